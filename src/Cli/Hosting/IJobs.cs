@@ -1,0 +1,29 @@
+using GlobalVars.Coordinator.Jobs;
+
+namespace GlobalVars.Cli.Hosting;
+
+/// <summary>Where the commands find their jobs: in this process and a store, or on a cluster.</summary>
+internal interface IJobs : IAsyncDisposable
+{
+    /// <summary>What another command needs on its command line to reach the same jobs.</summary>
+    string Locator { get; }
+
+    /// <summary>Whether the job that was last run can be resumed.</summary>
+    bool IsStored { get; }
+
+    Task<JobResult> RunAsync(JobRequest request, bool detach);
+
+    /// <param name="output">In place of the output file that the job was started with.</param>
+    Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, bool detach);
+
+    Task<List<JobView>> ListAsync();
+
+    Task<JobView> StatusAsync(string job);
+
+    Task<JobView> CancelAsync(string job);
+
+    Task DeleteAsync(string job);
+
+    /// <summary>Waits for a job that runs elsewhere to stop.</summary>
+    Task<JobResult> WaitAsync(string job, string? output);
+}

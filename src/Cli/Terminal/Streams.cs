@@ -1,0 +1,22 @@
+using System.Text;
+
+namespace GlobalVars.Cli.Terminal;
+
+/// <summary>Where a command writes: results to <paramref name="Out"/>, and everything else to <paramref name="Error"/>.</summary>
+internal sealed record Streams(TextWriter Out, TextWriter Error, bool OutIsTerminal = false, bool ErrorIsTerminal = false)
+{
+    public static bool AllowsColour => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+
+    /// <summary>Always UTF-8, whatever the locale.</summary>
+    public static Streams OfProcess()
+    {
+        var encoding = new UTF8Encoding(false);
+        if (OperatingSystem.IsWindows()) Console.OutputEncoding = encoding;
+        var capable = Environment.GetEnvironmentVariable("TERM") != "dumb";
+        return new Streams(
+            new StreamWriter(Console.OpenStandardOutput(), encoding),
+            TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), encoding) { AutoFlush = true }),
+            capable && !Console.IsOutputRedirected,
+            capable && !Console.IsErrorRedirected);
+    }
+}

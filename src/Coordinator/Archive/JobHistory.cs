@@ -1,0 +1,68 @@
+using System.Collections.Immutable;
+using System.Text.Json;
+using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Protocol.Events;
+
+namespace GlobalVars.Coordinator.Archive;
+
+/// <summary>What a job's events add up to. A damaged event is passed over, and with it whatever builds on it.</summary>
+internal sealed record JobHistory
+{
+    public long Sequence { get; private init; }
+
+    /// <summary>Null if the first event is damaged.</summary>
+    public JobDefinition? Definition { get; private init; }
+
+    public JobSettings? Settings { get; private init; }
+
+    public int Epoch { get; private init; }
+
+    /// <summary>The runner of the last epoch, unless the job has stopped or been queued since.</summary>
+    public string? Owner { get; private init; }
+
+    /// <summary>Whether a cluster is to run the job, and to pick it up again after any failure.</summary>
+    public bool IsOnCluster { get; private init; }
+
+    public int Recoveries { get; private init; }
+
+    /// <summary>Whether the present owner took the job over from one that was lost.</summary>
+    public bool WasTakenOver { get; private init; }
+
+    /// <summary>The checkpoints that the job would be restored from, oldest first.</summary>
+    public ImmutableList<CheckpointCommitted> Chain { get; private init; } = [];
+
+    public JobResult? Result { get; private init; }
+
+    public int? OutputEpoch { get; private init; }
+
+    public JobState State => Chain.IsEmpty ? new JobState() : Chain[^1].State;
+
+    public bool IsFinal => Result?.Status is JobStatus.Done or JobStatus.Failed;
+
+    public JobHistory Apply(long sequence, StoredEvent? stored) => Apply(stored) with { Sequence = sequence };
+
+    private JobHistory Apply(StoredEvent? stored) => stored switch
+    {
+        JobCreated e => this with { Definition = e.Definition, Settings = e.Settings },
+        JobQueued e => this with { Settings = e.Settings, Owner = null, IsOnCluster = true, Result = null, WasTakenOver = false },
+        EpochStarted e => this with
+        {
+            Epoch = e.Epoch,
+            Owner = e.Owner,
+            Settings = e.Settings,
+            IsOnCluster = e.OnCluster,
+            Result = null,
+            Recoveries = Recoveries + (e.IsRecovery ? 1 : 0),
+            WasTakenOver = Owner is not null && (WasTakenOver || Owner != e.Owner),
+        },
+        CheckpointCommitted { Parent: null } e => this with { Chain = [e] },
+        CheckpointCommitted e when PlaceOf(e.Parent) is >= 0 and var parent => this with { Chain = Before(parent + 1).Add(e) },
+        CheckpointDiscarded e when PlaceOf(e.Id) is >= 0 and var place => this with { Chain = Before(place) },
+        JobStopped e => this with { Result = JsonSerializer.Deserialize(e.Result, JobJson.Contract.JobResult), OutputEpoch = e.OutputEpoch, Owner = null, IsOnCluster = false },
+        _ => this,
+    };
+
+    private int PlaceOf(CheckpointId? id) => Chain.FindLastIndex(commit => commit.Id == id);
+
+    private ImmutableList<CheckpointCommitted> Before(int place) => Chain.RemoveRange(place, Chain.Count - place);
+}

@@ -1,0 +1,28 @@
+using System.Text.Json;
+using Akka.Actor;
+using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Running;
+using GlobalVars.Protocol.Messages;
+
+namespace GlobalVars.Coordinator.Hosting;
+
+/// <summary>The cluster singleton. It holds nothing but a <see cref="Scheduler"/>: the queue itself is in the store.</summary>
+internal sealed class JobManager(Func<Scheduler> start) : UntypedActor
+{
+    private readonly Scheduler _scheduler = start();
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case Nudge:
+                _scheduler.Wake();
+                break;
+            case AskProgress:
+                Sender.Tell(new ProgressReport(JsonSerializer.Serialize(_scheduler.Progress, JobJson.Contract.DictionaryStringJobProgress)));
+                break;
+        }
+    }
+
+    protected override void PostStop() => _scheduler.Abort();
+}

@@ -1,0 +1,36 @@
+using GlobalVars.Protocol.Store;
+
+namespace GlobalVars.Coordinator.Jobs;
+
+/// <summary>A scratch file that is written once and then read by any number of readers. It never outlives the process.</summary>
+internal sealed class Spool : IDisposable
+{
+    public Spool()
+    {
+        var path = Path.Join(Path.GetTempPath(), $"gvc-{Guid.NewGuid():N}");
+        Writer = new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, 0, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
+        if (!OperatingSystem.IsWindows()) File.Delete(path);
+    }
+
+    public FileStream Writer { get; }
+
+    public Stream OpenRead() => new Reader(Writer);
+
+    public void CopyTo(Stream target) => OpenRead().CopyTo(target);
+
+    public void Dispose() => Writer.Dispose();
+
+    private sealed class Reader(FileStream file) : SequentialStream
+    {
+        private long _offset;
+
+        public override bool CanRead => true;
+
+        public override int Read(Span<byte> buffer)
+        {
+            var count = RandomAccess.Read(file.SafeFileHandle, buffer, _offset);
+            _offset += count;
+            return count;
+        }
+    }
+}

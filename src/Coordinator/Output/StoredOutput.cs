@@ -1,0 +1,14 @@
+using GlobalVars.Protocol.Store;
+
+namespace GlobalVars.Coordinator.Output;
+
+/// <summary>An output file in the store, from where any coordinator can serve it.</summary>
+internal sealed class StoredOutput(EventStore store, string stream) : IOutputTarget
+{
+    public async Task WriteAsync(Func<Stream, Task> write)
+    {
+        await using var chunks = new ChunkWriter(store, stream);
+        await write(chunks);
+        chunks.Complete();
+    }
+}

@@ -1,0 +1,55 @@
+using GlobalVars.Calculus.Lowering;
+using GlobalVars.Calculus.Storage;
+using GlobalVars.Calculus.Terms;
+
+namespace GlobalVars.Calculus.Spaces;
+
+/// <summary>A step of a sequential term, with the tokens that replace the term when the step is taken.</summary>
+internal sealed class LeafStep(TermModel program, Step step, Func<Term> target)
+{
+    private byte[]? _asFirst;
+    private byte[]? _asLater;
+
+    public Step Step { get; } = step;
+
+    public byte[] Tokens(bool first) => first ? _asFirst ??= program.Encode(target(), true) : _asLater ??= program.Encode(target(), false);
+}
+
+/// <summary>Works out the steps of each sequential term when a state first holds it, and remembers them.</summary>
+internal sealed class TermLeaves(TermModel program) : IEqualityComparer<byte[]>, IAlternateEqualityComparer<ReadOnlySpan<byte>, byte[]>
+{
+    private const int RememberedBytes = 1 << 20;
+
+    private readonly StepBuilder _builder = new(program.Model);
+    private readonly LeafStep[]?[] _listed = new LeafStep[program.Listed.Length][];
+    private Dictionary<byte[], LeafStep[]>? _unlisted;
+    private long _bytes;
+
+    public LeafStep[] Listed(int number) => _listed[number] ??= Steps(program.Listed[number]);
+
+    public LeafStep[] Unlisted(ReadOnlySpan<byte> bytes)
+    {
+        if (_unlisted is null || _bytes > RememberedBytes) (_unlisted, _bytes) = (new(this), 0);
+        var lookup = _unlisted.GetAlternateLookup<ReadOnlySpan<byte>>();
+        if (lookup.TryGetValue(bytes, out var steps)) return steps;
+        _bytes += bytes.Length + 16;
+        return lookup[bytes] = Steps(TermReader.Canonical(program.Model, bytes));
+    }
+
+    public bool Equals(byte[]? x, byte[]? y) => x.AsSpan().SequenceEqual(y);
+
+    public bool Equals(ReadOnlySpan<byte> alternate, byte[] other) => alternate.SequenceEqual(other);
+
+    public int GetHashCode(byte[] obj) => GetHashCode(obj.AsSpan());
+
+    public int GetHashCode(ReadOnlySpan<byte> alternate)
+    {
+        var hash = default(HashCode);
+        hash.AddBytes(alternate);
+        return hash.ToHashCode();
+    }
+
+    public byte[] Create(ReadOnlySpan<byte> alternate) => alternate.ToArray();
+
+    private LeafStep[] Steps(Term leaf) => [.. _builder.Steps(leaf).Select(s => new LeafStep(program, s.Step, s.Target))];
+}

@@ -1,0 +1,87 @@
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Calculus.Syntax;
+
+/// <summary>An expression or a formula: one grammar serves both.</summary>
+internal abstract record ExprSyntax(Location At)
+{
+    public sealed record Literal(Token Token) : ExprSyntax(Token.At);
+
+    public sealed record Name(Token Token, List<ExprSyntax> Indices, Location At) : ExprSyntax(At);
+
+    /// <summary>An operator or built-in function. <c>&amp;&amp;</c> and <c>||</c> take any number of operands.</summary>
+    public sealed record Apply(Token Operator, List<ExprSyntax> Operands, Location At) : ExprSyntax(At);
+
+    public sealed record Quantified(bool Universal, BinderSyntax Binder, ExprSyntax Body, Location At) : ExprSyntax(At);
+
+    public sealed record Fixpoint(bool Greatest, Token Variable, ExprSyntax Body, Location At) : ExprSyntax(At);
+
+    public sealed record Modal(bool Box, PathSyntax Path, ExprSyntax Body, Location At) : ExprSyntax(At);
+
+    public sealed record Set(List<(Name Target, ExprSyntax Value)> Updates, ExprSyntax Body, Location At) : ExprSyntax(At);
+}
+
+/// <summary>A regular path or a label set. A null argument or index is the wildcard <c>_</c>.</summary>
+internal abstract record PathSyntax(Location At)
+{
+    /// <summary><c>true</c>, <c>false</c>, <c>tau</c> or a quoted label.</summary>
+    public sealed record Literal(Token Token) : PathSyntax(Token.At);
+
+    public sealed record Action(Token Name, List<ExprSyntax?>? Arguments, Location At) : PathSyntax(At);
+
+    public sealed record Assign(Token? Variable, List<ExprSyntax?> Indices, ExprSyntax? Value, Location At) : PathSyntax(At);
+
+    /// <summary><c>+</c> with one operand is the postfix operator.</summary>
+    public sealed record Apply(string Operator, List<PathSyntax> Operands, Location At) : PathSyntax(At);
+}
+
+internal abstract record ProcessSyntax(Location At)
+{
+    public sealed record Delta(Location At) : ProcessSyntax(At);
+
+    /// <summary><c>tau</c>, an action or a call: only binding can tell the last two apart.</summary>
+    public sealed record Named(Token Name, List<ExprSyntax> Arguments, ProcessSyntax? Next, Location At) : ProcessSyntax(At);
+
+    public sealed record Assign(ExprSyntax.Name Target, ExprSyntax Value, ProcessSyntax? Next, Location At) : ProcessSyntax(At);
+
+    public sealed record Guard(ExprSyntax Condition, ProcessSyntax Body, Location At) : ProcessSyntax(At);
+
+    public sealed record Composition(bool Parallel, List<ProcessSyntax> Parts, Location At) : ProcessSyntax(At);
+
+    public sealed record Binder(bool Parallel, BinderSyntax Bound, ProcessSyntax Body, Location At) : ProcessSyntax(At);
+
+    public sealed record Scope(bool Hide, List<Token> Names, ProcessSyntax Body, Location At) : ProcessSyntax(At);
+}
+
+internal abstract record TypeSyntax(Location At)
+{
+    public sealed record Named(Token Name) : TypeSyntax(Name.At);
+
+    public sealed record Enumeration(List<Token> Values, Location At) : TypeSyntax(At);
+
+    public sealed record Range(ExprSyntax Low, ExprSyntax High) : TypeSyntax(Low.At.To(High.At));
+}
+
+internal sealed record BinderSyntax(Token Name, TypeSyntax Type);
+
+internal abstract record Declaration(Token Name)
+{
+    public sealed record Constant(Token Name, ExprSyntax Value) : Declaration(Name);
+
+    public sealed record Type(Token Name, TypeSyntax Definition) : Declaration(Name);
+
+    public sealed record Variable(Token Name, List<(Token? Index, TypeSyntax Type)> Axes, TypeSyntax Of, ExprSyntax Initial) : Declaration(Name);
+
+    public sealed record Action(Token Name, List<TypeSyntax> Parameters) : Declaration(Name);
+
+    public sealed record Communication(Token Left, Token Right, Token Name) : Declaration(Name);
+
+    public sealed record Process(Token Name, List<BinderSyntax> Parameters, ProcessSyntax Body) : Declaration(Name);
+
+    public sealed record Init(Token Name, ProcessSyntax Body) : Declaration(Name);
+
+    public sealed record Property(Token Name, ExprSyntax Formula) : Declaration(Name);
+}
+
+/// <summary>What was parsed, with the enumerations written anywhere in it: their values are global names.</summary>
+internal sealed record Parsed<T>(T Root, List<TypeSyntax.Enumeration> Enumerations, Location End);

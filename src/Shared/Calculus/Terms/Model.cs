@@ -1,0 +1,75 @@
+namespace GlobalVars.Calculus.Terms;
+
+/// <summary>A global variable or array. Its cells are numbered from <see cref="FirstCell"/>, the last axis fastest.</summary>
+internal sealed class Variable(int index, string name, Domain[] axes, Domain domain, int firstCell)
+{
+    public int Index { get; } = index;
+
+    public string Name { get; } = name;
+
+    public Domain[] Axes { get; } = axes;
+
+    public Domain Domain { get; } = domain;
+
+    public int FirstCell { get; } = firstCell;
+
+    public int CellCount { get; } = (int)Tuples.Count(axes);
+
+    public IEnumerable<int> Cells => Enumerable.Range(FirstCell, CellCount);
+
+    public int CellAt(ReadOnlySpan<long> indices) => FirstCell + (int)Tuples.Rank(Axes, indices);
+
+    public long[] IndicesOf(int cell) => Tuples.Unrank(Axes, (ulong)(cell - FirstCell));
+
+    public string Spell(int cell) => Name + string.Concat(IndicesOf(cell).Select((value, i) => $"[{Axes[i].Sort.Spell(value)}]"));
+}
+
+internal sealed record ActionSymbol(string Name, Domain[] Parameters);
+
+/// <summary>Its bounds may use earlier parameters. Parameter number i has slot i.</summary>
+internal sealed record Parameter(string Name, Expr Low, Expr High);
+
+internal sealed record ProcessDefinition(string Name, Parameter[] Parameters, Term Body);
+
+/// <summary>The operand of an <c>encap</c> or a <c>hide</c>, both lists sorted.</summary>
+internal sealed record NameSet(int[] Actions, int[] Variables)
+{
+    public bool HasAction(int action) => Array.BinarySearch(Actions, action) >= 0;
+
+    public bool HasVariable(int variable) => Array.BinarySearch(Variables, variable) >= 0;
+}
+
+/// <summary>A bound and typed specification. Terms refer to its symbols by their index in these lists.</summary>
+internal sealed class Model
+{
+    public List<Sort> Sorts { get; } = [Sort.Bool, Sort.Integer];
+
+    public List<Variable> Variables { get; } = [];
+
+    /// <summary>The variable that each cell belongs to.</summary>
+    public List<Variable> Cells { get; } = [];
+
+    public List<long> InitialValues { get; } = [];
+
+    public List<ActionSymbol> Actions { get; } = [];
+
+    /// <summary>The communication function γ, with both orders of every pair.</summary>
+    public Dictionary<(int, int), int> Communications { get; } = [];
+
+    public List<NameSet> NameSets { get; } = [];
+
+    public List<ProcessDefinition> Processes { get; } = [];
+
+    public Variable AddVariable(string name, Domain[] axes, Domain domain, IEnumerable<long> initialValues)
+    {
+        var variable = new Variable(Variables.Count, name, axes, domain, Cells.Count);
+        InitialValues.AddRange(initialValues);
+        Variables.Add(variable);
+        Cells.AddRange(Enumerable.Repeat(variable, variable.CellCount));
+        return variable;
+    }
+
+    public string SpellCell(int cell) => Cells[cell].Spell(cell);
+
+    public string SpellValue(int cell, long value) => Cells[cell].Domain.Sort.Spell(value);
+}

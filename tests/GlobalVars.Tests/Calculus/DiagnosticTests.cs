@@ -1,0 +1,76 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Lowering;
+using GlobalVars.Tests.Twins;
+
+namespace GlobalVars.Tests.Calculus;
+
+public class DiagnosticTests
+{
+    private const string Preamble = "const N = 2; type Id = 0..N; var x: Id = 0, flag[Id]: Bool = false; act go, send(Id), recv(Id), msg(Id); proc Stop = delta;\n";
+
+    // The $ marks the place that the error must point at.
+    [Theory]
+    [InlineData("init go.$;", "expected a process, found ';'")]
+    [InlineData("init go.$Stp;", "unknown action or process 'Stp'; did you mean 'Stop'?")]
+    [InlineData("init ($flg[0]) -> go;", "did you mean 'flag'?")]
+    [InlineData("init $send;", "'send' takes 1 argument, but has 0")]
+    [InlineData("init send($true);", "expected an integer, but this is Bool")]
+    [InlineData("init ($x) -> go;", "expected Bool, but this is an integer")]
+    [InlineData("init ($flag) -> go;", "takes 1 index")]
+    [InlineData("init (0 < x $< 2) -> go;", "do not chain")]
+    [InlineData("proc P(i: Id) = go.P($x); init P(0);", "sum d: D . (x = d) -> read(d).P(d)")]
+    [InlineData("init sum i: 0..$x . go;", "cannot read the global variable 'x'")]
+    [InlineData("proc A = go.delta || $A; init A;", "unguarded recursion: A -> A")]
+    [InlineData("proc A(i: Id) = (x = 0) -> B(i); proc B(i: Id) = $A(i); init A(1);", "A(1) -> B(1) -> A(1)")]
+    [InlineData("var z: $1..0 = 1; init go;", "empty range")]
+    [InlineData("var z: 0..1 = $2; init go;", "the value 2 is outside 0..1")]
+    [InlineData("const A = B, B = $A; init go;", "defined in terms of itself")]
+    [InlineData("act $x; init go;", "already declared on line 1")]
+    [InlineData("init go; $init go;", "exactly one 'init'")]
+    [InlineData("act $sum; init go;", "the reserved word 'sum'")]
+    [InlineData("comm $go | recv -> msg; init go;", "same parameter types")]
+    [InlineData("comm send | recv -> msg, $msg | send -> recv; init go;", "only handshakes")]
+    [InlineData("act other(Id); comm send | recv -> msg, recv | send -> $other; init go;", "already communicates")]
+    [InlineData("init encap({$x}, go);", "'x' is a variable")]
+    [InlineData("init ($<go>true) -> go;", "only in a formula")]
+    [InlineData("init go; prop p = mu X. !$X;", "not monotone")]
+    [InlineData("init go; prop p = nu X. $X => false;", "not monotone")]
+    [InlineData("init go; prop p = mu X. <go>$Y;", "unknown name 'Y'")]
+    [InlineData("init go; prop p = <$sned>true;", "did you mean 'send'?")]
+    [InlineData("init go; prop p = <$send(1, 2)>true;", "takes 1 argument")]
+    [InlineData("init go; prop p = <send($x)>true;", "cannot read the global variable")]
+    [InlineData("init go; prop p = <!($go.go)>true;", "expected a label set")]
+    [InlineData("init go; prop p = set(x := $x) true;", "cannot read the global variable")]
+    [InlineData("init send($99999999999999999999);", "64 bits")]
+    [InlineData("init $Stop.go;", "no sequential composition")]
+    [InlineData("init (x = 0) -> go $<> go;", "there is no '<>'")]
+    [InlineData("init $x = 0 -> go;", "a guard stands in parentheses")]
+    [InlineData("init $flag[0] -> go;", "a guard stands in parentheses")]
+    [InlineData("$sort C = struct a | b; init go;", "'sort' is written 'type")]
+    [InlineData("init $allow({go}, go);", "there is no 'allow'")]
+    [InlineData("init $block({go}, go);", "'block' is written 'encap")]
+    [InlineData("init $x := 1;", "'assign(x, value)'")]
+    [InlineData("var n: $Nat = 0; init go;", "no unbounded type 'Nat'")]
+    public void An_error_names_its_place_and_cause(string text, string message)
+    {
+        var errors = Errors(Preamble + text.Replace("$", "", StringComparison.Ordinal));
+        Assert.Contains(errors, e => e.Message.Contains(message, StringComparison.Ordinal) && e.Line == 2 && e.Column == text.IndexOf('$', StringComparison.Ordinal) + 1);
+    }
+
+    [Fact]
+    public void An_error_shows_its_line_with_a_caret() => Assert.Equal(
+        "test.gvpa:2:6: error: unknown action or process 'driv'; did you mean 'drive'?\n  init driv.delta;\n       ^^^^",
+        Assert.Single(Errors("act drive;\ninit driv.delta;")).ToString());
+
+    [Theory]
+    [InlineData("act a\nproc P = a.;\nvar x 0..1;\ninit P;", new[] { 1, 2, 3 })]
+    [InlineData("init b.\nc;\nvar x: T = 0;\nprop p = x = 1 && y;\nprop q = <d>true;", new[] { 1, 2, 3, 5 })]
+    public void Several_errors_are_reported_at_once_and_none_follows_from_another(string text, int[] lines) =>
+        Assert.Equal(lines, Errors(text).Select(e => e.Line!.Value));
+
+    private static IReadOnlyList<Diagnostic> Errors(string text) => Assert.Throws<ModelException>(() =>
+    {
+        var bound = Lts.Bind(text);
+        Lowerer.Lower(bound.Model, bound.Init);
+    }).Diagnostics;
+}

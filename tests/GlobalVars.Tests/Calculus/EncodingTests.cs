@@ -1,0 +1,88 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Lowering;
+using GlobalVars.Calculus.Spaces;
+using GlobalVars.Calculus.Storage;
+using GlobalVars.Tests.Twins;
+
+namespace GlobalVars.Tests.Calculus;
+
+/// <summary>Every next-state function gives the very graph of the literal SOS, run-time errors included.</summary>
+public class EncodingTests
+{
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Random_models_have_the_graph_of_the_SOS_in_every_encoding(bool faulty)
+    {
+        var (packed, faults) = (0, 0);
+        foreach (var dice in Dice.Cases(300))
+        {
+            var text = new RandomModel(dice, faulty).Text();
+            await dice.CheckAsync(text, () => DeepStack.Run(() =>
+            {
+                var bound = Lts.Bind(text);
+                if (Lts.Explore(bound.Model, bound.Init, 300) is not { } expected) return Task.CompletedTask;
+                faults += Math.Sign(expected.Faulty.Count);
+                if (Lowerer.Lower(bound.Model, bound.Init) is PackedModel program)
+                {
+                    packed++;
+                    Compare(expected, program, new PackedSpace(program.Code, int.MaxValue));
+                    Compare(expected, program, new PackedSpace(program.Code, 0));
+                }
+                foreach (var listed in new[] { 0, 3, 1000 })
+                {
+                    var terms = Lowerer.AsTerms(bound.Model, bound.Init, listed);
+                    Compare(expected, terms, terms.NewSpace());
+                }
+                return Task.CompletedTask;
+            }));
+        }
+        Assert.InRange(packed, 100, int.MaxValue);
+        Assert.True(faulty ? faults > 30 : faults == 0, $"{faults} models had a run-time error");
+    }
+
+    [Theory]
+    [InlineData("spawner", false)]
+    [InlineData("unbounded", false)]
+    [InlineData("scheduler", true)]
+    public void Only_a_model_that_forks_without_a_static_bound_needs_terms(string example, bool isPacked)
+    {
+        var bound = Lts.Bind(File.ReadAllText(Repository.Example(example)));
+        Assert.Equal(isPacked, Lowerer.Lower(bound.Model, bound.Init) is PackedModel);
+    }
+
+    [Fact]
+    public void A_stored_program_is_stored_again_byte_for_byte()
+    {
+        foreach (var dice in Dice.Cases(60))
+        {
+            var bound = Lts.Bind(new RandomModel(dice, faulty: true).Text());
+            var bytes = new JobProgram(dice.OneIn(2) ? Lowerer.Lower(bound.Model, bound.Init) : Lowerer.AsTerms(bound.Model, bound.Init, 5)).ToBytes();
+            Assert.Equal(bytes, JobProgram.FromBytes(bytes).ToBytes());
+        }
+    }
+
+    private static unsafe void Compare(Lts expected, LoweredModel program, StateSpace space)
+    {
+        var numbers = expected.States.Index().ToDictionary(s => s.Item, s => s.Index);
+        var encoded = new Dictionary<int, ulong[]> { [0] = program.Initial() };
+        Assert.Equal(expected.States[0], program.Decode(encoded[0]));
+        for (var s = 0; s < expected.States.Count; s++)
+        {
+            var successors = new Successors();
+            fixed (ulong* state = encoded[s]) Assert.Equal(!expected.Faulty.Contains(s), space.Expand(state, successors));
+            var steps = new List<(string, int)>();
+            var at = successors.Targets;
+            for (var i = 0; i < successors.Count; i++)
+            {
+                var target = program.Shape.Copy(at);
+                at += target.Length;
+                var (label, number) = (program.Labels.Spell(successors.Labels[i]), numbers[program.Decode(target)]);
+                Assert.Equal(successors.Labels[i], program.Labels.Find(label));
+                if (!encoded.TryAdd(number, target)) Assert.Equal(encoded[number], target);
+                steps.Add((label, number));
+            }
+            Assert.Equal(expected.Steps[s].Order(), steps.Order());
+        }
+    }
+}

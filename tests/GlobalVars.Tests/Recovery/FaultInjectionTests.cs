@@ -1,0 +1,56 @@
+using System.Text.Json;
+using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Running;
+using GlobalVars.Protocol.Events;
+
+namespace GlobalVars.Tests.Recovery;
+
+public sealed class FaultInjectionTests : IDisposable
+{
+    private readonly Sandbox _box = new();
+
+    public void Dispose() => _box.Dispose();
+
+    [Fact]
+    public Task Exploration_ends_in_the_counts_of_an_undisturbed_run() => DisturbAsync(8, Request(JobKind.Explore, "philosophers", 12), Request(JobKind.Explore, "hanoi", 12), Request(JobKind.Explore, "spawner", 13));
+
+    private static JobRequest Request(JobKind kind, string example, int n) => new()
+    {
+        Command = kind,
+        Inputs = [new JobInput(example + ".gvpa", File.ReadAllText(Repository.Example(example)))],
+        Defines = new() { ["N"] = $"{n}" },
+    };
+
+    private static string Findings(JobResult result) =>
+        JsonSerializer.Serialize(result with { Job = null, Statistics = null, ResumedFromStates = null }, JobJson.Contract.JobResult);
+
+    private async Task DisturbAsync(int cases, params JobRequest[] requests)
+    {
+        var calm = new List<string>();
+        foreach (var request in requests) calm.Add(Findings((await RunAsync(new Dice(0), request with { Shards = 1 }, 0)).Result));
+        var (faults, resumed) = (0, 0);
+        foreach (var dice in Dice.Cases(cases))
+        {
+            var which = dice.Seed % requests.Length;
+            var (result, injected) = await RunAsync(dice, requests[which] with { Shards = 2 + dice.Below(4), CheckpointEvery = 0.004 }, 6);
+            Assert.True(calm[which] == Findings(result), $"Case {dice.Seed} after {string.Join(", ", injected)}:\n{calm[which]}\n{Findings(result)}");
+            (faults, resumed) = (faults + injected.Count, resumed + (result.ResumedFromStates > 0 ? 1 : 0));
+        }
+        Assert.True(faults >= cases && resumed > 0, $"{faults} faults, {resumed} jobs restored");
+    }
+
+    private async Task<(JobResult Result, List<string> Injected)> RunAsync(Dice dice, JobRequest request, int faults)
+    {
+        await using var host = new FaultyHost(dice, faults, _box.PathOf("jobs.db"));
+        using var created = PreparedJob.From(request, 2);
+        await (await host.Archive.CreateAsync(created)).DisposeAsync();
+        while (true)
+        {
+            var claim = (await host.Archive.TryClaimAsync(created.Definition.Id))!;
+            using var job = await host.Archive.LoadAsync(created.Definition.Id, claim.History);
+            var runner = new JobRunner(host, job, claim, null);
+            host.CrashRunner = runner.Abort;
+            if (await runner.RunAsync().WaitAsync(Wait.Patience) is { } result) return (result, host.Injected);
+        }
+    }
+}

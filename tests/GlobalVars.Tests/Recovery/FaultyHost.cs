@@ -1,0 +1,115 @@
+using Akka.Actor;
+using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Rounds;
+using GlobalVars.Coordinator.Running;
+using GlobalVars.Protocol.Events;
+using GlobalVars.Protocol.Hosting;
+using GlobalVars.Protocol.Messages;
+using GlobalVars.Protocol.Store;
+using GlobalVars.Worker.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace GlobalVars.Tests.Recovery;
+
+/// <summary>Runs real shards behind proxies and on a store that fail at seeded random points, until a number of faults is used up.</summary>
+internal sealed class FaultyHost : IJobHost, IAsyncDisposable
+{
+    private readonly Dice _dice;
+    private readonly Placement _placement;
+    private int _faultsLeft;
+
+    public FaultyHost(Dice dice, int faults, string store)
+    {
+        (_dice, _faultsLeft, Archive) = (dice, faults, new JobArchive(new FaultyStore(this, Database.At(store))));
+        var resources = new WorkerResources(null, () => Archive.Store);
+        _placement = Placement.Local(System.ActorOf(Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources))))));
+    }
+
+    public ActorSystem System { get; } = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);
+
+    public JobArchive Archive { get; }
+
+    public bool IsService => false;
+
+    public Patience Patience { get; } = Patience.Default with { Probe = TimeSpan.FromMilliseconds(20), Stall = TimeSpan.FromMilliseconds(150), Retry = TimeSpan.FromMilliseconds(1), Failures = 1000 };
+
+    /// <summary>Ends the job's runner, as the death of its coordinator would.</summary>
+    public Action CrashRunner { get; set; } = () => { };
+
+    public List<string> Injected { get; } = [];
+
+    public Placement Place() => _placement;
+
+    public void Retire(IEnumerable<string> workers) { }
+
+    public void Report(LogLevel level, string job, string text) { }
+
+    public async ValueTask DisposeAsync()
+    {
+        await System.Terminate();
+        await Archive.Store.DisposeAsync();
+    }
+
+    private string? Fault(string place, int odds, params string[] kinds)
+    {
+        lock (Injected)
+        {
+            if (_faultsLeft == 0 || !_dice.OneIn(odds)) return null;
+            _faultsLeft--;
+            var kind = _dice.Pick(kinds);
+            Injected.Add($"{kind} at {place}");
+            return kind;
+        }
+    }
+
+    private sealed class Proxy(FaultyHost host, WorkerResources resources) : UntypedActor
+    {
+        private readonly IActorRef _shard = Context.Watch(Context.ActorOf(ShardEntity.Props(resources)));
+        private IActorRef _job = ActorRefs.Nobody;
+
+        protected override void OnReceive(object message)
+        {
+            switch (message)
+            {
+                case StartShard:
+                    _job = Context.Watch(Sender);
+                    _shard.Tell(message, Self);
+                    return;
+                case Terminated:
+                    Context.Stop(Self);
+                    return;
+                case ShardStarted started:
+                    _job.Tell(started with { Path = Self.Path.ToSerializationFormat() });
+                    return;
+            }
+            var place = (message is BeginRound begin ? begin.Command : message).GetType().Name;
+            var odds = message switch { Batch or BatchAck or RoundDone => 900, BeginRound { Command: Save or PollSave or Restore } => 40, BeginRound => 400, _ => 0 };
+            switch (odds == 0 ? null : host.Fault(place, odds, "drop", "shard", "job actor", "runner", "delay"))
+            {
+                case "drop": return;
+                case "shard": Context.Stop(_shard); return;
+                case "job actor": Context.System.Stop(_job); break;
+                case "runner": host.CrashRunner(); break;
+                case "delay":
+                    // The sender may use the memory again only after the ack, so a delayed batch stays intact.
+                    Context.System.Scheduler.ScheduleTellOnce(TimeSpan.FromMilliseconds(15), Self, message, Sender);
+                    return;
+            }
+            (message is RoundDone or ProbeReply or ShardFailed ? _job : _shard).Tell(message, ActorRefs.NoSender);
+        }
+    }
+
+    private sealed class FaultyStore(FaultyHost host, Database database) : EventStore(database)
+    {
+        public override async Task AppendAsync(string stream, long sequence, StoredEvent stored)
+        {
+            var isCheckpoint = stored is CheckpointCommitted || stream.Contains("/work/s", StringComparison.Ordinal);
+            var fault = isCheckpoint ? host.Fault(stored.GetType().Name, stored is Chunk ? 25 : 6, "refuse", "lose answer", "crash before", "crash after") : null;
+            if (fault == "crash before") host.CrashRunner();
+            if (fault is "refuse" or "crash before") throw new StoreException(fault);
+            await base.AppendAsync(stream, sequence, stored);
+            if (fault == "crash after") host.CrashRunner();
+            if (fault is not null) throw new StoreException(fault);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+using System.Text.RegularExpressions;
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Tests.Twins;
+
+/// <summary>A whole graph in plain lists. State 0 is initial.</summary>
+internal sealed partial class Lts
+{
+    public List<HashSet<(string Label, int Target)>> Steps { get; } = [];
+
+    /// <summary>Each state's valuation, spelled out.</summary>
+    public List<string> Valuations { get; } = [];
+
+    public List<Configuration> States { get; } = [];
+
+    public List<int> Depths { get; } = [];
+
+    /// <summary>The states that evaluate a run-time error.</summary>
+    public List<int> Faulty { get; } = [];
+
+    public int Transitions => Steps.Sum(s => s.Count);
+
+    public static BoundModel Bind(string text) => DeepStack.Run(() => new BoundModel(new SourceText("test.gvpa", text), new Dictionary<string, string>()));
+
+    /// <summary>Breadth-first search on the literal SOS. Null if there are more states than given.</summary>
+    /// <param name="extra">Further steps of a state, such as those of <c>set</c>.</param>
+    public static Lts? Explore(Model model, Term start, int most, Func<Configuration, IEnumerable<(string, Configuration)>>? extra = null)
+    {
+        var (lts, sos, numbers) = (new Lts(), new Sos(model), new Dictionary<Configuration, int>());
+        int Number(Configuration state, int depth)
+        {
+            if (!numbers.TryAdd(state, numbers.Count)) return numbers[state];
+            lts.States.Add(state);
+            lts.Depths.Add(depth);
+            lts.Valuations.Add(string.Join(", ", state.Valuation.Select((v, cell) => $"{model.SpellCell(cell)} = {model.SpellValue(cell, v)}")));
+            return numbers.Count - 1;
+        }
+        Number(sos.Initial(start), 0);
+        for (var s = 0; s < lts.States.Count; s++)
+        {
+            if (lts.States.Count > most || lts.States[s].Process.Size > 5000 || lts.States[s].Process.Depth > 60) return null;
+            List<(string Label, Configuration Target)> steps = [];
+            try
+            {
+                steps = [.. sos.Steps(lts.States[s]).Select(d => (d.Label.Spell(model), d.Target())), .. extra?.Invoke(lts.States[s]) ?? []];
+            }
+            catch (ModelException)
+            {
+                lts.Faulty.Add(s);
+            }
+            lts.Steps.Add([.. steps.Select(step => (step.Label, Number(step.Target, lts.Depths[s] + 1)))]);
+        }
+        return lts;
+    }
+
+    public static Lts FromAut(string text)
+    {
+        var header = AutHeader().Match(text);
+        var lts = Empty(Int(header.Groups[3]));
+        Assert.Equal("0", header.Groups[1].Value);
+        foreach (Match edge in AutEdge().Matches(text)) Assert.True(lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[2].Value, Int(edge.Groups[3]))), $"{edge} is repeated");
+        Assert.Equal(Int(header.Groups[2]), lts.Transitions);
+        return lts;
+    }
+
+    public static Lts FromDot(string text)
+    {
+        var captions = DotState().Matches(text);
+        var lts = Empty(captions.Count);
+        foreach (Match caption in captions) lts.Valuations[Int(caption.Groups[1])] = caption.Groups[2].Value;
+        foreach (Match edge in DotEdge().Matches(text)) Assert.True(lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[3].Value, Int(edge.Groups[2]))), $"{edge} is repeated");
+        return lts;
+    }
+
+    public static Lts Empty(int states)
+    {
+        var lts = new Lts();
+        lts.Steps.AddRange(Enumerable.Range(0, states).Select(_ => new HashSet<(string, int)>()));
+        lts.Valuations.AddRange(Enumerable.Repeat("", states));
+        return lts;
+    }
+
+    /// <summary>The two side by side: the right one's initial state is the left one's number of states.</summary>
+    public static Lts Union(Lts left, Lts right)
+    {
+        var lts = new Lts();
+        lts.Steps.AddRange([.. left.Steps, .. right.Steps.Select(steps => steps.Select(s => (s.Label, s.Target + left.Steps.Count)).ToHashSet())]);
+        lts.Valuations.AddRange([.. left.Valuations, .. right.Valuations]);
+        return lts;
+    }
+
+    /// <summary>The states that a sequence of labels can lead to.</summary>
+    public HashSet<int> After(IEnumerable<string> labels, IEnumerable<int>? from = null) =>
+        labels.Aggregate((from ?? [0]).ToHashSet(), (states, label) => [.. states.SelectMany(s => Steps[s]).Where(s => s.Label == label).Select(s => s.Target)]);
+
+    public string ToAut() => $"des (0,{Transitions},{Steps.Count})\n" + string.Concat(Steps.SelectMany((steps, s) => steps.Select(step => $"({s},\"{step.Label}\",{step.Target})\n")));
+
+    private static int Int(Group digits) => int.Parse(digits.Value, System.Globalization.CultureInfo.InvariantCulture);
+
+    [GeneratedRegex(@"^des \((\d+),(\d+),(\d+)\)")]
+    private static partial Regex AutHeader();
+
+    [GeneratedRegex("^\\((\\d+),\"(.*)\",(\\d+)\\)$", RegexOptions.Multiline)]
+    private static partial Regex AutEdge();
+
+    [GeneratedRegex("^  (\\d+) \\[label=\"⟨.*\\{(.*)\\}⟩\"\\];$", RegexOptions.Multiline)]
+    private static partial Regex DotState();
+
+    [GeneratedRegex("^  (\\d+) -> (\\d+) \\[label=\"(.*)\"\\];$", RegexOptions.Multiline)]
+    private static partial Regex DotEdge();
+}
