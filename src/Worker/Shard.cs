@@ -3,7 +3,9 @@ using GlobalVars.Protocol.Messages;
 using GlobalVars.Protocol.Store;
 using GlobalVars.Worker.Checkpoints;
 using GlobalVars.Worker.Exploration;
+using GlobalVars.Worker.Fixpoints;
 using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.Refinement;
 using GlobalVars.Worker.Rounds;
 
 namespace GlobalVars.Worker;
@@ -16,10 +18,13 @@ internal sealed class Shard
     private readonly Func<EventStore> _store;
     private readonly MemoryBudget _budget;
     private readonly Arena _arena;
+    private readonly Arena _edgeArena;
+    private readonly Dictionary<int, LoadedEdges> _inputs = [];
     private Graph? _graph;
     private ShardCheckpoints? _checkpoints;
     private Scout? _scout;
     private Exporter? _exporter;
+    private InEdges? _edges;
     private Round _current = new Answer();
     private (long Round, Mark Mark) _atBegin;
 
@@ -28,16 +33,22 @@ internal sealed class Shard
         (_program, _identity, _store) = (program, identity, store);
         _budget = new MemoryBudget(long.MaxValue, "", jobBudget);
         _arena = new Arena(_budget);
+        _edgeArena = _arena.NewChild();
     }
 
     public long States => _graph?.Table.Count ?? 0;
 
     public long Memory => _budget.Used;
 
-    // Made by the first round, so that running out of memory here is a failure of that round like any other.
-    private Graph Graph => _graph ??= new Graph(_arena, _program.System, _program.System.NewSpace(), _identity.Shard, _identity.Shards);
+    // Kernels are made by the first round that needs them, so that running out of memory fails that round like any other.
+    private Graph Graph => _graph ??= new Graph(_arena, _program.Shape, _program.NewSpace(side => _inputs[side] = new LoadedEdges(_arena, _program.Sides[side].Shape)), _identity.Shard, _identity.Shards);
 
-    private ShardCheckpoints Checkpoints => _checkpoints ??= new ShardCheckpoints(_store(), _identity.Attempt.Job, Graph, () => throw new InvalidOperationException());
+    private Solver Solver => field ??= new Solver(_arena, Graph, _program);
+
+    private Refiner Refiner => field ??= new Refiner(_arena, Graph, _program);
+
+    private ShardCheckpoints Checkpoints =>
+        _checkpoints ??= new ShardCheckpoints(_store(), _identity.Attempt.Job, Graph, () => _program.Equations is null ? Refiner.Partition : Solver.Solution);
 
     public Round Begin(long round, Command command)
     {
@@ -67,6 +78,7 @@ internal sealed class Shard
     {
         Carry => _current,
         Restore restore => Checkpoints.Begin(restore),
+        LoadEdges load => Answer.After(() => _inputs[load.Side].Load(load.Edges.Span)),
         Seed seed => Answer.After(() => Graph.Seed(seed.States)),
         Expand expand => new ExpandRound(Graph, expand.Level),
         Gather gather => (_scout ??= new Scout(_arena, Graph)).Begin(gather),
@@ -75,6 +87,16 @@ internal sealed class Shard
         FindPredecessor find => new LevelSearch(Graph, find.Level, find.Target),
         Export export => (_exporter ??= new Exporter(Graph)).Begin(export),
         ListStates list => new Answer(list.WithWords ? Exporter.ListStates(Graph) : null),
-        _ => throw new ArgumentException($"Unknown command {command.GetType().Name}.", nameof(command)),
+        Link link => (_edges = new InEdges(_edgeArena, Graph, _program.Labels, link)).Collect(),
+        SealLinks => _edges!.Seal(),
+        Forget => Answer.After(FreeSolution),
+        _ => _program.Equations is null ? Refiner.Begin(command, _edges) : Solver.Begin(command, _edges),
     };
+
+    private void FreeSolution()
+    {
+        _edges = null;
+        _edgeArena.Free();
+        Solver.Forget();
+    }
 }

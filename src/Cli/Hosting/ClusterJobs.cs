@@ -1,4 +1,5 @@
 using System.Net.Http.Json;
+using GlobalVars.Calculus.Formats;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
@@ -20,7 +21,15 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
     public async Task<JobResult> RunAsync(JobRequest request, bool detach)
     {
         if (request.Out is not null && !detach) OutputFile.Checked(request.Out);
-        var view = await api.CallAsync(HttpMethod.Post, "api/jobs", Json.JobView, () => JsonContent.Create(request, Json.JobRequest));
+        var inputs = new List<JobInput>();
+        foreach (var input in request.Inputs!)
+        {
+            HttpContent File() => new StreamContent(input.Read(), 1 << 16) { Headers = { ContentType = new("application/octet-stream") } };
+            inputs.Add(AutReader.IsAut(input.Name)
+                ? new JobInput(input.Name, Upload: (await api.CallAsync(HttpMethod.Post, "api/uploads", Json.UploadView, File)).Upload)
+                : new JobInput(input.Name, Content: input.Bytes()));
+        }
+        var view = await api.CallAsync(HttpMethod.Post, "api/jobs", Json.JobView, () => JsonContent.Create(request with { Inputs = inputs }, Json.JobRequest));
         return await FollowAsync(view, request.Out, detach);
     }
 

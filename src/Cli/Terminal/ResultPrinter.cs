@@ -1,13 +1,17 @@
 using System.Text.Json;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Equivalence;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Protocol.Events;
 
 namespace GlobalVars.Cli.Terminal;
 
 /// <summary>Prints a result for people, or as the one JSON object, and gives its exit code.</summary>
 internal sealed class ResultPrinter(Streams streams, bool json)
 {
+    public static string NameOf(Bisimilarity equivalence) => JsonNamingPolicy.KebabCaseLower.ConvertName(equivalence.ToString());
+
     public int Print(JobResult result)
     {
         // What a job cost differs from run to run, so it is for the status and not for the result.
@@ -31,13 +35,36 @@ internal sealed class ResultPrinter(Streams streams, bool json)
     private void PrintFindings(JobResult result)
     {
         var output = streams.Out;
+        if (result.Equivalent is { } equivalent) output.WriteLine($"{Paint(equivalent ? "equivalent" : "not equivalent", equivalent)} under {NameOf(result.Equivalence!.Value)} bisimilarity");
+        if (result.Formula is not null) output.WriteLine($"true on the left and false on the right:\n  {result.Formula}");
+        if (result.Note is not null) output.WriteLine(result.Note);
+        foreach (var property in result.Properties ?? []) PrintProperty(property);
         if (result.Status != JobStatus.Done) output.WriteLine("so far:");
-        output.WriteLine($"states       {result.States:N0}");
-        output.WriteLine($"transitions  {result.Transitions:N0}");
-        output.WriteLine($"deadlocks    {result.Deadlocks:N0}");
-        output.WriteLine($"depth        {result.Depth:N0}");
+        else if (result.Command is JobKind.Check or JobKind.Compare) return;
+        if (result.ReducedStates is not null)
+        {
+            output.WriteLine($"states       {result.States:N0} → {result.ReducedStates:N0}");
+            output.WriteLine($"transitions  {result.Transitions:N0} → {result.ReducedTransitions:N0}");
+        }
+        else
+        {
+            (string, long?)[] counts = [("states", result.States), ("transitions", result.Transitions), ("deadlocks", result.Deadlocks), ("depth", result.Depth)];
+            foreach (var (name, count) in counts.Where(c => c.Item2 is not null)) output.WriteLine($"{name,-13}{count:N0}");
+        }
         if (result.Output is not null) output.WriteLine($"wrote {result.Output}");
     }
+
+    private void PrintProperty(PropertyResult property)
+    {
+        streams.Out.WriteLine($"{property.Name}: {(property.Holds is { } holds ? Paint(holds ? "holds" : "fails", holds) : "undecided")}");
+        if (property.Trace is not { Count: var length }) return;
+        var what = property.Holds == true ? "witness" : "counterexample";
+        streams.Out.WriteLine(length > 0 ? $"  {what}, {Spelling.Count(length, "step")}{(property.Shortest == false ? " (there may be a shorter one)" : "")}:"
+            : property.Loop is null ? $"  {what}: the initial state" : $"  {what}, from the initial state");
+        TracePrinter.Print(streams.Out, property.Steps ?? [], property.State, property.Loop is null ? null : length + 1);
+    }
+
+    private string Paint(string text, bool isGood) => streams.OutIsTerminal && Streams.AllowsColour ? $"\e[1;{(isGood ? 32 : 31)}m{text}\e[0m" : text;
 
     private void PrintError(JobError error)
     {

@@ -17,7 +17,7 @@ internal static class TracePrinter
         foreach (var step in shown)
         {
             if (step.Number > previous + 1) output.WriteLine($"  ... {step.Number - previous - 1:N0} more steps; --json lists them all");
-            if (previous < loopFrom && step.Number >= loopFrom) output.WriteLine("  and then for ever:");
+            if (previous < loopFrom && step.Number >= loopFrom) output.WriteLine("  round this loop for ever:");
             var component = components == 0 ? "" : (step.Component ?? "").PadRight(components + 2);
             var changes = string.Join(", ", step.Changes.Select(c => $"{c.Variable}: {c.From} → {c.To}"));
             output.WriteLine($"    {$"{step.Number}".PadLeft(numbers)}  {component}{step.Label.PadRight(labels)}  {changes}".TrimEnd());

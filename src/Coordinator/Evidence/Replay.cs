@@ -1,62 +1,94 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Lowering;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Spaces;
 using GlobalVars.Calculus.Storage;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Coordinator.Jobs;
 
 namespace GlobalVars.Coordinator.Evidence;
 
 /// <summary>Replays what the compiled code found on the literal SOS, and puts it into words. A walk that the SOS denies is never shown.</summary>
-internal sealed class Replay
+internal sealed class Replay(JobProgram program)
 {
-    private readonly LoweredModel _program;
-    private readonly Sos _sos;
-    private readonly Narrator _narrator;
+    private Stage? _stage;
 
-    public Replay(JobProgram program)
+    public string Caption(ulong[] state) => DeepStack.Run(() =>
     {
-        _program = (LoweredModel)program.System;
-        _sos = new Sos(_program.Model);
-        _narrator = DeepStack.Run(() => new Narrator(_program.Model, _sos, _program.Start));
-    }
+        if (StageOf(state) is not { } stage) return $"{program.Unwrap(state).Inner[0]}";
+        stage.Narrator.Learn(Decode(state).Process);
+        return stage.Narrator.Print(Decode(state));
+    });
 
-    public string Caption(ulong[] state)
+    public (List<string> Labels, List<TraceStep> Steps, StateView? Last) Describe(Walk walk) => DeepStack.Run(() =>
     {
-        var decoded = _program.Decode(state);
-        _narrator.Learn(decoded.Process);
-        return _narrator.Print(decoded);
-    }
+        var labels = walk.Labels.ConvertAll(program.Labels.Spell);
+        if (StageOf(walk.States[0]) is { } stage) return Follow(stage, walk, labels) is var (steps, last) ? (labels, steps, StateView.Of(stage.Narrator, last)) : default;
 
-    /// <summary>The error that the last state of the walk evaluates.</summary>
-    public JobError Error(Walk walk) => DeepStack.Run(() =>
+        // An .aut file has no semantics beyond its edges.
+        TraceStep Step(int i) => new(i + 1, labels[i], null, [new Change("state", Caption(walk.States[i]), Caption(walk.States[i + 1]))], null);
+        return (labels, Enumerable.Range(0, labels.Count).Where(i => TraceStep.IsDetailed(i, labels.Count)).Select(Step).ToList(), (StateView?)null);
+    });
+
+    /// <summary>The error that the last state of the walk evaluates, in its steps or else in the given atom.</summary>
+    public JobError Error(Walk walk, Expr? atom = null) => DeepStack.Run(() =>
     {
-        var (steps, last) = Follow(walk);
+        var (stage, labels) = (StageOf(walk.States[0])!, walk.Labels.ConvertAll(program.Labels.Spell));
+        var (steps, last) = Follow(stage, walk, labels);
         try
         {
-            _sos.Steps(last).ForEach(step => step.Target());
+            if (atom is null) stage.Sos.Steps(last).ForEach(step => step.Target());
+            else new Evaluation(last.Valuation).Of(atom);
         }
         catch (ModelException e)
         {
-            return JobError.From(e) with { Trace = [.. walk.Labels.Select(_program.Labels.Spell)], Steps = steps, State = StateView.Of(_narrator, last) };
+            var sets = labels.Where((_, i) => walk.Labels[i] >= program.Labels.FirstSetEdge).Distinct().ToList();
+            var cause = sets.Count == 0 ? ""
+                : $", in a state that {string.Join(" and ", sets)} led to{(program.Equivalence is null ? "" : "; stateless bisimilarity tries every valuation")}";
+            var error = JobError.From(new ModelException([e.Diagnostics[0] with { Message = e.Diagnostics[0].Message + cause }]));
+            return error with { Trace = labels, Steps = steps, State = StateView.Of(stage.Narrator, last) };
         }
         throw new InvalidOperationException("The compiled code met a run-time error that the semantics does not have.");
     });
 
-    private (List<TraceStep>, Configuration) Follow(Walk walk)
+    private Configuration Decode(ulong[] state) => _stage!.Program.Decode(program.Unwrap(state).Inner);
+
+    private Stage? StageOf(ulong[] state)
+    {
+        var side = program.Unwrap(state).Side;
+        if (_stage?.Side == side || program.Sides[side] is not LoweredModel model) return _stage;
+        var sos = new Sos(model.Model);
+        return _stage = new Stage(side, model, sos, new Narrator(model.Model, sos, model.Start));
+    }
+
+    private (List<TraceStep>, Configuration) Follow(Stage stage, Walk walk, List<string> labels)
     {
         var steps = new List<TraceStep>();
-        var state = _sos.Initial(_program.Start);
-        for (var i = 0; i < walk.Labels.Count; i++)
+        var state = stage.Sos.Initial(stage.Program.Start) with { Valuation = Decode(walk.States[0]).Valuation };
+        for (var i = 0; i < labels.Count; i++)
         {
-            var (label, expected) = (_program.Labels.Spell(walk.Labels[i]), _program.Decode(walk.States[i + 1]));
-            var options = _sos.Steps(state);
-            var choice = options.FindIndex(o => o.Label.Spell(_program.Model) == label && o.Target().Equals(expected));
-            if (choice < 0) throw new InvalidOperationException($"Step {i + 1} of a trace, {label}, is not a step of the semantics.");
-            var next = options[choice].Target();
-            if (TraceStep.IsDetailed(i, walk.Labels.Count))
-                steps.Add(new TraceStep(i + 1, label, _narrator.Movers(state.Process, options[choice], next.Process), Change.Between(_narrator, state, next), choice));
+            var expected = Decode(walk.States[i + 1]);
+            var options = walk.Labels[i] < program.Labels.FirstSetEdge ? stage.Sos.Steps(state) : null;
+            var choice = options?.FindIndex(o => o.Label.Spell(stage.Program.Model) == labels[i] && o.Target().Equals(expected));
+            var next = choice is null ? Set(stage, state, walk.Labels[i]) : choice < 0 ? null : options![choice.Value].Target();
+            if (!expected.Equals(next)) throw new InvalidOperationException($"Step {i + 1} of a trace, {labels[i]}, is not a step of the semantics.");
+            if (TraceStep.IsDetailed(i, labels.Count))
+            {
+                var movers = choice is null ? null : stage.Narrator.Movers(state.Process, options![choice.Value], next.Process);
+                steps.Add(new TraceStep(i + 1, labels[i], movers, Change.Between(stage.Narrator, state, next), choice));
+            }
             state = next;
         }
         return (steps, state);
     }
+
+    private Configuration Set(Stage stage, Configuration state, ulong label)
+    {
+        long[] valuation = [.. state.Valuation];
+        var edge = program.Composite!.Contexts.Where(c => c.Side == stage.Side).SelectMany(c => c.Sets).First(s => program.Labels.FirstSetEdge + (ulong)s.Label == label);
+        foreach (var (cell, value) in edge.Updates) valuation[cell] = value;
+        return state with { Valuation = valuation };
+    }
+
+    private sealed record Stage(int Side, LoweredModel Program, Sos Sos, Narrator Narrator);
 }

@@ -16,12 +16,15 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
     private readonly JobDesk _desk = new(service.Archive, service.ProgressAsync);
     private readonly JobArchive _archive = service.Archive;
 
+    private readonly Uploads _uploads = new();
+
     private static JobJson Json => JobJson.Contract;
 
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/api/jobs", async c => await c.ReplyAsync(new JobList(await _desk.ListAsync()), Json.JobList));
         routes.MapPost("/api/jobs", SubmitAsync);
+        routes.MapPost("/api/uploads", _uploads.ReceiveAsync);
         routes.MapGet("/api/jobs/{job}", async c => await c.ReplyAsync(await _desk.StatusAsync(Name(c)), Json.JobView));
         routes.MapGet("/api/jobs/{job}/result", async c => await c.ReplyAsync(
             (await _desk.StatusAsync(Name(c))).Result ?? throw new RefusedException(Refusal.Conflict, $"the job '{Name(c)}' has no result yet"), Json.JobResult));
@@ -42,9 +45,7 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
     {
         await CheckQueueAsync();
         var request = await context.BodyAsync(Json.JobRequest);
-        // The output goes to the store. A client's path must never name a file on whatever machine resumes the job.
-        request = request with { Out = request.Out?.Split('/', '\\')[^1] };
-        using var job = await compilations.RunAsync(() => PreparedJob.From(request, service.DefaultShards), context.RequestAborted);
+        using var job = await PrepareAsync(request, context.RequestAborted);
         JobHistory history;
         await using (var claim = await _archive.CreateAsync(job))
         {
@@ -55,6 +56,20 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         context.Response.StatusCode = StatusCodes.Status201Created;
         context.Response.Headers.Location = $"/api/jobs/{Uri.EscapeDataString(job.Definition.Name)}";
         await context.ReplyAsync(JobView.Of(job.Definition.Name, history, isHeld: false, null), Json.JobView);
+    }
+
+    private async Task<PreparedJob> PrepareAsync(JobRequest request, CancellationToken gone)
+    {
+        try
+        {
+            // The output goes to the store. A client's path must never name a file on whatever machine resumes the job.
+            var here = request with { Out = request.Out?.Split('/', '\\')[^1], Inputs = request.Inputs?.Select(_uploads.Resolve).ToList() };
+            return await compilations.RunAsync(() => PreparedJob.From(here, service.DefaultShards), gone);
+        }
+        finally
+        {
+            foreach (var input in request.Inputs ?? []) _uploads.Discard(input?.Upload);
+        }
     }
 
     private async Task ResumeAsync(HttpContext context)

@@ -10,6 +10,7 @@ namespace GlobalVars.Coordinator.Jobs;
 [JsonSerializable(typeof(JobRequest))]
 [JsonSerializable(typeof(RunRequest))]
 [JsonSerializable(typeof(JobList))]
+[JsonSerializable(typeof(UploadView))]
 [JsonSerializable(typeof(Hosting.ClusterView))]
 [JsonSerializable(typeof(Dictionary<string, JobProgress>))]
 internal sealed partial class JobJson : JsonSerializerContext
@@ -21,6 +22,7 @@ internal sealed partial class JobJson : JsonSerializerContext
         Converters =
         {
             new JsonStringEnumConverter<JobKind>(JsonNamingPolicy.CamelCase, allowIntegerValues: false),
+            new JsonStringEnumConverter<Calculus.Equivalence.Bisimilarity>(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
             new JsonStringEnumConverter<JobStatus>(JsonNamingPolicy.CamelCase, allowIntegerValues: false),
         },
     });

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Equivalence;
 using GlobalVars.Protocol.Events;
 
 namespace GlobalVars.Coordinator.Jobs;
@@ -31,12 +32,19 @@ internal sealed record JobRequest : RunRequest
 
     public string? Init { get; init; }
 
+    public IReadOnlyList<PropertyRequest>? Properties { get; init; }
+
+    public string? Left { get; init; }
+
+    public string? Right { get; init; }
+
+    public Bisimilarity? Equivalence { get; init; }
+
+    public IReadOnlyList<string>? Tau { get; init; }
+
     public string? Out { get; init; }
 
     public string? Job { get; init; }
 
     public int? Shards { get; init; }
 }
-
-/// <summary>A model as text, or as the bytes of its file.</summary>
-internal sealed record JobInput(string Name, string? Text = null, byte[]? Content = null);

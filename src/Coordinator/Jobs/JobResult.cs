@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Equivalence;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Protocol.Events;
 
@@ -46,6 +47,21 @@ internal sealed record JobResult
 
     public long? Depth { get; init; }
 
+    public IReadOnlyList<PropertyResult>? Properties { get; init; }
+
+    public Bisimilarity? Equivalence { get; init; }
+
+    public bool? Equivalent { get; init; }
+
+    /// <summary>True of the left side and false of the right.</summary>
+    public string? Formula { get; init; }
+
+    public long? ReducedStates { get; init; }
+
+    public long? ReducedTransitions { get; init; }
+
+    public string? Note { get; init; }
+
     public string? Output { get; init; }
 
     /// <summary>The number of states that the job's last recovery restored.</summary>
@@ -56,7 +72,22 @@ internal sealed record JobResult
     public JobError? Error { get; init; }
 
     [JsonIgnore]
-    public int ExitCode => Status == JobStatus.Done ? 0 : Status == JobStatus.Failed ? 2 : 3;
+    public int ExitCode => Status == JobStatus.Failed ? 2 : Status != JobStatus.Done ? 3 : Equivalent == false || Properties?.Any(p => p.Holds == false) == true ? 1 : 0;
+}
+
+internal sealed record PropertyResult(string Name, [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Holds)
+{
+    public IReadOnlyList<string>? Trace { get; init; }
+
+    public IReadOnlyList<string>? Loop { get; init; }
+
+    /// <summary>False if the part of the graph that was not explored might hold a shorter trace.</summary>
+    public bool? Shortest { get; init; }
+
+    /// <summary>The steps of the trace and then of the loop.</summary>
+    public IReadOnlyList<TraceStep>? Steps { get; init; }
+
+    public StateView? State { get; init; }
 }
 
 /// <summary>The first fault, with its trace if it is a run-time error, and in <see cref="All"/> every fault found.</summary>

@@ -35,11 +35,22 @@ internal sealed class PreparedJob(JobDefinition definition, JobSettings settings
             string.Join(", ", inputs.Select(i => Path.GetFileName(i.Name))),
             request.Shards ?? Math.Min(defaultShards, Limits.Shards),
             request.Out,
-            DateTime.UtcNow);
-        var program = JobCompiler.Compile(request);
-        var bytes = program.ToBytes();
-        if (bytes.Length > Limits.ProgramBytes) throw new ModelException($"the compiled job is larger than the limit of {Limits.ProgramBytes >> 20} MB", inputs[0].Name);
-        return new PreparedJob(definition, settings, bytes, program);
+            DateTime.UtcNow,
+            null);
+        var spools = new Dictionary<int, Spool>();
+        try
+        {
+            var compiler = new JobCompiler(request, spools);
+            var program = compiler.Compile();
+            var bytes = program.ToBytes();
+            if (bytes.Length > Limits.ProgramBytes) throw new ModelException($"the compiled job is larger than the limit of {Limits.ProgramBytes >> 20} MB", inputs[0].Name);
+            return new PreparedJob(definition with { Note = compiler.Note }, settings, bytes, program) { Spools = spools };
+        }
+        catch
+        {
+            foreach (var spool in spools.Values) spool.Dispose();
+            throw;
+        }
     }
 
     public void Dispose()

@@ -1,4 +1,4 @@
-using GlobalVars.Calculus;
+using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Protocol.Events;
 using GlobalVars.Protocol.Messages;
 
@@ -19,6 +19,12 @@ internal sealed class Explorer(JobContext job)
         private set => job.State = job.State with { Exploration = value };
     }
 
+    /// <summary>After a stop at the limit: the level up to which every run of this job has expanded, whatever its timing.</summary>
+    public long CertainLevel => !Now.IsMidLevel && Now.States > HardLimit ? Now.Level - 1 : Now.Level;
+
+    // Past this, the job stops even in the middle of a level.
+    private long HardLimit => long.CreateSaturating(((Int128)(job.Settings.MaxStates ?? long.MaxValue) * 2) + 1_000_000);
+
     /// <summary>Explores everything.</summary>
     /// <exception cref="RunTimeErrorException">A reachable state evaluates an error.</exception>
     public async Task CompleteAsync(long mostStates = long.MaxValue)
@@ -31,28 +37,25 @@ internal sealed class Explorer(JobContext job)
     /// Explores up to the first end of a level at which there are more than <paramref name="states"/> states, or so many
     /// levels are expanded, or the first run-time error has shown. That place depends on the model alone.
     /// </summary>
-    /// <exception cref="LimitException">The job's limit on states is passed.</exception>
+    /// <exception cref="StateLimitException">The job's limit on states is passed.</exception>
     public async Task AdvanceAsync(long states, long levels, bool pastErrors = false)
     {
         var limit = job.Settings.MaxStates ?? long.MaxValue;
         if (Now.States == 0)
         {
-            var seeds = job.Program.Seeds;
-            await job.SliceAsync(new Seed(seeds));
-            Now = new ExplorationState { States = seeds.Length, Width = seeds.Length };
+            var seeds = (await job.SliceAsync(new Seed(job.Program.Seeds))).Reports.Sum(report => report!.States);
+            Now = new ExplorationState { States = seeds, Width = seeds };
         }
         while (Now.IsMidLevel || (!Now.IsComplete && Now.States <= states && Now.Level < levels && (pastErrors || Now.FaultyLevel is null)))
         {
             // A level is finished where that is affordable, so that the counts do not depend on timing.
-            if (Now.States > (Now.IsMidLevel ? HardLimit(limit) : limit)) throw new StateLimitException(limit);
+            if (Now.States > (Now.IsMidLevel ? HardLimit : limit)) throw new StateLimitException(limit);
             job.Activity = new Activity("exploring");
             await job.SafePointAsync();
             if (Now.IsMidLevel || Now.Width > _narrow || !job.Program.CanRunAhead || !await RunAheadAsync(Math.Min(states, limit), levels)) await ExpandAsync();
         }
+        if (Now.States > HardLimit) throw new StateLimitException(limit);
     }
-
-    /// <summary>Past this many states, a job with the given limit stops even in the middle of a level.</summary>
-    public static long HardLimit(long limit) => long.CreateSaturating(((Int128)limit * 2) + 1_000_000);
 
     private async Task ExpandAsync()
     {
@@ -89,4 +92,8 @@ internal sealed class Explorer(JobContext job)
 }
 
 /// <summary>The job has more states than <c>--max-states</c> allows.</summary>
-internal sealed class StateLimitException(long limit) : Exception($"the limit of {Calculus.Text.Spelling.Count(limit, "state")} is passed");
+internal sealed class StateLimitException(long limit) : Exception($"the limit of {Calculus.Text.Spelling.Count(limit, "state")} is passed")
+{
+    /// <summary>The verdicts that the graph so far allows.</summary>
+    public List<PropertyResult>? Properties { get; set; }
+}

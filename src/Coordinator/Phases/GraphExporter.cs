@@ -1,4 +1,3 @@
-using GlobalVars.Calculus;
 using GlobalVars.Calculus.Formats;
 using GlobalVars.Calculus.Spaces;
 using GlobalVars.Coordinator.Evidence;
@@ -27,19 +26,20 @@ internal sealed class GraphExporter(JobContext job)
         {
             first[report!.Shard] = next;
             next += report.States;
-            foreach (var (i, state) in Split(report.Reply).Index()) writer.Caption(first[report.Shard] + i, DeepStack.Run(() => captions.Caption(state)));
+            foreach (var (i, state) in Split(report.Reply).Index()) writer.Caption(first[report.Shard] + i, captions.Caption(state));
         }
-        await DrainAsync(writer, new Export(first, Math.Max(1, EdgesPerRound / shards)), counts.Transitions);
+        await DrainAsync(writer, edges => new Export(first, edges), counts.Transitions, state => state);
     }
 
     /// <summary>Repeats a command whose replies are edges, until it has written them all.</summary>
-    public async Task DrainAsync(GraphWriter writer, Command command, long edges)
+    public async Task DrainAsync(GraphWriter writer, Func<int, Command> portionOf, long edges, Func<long, long> number)
     {
+        var command = portionOf(Math.Max(1, EdgesPerRound / job.Rounds.Shards));
         for (var idle = 0; edges > 0;)
         {
             NumberedEdge[] portion = [.. (await job.RunAsync(command)).Replies.SelectMany(reply => reply.As<NumberedEdge>().ToArray())];
             Array.Sort(portion);
-            foreach (var edge in portion) writer.Edge(edge.Source, edge.Label, edge.Target);
+            foreach (var edge in portion) writer.Edge(number(edge.Source), edge.Label, number(edge.Target));
             edges -= portion.Length;
             idle = portion.Length == 0 ? idle + 1 : 0;
             if (idle > 1 || edges < 0) throw new InvalidOperationException("The shards gave another number of edges than they counted.");
@@ -49,7 +49,7 @@ internal sealed class GraphExporter(JobContext job)
 
     private IEnumerable<ulong[]> Split(byte[]? reply)
     {
-        var (words, shape) = (reply.As<ulong>().ToArray(), job.Program.System.Shape);
+        var (words, shape) = (reply.As<ulong>().ToArray(), job.Program.Shape);
         for (var at = 0; at < words.Length;) yield return words[at..(at += shape.IsVariable ? (ushort)words[at] : shape.Words)];
     }
 }

@@ -1,5 +1,11 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Equivalence;
+using GlobalVars.Calculus.Formats;
+using GlobalVars.Coordinator.Checking;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Refining;
+using GlobalVars.Protocol.Events;
 
 namespace GlobalVars.Coordinator.Phases;
 
@@ -9,20 +15,62 @@ internal static class Pipeline
     public static async Task<JobResult> RunAsync(JobContext job, IOutputTarget? output)
     {
         var format = GraphFormats.Of(job.Definition.Output);
-        await new Explorer(job).CompleteAsync(format == GraphFormat.Svg ? SvgWriter.MostStates : long.MaxValue);
-        if (output is not null)
-            await output.WriteAsync(stream => new GraphExporter(job).WriteStateSpaceAsync(GraphFormats.Writer(format!.Value, stream, job.Program.System.Labels)));
-        return SoFar(job.Definition, job.State) with { Status = JobStatus.Done, Output = job.Definition.Output };
+        Task WriteAsync(Func<GraphWriter, Task> write) => output?.WriteAsync(stream => write(GraphFormats.Writer(format!.Value, stream, job.Program.Labels))) ?? Task.CompletedTask;
+        JobResult Done() => SoFar(job.Definition, job.State) with { Status = JobStatus.Done, Output = job.Definition.Output, Equivalence = job.Program.Equivalence };
+
+        await InputLoader.LoadAsync(job);
+        switch (job.Definition.Kind)
+        {
+            case JobKind.Explore:
+                await new Explorer(job).CompleteAsync(format == GraphFormat.Svg ? SvgWriter.MostStates : long.MaxValue);
+                await WriteAsync(new GraphExporter(job).WriteStateSpaceAsync);
+                return Done();
+            case JobKind.Check:
+                await new Checker(job).RunAsync();
+                return Done();
+            case JobKind.Reduce:
+                await new Explorer(job).CompleteAsync();
+                var refinement = new Refinement(job);
+                await refinement.RunAsync(untilApart: false);
+                var quotient = await QuotientWriter.CountAsync(job, refinement);
+                await WriteAsync(quotient.WriteAsync);
+                return Done() with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
+            default:
+                await new Explorer(job).CompleteAsync();
+                // A formula that first aligns the valuations looks deeper than the round in which the two sides part.
+                var blocks = await new Refinement(job).RunAsync(untilApart: job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1]));
+                return blocks[0] == blocks[1] ? Done() with { Equivalent = true } : await ExplainAsync(job, blocks, Done() with { Equivalent = false });
+        }
     }
 
-    /// <summary>What can be said of a job from its state alone.</summary>
-    public static JobResult SoFar(Protocol.Events.JobDefinition definition, Protocol.Events.JobState state) => new()
+    /// <summary>What can be said of a job from its state alone. Where <c>set</c> edges may be among the steps, they are not counted.</summary>
+    public static JobResult SoFar(JobDefinition definition, JobState state)
     {
-        Job = definition.Name,
-        Command = definition.Kind,
-        States = state.Exploration.States,
-        Transitions = state.Exploration.Transitions,
-        Deadlocks = state.Exploration.Deadlocks,
-        Depth = state.Exploration.Depth,
-    };
+        var (counts, isPlain) = (state.Exploration, definition.Kind is JobKind.Explore or JobKind.Reduce);
+        return new JobResult
+        {
+            Job = definition.Name,
+            Command = definition.Kind,
+            Note = definition.Note,
+            States = counts.States,
+            Transitions = isPlain ? counts.Transitions : null,
+            Deadlocks = isPlain ? counts.Deadlocks : null,
+            Depth = isPlain ? counts.Depth : null,
+            Properties = state.Check is null ? null : Checker.Results(state.Check),
+        };
+    }
+
+    private static async Task<JobResult> ExplainAsync(JobContext job, long[] blocks, JobResult verdict)
+    {
+        job.Activity = new Activity("explaining");
+        try
+        {
+            var branching = job.Program.Equivalence == Bisimilarity.Branching;
+            return verdict with { Formula = await ShardedQuotient.UseAsync(job, quotient => new Distinguisher(quotient, new Vocabulary(job.Program), branching).Explain(blocks[0], blocks[1], blocks[^1])) };
+        }
+        catch (LimitException e)
+        {
+            return verdict with { Note = $"no formula is given: {e.Message}" };
+        }
+    }
 }

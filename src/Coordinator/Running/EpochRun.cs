@@ -26,7 +26,7 @@ internal sealed class EpochRun : IAsyncDisposable
         var job = runner.Job;
         var rounds = new RoundDriver(host.System, new Attempt(job.Definition.Id, epoch), job.Definition.Shards, job.ProgramBytes, job.Settings.MaxMemory, placement, host.Patience);
         (_host, _runner) = (host, runner);
-        Context = new JobContext(job.Definition, job.Settings, job.Program, rounds, SafePointAsync);
+        Context = new JobContext(job.Definition, job.Settings, job.Program, rounds, OpenInput, SafePointAsync);
         _checkpoints = new Checkpointer(Context, epoch, runner.StoreAsync, () => host.Archive.Store, text => Report(LogLevel.Warning, text));
     }
 
@@ -77,7 +77,8 @@ internal sealed class EpochRun : IAsyncDisposable
         }
         catch (Exception e) when (e is StateLimitException or LimitException or IOException)
         {
-            return SoFar(JobStatus.Incomplete, e.Message + await SaveAsync(Context.State)) with { Limit = e is StateLimitException ? "states" : null };
+            var result = SoFar(JobStatus.Incomplete, e.Message + await SaveAsync(Context.State));
+            return e is StateLimitException limit ? result with { Limit = "states", Properties = limit.Properties } : result;
         }
         catch (EpochFailedException e) when (e.Kind == FailureKind.Limit)
         {
@@ -92,6 +93,9 @@ internal sealed class EpochRun : IAsyncDisposable
     public ValueTask DisposeAsync() => Context.Rounds.DisposeAsync();
 
     private JobResult SoFar(JobStatus status, string? reason) => Pipeline.SoFar(Context.Definition, Context.State) with { Status = status, Reason = reason };
+
+    private Stream OpenInput(int side) =>
+        _runner.Job.Spools.TryGetValue(side, out var spool) ? spool.OpenRead() : new ChunkReader(_host.Archive.Store, StreamIds.Input(Context.Definition.Id, side));
 
     private void Report(LogLevel level, string text) => _host.Report(level, Context.Definition.Name, text);
 

@@ -4,7 +4,7 @@ namespace GlobalVars.Calculus;
 internal static class Limits
 {
     public const int SourceBytes = 16 << 20;
-    public const int Nesting = 10_000;
+    public const int Nesting = 25_000;
     public const int Cells = 100_000;
 
     /// <summary>Labels are 64-bit numbers. The rest of that range is kept for the edges of <c>set</c>.</summary>
@@ -14,6 +14,13 @@ internal static class Limits
     public const int Expansion = 4_000_000;
     public const int UnguardedCalls = 50_000;
     public const int TermDepth = 100_000;
+    public const int Equations = 100_000;
+
+    /// <summary>Of a distinguishing formula. A longer one would not fit in one command-line argument.</summary>
+    public const int FormulaLength = 100_000;
+    public const int LineBytes = 1 << 20;
+    public const int AutLabelBytes = 20 << 20;
+    public const long UploadBytes = 64L << 30;
     public const int StateWords = 32_768;
     public const int ProgramBytes = 48 << 20;
     public const int Shards = 1024;

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using GlobalVars.Calculus;
 using GlobalVars.Worker.Exploration;
 
@@ -52,17 +51,6 @@ internal static class LogDelta
             yield return true;
         }
         graph.Cursor = to.Cursor;
-    }
-
-    public static void Put<T>(this Stream stream, T value)
-        where T : unmanaged => stream.Write(MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
-
-    public static T Get<T>(this Stream stream)
-        where T : unmanaged
-    {
-        T value = default;
-        stream.ReadExactly(MemoryMarshal.AsBytes(new Span<T>(ref value)));
-        return value;
     }
 
     private static unsafe int Pack(Graph graph, ref long id, long end, byte[] block)

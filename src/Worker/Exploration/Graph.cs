@@ -1,4 +1,6 @@
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Spaces;
+using GlobalVars.Protocol.Messages;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
 
@@ -8,7 +10,7 @@ namespace GlobalVars.Worker.Exploration;
 internal readonly record struct LevelStart(long Level, long First);
 
 /// <summary>A shard's part of the state space: its states in level order, and the means to expand them.</summary>
-internal sealed unsafe class Graph(Arena arena, TransitionSystem system, StateSpace space, int self, int shards)
+internal sealed unsafe class Graph(Arena arena, StateShape shape, StateSpace space, int self, int shards)
 {
     /// <summary>The number of states that a kernel handles between looks at its outbox.</summary>
     public const int Slice = 256;
@@ -19,13 +21,15 @@ internal sealed unsafe class Graph(Arena arena, TransitionSystem system, StateSp
 
     public int Shards { get; } = shards;
 
-    public StateShape Shape { get; } = system.Shape;
+    public GlobalIds Ids { get; } = new(shards);
 
-    public StateCodec Codec { get; } = new(system.Shape);
+    public StateShape Shape { get; } = shape;
+
+    public StateCodec Codec { get; } = new(shape);
 
     public StateSpace Space { get; } = space;
 
-    public StateTable Table { get; } = new(arena, system.Shape);
+    public StateTable Table { get; } = new(arena, shape);
 
     /// <summary>Only the levels that have a state on this shard.</summary>
     public NativeList<LevelStart> Levels { get; } = new(arena);
@@ -63,6 +67,20 @@ internal sealed unsafe class Graph(Arena arena, TransitionSystem system, StateSp
         ulong scratch;
         Outgoing.Clear();
         return Space.Expand(Table.Log.Read(id, &scratch), Outgoing);
+    }
+
+    /// <summary>The least label in the set with which a state steps to the target, if there is one.</summary>
+    public ulong? LeastLabel(long id, ReadOnlySpan<ulong> target, LabelFilter? labels)
+    {
+        ulong? least = null;
+        Expand(id);
+        var successor = Outgoing.Targets;
+        for (var i = 0; i < Outgoing.Count; i++, successor += Shape.WordsOf(successor))
+        {
+            var label = Outgoing.Labels[i];
+            if (*successor == target[0] && new ReadOnlySpan<ulong>(successor, target.Length).SequenceEqual(target) && !(least < label) && labels?.Matches(label) != false) least = label;
+        }
+        return least;
     }
 
     /// <summary>The ids of the states in <see cref="Incoming"/>.</summary>

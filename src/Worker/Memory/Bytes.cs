@@ -10,6 +10,9 @@ internal readonly unsafe struct Narrow(int bytes)
 
     public int Bytes { get; } = bytes;
 
+    /// <summary>For a state's position on its shard.</summary>
+    public static Narrow Position => new(sizeof(uint));
+
     public static Narrow UpTo(ulong largest) => new(Math.Max(1, (Layout.BitsFor(largest) + 7) / 8));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -36,6 +36,18 @@ internal sealed class Answer(byte[]? reply = null, long count = 0) : Round
     }
 }
 
+/// <summary>A round whose state lies in the kernel that makes it.</summary>
+internal sealed unsafe class CallbackRound(Func<Outbox, Tally, bool> produce, CallbackRound.Receiver? receive = null, Func<byte[]?>? reply = null) : Round
+{
+    internal delegate void Receiver(byte* at, byte* end);
+
+    public override byte[]? Reply => reply?.Invoke();
+
+    public override bool Produce(Outbox outbox, Tally tally) => produce(outbox, tally);
+
+    public override void Receive(byte* at, byte* end, Tally tally) => receive!(at, end);
+}
+
 /// <summary>A round without batches, written as an iterator that yields after each slice. The last value makes the reply.</summary>
 internal sealed class StepRound<T>(IEnumerable<T> slices, Func<T?, byte[]?> reply) : Round
 {

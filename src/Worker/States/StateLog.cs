@@ -38,6 +38,14 @@ internal sealed unsafe class StateLog
         return Shape.Copy(Read(id, &scratch));
     }
 
+    /// <summary>The order of <see cref="Protocol.Messages.Found"/>.</summary>
+    public bool IsBefore(long id, long other)
+    {
+        ulong first, second;
+        ulong* a = Read(id, &first), b = Read(other, &second);
+        return new ReadOnlySpan<ulong>(a, Shape.WordsOf(a)).SequenceCompareTo(new ReadOnlySpan<ulong>(b, Shape.WordsOf(b))) < 0;
+    }
+
     public void Clear()
     {
         _entries.Truncate(0);

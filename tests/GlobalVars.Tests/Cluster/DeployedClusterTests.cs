@@ -34,7 +34,28 @@ public sealed class DeployedClusterTests(DeployedCluster cluster) : IClassFixtur
     [SkippableFact]
     public async Task The_examples_have_their_expected_counts() => await Expectations.ExploreAsync(await cluster.ClientAsync());
 
+    [SkippableFact]
+    public async Task The_examples_have_their_expected_verdicts() => await Expectations.CheckAsync(await cluster.ClientAsync());
+
+    [SkippableFact]
+    public async Task The_examples_have_their_expected_quotients() => await Expectations.ReduceAsync(await cluster.ClientAsync());
+
+    [SkippableFact]
+    public async Task The_examples_compare_as_expected() => await Expectations.CompareAsync(await cluster.ClientAsync());
+
+    [SkippableFact]
+    public async Task An_aut_file_is_uploaded_and_its_quotient_downloaded()
+    {
+        var box = await cluster.ClientAsync();
+        (await box.RunAsync("explore", Repository.Example("filter-lock"), "-D", "N=4", "--out", box.PathOf("lock.aut"))).Exits(0);
+        Assert.Equal(16_116, (await box.JsonAsync("reduce", box.PathOf("lock.aut"), "--out", box.PathOf("small.aut"))).Exits(0)["reducedStates"]);
+        (await box.RunAsync("compare", box.PathOf("lock.aut"), box.PathOf("small.aut"))).Exits(0);
+        (await box.RunAsync("explore", box.Write("bad.aut", "des (0,1,1)\n(0,a,1)"))).Exits(2).Says("bad.aut:2: error: the state 1 is out of range");
+    }
+
     [SkippableTheory]
+    [InlineData("check", "act a, b; proc P = a.P + b.a.P; init P || P; prop safe = [true*.b.b]false; prop live = mu X. [!b]X;")]
+    [InlineData("reduce", "act a; init a || a;")]
     [InlineData("explore", "var x: 0..2 = 0; proc P = assign(x, x + 1).P; init P;")]
     [InlineData("explore", "act a; init b;")]
     [InlineData("explore", "act a; init a || a;")]

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using GlobalVars.Calculus.Equivalence;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Running;
 using GlobalVars.Protocol.Events;
@@ -13,6 +14,19 @@ public sealed class FaultInjectionTests : IDisposable
 
     [Fact]
     public Task Exploration_ends_in_the_counts_of_an_undisturbed_run() => DisturbAsync(8, Request(JobKind.Explore, "philosophers", 12), Request(JobKind.Explore, "hanoi", 12), Request(JobKind.Explore, "spawner", 13));
+
+    [Fact]
+    public Task Checking_ends_in_the_verdicts_and_traces_of_an_undisturbed_run() => DisturbAsync(
+        8,
+        Request(JobKind.Check, "filter-lock", 4) with { Properties = [new(Name: "can_always_enter"), new(Formula: "[true*] mu X. [!enter(0)]X"), new(Formula: "nu X. mu Y. [enter]X && [!enter]Y")] },
+        Request(JobKind.Check, "scheduler", 11) with { Properties = [new(Name: "starts_recur"), new(Name: "no_deadlock")] });
+
+    [Fact]
+    public Task Refinement_ends_in_the_quotients_and_formulas_of_an_undisturbed_run() => DisturbAsync(
+        9,
+        Request(JobKind.Reduce, "filter-lock", 4),
+        Request(JobKind.Reduce, "filter-lock", 4) with { Init = "hide({level, victim, pass}, par i: Id . Climb(i, 1))", Equivalence = Bisimilarity.Branching },
+        Request(JobKind.Compare, "counter", 300) with { Left = "Count", Right = "(n < N - 1) -> Count + (n = 0) -> assign(n, 1).tick", Equivalence = Bisimilarity.StateBased });
 
     private static JobRequest Request(JobKind kind, string example, int n) => new()
     {

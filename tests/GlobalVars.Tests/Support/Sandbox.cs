@@ -14,7 +14,7 @@ internal sealed record Outcome(int Code, string Out, string Error)
     {
         Assert.True(Code == code, $"expected exit code {code}: {this}");
         Assert.DoesNotContain("   at ", Error, StringComparison.Ordinal);
-        Assert.DoesNotContain("internal error", Error + Out, StringComparison.Ordinal);
+        Assert.False((Error + Out).Contains("internal error", StringComparison.Ordinal) || Error.Contains("a shard failed", StringComparison.Ordinal), ToString());
         return this;
     }
 

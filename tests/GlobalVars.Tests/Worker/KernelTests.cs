@@ -79,7 +79,7 @@ public sealed unsafe class KernelTests : IDisposable
     {
         var bound = Lts.Bind(File.ReadAllText(Repository.Example(example)).Replace(old, replacement, StringComparison.Ordinal));
         var program = Lowerer.Lower(bound.Model, bound.Init);
-        var (graph, outbox, tally) = (new Graph(_arena, program, program.NewSpace(), 0, 1), new Outbox(1), new Tally());
+        var (graph, outbox, tally) = (new Graph(_arena, program.Shape, program.NewSpace(), 0, 1), new Outbox(1), new Tally());
         graph.Seed([program.Initial()]);
         var (warmBytes, warmTransitions) = (0L, 0L);
         for (var level = 0; graph.Cursor < graph.Table.Count; level++)

@@ -46,6 +46,16 @@ internal sealed class ExpressionEmitter
         _il.Emit(op);
     }
 
+    /// <summary>Returns the top of the stack as an int, or -1 after a run-time error.</summary>
+    public void ReturnUnlessFaulted()
+    {
+        _il.Emit(OpCodes.Conv_I4);
+        _il.Emit(OpCodes.Ldloc, Fault);
+        _il.Emit(OpCodes.Neg);
+        _il.Emit(OpCodes.Or);
+        _il.Emit(OpCodes.Ret);
+    }
+
     public void Word(int word)
     {
         if (_word is not null)

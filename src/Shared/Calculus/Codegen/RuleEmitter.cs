@@ -45,11 +45,7 @@ internal sealed class RuleEmitter
     private void Return()
     {
         _il.Emit(OpCodes.Ldloc, _count);
-        _il.Emit(OpCodes.Conv_I4);
-        _il.Emit(OpCodes.Ldloc, _emit.Fault);
-        _il.Emit(OpCodes.Neg);
-        _il.Emit(OpCodes.Or);
-        _il.Emit(OpCodes.Ret);
+        _emit.ReturnUnlessFaulted();
     }
 
     private void Component(Field field, List<Rule> rules)

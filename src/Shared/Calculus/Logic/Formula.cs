@@ -47,9 +47,10 @@ internal abstract record LabelSet
 
     public sealed record Spelled(string Text) : LabelSet;
 
-    public sealed record Action(ActionSymbol Symbol, Expr?[]? Arguments) : LabelSet;
+    public sealed record Action(string Name, Domain[]? Domains, Expr?[]? Arguments) : LabelSet;
 
-    public sealed record Assign(Variable? Variable, Expr?[]? Indices, Expr? Value) : LabelSet;
+    /// <param name="Domains">The variable's axes and then its type, where those are declared.</param>
+    public sealed record Assign(string? Name, Domain[]? Domains, Expr?[]? Indices, Expr? Value) : LabelSet;
 }
 
 internal sealed record Property(string Name, Formula Formula);

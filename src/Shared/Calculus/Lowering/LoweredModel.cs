@@ -22,8 +22,8 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
 
     public override ModelLabels Labels { get; } = new(model);
 
-    /// <summary>The local states that the compiler listed.</summary>
-    public abstract IEnumerable<Term> LocalStates { get; }
+    /// <summary>A next-state function for one thread at a time.</summary>
+    public abstract StateSpace NewSpace();
 
     public Configuration Decode(ulong[] state)
     {

@@ -18,8 +18,6 @@ internal sealed unsafe class PackedModel(Model model, Term start, Field[] cells,
 
     public override StateShape Shape { get; } = StateShape.Fixed(bits);
 
-    public override IEnumerable<Term> LocalStates => Components.SelectMany(c => c.States);
-
     public PackedCode Code => LazyInitializer.EnsureInitialized(ref _code, () => new PackedCode(this));
 
     public override ulong[] Initial() => WithInitialValues(new ulong[Shape.Words]);

@@ -39,8 +39,6 @@ internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, i
 
     public override StateShape Shape => StateShape.Variable;
 
-    public override IEnumerable<Term> LocalStates => Listed;
-
     public override ulong[] Initial()
     {
         var tokens = Encode(Init, first: true);

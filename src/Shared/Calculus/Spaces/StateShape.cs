@@ -4,14 +4,16 @@ namespace GlobalVars.Calculus.Spaces;
 
 /// <summary>
 /// How long encoded states are. A state is a row of 64-bit words, and unused bits are zero. If its length varies,
-/// the low 16 bits of its first word hold that length.
+/// the low bits of its first word hold that length: 16 of them, or 32 for a signature.
 /// </summary>
 /// <param name="Bits">Zero if the length varies.</param>
-internal readonly record struct StateShape(int Bits)
+internal readonly record struct StateShape(int Bits, uint LengthMask = ushort.MaxValue)
 {
     public const int LengthBits = 16;
 
     public static StateShape Variable => new(0);
+
+    public static StateShape Signature => new(0, uint.MaxValue);
 
     public bool IsVariable => Bits == 0;
 
@@ -26,7 +28,7 @@ internal readonly record struct StateShape(int Bits)
         ? (bytes + 7) / 8
         : throw new LimitException($"a state is wider than the limit of {Limits.StateWords / 128} KB");
 
-    public unsafe int WordsOf(ulong* state) => Words != 0 ? Words : (ushort)*state;
+    public unsafe int WordsOf(ulong* state) => Words != 0 ? Words : (int)(*state & LengthMask);
 
     public unsafe ulong[] Copy(ulong* state) => new ReadOnlySpan<ulong>(state, WordsOf(state)).ToArray();
 }

@@ -8,9 +8,6 @@ internal abstract class TransitionSystem
     public abstract LabelTable Labels { get; }
 
     public abstract ulong[] Initial();
-
-    /// <summary>A next-state function for one thread at a time.</summary>
-    public abstract StateSpace NewSpace();
 }
 
 /// <summary>The next-state function: all that the engine knows of a language.</summary>
@@ -29,6 +26,9 @@ internal abstract class LabelTable
     public const ulong Tau = 0;
 
     public abstract ulong Count { get; }
+
+    /// <summary>The numbers from this one on stand for the edges of <c>set</c>, which are no transitions.</summary>
+    public virtual ulong FirstSetEdge => Count;
 
     public abstract string Spell(ulong label);
 

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Lowering;
 using GlobalVars.Calculus.Storage;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Spaces;
 
@@ -16,7 +17,7 @@ internal sealed class LeafStep(TermModel program, Step step, Func<Term> target)
 }
 
 /// <summary>Works out the steps of each sequential term when a state first holds it, and remembers them.</summary>
-internal sealed class TermLeaves(TermModel program) : IEqualityComparer<byte[]>, IAlternateEqualityComparer<ReadOnlySpan<byte>, byte[]>
+internal sealed class TermLeaves(TermModel program)
 {
     private const int RememberedBytes = 1 << 20;
 
@@ -29,27 +30,12 @@ internal sealed class TermLeaves(TermModel program) : IEqualityComparer<byte[]>,
 
     public LeafStep[] Unlisted(ReadOnlySpan<byte> bytes)
     {
-        if (_unlisted is null || _bytes > RememberedBytes) (_unlisted, _bytes) = (new(this), 0);
+        if (_unlisted is null || _bytes > RememberedBytes) (_unlisted, _bytes) = (new(new ByteStrings()), 0);
         var lookup = _unlisted.GetAlternateLookup<ReadOnlySpan<byte>>();
         if (lookup.TryGetValue(bytes, out var steps)) return steps;
         _bytes += bytes.Length + 16;
         return lookup[bytes] = Steps(TermReader.Canonical(program.Model, bytes));
     }
-
-    public bool Equals(byte[]? x, byte[]? y) => x.AsSpan().SequenceEqual(y);
-
-    public bool Equals(ReadOnlySpan<byte> alternate, byte[] other) => alternate.SequenceEqual(other);
-
-    public int GetHashCode(byte[] obj) => GetHashCode(obj.AsSpan());
-
-    public int GetHashCode(ReadOnlySpan<byte> alternate)
-    {
-        var hash = default(HashCode);
-        hash.AddBytes(alternate);
-        return hash.ToHashCode();
-    }
-
-    public byte[] Create(ReadOnlySpan<byte> alternate) => alternate.ToArray();
 
     private LeafStep[] Steps(Term leaf) => [.. _builder.Steps(leaf).Select(s => new LeafStep(program, s.Step, s.Target))];
 }

@@ -28,6 +28,16 @@ internal static class BinaryExtensions
         return items;
     }
 
+    public static void Optional<T>(this BinaryWriter writer, T? value, Action<T> write)
+        where T : class
+    {
+        writer.Write(value is not null);
+        if (value is not null) write(value);
+    }
+
+    public static T? Optional<T>(this BinaryReader reader, Func<T> read)
+        where T : class => reader.ReadBoolean() ? read() : null;
+
     public static void Numbers(this BinaryWriter writer, params ReadOnlySpan<long> values)
     {
         foreach (var value in values) writer.Number(value);

@@ -17,7 +17,8 @@ public sealed record JobDefinition(
     [property: Key(3)] string Title,
     [property: Key(4)] int Shards,
     [property: Key(5)] string? Output,
-    [property: Key(6)] DateTime Created);
+    [property: Key(6)] DateTime Created,
+    [property: Key(7)] string? Note);
 
 /// <summary>What a resume may change.</summary>
 [MessagePackObject]
