@@ -37,7 +37,7 @@ internal static class Root
         {
             var root = new RootCommand("A distributed model checker for a process algebra with global variables.");
             root.Directives.Clear();
-            foreach (var verb in JobCommands.All().Concat(ManageCommands.All()).Concat(NodeCommands.All())) root.Subcommands.Add(verb);
+            foreach (var verb in JobCommands.All().Append(TranslateCommand.Create()).Concat(ManageCommands.All()).Concat(NodeCommands.All())) root.Subcommands.Add(verb);
             var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
             if (parsed.Action is not (null or ParseErrorAction)) return Help(parsed, streams);
             CheckSyntax(parsed);

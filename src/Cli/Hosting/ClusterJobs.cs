@@ -40,6 +40,9 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
         return await FollowAsync(view, output, detach);
     }
 
+    public Task<Translation> TranslateAsync(ModelRequest request) => api.CallAsync(
+        HttpMethod.Post, "api/translate", Json.Translation, () => JsonContent.Create(request with { Input = new JobInput(request.Input!.Name, Content: request.Input.Bytes()) }, Json.ModelRequest));
+
     public async Task<List<JobView>> ListAsync() => (await api.CallAsync(HttpMethod.Get, "api/jobs", Json.JobList)).Jobs;
 
     public Task<JobView> StatusAsync(string job) => api.CallAsync(HttpMethod.Get, Route(job), Json.JobView);

@@ -58,6 +58,8 @@ internal sealed class LocalJobs(Database database, bool nameStore, Streams strea
         return await RunAsync(prepared, claim, file);
     }
 
+    public Task<Translation> TranslateAsync(ModelRequest request) => Task.Run(() => Translation.Of(request)).WaitAsync(interrupt);
+
     public Task<List<JobView>> ListAsync() => _desk.ListAsync();
 
     public Task<JobView> StatusAsync(string job) => _desk.StatusAsync(job);

@@ -17,6 +17,7 @@ internal sealed class ResultPrinter(Streams streams, bool json)
         // What a job cost differs from run to run, so it is for the status and not for the result.
         if (json) streams.Out.WriteLine(JsonSerializer.Serialize(result with { Statistics = null }, JobJson.Contract.JobResult));
         else if (result is { Error: null, States: not null }) PrintFindings(result);
+        else foreach (var file in result.Files ?? []) streams.Out.WriteLine($"wrote {file}");
         streams.Out.Flush();
         if (result.Error is { } error) PrintError(error);
         if (result.Reason is not null) streams.Error.WriteLine($"incomplete: {result.Reason}");

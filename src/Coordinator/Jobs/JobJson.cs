@@ -9,6 +9,8 @@ namespace GlobalVars.Coordinator.Jobs;
 [JsonSerializable(typeof(JobResult))]
 [JsonSerializable(typeof(JobRequest))]
 [JsonSerializable(typeof(RunRequest))]
+[JsonSerializable(typeof(ModelRequest))]
+[JsonSerializable(typeof(Translation))]
 [JsonSerializable(typeof(JobList))]
 [JsonSerializable(typeof(UploadView))]
 [JsonSerializable(typeof(Hosting.ClusterView))]

@@ -60,6 +60,8 @@ internal sealed record JobResult
 
     public long? ReducedTransitions { get; init; }
 
+    public IReadOnlyList<string>? Files { get; init; }
+
     public string? Note { get; init; }
 
     public string? Output { get; init; }

@@ -57,13 +57,13 @@ internal sealed partial class Lts
         return lts;
     }
 
-    public static Lts FromAut(string text)
+    public static Lts FromAut(string text, bool allowRepeats = false)
     {
         var header = AutHeader().Match(text);
         var lts = Empty(Int(header.Groups[3]));
         Assert.Equal("0", header.Groups[1].Value);
-        foreach (Match edge in AutEdge().Matches(text)) Assert.True(lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[2].Value, Int(edge.Groups[3]))), $"{edge} is repeated");
-        Assert.Equal(Int(header.Groups[2]), lts.Transitions);
+        foreach (Match edge in AutEdge().Matches(text)) Assert.True(lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[2].Value, Int(edge.Groups[3]))) || allowRepeats, $"{edge} is repeated");
+        Assert.Equal(Int(header.Groups[2]), AutEdge().Count(text));
         return lts;
     }
 

@@ -50,17 +50,18 @@ internal sealed class ModelLabels : LabelTable
         return renamed;
     }
 
-    public override string Spell(ulong label)
+    public override string Spell(ulong label) => Decode(label).Spell(_model);
+
+    public Label Decode(ulong label)
     {
-        if (label == Tau) return "tau";
+        if (label == Tau) return Label.Tau;
         var range = Array.BinarySearch(_starts, label);
         if (range < 0) range = ~range - 1;
         while (_starts[range + 1] <= label) range++;
         var values = Tuples.Unrank(_domains[range], label - _starts[range]);
-        var decoded = range < _model.Actions.Count
+        return range < _model.Actions.Count
             ? new Label(TermKind.Action, range, values)
             : new Label(TermKind.Assign, _model.Variables[range - _model.Actions.Count].CellAt(values), values[^1..]);
-        return decoded.Spell(_model);
     }
 
     public override ulong? Find(string spelling)
