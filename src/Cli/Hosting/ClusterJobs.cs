@@ -40,8 +40,8 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
         return await FollowAsync(view, output, detach);
     }
 
-    public Task<Translation> TranslateAsync(ModelRequest request) => api.CallAsync(
-        HttpMethod.Post, "api/translate", Json.Translation, () => JsonContent.Create(request with { Input = new JobInput(request.Input!.Name, Content: request.Input.Bytes()) }, Json.ModelRequest));
+    public Task<FileList> TranslateAsync(ModelRequest request) => api.CallAsync(
+        HttpMethod.Post, "api/translate", Json.FileList, () => JsonContent.Create(request with { Input = new JobInput(request.Input!.Name, Content: request.Input.Bytes()) }, Json.ModelRequest));
 
     public async Task<List<JobView>> ListAsync() => (await api.CallAsync(HttpMethod.Get, "api/jobs", Json.JobList)).Jobs;
 

@@ -16,7 +16,7 @@ internal interface IJobs : IAsyncDisposable
     /// <param name="output">In place of the output file that the job was started with.</param>
     Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, bool detach);
 
-    Task<Translation> TranslateAsync(ModelRequest request);
+    Task<FileList> TranslateAsync(ModelRequest request);
 
     Task<List<JobView>> ListAsync();
 

@@ -58,7 +58,7 @@ internal sealed class LocalJobs(Database database, bool nameStore, Streams strea
         return await RunAsync(prepared, claim, file);
     }
 
-    public Task<Translation> TranslateAsync(ModelRequest request) => Task.Run(() => Translation.Of(request)).WaitAsync(interrupt);
+    public Task<FileList> TranslateAsync(ModelRequest request) => Task.Run(() => request.Translate()).WaitAsync(interrupt);
 
     public Task<List<JobView>> ListAsync() => _desk.ListAsync();
 

@@ -19,7 +19,8 @@ internal sealed class JobDesk(JobArchive archive, Func<Task<Dictionary<string, J
         {
             try
             {
-                views.Add(await ViewAsync(name, running) with { Result = null });
+                var view = await ViewAsync(name, running);
+                views.Add(view with { Result = null, Progress = view.Progress is null ? null : view.Progress with { History = null } });
             }
             catch (RefusedException)
             {

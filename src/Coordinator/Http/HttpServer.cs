@@ -10,6 +10,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using OpenTelemetry.Metrics;
 
 namespace GlobalVars.Coordinator.Http;
 
@@ -30,6 +31,8 @@ internal static class HttpServer
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CallersLifetime>().AddSingleton<Compilations>();
+        builder.Services.AddSingleton(service).AddSingleton<Metrics>().AddOpenTelemetry()
+            .WithMetrics(metrics => metrics.AddMeter(Metrics.MeterName).AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0));
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(2));
         try
         {
@@ -44,13 +47,16 @@ internal static class HttpServer
                 });
             });
             var app = builder.Build();
-            app.Use(new Gatekeeper(settings).InvokeAsync).Use(Problems.CatchAsync).UseRouting();
+            app.Use(new Gatekeeper(settings).InvokeAsync).Use(Problems.CatchAsync).Use(app.Services.GetRequiredService<Metrics>().RefreshAsync).UseRouting();
+            app.MapPrometheusScrapingEndpoint("/metrics");
+            app.MapGet("/{file?}", Embedded.ServePageAsync);
             app.MapGet("/healthz", async context =>
             {
                 await service.Archive.Store.QueryAsync("select 1");
                 await (service.IsUp ? context.Response.WriteAsync("ok\n") : Problems.WriteAsync(context, StatusCodes.Status503ServiceUnavailable, "the coordinator has not joined its cluster yet"));
             });
             new JobRoutes(service, app.Services.GetRequiredService<Compilations>()).Map(app);
+            new ModelRoutes(service.Archive, app.Services.GetRequiredService<Compilations>()).Map(app);
             await app.StartAsync();
             logger.Note($"listening on {app.Urls.First()}");
             return app;

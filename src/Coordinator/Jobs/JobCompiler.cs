@@ -60,7 +60,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
     private TransitionSystem Side(int side, string option, string? term)
     {
         var index = Math.Min(side, _inputs.Count - 1);
-        if (_models[index] is { } bound) return Lowerer.Lower(bound.Model, term is null ? bound.Init : bound.BindProcess(new SourceText(option, term)));
+        if (_models[index] is { } bound) return Lowerer.Lower(bound.Model, bound.Start(term is null ? null : new SourceText(option, term)));
         if (term is not null) throw new ModelException($"{option} takes a term of a model, and this is an .aut file", _inputs[index].Name);
         using var file = _inputs[index].Read();
         return AutReader.Read(_inputs[index].Name, file, request.Tau ?? [], (spools[side] = new Spool()).Writer);

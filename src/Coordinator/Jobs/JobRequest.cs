@@ -44,6 +44,9 @@ internal sealed record JobRequest : RunRequest
 
     public string? Out { get; init; }
 
+    /// <summary>A graph that is too large for an <c>.svg</c> is then no error, and there is no output.</summary>
+    public bool DrawOnlyIfSmall { get; init; }
+
     public string? Job { get; init; }
 
     public int? Shards { get; init; }

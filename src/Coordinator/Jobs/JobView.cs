@@ -66,7 +66,11 @@ internal sealed record JobProgress(string Phase, long States, long Transitions, 
     public long? Blocks { get; init; }
 
     public List<WorkerLoad> Workers { get; init; } = [];
+
+    public IReadOnlyList<ProgressSample>? History { get; init; }
 }
+
+internal sealed record ProgressSample(double Seconds, long States, long Frontier);
 
 internal sealed record WorkerLoad(string Address, int Shards, long States, long Memory);
 

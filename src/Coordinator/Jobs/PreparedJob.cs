@@ -36,7 +36,8 @@ internal sealed class PreparedJob(JobDefinition definition, JobSettings settings
             request.Shards ?? Math.Min(defaultShards, Limits.Shards),
             request.Out,
             DateTime.UtcNow,
-            null);
+            null,
+            request.DrawOnlyIfSmall);
         var spools = new Dictionary<int, Spool>();
         try
         {

@@ -29,9 +29,11 @@ internal sealed class SvgWriter(Stream output, LabelTable labels) : GraphWriter
 
     public override int CaptionedStates => MostStates;
 
+    public static bool Fits(long states, long transitions) => states <= MostStates && transitions <= MostTransitions;
+
     public override void Begin(long states, long transitions)
     {
-        if (states > MostStates || transitions > MostTransitions)
+        if (!Fits(states, transitions))
             throw new ModelException($"the graph is too large to draw: .svg takes up to {MostStates} states and {MostTransitions} transitions; write .dot or .aut instead");
         _captions = [.. Enumerable.Range(0, (int)states).Select(state => Invariant($"{state}"))];
     }

@@ -15,16 +15,21 @@ internal static class Pipeline
     public static async Task<JobResult> RunAsync(JobContext job, IOutputTarget? output)
     {
         var format = GraphFormats.Of(job.Definition.Output);
-        Task WriteAsync(Func<GraphWriter, Task> write) => output?.WriteAsync(stream => write(GraphFormats.Writer(format!.Value, stream, job.Program.Labels))) ?? Task.CompletedTask;
-        JobResult Done() => SoFar(job.Definition, job.State) with { Status = JobStatus.Done, Output = job.Definition.Output, Equivalence = job.Program.Equivalence };
+        var mayOmit = format == GraphFormat.Svg && job.Definition.DrawOnlyIfSmall;
+        JobResult Done() => SoFar(job.Definition, job.State) with { Status = JobStatus.Done, Equivalence = job.Program.Equivalence };
+        async Task<JobResult> WriteAsync(long states, long transitions, Func<GraphWriter, Task> write)
+        {
+            if (output is null || (mayOmit && !SvgWriter.Fits(states, transitions))) return Done();
+            await output.WriteAsync(stream => write(GraphFormats.Writer(format!.Value, stream, job.Program.Labels)));
+            return Done() with { Output = job.Definition.Output };
+        }
 
         await InputLoader.LoadAsync(job);
         switch (job.Definition.Kind)
         {
             case JobKind.Explore:
-                await new Explorer(job).CompleteAsync(format == GraphFormat.Svg ? SvgWriter.MostStates : long.MaxValue);
-                await WriteAsync(new GraphExporter(job).WriteStateSpaceAsync);
-                return Done();
+                await new Explorer(job).CompleteAsync(format == GraphFormat.Svg && !mayOmit ? SvgWriter.MostStates : long.MaxValue);
+                return await WriteAsync(job.State.Exploration.States, job.State.Exploration.Transitions, new GraphExporter(job).WriteStateSpaceAsync);
             case JobKind.Check:
                 await new Checker(job).RunAsync();
                 return Done();
@@ -33,8 +38,7 @@ internal static class Pipeline
                 var refinement = new Refinement(job);
                 await refinement.RunAsync(untilApart: false);
                 var quotient = await QuotientWriter.CountAsync(job, refinement);
-                await WriteAsync(quotient.WriteAsync);
-                return Done() with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
+                return await WriteAsync(quotient.States, quotient.Transitions, quotient.WriteAsync) with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
             default:
                 await new Explorer(job).CompleteAsync();
                 // A formula that first aligns the valuations looks deeper than the round in which the two sides part.

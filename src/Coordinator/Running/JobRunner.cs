@@ -17,6 +17,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 {
     private static readonly TimeSpan WatchEvery = TimeSpan.FromMilliseconds(400);
 
+    private readonly ProgressHistory _history = new();
     private volatile JobClaim? _claim = claim;
     private volatile EpochRun? _run;
     private volatile Exception? _aborted;
@@ -29,7 +30,8 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     public bool IsStored => _claim is not null;
 
-    public JobProgress Progress => _run?.Progress ?? new JobProgress("waiting for workers", _claim?.History.State.Exploration.States ?? 0, 0, 0, 0, 0);
+    public JobProgress Progress =>
+        (_run?.Progress ?? new JobProgress("waiting for workers", _claim?.History.State.Exploration.States ?? 0, 0, 0, 0, 0)) with { History = _history.Samples };
 
     /// <summary>Has the job take a checkpoint and stop.</summary>
     public void Request(StopReason reason) => Requested = reason;
@@ -158,6 +160,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
         {
             await Task.Delay(WatchEvery, ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (ended.IsCancellationRequested) return;
+            _history.Record(Progress);
             try
             {
                 if (_claim is null) continue;

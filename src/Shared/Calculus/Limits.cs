@@ -26,6 +26,7 @@ internal static class Limits
     public const int Shards = 1024;
     public const int RequestBytes = 48 << 20;
     public const int QueuedJobs = 1000;
+    public const int SimulatedSteps = 20_000;
     public const int Diagnostics = 20;
 }
 

@@ -28,6 +28,8 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.Equal((2, "g.aut"), ((int)result["states"]!, (string)result["output"]!));
         Assert.Equal((200, "des (0,1,2)\n(0,\"a\",1)\n"), await SendAsync("GET /api/jobs/a%20b/output"));
         Assert.Equal(409, (await SendAsync("POST /api/jobs/a%20b/cancel")).Status);
+        Assert.Matches("gvc_jobs\\{.*status=\"done\"\\} 1", (await SendAsync("GET /metrics")).Body);
+        (await _server.Box.RunAsync("translate", Repository.Example("counter"), "--out", _server.Box.Folder)).Exits(0).Says("terminates.mcf");
         Assert.Equal(200, (await SendAsync("DELETE /api/jobs/a%20b")).Status);
         Assert.Equal(404, (await SendAsync("GET /api/jobs/a%20b")).Status);
         Assert.Equal((200, """{"jobs":[]}"""), await SendAsync("GET /api/jobs"));
@@ -50,6 +52,8 @@ public sealed class ApiTests : IAsyncLifetime
         await RefusedAsync(400, "not the JSON", "POST /api/jobs", "{\"command\":");
         await RefusedAsync(400, "needs an input", "POST /api/jobs", """{"command":"explore","inputs":[null]}""");
         await RefusedAsync(400, "expected a process", "POST /api/jobs", """{"command":"explore","inputs":[{"name":"m.gvpa","text":"init ;"}]}""");
+        await RefusedAsync(400, "no enabled step", "POST /api/simulate", """{"input":{"name":"m.gvpa","text":"init tau;"},"path":[{"choice":1}]}""");
+        await RefusedAsync(400, "cannot set", "POST /api/simulate", """{"input":{"name":"m.gvpa","text":"init tau;"},"path":[{"set":{"x":"1"}}]}""");
         await RefusedAsync(404, "no such route", "GET /api/nothing");
     }
 

@@ -39,6 +39,8 @@ internal sealed class BoundModel
         _symbols.ThrowIfErrors();
     }
 
+    public SourceText Source => _end.Source!;
+
     public Model Model { get; } = new();
 
     public List<Property> Properties { get; } = [];
@@ -47,6 +49,14 @@ internal sealed class BoundModel
 
     /// <summary>The declared constants, each with its name.</summary>
     public IEnumerable<Expr> Constants => _symbols.All.Where(s => s.Kind == SymbolKind.Constant).Select(s => s.Meaning<Expr>(default));
+
+    /// <summary>The only model of a request, so every override must name one of its constants.</summary>
+    public static BoundModel Of(SourceText source, IReadOnlyDictionary<string, string> defines) => DeepStack.Run(() =>
+    {
+        var bound = new BoundModel(source, defines);
+        CheckDefines(defines.Keys, [bound]);
+        return bound;
+    });
 
     /// <summary>Refuses an override that names a constant of none of the models.</summary>
     public static void CheckDefines(IEnumerable<string> names, IEnumerable<BoundModel> models)
@@ -57,6 +67,9 @@ internal sealed class BoundModel
     }
 
     public Term BindProcess(SourceText source) => Extra(Parser.Process(source), syntax => _processes.Bind(syntax, null));
+
+    /// <summary>The given term, or else <c>init</c>.</summary>
+    public Term Start(SourceText? term) => term is null ? Init : BindProcess(term);
 
     public Formula BindFormula(SourceText source) => Extra(Parser.Expression(source), _formulas.Bind);
 

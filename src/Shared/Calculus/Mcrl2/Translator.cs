@@ -32,11 +32,10 @@ internal sealed class Translator
     /// <summary>The specification and then one formula for each prop, each with the name of its file.</summary>
     /// <param name="init">In place of the model's own.</param>
     /// <exception cref="ModelException">The model is wrong, or outside the fragment.</exception>
-    public static List<(string Name, string Text)> Translate(SourceText source, IReadOnlyDictionary<string, string> defines, SourceText? init) => DeepStack.Run(() =>
+    public static List<(string Name, string Text)> Translate(BoundModel bound, SourceText? init) => DeepStack.Run(() =>
     {
-        var bound = new BoundModel(source, defines);
-        BoundModel.CheckDefines(defines.Keys, [bound]);
-        var translator = new Translator(bound, init is null ? bound.Init : bound.BindProcess(init), new[] { source, init }.OfType<SourceText>());
+        var source = bound.Source;
+        var translator = new Translator(bound, bound.Start(init), new[] { source, init }.OfType<SourceText>());
         var formulas = new FormulaWriter(translator._model, translator._names, translator._globs, translator._sets.Count > 0);
         var files = bound.Properties.ConvertAll(p => ($"{p.Name}.mcf", $"{formulas.Write(p.Formula, Locals.None)}\n"));
         files.Insert(0, (Path.GetFileNameWithoutExtension(source.Name) + ".mcrl2", translator.Specification(Path.GetFileName(source.Name))));

@@ -18,7 +18,8 @@ public sealed record JobDefinition(
     [property: Key(4)] int Shards,
     [property: Key(5)] string? Output,
     [property: Key(6)] DateTime Created,
-    [property: Key(7)] string? Note);
+    [property: Key(7)] string? Note,
+    [property: Key(8)] bool DrawOnlyIfSmall);
 
 /// <summary>What a resume may change.</summary>
 [MessagePackObject]

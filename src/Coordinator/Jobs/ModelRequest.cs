@@ -1,4 +1,5 @@
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Formats;
 using GlobalVars.Calculus.Mcrl2;
 using GlobalVars.Calculus.Text;
@@ -14,18 +15,16 @@ internal record ModelRequest
 
     public string? Init { get; init; }
 
-    public SourceText Source() =>
+    public SourceText? InitSource() => Init is null ? null : new SourceText("--init", Init);
+
+    public BoundModel Bind() =>
         Input?.Name is null || Defines?.ContainsValue(null!) == true ? throw new ModelException("the request needs an input with a name, and a value for each define")
         : AutReader.IsAut(Input.Name) ? throw new ModelException("this needs a model, and not an .aut file", Input.Name)
-        : Input.Source();
+        : BoundModel.Of(Input.Source(), Defines ?? []);
 
-    public SourceText? InitSource() => Init is null ? null : new SourceText("--init", Init);
+    public FileList Translate() => new(Translator.Translate(Bind(), InitSource()).ConvertAll(file => new TextFile(file.Name, file.Text)));
 }
 
-internal sealed record TranslatedFile(string Name, string Text);
+internal sealed record TextFile(string Name, string Text);
 
-internal sealed record Translation(List<TranslatedFile> Files)
-{
-    public static Translation Of(ModelRequest request) =>
-        new(Translator.Translate(request.Source(), request.Defines ?? [], request.InitSource()).ConvertAll(file => new TranslatedFile(file.Name, file.Text)));
-}
+internal sealed record FileList(List<TextFile> Files);

@@ -1,0 +1,79 @@
+// Building and updating the page. Strings only ever become text nodes, so nothing a user wrote is read as markup.
+
+const shapes = new Set(['svg', 'path', 'line', 'text']);
+const handlers = ['onclick', 'oninput', 'onchange', 'onsubmit', 'onscroll'];
+
+export function h(spec, ...content) {
+  const [tag, ...classes] = spec.split('.');
+  const node = shapes.has(tag) ? document.createElementNS('http://www.w3.org/2000/svg', tag) : document.createElement(tag);
+  if (classes.some(Boolean)) node.classList.add(...classes.filter(Boolean));
+  const attributes = content[0]?.constructor === Object ? content.shift() : {};
+  for (const [name, value] of Object.entries(attributes)) {
+    if (handlers.includes(name)) node[name] = value;
+    else if (value !== false && value != null) node.setAttribute(name, value);
+  }
+  node.append(...present(content));
+  return node;
+}
+
+const present = content => content.flat(Infinity).filter(item => item !== false && item != null && item !== '');
+
+/** Makes a node's children like the given ones, keeping those that can stay, so that focus and clicks survive. */
+export function patch(parent, ...content) {
+  const wanted = present(content).map(item => (item instanceof Node ? item : document.createTextNode(item)));
+  wanted.forEach((next, i) => {
+    const old = parent.childNodes[i];
+    if (!old) parent.append(next);
+    else if (old.nodeName !== next.nodeName) old.replaceWith(next);
+    else if (old instanceof Text) { if (old.data !== next.data) old.data = next.data; }
+    else {
+      for (const name of old.getAttributeNames()) if (!next.hasAttribute(name)) old.removeAttribute(name);
+      for (const { name, value } of next.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+      for (const name of handlers) old[name] = next[name];
+      patch(old, [...next.childNodes]);
+    }
+  });
+  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+/** A button that keeps the focus while it is disabled. */
+export const button = (label, onclick, enabled = true, kind = '') =>
+  h(`button.${kind}`, { type: 'button', 'aria-disabled': String(!enabled), onclick: enabled ? onclick : null }, label);
+
+const tones = {
+  good: ['done', 'holds', 'equivalent', 'up'],
+  bad: ['failed', 'fails', 'not equivalent', 'unreachable', 'lost', 'down'],
+  busy: ['running', 'joining'],
+  warn: ['incomplete', 'undecided', 'leaving'],
+};
+
+export const badge = word => h(`span.badge.${Object.keys(tones).find(tone => tones[tone].includes(word)) ?? ''}`, word);
+
+export const facts = pairs =>
+  h('dl.facts', pairs.filter(([, value]) => value != null).map(([name, value]) => h('div', h('dt', name), h('dd', value))));
+
+export const table = (kind, headings, rows) =>
+  h(`table.${kind}`, h('thead', h('tr', headings.map(heading => (heading instanceof Node ? heading : h('th', heading))))), h('tbody', rows));
+
+export const count = number => number?.toLocaleString('en-US', { maximumFractionDigits: 0 });
+
+export const compact = number => number.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
+
+export function size(bytes) {
+  if (bytes == null) return null;
+  const unit = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
+  return `${+(bytes / 1024 ** unit).toFixed(1)} ${['B', 'KB', 'MB', 'GB', 'TB'][unit]}`;
+}
+
+export function duration(seconds) {
+  const [name, length] = [['d', 86400], ['h', 3600], ['min', 60]].find(([, unit]) => seconds >= 2 * unit) ?? ['s', 1];
+  return `${Math.max(0, Math.round(seconds / length))} ${name}`;
+}
+
+export const ago = time => `${duration((Date.now() - Date.parse(time)) / 1000)} ago`;
+
+export function save(name, blob) {
+  const url = URL.createObjectURL(blob);
+  h('a', { href: url, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 60_000);
+}

@@ -1,0 +1,64 @@
+using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Calculus;
+
+/// <summary>A checked model, whose states can be stepped through by the rules of the calculus. Threads may share it.</summary>
+public sealed class Specification
+{
+    private readonly Terms.Model _model;
+    private readonly Sos _sos;
+    private readonly Narrator _narrator;
+
+    private Specification(BoundModel bound)
+    {
+        (_model, _sos) = (bound.Model, new Sos(bound.Model));
+        (_narrator, Initial) = (new Narrator(_model, _sos, bound.Init), new State(this, _sos.Initial(bound.Init)));
+    }
+
+    /// <summary>The state that <c>init</c> and the variables' initial values make.</summary>
+    public State Initial { get; }
+
+    /// <summary>Parses and checks a model in the <c>.gvpa</c> language.</summary>
+    /// <param name="text">The model.</param>
+    /// <param name="name">What errors call it.</param>
+    /// <param name="constants">New values for some of its constants.</param>
+    /// <exception cref="ModelException">The model is wrong.</exception>
+    public static Specification Parse(string text, string name = "model.gvpa", IReadOnlyDictionary<string, string>? constants = null) =>
+        DeepStack.Run(() => new Specification(BoundModel.Of(new SourceText(name, text), constants ?? new Dictionary<string, string>())));
+
+    internal IReadOnlyList<Transition> Steps(Configuration from) =>
+        Alone(() => _sos.Steps(from).Select(step => new Transition(step.Label.Spell(_model), new State(this, step.Target()))).Distinct().ToList());
+
+    internal T Narrate<T>(Func<Narrator, T> tell) => Alone(() => tell(_narrator));
+
+    private T Alone<T>(Func<T> work)
+    {
+        lock (_sos) return DeepStack.Run(work);
+    }
+}
+
+/// <summary>A pair ⟨P, V⟩ of a process and a valuation. Equal states of one specification compare equal.</summary>
+public sealed record State
+{
+    private readonly Specification _specification;
+    private readonly Configuration _configuration;
+
+    internal State(Specification specification, Configuration configuration) => (_specification, _configuration) = (specification, configuration);
+
+    /// <summary>Each variable and array cell with its value, both spelled as in labels.</summary>
+    public IReadOnlyDictionary<string, string> Valuation => _specification.Narrate(narrator => narrator.Values(_configuration).ToDictionary());
+
+    /// <summary>The distinct transitions that leave this state.</summary>
+    /// <exception cref="ModelException">The state evaluates a run-time error.</exception>
+    public IReadOnlyList<Transition> Transitions() => _specification.Steps(_configuration);
+
+    /// <summary>The state as ⟨P, V⟩.</summary>
+    public override string ToString() => _specification.Narrate(narrator => narrator.Print(_configuration));
+}
+
+/// <summary>A step to another state.</summary>
+/// <param name="Label">Such as <c>send(1, true)</c>, <c>assign(x, 2)</c> or <c>tau</c>.</param>
+/// <param name="Target">The state that it leads to.</param>
+public sealed record Transition(string Label, State Target);
