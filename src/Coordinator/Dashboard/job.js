@@ -4,7 +4,11 @@ import { ago, badge, button, count, facts, h, patch, save, size } from './dom.js
 import { resultCards } from './results.js';
 
 function charts(history) {
-  const rates = history.slice(1).map((now, i) => [now.seconds, Math.max(0, now.states - history[i].states) / (now.seconds - history[i].seconds)]);
+  // Counts arrive a round at a time, so a rate is taken over several samples.
+  const rates = history.slice(1).map((now, i) => {
+    const then = history[Math.max(0, i - 5)];
+    return [now.seconds, Math.max(0, now.states - then.states) / (now.seconds - then.seconds)];
+  });
   return h('div.charts',
     chart('States', history.map(sample => [sample.seconds, sample.states])),
     chart('States a second', rates),

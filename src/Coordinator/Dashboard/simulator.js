@@ -47,7 +47,7 @@ export function simulatorView(root, signal, job, place) {
     return [
       h('h2', 'Enabled steps'),
       view.error ? diagnostics(view.error) : view.enabled.length === 0 && h('p.muted', 'None: this is a deadlock.'),
-      view.enabled.map(step => button([h('code', step.label), ' ', h('span.muted', step.component), ' ', changes(step)], choose(step), true, step.choice === next?.choice ? 'choice.next' : 'choice')),
+      view.enabled.map(step => button([h('code', step.label), changes(step), h('span.muted.aside', step.component)], choose(step), true, step.choice === next?.choice ? 'choice.next' : 'choice')),
       view.omitted > 0 && h('p.muted', `… and ${count(view.omitted)} more`)];
   }
 

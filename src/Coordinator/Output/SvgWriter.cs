@@ -123,7 +123,9 @@ internal sealed class SvgWriter(Stream output, LabelTable labels) : GraphWriter
         var graph = new GeometryGraph();
         foreach (var (state, caption) in _captions.Index())
         {
-            var lines = Wrap([caption]);
+            // A long caption has P and V on lines of their own.
+            var valuation = caption.LastIndexOf(" {", StringComparison.Ordinal);
+            var lines = Wrap(caption.Length > LineLength && valuation > 0 ? [caption[..valuation], caption[(valuation + 1)..]] : [caption]);
             var outline = CurveFactory.CreateRectangleWithRoundedCorners((lines.Max(l => l.Length) * CharWidth) + 24, (lines.Length * LineHeight) + 14, 8, 8, default);
             graph.Nodes.Add(new Node(outline, (state, lines)));
         }

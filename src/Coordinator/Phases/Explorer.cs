@@ -10,7 +10,7 @@ internal sealed class Explorer(JobContext job)
     private const long FewestScouted = 4096;
 
     // A level is narrow if one core expands it in about the time of a barrier.
-    private readonly int _narrow = job.Rounds.Placement.IsLocal ? 512 : 16_384;
+    private readonly int _narrow = job.Rounds.Placement.IsLocal ? 32 * job.Rounds.Shards : 16_384;
     private long _scouted = FewestScouted;
 
     public ExplorationState Now

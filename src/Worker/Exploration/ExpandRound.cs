@@ -34,6 +34,7 @@ internal sealed unsafe class ExpandRound : Round
         }
         _graph.Cursor = id;
         tally.Transitions += successors.Count;
+        if (_graph.Shape.IsOneWord) _graph.Sent.Filter(successors);
         if (_graph.Shape.IsOneWord) Route<WordKey>(successors, outbox);
         else Route<WideKey>(successors, outbox);
         return id < _end;

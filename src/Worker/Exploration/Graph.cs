@@ -34,6 +34,8 @@ internal sealed unsafe class Graph(Arena arena, StateShape shape, StateSpace spa
     /// <summary>Only the levels that have a state on this shard.</summary>
     public NativeList<LevelStart> Levels { get; } = new(arena);
 
+    public SentCache Sent => field ??= new SentCache(arena);
+
     /// <summary>The states before this one are expanded.</summary>
     public long Cursor { get; set; }
 

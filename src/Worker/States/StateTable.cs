@@ -19,8 +19,9 @@ internal sealed unsafe class StateTable
     public const uint Absent = uint.MaxValue;
 
     private const int Slots = 12;
-    private const double MostLoad = 0.8;
-    private const int Block = 256;
+    private const double MostLoad = 0.84;
+    private const int Block = 1024;
+    private const int Stage = 20;
 
     private readonly Arena _index;
     private readonly ulong* _hashes;
@@ -67,25 +68,29 @@ internal sealed unsafe class StateTable
         if (states >= Absent) throw new LimitException("a shard has reached its limit of 4 billion states; run the job with more --shards");
         _index.Free();
         (_bucketCount, _room) = (0, 0);
-        // Small indexes double. Large ones grow by half, which bounds the peak and costs one more rebuild in three.
-        var buckets = (ulong)(states * (states < 1 << 20 ? 2 : 1.5) / (Slots * MostLoad)) + 8;
+        // Small indexes double. Large ones grow by less, which bounds the peak at the price of more rebuilds.
+        var buckets = (ulong)(states * (states < 1 << 20 ? 2 : 1.4) / (Slots * MostLoad)) + 8;
         _buckets = _index.Allocate<Bucket>((long)buckets);
         (_bucketCount, _room) = (buckets, Math.Min((long)(buckets * Slots * MostLoad), Absent - 1));
-        for (var first = 0L; first < Count; first += Block)
+        for (var first = 0L; first < Count; first += Block) Enter(first, (int)Math.Min(Block, Count - first));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Enter(long first, int count)
+    {
+        for (var i = 0; i < count; i++)
         {
-            var count = (int)Math.Min(Block, Count - first);
-            for (var i = 0; i < count; i++)
-            {
-                ulong scratch;
-                var state = Log.Read(first + i, &scratch);
-                Arena.Prefetch(Home(_hashes[i] = StateHash.Of(state, Log.Shape.WordsOf(state))));
-            }
-            for (var i = 0; i < count; i++)
-            {
-                var bucket = Home(_hashes[i]);
-                while (bucket->Count == Slots) bucket = Next(bucket);
-                bucket->Put(_hashes[i], (uint)(first + i));
-            }
+            ulong scratch;
+            var state = Log.Read(first + i, &scratch);
+            _hashes[i] = StateHash.Of(state, Log.Shape.WordsOf(state));
+        }
+        for (var i = -Math.Min(count, 2 * Stage); i < count; i++)
+        {
+            if (i + Math.Min(count, 2 * Stage) < count) Arena.Prefetch(Home(_hashes[i + Math.Min(count, 2 * Stage)]));
+            if (i < 0) continue;
+            var bucket = Home(_hashes[i]);
+            while (bucket->Count == Slots) bucket = Next(bucket);
+            bucket->Put(_hashes[i], (uint)(first + i));
         }
     }
 
@@ -100,32 +105,42 @@ internal sealed unsafe class StateTable
         }
     }
 
-    // Three passes, each of which starts the memory reads that the next needs: buckets, then candidates in the log.
+    // A pipeline of three stages, each some states behind the last: fetch the bucket, fetch what it points to, compare.
     private ulong* Probe<TKey>(ulong* states, int count, uint* ids, bool add)
         where TKey : struct, IStateKey
     {
         var (log, shape) = (Log, Log.Shape);
         var hashes = _hashes;
-        var state = states;
+        var ahead = states;
         for (var i = 0; i < count; i++)
         {
-            var words = TKey.Words(shape, state);
-            Arena.Prefetch(Home(hashes[i] = StateHash.Of(state, words)));
-            state += words;
+            var words = TKey.Words(shape, ahead);
+            hashes[i] = StateHash.Of(ahead, words);
+            ahead += words;
         }
+        for (var i = 0; i < Math.Min(count, 2 * Stage); i++) Arena.Prefetch(Home(hashes[i]));
+        for (var i = 0; i < Math.Min(count, Stage); i++) FetchCandidate(log, hashes[i]);
         for (var i = 0; i < count; i++)
         {
-            var bucket = Home(hashes[i]);
-            Arena.Prefetch(log.Entry(bucket->Ids[BitOperations.TrailingZeroCount(bucket->Matches(hashes[i]) | (1 << (Slots - 1)))]));
-        }
-        for (var i = 0; i < count; i++)
-        {
+            if (i + (2 * Stage) < count) Arena.Prefetch(Home(hashes[i + (2 * Stage)]));
+            if (i + Stage < count) FetchCandidate(log, hashes[i + Stage]);
             var words = TKey.Words(shape, states);
             var id = Locate<TKey>(log, states, words, hashes[i], add);
             if (ids is not null) ids[i] = id;
             states += words;
         }
         return states;
+    }
+
+    // The state that the first matching tag stands for, or else the bucket that a full one overflows into.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FetchCandidate(StateLog log, ulong hash)
+    {
+        var bucket = Home(hash);
+        var matches = bucket->Matches(hash);
+        var candidate = (long)log.Entry(bucket->Ids[BitOperations.TrailingZeroCount(matches | (1 << (Slots - 1)))]);
+        var overflow = (long)(bucket + ((bucket->Count + (16 - Slots)) >> 4));
+        Arena.Prefetch((void*)(candidate ^ ((candidate ^ overflow) & (((long)matches - 1) >> 63))));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Codegen;
 using GlobalVars.Calculus.Lowering;
 using GlobalVars.Calculus.Spaces;
 using GlobalVars.Calculus.Storage;
@@ -26,8 +27,10 @@ public class EncodingTests
                 if (Lowerer.Lower(bound.Model, bound.Init) is PackedModel program)
                 {
                     packed++;
-                    Compare(expected, program, new PackedSpace(program.Code, int.MaxValue));
-                    Compare(expected, program, new PackedSpace(program.Code, 0));
+                    // The order of the steps must not change when a model goes from being interpreted to being compiled.
+                    var interpreted = Compare(expected, program, new PackedSpace(program.Code));
+                    Assert.Equal(interpreted, Compare(expected, program, new PackedSpace(program.Code, program.Code.Compile())));
+                    Assert.Equal(interpreted, Compare(expected, program, new PackedSpace(program.Code, RuleCompiler.Compile(program.Code, tabulate: false))));
                 }
                 foreach (var listed in new[] { 0, 3, 1000 })
                 {
@@ -62,8 +65,9 @@ public class EncodingTests
         }
     }
 
-    private static unsafe void Compare(Lts expected, LoweredModel program, StateSpace space)
+    private static unsafe List<(string, int)> Compare(Lts expected, LoweredModel program, StateSpace space)
     {
+        var inOrder = new List<(string, int)>();
         var numbers = expected.States.Index().ToDictionary(s => s.Item, s => s.Index);
         var encoded = new Dictionary<int, ulong[]> { [0] = program.Initial() };
         Assert.Equal(expected.States[0], program.Decode(encoded[0]));
@@ -83,6 +87,8 @@ public class EncodingTests
                 steps.Add((label, number));
             }
             Assert.Equal(expected.Steps[s].Order(), steps.Order());
+            inOrder.AddRange(steps);
         }
+        return inOrder;
     }
 }

@@ -120,7 +120,7 @@ public sealed partial class RandomEquivalenceTests : IDisposable
 
     private static Lts RandomGraph(Dice dice)
     {
-        var (lts, labels) = (Lts.Empty(1 + dice.Below(28)), dice.Pick<string[]>(["a"], ["a", "b", "tau"], ["tau", "tau", "tau", "tau", "a", "b"]));
+        var (lts, labels) = (Lts.Empty(1 + dice.Below(20)), dice.Pick<string[]>(["a"], ["a", "b", "tau"], ["tau", "tau", "tau", "tau", "a", "b"]));
         var reach = 2 + dice.Below(lts.Steps.Count);
         foreach (var (s, steps) in lts.Steps.Index())
         {

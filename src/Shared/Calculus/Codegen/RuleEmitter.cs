@@ -12,6 +12,9 @@ internal sealed class RuleEmitter
     // A component with up to this many rules tests them all. A jump on its local state would mostly be mispredicted.
     private const int UnswitchedRules = 10;
 
+    // The least that guards must have in common, in expression nodes, to be worth a branch.
+    private const int SharedSize = 12;
+
     private readonly ILGenerator _il;
     private readonly PackedModel _program;
     private readonly ExpressionEmitter _emit;
@@ -35,6 +38,8 @@ internal sealed class RuleEmitter
         return method.CreateDelegate<RuleChunk>(program.Cells);
     }
 
+    public static bool Jumps(Field localState, int rules) => rules > UnswitchedRules && localState.Bits > 0;
+
     // Only an array with an empty axis has no cell here, and then the index has already set the fault.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static unsafe void WriteCell(ulong* target, Field[] cells, long cell, long offset)
@@ -50,9 +55,9 @@ internal sealed class RuleEmitter
 
     private void Component(Field field, List<Rule> rules)
     {
-        if (rules.Count <= UnswitchedRules || field.Bits == 0)
+        if (!Jumps(field, rules.Count))
         {
-            rules.ForEach(rule => Rule(rule, [(field, rule.Move.From)]));
+            Rules(rules, rule => [(field, rule.Move.From)]);
             return;
         }
         var (first, end) = (rules[0].Move.From, _il.DefineLabel());
@@ -64,9 +69,29 @@ internal sealed class RuleEmitter
         {
             _il.Emit(OpCodes.Br, end);
             _il.MarkLabel(label);
-            foreach (var rule in local) Rule(rule, []);
+            Rules([.. local], _ => []);
         }
         _il.MarkLabel(end);
+    }
+
+    // Neighbours often share much of their guards, as the steps of a sum do. That part is tested once for them all.
+    private void Rules(List<Rule> rules, Func<Rule, List<(Field, long)>> testsOf)
+    {
+        static Expr[] Movable(Rule rule) => rule.Step.Guard.CanFault ? [] : rule.Step.Guard.Conjuncts;
+        for (int first = 0, end; first < rules.Count; first = end)
+        {
+            var (shared, skip) = (Movable(rules[first]), _il.DefineLabel());
+            for (end = first + 1; end < rules.Count && shared.Intersect(Movable(rules[end])).ToArray() is var fewer && fewer.Sum(c => c.Size) >= SharedSize; end++) shared = fewer;
+            if (end == first + 1) shared = [];
+            if (shared.Length > 0)
+            {
+                Condition(Folding.Junction(Op.And, shared, default), [], skip);
+                _il.Emit(OpCodes.Brfalse, skip);
+            }
+            foreach (var rule in rules[first..end])
+                Rule(shared.Length == 0 ? rule : rule with { Step = rule.Step with { Guard = Folding.Junction(Op.And, Movable(rule).Except(shared), default) } }, testsOf(rule));
+            _il.MarkLabel(skip);
+        }
     }
 
     private void Rule(Rule rule, List<(Field Field, long Value)> tests)

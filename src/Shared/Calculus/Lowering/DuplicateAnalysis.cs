@@ -5,7 +5,7 @@ namespace GlobalVars.Calculus.Lowering;
 /// <summary>Proves, where it cheaply can, that no state has two rules that give the same label and target.</summary>
 internal static class DuplicateAnalysis
 {
-    private const long MostPairs = 2_000_000;
+    private const long MostPairs = 50_000;
 
     public static bool MayRepeat(PackedModel program)
     {

@@ -40,9 +40,9 @@ internal sealed class Globs(Model model, Mcrl2Names names, Func<Variable, bool> 
         $"{Valuation} = struct {Structure(model.Variables.Select(v => v.Axes.Length == 0 ? $"{Function("get", v)}: {SortOf(v)}" : $"{Function("all", v)}: List({SortOf(v)})"))};",
     ];
 
-    public IEnumerable<string> ActionDeclarations(bool hasSets)
+    public IEnumerable<string> ActionDeclarations()
     {
-        string[] actions = [.. Assignments.SelectMany(a => new[] { Result(a), names.Generated(a + "P"), names.Generated(a + "G") }), "value", .. hasSets ? ["set"] : Array.Empty<string>()];
+        string[] actions = [.. Assignments.SelectMany(a => new[] { Result(a), names.Generated(a + "P"), names.Generated(a + "G") }), "value", "set"];
         return Sorts.Select(sort => $"{string.Join(", ", actions)}: {Var} # {names.Sort(sort)};")
             .Append($"{names.Generated("check")}, {names.Generated("checkP")}, {names.Generated("checkG")}: {Valuation} # Bool;");
     }

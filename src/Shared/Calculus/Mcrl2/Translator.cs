@@ -62,7 +62,7 @@ internal sealed class Translator
             Section("sort", enumerations.Concat(HasVariables ? _globs.SortDeclarations() : [])),
             string.Join('\n', _bound.Constants.Select(c => $"map {_names.Data(c.Name!)}: {_names.Sort(c.Sort)}; eqn {_names.Data(c.Name!)} = {data.Value(c.Sort, c.Value)};")),
             .. _globs.Functions(),
-            Section("act", actions.Concat(_handshakes.UsesInternal ? [_handshakes.Internal + ";"] : []).Concat(HasVariables ? _globs.ActionDeclarations(_sets.Count > 0) : [])),
+            Section("act", actions.Concat(_handshakes.UsesInternal ? [_handshakes.Internal + ";"] : []).Concat(HasVariables ? _globs.ActionDeclarations() : [])),
             Section("proc", equations, "\n\n"),
             Section("init", [Init(components) + ";"]),
         ];

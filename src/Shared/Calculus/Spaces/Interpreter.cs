@@ -36,6 +36,17 @@ internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
         return step.Visibility != Visibility.Blocked && !Faulted;
     }
 
+    /// <summary>Appends the transition of a packed model's rule if it is enabled, given that its own component is ready.</summary>
+    public void Apply(Rule rule, Successors into)
+    {
+        var components = ((PackedModel)program).Components;
+        if ((rule.Partner is { } awaited && components[awaited.Component].Field.Read(state) != awaited.From) || !Take(rule.Step, out var effect)) return;
+        var target = into.AddCopy(effect.Label, state, program.Shape.Words);
+        components[rule.Move.Component].Field.Write(target, rule.Move.To);
+        if (rule.Partner is { } partner) components[partner.Component].Field.Write(target, partner.To);
+        if (effect.Cell >= 0) _cells[effect.Cell].Write(target, effect.Value);
+    }
+
     public long Value(Expr e) => e.Op == Op.Constant ? e.Value : e.Op == Op.Cell ? _cells[e.Value].Read(state) : Compound(e);
 
     private long Compound(Expr e)

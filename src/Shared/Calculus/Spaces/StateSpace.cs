@@ -14,7 +14,8 @@ internal abstract class TransitionSystem
 internal abstract unsafe class StateSpace
 {
     /// <summary>
-    /// Appends the distinct transitions of a state. If the state evaluates a run-time error, it appends nothing and
+    /// Appends the distinct transitions of a state, in the same order at every call: refinement names an edge by its place.
+    /// If the state evaluates a run-time error, it appends nothing and
     /// returns false; the literal SOS can then say what the error is.
     /// </summary>
     public abstract bool Expand(ulong* state, Successors into);
