@@ -42,10 +42,8 @@ internal sealed unsafe class ExpandRound : Round
 
     public override void Receive(byte* at, byte* end, Tally tally)
     {
-        var (table, incoming) = (_graph.Table, _graph.Incoming);
-        var before = table.Count;
-        _graph.Codec.ReadAll(at, end, incoming);
-        table.Add(incoming.Targets, incoming.Count);
+        var (table, before) = (_graph.Table, _graph.Table.Count);
+        table.Add(_graph.Codec.ReadAll(at, end, _graph.Incoming, out var count), count);
         if (table.Count == before) return;
         _graph.Enter(_level + 1, before);
         tally.States += table.Count - before;

@@ -39,11 +39,7 @@ internal sealed unsafe class Scout(Arena arena, Graph graph)
             return _next < graph.Table.Count;
         }
 
-        public override void Receive(byte* at, byte* end, Tally tally)
-        {
-            graph.Codec.ReadAll(at, end, graph.Incoming);
-            seen.Add(graph.Incoming.Targets, graph.Incoming.Count);
-        }
+        public override void Receive(byte* at, byte* end, Tally tally) => seen.Add(graph.Codec.ReadAll(at, end, graph.Incoming, out var count), count);
     }
 
     // record:  | levels since the last record to this shard: varint | out-degree + 1, or 0 if unexpanded: varint | state |

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using GlobalVars.Calculus.Spaces;
 using GlobalVars.Protocol.Messages;
 using GlobalVars.Worker.Exploration;
@@ -18,6 +20,7 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
     private readonly Narrow _block = partition.Id;
     private readonly NativeLog _entries = new(arena, Narrow.UpTo(labels.Count - 1).Bytes + partition.Id.Bytes);
     private readonly long* _first = arena.Allocate<long>(graph.Table.Count + 1);
+    private readonly List<(uint State, uint Place, ulong Block)> _heard = [];
     private long _listed;
 
     public bool List(Tally tally)
@@ -67,11 +70,21 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
         }
     }
 
-    /// <summary>Takes in one piece of news, after its first byte.</summary>
-    public void Hear(ref byte* at, InEdges edges)
+    /// <summary>Reads one piece of news, after its first byte. It takes effect at the next <see cref="Absorb"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Hear(ref byte* at, InEdges edges) => _heard.Add(((uint)Narrow.Position.Read(ref at), (uint)edges.Tag.Read(ref at), _block.Read(ref at)));
+
+    public void Absorb()
     {
-        var state = (uint)Narrow.Position.Read(ref at);
-        _block.Set(_entries[_first[state] + (long)edges.Tag.Read(ref at)] + _label.Bytes, _block.Read(ref at));
-        partition.MarkDirty(state);
+        const int Stage = 12;
+        var news = CollectionsMarshal.AsSpan(_heard);
+        for (var i = 0; i < news.Length; i++)
+        {
+            if (i + (2 * Stage) < news.Length) Arena.Prefetch(_first + news[i + (2 * Stage)].State);
+            if (i + Stage < news.Length) Arena.Prefetch(_entries[_first[news[i + Stage].State] + news[i + Stage].Place]);
+            _block.Set(_entries[_first[news[i].State] + news[i].Place] + _label.Bytes, news[i].Block);
+            partition.MarkDirty(news[i].State);
+        }
+        _heard.Clear();
     }
 }

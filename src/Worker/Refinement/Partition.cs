@@ -62,6 +62,17 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
         for (var state = 0U; state < _states; state++) MarkDirty(state);
     }
 
+    /// <summary>In order, they read their edges from memory in sequence.</summary>
+    public void SortDirtyIfMany()
+    {
+        if (Dirty.Count < _states / 32) return;
+        Dirty.Clear();
+        for (var state = 0U; state < _states; state++)
+        {
+            if ((Flags[state] & StateFlags.Dirty) != 0) Dirty.Add(state);
+        }
+    }
+
     public void Save(Stream to)
     {
         to.Put(_states);

@@ -46,6 +46,7 @@ internal sealed unsafe class Refiner
                 return (_inert ??= new InertSignatures(_arena, _graph, Partition, _out, edges!)).Begin(follow);
             case Sign sign:
                 if (sign.All) Partition.MarkAllDirty();
+                Partition.SortDirtyIfMany();
                 long[] watched = [.. sign.Watched.Select(state => StateHash.Owner(state, _graph.Shards) == _graph.Self ? Partition[_graph.Table.Find(state)] : -1)];
                 return _parts.Sign(sign.ByValuation ? SignByValuation : SignBySteps, Replies.Of<long>(watched));
             case Weigh:
@@ -75,6 +76,7 @@ internal sealed unsafe class Refiner
             (at, end) =>
             {
                 while (at++ < end) _out.Hear(ref at, edges);
+                _out.Absorb();
             });
     }
 

@@ -40,6 +40,7 @@ internal sealed unsafe class SplitRound(Graph graph, Partition partition, Parts 
             if (kind == Tell) outEdges.Hear(ref at, inEdges);
             else assignments.Add(new Assignment((uint)Varint.Read(ref at), kind == AssignAlone, (long)partition.Id.Read(ref at)));
         }
+        outEdges.Absorb();
     }
 
     private void Answer(Request request, Outbox outbox, Tally tally)

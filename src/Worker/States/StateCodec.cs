@@ -14,7 +14,9 @@ internal readonly unsafe struct StateCodec(StateShape shape)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ref byte* at, ulong* state, int words)
     {
-        for (var i = 0; i < words; i++) Word.Write(ref at, state[i]);
+        var start = at;
+        for (var i = 0; i < words; i++) Unsafe.WriteUnaligned(start + (i * 8), state[i]);
+        at = start + (words * Word.Bytes);
     }
 
     /// <summary>Appends the next state to a buffer, with any number in the place of its label.</summary>
@@ -26,19 +28,20 @@ internal readonly unsafe struct StateCodec(StateShape shape)
         for (var i = 0; i < words; i++) state[i] = Word.Read(ref at);
     }
 
-    /// <summary>Replaces a buffer's states by those of a batch that holds nothing else. The labels mean nothing.</summary>
-    public void ReadAll(byte* at, byte* end, Successors into)
+    /// <summary>The states of a batch that holds nothing else. Longer ones are used where they lie.</summary>
+    public ulong* ReadAll(byte* at, byte* end, Successors scratch, out int count)
     {
-        into.Clear();
         if (!Shape.IsOneWord)
         {
-            while (at < end) Read(ref at, 0, into);
-            return;
+            count = 0;
+            for (var state = (ulong*)at; state < end; state += Shape.WordsOf(state)) count++;
+            return (ulong*)at;
         }
-        var (word, count) = (Word, (int)(end - at) / Word.Bytes);
-        into.Reserve(count, count);
-        var targets = into.Targets;
-        for (var i = 0; i < count; i++) targets[i] = word.Read(ref at);
-        into.Count = into.Words = count;
+        var (word, states) = (Word, count = (int)(end - at) / Word.Bytes);
+        scratch.Clear();
+        scratch.Reserve(0, states);
+        var words = scratch.Targets;
+        for (var i = 0; i < states; i++) words[i] = word.At(at + (i * word.Bytes));
+        return words;
     }
 }

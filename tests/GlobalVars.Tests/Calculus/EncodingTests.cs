@@ -1,8 +1,11 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Codegen;
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Lowering;
+using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Spaces;
 using GlobalVars.Calculus.Storage;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Calculus;
@@ -52,6 +55,27 @@ public class EncodingTests
     {
         var bound = Lts.Bind(File.ReadAllText(Repository.Example(example)));
         Assert.Equal(isPacked, Lowerer.Lower(bound.Model, bound.Init) is PackedModel);
+    }
+
+    [Fact]
+    public unsafe void A_condition_has_the_value_or_the_error_of_its_expression_interpreted_or_compiled()
+    {
+        var bound = Lts.Bind(RandomModel.Declarations + "init delta;");
+        var program = Lowerer.AsTerms(bound.Model, bound.Init, 0);
+        Domain[] domains = [.. bound.Model.Cells.Select(v => v.Domain)];
+        foreach (var dice in Dice.Cases(300))
+        {
+            var atom = new Substitution().Apply(((Formula.Check)NaiveLogic.Parse(bound, new RandomModel(dice, faulty: true).Condition(3))).Condition);
+            Condition[] conditions = [new(program, atom), new(program, atom, interpretedStates: 0)];
+            for (var rank = 0UL; rank < Tuples.Count(domains); rank++)
+            {
+                var (valuation, state) = (Tuples.Unrank(domains, rank), 0UL);
+                foreach (var (cell, value) in valuation.Index()) program.Cells[cell].Write(&state, value);
+                var expected = (long)Condition.Fault;
+                Record.Exception(() => expected = new Evaluation(valuation).Of(atom));
+                foreach (var condition in conditions) Assert.Equal(expected, condition.Evaluate(&state));
+            }
+        }
     }
 
     [Fact]

@@ -41,6 +41,7 @@ internal sealed class RandomModel(Dice dice, bool faulty = false, bool sequentia
         string Inner() => Process(depth - 1, guarded);
         return dice.Below(sequential ? 10 : 13) switch
         {
+            8 when dice.OneIn(3) => $"({Condition(1)} && {Condition(1)} && {Condition(1)} && {Condition(0)}) -> ({Inner()} + {Inner()})",
             < 4 => $"{Step()}.{Process(depth - 1, true)}",
             < 7 => $"({Inner()} + {Inner()})",
             < 9 => $"({Condition(2)}) -> {Inner()}",

@@ -5,12 +5,12 @@ using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Calculus.Spaces;
 
-/// <summary>An atom of a formula as a test on encoded states: interpreted at first, and compiled once it is used a lot.</summary>
+/// <summary>An atom of a formula, or a guard, as a test on encoded states: interpreted at first, and compiled once it is used a lot.</summary>
 internal sealed unsafe class Condition(LoweredModel program, Expr atom, int interpretedStates = Condition.WarmUp)
 {
     public const int Fault = -1;
 
-    private const int WarmUp = 20_000;
+    private const int WarmUp = 5_000;
     private const int MostCompiledSize = 2_000;
 
     private Test? _compiled;
@@ -19,9 +19,10 @@ internal sealed unsafe class Condition(LoweredModel program, Expr atom, int inte
     private delegate int Test(ulong* state);
 
     /// <summary>1, 0 or <see cref="Fault"/>.</summary>
-    public int Evaluate(ulong* state)
+    public int Evaluate(ulong* state) => _compiled is not null ? _compiled(state) : Interpret(state);
+
+    private int Interpret(ulong* state)
     {
-        if (_compiled is not null) return _compiled(state);
         if (--_untilCompiled < 0) return (_compiled = Compile())(state);
         var interpreter = new Interpreter(program, state);
         var value = interpreter.Value(atom);

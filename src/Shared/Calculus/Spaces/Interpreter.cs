@@ -14,11 +14,10 @@ internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
 
     private readonly Field[] _cells = program.Cells;
 
-    /// <summary>Whether the step gives a transition here, and if so its effect.</summary>
+    /// <summary>For a step whose guard holds: whether it gives a transition, and if so its effect.</summary>
     public bool Take(Step step, out Effect effect)
     {
         effect = new Effect(LabelTable.Tau, -1, 0);
-        if (Value(step.Guard) == 0) return false;
         Faulted |= step.Kind == TermKind.Call;
         if (step.Kind is TermKind.Action or TermKind.Assign)
         {
@@ -40,7 +39,7 @@ internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
     public void Apply(Rule rule, Successors into)
     {
         var components = ((PackedModel)program).Components;
-        if ((rule.Partner is { } awaited && components[awaited.Component].Field.Read(state) != awaited.From) || !Take(rule.Step, out var effect)) return;
+        if ((rule.Partner is { } awaited && components[awaited.Component].Field.Read(state) != awaited.From) || Value(rule.Step.Guard) == 0 || !Take(rule.Step, out var effect)) return;
         var target = into.AddCopy(effect.Label, state, program.Shape.Words);
         components[rule.Move.Component].Field.Write(target, rule.Move.To);
         if (rule.Partner is { } partner) components[partner.Component].Field.Write(target, partner.To);

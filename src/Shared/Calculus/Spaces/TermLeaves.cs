@@ -13,6 +13,9 @@ internal sealed class LeafStep(TermModel program, Step step, Func<Term> target)
 
     public Step Step { get; } = step;
 
+    /// <summary>Null if the step has no guard.</summary>
+    public Condition? Guard { get; } = step.Guard.Equals(Expr.True) ? null : new Condition(program, step.Guard);
+
     public byte[] Tokens(bool first) => first ? _asFirst ??= program.Encode(target(), true) : _asLater ??= program.Encode(target(), false);
 }
 

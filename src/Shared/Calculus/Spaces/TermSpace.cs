@@ -71,7 +71,9 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
                 at += length;
                 foreach (var leaf in steps)
                 {
-                    if (interpreter.Take(leaf.Step, out var effect))
+                    var holds = leaf.Guard?.Evaluate(state) ?? 1;
+                    interpreter.Faulted |= holds == Condition.Fault;
+                    if (holds == 1 && interpreter.Take(leaf.Step, out var effect))
                         _offers.Add(new Offer(effect, leaf.Step.Symbol, new Splice(leaf, start, (int)(at - (byte*)state), first), default));
                 }
             }
