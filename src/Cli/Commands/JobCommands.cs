@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Equivalence;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Jobs;
@@ -106,15 +107,13 @@ internal static class JobCommands
         return [.. parsed.Tokens.Where(t => IsOf(Prop, t) || IsOf(Formula, t)).Select(t => IsOf(Prop, t) ? new PropertyRequest(Name: t.Value) : new PropertyRequest(Formula: t.Value))];
     }
 
-    private static Bisimilarity? ParseEquivalence(string text) => Enum.GetValues<Bisimilarity>().Cast<Bisimilarity?>().FirstOrDefault(e => ResultPrinter.NameOf(e!.Value) == text);
-
     private static JobRequest Request(Invocation run, JobKind kind, string[] inputs) => new()
     {
         Command = kind,
         Inputs = [.. inputs.Select(Read)],
         Defines = Defines(run),
         Init = run.Text(Flags.Init),
-        Equivalence = run.Value(Equivalence, "strong, state-based, stateless or branching", ParseEquivalence),
+        Equivalence = run.Value(Equivalence, "strong, state-based, stateless or branching", EnumWords.Parse<Bisimilarity>),
         Tau = run.Parsed.GetValue(Tau),
         Out = run.Out,
         Job = run.Text(Job),

@@ -32,30 +32,37 @@ internal static class Root
 {
     public static async Task<int> RunAsync(string[] args, Streams streams, Func<string, string?> environment, CancellationToken interrupt)
     {
-        var printer = new ResultPrinter(streams, args.Contains("--json"));
+        try
+        {
+            return await RunCommandAsync(args, streams, environment, interrupt);
+        }
+        catch (StandardOutputException e)
+        {
+            await streams.Error.WriteLineAsync($"error: {e.Message}");
+            return 3;
+        }
+    }
+
+    private static async Task<int> RunCommandAsync(string[] args, Streams streams, Func<string, string?> environment, CancellationToken interrupt)
+    {
         try
         {
             var root = new RootCommand("A distributed model checker for a process algebra with global variables.");
             root.Directives.Clear();
             foreach (var verb in JobCommands.All().Append(TranslateCommand.Create()).Concat(ManageCommands.All()).Concat(NodeCommands.All())) root.Subcommands.Add(verb);
-            var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+            var parsed = root.Parse(args.Length == 0 ? ["--help"] : [.. args.SelectMany(SplitDefine)], new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
             if (parsed.Action is not (null or ParseErrorAction)) return Help(parsed, streams);
             CheckSyntax(parsed);
             return await ((Verb)parsed.CommandResult.Command).Run(new Invocation(parsed, streams, environment, interrupt));
         }
-        catch (Exception e)
+        catch (Exception e) when (e is not StandardOutputException)
         {
-            try
-            {
-                return printer.Print(Explain(e));
-            }
-            catch (IOException)
-            {
-                await streams.Error.WriteLineAsync($"error: cannot write the result: {e.Message}");
-                return 3;
-            }
+            return new ResultPrinter(streams, args.Contains("--json")).Print(Explain(e));
         }
     }
+
+    // -DN=5, as compilers take it.
+    private static string[] SplitDefine(string argument) => argument is ['-', 'D', var first, ..] && first is not ('=' or ':') && argument.Contains('=', StringComparison.Ordinal) ? ["-D", argument[2..]] : [argument];
 
     private static JobResult Explain(Exception e) => e switch
     {
@@ -94,7 +101,7 @@ internal static class Root
         if (arguments.Select(t => t.Value).FirstOrDefault(t => t.StartsWith('-') || command is not Verb) is { } unknown)
         {
             var (kind, known) = unknown.StartsWith('-') ? ("option", command.Options.Select(o => o.Name)) : ("command", command.Subcommands.Select(c => c.Name));
-            var hint = unknown.StartsWith("-D", StringComparison.Ordinal) ? $"; write '-D {unknown[2..]}'" : Spelling.Suggest(unknown.Split('=')[0], known);
+            var hint = Spelling.Suggest(unknown.Split('=')[0], known);
             throw new ModelException($"unknown {kind} '{unknown.Split('=')[0]}'{(hint.Length > 0 ? hint : help)}");
         }
         if (parsed.Errors.Count > 0) throw new ModelException(parsed.Errors[0].Message.TrimEnd('.') + help);

@@ -1,6 +1,4 @@
-using System.Text.Json;
 using GlobalVars.Calculus;
-using GlobalVars.Calculus.Equivalence;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Protocol.Events;
@@ -10,12 +8,10 @@ namespace GlobalVars.Cli.Terminal;
 /// <summary>Prints a result for people, or as the one JSON object, and gives its exit code.</summary>
 internal sealed class ResultPrinter(Streams streams, bool json)
 {
-    public static string NameOf(Bisimilarity equivalence) => JsonNamingPolicy.KebabCaseLower.ConvertName(equivalence.ToString());
-
     public int Print(JobResult result)
     {
         // What a job cost differs from run to run, so it is for the status and not for the result.
-        if (json) streams.Out.WriteLine(JsonSerializer.Serialize(result with { Statistics = null }, JobJson.Contract.JobResult));
+        if (json) streams.Out.WriteLine(ResultJson.Write(result with { Statistics = null }));
         else if (result is { Error: null, States: not null }) PrintFindings(result);
         else foreach (var file in result.Files ?? []) streams.Out.WriteLine($"wrote {file}");
         streams.Out.Flush();
@@ -28,7 +24,7 @@ internal sealed class ResultPrinter(Streams streams, bool json)
     /// <summary>A job that was left to run on the cluster.</summary>
     public int Accepted(JobResult result)
     {
-        streams.Out.WriteLine(json ? JsonSerializer.Serialize(result, JobJson.Contract.JobResult) : result.Job);
+        streams.Out.WriteLine(json ? ResultJson.Write(result) : result.Job);
         streams.Out.Flush();
         return 0;
     }
@@ -36,7 +32,7 @@ internal sealed class ResultPrinter(Streams streams, bool json)
     private void PrintFindings(JobResult result)
     {
         var output = streams.Out;
-        if (result.Equivalent is { } equivalent) output.WriteLine($"{Paint(equivalent ? "equivalent" : "not equivalent", equivalent)} under {NameOf(result.Equivalence!.Value)} bisimilarity");
+        if (result.Equivalent is { } equivalent) output.WriteLine($"{Paint(equivalent ? "equivalent" : "not equivalent", equivalent)} under {result.Equivalence!.Word()} bisimilarity");
         if (result.Formula is not null) output.WriteLine($"true on the left and false on the right:\n  {result.Formula}");
         if (result.Note is not null) output.WriteLine(result.Note);
         foreach (var property in result.Properties ?? []) PrintProperty(property);

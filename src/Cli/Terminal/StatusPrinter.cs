@@ -1,4 +1,5 @@
 using System.Text.Json;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Protocol;
 
@@ -14,7 +15,7 @@ internal sealed class StatusPrinter(TextWriter output, bool json)
         string[][] rows =
         [
             ["JOB", "STATUS", "STATES", "CREATED", "COMMAND"],
-            .. jobs.Select(j => new[] { j.Job, Word(j.Status), $"{j.States:N0}", $"{j.Created?.ToLocalTime():yyyy-MM-dd HH:mm}", $"{Word(j.Command)} {j.Title}" }),
+            .. jobs.Select(j => new[] { j.Job, j.Status.Word(), $"{j.States:N0}", $"{j.Created?.ToLocalTime():yyyy-MM-dd HH:mm}", $"{j.Command?.Word()} {j.Title}" }),
         ];
         var widths = rows[0].Select((_, column) => rows.Max(r => r[column].Length)).ToList();
         return Line(string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, c) => c == 2 ? cell.PadLeft(widths[c]) : cell.PadRight(widths[c]))).TrimEnd())));
@@ -27,8 +28,8 @@ internal sealed class StatusPrinter(TextWriter output, bool json)
         (string, string?)[] lines =
         [
             ("job", job.Job),
-            ("command", $"{Word(job.Command)} {job.Title}"),
-            ("status", Word(job.Status) + (job.Reason is null || job.Status == JobStatus.Cancelled ? "" : $": {job.Reason}")),
+            ("command", $"{job.Command?.Word()} {job.Title}"),
+            ("status", job.Status.Word() + (job.Reason is null || job.Status == JobStatus.Cancelled ? "" : $": {job.Reason}")),
             ("error", job.Result?.Error?.Message),
             ("phase", job.Progress is { } now ? $"{now.Phase} {now.Property}".TrimEnd() + (now.Round is null ? "" : $", round {now.Round:N0}") : null),
             ("states", $"{job.States:N0}"),
@@ -39,8 +40,6 @@ internal sealed class StatusPrinter(TextWriter output, bool json)
         ];
         return Line(string.Join('\n', lines.Where(l => l.Item2 is not null).Select(l => $"{l.Item1,-12}{l.Item2}")));
     }
-
-    private static string Word(Enum? value) => $"{value}".ToLowerInvariant();
 
     private int Line(string text)
     {

@@ -14,8 +14,8 @@ internal sealed record Streams(TextWriter Out, TextWriter Error, bool OutIsTermi
         if (OperatingSystem.IsWindows()) Console.OutputEncoding = encoding;
         var capable = Environment.GetEnvironmentVariable("TERM") != "dumb";
         return new Streams(
-            new StreamWriter(Console.OpenStandardOutput(), encoding),
-            TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), encoding) { AutoFlush = true }),
+            new StreamWriter(new StandardStream(Console.OpenStandardOutput(), isVital: true), encoding),
+            TextWriter.Synchronized(new StreamWriter(new StandardStream(Console.OpenStandardError(), isVital: false), encoding) { AutoFlush = true }),
             capable && !Console.IsOutputRedirected,
             capable && !Console.IsErrorRedirected);
     }

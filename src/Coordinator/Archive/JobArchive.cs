@@ -94,6 +94,7 @@ internal sealed class JobArchive(EventStore store)
             await Store.DeleteAsync(StreamIds.Queue + id);
             await Store.DeleteAllAsync(StreamIds.Job(id));
             _read.TryRemove(id, out _);
+            Store.Database.RetireLock(id);
         }
         await Store.DeleteAsync(StreamIds.Names + name);
         await Store.Database.ShrinkAsync();

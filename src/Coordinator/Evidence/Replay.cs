@@ -1,7 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Lowering;
 using GlobalVars.Calculus.Semantics;
-using GlobalVars.Calculus.Spaces;
 using GlobalVars.Calculus.Storage;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Coordinator.Jobs;

@@ -3,6 +3,7 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Cluster.Tools.Singleton;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Hosting;
@@ -53,7 +54,7 @@ internal sealed class CoordinatorRole(JobArchive archive, int mostJobs, ILogger 
             m.Endpoint(),
             m.HasRole(Roles.Worker) ? Roles.Worker : Roles.Coordinator,
             m.Status is MemberStatus.Leaving or MemberStatus.Exiting || _retired.Contains(m.WorkerId()) ? "leaving"
-                : state!.Unreachable.Contains(m) ? "unreachable" : m.Status.ToString().ToLowerInvariant(),
+                : state!.Unreachable.Contains(m) ? "unreachable" : m.Status.Word(),
             m.Cores())).ToList();
         var known = _known = _known.SetItems(present.Select(m => KeyValuePair.Create(m.Address, (m, now))));
         var lost = known.Values.Where(k => k.Seen < now && now - k.Seen < TimeSpan.FromMinutes(15) && k.View.Status is "unreachable" or "down");

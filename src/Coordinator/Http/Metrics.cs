@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Jobs;
@@ -23,7 +24,7 @@ internal sealed class Metrics : IDisposable
         _service = service;
         _meter.CreateObservableGauge("gvc.store.up", () => _storeIsUp ? 1 : 0, description: "Whether the store answered this scrape.");
         _meter.CreateObservableGauge(
-            "gvc.jobs", () => Enum.GetValues<JobStatus>().Where(s => s != JobStatus.Deleted).Select(s => Point(_jobs.Count(j => j.Status == s), "status", s.ToString().ToLowerInvariant())), description: "Stored jobs.");
+            "gvc.jobs", () => Enum.GetValues<JobStatus>().Where(s => s != JobStatus.Deleted).Select(s => Point(_jobs.Count(j => j.Status == s), "status", s.Word())), description: "Stored jobs.");
         _meter.CreateObservableGauge("gvc.members", () => _members.CountBy(m => (m.Role, m.Status)).Select(g => new Measurement<double>(g.Value, new("role", g.Key.Role), new("status", g.Key.Status))), description: "Nodes.");
         OfJobs("gvc.job.states", null, "States found.", j => j.States);
         OfJobs("gvc.job.transitions", null, "Transitions found.", j => j.Progress?.Transitions);

@@ -1,11 +1,10 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using GlobalVars.Protocol.Events;
 
 namespace GlobalVars.Coordinator.Jobs;
 
-/// <summary>The JSON of the command line and of the API. It is generated at build time, to keep start-up short.</summary>
+/// <summary>The JSON of the command line and of the API.</summary>
 [JsonSerializable(typeof(JobResult))]
 [JsonSerializable(typeof(JobRequest))]
 [JsonSerializable(typeof(RunRequest))]
@@ -24,11 +23,5 @@ internal sealed partial class JobJson : JsonSerializerContext
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        Converters =
-        {
-            new JsonStringEnumConverter<JobKind>(JsonNamingPolicy.CamelCase, allowIntegerValues: false),
-            new JsonStringEnumConverter<Calculus.Equivalence.Bisimilarity>(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
-            new JsonStringEnumConverter<JobStatus>(JsonNamingPolicy.CamelCase, allowIntegerValues: false),
-        },
     });
 }

@@ -2,10 +2,12 @@ using System.Text.Json.Serialization;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Equivalence;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Protocol.Events;
 
 namespace GlobalVars.Coordinator.Jobs;
 
+[JsonConverter(typeof(WordConverter<JobStatus>))]
 internal enum JobStatus
 {
     Queued,

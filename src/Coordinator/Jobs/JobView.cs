@@ -19,7 +19,11 @@ internal sealed record JobView(string Job, JobStatus Status)
     /// <summary>The newest count that is known: of the result, the live progress or the last checkpoint.</summary>
     public long States { get; init; }
 
+    public long? Transitions { get; init; }
+
     public int Recoveries { get; init; }
+
+    public long? ResumedFromStates { get; init; }
 
     public CheckpointView? Checkpoint { get; init; }
 
@@ -43,7 +47,9 @@ internal sealed record JobView(string Job, JobStatus Status)
             Shards = definition?.Shards,
             Reason = definition is null ? "its record in the store is damaged" : status == JobStatus.Incomplete && result is null ? "its process ended" : result?.Reason,
             States = result?.States ?? progress?.States ?? history.State.Exploration.States,
+            Transitions = result?.Transitions ?? progress?.Transitions,
             Recoveries = history.Recoveries,
+            ResumedFromStates = result?.ResumedFromStates,
             Checkpoint = history.Chain.IsEmpty || history.IsFinal ? null : new CheckpointView(history.State.Exploration.States, history.Chain[^1].Time, history.Chain.Count),
             Progress = progress,
             Result = result,

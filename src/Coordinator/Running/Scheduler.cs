@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Protocol.Store;
 using Microsoft.Extensions.Logging;
@@ -95,6 +96,6 @@ internal sealed class Scheduler
         var name = runner.Job.Definition.Name;
         _host.Report(LogLevel.Information, name, "running");
         var result = await Task.Run(runner.RunAsync);
-        _host.Report(LogLevel.Information, name, result is null ? "left to the next job manager" : $"{result.Status.ToString().ToLowerInvariant()} {result.Reason}".TrimEnd());
+        _host.Report(LogLevel.Information, name, result is null ? "left to the next job manager" : $"{result.Status.Word()} {result.Reason}".TrimEnd());
     }
 }

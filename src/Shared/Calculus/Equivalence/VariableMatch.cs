@@ -1,8 +1,11 @@
+using System.Text.Json.Serialization;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Equivalence;
 
 /// <summary>The numbers are part of the stored format: add at the end.</summary>
+[JsonConverter(typeof(WordConverter<Bisimilarity>))]
 internal enum Bisimilarity { Strong, StateBased, Stateless, Branching }
 
 /// <summary>Pairs the cells of two models that declare the same variables, perhaps in another order, and their values by name.</summary>

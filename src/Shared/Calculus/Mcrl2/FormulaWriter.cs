@@ -23,6 +23,13 @@ internal sealed class FormulaWriter
 
     public string Write(Formula f, Locals locals)
     {
+        var text = Translate(f, locals);
+        _allowance.Spend((UInt128)(text.Length / 64), f.At);
+        return text;
+    }
+
+    private string Translate(Formula f, Locals locals)
+    {
         switch (f)
         {
             case Formula.Check check:
@@ -129,7 +136,8 @@ internal sealed class FormulaWriter
     private string Step(LabelSet labels, Locals locals)
     {
         if (!MatchesOthers(labels) || _globs.Sorts.Count == 0) return Labels(labels, locals);
-        var own = _globs.Sorts.SelectMany(sort => new[] { "value", "set" }.Take(_hasSets ? 2 : 1).Select(action => Pattern(action, [(null, _globs.Var), (null, _names.Sort(sort))])));
+        string[] actions = _hasSets ? ["value", "set"] : ["value"];
+        var own = _globs.Sorts.SelectMany(sort => actions.Select(action => Pattern(action, [(null, _globs.Var), (null, _names.Sort(sort))])));
         return Join(true, new[] { Labels(labels, locals), $"!({Join(false, own)})" }.Where(part => part != "true"));
     }
 

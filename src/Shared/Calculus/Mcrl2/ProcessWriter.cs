@@ -59,7 +59,9 @@ internal sealed class ProcessWriter
 
     private static string Indent(string text, int by) => text.Replace("\n", "\n" + new string(' ', by), StringComparison.Ordinal);
 
-    private static string Under(string head, string body) => head.Length + body.Length > 90 || body.Contains('\n', StringComparison.Ordinal) ? $"{head}\n  {Indent(body, 2)}" : $"{head} {body}";
+    private static bool Fits(string head, string body) => head.Length + body.Length <= 90 && !body.Contains('\n', StringComparison.Ordinal);
+
+    private static string Under(string head, string body) => Fits(head, body) ? $"{head} {body}" : $"{head}\n  {Indent(body, 2)}";
 
     private Locals ParametersOf(ProcessDefinition process) =>
         process.Parameters.Index().Aggregate(Locals.None, (outer, p) => _data.Bind(p.Item.Name, p.Index, p.Item.Low, p.Item.High, outer).Inner);
@@ -79,9 +81,17 @@ internal sealed class ProcessWriter
         var summands => Sum(summands),
     };
 
+    // Inlining can multiply the text, and each level copies it.
     private List<string> Summands(Term term, Place place)
     {
         _allowance.Spend(1, term.At);
+        var summands = Write(term, place);
+        _allowance.Spend((UInt128)summands.Sum(s => s.Length / 64L), term.At);
+        return summands;
+    }
+
+    private List<string> Write(Term term, Place place)
+    {
         var locals = place.Locals;
         switch (term.Kind)
         {
@@ -102,7 +112,8 @@ internal sealed class ProcessWriter
             case TermKind.Call:
                 return Inline(term, place);
             default:
-                return [Under($"{Step(term, place)} .", Continuation(term.Body, place)).Replace(" .\n  ", "\n  . ", StringComparison.Ordinal)];
+                var (step, rest) = (Step(term, place), Continuation(term.Body, place));
+                return [Fits(step, rest) ? $"{step} . {rest}" : $"{step}\n. {(term.Body.IsPrefix ? rest : Indent(rest, 2))}"];
         }
     }
 

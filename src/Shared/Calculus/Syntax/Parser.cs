@@ -79,6 +79,7 @@ internal sealed class Parser
     {
         "sort" => "; mCRL2's 'sort' is written 'type Colour = {green, red};' or 'type Id = 0..3;'",
         "map" or "eqn" => "; there are no functions, and a constant is written 'const N = 3;'",
+        "des" => "; the name of an Aldebaran file must end in .aut",
         "glob" => "; a global variable is written 'var x: 0..3 = 0;'",
         var word when Spelling.Suggest(word, Starters) is { Length: > 0 } near => near,
         _ when _in.Peek(1).Is("=") || _in.Peek(1).Is("(") => "; each declaration starts with its own keyword, as in 'proc P = ...;'",

@@ -9,6 +9,7 @@ internal sealed class TokenReader
     private readonly Dictionary<int, int> _closers = [];
     private int _position;
     private int _nesting;
+    private int _deepest;
 
     public TokenReader(SourceText source)
     {
@@ -69,26 +70,26 @@ internal sealed class TokenReader
         return Accept(close) ? items : throw Expected($"',' or '{close}'");
     }
 
-    /// <summary>Counts one level of the tree under construction, until the enclosing <see cref="Nested"/> returns.</summary>
+    /// <summary>Puts an operator above all that the enclosing <see cref="Nested"/> has parsed so far.</summary>
     public void Deepen()
     {
-        if (++_nesting > Limits.Nesting)
+        if (++_deepest > Limits.Nesting)
             throw new ModelException(Current.At, $"this is nested deeper than the limit of {Spelling.Count(Limits.Nesting, "level")}");
     }
 
     public T Nested<T>(Func<T> parse)
     {
-        var outer = _nesting;
+        (var beside, _deepest) = (_deepest, _nesting++);
         Deepen();
         var result = parse();
-        _nesting = outer;
+        (_nesting, _deepest) = (_nesting - 1, Math.Max(beside, _deepest));
         return result;
     }
 
     /// <summary>Skips the rest of a faulty declaration.</summary>
     public void Recover(Func<Token, bool> startsDeclaration)
     {
-        _nesting = 0;
+        _nesting = _deepest = 0;
         while (Current.Kind != TokenKind.End && !Accept(";") && !(startsDeclaration(Current) && StartsLine())) _position++;
     }
 

@@ -1,8 +1,11 @@
+using System.Text.Json.Serialization;
+using GlobalVars.Calculus.Text;
 using MessagePack;
 
 namespace GlobalVars.Protocol.Events;
 
 /// <summary>The numbers are part of the stored format: add at the end.</summary>
+[JsonConverter(typeof(WordConverter<JobKind>))]
 public enum JobKind { Explore, Check, Compare, Reduce }
 
 /// <summary>What is fixed for a job's life.</summary>

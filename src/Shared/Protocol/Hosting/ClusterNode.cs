@@ -96,8 +96,10 @@ internal sealed class ClusterNode(NodeSettings settings, EventStore store, INode
         logger.Note($"{settings.Role} {_self} is a member of the cluster");
         role.Start(cluster.System);
         string? reason = null;
-        while (reason is null && await PauseAsync(Beat, stop))
+        for (var beats = 1; reason is null && await PauseAsync(Beat, stop); beats++)
         {
+            if (beats == 20 && _storeProblem is null && !_announced.Exists(a => cluster.State.Members.Any(m => m.Endpoint() == a.Address)))
+                logger.Warn($"no coordinator of this cluster is announced in {store.Database.Name}; all nodes need the same --store, and clocks that agree");
             if (IsOut(cluster) || (!IsCoordinator && !cluster.State.Members.Any(m => m.HasRole(Roles.Coordinator))))
             {
                 logger.Warn($"{(IsOut(cluster) ? "this node was downed" : "the cluster has no coordinator left")}; joining again");

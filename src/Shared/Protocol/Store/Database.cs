@@ -44,6 +44,9 @@ internal abstract class Database
 
     public abstract Task<bool> IsLockedAsync(string name);
 
+    /// <summary>Nobody will need this lock again.</summary>
+    public virtual void RetireLock(string name) { }
+
     /// <summary>Called once, before the tables are made.</summary>
     public virtual Task PrepareAsync() => Task.CompletedTask;
 

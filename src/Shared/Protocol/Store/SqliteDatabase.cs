@@ -23,15 +23,21 @@ internal sealed class SqliteDatabase(string? path) : Database
     public override Task<IStoreLock?> TryLockAsync(string name) => GuardAsync(() =>
     {
         Directory.CreateDirectory(Name + ".locks");
-        return Task.FromResult<IStoreLock?>(Open(name, FileMode.OpenOrCreate) is { } file ? new FileLock(file) : null);
+        return Task.FromResult<IStoreLock?>(Open(name) is { } file ? new FileLock(file) : null);
     });
 
     public override Task<bool> IsLockedAsync(string name) => GuardAsync(() =>
     {
         if (!File.Exists(LockPath(name))) return Task.FromResult(false);
-        using var file = Open(name, FileMode.OpenOrCreate);
+        using var file = Open(name);
         return Task.FromResult(file is null);
     });
+
+    // Windows cannot remove a file that is held.
+    public override void RetireLock(string name)
+    {
+        if (!OperatingSystem.IsWindows() && File.Exists(LockPath(name))) File.Delete(LockPath(name));
+    }
 
     // Large pages suit rows of a megabyte. The first two settings hold only if they come before the first table.
     public override Task PrepareAsync() => QueryAsync("pragma page_size = 16384; pragma auto_vacuum = incremental; pragma journal_mode = wal");
@@ -52,11 +58,11 @@ internal sealed class SqliteDatabase(string? path) : Database
 
     private string LockPath(string name) => Path.Join(Name + ".locks", name);
 
-    private FileStream? Open(string name, FileMode mode)
+    private FileStream? Open(string name)
     {
         try
         {
-            return new FileStream(LockPath(name), mode, FileAccess.ReadWrite, FileShare.None);
+            return new FileStream(LockPath(name), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (IOException) when (File.Exists(LockPath(name)))
         {
