@@ -30,6 +30,9 @@ internal sealed class Verb : Command
 /// <summary>Parses the command line, runs the command, and turns every failure into a message and an exit code.</summary>
 internal static class Root
 {
+    // Made once, since the options are shared and remember every command that they are added to.
+    private static readonly RootCommand Commands = CreateCommands();
+
     public static async Task<int> RunAsync(string[] args, Streams streams, Func<string, string?> environment, CancellationToken interrupt)
     {
         try
@@ -47,10 +50,7 @@ internal static class Root
     {
         try
         {
-            var root = new RootCommand("A distributed model checker for a process algebra with global variables.");
-            root.Directives.Clear();
-            foreach (var verb in JobCommands.All().Append(TranslateCommand.Create()).Concat(ManageCommands.All()).Concat(NodeCommands.All())) root.Subcommands.Add(verb);
-            var parsed = root.Parse(args.Length == 0 ? ["--help"] : [.. args.SelectMany(SplitDefine)], new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+            var parsed = Commands.Parse(args.Length == 0 ? ["--help"] : [.. args.SelectMany(SplitDefine)], new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
             if (parsed.Action is not (null or ParseErrorAction)) return Help(parsed, streams);
             CheckSyntax(parsed);
             return await ((Verb)parsed.CommandResult.Command).Run(new Invocation(parsed, streams, environment, interrupt));
@@ -59,6 +59,14 @@ internal static class Root
         {
             return new ResultPrinter(streams, args.Contains("--json")).Print(Explain(e));
         }
+    }
+
+    private static RootCommand CreateCommands()
+    {
+        var root = new RootCommand("A distributed model checker for a process algebra with global variables.");
+        root.Directives.Clear();
+        foreach (var verb in JobCommands.All().Append(TranslateCommand.Create()).Concat(ManageCommands.All()).Concat(NodeCommands.All())) root.Subcommands.Add(verb);
+        return root;
     }
 
     // -DN=5, as compilers take it.

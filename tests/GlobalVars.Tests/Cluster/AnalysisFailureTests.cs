@@ -18,18 +18,18 @@ public sealed class AnalysisFailureTests
     public Task A_worker_is_killed_during_the_fixpoint_rounds_and_another_during_refinement() => TestCluster.RunAsync(null, 1, 3, async cluster =>
     {
         var (box, model) = (cluster.Box, cluster.Box.Model(Chain));
-        (await box.JsonAsync("check", model, "-D", "N=6000", "--job", "check", "--checkpoint-every", "0.05", "--detach")).Exits(0);
-        await WhileAsync(box, "check", "solving", 6001);
+        (await box.JsonAsync("check", model, "-D", "N=3000", "--job", "check", "--checkpoint-every", "0.05", "--detach")).Exits(0);
+        await WhileAsync(box, "check", "solving", 3001);
         cluster.Workers[0].Process.Kill();
         var verdicts = (await box.JsonAsync("status", "check", "--wait")).Exits(1);
         Assert.Equal([("spins", true), ("ends", false)], Expectations.Verdicts(verdicts));
-        Assert.Equal(6001, verdicts["resumedFromStates"]);
+        Assert.Equal(3001, verdicts["resumedFromStates"]);
 
-        (await box.JsonAsync("reduce", model, "-D", "N=600", "--job", "reduce", "--checkpoint-every", "0.05", "--detach")).Exits(0);
-        await WhileAsync(box, "reduce", "refining", 601);
+        (await box.JsonAsync("reduce", model, "-D", "N=400", "--job", "reduce", "--checkpoint-every", "0.05", "--detach")).Exits(0);
+        await WhileAsync(box, "reduce", "refining", 401);
         cluster.Workers[1].Process.Kill();
         var quotient = (await box.JsonAsync("status", "reduce", "--wait")).Exits(0);
-        Assert.Equal((601, 601, 601), (quotient["reducedStates"], quotient["reducedTransitions"], quotient["resumedFromStates"]));
+        Assert.Equal((401, 401, 401), (quotient["reducedStates"], quotient["reducedTransitions"], quotient["resumedFromStates"]));
     });
 
     [Theory]

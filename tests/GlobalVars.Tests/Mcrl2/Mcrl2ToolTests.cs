@@ -29,6 +29,7 @@ public sealed partial class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper 
     [SkippableFact]
     public async Task Random_models_have_our_graphs_valuations_and_verdicts()
     {
+        RequireTools();
         var (models, props) = (0, 0);
         foreach (var dice in Dice.Cases(30))
         {
@@ -48,14 +49,13 @@ public sealed partial class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper 
     [GeneratedRegex(@"^(assign|value)\((\w+)\((.*)\), ")]
     private static partial Regex ArrayCell();
 
-    private async Task<string> ToolAsync(string tool, params string[] args)
-    {
-        Skip.If(Repository.OnPath(tool) is null, "mCRL2 is not on the PATH.");
-        return (await _box.StartTool(tool, args).EndAsync()).Exits(0).Out.Trim();
-    }
+    private static void RequireTools() => Skip.If(Repository.OnPath("mcrl22lps") is null, "mCRL2 is not on the PATH.");
+
+    private async Task<string> ToolAsync(string tool, params string[] args) => (await _box.StartTool(tool, args).EndAsync()).Exits(0).Out.Trim();
 
     private async Task<(Lts Graph, int Props)> ConfirmAsync(string model)
     {
+        RequireTools();
         var files = Expectations.Labels((await _box.JsonAsync("translate", model, "--out", _box.PathOf("out"))).Exits(0).Json["files"])!;
         await ToolAsync("mcrl22lps", files[0], "m.lps");
         await ToolAsync("lps2lts", "m.lps", "m.aut");
