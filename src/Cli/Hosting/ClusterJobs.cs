@@ -88,7 +88,7 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
             }
             catch (UnreachableException e) when (since is null || DateTime.UtcNow - since < Outage)
             {
-                if (since is null) await streams.Error.WriteLineAsync($"warning: {e.Message}; still trying");
+                if (since is null) streams.Note($"warning: {e.Message}; still trying");
                 since ??= DateTime.UtcNow;
             }
         }

@@ -81,7 +81,7 @@ internal sealed class LocalJobs(Database database, bool nameStore, Streams strea
 
     public void Report(LogLevel level, string job, string text)
     {
-        if (level > LogLevel.Debug) streams.Error.WriteLine($"{(level >= LogLevel.Warning ? "warning: " : "")}job {job}: {text}");
+        if (level > LogLevel.Debug) streams.Note($"{(level >= LogLevel.Warning ? "warning: " : "")}job {job}: {text}");
     }
 
     public async ValueTask DisposeAsync()

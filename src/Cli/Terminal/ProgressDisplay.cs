@@ -29,7 +29,7 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
             await streams.Error.WriteLineAsync(Describe());
     }
 
-    private Task LiveAsync(Task job)
+    private async Task LiveAsync(Task job)
     {
         var console = AnsiConsole.Create(new AnsiConsoleSettings
         {
@@ -38,10 +38,12 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
             Interactive = InteractionSupport.Yes,
             ColorSystem = Streams.AllowsColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
         });
-        return console.Status().StartAsync(Markup.Escape(Describe()), async status =>
+        streams.AboveDisplay = console.WriteLine;
+        await console.Status().StartAsync(Markup.Escape(Describe()), async status =>
         {
             while (!await EndsWithinAsync(job, Refresh)) status.Status(Markup.Escape(Describe()));
         });
+        streams.AboveDisplay = null;
     }
 
     private string Describe()

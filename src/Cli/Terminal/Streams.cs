@@ -7,6 +7,9 @@ internal sealed record Streams(TextWriter Out, TextWriter Error, bool OutIsTermi
 {
     public static bool AllowsColour => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
+    /// <summary>While a live display is up, writes a line above it. One that went straight to the terminal would be drawn over.</summary>
+    public Action<string>? AboveDisplay { get; set; }
+
     /// <summary>Always UTF-8, whatever the locale.</summary>
     public static Streams OfProcess()
     {
@@ -19,4 +22,7 @@ internal sealed record Streams(TextWriter Out, TextWriter Error, bool OutIsTermi
             capable && !Console.IsOutputRedirected,
             capable && !Console.IsErrorRedirected);
     }
+
+    /// <summary>Tells the user something while a job runs.</summary>
+    public void Note(string line) => (AboveDisplay ?? Error.WriteLine)(line);
 }
