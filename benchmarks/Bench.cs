@@ -69,15 +69,20 @@ internal sealed class Bench : IDisposable
 
     public Timing Repeat(Func<Timing> run) => Repeat(_runs, run);
 
-    public static Timing Repeat(int times, Func<Timing> run)
+    public static Timing Repeat(int times, Func<Timing> run) => Median([.. Enumerable.Range(0, times).Select(_ => run())]);
+
+    /// <summary>Times two commands in turns, so that a drift in the machine's speed does not pass for a small difference between them.</summary>
+    public (Timing First, Timing Second) Alternate(string[] first, string[] second)
     {
-        var all = Enumerable.Range(0, times).Select(_ => run()).ToList();
-        return new Timing(Median(all.Select(t => t.Seconds)), Median(all.Select(t => t.Megabytes)), all[^1].Output);
+        var pairs = Enumerable.Range(0, _runs).Select(_ => (First: Run(first), Second: Run(second))).ToList();
+        return (Median([.. pairs.Select(p => p.First)]), Median([.. pairs.Select(p => p.Second)]));
     }
 
     public Timing Once(string tool, params string[] args) => Measure([0], tool, args);
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
+
+    private static Timing Median(List<Timing> all) => new(Median(all.Select(t => t.Seconds)), Median(all.Select(t => t.Megabytes)), all[^1].Output);
 
     private Timing Measure(int[] exitCodes, string tool, string[] args)
     {

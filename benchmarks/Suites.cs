@@ -61,13 +61,8 @@ internal static class Suites
     public static void Checkpoints(Bench bench)
     {
         string[] explore = ["explore", .. bench.Example("philosophers", 17)];
-        var plain = bench.Time(explore);
-        Console.WriteLine($"philosophers N=17: {plain}");
-        foreach (var seconds in new[] { "10", "2" })
-        {
-            var saved = bench.Time([.. explore, "--checkpoint-every", seconds]);
-            Console.WriteLine($"with a checkpoint every {seconds} s: {saved}, {(saved.Seconds / plain.Seconds) - 1:P0} more");
-        }
+        var (plain, saved) = bench.Alternate(explore, [.. explore, "--checkpoint-every", "10"]);
+        Console.WriteLine($"philosophers N=17: {plain}; with a checkpoint every 10 s: {saved}, {(saved.Seconds / plain.Seconds) - 1:P0} more");
         // The same limit stops both: one after exploring, and one after restoring.
         var stopped = bench.Run([.. explore, "--job", "restore", "--max-states", "128e6"]);
         var restored = bench.Time("resume", "restore");
