@@ -15,14 +15,19 @@ internal sealed class Replay(JobProgram program)
     public string Caption(ulong[] state) => DeepStack.Run(() =>
     {
         if (StageOf(state) is not { } stage) return $"{program.Unwrap(state).Inner[0]}";
-        stage.Narrator.Learn(Decode(state).Process);
-        return stage.Narrator.Print(Decode(state));
+        var decoded = Decode(state);
+        stage.Narrator.Learn(decoded.Process);
+        return stage.Narrator.Print(decoded);
     });
 
     public (List<string> Labels, List<TraceStep> Steps, StateView? Last) Describe(Walk walk) => DeepStack.Run(() =>
     {
         var labels = walk.Labels.ConvertAll(program.Labels.Spell);
-        if (StageOf(walk.States[0]) is { } stage) return Follow(stage, walk, labels) is var (steps, last) ? (labels, steps, StateView.Of(stage.Narrator, last)) : default;
+        if (StageOf(walk.States[0]) is { } stage)
+        {
+            var (steps, last) = Follow(stage, walk, labels);
+            return (labels, steps, StateView.Of(stage.Narrator, last));
+        }
 
         // An .aut file has no semantics beyond its edges.
         TraceStep Step(int i) => new(i + 1, labels[i], null, [new Change("state", Caption(walk.States[i]), Caption(walk.States[i + 1]))], null);
