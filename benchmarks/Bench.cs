@@ -25,9 +25,14 @@ internal sealed class Bench : IDisposable
     /// <param name="gvc">Null builds the tool with ReadyToRun, as it is installed.</param>
     public Bench(string? gvc, int runs, int peerRuns)
     {
-        (_gvc, _runs, PeerRuns) = (new(() => gvc is null ? Publish("src/Cli", "gvc") : Path.GetFullPath(gvc)), runs, peerRuns);
+        (_gvc, _runs, PeerRuns) = (
+            new(() => gvc is null ? Publish("src/Cli", "gvc") : Path.GetFullPath(gvc)),
+            runs,
+            peerRuns
+        );
         var root = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Join(root.FullName, "GlobalVars.Cluster.sln"))) root = root.Parent!;
+        while (!File.Exists(Path.Join(root.FullName, "GlobalVars.Cluster.sln")))
+            root = root.Parent!;
         Root = root.FullName;
     }
 
@@ -41,10 +46,12 @@ internal sealed class Bench : IDisposable
 
     public static void Require(bool condition, string what)
     {
-        if (!condition) throw new InvalidOperationException($"The benchmark is void: {what}");
+        if (!condition)
+            throw new InvalidOperationException($"The benchmark is void: {what}");
     }
 
-    public static double Median(IEnumerable<double> values) => values.Order().ToList() is var sorted ? (sorted[sorted.Count / 2] + sorted[(sorted.Count - 1) / 2]) / 2 : 0;
+    public static double Median(IEnumerable<double> values) =>
+        values.Order().ToList() is var sorted ? (sorted[sorted.Count / 2] + sorted[(sorted.Count - 1) / 2]) / 2 : 0;
 
     public string[] Example(string name, int n) => [Path.Join(Root, "examples", name + ".gvpa"), "-D", $"N={n}"];
 
@@ -57,19 +64,39 @@ internal sealed class Bench : IDisposable
     public string Publish(string project, string program)
     {
         var output = Path.Join(Root, "artifacts", "benchmarks", program);
-        Once("dotnet", "publish", Path.Join(Root, project), "-c", "Release", "--use-current-runtime", "-p:PublishReadyToRun=true", "-p:SelfContained=false", "-o", output);
+        Once(
+            "dotnet",
+            "publish",
+            Path.Join(Root, project),
+            "-c",
+            "Release",
+            "--use-current-runtime",
+            "-p:PublishReadyToRun=true",
+            "-p:SelfContained=false",
+            "-o",
+            output
+        );
         return Path.Join(output, program);
     }
 
     /// <summary>Times gvc. Unless the arguments say otherwise, it takes no checkpoint.</summary>
     public Timing Time(params string[] args) => Repeat(_runs, () => Run(args));
 
-    public Timing Run(params string[] args) => Measure(
-        [0, 1, 3], Gvc, [.. args, "--json", .. args[0] is "status" or "delete" || args.Contains("--checkpoint-every") ? [] : NoCheckpoints]);
+    public Timing Run(params string[] args) =>
+        Measure(
+            [0, 1, 3],
+            Gvc,
+            [
+                .. args,
+                "--json",
+                .. args[0] is "status" or "delete" || args.Contains("--checkpoint-every") ? [] : NoCheckpoints,
+            ]
+        );
 
     public Timing Repeat(Func<Timing> run) => Repeat(_runs, run);
 
-    public static Timing Repeat(int times, Func<Timing> run) => Median([.. Enumerable.Range(0, times).Select(_ => run())]);
+    public static Timing Repeat(int times, Func<Timing> run) =>
+        Median([.. Enumerable.Range(0, times).Select(_ => run())]);
 
     /// <summary>Times two commands in turns, so that a drift in the machine's speed does not pass for a small difference between them.</summary>
     public (Timing First, Timing Second) Alternate(string[] first, string[] second)
@@ -82,12 +109,18 @@ internal sealed class Bench : IDisposable
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 
-    private static Timing Median(List<Timing> all) => new(Median(all.Select(t => t.Seconds)), Median(all.Select(t => t.Megabytes)), all[^1].Output);
+    private static Timing Median(List<Timing> all) =>
+        new(Median(all.Select(t => t.Seconds)), Median(all.Select(t => t.Megabytes)), all[^1].Output);
 
     private Timing Measure(int[] exitCodes, string tool, string[] args)
     {
         var usage = Path.Join(Folder, "usage");
-        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", usage, tool, .. args]) { WorkingDirectory = Folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", usage, tool, .. args])
+        {
+            WorkingDirectory = Folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment["GVC_STORE"] = Path.Join(Folder, "jobs.db");
         start.Environment.Remove("GVC_CLUSTER");
         var clock = Stopwatch.StartNew();
@@ -95,7 +128,14 @@ internal sealed class Bench : IDisposable
         var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
         process.WaitForExit();
         var seconds = clock.Elapsed.TotalSeconds;
-        Require(exitCodes.Contains(process.ExitCode), $"{tool} {string.Join(' ', args)} failed:\n{output}{errors.Result}");
-        return new Timing(seconds, double.Parse(File.ReadLines(usage).Last(), CultureInfo.InvariantCulture) / 1024, output);
+        Require(
+            exitCodes.Contains(process.ExitCode),
+            $"{tool} {string.Join(' ', args)} failed:\n{output}{errors.Result}"
+        );
+        return new Timing(
+            seconds,
+            double.Parse(File.ReadLines(usage).Last(), CultureInfo.InvariantCulture) / 1024,
+            output
+        );
     }
 }

@@ -26,8 +26,15 @@ internal static class InputSuite
         init encap({give, take}, Busy(0) || par i: 1..N-1 . Idle(i));
         """;
 
-    private static string Equations(int n) => "var x: 0..9 = 0; act a(0..9);\ninit P0;\n"
-        + string.Concat(Enumerable.Range(0, n).Select(i => $"proc P{i} = (x != {i % 10}) -> a(x).P{(i + 1) % n} + assign(x, {i % 10}).P{((i * 7) + 1) % n};\n"));
+    private static string Equations(int n) =>
+        "var x: 0..9 = 0; act a(0..9);\ninit P0;\n"
+        + string.Concat(
+            Enumerable
+                .Range(0, n)
+                .Select(i =>
+                    $"proc P{i} = (x != {i % 10}) -> a(x).P{(i + 1) % n} + assign(x, {i % 10}).P{((i * 7) + 1) % n};\n"
+                )
+        );
 
     // Four edges for each state, at about thirty bytes each.
     private static void WriteAut(string path, long states)
@@ -36,13 +43,16 @@ internal static class InputSuite
         file.WriteLine($"des (0,{states * 4},{states})");
         for (var state = 0L; state < states; state++)
         {
-            for (var k = 1; k <= 4; k++) file.WriteLine($"({state},\"send({k}, {state % 50})\",{((state * 4) + k) % states})");
+            for (var k = 1; k <= 4; k++)
+                file.WriteLine($"({state},\"send({k}, {state % 50})\",{((state * 4) + k) % states})");
         }
     }
 
     private static void Tenfold(string what, int usual, Func<int, Timing> time)
     {
         var (small, large) = (time(usual), time(usual * 10));
-        Console.WriteLine($"{usual:N0} {what}: {small}, {small["states"]:N0} states; {usual * 10:N0}: {large}, {large["states"]:N0} states");
+        Console.WriteLine(
+            $"{usual:N0} {what}: {small}, {small["states"]:N0} states; {usual * 10:N0}: {large}, {large["states"]:N0} states"
+        );
     }
 }

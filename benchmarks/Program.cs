@@ -4,7 +4,10 @@ using GlobalVars.Benchmarks;
 
 if (args is ["empty-actor-system"])
 {
-    ActorSystem.Create("empty", "akka { loggers = [], stdout-loglevel = OFF, coordinated-shutdown.run-by-clr-shutdown-hook = off }");
+    ActorSystem.Create(
+        "empty",
+        "akka { loggers = [], stdout-loglevel = OFF, coordinated-shutdown.run-by-clr-shutdown-hook = off }"
+    );
     return 0;
 }
 
@@ -20,13 +23,16 @@ var suites = new Dictionary<string, Action<Bench>>
     ["scale"] = Suites.Scale,
     ["inputs"] = InputSuite.Run,
 };
-string? Option(string name) => args.FirstOrDefault(a => a.StartsWith(name + "=", StringComparison.Ordinal))?[(name.Length + 1)..];
+string? Option(string name) =>
+    args.FirstOrDefault(a => a.StartsWith(name + "=", StringComparison.Ordinal))?[(name.Length + 1)..];
 int Count(string name, int usual) => Option(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : usual;
 
 var chosen = args.Where(a => !a.Contains('=', StringComparison.Ordinal)).ToList();
 if (!chosen.TrueForAll(suites.ContainsKey))
 {
-    Console.Error.WriteLine($"usage: dotnet run --project benchmarks -c Release -- [--runs=3] [--peer-runs=3] [--gvc=PATH] [{string.Join(" | ", suites.Keys)}]...");
+    Console.Error.WriteLine(
+        $"usage: dotnet run --project benchmarks -c Release -- [--runs=3] [--peer-runs=3] [--gvc=PATH] [{string.Join(" | ", suites.Keys)}]..."
+    );
     return 2;
 }
 using var bench = new Bench(Option("--gvc"), Count("--runs", 3), Count("--peer-runs", 3));

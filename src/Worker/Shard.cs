@@ -41,14 +41,23 @@ internal sealed class Shard
     public long Memory => _budget.Used;
 
     // Kernels are made by the first round that needs them, so that running out of memory fails that round like any other.
-    private Graph Graph => _graph ??= new Graph(_arena, _program.Shape, _program.NewSpace(side => _inputs[side] = new LoadedEdges(_arena, _program.Sides[side].Shape)), _identity.Shard, _identity.Shards);
+    private Graph Graph =>
+        _graph ??= new Graph(
+            _arena,
+            _program.Shape,
+            _program.NewSpace(side => _inputs[side] = new LoadedEdges(_arena, _program.Sides[side].Shape)),
+            _identity.Shard,
+            _identity.Shards
+        );
 
     private Solver Solver => field ??= new Solver(_arena, Graph, _program);
 
     private Refiner Refiner => field ??= new Refiner(_arena, Graph, _program);
 
     private ShardCheckpoints Checkpoints =>
-        _checkpoints ??= new ShardCheckpoints(_store(), _identity.Attempt.Job, Graph, () => _program.Equations is null ? Refiner.Partition : Solver.Solution);
+        _checkpoints ??= new ShardCheckpoints(_store(), _identity.Attempt.Job, Graph, () =>
+            _program.Equations is null ? Refiner.Partition : Solver.Solution
+        );
 
     public Round Begin(long round, Command command)
     {
@@ -71,27 +80,33 @@ internal sealed class Shard
     public void Release()
     {
         _checkpoints?.Abandon();
-        (_checkpoints?.Saving ?? Task.CompletedTask).ContinueWith(_ => _arena.Free(), CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+        (_checkpoints?.Saving ?? Task.CompletedTask).ContinueWith(
+            _ => _arena.Free(),
+            CancellationToken.None,
+            TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default
+        );
     }
 
-    private Round Start(Command command) => command switch
-    {
-        Carry => _current,
-        Restore restore => Checkpoints.Begin(restore),
-        LoadEdges load => Answer.After(() => _inputs[load.Side].Load(load.Edges.Span)),
-        Seed seed => Answer.After(() => Graph.Seed(seed.States)),
-        Expand expand => new ExpandRound(Graph, expand.Level),
-        Gather gather => (_scout ??= new Scout(_arena, Graph)).Begin(gather),
-        RunAhead run => _scout!.Begin(run),
-        FindFault find => new LevelSearch(Graph, find.Level, null),
-        FindPredecessor find => new LevelSearch(Graph, find.Level, find.Target),
-        Export export => (_exporter ??= new Exporter(Graph)).Begin(export),
-        ListStates list => new Answer(list.WithWords ? Exporter.ListStates(Graph) : null),
-        Link link => (_edges = new InEdges(_edgeArena, Graph, _program.Labels, link)).Collect(),
-        SealLinks => _edges!.Seal(),
-        Forget => Answer.After(FreeSolution),
-        _ => _program.Equations is null ? Refiner.Begin(command, _edges) : Solver.Begin(command, _edges),
-    };
+    private Round Start(Command command) =>
+        command switch
+        {
+            Carry => _current,
+            Restore restore => Checkpoints.Begin(restore),
+            LoadEdges load => Answer.After(() => _inputs[load.Side].Load(load.Edges.Span)),
+            Seed seed => Answer.After(() => Graph.Seed(seed.States)),
+            Expand expand => new ExpandRound(Graph, expand.Level),
+            Gather gather => (_scout ??= new Scout(_arena, Graph)).Begin(gather),
+            RunAhead run => _scout!.Begin(run),
+            FindFault find => new LevelSearch(Graph, find.Level, null),
+            FindPredecessor find => new LevelSearch(Graph, find.Level, find.Target),
+            Export export => (_exporter ??= new Exporter(Graph)).Begin(export),
+            ListStates list => new Answer(list.WithWords ? Exporter.ListStates(Graph) : null),
+            Link link => (_edges = new InEdges(_edgeArena, Graph, _program.Labels, link)).Collect(),
+            SealLinks => _edges!.Seal(),
+            Forget => Answer.After(FreeSolution),
+            _ => _program.Equations is null ? Refiner.Begin(command, _edges) : Solver.Begin(command, _edges),
+        };
 
     private void FreeSolution()
     {

@@ -5,18 +5,52 @@ namespace GlobalVars.Cli.Commands;
 /// <summary>The options that several commands share. Values are read as text, so that the messages about them are ours.</summary>
 internal static class Flags
 {
-    public static readonly Option<bool> Json = new("--json") { Description = "Print exactly one JSON object, for errors too." };
+    public static readonly Option<bool> Json = new("--json")
+    {
+        Description = "Print exactly one JSON object, for errors too.",
+    };
     public static readonly Option<string[]> Define = Many("-D", "NAME=VALUE", "Override a constant.");
     public static readonly Option<string> Init = One("--init", "TERM", "Start from this process instead of 'init'.");
     public static readonly Option<string> Out = One("--out", "FILE", "Write the graph to an .aut, .dot or .svg file.");
-    public static readonly Option<string> MaxStates = One("--max-states", "N", "Stop as incomplete past this many states.");
-    public static readonly Option<string> MaxMemory = One("--max-memory", "SIZE", "Stop as incomplete past this much memory in a process, such as 8G. Default: three quarters of what is free.");
-    public static readonly Option<string> CheckpointEvery = One("--checkpoint-every", "SECONDS", "The time between checkpoints. Default: 60.");
-    public static readonly Option<string> Store = One("--store", "PATH|URL", "The checkpoint database: an SQLite file or postgres://... (GVC_STORE). Default: a file in your data folder.");
-    public static readonly Option<string> Cluster = One("--cluster", "URL", "Use the cluster with this HTTP address, or the first of several that answers (GVC_CLUSTER; token in GVC_TOKEN).");
-    public static readonly Option<bool> Detach = new("--detach") { Description = "Return once the cluster has accepted the job." };
-    public static readonly Option<string> TlsCa = One("--tls-ca", "FILE", "The PEM certificate of the cluster's authority (GVC_TLS_CA).");
-    public static readonly Option<string> Token = One("--token", "TOKEN", "The bearer token of the API. Prefer GVC_TOKEN: other users can see a command line.");
+    public static readonly Option<string> MaxStates = One(
+        "--max-states",
+        "N",
+        "Stop as incomplete past this many states."
+    );
+    public static readonly Option<string> MaxMemory = One(
+        "--max-memory",
+        "SIZE",
+        "Stop as incomplete past this much memory in a process, such as 8G. Default: three quarters of what is free."
+    );
+    public static readonly Option<string> CheckpointEvery = One(
+        "--checkpoint-every",
+        "SECONDS",
+        "The time between checkpoints. Default: 60."
+    );
+    public static readonly Option<string> Store = One(
+        "--store",
+        "PATH|URL",
+        "The checkpoint database: an SQLite file or postgres://... (GVC_STORE). Default: a file in your data folder."
+    );
+    public static readonly Option<string> Cluster = One(
+        "--cluster",
+        "URL",
+        "Use the cluster with this HTTP address, or the first of several that answers (GVC_CLUSTER; token in GVC_TOKEN)."
+    );
+    public static readonly Option<bool> Detach = new("--detach")
+    {
+        Description = "Return once the cluster has accepted the job.",
+    };
+    public static readonly Option<string> TlsCa = One(
+        "--tls-ca",
+        "FILE",
+        "The PEM certificate of the cluster's authority (GVC_TLS_CA)."
+    );
+    public static readonly Option<string> Token = One(
+        "--token",
+        "TOKEN",
+        "The bearer token of the API. Prefer GVC_TOKEN: other users can see a command line."
+    );
 
     /// <summary>Those whose variable holds for every command, and not only for nodes.</summary>
     public static readonly Option[] Ambient = [Store, Cluster, TlsCa, Token];
@@ -25,10 +59,17 @@ internal static class Flags
 
     public static Option[] Running => [MaxStates, MaxMemory, CheckpointEvery, Detach, .. Where];
 
-    public static Option<string> One(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    public static Option<string> One(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     public static Option<string[]> Many(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description + " May be repeated.", Arity = ArgumentArity.OneOrMore };
+        new(name)
+        {
+            HelpName = value,
+            Description = description + " May be repeated.",
+            Arity = ArgumentArity.OneOrMore,
+        };
 
-    public static string Variable(Option option) => "GVC_" + option.Name.TrimStart('-').Replace('-', '_').ToUpperInvariant();
+    public static string Variable(Option option) =>
+        "GVC_" + option.Name.TrimStart('-').Replace('-', '_').ToUpperInvariant();
 }

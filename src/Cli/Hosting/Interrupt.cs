@@ -18,9 +18,13 @@ internal sealed class Interrupt : IDisposable
     public static Interrupt OnSignals()
     {
         var interrupt = new Interrupt();
-        foreach (var signal in new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }) interrupt._registrations.Add(PosixSignalRegistration.Create(signal, interrupt.OnSignal));
+        foreach (var signal in new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM })
+            interrupt._registrations.Add(PosixSignalRegistration.Create(signal, interrupt.OnSignal));
         // Passing the limit on file sizes is then a failed write, like a full disk.
-        if (!OperatingSystem.IsWindows()) interrupt._registrations.Add(PosixSignalRegistration.Create(FileTooLarge, context => context.Cancel = true));
+        if (!OperatingSystem.IsWindows())
+            interrupt._registrations.Add(
+                PosixSignalRegistration.Create(FileTooLarge, context => context.Cancel = true)
+            );
         return interrupt;
     }
 
@@ -34,7 +38,9 @@ internal sealed class Interrupt : IDisposable
     {
         context.Cancel = true;
         var first = Interlocked.CompareExchange(ref _first, Environment.TickCount64, 0);
-        if (first == 0) _ = _source.CancelAsync();
-        else if (Environment.TickCount64 - first > EchoMilliseconds) Environment.Exit(3);
+        if (first == 0)
+            _ = _source.CancelAsync();
+        else if (Environment.TickCount64 - first > EchoMilliseconds)
+            Environment.Exit(3);
     }
 }

@@ -21,26 +21,46 @@ internal sealed class NodeHost(Database database, bool jsonLogs, bool verbose, C
         return ((IPEndPoint)socket.LocalEndPoint!).Port;
     }
 
-    public Task<int> ServeAsync(HttpSettings http, int mostJobs, long? maxMemory) => RunAsync(async (store, logger) =>
-    {
-        await store.OpenAsync();
-        var system = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);
-        var service = new LocalService(system, system.ActorOf(LocalRegion.Props(new WorkerResources(maxMemory, () => store))), new JobArchive(store), mostJobs, logger);
-        await using var server = await HttpServer.StartAsync(http, service, logger);
-        await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await service.DrainAsync();
-        await system.Terminate();
-    });
+    public Task<int> ServeAsync(HttpSettings http, int mostJobs, long? maxMemory) =>
+        RunAsync(
+            async (store, logger) =>
+            {
+                await store.OpenAsync();
+                var system = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);
+                var service = new LocalService(
+                    system,
+                    system.ActorOf(LocalRegion.Props(new WorkerResources(maxMemory, () => store))),
+                    new JobArchive(store),
+                    mostJobs,
+                    logger
+                );
+                await using var server = await HttpServer.StartAsync(http, service, logger);
+                await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await service.DrainAsync();
+                await system.Terminate();
+            }
+        );
 
-    public Task<int> CoordinateAsync(NodeSettings node, HttpSettings http, int mostJobs) => RunAsync(async (store, logger) =>
-    {
-        var role = new CoordinatorRole(new JobArchive(store), mostJobs, logger);
-        await using var server = await HttpServer.StartAsync(http, role, logger);
-        await new ClusterNode(node, store, role, logger).RunAsync(stop);
-    });
+    public Task<int> CoordinateAsync(NodeSettings node, HttpSettings http, int mostJobs) =>
+        RunAsync(
+            async (store, logger) =>
+            {
+                var role = new CoordinatorRole(new JobArchive(store), mostJobs, logger);
+                await using var server = await HttpServer.StartAsync(http, role, logger);
+                await new ClusterNode(node, store, role, logger).RunAsync(stop);
+            }
+        );
 
     public Task<int> WorkAsync(NodeSettings node, long? maxMemory) =>
-        RunAsync((store, logger) => new ClusterNode(node, store, new WorkerRole(new WorkerResources(maxMemory, () => store)), logger).RunAsync(stop));
+        RunAsync(
+            (store, logger) =>
+                new ClusterNode(
+                    node,
+                    store,
+                    new WorkerRole(new WorkerResources(maxMemory, () => store)),
+                    logger
+                ).RunAsync(stop)
+        );
 
     private async Task<int> RunAsync(Func<EventStore, ILogger, Task> run)
     {
@@ -48,9 +68,15 @@ internal sealed class NodeHost(Database database, bool jsonLogs, bool verbose, C
         ThreadPool.SetMinThreads(Environment.ProcessorCount + 16, 16);
         using var loggers = LoggerFactory.Create(logging =>
         {
-            logging.SetMinimumLevel(verbose ? LogLevel.Debug : LogLevel.Information).AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
-            if (jsonLogs) logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
-            else logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "yyyy-MM-dd HH:mm:ss.fff "));
+            logging
+                .SetMinimumLevel(verbose ? LogLevel.Debug : LogLevel.Information)
+                .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+            if (jsonLogs)
+                logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
+            else
+                logging.AddSimpleConsole(text =>
+                    (text.SingleLine, text.TimestampFormat) = (true, "yyyy-MM-dd HH:mm:ss.fff ")
+                );
         });
         await using var store = new EventStore(database);
         await run(store, loggers.CreateLogger("gvc"));

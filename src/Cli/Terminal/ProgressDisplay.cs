@@ -16,33 +16,44 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
     public async Task ShowUntilAsync(Task job)
     {
         // A short job shows nothing, and so does not pay for loading the display.
-        if (await EndsWithinAsync(job, Refresh * 3)) return;
+        if (await EndsWithinAsync(job, Refresh * 3))
+            return;
         await (streams.ErrorIsTerminal ? LiveAsync(job) : LinesAsync(job));
     }
 
-    private static async Task<bool> EndsWithinAsync(Task job, TimeSpan time) => await Task.WhenAny(job, Task.Delay(time)) == job;
+    private static async Task<bool> EndsWithinAsync(Task job, TimeSpan time) =>
+        await Task.WhenAny(job, Task.Delay(time)) == job;
 
     private async Task LinesAsync(Task job)
     {
         Describe();
-        for (var seconds = 2; !await EndsWithinAsync(job, TimeSpan.FromSeconds(seconds)); seconds = Math.Min(60, seconds + 1))
+        for (
+            var seconds = 2;
+            !await EndsWithinAsync(job, TimeSpan.FromSeconds(seconds));
+            seconds = Math.Min(60, seconds + 1)
+        )
             await streams.Error.WriteLineAsync(Describe());
     }
 
     private async Task LiveAsync(Task job)
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Out = new TerminalOutput(streams.Error),
-            Ansi = AnsiSupport.Yes,
-            Interactive = InteractionSupport.Yes,
-            ColorSystem = Streams.AllowsColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
-        });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new TerminalOutput(streams.Error),
+                Ansi = AnsiSupport.Yes,
+                Interactive = InteractionSupport.Yes,
+                ColorSystem = Streams.AllowsColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
+            }
+        );
         streams.AboveDisplay = console.WriteLine;
-        await console.Status().StartAsync(Markup.Escape(Describe()), async status =>
-        {
-            while (!await EndsWithinAsync(job, Refresh)) status.Status(Markup.Escape(Describe()));
-        });
+        await console
+            .Status()
+            .StartAsync(Markup.Escape(Describe()), async status =>
+            {
+                while (!await EndsWithinAsync(job, Refresh))
+                    status.Status(Markup.Escape(Describe()));
+            });
         streams.AboveDisplay = null;
     }
 
@@ -50,8 +61,10 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
     {
         var elapsed = _clock.Elapsed;
         var time = $"[{(int)elapsed.TotalHours}:{elapsed:mm\\:ss}]";
-        if (progress() is not { } now) return $"{time} waiting";
-        while (_recent.Count > 1 && elapsed.TotalSeconds - _recent.Peek().Seconds > 3) _recent.Dequeue();
+        if (progress() is not { } now)
+            return $"{time} waiting";
+        while (_recent.Count > 1 && elapsed.TotalSeconds - _recent.Peek().Seconds > 3)
+            _recent.Dequeue();
         var (since, before) = _recent.Count > 0 ? _recent.Peek() : (0, 0);
         _recent.Enqueue((elapsed.TotalSeconds, now.States));
         var rate = Math.Max(0, now.States - before) / (elapsed.TotalSeconds - since);

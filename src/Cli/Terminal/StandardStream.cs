@@ -14,11 +14,13 @@ internal sealed class StandardStream(Stream inner, bool isVital) : SequentialStr
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            if (isVital) throw new StandardOutputException(e);
+            if (isVital)
+                throw new StandardOutputException(e);
         }
     }
 
     public override void Flush() => inner.Flush();
 }
 
-internal sealed class StandardOutputException(Exception cause) : Exception($"cannot write to standard output: {cause.GetBaseException().Message}", cause);
+internal sealed class StandardOutputException(Exception cause)
+    : Exception($"cannot write to standard output: {cause.GetBaseException().Message}", cause);

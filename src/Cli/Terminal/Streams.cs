@@ -3,7 +3,12 @@ using System.Text;
 namespace GlobalVars.Cli.Terminal;
 
 /// <summary>Where a command writes: results to <paramref name="Out"/>, and everything else to <paramref name="Error"/>.</summary>
-internal sealed record Streams(TextWriter Out, TextWriter Error, bool OutIsTerminal = false, bool ErrorIsTerminal = false)
+internal sealed record Streams(
+    TextWriter Out,
+    TextWriter Error,
+    bool OutIsTerminal = false,
+    bool ErrorIsTerminal = false
+)
 {
     public static bool AllowsColour => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
@@ -14,13 +19,20 @@ internal sealed record Streams(TextWriter Out, TextWriter Error, bool OutIsTermi
     public static Streams OfProcess()
     {
         var encoding = new UTF8Encoding(false);
-        if (OperatingSystem.IsWindows()) Console.OutputEncoding = encoding;
+        if (OperatingSystem.IsWindows())
+            Console.OutputEncoding = encoding;
         var capable = Environment.GetEnvironmentVariable("TERM") != "dumb";
         return new Streams(
             new StreamWriter(new StandardStream(Console.OpenStandardOutput(), isVital: true), encoding),
-            TextWriter.Synchronized(new StreamWriter(new StandardStream(Console.OpenStandardError(), isVital: false), encoding) { AutoFlush = true }),
+            TextWriter.Synchronized(
+                new StreamWriter(new StandardStream(Console.OpenStandardError(), isVital: false), encoding)
+                {
+                    AutoFlush = true,
+                }
+            ),
             capable && !Console.IsOutputRedirected,
-            capable && !Console.IsErrorRedirected);
+            capable && !Console.IsErrorRedirected
+        );
     }
 
     /// <summary>Tells the user something while a job runs.</summary>

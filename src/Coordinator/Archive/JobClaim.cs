@@ -23,10 +23,16 @@ internal sealed class JobClaim(EventStore store, string id, IStoreLock held, Job
     {
         var stream = StreamIds.Events(id);
         // An append that failed may have gone through all the same.
-        while (_inDoubt.Count > 0 && await store.ReadAsync(stream, History.Sequence + 1, History.Sequence + 1) is [var (sequence, found)])
+        while (
+            _inDoubt.Count > 0
+            && await store.ReadAsync(stream, History.Sequence + 1, History.Sequence + 1) is [var (sequence, found)]
+        )
         {
-            bool IsOurs(StoredEvent ours) => found is not null && EventCodec.Encode(stream, 0, ours).AsSpan().SequenceEqual(EventCodec.Encode(stream, 0, found));
-            if (!_inDoubt.Exists(IsOurs)) throw new ConflictException();
+            bool IsOurs(StoredEvent ours) =>
+                found is not null
+                && EventCodec.Encode(stream, 0, ours).AsSpan().SequenceEqual(EventCodec.Encode(stream, 0, found));
+            if (!_inDoubt.Exists(IsOurs))
+                throw new ConflictException();
             History = History.Apply(sequence, found);
         }
         _inDoubt.Add(stored);

@@ -20,7 +20,13 @@ internal sealed class JobDesk(JobArchive archive, Func<Task<Dictionary<string, J
             try
             {
                 var view = await ViewAsync(name, running);
-                views.Add(view with { Result = null, Progress = view.Progress is null ? null : view.Progress with { History = null } });
+                views.Add(
+                    view with
+                    {
+                        Result = null,
+                        Progress = view.Progress is null ? null : view.Progress with { History = null },
+                    }
+                );
             }
             catch (RefusedException)
             {
@@ -36,13 +42,26 @@ internal sealed class JobDesk(JobArchive archive, Func<Task<Dictionary<string, J
     public async Task<JobView> CancelAsync(string name)
     {
         var id = await Archive.FindAsync(name);
-        if ((await Archive.HistoryAsync(id)).IsFinal) throw new RefusedException(Refusal.Conflict, $"the job '{name}' has already finished");
+        if ((await Archive.HistoryAsync(id)).IsFinal)
+            throw new RefusedException(Refusal.Conflict, $"the job '{name}' has already finished");
         await Archive.Store.RaiseFlagAsync(StreamIds.Cancel(id));
         await using (var claim = await Archive.TryClaimAsync(id, (int)(CancelTime.TotalSeconds * 10)))
         {
-            if (claim is { History: { IsFinal: false, Definition: { } definition, Result: not { Status: JobStatus.Cancelled } } history })
+            if (
+                claim is
+                {
+                    History:
+                    { IsFinal: false, Definition: { } definition, Result: not { Status: JobStatus.Cancelled } } history
+                }
+            )
             {
-                await claim.StopAsync((history.Result ?? Pipeline.SoFar(definition, history.State)) with { Status = JobStatus.Cancelled, Reason = "cancelled" });
+                await claim.StopAsync(
+                    (history.Result ?? Pipeline.SoFar(definition, history.State)) with
+                    {
+                        Status = JobStatus.Cancelled,
+                        Reason = "cancelled",
+                    }
+                );
                 await claim.TidyAsync();
             }
         }

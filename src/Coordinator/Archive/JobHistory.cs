@@ -41,26 +41,43 @@ internal sealed record JobHistory
 
     public JobHistory Apply(long sequence, StoredEvent? stored) => Apply(stored) with { Sequence = sequence };
 
-    private JobHistory Apply(StoredEvent? stored) => stored switch
-    {
-        JobCreated e => this with { Definition = e.Definition, Settings = e.Settings },
-        JobQueued e => this with { Settings = e.Settings, Owner = null, IsOnCluster = true, Result = null, WasTakenOver = false },
-        EpochStarted e => this with
+    private JobHistory Apply(StoredEvent? stored) =>
+        stored switch
         {
-            Epoch = e.Epoch,
-            Owner = e.Owner,
-            Settings = e.Settings,
-            IsOnCluster = e.OnCluster,
-            Result = null,
-            Recoveries = Recoveries + (e.IsRecovery ? 1 : 0),
-            WasTakenOver = Owner is not null && (WasTakenOver || Owner != e.Owner),
-        },
-        CheckpointCommitted { Parent: null } e => this with { Chain = [e] },
-        CheckpointCommitted e when PlaceOf(e.Parent) is >= 0 and var parent => this with { Chain = Before(parent + 1).Add(e) },
-        CheckpointDiscarded e when PlaceOf(e.Id) is >= 0 and var place => this with { Chain = Before(place) },
-        JobStopped e => this with { Result = JsonSerializer.Deserialize(e.Result, JobJson.Contract.JobResult), OutputEpoch = e.OutputEpoch, Owner = null, IsOnCluster = false },
-        _ => this,
-    };
+            JobCreated e => this with { Definition = e.Definition, Settings = e.Settings },
+            JobQueued e => this with
+            {
+                Settings = e.Settings,
+                Owner = null,
+                IsOnCluster = true,
+                Result = null,
+                WasTakenOver = false,
+            },
+            EpochStarted e => this with
+            {
+                Epoch = e.Epoch,
+                Owner = e.Owner,
+                Settings = e.Settings,
+                IsOnCluster = e.OnCluster,
+                Result = null,
+                Recoveries = Recoveries + (e.IsRecovery ? 1 : 0),
+                WasTakenOver = Owner is not null && (WasTakenOver || Owner != e.Owner),
+            },
+            CheckpointCommitted { Parent: null } e => this with { Chain = [e] },
+            CheckpointCommitted e when PlaceOf(e.Parent) is >= 0 and var parent => this with
+            {
+                Chain = Before(parent + 1).Add(e),
+            },
+            CheckpointDiscarded e when PlaceOf(e.Id) is >= 0 and var place => this with { Chain = Before(place) },
+            JobStopped e => this with
+            {
+                Result = JsonSerializer.Deserialize(e.Result, JobJson.Contract.JobResult),
+                OutputEpoch = e.OutputEpoch,
+                Owner = null,
+                IsOnCluster = false,
+            },
+            _ => this,
+        };
 
     private int PlaceOf(CheckpointId? id) => Chain.FindLastIndex(commit => commit.Id == id);
 

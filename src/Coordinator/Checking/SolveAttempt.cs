@@ -15,7 +15,11 @@ internal sealed class SolveAttempt(JobContext job, long level, bool isLast)
 {
     private readonly EquationSystem _system = job.Program.Equations!;
     private readonly SolveState _restored = job.State.Check!.Solving ?? new SolveState(0, 0, 0);
-    private readonly HashSet<int>[] _solved = [[], []];
+    private readonly HashSet<int>[] _solved =
+    [
+        [],
+        [],
+    ];
     private long _rounds;
     private int _pass;
     private bool _isLinked;
@@ -35,7 +39,9 @@ internal sealed class SolveAttempt(JobContext job, long level, bool isLast)
         var hasFaultyStates = job.State.Exploration.FaultyLevel < level;
         _rounds = _restored.Rounds;
         job.Activity = new Activity("solving", _system.Properties[properties[0]].Name, _rounds);
-        var observed = await job.RunAsync(new Observe(level, _system.ObservedBy(properties.Select(Root)), hasFaultyStates));
+        var observed = await job.RunAsync(
+            new Observe(level, _system.ObservedBy(properties.Select(Root)), hasFaultyStates)
+        );
         HasFaults = hasFaultyStates || observed.Tally.Faults > 0;
 
         var tryAll = isLast || IsWhole || HasFaults || job.Program.Composite is not null;
@@ -44,14 +50,27 @@ internal sealed class SolveAttempt(JobContext job, long level, bool isLast)
         {
             job.Activity = new Activity("solving", _system.Properties[p].Name, _rounds);
             bool? holds = null;
-            if (IsExact) holds = await ValueAsync(Root(p), optimistic: false);
-            else if ((tryAll || !_system.NeedsWholeGraph(Root(p), false)) && !await ValueAsync(Root(p), optimistic: true)) holds = false;
-            else if ((tryAll || !_system.NeedsWholeGraph(Root(p), true)) && await ValueAsync(Root(p), optimistic: false)) holds = true;
+            if (IsExact)
+                holds = await ValueAsync(Root(p), optimistic: false);
+            else if (
+                (tryAll || !_system.NeedsWholeGraph(Root(p), false)) && !await ValueAsync(Root(p), optimistic: true)
+            )
+                holds = false;
+            else if (
+                (tryAll || !_system.NeedsWholeGraph(Root(p), true)) && await ValueAsync(Root(p), optimistic: false)
+            )
+                holds = true;
             verdicts.Add((p, holds));
 
-            if (holds is not { } value || job.Evidence(value ? SearchGoal.Witness : SearchGoal.Counterexample) is var map && !map.HasSteps(Root(p))) continue;
+            if (
+                holds is not { } value
+                || job.Evidence(value ? SearchGoal.Witness : SearchGoal.Counterexample) is var map
+                    && !map.HasSteps(Root(p))
+            )
+                continue;
             await PassAsync(map.Reachable(Root(p)), optimistic: false);
-            if (!IsExact) await PassAsync(map.Reachable(Root(p)), optimistic: true);
+            if (!IsExact)
+                await PassAsync(map.Reachable(Root(p)), optimistic: true);
         }
         return verdicts;
     }
@@ -60,7 +79,9 @@ internal sealed class SolveAttempt(JobContext job, long level, bool isLast)
     {
         await PassAsync([root], optimistic);
         var initial = job.Program.Seeds[0];
-        return (await job.AskAsync(StateHash.Owner(initial, job.Rounds.Shards), new ReadValues(initial, [root], optimistic))).As<bool>()[0];
+        return (
+            await job.AskAsync(StateHash.Owner(initial, job.Rounds.Shards), new ReadValues(initial, [root], optimistic))
+        ).As<bool>()[0];
     }
 
     private async Task PassAsync(IEnumerable<int> roots, bool optimistic)
@@ -68,14 +89,16 @@ internal sealed class SolveAttempt(JobContext job, long level, bool isLast)
         var (pass, solved, unsolved) = (_pass++, _solved[optimistic ? 1 : 0], _system.Reachable(roots));
         unsolved.ExceptWith(solved);
         solved.UnionWith(unsolved);
-        if (pass < _restored.Pass) return;
+        if (pass < _restored.Pass)
+            return;
         var plan = SolvePlan.For(_system, unsolved);
-        for (var step = pass == _restored.Pass ? _restored.Step : 0; step < plan.Count;)
+        for (var step = pass == _restored.Pass ? _restored.Step : 0; step < plan.Count; )
         {
             var (operation, nodes, greatest, target) = plan[step];
             Reach(pass, step);
             var changed = (await job.RunAsync(new Solve((int)operation, nodes, greatest, optimistic))).Tally.Count > 0;
-            if (operation == Operation.Propagate && changed) await SpreadAsync(pass, step);
+            if (operation == Operation.Propagate && changed)
+                await SpreadAsync(pass, step);
             step = operation == Operation.Iterate && changed ? target : step + 1;
         }
         Reach(pass + 1, 0);
@@ -83,9 +106,14 @@ internal sealed class SolveAttempt(JobContext job, long level, bool isLast)
 
     private async Task SpreadAsync(int pass, int step)
     {
-        if (!_isLinked) await Linker.LinkAsync(job, level, null);
+        if (!_isLinked)
+            await Linker.LinkAsync(job, level, null);
         _isLinked = true;
-        for (Command command = new Spread(); (await job.SliceAsync(command)).Tally.Unfinished > 0; command = new Carry())
+        for (
+            Command command = new Spread();
+            (await job.SliceAsync(command)).Tally.Unfinished > 0;
+            command = new Carry()
+        )
         {
             Reach(pass, step);
             await job.SafePointAsync();
@@ -95,6 +123,10 @@ internal sealed class SolveAttempt(JobContext job, long level, bool isLast)
     private void Reach(int pass, int step)
     {
         job.Activity = job.Activity with { Round = ++_rounds };
-        if (!isLast) job.State = job.State with { Check = job.State.Check! with { Solving = new SolveState(pass, step, _rounds) } };
+        if (!isLast)
+            job.State = job.State with
+            {
+                Check = job.State.Check! with { Solving = new SolveState(pass, step, _rounds) },
+            };
     }
 }

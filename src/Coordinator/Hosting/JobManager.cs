@@ -19,7 +19,11 @@ internal sealed class JobManager(Func<Scheduler> start) : UntypedActor
                 _scheduler.Wake();
                 break;
             case AskProgress:
-                Sender.Tell(new ProgressReport(JsonSerializer.Serialize(_scheduler.Progress, JobJson.Contract.DictionaryStringJobProgress)));
+                Sender.Tell(
+                    new ProgressReport(
+                        JsonSerializer.Serialize(_scheduler.Progress, JobJson.Contract.DictionaryStringJobProgress)
+                    )
+                );
                 break;
         }
     }

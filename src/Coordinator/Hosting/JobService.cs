@@ -62,9 +62,21 @@ internal abstract class JobService(JobArchive archive, int mostJobs, ILogger log
     {
         try
         {
-            return IsUp ? JsonSerializer.Deserialize((await Manager.Ask<ProgressReport>(new AskProgress(), AskTime)).Json, JobJson.Contract.DictionaryStringJobProgress)! : [];
+            return IsUp
+                ? JsonSerializer.Deserialize(
+                    (await Manager.Ask<ProgressReport>(new AskProgress(), AskTime)).Json,
+                    JobJson.Contract.DictionaryStringJobProgress
+                )!
+                : [];
         }
-        catch (Exception e) when (e is AskTimeoutException or OperationCanceledException or ArgumentException or Akka.Pattern.IllegalStateException or SchedulerException)
+        catch (Exception e)
+            when (e
+                    is AskTimeoutException
+                        or OperationCanceledException
+                        or ArgumentException
+                        or Akka.Pattern.IllegalStateException
+                        or SchedulerException
+            )
         {
             return [];
         }
@@ -73,12 +85,16 @@ internal abstract class JobService(JobArchive archive, int mostJobs, ILogger log
     public async Task<ClusterView> ClusterAsync()
     {
         var loads = (await ProgressAsync()).Values.SelectMany(p => p.Workers).ToLookup(w => w.Address);
-        return new ClusterView([.. Members.Select(m => m with
-        {
-            Shards = loads[m.Address].Sum(w => w.Shards),
-            States = loads[m.Address].Sum(w => w.States),
-            Memory = loads[m.Address].Sum(w => w.Memory),
-        })]);
+        return new ClusterView([
+            .. Members.Select(m =>
+                m with
+                {
+                    Shards = loads[m.Address].Sum(w => w.Shards),
+                    States = loads[m.Address].Sum(w => w.States),
+                    Memory = loads[m.Address].Sum(w => w.Memory),
+                }
+            ),
+        ]);
     }
 
     private Scheduler StartScheduler()
@@ -106,7 +122,8 @@ internal sealed class LocalService : JobService
 
     public override int DefaultShards => Environment.ProcessorCount;
 
-    public override IEnumerable<MemberView> Members => [new(_placement.Workers[0], "local", "up", Environment.ProcessorCount)];
+    public override IEnumerable<MemberView> Members =>
+        [new(_placement.Workers[0], "local", "up", Environment.ProcessorCount)];
 
     public override Placement Place() => _placement;
 }

@@ -8,9 +8,14 @@ internal static class Embedded
 {
     private const string ExamplePrefix = "examples/";
 
-    public static List<TextFile> Examples() => [.. typeof(Embedded).Assembly.GetManifestResourceNames()
-        .Where(name => name.StartsWith(ExamplePrefix, StringComparison.Ordinal)).Order(StringComparer.Ordinal)
-        .Select(name => new TextFile(name[ExamplePrefix.Length..], new StreamReader(Open(name)!).ReadToEnd()))];
+    public static List<TextFile> Examples() =>
+        [
+            .. typeof(Embedded)
+                .Assembly.GetManifestResourceNames()
+                .Where(name => name.StartsWith(ExamplePrefix, StringComparison.Ordinal))
+                .Order(StringComparer.Ordinal)
+                .Select(name => new TextFile(name[ExamplePrefix.Length..], new StreamReader(Open(name)!).ReadToEnd())),
+        ];
 
     public static async Task ServePageAsync(HttpContext context)
     {
@@ -21,7 +26,14 @@ internal static class Embedded
             context.Response.StatusCode = StatusCodes.Status404NotFound;
             return;
         }
-        var type = Path.GetExtension(name) switch { ".html" => "text/html", ".css" => "text/css", ".js" => "text/javascript", ".svg" => "image/svg+xml", _ => "text/plain" };
+        var type = Path.GetExtension(name) switch
+        {
+            ".html" => "text/html",
+            ".css" => "text/css",
+            ".js" => "text/javascript",
+            ".svg" => "image/svg+xml",
+            _ => "text/plain",
+        };
         context.Response.ContentType = type + "; charset=utf-8";
         await file.CopyToAsync(context.Response.Body);
     }

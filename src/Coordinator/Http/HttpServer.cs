@@ -31,29 +31,52 @@ internal static class HttpServer
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CallersLifetime>().AddSingleton<Compilations>();
-        builder.Services.AddSingleton(service).AddSingleton<Metrics>().AddOpenTelemetry()
-            .WithMetrics(metrics => metrics.AddMeter(Metrics.MeterName).AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0));
+        builder
+            .Services.AddSingleton(service)
+            .AddSingleton<Metrics>()
+            .AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter(Metrics.MeterName)
+                    .AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0)
+            );
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(2));
         try
         {
-            var address = IPAddress.TryParse(settings.Listen.Host, out var literal) ? literal : (await Dns.GetHostAddressesAsync(settings.Listen.Host, AddressFamily.InterNetwork))[0];
-            builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-            {
-                kestrel.AddServerHeader = false;
-                kestrel.Limits.MaxRequestBodySize = Limits.RequestBytes;
-                kestrel.Listen(address, settings.Listen.Port, listener =>
+            var address = IPAddress.TryParse(settings.Listen.Host, out var literal)
+                ? literal
+                : (await Dns.GetHostAddressesAsync(settings.Listen.Host, AddressFamily.InterNetwork))[0];
+            builder
+                .WebHost.UseKestrelCore()
+                .ConfigureKestrel(kestrel =>
                 {
-                    if (settings.Certificate is not null) listener.UseHttps(settings.Certificate);
+                    kestrel.AddServerHeader = false;
+                    kestrel.Limits.MaxRequestBodySize = Limits.RequestBytes;
+                    kestrel.Listen(address, settings.Listen.Port, listener =>
+                    {
+                        if (settings.Certificate is not null)
+                            listener.UseHttps(settings.Certificate);
+                    });
                 });
-            });
             var app = builder.Build();
-            app.Use(new Gatekeeper(settings).InvokeAsync).Use(Problems.CatchAsync).Use(app.Services.GetRequiredService<Metrics>().RefreshAsync).UseRouting();
+            app.Use(new Gatekeeper(settings).InvokeAsync)
+                .Use(Problems.CatchAsync)
+                .Use(app.Services.GetRequiredService<Metrics>().RefreshAsync)
+                .UseRouting();
             app.MapPrometheusScrapingEndpoint("/metrics");
             app.MapGet("/{file?}", Embedded.ServePageAsync);
             app.MapGet("/healthz", async context =>
             {
                 await service.Archive.Store.QueryAsync("select 1");
-                await (service.IsUp ? context.Response.WriteAsync("ok\n") : Problems.WriteAsync(context, StatusCodes.Status503ServiceUnavailable, "the coordinator has not joined its cluster yet"));
+                await (
+                    service.IsUp
+                        ? context.Response.WriteAsync("ok\n")
+                        : Problems.WriteAsync(
+                            context,
+                            StatusCodes.Status503ServiceUnavailable,
+                            "the coordinator has not joined its cluster yet"
+                        )
+                );
             });
             new JobRoutes(service, app.Services.GetRequiredService<Compilations>()).Map(app);
             new ModelRoutes(service.Archive, app.Services.GetRequiredService<Compilations>()).Map(app);

@@ -26,10 +26,17 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         routes.MapPost("/api/jobs", SubmitAsync);
         routes.MapPost("/api/uploads", _uploads.ReceiveAsync);
         routes.MapGet("/api/jobs/{job}", async c => await c.ReplyAsync(await _desk.StatusAsync(Name(c)), Json.JobView));
-        routes.MapGet("/api/jobs/{job}/result", async c => await c.ReplyAsync(
-            (await _desk.StatusAsync(Name(c))).Result ?? throw new RefusedException(Refusal.Conflict, $"the job '{Name(c)}' has no result yet"), Json.JobResult));
+        routes.MapGet("/api/jobs/{job}/result", async c =>
+            await c.ReplyAsync(
+                (await _desk.StatusAsync(Name(c))).Result
+                    ?? throw new RefusedException(Refusal.Conflict, $"the job '{Name(c)}' has no result yet"),
+                Json.JobResult
+            )
+        );
         routes.MapGet("/api/jobs/{job}/output", DownloadAsync);
-        routes.MapPost("/api/jobs/{job}/cancel", async c => await c.ReplyAsync(await _desk.CancelAsync(Name(c)), Json.JobView));
+        routes.MapPost("/api/jobs/{job}/cancel", async c =>
+            await c.ReplyAsync(await _desk.CancelAsync(Name(c)), Json.JobView)
+        );
         routes.MapPost("/api/jobs/{job}/resume", ResumeAsync);
         routes.MapDelete("/api/jobs/{job}", async c =>
         {
@@ -63,12 +70,17 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         try
         {
             // The output goes to the store. A client's path must never name a file on whatever machine resumes the job.
-            var here = request with { Out = request.Out?.Split('/', '\\')[^1], Inputs = request.Inputs?.Select(_uploads.Resolve).ToList() };
+            var here = request with
+            {
+                Out = request.Out?.Split('/', '\\')[^1],
+                Inputs = request.Inputs?.Select(_uploads.Resolve).ToList(),
+            };
             return await compilations.RunAsync(() => PreparedJob.From(here, service.DefaultShards), gone);
         }
         finally
         {
-            foreach (var input in request.Inputs ?? []) _uploads.Discard(input?.Upload);
+            foreach (var input in request.Inputs ?? [])
+                _uploads.Discard(input?.Upload);
         }
     }
 
@@ -82,16 +94,19 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         // A cluster that has come back picks its jobs up by itself, and then a resume has nothing left to do.
         if (!history.IsFinal && !(history.IsOnCluster && history.WasTakenOver && settings == history.Settings))
         {
-            if (!history.IsOnCluster) await CheckQueueAsync();
+            if (!history.IsOnCluster)
+                await CheckQueueAsync();
             var wasHeld = await _archive.Store.Database.IsLockedAsync(id);
             try
             {
                 await using var claim = await _desk.ClaimAsync(name, id, $"follow it with 'gvc status {name} --wait'");
-                if (!claim.History.IsFinal && !(claim.History.IsOnCluster && settings == history.Settings)) await claim.EnqueueAsync(settings);
+                if (!claim.History.IsFinal && !(claim.History.IsOnCluster && settings == history.Settings))
+                    await claim.EnqueueAsync(settings);
             }
             catch (RefusedException) when (history.IsOnCluster && settings == history.Settings)
             {
-                if (wasHeld && await _archive.HistoryAsync(id) is { WasTakenOver: false, IsFinal: false }) throw;
+                if (wasHeld && await _archive.HistoryAsync(id) is { WasTakenOver: false, IsFinal: false })
+                    throw;
             }
             service.Nudge();
         }
@@ -103,23 +118,37 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         var id = await _archive.FindAsync(Name(context));
         if (await _archive.HistoryAsync(id) is not { OutputEpoch: { } epoch, Definition.Output: { } path })
             throw new RefusedException(Refusal.NotFound, $"the job '{Name(context)}' has no output in the store");
-        await Results.Stream(new ChunkReader(_archive.Store, StreamIds.Output(id, epoch)), "application/octet-stream", Path.GetFileName(path)).ExecuteAsync(context);
+        await Results
+            .Stream(
+                new ChunkReader(_archive.Store, StreamIds.Output(id, epoch)),
+                "application/octet-stream",
+                Path.GetFileName(path)
+            )
+            .ExecuteAsync(context);
     }
 
     private async Task CheckQueueAsync()
     {
         if ((await _archive.Store.ListAsync(StreamIds.Queue)).Count >= Limits.QueuedJobs)
-            throw new RefusedException(Refusal.TooMany, $"the queue is at its limit of {Limits.QueuedJobs} jobs; try again later");
+            throw new RefusedException(
+                Refusal.TooMany,
+                $"the queue is at its limit of {Limits.QueuedJobs} jobs; try again later"
+            );
     }
 }
 
 internal static class JsonHttp
 {
-    public static Task ReplyAsync<T>(this HttpContext context, T value, JsonTypeInfo<T> type) => context.Response.WriteAsJsonAsync(value, type);
+    public static Task ReplyAsync<T>(this HttpContext context, T value, JsonTypeInfo<T> type) =>
+        context.Response.WriteAsJsonAsync(value, type);
 
-    public static async Task<T> BodyAsync<T>(this HttpContext context, JsonTypeInfo<T> type) => context.Request.HasJsonContentType()
-        ? await context.Request.ReadFromJsonAsync(type) ?? throw new BadHttpRequestException("the request is empty")
-        : throw new BadHttpRequestException("the request must have the content type application/json", StatusCodes.Status415UnsupportedMediaType);
+    public static async Task<T> BodyAsync<T>(this HttpContext context, JsonTypeInfo<T> type) =>
+        context.Request.HasJsonContentType()
+            ? await context.Request.ReadFromJsonAsync(type) ?? throw new BadHttpRequestException("the request is empty")
+            : throw new BadHttpRequestException(
+                "the request must have the content type application/json",
+                StatusCodes.Status415UnsupportedMediaType
+            );
 }
 
 /// <summary>Compiles for a few requests at a time and off the thread pool, so that large inputs cannot starve the node.</summary>
@@ -132,7 +161,12 @@ internal sealed class Compilations : IDisposable
         await _slots.WaitAsync(gone);
         try
         {
-            return await Task.Factory.StartNew(() => DeepStack.Run(compile), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            return await Task.Factory.StartNew(
+                () => DeepStack.Run(compile),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         }
         finally
         {

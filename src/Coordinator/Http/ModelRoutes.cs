@@ -22,16 +22,31 @@ internal sealed class ModelRoutes(JobArchive archive, Compilations compilations)
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/api/examples", c => c.ReplyAsync(new FileList(Embedded.Examples()), Json.FileList));
-        routes.MapPost("/api/inspect", async c => await c.ReplyAsync(await CompileAsync(c, await c.BodyAsync(Json.ModelRequest), Inspect), Json.Outline));
-        routes.MapPost("/api/translate", async c => await c.ReplyAsync(await CompileAsync(c, await c.BodyAsync(Json.ModelRequest), r => r.Translate()), Json.FileList));
-        routes.MapPost("/api/simulate", async c => await c.ReplyAsync(await CompileAsync(c, await c.BodyAsync(Json.SimulationRequest), Simulate), Json.Simulation));
+        routes.MapPost("/api/inspect", async c =>
+            await c.ReplyAsync(await CompileAsync(c, await c.BodyAsync(Json.ModelRequest), Inspect), Json.Outline)
+        );
+        routes.MapPost("/api/translate", async c =>
+            await c.ReplyAsync(
+                await CompileAsync(c, await c.BodyAsync(Json.ModelRequest), r => r.Translate()),
+                Json.FileList
+            )
+        );
+        routes.MapPost("/api/simulate", async c =>
+            await c.ReplyAsync(
+                await CompileAsync(c, await c.BodyAsync(Json.SimulationRequest), Simulate),
+                Json.Simulation
+            )
+        );
         routes.MapPost("/api/jobs/{job}/simulate", SimulateJobAsync);
     }
 
     private static Outline Inspect(ModelRequest request)
     {
         var bound = request.Bind();
-        return new Outline([.. bound.Constants.Select(c => new ConstantView(c.Name!, c.Sort.Spell(c.Value)))], bound.Properties.ConvertAll(p => p.Name));
+        return new Outline(
+            [.. bound.Constants.Select(c => new ConstantView(c.Name!, c.Sort.Spell(c.Value)))],
+            bound.Properties.ConvertAll(p => p.Name)
+        );
     }
 
     private static Simulation Simulate(SimulationRequest request)
@@ -40,14 +55,25 @@ internal sealed class ModelRoutes(JobArchive archive, Compilations compilations)
         return Simulator.Run(bound.Model, bound.Start(request.InitSource()), request.Path ?? []);
     }
 
-    private Task<TAnswer> CompileAsync<TRequest, TAnswer>(HttpContext context, TRequest request, Func<TRequest, TAnswer> answer) =>
-        compilations.RunAsync(() => answer(request), context.RequestAborted);
+    private Task<TAnswer> CompileAsync<TRequest, TAnswer>(
+        HttpContext context,
+        TRequest request,
+        Func<TRequest, TAnswer> answer
+    ) => compilations.RunAsync(() => answer(request), context.RequestAborted);
 
     private async Task SimulateJobAsync(HttpContext context)
     {
-        var (id, request) = (await archive.FindAsync((string)context.Request.RouteValues["job"]!), await context.BodyAsync(Json.SimulationRequest));
+        var (id, request) = (
+            await archive.FindAsync((string)context.Request.RouteValues["job"]!),
+            await context.BodyAsync(Json.SimulationRequest)
+        );
         using var job = await archive.LoadAsync(id, await archive.HistoryAsync(id));
-        var model = job.Program.Sides[0] as LoweredModel ?? throw new ModelException("the simulator needs a model, and this job's input is an .aut file");
-        await context.ReplyAsync(await CompileAsync(context, request, r => Simulator.Run(model.Model, model.Start, r.Path ?? [])), Json.Simulation);
+        var model =
+            job.Program.Sides[0] as LoweredModel
+            ?? throw new ModelException("the simulator needs a model, and this job's input is an .aut file");
+        await context.ReplyAsync(
+            await CompileAsync(context, request, r => Simulator.Run(model.Model, model.Start, r.Path ?? [])),
+            Json.Simulation
+        );
     }
 }

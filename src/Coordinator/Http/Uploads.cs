@@ -19,12 +19,19 @@ internal sealed class Uploads
     public async Task ReceiveAsync(HttpContext context)
     {
         if (context.Request.ContentType != "application/octet-stream")
-            throw new BadHttpRequestException("an upload must have the content type application/octet-stream", StatusCodes.Status415UnsupportedMediaType);
+            throw new BadHttpRequestException(
+                "an upload must have the content type application/octet-stream",
+                StatusCodes.Status415UnsupportedMediaType
+            );
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = Limits.UploadBytes;
         Spool? spool = new();
         try
         {
-            if (Interlocked.Increment(ref _arriving) + _waiting.Count > MostWaiting) throw new RefusedException(Refusal.TooMany, $"{MostWaiting} uploads are waiting for their jobs; try again later");
+            if (Interlocked.Increment(ref _arriving) + _waiting.Count > MostWaiting)
+                throw new RefusedException(
+                    Refusal.TooMany,
+                    $"{MostWaiting} uploads are waiting for their jobs; try again later"
+                );
             await context.Request.Body.CopyToAsync(spool.Writer, 1 << 16, context.RequestAborted);
             var id = Guid.NewGuid().ToString("N");
             (_waiting[id], spool) = (spool, null);
@@ -38,12 +45,17 @@ internal sealed class Uploads
         }
     }
 
-    public JobInput Resolve(JobInput input) => input?.Upload is not { } id ? input!
+    public JobInput Resolve(JobInput input) =>
+        input?.Upload is not { } id ? input!
         : _waiting.TryGetValue(id, out var spool) ? input with { Open = spool.OpenRead }
-        : throw new ModelException("the upload is unknown here: it serves one job, within an hour, at the coordinator that took it", input.Name);
+        : throw new ModelException(
+            "the upload is unknown here: it serves one job, within an hour, at the coordinator that took it",
+            input.Name
+        );
 
     public void Discard(string? id)
     {
-        if (id is not null && _waiting.TryRemove(id, out var spool)) spool.Dispose();
+        if (id is not null && _waiting.TryRemove(id, out var spool))
+            spool.Dispose();
     }
 }

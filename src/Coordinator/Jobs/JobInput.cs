@@ -12,7 +12,14 @@ internal sealed record JobInput(string Name, string? Text = null, byte[]? Conten
     [JsonIgnore]
     public Func<Stream>? Open { get; init; }
 
-    public Stream Read() => Open?.Invoke() ?? new MemoryStream(Content ?? Encoding.UTF8.GetBytes(Text ?? throw new ModelException("the input has no text, content or upload", Name)));
+    public Stream Read() =>
+        Open?.Invoke()
+        ?? new MemoryStream(
+            Content
+                ?? Encoding.UTF8.GetBytes(
+                    Text ?? throw new ModelException("the input has no text, content or upload", Name)
+                )
+        );
 
     public SourceText Source() => SourceText.Decode(Name, Bytes());
 
@@ -22,7 +29,8 @@ internal sealed record JobInput(string Name, string? Text = null, byte[]? Conten
         using var file = Read();
         using var content = new MemoryStream();
         var buffer = new byte[1 << 14];
-        while (content.Length <= Limits.SourceBytes && file.Read(buffer) is > 0 and var count) content.Write(buffer, 0, count);
+        while (content.Length <= Limits.SourceBytes && file.Read(buffer) is > 0 and var count)
+            content.Write(buffer, 0, count);
         return content.ToArray();
     }
 }

@@ -19,9 +19,12 @@ namespace GlobalVars.Coordinator.Jobs;
 [JsonSerializable(typeof(Dictionary<string, JobProgress>))]
 internal sealed partial class JobJson : JsonSerializerContext
 {
-    public static JobJson Contract => field ??= new(new JsonSerializerOptions(JsonSerializerDefaults.Web)
-    {
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-    });
+    public static JobJson Contract =>
+        field ??= new(
+            new JsonSerializerOptions(JsonSerializerDefaults.Web)
+            {
+                DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            }
+        );
 }

@@ -17,8 +17,13 @@ internal record RunRequest
     public JobSettings Over(JobSettings settings) =>
         MaxStates < 1 ? throw new ModelException("--max-states must be at least 1")
         : MaxMemory < 1 ? throw new ModelException("--max-memory must be above zero")
-        : CheckpointEvery is not (null or (> 0 and < 1e9)) ? throw new ModelException("--checkpoint-every must be a number of seconds above zero")
-        : new JobSettings(MaxStates ?? settings.MaxStates, MaxMemory ?? settings.MaxMemory, CheckpointEvery ?? settings.CheckpointSeconds);
+        : CheckpointEvery is not (null or (> 0 and < 1e9))
+            ? throw new ModelException("--checkpoint-every must be a number of seconds above zero")
+        : new JobSettings(
+            MaxStates ?? settings.MaxStates,
+            MaxMemory ?? settings.MaxMemory,
+            CheckpointEvery ?? settings.CheckpointSeconds
+        );
 }
 
 /// <summary>A job as a user asks for it, on the command line or through the API. Its fields are a contract.</summary>

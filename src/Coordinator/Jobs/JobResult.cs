@@ -76,10 +76,17 @@ internal sealed record JobResult
     public JobError? Error { get; init; }
 
     [JsonIgnore]
-    public int ExitCode => Status == JobStatus.Failed ? 2 : Status != JobStatus.Done ? 3 : Equivalent == false || Properties?.Any(p => p.Holds == false) == true ? 1 : 0;
+    public int ExitCode =>
+        Status == JobStatus.Failed ? 2
+        : Status != JobStatus.Done ? 3
+        : Equivalent == false || Properties?.Any(p => p.Holds == false) == true ? 1
+        : 0;
 }
 
-internal sealed record PropertyResult(string Name, [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Holds)
+internal sealed record PropertyResult(
+    string Name,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Holds
+)
 {
     public IReadOnlyList<string>? Trace { get; init; }
 
@@ -106,12 +113,21 @@ internal sealed record JobError(string Message, string? File = null, int? Line =
     public StateView? State { get; init; }
 
     public static JobError From(ModelException e) =>
-        new(e.Diagnostics[0].Message, e.Diagnostics[0].File, e.Diagnostics[0].Line, e.Diagnostics[0].Column) { All = e.Diagnostics };
+        new(e.Diagnostics[0].Message, e.Diagnostics[0].File, e.Diagnostics[0].Line, e.Diagnostics[0].Column)
+        {
+            All = e.Diagnostics,
+        };
 }
 
 /// <param name="Number">From 1.</param>
 /// <param name="Choice">The step's place among those that the simulator offers.</param>
-internal sealed record TraceStep(int Number, string Label, string? Component, IReadOnlyList<Change> Changes, int? Choice)
+internal sealed record TraceStep(
+    int Number,
+    string Label,
+    string? Component,
+    IReadOnlyList<Change> Changes,
+    int? Choice
+)
 {
     /// <summary>A very long trace has all its labels listed, but only its two ends described.</summary>
     public static bool IsDetailed(int index, int length) => index < 5_000 || index >= length - 5_000;
@@ -126,5 +142,6 @@ internal sealed record Change(string Variable, string From, string To)
 /// <summary>⟨P, V⟩ in words.</summary>
 internal sealed record StateView(string Process, Dictionary<string, string> Valuation)
 {
-    public static StateView Of(Narrator narrator, Configuration state) => new(narrator.Print(state.Process), narrator.Values(state).ToDictionary());
+    public static StateView Of(Narrator narrator, Configuration state) =>
+        new(narrator.Print(state.Process), narrator.Values(state).ToDictionary());
 }

@@ -37,7 +37,12 @@ internal sealed record JobView(string Job, JobStatus Status)
     public static JobView Of(string name, JobHistory history, bool isHeld, JobProgress? progress)
     {
         var (definition, result) = (history.Definition, history.Result);
-        var status = result?.Status ?? (isHeld && history.Owner is not null ? JobStatus.Running : history.IsOnCluster ? JobStatus.Queued : JobStatus.Incomplete);
+        var status = result?.Status
+            ?? (
+                isHeld && history.Owner is not null ? JobStatus.Running
+                : history.IsOnCluster ? JobStatus.Queued
+                : JobStatus.Incomplete
+            );
         progress = result is null ? progress : null;
         return new JobView(name, status)
         {
@@ -45,12 +50,18 @@ internal sealed record JobView(string Job, JobStatus Status)
             Title = definition?.Title,
             Created = definition?.Created,
             Shards = definition?.Shards,
-            Reason = definition is null ? "its record in the store is damaged" : status == JobStatus.Incomplete && result is null ? "its process ended" : result?.Reason,
+            Reason =
+                definition is null ? "its record in the store is damaged"
+                : status == JobStatus.Incomplete && result is null ? "its process ended"
+                : result?.Reason,
             States = result?.States ?? progress?.States ?? history.State.Exploration.States,
             Transitions = result?.Transitions ?? progress?.Transitions,
             Recoveries = history.Recoveries,
             ResumedFromStates = result?.ResumedFromStates,
-            Checkpoint = history.Chain.IsEmpty || history.IsFinal ? null : new CheckpointView(history.State.Exploration.States, history.Chain[^1].Time, history.Chain.Count),
+            Checkpoint =
+                history.Chain.IsEmpty || history.IsFinal
+                    ? null
+                    : new CheckpointView(history.State.Exploration.States, history.Chain[^1].Time, history.Chain.Count),
             Progress = progress,
             Result = result,
             Output = history.OutputEpoch is null ? null : Path.GetFileName(definition?.Output),

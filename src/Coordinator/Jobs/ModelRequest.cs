@@ -18,11 +18,13 @@ internal record ModelRequest
     public SourceText? InitSource() => Init is null ? null : new SourceText("--init", Init);
 
     public BoundModel Bind() =>
-        Input?.Name is null || Defines?.ContainsValue(null!) == true ? throw new ModelException("the request needs an input with a name, and a value for each define")
+        Input?.Name is null || Defines?.ContainsValue(null!) == true
+            ? throw new ModelException("the request needs an input with a name, and a value for each define")
         : AutReader.IsAut(Input.Name) ? throw new ModelException("this needs a model, and not an .aut file", Input.Name)
         : BoundModel.Of(Input.Source(), Defines ?? []);
 
-    public FileList Translate() => new(Translator.Translate(Bind(), InitSource()).ConvertAll(file => new TextFile(file.Name, file.Text)));
+    public FileList Translate() =>
+        new(Translator.Translate(Bind(), InitSource()).ConvertAll(file => new TextFile(file.Name, file.Text)));
 }
 
 internal sealed record TextFile(string Name, string Text);

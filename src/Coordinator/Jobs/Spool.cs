@@ -8,8 +8,16 @@ internal sealed class Spool : IDisposable
     public Spool()
     {
         var path = Path.Join(Path.GetTempPath(), $"gvc-{Guid.NewGuid():N}");
-        Writer = new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, 0, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
-        if (!OperatingSystem.IsWindows()) File.Delete(path);
+        Writer = new FileStream(
+            path,
+            FileMode.CreateNew,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            0,
+            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+        );
+        if (!OperatingSystem.IsWindows())
+            File.Delete(path);
     }
 
     public FileStream Writer { get; }

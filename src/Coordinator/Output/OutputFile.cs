@@ -17,8 +17,10 @@ internal sealed class OutputFile(string path) : IOutputTarget
         var file = new OutputFile(path);
         try
         {
-            if (Directory.Exists(path)) throw new IOException("it is a folder");
-            if (File.Exists(path) && new FileInfo(path) is { IsReadOnly: true }) throw new IOException("it is read-only");
+            if (Directory.Exists(path))
+                throw new IOException("it is a folder");
+            if (File.Exists(path) && new FileInfo(path) is { IsReadOnly: true })
+                throw new IOException("it is read-only");
             File.Create(Scratch(file.Destination()), 1, FileOptions.DeleteOnClose).Dispose();
             return file;
         }
@@ -29,13 +31,14 @@ internal sealed class OutputFile(string path) : IOutputTarget
     }
 
     /// <summary>The cause of a file error, without the name of the scratch file.</summary>
-    public static string Describe(Exception e) => e switch
-    {
-        FileNotFoundException => "there is no such file",
-        DirectoryNotFoundException => "its folder does not exist",
-        UnauthorizedAccessException => "permission denied",
-        _ => e.Message.Split(" : '")[0],
-    };
+    public static string Describe(Exception e) =>
+        e switch
+        {
+            FileNotFoundException => "there is no such file",
+            DirectoryNotFoundException => "its folder does not exist",
+            UnauthorizedAccessException => "permission denied",
+            _ => e.Message.Split(" : '")[0],
+        };
 
     public async Task WriteAsync(Func<Stream, Task> write)
     {
@@ -43,7 +46,15 @@ internal sealed class OutputFile(string path) : IOutputTarget
         var scratch = Scratch(destination);
         try
         {
-            await using (var stream = new FileStream(scratch, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0))
+            await using (
+                var stream = new FileStream(
+                    scratch,
+                    FileMode.CreateNew,
+                    FileAccess.Write,
+                    FileShare.None,
+                    bufferSize: 0
+                )
+            )
             {
                 await write(stream);
                 stream.Flush(flushToDisk: true);
@@ -52,20 +63,30 @@ internal sealed class OutputFile(string path) : IOutputTarget
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
-            throw new IOException($"cannot write {path}: {(e is ArgumentException ? "the file is too large for this file system" : Describe(e))}", e);
+            throw new IOException(
+                $"cannot write {path}: {(e is ArgumentException ? "the file is too large for this file system" : Describe(e))}",
+                e
+            );
         }
         finally
         {
-            if (File.Exists(scratch)) File.Delete(scratch);
+            if (File.Exists(scratch))
+                File.Delete(scratch);
         }
     }
 
-    private static string Scratch(string destination) => Path.Join(Path.GetDirectoryName(destination), $".gvc-{Guid.NewGuid():N}.part");
+    private static string Scratch(string destination) =>
+        Path.Join(Path.GetDirectoryName(destination), $".gvc-{Guid.NewGuid():N}.part");
 
     // A link keeps pointing at the file. Renaming over a device would replace the device.
-    private string Destination() => (new FileInfo(path).LinkTarget is null ? Path.GetFullPath(path) : File.ResolveLinkTarget(path, true)!.FullName) switch
-    {
-        var full when Path.GetDirectoryName(full) == "/dev" => throw new IOException("it is a device"),
-        var full => full,
-    };
+    private string Destination() =>
+        (
+            new FileInfo(path).LinkTarget is null
+                ? Path.GetFullPath(path)
+                : File.ResolveLinkTarget(path, true)!.FullName
+        ) switch
+        {
+            var full when Path.GetDirectoryName(full) == "/dev" => throw new IOException("it is a device"),
+            var full => full,
+        };
 }

@@ -23,14 +23,16 @@ internal sealed class Explorer(JobContext job)
     public long CertainLevel => !Now.IsMidLevel && Now.States > HardLimit ? Now.Level - 1 : Now.Level;
 
     // Past this, the job stops even in the middle of a level.
-    private long HardLimit => long.CreateSaturating(((Int128)(job.Settings.MaxStates ?? long.MaxValue) * 2) + 1_000_000);
+    private long HardLimit =>
+        long.CreateSaturating(((Int128)(job.Settings.MaxStates ?? long.MaxValue) * 2) + 1_000_000);
 
     /// <summary>Explores everything.</summary>
     /// <exception cref="RunTimeErrorException">A reachable state evaluates an error.</exception>
     public async Task CompleteAsync(long mostStates = long.MaxValue)
     {
         await AdvanceAsync(mostStates, long.MaxValue);
-        if (Now.FaultyLevel is { } level) throw await new Tracer(job).ErrorAsync(level);
+        if (Now.FaultyLevel is { } level)
+            throw await new Tracer(job).ErrorAsync(level);
     }
 
     /// <summary>
@@ -46,15 +48,28 @@ internal sealed class Explorer(JobContext job)
             var seeds = (await job.SliceAsync(new Seed(job.Program.Seeds))).Reports.Sum(report => report!.States);
             Now = new ExplorationState { States = seeds, Width = seeds };
         }
-        while (Now.IsMidLevel || (!Now.IsComplete && Now.States <= states && Now.Level < levels && (pastErrors || Now.FaultyLevel is null)))
+        while (
+            Now.IsMidLevel
+            || (
+                !Now.IsComplete && Now.States <= states && Now.Level < levels && (pastErrors || Now.FaultyLevel is null)
+            )
+        )
         {
             // A level is finished where that is affordable, so that the counts do not depend on timing.
-            if (Now.States > (Now.IsMidLevel ? HardLimit : limit)) throw new StateLimitException(limit);
+            if (Now.States > (Now.IsMidLevel ? HardLimit : limit))
+                throw new StateLimitException(limit);
             job.Activity = new Activity("exploring");
             await job.SafePointAsync();
-            if (Now.IsMidLevel || Now.Width > _narrow || !job.Program.CanRunAhead || !await RunAheadAsync(Math.Min(states, limit), levels)) await ExpandAsync();
+            if (
+                Now.IsMidLevel
+                || Now.Width > _narrow
+                || !job.Program.CanRunAhead
+                || !await RunAheadAsync(Math.Min(states, limit), levels)
+            )
+                await ExpandAsync();
         }
-        if (Now.States > HardLimit) throw new StateLimitException(limit);
+        if (Now.States > HardLimit)
+            throw new StateLimitException(limit);
     }
 
     private async Task ExpandAsync()
@@ -67,32 +82,51 @@ internal sealed class Explorer(JobContext job)
             FaultyLevel = Now.FaultyLevel ?? (tally.Faults > 0 ? Now.Level : null),
             IsMidLevel = true,
         };
-        Now = tally.Unfinished > 0 ? now : now with { Level = now.Level + 1, Width = now.NextWidth, NextWidth = 0, IsMidLevel = false };
+        Now =
+            tally.Unfinished > 0
+                ? now
+                : now with
+                {
+                    Level = now.Level + 1,
+                    Width = now.NextWidth,
+                    NextWidth = 0,
+                    IsMidLevel = false,
+                };
     }
 
     private async Task<bool> RunAheadAsync(long states, long levels)
     {
         await job.RunAsync(new Gather(Now.Level), atomic: true);
-        var result = await job.SliceAsync(new RunAhead(Now.Level, levels - Now.Level, Math.Min(_scouted, states - Now.States + 1), 2 * _narrow));
+        var result = await job.SliceAsync(
+            new RunAhead(Now.Level, levels - Now.Level, Math.Min(_scouted, states - Now.States + 1), 2 * _narrow)
+        );
         var expanded = result.Reports[0]!.Reply.As<long>()[0];
-        if (expanded == 0) return false;
+        if (expanded == 0)
+            return false;
         // The scout cannot tell old states from new, so it earns a longer run only by finding new ones.
         _scouted = Math.Clamp(result.Tally.States * 2, FewestScouted, job.Rounds.Placement.IsLocal ? 1 << 17 : 1 << 19);
         var depth = Math.Max(Now.Depth, result.Tally.Depth);
-        Now = Counted(result.Tally) with { Depth = depth, Level = Math.Min(Now.Level + expanded, depth + 1), Width = result.Tally.Count };
+        Now = Counted(result.Tally) with
+        {
+            Depth = depth,
+            Level = Math.Min(Now.Level + expanded, depth + 1),
+            Width = result.Tally.Count,
+        };
         return true;
     }
 
-    private ExplorationState Counted(Tally tally) => Now with
-    {
-        States = Now.States + tally.States,
-        Transitions = Now.Transitions + tally.Transitions,
-        Deadlocks = Now.Deadlocks + tally.Deadlocks,
-    };
+    private ExplorationState Counted(Tally tally) =>
+        Now with
+        {
+            States = Now.States + tally.States,
+            Transitions = Now.Transitions + tally.Transitions,
+            Deadlocks = Now.Deadlocks + tally.Deadlocks,
+        };
 }
 
 /// <summary>The job has more states than <c>--max-states</c> allows.</summary>
-internal sealed class StateLimitException(long limit) : Exception($"the limit of {Calculus.Text.Spelling.Count(limit, "state")} is passed")
+internal sealed class StateLimitException(long limit)
+    : Exception($"the limit of {Calculus.Text.Spelling.Count(limit, "state")} is passed")
 {
     /// <summary>The verdicts that the graph so far allows.</summary>
     public List<PropertyResult>? Properties { get; set; }

@@ -26,7 +26,8 @@ internal sealed class GraphExporter(JobContext job)
         {
             first[report!.Shard] = next;
             next += report.States;
-            foreach (var (i, state) in Split(report.Reply).Index()) writer.Caption(first[report.Shard] + i, captions.Caption(state));
+            foreach (var (i, state) in Split(report.Reply).Index())
+                writer.Caption(first[report.Shard] + i, captions.Caption(state));
         }
         await DrainAsync(writer, edges => new Export(first, edges), counts.Transitions, state => state);
     }
@@ -35,14 +36,19 @@ internal sealed class GraphExporter(JobContext job)
     public async Task DrainAsync(GraphWriter writer, Func<int, Command> portionOf, long edges, Func<long, long> number)
     {
         var command = portionOf(Math.Max(1, EdgesPerRound / job.Rounds.Shards));
-        for (var idle = 0; edges > 0;)
+        for (var idle = 0; edges > 0; )
         {
-            NumberedEdge[] portion = [.. (await job.RunAsync(command)).Replies.SelectMany(reply => reply.As<NumberedEdge>().ToArray())];
+            NumberedEdge[] portion =
+            [
+                .. (await job.RunAsync(command)).Replies.SelectMany(reply => reply.As<NumberedEdge>().ToArray()),
+            ];
             Array.Sort(portion);
-            foreach (var edge in portion) writer.Edge(number(edge.Source), edge.Label, number(edge.Target));
+            foreach (var edge in portion)
+                writer.Edge(number(edge.Source), edge.Label, number(edge.Target));
             edges -= portion.Length;
             idle = portion.Length == 0 ? idle + 1 : 0;
-            if (idle > 1 || edges < 0) throw new InvalidOperationException("The shards gave another number of edges than they counted.");
+            if (idle > 1 || edges < 0)
+                throw new InvalidOperationException("The shards gave another number of edges than they counted.");
         }
         writer.End();
     }
@@ -50,6 +56,7 @@ internal sealed class GraphExporter(JobContext job)
     private IEnumerable<ulong[]> Split(byte[]? reply)
     {
         var (words, shape) = (reply.As<ulong>().ToArray(), job.Program.Shape);
-        for (var at = 0; at < words.Length;) yield return words[at..(at += shape.IsVariable ? (ushort)words[at] : shape.Words)];
+        for (var at = 0; at < words.Length; )
+            yield return words[at..(at += shape.IsVariable ? (ushort)words[at] : shape.Words)];
     }
 }

@@ -13,15 +13,19 @@ internal static class InputLoader
     {
         foreach (var (side, input) in job.Program.Sides.Index())
         {
-            if (input is not AutSystem aut) continue;
+            if (input is not AutSystem aut)
+                continue;
             job.Activity = new Activity("loading");
             using var edges = new BinaryReader(new BufferedStream(job.OpenInput(side), 1 << 16));
             MemoryStream[] portions = [.. Enumerable.Range(0, job.Rounds.Shards).Select(_ => new MemoryStream())];
-            for (var left = aut.Transitions; left > 0;)
+            for (var left = aut.Transitions; left > 0; )
             {
                 await job.SafePointAsync();
                 left -= Deal(job, side, edges, left, portions);
-                await job.Rounds.RunAsync(shard => new LoadEdges(side, portions[shard].GetBuffer().AsMemory(0, (int)portions[shard].Length)), int.MaxValue);
+                await job.Rounds.RunAsync(
+                    shard => new LoadEdges(side, portions[shard].GetBuffer().AsMemory(0, (int)portions[shard].Length)),
+                    int.MaxValue
+                );
             }
         }
     }
@@ -34,7 +38,12 @@ internal static class InputLoader
         for (; dealt < left && dealt < BytesPerRound / 8; dealt++)
         {
             var source = edges.Read7BitEncodedInt64();
-            if (source != lastSource) (lastSource, owner) = (source, job.Program.Composite?.Owner((ulong)source, side, portions.Length) ?? StateHash.Owner([(ulong)source], portions.Length));
+            if (source != lastSource)
+                (lastSource, owner) = (
+                    source,
+                    job.Program.Composite?.Owner((ulong)source, side, portions.Length)
+                        ?? StateHash.Owner([(ulong)source], portions.Length)
+                );
             writers[owner].Write7BitEncodedInt64(source);
             writers[owner].Write7BitEncodedInt64(edges.Read7BitEncodedInt64());
             writers[owner].Write7BitEncodedInt64(edges.Read7BitEncodedInt64());

@@ -7,7 +7,14 @@ using GlobalVars.Protocol.Messages;
 namespace GlobalVars.Coordinator.Phases;
 
 /// <summary>What a job's phases work with during one epoch.</summary>
-internal sealed class JobContext(JobDefinition definition, JobSettings settings, JobProgram program, RoundDriver rounds, Func<int, Stream> openInput, Func<JobContext, Task> safePoint)
+internal sealed class JobContext(
+    JobDefinition definition,
+    JobSettings settings,
+    JobProgram program,
+    RoundDriver rounds,
+    Func<int, Stream> openInput,
+    Func<JobContext, Task> safePoint
+)
 {
     private readonly Dictionary<SearchGoal, EvidenceMap> _evidence = [];
 
@@ -20,17 +27,20 @@ internal sealed class JobContext(JobDefinition definition, JobSettings settings,
     public RoundDriver Rounds { get; } = rounds;
 
     /// <summary>At every safe point it must describe what the shards hold.</summary>
-    public JobState State { get; set; } = new() { Check = program.Equations is null ? null : Checking.Checker.Initial(program.Equations) };
+    public JobState State { get; set; } =
+        new() { Check = program.Equations is null ? null : Checking.Checker.Initial(program.Equations) };
 
     public Activity Activity { get; set; } = new("starting");
 
     /// <summary>How long a round runs before it pauses for a safe point.</summary>
-    public int SliceMilliseconds { get; } = (int)Math.Clamp(settings.CheckpointSeconds * 500, 1, rounds.Placement.IsLocal ? 200 : 500);
+    public int SliceMilliseconds { get; } =
+        (int)Math.Clamp(settings.CheckpointSeconds * 500, 1, rounds.Placement.IsLocal ? 200 : 500);
 
     /// <summary>The edges of a side that is an <c>.aut</c> file.</summary>
     public Stream OpenInput(int side) => openInput(side);
 
-    public EvidenceMap Evidence(SearchGoal goal) => _evidence.TryGetValue(goal, out var map) ? map : _evidence[goal] = new EvidenceMap(Program.Equations!, goal);
+    public EvidenceMap Evidence(SearchGoal goal) =>
+        _evidence.TryGetValue(goal, out var map) ? map : _evidence[goal] = new EvidenceMap(Program.Equations!, goal);
 
     /// <summary>The job may take a checkpoint here, and may stop.</summary>
     public Task SafePointAsync() => safePoint(this);
@@ -44,10 +54,12 @@ internal sealed class JobContext(JobDefinition definition, JobSettings settings,
         var total = new Tally();
         for (; ; command = new Carry())
         {
-            if (!atomic) await SafePointAsync();
+            if (!atomic)
+                await SafePointAsync();
             var result = await SliceAsync(command);
             total.Add(result.Tally);
-            if (result.Tally.Unfinished == 0) return result with { Tally = total };
+            if (result.Tally.Unfinished == 0)
+                return result with { Tally = total };
         }
     }
 

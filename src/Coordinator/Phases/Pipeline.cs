@@ -16,10 +16,16 @@ internal static class Pipeline
     {
         var format = GraphFormats.Of(job.Definition.Output);
         var mayOmit = format == GraphFormat.Svg && job.Definition.DrawOnlyIfSmall;
-        JobResult Done() => SoFar(job.Definition, job.State) with { Status = JobStatus.Done, Equivalence = job.Program.Equivalence };
+        JobResult Done() =>
+            SoFar(job.Definition, job.State) with
+            {
+                Status = JobStatus.Done,
+                Equivalence = job.Program.Equivalence,
+            };
         async Task<JobResult> WriteAsync(long states, long transitions, Func<GraphWriter, Task> write)
         {
-            if (output is null || (mayOmit && !SvgWriter.Fits(states, transitions))) return Done();
+            if (output is null || (mayOmit && !SvgWriter.Fits(states, transitions)))
+                return Done();
             await output.WriteAsync(stream => write(GraphFormats.Writer(format!.Value, stream, job.Program.Labels)));
             return Done() with { Output = job.Definition.Output };
         }
@@ -28,8 +34,14 @@ internal static class Pipeline
         switch (job.Definition.Kind)
         {
             case JobKind.Explore:
-                await new Explorer(job).CompleteAsync(format == GraphFormat.Svg && !mayOmit ? SvgWriter.MostStates : long.MaxValue);
-                return await WriteAsync(job.State.Exploration.States, job.State.Exploration.Transitions, new GraphExporter(job).WriteStateSpaceAsync);
+                await new Explorer(job).CompleteAsync(
+                    format == GraphFormat.Svg && !mayOmit ? SvgWriter.MostStates : long.MaxValue
+                );
+                return await WriteAsync(
+                    job.State.Exploration.States,
+                    job.State.Exploration.Transitions,
+                    new GraphExporter(job).WriteStateSpaceAsync
+                );
             case JobKind.Check:
                 await new Checker(job).RunAsync();
                 return Done();
@@ -38,12 +50,23 @@ internal static class Pipeline
                 var refinement = new Refinement(job);
                 await refinement.RunAsync(untilApart: false);
                 var quotient = await QuotientWriter.CountAsync(job, refinement);
-                return await WriteAsync(quotient.States, quotient.Transitions, quotient.WriteAsync) with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
+                return await WriteAsync(quotient.States, quotient.Transitions, quotient.WriteAsync) with
+                {
+                    ReducedStates = quotient.States,
+                    ReducedTransitions = quotient.Transitions,
+                };
             default:
                 await new Explorer(job).CompleteAsync();
                 // A formula that first aligns the valuations looks deeper than the round in which the two sides part.
-                var blocks = await new Refinement(job).RunAsync(untilApart: job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1]));
-                return blocks[0] == blocks[1] ? Done() with { Equivalent = true } : await ExplainAsync(job, blocks, Done() with { Equivalent = false });
+                var blocks = await new Refinement(job).RunAsync(
+                    untilApart: job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1])
+                );
+                return blocks[0] == blocks[1]
+                    ? Done() with
+                    {
+                        Equivalent = true,
+                    }
+                    : await ExplainAsync(job, blocks, Done() with { Equivalent = false });
         }
     }
 
@@ -70,7 +93,16 @@ internal static class Pipeline
         try
         {
             var branching = job.Program.Equivalence == Bisimilarity.Branching;
-            return verdict with { Formula = await ShardedQuotient.UseAsync(job, quotient => new Distinguisher(quotient, new Vocabulary(job.Program), branching).Explain(blocks[0], blocks[1], blocks[^1])) };
+            return verdict with
+            {
+                Formula = await ShardedQuotient.UseAsync(job, quotient =>
+                    new Distinguisher(quotient, new Vocabulary(job.Program), branching).Explain(
+                        blocks[0],
+                        blocks[1],
+                        blocks[^1]
+                    )
+                ),
+            };
         }
         catch (LimitException e)
         {

@@ -17,7 +17,12 @@ internal sealed class QuotientWriter
 
     private QuotientWriter(JobContext job, RoundResult counted, long initial)
     {
-        (_job, _ids, _initial, Transitions) = (job, new GlobalIds(job.Rounds.Shards), initial, counted.Tally.Transitions);
+        (_job, _ids, _initial, Transitions) = (
+            job,
+            new GlobalIds(job.Rounds.Shards),
+            initial,
+            counted.Tally.Transitions
+        );
         _owned = [.. counted.Replies.Select(reply => reply.As<long>()[0])];
         _first = [.. _owned.Select((_, shard) => _owned[..shard].Sum())];
     }
@@ -39,14 +44,25 @@ internal sealed class QuotientWriter
         if (States <= writer.CaptionedStates)
         {
             // A block is shown as the least of its states.
-            List<long> blocks = [.. _owned.SelectMany((count, shard) => Enumerable.Range(0, (int)count).Select(i => _ids.Of(shard, i)))];
+            List<long> blocks =
+            [
+                .. _owned.SelectMany((count, shard) => Enumerable.Range(0, (int)count).Select(i => _ids.Of(shard, i))),
+            ];
             var replay = new Replay(_job.Program);
-            foreach (var (block, caption) in await ShardedQuotient.UseAsync(_job, quotient => blocks.ConvertAll(b => (b, replay.Caption(quotient[b].State))))) writer.Caption(Number(block), caption);
+            foreach (
+                var (block, caption) in await ShardedQuotient.UseAsync(_job, quotient =>
+                    blocks.ConvertAll(b => (b, replay.Caption(quotient[b].State)))
+                )
+            )
+                writer.Caption(Number(block), caption);
         }
         await new GraphExporter(_job).DrainAsync(writer, edges => new ExportQuotient(edges), Transitions, Number);
     }
 
-    private long Number(long block) => block == _initial ? 0 : Dense(block) is not 0 and var number ? number : Dense(_initial);
+    private long Number(long block) =>
+        block == _initial ? 0
+        : Dense(block) is not 0 and var number ? number
+        : Dense(_initial);
 
     private long Dense(long block) => _first[_ids.Shard(block)] + _ids.Position(block);
 }

@@ -21,20 +21,31 @@ internal sealed class Refinement(JobContext job)
         job.Activity = new Activity("linking");
         var edges = (await job.RunAsync(new StartRefinement(states))).Tally;
         await Linker.LinkAsync(job, job.State.Exploration.Level, edges.Depth);
-        if (restored is not null) await job.RunAsync(new Announce());
+        if (restored is not null)
+            await job.RunAsync(new Announce());
 
-        var now = restored ?? new RefinementState(_equivalence is Bisimilarity.StateBased or Bisimilarity.Stateless ? 0 : 1, 1);
+        var now = restored
+            ?? new RefinementState(_equivalence is Bisimilarity.StateBased or Bisimilarity.Stateless ? 0 : 1, 1);
         for (var all = true; ; all = now.Round == 1)
         {
-            (job.State, job.Activity) = (job.State with { Refinement = now }, new Activity("refining", null, now.Round, now.Blocks));
+            (job.State, job.Activity) = (
+                job.State with
+                {
+                    Refinement = now,
+                },
+                new Activity("refining", null, now.Round, now.Blocks)
+            );
             await job.SafePointAsync();
-            if (_equivalence == Bisimilarity.Branching && edges.Count > 0) await FollowInertAsync(all);
+            if (_equivalence == Bisimilarity.Branching && edges.Count > 0)
+                await FollowInertAsync(all);
             var blocks = await SignAsync(all, byValuation: now.Round == 0);
-            if (untilApart && _equivalence != Bisimilarity.Branching && blocks[0] != blocks[1]) return blocks;
+            if (untilApart && _equivalence != Bisimilarity.Branching && blocks[0] != blocks[1])
+                return blocks;
             await job.RunAsync(new Weigh(), atomic: true);
             await job.RunAsync(new Elect(), atomic: true);
             var added = (await job.RunAsync(new Split(now.Round), atomic: true)).Tally.Count;
-            if (added == 0 && now.Round > 0) return blocks;
+            if (added == 0 && now.Round > 0)
+                return blocks;
             now = new RefinementState(now.Round + 1, now.Blocks + added);
         }
     }
@@ -47,9 +58,11 @@ internal sealed class Refinement(JobContext job)
 
     private async Task FollowInertAsync(bool all)
     {
-        async Task<long> RunAsync(InertPhase phase) => (await job.RunAsync(new FollowInert(phase, all), atomic: true)).Tally.Count;
+        async Task<long> RunAsync(InertPhase phase) =>
+            (await job.RunAsync(new FollowInert(phase, all), atomic: true)).Tally.Count;
         await RunAsync(InertPhase.Dirty);
         var dirty = await RunAsync(InertPhase.Prime);
-        if (dirty > 0 && await RunAsync(InertPhase.Acyclic) < dirty) await RunAsync(InertPhase.Cyclic);
+        if (dirty > 0 && await RunAsync(InertPhase.Acyclic) < dirty)
+            await RunAsync(InertPhase.Cyclic);
     }
 }

@@ -18,7 +18,8 @@ internal sealed class ShardedQuotient(JobContext job) : IQuotient
     {
         get
         {
-            if (!_known.ContainsKey(block)) Prefetch([block]);
+            if (!_known.ContainsKey(block))
+                Prefetch([block]);
             return _known[block];
         }
     }
@@ -26,11 +27,19 @@ internal sealed class ShardedQuotient(JobContext job) : IQuotient
     public static Task<T> UseAsync<T>(JobContext job, Func<IQuotient, T> use)
     {
         var done = new TaskCompletionSource<T>();
-        DeepStack.NewThread(() =>
-        {
-            try { done.SetResult(use(new ShardedQuotient(job))); }
-            catch (Exception e) { done.SetException(e); }
-        }).Start();
+        DeepStack
+            .NewThread(() =>
+            {
+                try
+                {
+                    done.SetResult(use(new ShardedQuotient(job)));
+                }
+                catch (Exception e)
+                {
+                    done.SetException(e);
+                }
+            })
+            .Start();
         return done.Task;
     }
 
@@ -39,13 +48,18 @@ internal sealed class ShardedQuotient(JobContext job) : IQuotient
         var ids = new GlobalIds(job.Rounds.Shards);
         foreach (var portion in blocks.Where(b => !_known.ContainsKey(b)).Distinct().ToList().Chunk(BlocksPerRound))
         {
-            var replies = job.RunAsync(new DescribeBlocks(portion)).GetAwaiter().GetResult().Replies.Select(reply => new Queue<ulong>(reply.As<ulong>().ToArray())).ToList();
+            var replies = job.RunAsync(new DescribeBlocks(portion))
+                .GetAwaiter()
+                .GetResult()
+                .Replies.Select(reply => new Queue<ulong>(reply.As<ulong>().ToArray()))
+                .ToList();
             foreach (var block in portion)
             {
                 var views = replies.ConvertAll(Read);
                 var least = views.Where(v => v.State.Length > 0).MinBy(v => new Found(v.State))!;
                 _known[block] = views[ids.Shard(block)] with { Steps = least.Steps, State = least.State };
-                if ((_words += 16 + least.State.Length + (2 * least.Steps.Length)) > MostWords) throw new LimitException("a distinguishing formula depends on too large a part of the graph");
+                if ((_words += 16 + least.State.Length + (2 * least.Steps.Length)) > MostWords)
+                    throw new LimitException("a distinguishing formula depends on too large a part of the graph");
             }
         }
     }
@@ -53,6 +67,11 @@ internal sealed class ShardedQuotient(JobContext job) : IQuotient
     private static Block Read(Queue<ulong> words)
     {
         T[] List<T>(Func<T> item) => [.. Enumerable.Range(0, (int)words.Dequeue()).Select(_ => item())];
-        return new Block(Parent: (long)words.Dequeue(), Born: (long)words.Dequeue(), State: List(words.Dequeue), Steps: List(() => (words.Dequeue(), (long)words.Dequeue())));
+        return new Block(
+            Parent: (long)words.Dequeue(),
+            Born: (long)words.Dequeue(),
+            State: List(words.Dequeue),
+            Steps: List(() => (words.Dequeue(), (long)words.Dequeue()))
+        );
     }
 }

@@ -16,9 +16,23 @@ internal sealed record Placement(IActorRef Region, IReadOnlyList<string> Workers
 /// <param name="Stall">With every shard answering, and none of them doing anything.</param>
 /// <param name="Silence">With a shard not answering. Its loss is normally reported by the cluster long before.</param>
 /// <param name="Failures">In a row, with no checkpoint between them.</param>
-internal sealed record Patience(TimeSpan Probe, TimeSpan Stall, TimeSpan Start, TimeSpan Silence, TimeSpan Retry, int Failures)
+internal sealed record Patience(
+    TimeSpan Probe,
+    TimeSpan Stall,
+    TimeSpan Start,
+    TimeSpan Silence,
+    TimeSpan Retry,
+    int Failures
+)
 {
-    public static readonly Patience Default = new(TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(10), TimeSpan.FromSeconds(30), TimeSpan.FromMinutes(30), TimeSpan.FromMilliseconds(200), 12);
+    public static readonly Patience Default = new(
+        TimeSpan.FromSeconds(1),
+        TimeSpan.FromSeconds(10),
+        TimeSpan.FromSeconds(30),
+        TimeSpan.FromMinutes(30),
+        TimeSpan.FromMilliseconds(200),
+        12
+    );
 }
 
 /// <summary>The shards of this epoch cannot finish the round.</summary>

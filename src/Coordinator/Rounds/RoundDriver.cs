@@ -11,10 +11,20 @@ internal sealed class RoundDriver : IAsyncDisposable
     private volatile TaskCompletionSource<RoundResult>? _pending;
     private volatile Exception? _aborted;
 
-    public RoundDriver(ActorSystem system, Attempt attempt, int shards, byte[] program, long? maxMemory, Placement placement, Patience patience)
+    public RoundDriver(
+        ActorSystem system,
+        Attempt attempt,
+        int shards,
+        byte[] program,
+        long? maxMemory,
+        Placement placement,
+        Patience patience
+    )
     {
         (Placement, Loads) = (placement, new (long, long)[shards]);
-        _actor = system.ActorOf(JobActor.Props(new JobActor.Setup(attempt, shards, program, maxMemory, placement, patience, OnStopped)));
+        _actor = system.ActorOf(
+            JobActor.Props(new JobActor.Setup(attempt, shards, program, maxMemory, placement, patience, OnStopped))
+        );
     }
 
     public Placement Placement { get; }
@@ -35,14 +45,17 @@ internal sealed class RoundDriver : IAsyncDisposable
     {
         var done = _pending = new TaskCompletionSource<RoundResult>();
         Interlocked.MemoryBarrier();
-        if (_aborted is { } aborted) throw aborted;
+        if (_aborted is { } aborted)
+            throw aborted;
         _actor.Tell(new JobActor.Run(commandFor, milliseconds, done), ActorRefs.NoSender);
         var result = await done.Task;
         WireBytes += result.Tally.WireBytes;
         foreach (var report in result.Reports)
         {
-            if (report is not null) Loads[report.Shard] = (report.States, report.Memory);
-            if (report is { WorkerIsLeaving: true }) Leaving.Add(Placement.WorkerOf(report.Shard));
+            if (report is not null)
+                Loads[report.Shard] = (report.States, report.Memory);
+            if (report is { WorkerIsLeaving: true })
+                Leaving.Add(Placement.WorkerOf(report.Shard));
         }
         return result;
     }

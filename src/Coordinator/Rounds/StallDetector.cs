@@ -33,11 +33,14 @@ internal sealed class StallDetector(int shards, Patience patience)
 
     public bool IsStalled(ProbeReply reply)
     {
-        if (reply.Number != _probe) return false;
+        if (reply.Number != _probe)
+            return false;
         _activity += reply.Activity;
-        if (++_answers < shards) return false;
+        if (++_answers < shards)
+            return false;
         _lastAnswer = Stopwatch.GetTimestamp();
-        if (_activity != _lastActivity) (_lastActivity, _lastChange) = (_activity, _lastAnswer);
+        if (_activity != _lastActivity)
+            (_lastActivity, _lastChange) = (_activity, _lastAnswer);
         return Stopwatch.GetElapsedTime(_lastChange, _lastAnswer) > patience.Stall;
     }
 }

@@ -13,7 +13,13 @@ namespace GlobalVars.Coordinator.Running;
 /// The states are written while work goes on. A checkpoint that fails costs nothing but itself.
 /// </summary>
 /// <param name="claim">Stores the job if that has not happened yet.</param>
-internal sealed class Checkpointer(JobContext job, int epoch, Func<Task<JobClaim>> claim, Func<EventStore> store, Action<string> warn)
+internal sealed class Checkpointer(
+    JobContext job,
+    int epoch,
+    Func<Task<JobClaim>> claim,
+    Func<EventStore> store,
+    Action<string> warn
+)
 {
     private static readonly TimeSpan PollEvery = TimeSpan.FromMilliseconds(10);
 
@@ -29,22 +35,29 @@ internal sealed class Checkpointer(JobContext job, int epoch, Func<Task<JobClaim
     /// <summary>Moves a checkpoint along if one is due. Returns true if the last one is as new as the schedule asks.</summary>
     public async Task<bool> TickAsync()
     {
-        if (_saving is null && Stopwatch.GetElapsedTime(_lastEnd).TotalSeconds < job.Settings.CheckpointSeconds) return false;
-        if (_saving is not null && Stopwatch.GetElapsedTime(_lastPoll) < PollEvery * 4) return false;
+        if (_saving is null && Stopwatch.GetElapsedTime(_lastEnd).TotalSeconds < job.Settings.CheckpointSeconds)
+            return false;
+        if (_saving is not null && Stopwatch.GetElapsedTime(_lastPoll) < PollEvery * 4)
+            return false;
         try
         {
-            if (_saving is not null) return await PollAsync();
+            if (_saving is not null)
+                return await PollAsync();
             var storing = claim();
-            if (!storing.IsCompleted) return false;
+            if (!storing.IsCompleted)
+                return false;
             await storing;
-            if (!await BeginAsync(job.State)) return true;
-            if (!job.State.HasSnapshot) return false;
+            if (!await BeginAsync(job.State))
+                return true;
+            if (!job.State.HasSnapshot)
+                return false;
             await FinishAsync();
             return true;
         }
         catch (StoreException e)
         {
-            if (e.Message != _lastProblem) warn($"no checkpoint was taken, and the job goes on: {e.Message}");
+            if (e.Message != _lastProblem)
+                warn($"no checkpoint was taken, and the job goes on: {e.Message}");
             (_lastProblem, _lastEnd) = (e.Message, Stopwatch.GetTimestamp() + Stopwatch.Frequency);
             return false;
         }
@@ -63,13 +76,15 @@ internal sealed class Checkpointer(JobContext job, int epoch, Func<Task<JobClaim
         {
             // The next one covers it.
         }
-        if (await BeginAsync(state)) await FinishAsync();
+        if (await BeginAsync(state))
+            await FinishAsync();
     }
 
     private async Task<bool> BeginAsync(JobState state)
     {
         _lastEnd = Stopwatch.GetTimestamp();
-        if (state.Exploration.States == 0 || state == Last?.State) return false;
+        if (state.Exploration.States == 0 || state == Last?.State)
+            return false;
         _saving = new CheckpointCommitted(new CheckpointId(epoch, ++_number), Last?.Id, state, DateTime.UtcNow);
         await job.SliceAsync(new Save(_saving.Id, _saving.Parent, state.HasSnapshot));
         return true;
@@ -77,22 +92,26 @@ internal sealed class Checkpointer(JobContext job, int epoch, Func<Task<JobClaim
 
     private async Task FinishAsync()
     {
-        while (_saving is not null && !await PollAsync()) await Task.Delay(PollEvery);
+        while (_saving is not null && !await PollAsync())
+            await Task.Delay(PollEvery);
     }
 
     private async Task<bool> PollAsync()
     {
         var result = await job.SliceAsync(new PollSave());
         _lastPoll = Stopwatch.GetTimestamp();
-        if (result.Tally.Count > 0) return false;
+        if (result.Tally.Count > 0)
+            return false;
         (var commit, _saving) = (_saving!, null);
-        if (result.Replies.OfType<byte[]>().FirstOrDefault() is { } failure) throw new StoreException(Encoding.UTF8.GetString(failure));
+        if (result.Replies.OfType<byte[]>().FirstOrDefault() is { } failure)
+            throw new StoreException(Encoding.UTF8.GetString(failure));
         var held = await claim();
         await held.AppendAsync(commit);
         (Last, _lastEnd, _lastProblem) = (commit, Stopwatch.GetTimestamp(), null);
 
         // Snapshots are whole and not increments. The one before the newest is kept, to fall back on.
-        if (held.History.Chain is { Count: >= 3 } chain && chain[^3].State.HasSnapshot) await store().DeleteAllAsync(StreamIds.Snapshots(job.Definition.Id, chain[^3].Id));
+        if (held.History.Chain is { Count: >= 3 } chain && chain[^3].State.HasSnapshot)
+            await store().DeleteAllAsync(StreamIds.Snapshots(job.Definition.Id, chain[^3].Id));
         return true;
     }
 }

@@ -41,7 +41,8 @@ internal enum StopReason
 }
 
 /// <summary>Thrown at a safe point, to leave the phases.</summary>
-internal sealed class StopException(StopReason reason) : Exception(reason == StopReason.Cancel ? "cancelled" : "interrupted")
+internal sealed class StopException(StopReason reason)
+    : Exception(reason == StopReason.Cancel ? "cancelled" : "interrupted")
 {
     public StopReason Reason { get; } = reason;
 }

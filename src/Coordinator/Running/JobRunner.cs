@@ -31,7 +31,13 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     public bool IsStored => _claim is not null;
 
     public JobProgress Progress =>
-        (_run?.Progress ?? new JobProgress("waiting for workers", _claim?.History.State.Exploration.States ?? 0, 0, 0, 0, 0)) with { History = _history.Samples };
+        (
+            _run?.Progress
+            ?? new JobProgress("waiting for workers", _claim?.History.State.Exploration.States ?? 0, 0, 0, 0, 0)
+        ) with
+        {
+            History = _history.Samples,
+        };
 
     /// <summary>Has the job take a checkpoint and stop.</summary>
     public void Request(StopReason reason) => Requested = reason;
@@ -61,43 +67,59 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
         {
             await ended.CancelAsync();
             await watching;
-            if (_claim is not null) await _claim.DisposeAsync();
+            if (_claim is not null)
+                await _claim.DisposeAsync();
         }
     }
 
     /// <summary>Stores the job if it is not yet. After a failure has been seen, the next call tries again.</summary>
     public Task<JobClaim> StoreAsync()
     {
-        if (_storing is null && _claim is { } held) return Task.FromResult(held);
+        if (_storing is null && _claim is { } held)
+            return Task.FromResult(held);
         var storing = _storing ??= Task.Run(async () =>
         {
             _claim ??= await host.Archive.CreateAsync(Job);
-            await _claim.AppendAsync(new EpochStarted(_epoch, _claim.Owner, Job.Settings, OnCluster: false, IsRecovery: false));
+            await _claim.AppendAsync(
+                new EpochStarted(_epoch, _claim.Owner, Job.Settings, OnCluster: false, IsRecovery: false)
+            );
             Report(LogLevel.Information, $"stored in {host.Archive.Store.Database.Name}");
             return _claim;
         });
-        if (storing.IsFaulted) _storing = null;
+        if (storing.IsFaulted)
+            _storing = null;
         return storing;
     }
 
     private void Report(LogLevel level, string text) => host.Report(level, Job.Definition.Name, text);
 
     private JobResult Stopped(JobStatus status, string reason) =>
-        Pipeline.SoFar(Job.Definition, _run?.Context.State ?? _claim?.History.State ?? new JobState()) with { Status = status, Reason = reason };
+        Pipeline.SoFar(Job.Definition, _run?.Context.State ?? _claim?.History.State ?? new JobState()) with
+        {
+            Status = status,
+            Reason = reason,
+        };
 
     private async Task<JobResult?> RunEpochsAsync()
     {
         var recovering = _claim?.History.Owner is not null;
         for (var failures = 0; ; await Task.Delay(host.Patience.Retry * Math.Clamp(failures, 1, 10)))
         {
-            if (_aborted is not null || Requested == StopReason.HandOver) return null;
-            if (Requested != StopReason.None) return Stopped(Requested == StopReason.Cancel ? JobStatus.Cancelled : JobStatus.Incomplete, new StopException(Requested).Message);
+            if (_aborted is not null || Requested == StopReason.HandOver)
+                return null;
+            if (Requested != StopReason.None)
+                return Stopped(
+                    Requested == StopReason.Cancel ? JobStatus.Cancelled : JobStatus.Incomplete,
+                    new StopException(Requested).Message
+                );
             _run = null;
-            if (host.Place() is not { } placement) continue;
+            if (host.Place() is not { } placement)
+                continue;
             try
             {
                 var result = await RunEpochAsync(placement, recovering);
-                if (result is not null) return result;
+                if (result is not null)
+                    return result;
                 recovering = false;
             }
             catch (Exception e) when (e is EpochFailedException or StoreException)
@@ -105,31 +127,55 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
                 // A service waits for its store for as long as it takes.
                 var isStore = e is StoreException or EpochFailedException { Kind: FailureKind.Store };
                 failures = _run?.HasAdvanced == true ? 1 : failures + 1;
-                if (!(isStore && host.IsService) && failures > host.Patience.Failures) return Stopped(JobStatus.Incomplete, e.Message);
-                if (isStore && host.IsService) failures = Math.Min(failures, host.Patience.Failures / 2);
+                if (!(isStore && host.IsService) && failures > host.Patience.Failures)
+                    return Stopped(JobStatus.Incomplete, e.Message);
+                if (isStore && host.IsService)
+                    failures = Math.Min(failures, host.Patience.Failures / 2);
                 Report(LogLevel.Warning, $"{e.Message}; going back to the last checkpoint");
                 recovering = true;
             }
             catch (Exception e) when (e is not ConflictException)
             {
-                if (_aborted is not null || host.System.WhenTerminated.IsCompleted || (host.IsService && host.Place() is null)) return null;
+                if (
+                    _aborted is not null
+                    || host.System.WhenTerminated.IsCompleted
+                    || (host.IsService && host.Place() is null)
+                )
+                    return null;
                 Report(LogLevel.Debug, e.ToString());
-                return Stopped(JobStatus.Incomplete, e is DamageException or OutOfMemoryException ? e.Message : $"internal error: {e.Message}");
+                return Stopped(
+                    JobStatus.Incomplete,
+                    e is DamageException or OutOfMemoryException ? e.Message : $"internal error: {e.Message}"
+                );
             }
         }
     }
 
     private async Task<JobResult?> RunEpochAsync(Placement placement, bool recovering)
     {
-        if (_storing is { } storing) await ((Task)storing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (_storing is { } storing)
+            await ((Task)storing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         // Above the number of events too, so that a damaged event cannot cause an epoch to be used twice.
         _epoch = (int)Math.Max(_epoch, Math.Max(_claim?.History.Epoch ?? 0, _claim?.History.Sequence ?? 0)) + 1;
-        if (_claim is not null) await _claim.AppendAsync(new EpochStarted(_epoch, _claim.Owner, Job.Settings, host.IsService, recovering));
+        if (_claim is not null)
+            await _claim.AppendAsync(new EpochStarted(_epoch, _claim.Owner, Job.Settings, host.IsService, recovering));
         await using var run = new EpochRun(host, this, _epoch, placement);
         _run = run;
-        if (_aborted is not null) return null;
-        var target = output ?? (Job.Definition.Output is null ? null : new StoredOutput(host.Archive.Store, StreamIds.Output(Job.Definition.Id, _epoch)));
-        return await run.RunAsync(_claim, target) is { } result ? result with { ResumedFromStates = run.RestoredStates, Statistics = run.Statistics } : null;
+        if (_aborted is not null)
+            return null;
+        var target = output
+            ?? (
+                Job.Definition.Output is null
+                    ? null
+                    : new StoredOutput(host.Archive.Store, StreamIds.Output(Job.Definition.Id, _epoch))
+            );
+        return await run.RunAsync(_claim, target) is { } result
+            ? result with
+            {
+                ResumedFromStates = run.RestoredStates,
+                Statistics = run.Statistics,
+            }
+            : null;
     }
 
     private async Task<JobResult> RecordAsync(JobResult result)
@@ -140,14 +186,17 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
             try
             {
                 var held = await StoreAsync();
-                if (held.History.Result is null) await held.StopAsync(result, result.Output is not null && output is null ? _epoch : null);
+                if (held.History.Result is null)
+                    await held.StopAsync(result, result.Output is not null && output is null ? _epoch : null);
                 await held.TidyAsync();
                 break;
             }
             catch (StoreException e)
             {
-                if (attempt == 1) Report(LogLevel.Warning, $"the result is not stored{(host.IsService ? " yet" : "")}: {e.Message}");
-                if (!host.IsService || _aborted is not null || Requested == StopReason.HandOver) break;
+                if (attempt == 1)
+                    Report(LogLevel.Warning, $"the result is not stored{(host.IsService ? " yet" : "")}: {e.Message}");
+                if (!host.IsService || _aborted is not null || Requested == StopReason.HandOver)
+                    break;
                 await Task.Delay(host.Patience.Retry * 5);
             }
         }
@@ -159,13 +208,17 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
         while (true)
         {
             await Task.Delay(WatchEvery, ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (ended.IsCancellationRequested) return;
+            if (ended.IsCancellationRequested)
+                return;
             _history.Record(Progress);
             try
             {
-                if (_claim is null) continue;
-                if (!await _claim.RenewAsync()) Abort();
-                else if (await host.Archive.Store.HasFlagAsync(StreamIds.Cancel(Job.Definition.Id))) Request(StopReason.Cancel);
+                if (_claim is null)
+                    continue;
+                if (!await _claim.RenewAsync())
+                    Abort();
+                else if (await host.Archive.Store.HasFlagAsync(StreamIds.Cancel(Job.Definition.Id)))
+                    Request(StopReason.Cancel);
             }
             catch (StoreException)
             {

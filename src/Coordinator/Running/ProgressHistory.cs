@@ -17,8 +17,10 @@ internal sealed class ProgressHistory
     public void Record(JobProgress now)
     {
         var seconds = Math.Round(_clock.Elapsed.TotalSeconds, 2);
-        if (!Samples.IsEmpty && seconds - Samples[^1].Seconds < _spacing) return;
-        if (Samples.Count == MostSamples) (Samples, _spacing) = ([.. Samples.Where((_, i) => i % 2 == 0)], _spacing * 2);
+        if (!Samples.IsEmpty && seconds - Samples[^1].Seconds < _spacing)
+            return;
+        if (Samples.Count == MostSamples)
+            (Samples, _spacing) = ([.. Samples.Where((_, i) => i % 2 == 0)], _spacing * 2);
         Samples = Samples.Add(new ProgressSample(seconds, now.States, now.Frontier));
     }
 }

@@ -25,7 +25,8 @@ internal sealed class Scheduler
         _loop = Task.Run(LoopAsync);
     }
 
-    public Dictionary<string, JobProgress> Progress => _running.Where(r => !r.Value.Run.IsCompleted).ToDictionary(r => r.Key, r => r.Value.Runner.Progress);
+    public Dictionary<string, JobProgress> Progress =>
+        _running.Where(r => !r.Value.Run.IsCompleted).ToDictionary(r => r.Key, r => r.Value.Runner.Progress);
 
     public void Wake() => _wake.Writer.TryWrite(true);
 
@@ -39,7 +40,8 @@ internal sealed class Scheduler
         _stopping = true;
         Wake();
         await _loop;
-        foreach (var (runner, _) in _running.Values) stop(runner);
+        foreach (var (runner, _) in _running.Values)
+            stop(runner);
         await Task.WhenAll(_running.Values.Select(r => r.Run));
     }
 
@@ -50,11 +52,13 @@ internal sealed class Scheduler
         {
             try
             {
-                foreach (var (id, _) in _running.Where(r => r.Value.Run.IsCompleted)) _running.TryRemove(id, out _);
+                foreach (var (id, _) in _running.Where(r => r.Value.Run.IsCompleted))
+                    _running.TryRemove(id, out _);
                 foreach (var id in await _host.Archive.Store.ListAsync(StreamIds.Queue))
                 {
                     // Without workers the jobs stay unclaimed, for a coordinator that has some.
-                    if (_running.Count < _mostJobs && !_running.ContainsKey(id) && _host.Place() is not null) await StartAsync(id);
+                    if (_running.Count < _mostJobs && !_running.ContainsKey(id) && _host.Place() is not null)
+                        await StartAsync(id);
                 }
             }
             catch (Exception e) when (e is StoreException or ConflictException)
@@ -69,7 +73,8 @@ internal sealed class Scheduler
         var claim = await _host.Archive.TryClaimAsync(id, attempts: 1);
         try
         {
-            if (claim is null) return;
+            if (claim is null)
+                return;
             if (!claim.History.IsOnCluster)
             {
                 await claim.TidyAsync();
@@ -83,11 +88,19 @@ internal sealed class Scheduler
         }
         catch (Exception e) when (claim is not null && e is not (StoreException or ConflictException))
         {
-            await claim.StopAsync(new JobResult { Job = claim.History.Definition?.Name, Status = JobStatus.Incomplete, Reason = e.Message });
+            await claim.StopAsync(
+                new JobResult
+                {
+                    Job = claim.History.Definition?.Name,
+                    Status = JobStatus.Incomplete,
+                    Reason = e.Message,
+                }
+            );
         }
         finally
         {
-            if (claim is not null) await claim.DisposeAsync();
+            if (claim is not null)
+                await claim.DisposeAsync();
         }
     }
 
@@ -96,6 +109,10 @@ internal sealed class Scheduler
         var name = runner.Job.Definition.Name;
         _host.Report(LogLevel.Information, name, "running");
         var result = await Task.Run(runner.RunAsync);
-        _host.Report(LogLevel.Information, name, result is null ? "left to the next job manager" : $"{result.Status.Word()} {result.Reason}".TrimEnd());
+        _host.Report(
+            LogLevel.Information,
+            name,
+            result is null ? "left to the next job manager" : $"{result.Status.Word()} {result.Reason}".TrimEnd()
+        );
     }
 }

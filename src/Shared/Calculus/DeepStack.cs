@@ -14,24 +14,35 @@ internal static class DeepStack
     [ThreadStatic]
     private static bool _isDeep;
 
-    public static Thread NewThread(Action work) => new(
-        () =>
+    public static Thread NewThread(Action work) =>
+        new(
+            () =>
+            {
+                _isDeep = true;
+                work();
+            },
+            Bytes
+        )
         {
-            _isDeep = true;
-            work();
-        },
-        Bytes)
-    { IsBackground = true };
+            IsBackground = true,
+        };
 
     public static T Run<T>(Func<T> work)
     {
-        if (_isDeep) return work();
+        if (_isDeep)
+            return work();
         T result = default!;
         ExceptionDispatchInfo? failure = null;
         var thread = NewThread(() =>
         {
-            try { result = work(); }
-            catch (Exception e) { failure = ExceptionDispatchInfo.Capture(e); }
+            try
+            {
+                result = work();
+            }
+            catch (Exception e)
+            {
+                failure = ExceptionDispatchInfo.Capture(e);
+            }
         });
         thread.Start();
         thread.Join();

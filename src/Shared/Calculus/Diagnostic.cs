@@ -8,11 +8,18 @@ namespace GlobalVars.Calculus;
 /// <param name="Line">The line, from 1.</param>
 /// <param name="Column">The column, from 1.</param>
 /// <param name="Excerpt">The source line, and under it a line that marks the place.</param>
-public sealed record Diagnostic(string Message, string? File = null, int? Line = null, int? Column = null, string? Excerpt = null)
+public sealed record Diagnostic(
+    string Message,
+    string? File = null,
+    int? Line = null,
+    int? Column = null,
+    string? Excerpt = null
+)
 {
     internal static Diagnostic At(Location at, string message)
     {
-        if (at.Source is null) return new Diagnostic(message);
+        if (at.Source is null)
+            return new Diagnostic(message);
         const int Window = 100;
         var (line, column, text) = at.Source.Locate(at.Start);
         var from = text.Length > 2 * Window ? Math.Max(0, column - 1 - Window) : 0;
@@ -25,7 +32,9 @@ public sealed record Diagnostic(string Message, string? File = null, int? Line =
     /// <summary>The fault as a compiler prints it: <c>file:line:column: error: message</c> and the excerpt.</summary>
     public override string ToString()
     {
-        var place = File is null ? "" : $"{File}{(Line is null ? "" : $":{Line}")}{(Column is null ? "" : $":{Column}")}: ";
+        var place = File is null
+            ? ""
+            : $"{File}{(Line is null ? "" : $":{Line}")}{(Column is null ? "" : $":{Column}")}: ";
         var excerpt = Excerpt is null ? "" : "\n  " + Excerpt.Replace("\n", "\n  ", StringComparison.Ordinal);
         return $"{place}error: {Message}{excerpt}";
     }

@@ -25,17 +25,29 @@ public sealed class Specification
     /// <param name="name">What errors call it.</param>
     /// <param name="constants">New values for some of its constants.</param>
     /// <exception cref="ModelException">The model is wrong.</exception>
-    public static Specification Parse(string text, string name = "model.gvpa", IReadOnlyDictionary<string, string>? constants = null) =>
-        DeepStack.Run(() => new Specification(BoundModel.Of(new SourceText(name, text), constants ?? new Dictionary<string, string>())));
+    public static Specification Parse(
+        string text,
+        string name = "model.gvpa",
+        IReadOnlyDictionary<string, string>? constants = null
+    ) =>
+        DeepStack.Run(() =>
+            new Specification(BoundModel.Of(new SourceText(name, text), constants ?? new Dictionary<string, string>()))
+        );
 
     internal IReadOnlyList<Transition> Steps(Configuration from) =>
-        Alone(() => _sos.Steps(from).Select(step => new Transition(step.Label.Spell(_model), new State(this, step.Target()))).Distinct().ToList());
+        Alone(() =>
+            _sos.Steps(from)
+                .Select(step => new Transition(step.Label.Spell(_model), new State(this, step.Target())))
+                .Distinct()
+                .ToList()
+        );
 
     internal T Narrate<T>(Func<Narrator, T> tell) => Alone(() => tell(_narrator));
 
     private T Alone<T>(Func<T> work)
     {
-        lock (_sos) return DeepStack.Run(work);
+        lock (_sos)
+            return DeepStack.Run(work);
     }
 }
 
@@ -45,10 +57,12 @@ public sealed record State
     private readonly Specification _specification;
     private readonly Configuration _configuration;
 
-    internal State(Specification specification, Configuration configuration) => (_specification, _configuration) = (specification, configuration);
+    internal State(Specification specification, Configuration configuration) =>
+        (_specification, _configuration) = (specification, configuration);
 
     /// <summary>Each variable and array cell with its value, both spelled as in labels.</summary>
-    public IReadOnlyDictionary<string, string> Valuation => _specification.Narrate(narrator => narrator.Values(_configuration).ToDictionary());
+    public IReadOnlyDictionary<string, string> Valuation =>
+        _specification.Narrate(narrator => narrator.Values(_configuration).ToDictionary());
 
     /// <summary>The distinct transitions that leave this state.</summary>
     /// <exception cref="ModelException">The state evaluates a run-time error.</exception>

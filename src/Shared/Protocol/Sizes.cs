@@ -10,8 +10,10 @@ internal static class Sizes
     public static string Format(long bytes)
     {
         var (value, unit) = ((double)bytes, -1);
-        for (; value >= 1024 && unit < Units.Length - 1; unit++) value /= 1024;
-        return value.ToString(value < 100 ? "0.#" : "0", CultureInfo.InvariantCulture) + (unit < 0 ? " B" : $" {Units[unit]}B");
+        for (; value >= 1024 && unit < Units.Length - 1; unit++)
+            value /= 1024;
+        return value.ToString(value < 100 ? "0.#" : "0", CultureInfo.InvariantCulture)
+            + (unit < 0 ? " B" : $" {Units[unit]}B");
     }
 
     /// <summary>Reads sizes such as <c>512M</c>, <c>1.5 GB</c> or <c>8GiB</c>. Null if it is none, or not above zero.</summary>
@@ -21,8 +23,15 @@ internal static class Sizes
         var number = upper.AsSpan().TrimEnd("KMGTPIB");
         var suffix = upper[number.Length..];
         var unit = suffix is "" or "B" ? 0 : Units.IndexOf(suffix[0], StringComparison.Ordinal) + 1;
-        if ((suffix is not ("" or "B") && (unit == 0 || suffix[1..] is not ("" or "B" or "IB")))
-            || !double.TryParse(number.Trim(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value))
+        if (
+            (suffix is not ("" or "B") && (unit == 0 || suffix[1..] is not ("" or "B" or "IB")))
+            || !double.TryParse(
+                number.Trim(),
+                NumberStyles.AllowDecimalPoint,
+                CultureInfo.InvariantCulture,
+                out var value
+            )
+        )
         {
             return null;
         }

@@ -25,11 +25,13 @@ internal static class LogDelta
     {
         stream.Put(from);
         stream.Put(to);
-        for (var i = from.Levels; i < to.Levels; i++) stream.Put(graph.Levels[i]);
+        for (var i = from.Levels; i < to.Levels; i++)
+            stream.Put(graph.Levels[i]);
         var block = GC.AllocateUninitializedArray<byte>(from.States < to.States ? BufferBytes : 0);
-        for (var id = from.States; id < to.States;)
+        for (var id = from.States; id < to.States; )
         {
-            if (abandoned()) throw new OperationCanceledException();
+            if (abandoned())
+                throw new OperationCanceledException();
             var length = Pack(graph, ref id, to.States, block);
             stream.Put(length);
             stream.Write(block, 0, length);
@@ -40,8 +42,10 @@ internal static class LogDelta
     public static IEnumerable<bool> Read(Graph graph, Stream stream)
     {
         var (from, to) = (stream.Get<Mark>(), stream.Get<Mark>());
-        if (from != Mark.Of(graph)) throw new InvalidDataException("The checkpoint does not follow on from its parent.");
-        for (var i = from.Levels; i < to.Levels; i++) graph.Levels.Add(stream.Get<LevelStart>());
+        if (from != Mark.Of(graph))
+            throw new InvalidDataException("The checkpoint does not follow on from its parent.");
+        for (var i = from.Levels; i < to.Levels; i++)
+            graph.Levels.Add(stream.Get<LevelStart>());
         var block = GC.AllocateUninitializedArray<byte>(from.States < to.States ? BufferBytes : 0);
         while (graph.Table.Count < to.States)
         {
@@ -74,7 +78,7 @@ internal static class LogDelta
         var (log, codec) = (graph.Table.Log, graph.Codec);
         fixed (byte* start = block)
         {
-            for (var at = start; at < start + length;)
+            for (var at = start; at < start + length; )
             {
                 if (codec.Shape.IsOneWord)
                 {

@@ -32,41 +32,60 @@ internal sealed class ShardCheckpoints(EventStore store, string job, Graph graph
     public Round Begin(Save command)
     {
         var (from, to) = (command.Parent is null ? default : _marks[command.Parent], _rewound ?? Mark.Of(graph));
-        foreach (var old in _marks.Keys.Where(id => id != command.Parent)) _marks.Remove(old);
+        foreach (var old in _marks.Keys.Where(id => id != command.Parent))
+            _marks.Remove(old);
         _marks[command.Id] = to;
         var analysis = command.WithSnapshot ? snapshot() : null;
         Saving = Task.WhenAll(
-            ChunkWriter.WriteAsync(store, StreamIds.States(job, command.Id, graph.Self), stream => LogDelta.Write(graph, from, to, stream, () => _abandoned)),
-            analysis is null ? Task.CompletedTask : ChunkWriter.WriteAsync(store, StreamIds.Snapshot(job, command.Id, graph.Self), analysis.Save));
+            ChunkWriter.WriteAsync(store, StreamIds.States(job, command.Id, graph.Self), stream =>
+                LogDelta.Write(graph, from, to, stream, () => _abandoned)
+            ),
+            analysis is null
+                ? Task.CompletedTask
+                : ChunkWriter.WriteAsync(store, StreamIds.Snapshot(job, command.Id, graph.Self), analysis.Save)
+        );
         return new Answer();
     }
 
-    public Round Poll() => !Saving.IsCompleted
-        ? new Answer(count: 1)
-        : new Answer(Saving.IsCompletedSuccessfully ? null : System.Text.Encoding.UTF8.GetBytes(Saving.Exception?.InnerException?.Message ?? "the write was cancelled"));
+    public Round Poll() =>
+        !Saving.IsCompleted
+            ? new Answer(count: 1)
+            : new Answer(
+                Saving.IsCompletedSuccessfully
+                    ? null
+                    : System.Text.Encoding.UTF8.GetBytes(
+                        Saving.Exception?.InnerException?.Message ?? "the write was cancelled"
+                    )
+            );
 
-    public Round Begin(Restore command) => new StepRound<int?>(Load(command), damaged => damaged is null ? null : Replies.Of(damaged.Value));
+    public Round Begin(Restore command) =>
+        new StepRound<int?>(Load(command), damaged => damaged is null ? null : Replies.Of(damaged.Value));
 
     // Yields null after each slice, or the place in the chain of a damaged checkpoint.
     private IEnumerable<int?> Load(Restore command)
     {
         var chain = command.Chain;
-        if (command.WithSnapshot && !Intact(() => snapshot().Load(new ChunkReader(store, StreamIds.Snapshot(job, chain[^1], graph.Self)))))
+        if (
+            command.WithSnapshot
+            && !Intact(() => snapshot().Load(new ChunkReader(store, StreamIds.Snapshot(job, chain[^1], graph.Self))))
+        )
         {
             yield return chain.Length - 1;
             yield break;
         }
-        ChunkReader? Open(int place) => place < chain.Length ? new ChunkReader(store, StreamIds.States(job, chain[place], graph.Self)) : null;
+        ChunkReader? Open(int place) =>
+            place < chain.Length ? new ChunkReader(store, StreamIds.States(job, chain[place], graph.Self)) : null;
         var next = Open(0);
         for (var place = 0; place < chain.Length; place++)
         {
             using var blocks = LogDelta.Read(graph, next!).GetEnumerator();
             next = Open(place + 1);
-            for (var more = true; more;)
+            for (var more = true; more; )
             {
                 var intact = Intact(() => more = blocks.MoveNext());
                 yield return intact ? null : place;
-                if (!intact) yield break;
+                if (!intact)
+                    yield break;
             }
         }
         graph.Table.Reindex(graph.Table.Count);

@@ -20,11 +20,13 @@ internal static unsafe class StreamExtensions
 
     public static void PutBytes(this Stream stream, byte* bytes, long count)
     {
-        for (var done = 0L; done < count; done += Piece) stream.Write(new ReadOnlySpan<byte>(bytes + done, (int)Math.Min(Piece, count - done)));
+        for (var done = 0L; done < count; done += Piece)
+            stream.Write(new ReadOnlySpan<byte>(bytes + done, (int)Math.Min(Piece, count - done)));
     }
 
     public static void GetBytes(this Stream stream, byte* bytes, long count)
     {
-        for (var done = 0L; done < count; done += Piece) stream.ReadExactly(new Span<byte>(bytes + done, (int)Math.Min(Piece, count - done)));
+        for (var done = 0L; done < count; done += Piece)
+            stream.ReadExactly(new Span<byte>(bytes + done, (int)Math.Min(Piece, count - done)));
     }
 }

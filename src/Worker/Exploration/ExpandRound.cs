@@ -29,14 +29,19 @@ internal sealed unsafe class ExpandRound : Round
         {
             ulong scratch;
             var before = successors.Count;
-            if (!space.Expand(log.Read(id, &scratch), successors)) tally.Faults++;
-            else if (successors.Count == before) tally.Deadlocks++;
+            if (!space.Expand(log.Read(id, &scratch), successors))
+                tally.Faults++;
+            else if (successors.Count == before)
+                tally.Deadlocks++;
         }
         _graph.Cursor = id;
         tally.Transitions += successors.Count;
-        if (_graph.Shape.IsOneWord) _graph.Sent.Filter(successors);
-        if (_graph.Shape.IsOneWord) Route<WordKey>(successors, outbox);
-        else Route<WideKey>(successors, outbox);
+        if (_graph.Shape.IsOneWord)
+            _graph.Sent.Filter(successors);
+        if (_graph.Shape.IsOneWord)
+            Route<WordKey>(successors, outbox);
+        else
+            Route<WideKey>(successors, outbox);
         return id < _end;
     }
 
@@ -44,7 +49,8 @@ internal sealed unsafe class ExpandRound : Round
     {
         var (table, before) = (_graph.Table, _graph.Table.Count);
         table.Add(_graph.Codec.ReadAll(at, end, _graph.Incoming, out var count), count);
-        if (table.Count == before) return;
+        if (table.Count == before)
+            return;
         _graph.Enter(_level + 1, before);
         tally.States += table.Count - before;
     }
@@ -54,7 +60,7 @@ internal sealed unsafe class ExpandRound : Round
     {
         var (codec, shards) = (_graph.Codec, _graph.Shards);
         var end = successors.Targets + successors.Words;
-        for (var state = successors.Targets; state < end;)
+        for (var state = successors.Targets; state < end; )
         {
             var words = TKey.Words(codec.Shape, state);
             codec.Write(ref outbox.To(StateHash.Shard(StateHash.Of(state, words), shards), words * 8), state, words);

@@ -36,7 +36,11 @@ internal sealed unsafe class Exporter(Graph graph)
 
         public override bool Produce(Outbox outbox, Tally tally)
         {
-            for (var end = Math.Min(_graph.Table.Count, owner._next + Graph.Slice); owner._next < end && _allowance > 0; owner._next++)
+            for (
+                var end = Math.Min(_graph.Table.Count, owner._next + Graph.Slice);
+                owner._next < end && _allowance > 0;
+                owner._next++
+            )
             {
                 _graph.Expand(owner._next);
                 var target = _graph.Outgoing.Targets;
@@ -66,7 +70,8 @@ internal sealed unsafe class Exporter(Graph graph)
             }
             var edges = CollectionsMarshal.AsSpan(owner._resolved)[first..];
             var ids = _graph.Identify();
-            for (var i = 0; i < ids.Length; i++) edges[i] = edges[i] with { Target = FirstNumber + ids[i] };
+            for (var i = 0; i < ids.Length; i++)
+                edges[i] = edges[i] with { Target = FirstNumber + ids[i] };
         }
     }
 }

@@ -60,7 +60,8 @@ internal sealed unsafe class Graph(Arena arena, StateShape shape, StateSpace spa
     /// <summary>Records that a state just added belongs to this level.</summary>
     public void Enter(long level, long id)
     {
-        if (Levels.Count == 0 || Levels[Levels.Count - 1].Level < level) Levels.Add(new LevelStart(level, id));
+        if (Levels.Count == 0 || Levels[Levels.Count - 1].Level < level)
+            Levels.Add(new LevelStart(level, id));
     }
 
     /// <summary>Replaces <see cref="Outgoing"/> by the transitions of a state. False if it evaluates a run-time error.</summary>
@@ -80,7 +81,13 @@ internal sealed unsafe class Graph(Arena arena, StateShape shape, StateSpace spa
         for (var i = 0; i < Outgoing.Count; i++, successor += Shape.WordsOf(successor))
         {
             var label = Outgoing.Labels[i];
-            if (*successor == target[0] && new ReadOnlySpan<ulong>(successor, target.Length).SequenceEqual(target) && !(least < label) && labels?.Matches(label) != false) least = label;
+            if (
+                *successor == target[0]
+                && new ReadOnlySpan<ulong>(successor, target.Length).SequenceEqual(target)
+                && !(least < label)
+                && labels?.Matches(label) != false
+            )
+                least = label;
         }
         return least;
     }
@@ -88,11 +95,14 @@ internal sealed unsafe class Graph(Arena arena, StateShape shape, StateSpace spa
     /// <summary>The ids of the states in <see cref="Incoming"/>.</summary>
     public ReadOnlySpan<uint> Identify(bool add = false)
     {
-        if (_ids.Length < Incoming.Count) _ids = new uint[Incoming.Count * 2];
+        if (_ids.Length < Incoming.Count)
+            _ids = new uint[Incoming.Count * 2];
         fixed (uint* ids = _ids)
         {
-            if (add) Table.Add(Incoming.Targets, Incoming.Count, ids);
-            else Table.Find(Incoming.Targets, Incoming.Count, ids);
+            if (add)
+                Table.Add(Incoming.Targets, Incoming.Count, ids);
+            else
+                Table.Find(Incoming.Targets, Incoming.Count, ids);
         }
         return _ids.AsSpan(0, Incoming.Count);
     }
@@ -104,7 +114,8 @@ internal sealed unsafe class Graph(Arena arena, StateShape shape, StateSpace spa
         foreach (var state in states.Where(s => StateHash.Owner(s, Shards) == Self))
         {
             Enter(0, 0);
-            fixed (ulong* words = state) Table.Add(words, 1);
+            fixed (ulong* words = state)
+                Table.Add(words, 1);
         }
     }
 }

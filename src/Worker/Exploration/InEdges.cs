@@ -31,7 +31,8 @@ internal sealed unsafe class InEdges
         Tag = Narrow.UpTo(command.MostDegree is { } degree ? (ulong)degree * 2 : labels.Count - 1);
         EdgeBytes = Source.Bytes + Tag.Bytes;
         _ranges = new Range[(graph.Table.Count >> RangeBits) + 1];
-        foreach (ref var range in _ranges.AsSpan()) range.Unsorted = new NativeLog(range.Scratch = arena.NewChild(), sizeof(ushort) + EdgeBytes);
+        foreach (ref var range in _ranges.AsSpan())
+            range.Unsorted = new NativeLog(range.Scratch = arena.NewChild(), sizeof(ushort) + EdgeBytes);
     }
 
     public Narrow Source { get; }
@@ -42,7 +43,8 @@ internal sealed unsafe class InEdges
 
     public Round Collect() => new LinkRound(this, _graph, _graph.StartOf(_command.Level));
 
-    public Round Seal() => new StepRound<bool>(Enumerable.Range(0, _ranges.Length).Select(range => Sort(ref _ranges[range])), _ => null);
+    public Round Seal() =>
+        new StepRound<bool>(Enumerable.Range(0, _ranges.Length).Select(range => Sort(ref _ranges[range])), _ => null);
 
     /// <summary>The edges into a state lie from the returned address up to <paramref name="end"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -57,16 +59,20 @@ internal sealed unsafe class InEdges
     private bool Sort(ref Range range)
     {
         var (unsorted, source, tag) = (range.Unsorted, Source, Tag);
-        if (unsorted.Count > uint.MaxValue) throw new LimitException("too many edges lead to a few states of one shard");
+        if (unsorted.Count > uint.MaxValue)
+            throw new LimitException("too many edges lead to a few states of one shard");
         var starts = range.Starts = _arena.Allocate<uint>(RangeMask + 3);
         var edges = range.Edges = _arena.Allocate<byte>(unsorted.Count * EdgeBytes);
-        for (var i = 0L; i < unsorted.Count; i++) starts[Unsafe.ReadUnaligned<ushort>(unsorted[i]) + 2]++;
-        for (var target = 2; target < RangeMask + 3; target++) starts[target] += starts[target - 1];
+        for (var i = 0L; i < unsorted.Count; i++)
+            starts[Unsafe.ReadUnaligned<ushort>(unsorted[i]) + 2]++;
+        for (var target = 2; target < RangeMask + 3; target++)
+            starts[target] += starts[target - 1];
         for (var i = 0L; i < unsorted.Count; i++)
         {
             var entry = unsorted[i];
             var edge = edges + ((long)starts[Unsafe.ReadUnaligned<ushort>(entry) + 1]++ * EdgeBytes);
-            for (var b = 0; b < source.Bytes + tag.Bytes; b++) edge[b] = entry[sizeof(ushort) + b];
+            for (var b = 0; b < source.Bytes + tag.Bytes; b++)
+                edge[b] = entry[sizeof(ushort) + b];
         }
         range.Scratch.Free();
         return true;
@@ -87,7 +93,13 @@ internal sealed unsafe class InEdges
 
         public override bool Produce(Outbox outbox, Tally tally)
         {
-            var (successors, codec, source, tag, byPlace) = (graph.Outgoing, graph.Codec, edges.Source, edges.Tag, edges._command.MostDegree is not null);
+            var (successors, codec, source, tag, byPlace) = (
+                graph.Outgoing,
+                graph.Codec,
+                edges.Source,
+                edges.Tag,
+                edges._command.MostDegree is not null
+            );
             for (var end = Math.Min(horizon, _next + Graph.Slice); _next < end && outbox.Sealed.Count == 0; _next++)
             {
                 graph.Expand(_next);

@@ -19,8 +19,12 @@ internal sealed class LevelSearch(Graph graph, long level, ulong[]? target) : Ro
     {
         for (var end = Math.Min(_end, _next + Graph.Slice); _next < end; _next++)
         {
-            var label = target is not null ? graph.LeastLabel(_next, target, null) : graph.Expand(_next) ? null : 0;
-            if (label is not null) Found.Offer(ref _least, graph.Table.Log.Copy(_next), label.Value);
+            var label =
+                target is not null ? graph.LeastLabel(_next, target, null)
+                : graph.Expand(_next) ? null
+                : 0;
+            if (label is not null)
+                Found.Offer(ref _least, graph.Table.Log.Copy(_next), label.Value);
         }
         return _next < _end;
     }

@@ -25,7 +25,7 @@ internal sealed unsafe class LoadedEdges(Arena arena, StateShape shape) : StateS
         var run = stackalloc byte[MostPerRun * 2 * Varint.MostBytes];
         fixed (byte* start = edges)
         {
-            for (byte* at = start, end = start + edges.Length; at < end;)
+            for (byte* at = start, end = start + edges.Length; at < end; )
             {
                 var (source, count) = (Peek(at), 0UL);
                 var filled = run;
@@ -43,7 +43,11 @@ internal sealed unsafe class LoadedEdges(Arena arena, StateShape shape) : StateS
     public override bool Expand(ulong* state, Successors into)
     {
         var (firstEntry, firstWord, id) = (into.Count, into.Words, _sources.Find(new ReadOnlySpan<ulong>(state, 1)));
-        for (var run = id == StateTable.Absent ? null : (byte*)_lastRuns[id]; run is not null; run = (byte*)Unsafe.ReadUnaligned<nint>(run))
+        for (
+            var run = id == StateTable.Absent ? null : (byte*)_lastRuns[id];
+            run is not null;
+            run = (byte*)Unsafe.ReadUnaligned<nint>(run)
+        )
         {
             var at = run + sizeof(long);
             for (var count = Varint.Read(ref at); count > 0; count--)
@@ -62,7 +66,8 @@ internal sealed unsafe class LoadedEdges(Arena arena, StateShape shape) : StateS
     {
         uint id;
         _sources.Add(&source, 1, &id);
-        if (id == _lastRuns.Count) _lastRuns.Add(0);
+        if (id == _lastRuns.Count)
+            _lastRuns.Add(0);
         var at = _runs.AppendRun(sizeof(long) + (count < 0x80 ? 1 : 2) + edges.Length);
         Unsafe.WriteUnaligned(at, _lastRuns[id]);
         _lastRuns[id] = (nint)at;

@@ -39,7 +39,8 @@ internal sealed unsafe class Scout(Arena arena, Graph graph)
             return _next < graph.Table.Count;
         }
 
-        public override void Receive(byte* at, byte* end, Tally tally) => seen.Add(graph.Codec.ReadAll(at, end, graph.Incoming, out var count), count);
+        public override void Receive(byte* at, byte* end, Tally tally) =>
+            seen.Add(graph.Codec.ReadAll(at, end, graph.Incoming, out var count), count);
     }
 
     // record:  | levels since the last record to this shard: varint | out-degree + 1, or 0 if unexpanded: varint | state |
@@ -66,8 +67,13 @@ internal sealed unsafe class Scout(Arena arena, Graph graph)
             for (var i = 0; _running && i < SliceLevels && outbox.Sealed.Count == 0; i++)
             {
                 var end = seen.Count;
-                _running = end > _levelStart && end - _levelStart <= command.MostWidth && _expanded < command.MostLevels
-                    && end - _gathered < command.MostStates && _words < MostWords && ExpandLevel(end);
+                _running =
+                    end > _levelStart
+                    && end - _levelStart <= command.MostWidth
+                    && _expanded < command.MostLevels
+                    && end - _gathered < command.MostStates
+                    && _words < MostWords
+                    && ExpandLevel(end);
                 if (_expanded > 0)
                 {
                     HandOver(end, outbox);
@@ -77,7 +83,8 @@ internal sealed unsafe class Scout(Arena arena, Graph graph)
                     tally.Transitions += degrees.Sum(degree => (long)degree);
                     tally.Deadlocks += degrees.Count(degree => degree == 0);
                 }
-                if (_running) (_levelStart, _expanded) = (end, _expanded + 1);
+                if (_running)
+                    (_levelStart, _expanded) = (end, _expanded + 1);
             }
             return _running;
         }
@@ -96,14 +103,21 @@ internal sealed unsafe class Scout(Arena arena, Graph graph)
             var ids = graph.Identify(add: true);
             for (var i = 0; i < ids.Length; i++)
             {
-                if (ids[i] < before) continue;
-                var (level, degree) = (command.Level + (long)(incoming.Labels[i] >> 32), (long)(uint)incoming.Labels[i] - 1);
+                if (ids[i] < before)
+                    continue;
+                var (level, degree) = (
+                    command.Level + (long)(incoming.Labels[i] >> 32),
+                    (long)(uint)incoming.Labels[i] - 1
+                );
                 graph.Enter(level, ids[i]);
                 tally.States++;
                 tally.Depth = Math.Max(tally.Depth, level);
-                if (degree < 0) tally.Count++;
-                else if (degree == 0) tally.Deadlocks++;
-                else tally.Transitions += degree;
+                if (degree < 0)
+                    tally.Count++;
+                else if (degree == 0)
+                    tally.Deadlocks++;
+                else
+                    tally.Transitions += degree;
             }
         }
 
@@ -112,19 +126,21 @@ internal sealed unsafe class Scout(Arena arena, Graph graph)
         {
             var successors = graph.Outgoing;
             degrees.Clear();
-            for (var id = _levelStart; id < end;)
+            for (var id = _levelStart; id < end; )
             {
                 successors.Clear();
                 for (; id < end && successors.Count < Graph.Slice * 4; id++)
                 {
                     ulong scratch;
                     var before = successors.Count;
-                    if (!graph.Space.Expand(seen.Log.Read(id, &scratch), successors)) return false;
+                    if (!graph.Space.Expand(seen.Log.Read(id, &scratch), successors))
+                        return false;
                     degrees.Add(successors.Count - before);
                 }
                 seen.Add(successors.Targets, successors.Count);
                 _words += successors.Words;
-                if (_words > 2 * MostWords) return false;
+                if (_words > 2 * MostWords)
+                    return false;
             }
             return true;
         }

@@ -25,7 +25,9 @@ internal sealed unsafe class SentCache
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Filter(Successors successors)
     {
-        ulong* slots = _slots, kept = successors.Targets, end = kept + successors.Count;
+        ulong* slots = _slots,
+            kept = successors.Targets,
+            end = kept + successors.Count;
         for (var next = kept; next < end; next++)
         {
             var state = *next;

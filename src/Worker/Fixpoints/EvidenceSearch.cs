@@ -11,7 +11,15 @@ namespace GlobalVars.Worker.Fixpoints;
 /// Breadth-first search through pairs of a state and a node, forwards from the one to explain and among those that may
 /// have the value in question. A step costs one level and moving between nodes none, so the first goal is a nearest.
 /// </summary>
-internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSystem system, Solution solution, Observations observations, EvidenceMap map, bool isExact)
+internal sealed unsafe class EvidenceSearch(
+    Arena arena,
+    Graph graph,
+    EquationSystem system,
+    Solution solution,
+    Observations observations,
+    EvidenceMap map,
+    bool isExact
+)
 {
     private readonly PairSet _arrived = new(arena, system.Nodes.Length, solution.Words);
     private readonly PairSet _visited = new(arena, system.Nodes.Length, solution.Words);
@@ -30,9 +38,11 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSy
         _visited.Clear();
         _moves.Clear();
         _levelStarts.Clear();
-        foreach (var list in _arrivals.Values) Recycle(list);
+        foreach (var list in _arrivals.Values)
+            Recycle(list);
         _arrivals.Clear();
-        if (StateHash.Owner(command.State, _graph.Shards) == _graph.Self) ArrivalsAt(command.Node).Add(_graph.Table.Find(command.State));
+        if (StateHash.Owner(command.State, _graph.Shards) == _graph.Self)
+            ArrivalsAt(command.Node).Add(_graph.Table.Find(command.State));
     }
 
     public Round NextLevel()
@@ -48,10 +58,13 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSy
 
     private bool IsCertain(int node, uint id) => Has(node, id, optimistic: !map.Value) == map.Value;
 
-    private bool IsOpen(int node, uint id) => Has(node, id, optimistic: map.Value) == map.Value && (Goal != SearchGoal.Fault || !IsCertain(node, id));
+    private bool IsOpen(int node, uint id) =>
+        Has(node, id, optimistic: map.Value) == map.Value && (Goal != SearchGoal.Fault || !IsCertain(node, id));
 
     private NativeList<uint> ArrivalsAt(int node) =>
-        _arrivals.TryGetValue(node, out var list) ? list : _arrivals[node] = _spareLists.TryPop(out var spare) ? spare : new NativeList<uint>(arena);
+        _arrivals.TryGetValue(node, out var list)
+            ? list
+            : _arrivals[node] = _spareLists.TryPop(out var spare) ? spare : new NativeList<uint>(arena);
 
     private void Recycle(NativeList<uint> list)
     {
@@ -65,31 +78,45 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSy
         var isStart = _levelStarts.Count == 1;
         for (_pending.Push(entry); _pending.TryPop(out var node); isStart = false)
         {
-            if (!IsOpen(node, id)) continue;
+            if (!IsOpen(node, id))
+                continue;
             var (equation, next) = (system.Nodes[node], map.Next[node]);
             var isFaulty = equation.Moves && ((observations.Faulty(id >> 6) >> (int)id) & 1) != 0;
             if (next is null || (map.IsAnchor(node) && !isStart) || (isFaulty && Goal == SearchGoal.Fault))
             {
                 ulong scratch;
                 var state = _graph.Table.Log.Read(id, &scratch);
-                if (Goal == SearchGoal.Fault || IsCertain(node, id)) Found.Offer(ref goal, new ReadOnlySpan<ulong>(state, _graph.Shape.WordsOf(state)), (ulong)entry, node);
-                else tally.Faults++;
+                if (Goal == SearchGoal.Fault || IsCertain(node, id))
+                    Found.Offer(
+                        ref goal,
+                        new ReadOnlySpan<ulong>(state, _graph.Shape.WordsOf(state)),
+                        (ulong)entry,
+                        node
+                    );
+                else
+                    tally.Faults++;
             }
             else if (map.IsAnchor(node) || _visited.Add(node, id))
             {
-                if (equation.Moves ? isFaulty || id >= observations.Horizon : !SideConditionsHold(equation, next, id)) tally.Faults++;
-                else if (equation.Moves) _moves.Add(new Move(id, node, entry));
-                else for (var i = 0; i < next.Length; i++) _pending.Push(next[i]);
+                if (equation.Moves ? isFaulty || id >= observations.Horizon : !SideConditionsHold(equation, next, id))
+                    tally.Faults++;
+                else if (equation.Moves)
+                    _moves.Add(new Move(id, node, entry));
+                else
+                    for (var i = 0; i < next.Length; i++)
+                        _pending.Push(next[i]);
             }
         }
     }
 
     private bool SideConditionsHold(Equation equation, int[] next, uint id)
     {
-        if (Goal == SearchGoal.Fault || equation.NeedsOneFor(map.Value)) return true;
+        if (Goal == SearchGoal.Fault || equation.NeedsOneFor(map.Value))
+            return true;
         foreach (var operand in equation.Operands)
         {
-            if (operand != next[0] && !IsCertain(operand, id)) return false;
+            if (operand != next[0] && !IsCertain(operand, id))
+                return false;
         }
         return true;
     }
@@ -102,7 +129,8 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSy
         var target = steps.Targets;
         for (var i = 0; i < steps.Count; i++, target += _graph.Shape.WordsOf(target))
         {
-            if (!labels.Matches(steps.Labels[i])) continue;
+            if (!labels.Matches(steps.Labels[i]))
+                continue;
             var words = _graph.Shape.WordsOf(target);
             ref var at = ref outbox.To(_graph.Owner(target, words), Varint.MostBytes + (words * 8));
             Varint.Write(ref at, (ulong)system.Operands(move.Node)[0]);
@@ -117,9 +145,13 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSy
         for (var i = _levelStarts[command.Level]; i < _levelStarts[command.Level + 1]; i++)
         {
             var move = _moves[i];
-            if (system.Operands(move.Node)[0] == command.Node && _graph.LeastLabel(move.State, command.State, observations.FilterOf(move.Node)) is { } label)
+            if (
+                system.Operands(move.Node)[0] == command.Node
+                && _graph.LeastLabel(move.State, command.State, observations.FilterOf(move.Node)) is { } label
+            )
                 Found.Offer(ref least, _graph.Table.Log.Copy(move.State), label, move.Entry);
-            if (i % Graph.Slice == 0) yield return least;
+            if (i % Graph.Slice == 0)
+                yield return least;
         }
         yield return least;
     }
@@ -139,11 +171,14 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSy
         {
             if (_entering.TryPeek(out var next))
             {
-                for (var i = 0; i < Graph.Slice && next.Value.Count > 0; i++) search.Enter(next.Value.Pop(), next.Key, ref _goal, tally);
-                if (next.Value.Count == 0) search.Recycle(_entering.Dequeue().Value);
+                for (var i = 0; i < Graph.Slice && next.Value.Count > 0; i++)
+                    search.Enter(next.Value.Pop(), next.Key, ref _goal, tally);
+                if (next.Value.Count == 0)
+                    search.Recycle(_entering.Dequeue().Value);
                 return true;
             }
-            for (var i = 0; i < Graph.Slice && _goal is null && _nextMove < search._moves.Count; i++) search.Send(search._moves[_nextMove++], outbox, tally);
+            for (var i = 0; i < Graph.Slice && _goal is null && _nextMove < search._moves.Count; i++)
+                search.Send(search._moves[_nextMove++], outbox, tally);
             return _goal is null && _nextMove < search._moves.Count;
         }
 
@@ -151,12 +186,14 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Graph graph, EquationSy
         {
             var graph = search._graph;
             graph.Incoming.Clear();
-            while (at < end) graph.Codec.Read(ref at, Varint.Read(ref at), graph.Incoming);
+            while (at < end)
+                graph.Codec.Read(ref at, Varint.Read(ref at), graph.Incoming);
             var ids = graph.Identify();
             for (var i = 0; i < ids.Length; i++)
             {
                 var node = (int)graph.Incoming.Labels[i];
-                if (search.IsOpen(node, ids[i]) && search._arrived.Add(node, ids[i])) search.ArrivalsAt(node).Add(ids[i]);
+                if (search.IsOpen(node, ids[i]) && search._arrived.Add(node, ids[i]))
+                    search.ArrivalsAt(node).Add(ids[i]);
             }
         }
     }

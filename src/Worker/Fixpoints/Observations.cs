@@ -26,7 +26,11 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
     /// <summary>The states from this one on are not expanded.</summary>
     public long Horizon { get; private set; }
 
-    public LabelFilter FilterOf(int node) => _filters[_system.Nodes[node].Symbol] ??= new LabelFilter(_system.LabelSets[_system.Nodes[node].Symbol], program.Labels);
+    public LabelFilter FilterOf(int node) =>
+        _filters[_system.Nodes[node].Symbol] ??= new LabelFilter(
+            _system.LabelSets[_system.Nodes[node].Symbol],
+            program.Labels
+        );
 
     public ulong Faulty(long word) => At(_faultyStates, word);
 
@@ -48,25 +52,41 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
         foreach (var node in command.Nodes.Where(n => !_observed.ContainsKey(n)))
         {
             var equation = _system.Nodes[node];
-            var atom = equation.Kind == NodeKind.Atom ? new Condition((LoweredModel)program.Sides[0], _system.Atoms[equation.Symbol]) : null;
-            _observed[node] = new Observed(atom, atom is null ? FilterOf(node) : null, new NativeList<ulong>(arena), new NativeList<ulong>(arena));
+            var atom =
+                equation.Kind == NodeKind.Atom
+                    ? new Condition((LoweredModel)program.Sides[0], _system.Atoms[equation.Symbol])
+                    : null;
+            _observed[node] = new Observed(
+                atom,
+                atom is null ? FilterOf(node) : null,
+                new NativeList<ulong>(arena),
+                new NativeList<ulong>(arena)
+            );
         }
         Observed[] asked = [.. command.Nodes.Select(n => _observed[n])];
-        return new ObserveRound(this, Array.FindAll(asked, o => o.Atom is not null), Array.FindAll(asked, o => o.Atom is null), command.HasFaultyStates);
+        return new ObserveRound(
+            this,
+            Array.FindAll(asked, o => o.Atom is not null),
+            Array.FindAll(asked, o => o.Atom is null),
+            command.HasFaultyStates
+        );
     }
 
     private static ulong At(NativeList<ulong> bits, long word) => word < bits.Count ? bits[word] : 0;
 
     private static void Include(NativeList<ulong> bits, long word, ulong more)
     {
-        while (more != 0 && bits.Count <= word) bits.Add(0);
-        if (more != 0) bits[word] |= more;
+        while (more != 0 && bits.Count <= word)
+            bits.Add(0);
+        if (more != 0)
+            bits[word] |= more;
     }
 
     private bool EvaluateAtoms(Observed[] atoms)
     {
         var (log, offset) = (graph.Table.Log, program.InnerOffset);
-        if (atoms.Length == 0 || _atomsDone == log.Count) return false;
+        if (atoms.Length == 0 || _atomsDone == log.Count)
+            return false;
         var (word, end) = (_atomsDone >> 6, Math.Min(log.Count, (_atomsDone | 63) + 1));
         foreach (var observed in atoms)
         {
@@ -88,30 +108,45 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
 
     private bool LookAtSteps(Observed[] labelSets)
     {
-        if (_stepsDone >= Horizon) return false;
+        if (_stepsDone >= Horizon)
+            return false;
         var (word, steps) = (_stepsDone >> 6, graph.Outgoing);
         for (var end = Math.Min(Horizon, (_stepsDone | 63) + 1); _stepsDone < end; _stepsDone++)
         {
             var bit = 1UL << (int)_stepsDone;
-            if (!graph.Expand(_stepsDone)) Include(_faultyStates, word, bit);
+            if (!graph.Expand(_stepsDone))
+                Include(_faultyStates, word, bit);
             foreach (var observed in labelSets)
             {
                 var i = 0;
-                while (i < steps.Count && !observed.Labels!.Matches(steps.Labels[i])) i++;
-                if (i < steps.Count) Include(observed.Holds, word, bit);
+                while (i < steps.Count && !observed.Labels!.Matches(steps.Labels[i]))
+                    i++;
+                if (i < steps.Count)
+                    Include(observed.Holds, word, bit);
             }
         }
         return true;
     }
 
-    private sealed record Observed(Condition? Atom, LabelFilter? Labels, NativeList<ulong> Holds, NativeList<ulong> Faults);
+    private sealed record Observed(
+        Condition? Atom,
+        LabelFilter? Labels,
+        NativeList<ulong> Holds,
+        NativeList<ulong> Faults
+    );
 
-    private sealed class ObserveRound(Observations owner, Observed[] atoms, Observed[] labelSets, bool hasFaultyStates) : Round
+    private sealed class ObserveRound(Observations owner, Observed[] atoms, Observed[] labelSets, bool hasFaultyStates)
+        : Round
     {
         public override bool Produce(Outbox outbox, Tally tally)
         {
-            if (owner.EvaluateAtoms(atoms) || ((labelSets.Length > 0 || hasFaultyStates) && owner.LookAtSteps(labelSets))) return true;
-            if (owner._anAtomFaulted) tally.Faults++;
+            if (
+                owner.EvaluateAtoms(atoms)
+                || ((labelSets.Length > 0 || hasFaultyStates) && owner.LookAtSteps(labelSets))
+            )
+                return true;
+            if (owner._anAtomFaulted)
+                tally.Faults++;
             return false;
         }
     }

@@ -11,14 +11,17 @@ internal sealed unsafe class PairSet(Arena arena, int nodes, long words)
     /// <summary>False if it was there already.</summary>
     public bool Add(int node, uint state)
     {
-        if (_sets[node] == 0) _sets[node] = (nint)arena.Allocate<ulong>(words);
+        if (_sets[node] == 0)
+            _sets[node] = (nint)arena.Allocate<ulong>(words);
         var set = (ulong*)_sets[node];
-        if (set[state >> 6] == 0) _usedWords.Add((nint)(set + (state >> 6)));
+        if (set[state >> 6] == 0)
+            _usedWords.Add((nint)(set + (state >> 6)));
         return Bits.Add(set, state);
     }
 
     public void Clear()
     {
-        while (_usedWords.Count > 0) *(ulong*)_usedWords.Pop() = 0;
+        while (_usedWords.Count > 0)
+            *(ulong*)_usedWords.Pop() = 0;
     }
 }

@@ -28,25 +28,43 @@ internal sealed unsafe class Propagation
     private readonly NativeList<(int Member, uint Word)> _flipped;
     private readonly NativeList<(int Member, uint Word)> _outbound;
 
-    public Propagation(Arena arena, Graph graph, EquationSystem system, Solution solution, Observations observations, Solve command)
+    public Propagation(
+        Arena arena,
+        Graph graph,
+        EquationSystem system,
+        Solution solution,
+        Observations observations,
+        Solve command
+    )
     {
         (_graph, _solution, _observations, _optimistic) = (graph, solution, observations, command.Optimistic);
         (_start, _memberNumber) = (command.Greatest ? ulong.MaxValue : 0, Narrow.UpTo((ulong)command.Nodes.Length));
         (_flipped, _outbound) = (new(arena), new(arena));
-        var parents = command.Nodes.Index().SelectMany(n => system.Operands(n.Item).Select(o => (Operand: o, Member: n.Index))).ToLookup(e => e.Operand, e => e.Member);
-        _members = [.. command.Nodes.Select((node, number) => (Node: node, Number: number, Equation: system.Nodes[node])).Select(m => new Member
-        {
-            Number = m.Number,
-            Equation = m.Equation,
-            NeedsOne = m.Equation.NeedsOneFor(!command.Greatest),
-            Parents = [.. parents[m.Node]],
-            HasFixedOperand = m.Equation.Moves && Array.BinarySearch(command.Nodes, m.Equation.Operands[0]) < 0,
-            Labels = m.Equation.Moves ? observations.FilterOf(m.Node) : null,
-            Values = solution.Of(m.Node, _optimistic),
-            Flipped = arena.Allocate<ulong>(solution.Words),
-            Outbound = m.Equation.Moves ? arena.Allocate<ulong>(solution.Words) : null,
-            Waiting = m.Equation.Moves && !m.Equation.NeedsOneFor(!command.Greatest) ? arena.Allocate<uint>(observations.Horizon) : null,
-        })];
+        var parents = command
+            .Nodes.Index()
+            .SelectMany(n => system.Operands(n.Item).Select(o => (Operand: o, Member: n.Index)))
+            .ToLookup(e => e.Operand, e => e.Member);
+        _members =
+        [
+            .. command
+                .Nodes.Select((node, number) => (Node: node, Number: number, Equation: system.Nodes[node]))
+                .Select(m => new Member
+                {
+                    Number = m.Number,
+                    Equation = m.Equation,
+                    NeedsOne = m.Equation.NeedsOneFor(!command.Greatest),
+                    Parents = [.. parents[m.Node]],
+                    HasFixedOperand = m.Equation.Moves && Array.BinarySearch(command.Nodes, m.Equation.Operands[0]) < 0,
+                    Labels = m.Equation.Moves ? observations.FilterOf(m.Node) : null,
+                    Values = solution.Of(m.Node, _optimistic),
+                    Flipped = arena.Allocate<ulong>(solution.Words),
+                    Outbound = m.Equation.Moves ? arena.Allocate<ulong>(solution.Words) : null,
+                    Waiting =
+                        m.Equation.Moves && !m.Equation.NeedsOneFor(!command.Greatest)
+                            ? arena.Allocate<uint>(observations.Horizon)
+                            : null,
+                }),
+        ];
     }
 
     /// <summary>Does all that needs no edges.</summary>
@@ -60,8 +78,21 @@ internal sealed unsafe class Propagation
         foreach (var member in _members)
         {
             Mark(member.Flipped, _flipped, member, word, (member.Values[word] ^ _start) & valid);
-            if (member.HasFixedOperand) Mark(member.Outbound, _outbound, member, word, (_solution.Of(member.Equation.Operands[0], _optimistic)[word] ^ _start) & valid);
-            Flip(member, word, !member.Equation.Moves ? Combined(member, word) : _optimistic == (_start == 0) ? unknown & valid : 0);
+            if (member.HasFixedOperand)
+                Mark(
+                    member.Outbound,
+                    _outbound,
+                    member,
+                    word,
+                    (_solution.Of(member.Equation.Operands[0], _optimistic)[word] ^ _start) & valid
+                );
+            Flip(
+                member,
+                word,
+                !member.Equation.Moves ? Combined(member, word)
+                    : _optimistic == (_start == 0) ? unknown & valid
+                    : 0
+            );
         }
         for (var known = counting.Length == 0 ? 0 : ~unknown; known != 0; known &= known - 1)
         {
@@ -70,13 +101,16 @@ internal sealed unsafe class Propagation
             foreach (var member in counting)
             {
                 var count = 0U;
-                for (var i = 0; i < steps.Count; i++) count += member.Labels!.Matches(steps.Labels[i]) ? 1U : 0;
-                if ((member.Waiting[id] = count) == 0) Flip(member, word, 1UL << (int)id);
+                for (var i = 0; i < steps.Count; i++)
+                    count += member.Labels!.Matches(steps.Labels[i]) ? 1U : 0;
+                if ((member.Waiting[id] = count) == 0)
+                    Flip(member, word, 1UL << (int)id);
             }
         }
     }
 
-    private ulong Combined(Member member, long word) => (_solution.Combine(member.Equation, word, _optimistic) ^ _start) & Bits.Below(_solution.States, word);
+    private ulong Combined(Member member, long word) =>
+        (_solution.Combine(member.Equation, word, _optimistic) ^ _start) & Bits.Below(_solution.States, word);
 
     private void Flip(Member member, long word, ulong states)
     {
@@ -87,7 +121,8 @@ internal sealed unsafe class Propagation
 
     private static void Mark(ulong* set, NativeList<(int, uint)> words, Member member, long word, ulong states)
     {
-        if (states != 0 && set[word] == 0) words.Add((member.Number, (uint)word));
+        if (states != 0 && set[word] == 0)
+            words.Add((member.Number, (uint)word));
         set[word] |= states;
     }
 
@@ -101,8 +136,10 @@ internal sealed unsafe class Propagation
             foreach (var parentNumber in member.Parents)
             {
                 var parent = _members[parentNumber];
-                if (parent.Equation.Moves) Mark(parent.Outbound, _outbound, parent, word, states);
-                else Flip(parent, word, parent.NeedsOne ? states : Combined(parent, word));
+                if (parent.Equation.Moves)
+                    Mark(parent.Outbound, _outbound, parent, word, states);
+                else
+                    Flip(parent, word, parent.NeedsOne ? states : Combined(parent, word));
             }
         }
     }
@@ -130,9 +167,11 @@ internal sealed unsafe class Propagation
 
         public override bool Produce(Outbox outbox, Tally tally)
         {
-            for (var end = Math.Min(p._solution.Words, _word + SliceWords); _word < end; _word++) p.Seed(_word, _counting);
+            for (var end = Math.Min(p._solution.Words, _word + SliceWords); _word < end; _word++)
+                p.Seed(_word, _counting);
             p.PassOnLocally();
-            if (_word < p._solution.Words) return true;
+            if (_word < p._solution.Words)
+                return true;
             tally.Count += p._outbound.Count;
             return false;
         }
@@ -152,10 +191,15 @@ internal sealed unsafe class Propagation
                 (var states, member.Outbound[word]) = (member.Outbound[word], 0);
                 for (; states != 0; states &= states - 1)
                 {
-                    for (var edge = edges.Into(((long)word << 6) + BitOperations.TrailingZeroCount(states), out var end); edge < end;)
+                    for (
+                        var edge = edges.Into(((long)word << 6) + BitOperations.TrailingZeroCount(states), out var end);
+                        edge < end;
+
+                    )
                     {
                         var from = (long)source.Read(ref edge);
-                        if (!member.Labels!.Matches(tag.Read(ref edge))) continue;
+                        if (!member.Labels!.Matches(tag.Read(ref edge)))
+                            continue;
                         ref var at = ref outbox.To(ids.Shard(from), 2 * sizeof(uint));
                         Narrow.Position.Write(ref at, (ulong)ids.Position(from));
                         memberNumber.Write(ref at, (ulong)number);
@@ -172,7 +216,8 @@ internal sealed unsafe class Propagation
             {
                 var id = (long)Narrow.Position.Read(ref at);
                 var member = members[memberNumber.Read(ref at)];
-                if (Bits.Has(member.Values, id) == start && (member.NeedsOne || --member.Waiting[id] == 0)) p.Flip(member, id >> 6, 1UL << (int)id);
+                if (Bits.Has(member.Values, id) == start && (member.NeedsOne || --member.Waiting[id] == 0))
+                    p.Flip(member, id >> 6, 1UL << (int)id);
             }
         }
     }

@@ -26,7 +26,8 @@ internal sealed unsafe class Solution(Arena arena, EquationSystem system) : ISna
         foreach (var operand in equation.Operands)
         {
             value = all ? value & Of(operand, optimistic)[word] : value | Of(operand, optimistic)[word];
-            if (value == decided) break;
+            if (value == decided)
+                break;
         }
         return value;
     }
@@ -37,7 +38,8 @@ internal sealed unsafe class Solution(Arena arena, EquationSystem system) : ISna
         for (var slot = 0; slot < _sets.Length; slot++)
         {
             to.Put(_sets[slot] != 0);
-            if (_sets[slot] != 0) to.PutBytes((byte*)_sets[slot], Words * 8);
+            if (_sets[slot] != 0)
+                to.PutBytes((byte*)_sets[slot], Words * 8);
         }
     }
 
@@ -46,9 +48,11 @@ internal sealed unsafe class Solution(Arena arena, EquationSystem system) : ISna
         States = from.Get<long>();
         for (var slot = 0; slot < _sets.Length; slot++)
         {
-            if (from.Get<bool>()) from.GetBytes((byte*)Slot(slot), Words * 8);
+            if (from.Get<bool>())
+                from.GetBytes((byte*)Slot(slot), Words * 8);
         }
     }
 
-    private ulong* Slot(int slot) => (ulong*)(_sets[slot] != 0 ? _sets[slot] : _sets[slot] = (nint)arena.Allocate<ulong>(Words));
+    private ulong* Slot(int slot) =>
+        (ulong*)(_sets[slot] != 0 ? _sets[slot] : _sets[slot] = (nint)arena.Allocate<ulong>(Words));
 }

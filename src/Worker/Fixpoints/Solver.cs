@@ -44,7 +44,9 @@ internal sealed class Solver
                 return _observations.Begin(observe);
             case Solve { Operation: (int)Operation.Propagate } solve:
                 FreeWorking();
-                return (_propagation = new Propagation(_working, _graph, _system, Solution, _observations, solve)).Prepare();
+                return (
+                    _propagation = new Propagation(_working, _graph, _system, Solution, _observations, solve)
+                ).Prepare();
             case Solve solve:
                 return new WordRound(this, solve);
             case Spread:
@@ -55,7 +57,15 @@ internal sealed class Solver
                 if (_search?.Goal != (SearchGoal)start.Goal)
                 {
                     FreeWorking();
-                    _search = new EvidenceSearch(_working, _graph, _system, Solution, _observations, new EvidenceMap(_system, (SearchGoal)start.Goal), start.IsExact);
+                    _search = new EvidenceSearch(
+                        _working,
+                        _graph,
+                        _system,
+                        Solution,
+                        _observations,
+                        new EvidenceMap(_system, (SearchGoal)start.Goal),
+                        start.IsExact
+                    );
                 }
                 return Answer.After(() => _search.Start(start));
             case SearchBack back:
@@ -87,18 +97,22 @@ internal sealed class Solver
 
         public override bool Produce(Outbox outbox, Tally tally)
         {
-            if (_node == command.Nodes.Length) return false;
+            if (_node == command.Nodes.Length)
+                return false;
             var (solution, node) = (solver.Solution, command.Nodes[_node]);
             var values = solution.Of(node, command.Optimistic);
             for (var end = Math.Min(solution.Words, _word + SliceWords); _word < end; _word++)
             {
-                var value = (Operation)command.Operation == Operation.Reset ? (command.Greatest ? ulong.MaxValue : 0)
+                var value =
+                    (Operation)command.Operation == Operation.Reset ? (command.Greatest ? ulong.MaxValue : 0)
                     : solver._system.IsObserved(node) ? solver._observations.Value(node, _word, command.Optimistic)
                     : solution.Combine(solver._system.Nodes[node], _word, command.Optimistic);
-                if (((value ^ values[_word]) & Bits.Below(solution.States, _word)) != 0) tally.Count++;
+                if (((value ^ values[_word]) & Bits.Below(solution.States, _word)) != 0)
+                    tally.Count++;
                 values[_word] = value;
             }
-            if (_word == solution.Words) (_node, _word) = (_node + 1, 0);
+            if (_word == solution.Words)
+                (_node, _word) = (_node + 1, 0);
             return true;
         }
     }

@@ -7,11 +7,13 @@ namespace GlobalVars.Worker.Hosting;
 /// <summary>Stands in for a cluster's shard region in one process: it makes a shard entity when one is first asked for.</summary>
 internal sealed class LocalRegion(Props entity) : UntypedActor
 {
-    public static Props Props(WorkerResources resources) => Akka.Actor.Props.Create(() => new LocalRegion(ShardEntity.Props(resources)));
+    public static Props Props(WorkerResources resources) =>
+        Akka.Actor.Props.Create(() => new LocalRegion(ShardEntity.Props(resources)));
 
     protected override void OnReceive(object message)
     {
-        if (message is not StartShard start) return;
+        if (message is not StartShard start)
+            return;
         var name = ShardRouting.EntityOf(start);
         var child = Context.Child(name);
         (child.IsNobody() ? Context.ActorOf(entity, name) : child).Forward(start);

@@ -36,7 +36,19 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
     void IPost.ToShard(int shard, IJobMessage message) => _peers[shard].Tell(message, ActorRefs.NoSender);
 
     void IPost.Report(long round, Tally tally, byte[]? reply) =>
-        _job!.Tell(new RoundDone(_start!.Attempt, round, _start.Shard, tally, reply, _shard!.States, _shard.Memory, resources.IsLeaving), ActorRefs.NoSender);
+        _job!.Tell(
+            new RoundDone(
+                _start!.Attempt,
+                round,
+                _start.Shard,
+                tally,
+                reply,
+                _shard!.States,
+                _shard.Memory,
+                resources.IsLeaving
+            ),
+            ActorRefs.NoSender
+        );
 
     protected override void OnReceive(object message)
     {
@@ -44,7 +56,8 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
         {
             (_start, _shared, _job) = (first, resources.Join(first), Context.Watch(Sender));
         }
-        if (_start is null || (message is IJobMessage stamped && stamped.Attempt != _start.Attempt)) return;
+        if (_start is null || (message is IJobMessage stamped && stamped.Attempt != _start.Attempt))
+            return;
         try
         {
             Handle(message, _start);
@@ -52,12 +65,22 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
         catch (Exception e) when (e is LimitException or OutOfMemoryException)
         {
             _exchange?.Abandon();
-            _job.Tell(new ShardFailed(_start.Attempt, _round, FailureKind.Limit, e is LimitException ? e.Message : "the process is out of memory"));
+            _job.Tell(
+                new ShardFailed(
+                    _start.Attempt,
+                    _round,
+                    FailureKind.Limit,
+                    e is LimitException ? e.Message : "the process is out of memory"
+                )
+            );
         }
         catch (Exception e)
         {
             Context.GetLogger().Error(e, "Shard {0} of job {1} failed", _start.Shard, _start.Attempt.Job);
-            var (kind, reason) = e is StoreException ? (FailureKind.Store, e.Message) : (FailureKind.Crash, $"a shard failed with {e.GetType().Name}: {e.Message}");
+            var (kind, reason) =
+                e is StoreException
+                    ? (FailureKind.Store, e.Message)
+                    : (FailureKind.Crash, $"a shard failed with {e.GetType().Name}: {e.Message}");
             _job.Tell(new ShardFailed(_start.Attempt, _round, kind, reason));
             Context.Stop(Self);
         }
@@ -68,7 +91,8 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
     protected override void PostStop()
     {
         _shard?.Release();
-        if (_start is not null) resources.Leave(_start.Attempt);
+        if (_start is not null)
+            resources.Leave(_start.Attempt);
     }
 
     private void Handle(object message, StartShard start)
@@ -76,11 +100,18 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
         switch (message)
         {
             case StartShard:
-                _job.Tell(new ShardStarted(start.Attempt, start.Shard, Akka.Serialization.Serialization.SerializedActorPath(Self)));
+                _job.Tell(
+                    new ShardStarted(
+                        start.Attempt,
+                        start.Shard,
+                        Akka.Serialization.Serialization.SerializedActorPath(Self)
+                    )
+                );
                 return;
             case MeetPeers meet:
                 _peers = Array.ConvertAll(meet.Paths, ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef);
-                if (meet.Program is not null) _shared!.Program.TrySetResult(JobProgram.FromBytes(meet.Program));
+                if (meet.Program is not null)
+                    _shared!.Program.TrySetResult(JobProgram.FromBytes(meet.Program));
                 _shared!.Program.Task.PipeTo(Self, success: program => new Loaded(program));
                 return;
             case Loaded loaded:
@@ -95,8 +126,10 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
                 Context.Stop(Self);
                 return;
         }
-        if (_exchange is null) Stash.Stash();
-        else Work(message, _exchange);
+        if (_exchange is null)
+            Stash.Stash();
+        else
+            Work(message, _exchange);
     }
 
     private void Work(object message, Exchange exchange)
@@ -105,7 +138,8 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
         {
             case BeginRound begin when begin.Round > _round:
                 _round = begin.Round;
-                if (begin.Command is Rewind) exchange.Abandon();
+                if (begin.Command is Rewind)
+                    exchange.Abandon();
                 exchange.Begin(begin.Round, _shard!.Begin(begin.Round, begin.Command), begin.Milliseconds);
                 break;
             case Batch batch:
@@ -119,7 +153,8 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
                 break;
         }
         // While a slice is queued, the mailbox is emptied first: taking batches in is what frees the other shards.
-        if (_resuming || !exchange.Pump()) return;
+        if (_resuming || !exchange.Pump())
+            return;
         _resuming = true;
         Self.Tell(Resume);
     }

@@ -23,7 +23,8 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store)
     {
         get
         {
-            lock (_jobs) return _jobs.Count > 0;
+            lock (_jobs)
+                return _jobs.Count > 0;
         }
     }
 
@@ -32,7 +33,8 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store)
     {
         lock (_jobs)
         {
-            if (!_jobs.TryGetValue(start.Attempt, out var job)) _jobs[start.Attempt] = job = new JobResources(Budget(start.MaxMemory ?? long.MaxValue, Memory));
+            if (!_jobs.TryGetValue(start.Attempt, out var job))
+                _jobs[start.Attempt] = job = new JobResources(Budget(start.MaxMemory ?? long.MaxValue, Memory));
             job.Shards++;
             return job;
         }
@@ -42,11 +44,13 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store)
     {
         lock (_jobs)
         {
-            if (--_jobs[attempt].Shards == 0) _jobs.Remove(attempt);
+            if (--_jobs[attempt].Shards == 0)
+                _jobs.Remove(attempt);
         }
     }
 
-    private static MemoryBudget Budget(long bytes, MemoryBudget? parent) => new(bytes, $"the memory limit of {Sizes.Format(bytes)} is reached", parent);
+    private static MemoryBudget Budget(long bytes, MemoryBudget? parent) =>
+        new(bytes, $"the memory limit of {Sizes.Format(bytes)} is reached", parent);
 }
 
 internal sealed class JobResources(MemoryBudget memory)

@@ -35,7 +35,8 @@ internal readonly unsafe struct Narrow(int bytes)
 
     /// <summary>Writes in the middle of a buffer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(byte* at, ulong value) => Unsafe.WriteUnaligned(at, (Unsafe.ReadUnaligned<ulong>(at) & ~_mask) | value);
+    public void Set(byte* at, ulong value) =>
+        Unsafe.WriteUnaligned(at, (Unsafe.ReadUnaligned<ulong>(at) & ~_mask) | value);
 }
 
 /// <summary>Seven bits to a byte, low bits first.</summary>
@@ -46,7 +47,8 @@ internal static unsafe class Varint
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Write(ref byte* at, ulong value)
     {
-        for (; value >= 0x80; value >>= 7) *at++ = (byte)(value | 0x80);
+        for (; value >= 0x80; value >>= 7)
+            *at++ = (byte)(value | 0x80);
         *at++ = (byte)value;
     }
 
@@ -57,7 +59,8 @@ internal static unsafe class Varint
         for (var shift = 0; ; shift += 7)
         {
             value |= (ulong)(*at & 0x7F) << shift;
-            if (*at++ < 0x80) return value;
+            if (*at++ < 0x80)
+                return value;
         }
     }
 }

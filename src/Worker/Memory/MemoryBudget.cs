@@ -15,9 +15,14 @@ internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? pare
     {
         const long Runtime = 128L << 20;
         var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (OperatingSystem.IsLinux() && File.Exists("/proc/meminfo")
-            && File.ReadLines("/proc/meminfo").FirstOrDefault(line => line.StartsWith("MemAvailable:", StringComparison.Ordinal)) is { } line
-            && long.TryParse(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1], out var kilobytes))
+        if (
+            OperatingSystem.IsLinux()
+            && File.Exists("/proc/meminfo")
+            && File.ReadLines("/proc/meminfo")
+                .FirstOrDefault(line => line.StartsWith("MemAvailable:", StringComparison.Ordinal))
+                is { } line
+            && long.TryParse(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1], out var kilobytes)
+        )
         {
             available = Math.Min(available, kilobytes << 10);
         }
@@ -28,7 +33,8 @@ internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? pare
     {
         try
         {
-            if (Interlocked.Add(ref _used, bytes) > limit) throw new LimitException(reason);
+            if (Interlocked.Add(ref _used, bytes) > limit)
+                throw new LimitException(reason);
             parent?.Charge(bytes);
         }
         catch (LimitException)

@@ -31,15 +31,18 @@ internal sealed unsafe class NativeLog(Arena arena, int entryBytes)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte* Append()
     {
-        if (Count == _charged) Extend();
+        if (Count == _charged)
+            Extend();
         return this[Count++];
     }
 
     /// <summary>Appends adjacent entries, skipping the rest of a segment that is too short for them.</summary>
     public byte* AppendRun(int entries)
     {
-        while (Count + entries > SegmentEnd(Count)) Count = SegmentEnd(Count);
-        while (_charged < Count + entries) Extend();
+        while (Count + entries > SegmentEnd(Count))
+            Count = SegmentEnd(Count);
+        while (_charged < Count + entries)
+            Extend();
         Count += entries;
         return this[Count - entries];
     }
@@ -51,7 +54,8 @@ internal sealed unsafe class NativeLog(Arena arena, int entryBytes)
         if (_charged == _reserved)
         {
             var end = SegmentEnd(_reserved);
-            _origins[BitOperations.Log2((ulong)_reserved | FirstSegment)] = arena.Reserve((end - _reserved) * entryBytes) - (_reserved * entryBytes);
+            _origins[BitOperations.Log2((ulong)_reserved | FirstSegment)] =
+                arena.Reserve((end - _reserved) * entryBytes) - (_reserved * entryBytes);
             _reserved = end;
         }
         var more = Math.Min(_reserved - _charged, (ChargeBytes / entryBytes) + 1);

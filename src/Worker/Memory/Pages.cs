@@ -20,17 +20,23 @@ internal static unsafe partial class Pages
             NativeMemory.Clear(block, (nuint)bytes);
             return block;
         }
-        const int ReadWrite = 3, PrivateAnonymousUnreserved = 0x4022, HugePages = 14;
+        const int ReadWrite = 3,
+            PrivateAnonymousUnreserved = 0x4022,
+            HugePages = 14;
         var mapped = Map(null, (nuint)bytes, ReadWrite, PrivateAnonymousUnreserved, -1, 0);
-        if (mapped == (void*)-1) throw new LimitException("the operating system has no more memory to give");
-        if (bytes >= HugeBytes) _ = Advise(mapped, (nuint)bytes, HugePages);
+        if (mapped == (void*)-1)
+            throw new LimitException("the operating system has no more memory to give");
+        if (bytes >= HugeBytes)
+            _ = Advise(mapped, (nuint)bytes, HugePages);
         return mapped;
     }
 
     public static void Return(void* block, long bytes)
     {
-        if (IsMapped(bytes)) _ = Unmap(block, (nuint)bytes);
-        else NativeMemory.AlignedFree(block);
+        if (IsMapped(bytes))
+            _ = Unmap(block, (nuint)bytes);
+        else
+            NativeMemory.AlignedFree(block);
     }
 
     /// <summary>Whether the untouched part of such a block is free.</summary>

@@ -34,12 +34,19 @@ internal sealed unsafe class Election(Arena arena, Graph graph, Partition partit
     // record:  | block's position | size of some parts together | size of the largest | its global id |       all varints
     private bool SendSizes(Outbox outbox, Tally tally)
     {
-        for (var end = Math.Min(parts.Owned.Count, _next + (4 * Graph.Slice)); _next < end;)
+        for (var end = Math.Min(parts.Owned.Count, _next + (4 * Graph.Slice)); _next < end; )
         {
             var (block, contest) = (BlockOf(_next), default(Contest));
-            for (; _next < end && BlockOf(_next) == block; _next++) contest.Add(new Contest(parts.Owned[_next].Size, parts.Owned[_next].Size, graph.Ids.Of(graph.Self, _next)));
+            for (; _next < end && BlockOf(_next) == block; _next++)
+                contest.Add(
+                    new Contest(parts.Owned[_next].Size, parts.Owned[_next].Size, graph.Ids.Of(graph.Self, _next))
+                );
             ref var at = ref outbox.To(graph.Ids.Shard(block), 4 * Varint.MostBytes);
-            foreach (var number in (ReadOnlySpan<long>)[graph.Ids.Position(block), contest.Signed, contest.Largest, contest.Part]) Varint.Write(ref at, (ulong)number);
+            foreach (
+                var number in (ReadOnlySpan<long>)
+                    [graph.Ids.Position(block), contest.Signed, contest.Largest, contest.Part]
+            )
+                Varint.Write(ref at, (ulong)number);
         }
         return _next < parts.Owned.Count;
     }
@@ -51,8 +58,10 @@ internal sealed unsafe class Election(Arena arena, Graph graph, Partition partit
             uint id;
             var block = Varint.Read(ref at);
             _contested.Add(&block, 1, &id);
-            if (id == _contests.Count) _contests.Add(default);
-            _contests[id].Add(new Contest((long)Varint.Read(ref at), (long)Varint.Read(ref at), (long)Varint.Read(ref at)));
+            if (id == _contests.Count)
+                _contests.Add(default);
+            _contests[id]
+                .Add(new Contest((long)Varint.Read(ref at), (long)Varint.Read(ref at), (long)Varint.Read(ref at)));
         }
     }
 
@@ -63,9 +72,13 @@ internal sealed unsafe class Election(Arena arena, Graph graph, Partition partit
         {
             ref var block = ref partition.Owned[(long)_contested.Log.Word(_next)];
             var contest = _contests[_next];
-            if ((block.Size -= contest.Signed) > 0) continue;
+            if ((block.Size -= contest.Signed) > 0)
+                continue;
             block.Size = contest.Largest;
-            Varint.Write(ref outbox.To(graph.Ids.Shard(contest.Part), Varint.MostBytes), (ulong)graph.Ids.Position(contest.Part));
+            Varint.Write(
+                ref outbox.To(graph.Ids.Shard(contest.Part), Varint.MostBytes),
+                (ulong)graph.Ids.Position(contest.Part)
+            );
         }
         return _next < _contests.Count;
     }
@@ -83,6 +96,7 @@ internal sealed unsafe class Election(Arena arena, Graph graph, Partition partit
 
     private record struct Contest(long Signed, long Largest, long Part)
     {
-        public void Add(Contest other) => this = (other.Largest > Largest ? other : this) with { Signed = Signed + other.Signed };
+        public void Add(Contest other) =>
+            this = (other.Largest > Largest ? other : this) with { Signed = Signed + other.Signed };
     }
 }

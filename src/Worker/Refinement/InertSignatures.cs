@@ -28,7 +28,14 @@ internal sealed unsafe class InertSignatures
 
     public InertSignatures(Arena arena, Graph graph, Partition partition, OutEdges outEdges, InEdges inEdges)
     {
-        (_graph, _partition, _out, _in, _arenas, _queue) = (graph, partition, outEdges, inEdges, [arena.NewChild(), arena.NewChild()], new(arena));
+        (_graph, _partition, _out, _in, _arenas, _queue) = (
+            graph,
+            partition,
+            outEdges,
+            inEdges,
+            [arena.NewChild(), arena.NewChild()],
+            new(arena)
+        );
         _current = arena.Allocate<uint>(graph.Table.Count);
         _dirtySuccessors = arena.Allocate<uint>(graph.Table.Count);
         _table = new StateTable(_arenas[0], StateShape.Signature);
@@ -39,8 +46,10 @@ internal sealed unsafe class InertSignatures
 
     public Round Begin(FollowInert command)
     {
-        if (command.All && command.Phase == InertPhase.Dirty) _partition.MarkAllDirty();
-        if (command.Phase == InertPhase.Prime && _table.Count > (2 * _graph.Table.Count) + 1024) DropUnused();
+        if (command.All && command.Phase == InertPhase.Dirty)
+            _partition.MarkAllDirty();
+        if (command.Phase == InertPhase.Prime && _table.Count > (2 * _graph.Table.Count) + 1024)
+            DropUnused();
         return new PhaseRound(this, command.Phase);
     }
 
@@ -58,14 +67,16 @@ internal sealed unsafe class InertSignatures
     private void DropUnused()
     {
         var kept = new StateTable(_arenas[1], StateShape.Signature);
-        for (var state = 0L; state < _graph.Table.Count; state++) kept.Add(Of(state), 1, _current + state);
+        for (var state = 0L; state < _graph.Table.Count; state++)
+            kept.Add(Of(state), 1, _current + state);
         _arenas[0].Free();
         (_table, _arenas[0], _arenas[1]) = (kept, _arenas[1], _arenas[0]);
     }
 
     private void Enqueue(uint state)
     {
-        if ((_partition.Flags[state] & StateFlags.Queued) == 0) _queue.Add(state);
+        if ((_partition.Flags[state] & StateFlags.Queued) == 0)
+            _queue.Add(state);
         _partition.Flags[state] |= StateFlags.Queued;
     }
 
@@ -73,10 +84,11 @@ internal sealed unsafe class InertSignatures
     private void SendBack(uint state, bool withSignature, Outbox outbox)
     {
         var words = withSignature ? StateShape.Signature.WordsOf(Of(state)) : 0;
-        for (var edge = _in.Into(state, out var end); edge < end;)
+        for (var edge = _in.Into(state, out var end); edge < end; )
         {
             var from = (long)_in.Source.Read(ref edge);
-            if ((_in.Tag.Read(ref edge) & 1) == 0) continue;
+            if ((_in.Tag.Read(ref edge) & 1) == 0)
+                continue;
             ref var at = ref outbox.To(_graph.Ids.Shard(from), (words + 2) * 8);
             Narrow.Position.Write(ref at, (ulong)_graph.Ids.Position(from));
             _partition.Id.Write(ref at, (ulong)_partition[state]);
@@ -92,9 +104,11 @@ internal sealed unsafe class InertSignatures
         }
         else if (phase == InertPhase.Prime)
         {
-            if (_out.AddSteps(state, skipInert: true, _signature) > _dirtySuccessors[state]) _signature.AddAll(Of(state));
+            if (_out.AddSteps(state, skipInert: true, _signature) > _dirtySuccessors[state])
+                _signature.AddAll(Of(state));
             _current[state] = Intern();
-            if (_dirtySuccessors[state] == 0) Enqueue(state);
+            if (_dirtySuccessors[state] == 0)
+                Enqueue(state);
             tally.Count++;
         }
         else if (phase == InertPhase.Cyclic && _dirtySuccessors[state] > 0)
@@ -119,7 +133,8 @@ internal sealed unsafe class InertSignatures
             _signature.AddAll(signature);
             _current[state] = Intern();
         }
-        if (phase == InertPhase.Acyclic ? --_dirtySuccessors[state] == 0 : _current[state] != before) Enqueue(state);
+        if (phase == InertPhase.Acyclic ? --_dirtySuccessors[state] == 0 : _current[state] != before)
+            Enqueue(state);
     }
 
     private sealed class PhaseRound(InertSignatures owner, InertPhase phase) : Round
@@ -135,7 +150,8 @@ internal sealed unsafe class InertSignatures
             {
                 if (_visited < dirty.Count)
                 {
-                    if (dirty[_visited++] is var state && !partition.IsAlone(state)) owner.Visit(phase, state, outbox, tally);
+                    if (dirty[_visited++] is var state && !partition.IsAlone(state))
+                        owner.Visit(phase, state, outbox, tally);
                     continue;
                 }
                 var next = owner._queue.Pop();
@@ -151,8 +167,10 @@ internal sealed unsafe class InertSignatures
             while (at < end)
             {
                 var (state, block) = ((uint)Narrow.Position.Read(ref at), (long)owner._partition.Id.Read(ref at));
-                if (owner._partition[state] == block) owner.Hear(phase, state, (ulong*)at);
-                if (phase != InertPhase.Dirty) at += StateShape.Signature.WordsOf((ulong*)at) * 8;
+                if (owner._partition[state] == block)
+                    owner.Hear(phase, state, (ulong*)at);
+                if (phase != InertPhase.Dirty)
+                    at += StateShape.Signature.WordsOf((ulong*)at) * 8;
             }
         }
     }

@@ -25,7 +25,11 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
 
     public bool List(Tally tally)
     {
-        for (var end = Math.Min(graph.Table.Count, _listed + Graph.Slice); _listed < end; _first[++_listed] = _entries.Count)
+        for (
+            var end = Math.Min(graph.Table.Count, _listed + Graph.Slice);
+            _listed < end;
+            _first[++_listed] = _entries.Count
+        )
         {
             var steps = graph.Outgoing;
             graph.Expand(_listed);
@@ -35,7 +39,8 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
                 var entry = _entries.Append();
                 _label.Write(ref entry, steps.Labels[i]);
                 _block.Write(ref entry, 0);
-                if (steps.Labels[i] == LabelTable.Tau) tally.Count++;
+                if (steps.Labels[i] == LabelTable.Tau)
+                    tally.Count++;
             }
         }
         return _listed < graph.Table.Count;
@@ -49,8 +54,10 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
         {
             var entry = _entries[edge];
             var (label, block) = (_label.Read(ref entry), (long)_block.At(entry));
-            if (label == LabelTable.Tau && block == own) inert++;
-            else into.Add(label, block);
+            if (label == LabelTable.Tau && block == own)
+                inert++;
+            else
+                into.Add(label, block);
         }
         return inert;
     }
@@ -59,7 +66,7 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
     public void Tell(long state, InEdges edges, Outbox outbox, byte kind)
     {
         var (source, tag, ids, block) = (edges.Source, edges.Tag, graph.Ids, (ulong)partition[state]);
-        for (var edge = edges.Into(state, out var end); edge < end;)
+        for (var edge = edges.Into(state, out var end); edge < end; )
         {
             var from = (long)source.Read(ref edge);
             ref var at = ref outbox.To(ids.Shard(from), 3 * sizeof(long));
@@ -72,7 +79,8 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
 
     /// <summary>Reads one piece of news, after its first byte. It takes effect at the next <see cref="Absorb"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Hear(ref byte* at, InEdges edges) => _heard.Add(((uint)Narrow.Position.Read(ref at), (uint)edges.Tag.Read(ref at), _block.Read(ref at)));
+    public void Hear(ref byte* at, InEdges edges) =>
+        _heard.Add(((uint)Narrow.Position.Read(ref at), (uint)edges.Tag.Read(ref at), _block.Read(ref at)));
 
     public void Absorb()
     {
@@ -80,8 +88,10 @@ internal sealed unsafe class OutEdges(Arena arena, Graph graph, Partition partit
         var news = CollectionsMarshal.AsSpan(_heard);
         for (var i = 0; i < news.Length; i++)
         {
-            if (i + (2 * Stage) < news.Length) Arena.Prefetch(_first + news[i + (2 * Stage)].State);
-            if (i + Stage < news.Length) Arena.Prefetch(_entries[_first[news[i + Stage].State] + news[i + Stage].Place]);
+            if (i + (2 * Stage) < news.Length)
+                Arena.Prefetch(_first + news[i + (2 * Stage)].State);
+            if (i + Stage < news.Length)
+                Arena.Prefetch(_entries[_first[news[i + Stage].State] + news[i + Stage].Place]);
             _block.Set(_entries[_first[news[i].State] + news[i].Place] + _label.Bytes, news[i].Block);
             partition.MarkDirty(news[i].State);
         }

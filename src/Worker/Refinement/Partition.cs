@@ -45,31 +45,36 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
     public void Start(long states, long allStates, GlobalIds ids, int self)
     {
         Allocate(states, Narrow.UpTo(ids.Largest(allStates)));
-        if (self == 0) Owned.Add(new BlockRecord(allStates, 0, -1));
+        if (self == 0)
+            Owned.Add(new BlockRecord(allStates, 0, -1));
     }
 
     public bool IsAlone(long state) => (Flags[state] & StateFlags.Alone) != 0;
 
     public void MarkDirty(uint state)
     {
-        if ((Flags[state] & (StateFlags.Dirty | StateFlags.Alone)) != 0) return;
+        if ((Flags[state] & (StateFlags.Dirty | StateFlags.Alone)) != 0)
+            return;
         Flags[state] |= StateFlags.Dirty;
         Dirty.Add(state);
     }
 
     public void MarkAllDirty()
     {
-        for (var state = 0U; state < _states; state++) MarkDirty(state);
+        for (var state = 0U; state < _states; state++)
+            MarkDirty(state);
     }
 
     /// <summary>In order, they read their edges from memory in sequence.</summary>
     public void SortDirtyIfMany()
     {
-        if (Dirty.Count < _states / 32) return;
+        if (Dirty.Count < _states / 32)
+            return;
         Dirty.Clear();
         for (var state = 0U; state < _states; state++)
         {
-            if ((Flags[state] & StateFlags.Dirty) != 0) Dirty.Add(state);
+            if ((Flags[state] & StateFlags.Dirty) != 0)
+                Dirty.Add(state);
         }
     }
 
@@ -79,14 +84,16 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
         to.Put(Id.Bytes);
         to.PutBytes(_blocks, _states * Id.Bytes);
         to.Put(Owned.Count);
-        for (var i = 0L; i < Owned.Count; i++) to.Put(Owned[i]);
+        for (var i = 0L; i < Owned.Count; i++)
+            to.Put(Owned[i]);
     }
 
     public void Load(Stream from)
     {
         Allocate(from.Get<long>(), new Narrow(from.Get<int>()));
         from.GetBytes(_blocks, _states * Id.Bytes);
-        for (var count = from.Get<long>(); count > 0; count--) Owned.Add(from.Get<BlockRecord>());
+        for (var count = from.Get<long>(); count > 0; count--)
+            Owned.Add(from.Get<BlockRecord>());
     }
 
     private void Allocate(long states, Narrow id)

@@ -51,8 +51,10 @@ internal sealed unsafe class Parts(Arena arena, Graph graph, Partition partition
 
     private ReadOnlySpan<uint> Intern(StateTable table, Successors signatures)
     {
-        if (_ids.Length < signatures.Count) _ids = new uint[signatures.Count * 2];
-        fixed (uint* ids = _ids) table.Add(signatures.Targets, signatures.Count, ids);
+        if (_ids.Length < signatures.Count)
+            _ids = new uint[signatures.Count * 2];
+        fixed (uint* ids = _ids)
+            table.Add(signatures.Targets, signatures.Count, ids);
         return _ids.AsSpan(0, signatures.Count);
     }
 
@@ -64,7 +66,8 @@ internal sealed unsafe class Parts(Arena arena, Graph graph, Partition partition
         {
             var state = dirty.Pop();
             _partition.Flags[state] &= ~StateFlags.Dirty;
-            if (_partition.IsAlone(state)) continue;
+            if (_partition.IsAlone(state))
+                continue;
             _signature.Clear();
             sign(state, _signature);
             _signature.Encode(_partition[state], state, buffer);
@@ -72,7 +75,8 @@ internal sealed unsafe class Parts(Arena arena, Graph graph, Partition partition
         var groups = Intern(_local, buffer);
         for (var i = 0; i < groups.Length; i++)
         {
-            if (groups[i] == Groups.Count) Groups.Add(default);
+            if (groups[i] == Groups.Count)
+                Groups.Add(default);
             ref var group = ref Groups[groups[i]];
             Members.Add(((uint)buffer.Labels[i], group.LastMember));
             group = new Group(group.Size + 1, (uint)Members.Count - 1);
@@ -113,13 +117,16 @@ internal sealed unsafe class Parts(Arena arena, Graph graph, Partition partition
             buffer.Clear();
             while (at < end)
             {
-                parts.Requests.Add(new Request(Shard: (int)Varint.Read(ref at), Group: (uint)Varint.Read(ref at), Part: 0));
+                parts.Requests.Add(
+                    new Request(Shard: (int)Varint.Read(ref at), Group: (uint)Varint.Read(ref at), Part: 0)
+                );
                 _codec.Read(ref at, Varint.Read(ref at), buffer);
             }
             var ids = parts.Intern(parts.Signatures, buffer);
             for (var i = 0; i < ids.Length; i++)
             {
-                if (ids[i] == parts.Owned.Count) parts.Owned.Add(new Part(0));
+                if (ids[i] == parts.Owned.Count)
+                    parts.Owned.Add(new Part(0));
                 parts.Owned[ids[i]].Size += (long)buffer.Labels[i];
                 parts.Requests[first + i] = parts.Requests[first + i] with { Part = ids[i] };
             }

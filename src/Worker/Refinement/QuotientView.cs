@@ -12,7 +12,13 @@ namespace GlobalVars.Worker.Refinement;
 /// Reads the quotient off a stable partition. A block's edges are its signature. Once all states are signed, exactly
 /// one shard has that: the one that its hash names or, for a state alone in its block, that state's own.
 /// </summary>
-internal sealed unsafe class QuotientView(Arena arena, Graph graph, Partition partition, Parts parts, Action<long, Signature> sign)
+internal sealed unsafe class QuotientView(
+    Arena arena,
+    Graph graph,
+    Partition partition,
+    Parts parts,
+    Action<long, Signature> sign
+)
 {
     private readonly Signature _signature = new();
     private readonly StateTable _blocks = new(arena, StateShape.Fixed(64));
@@ -28,10 +34,12 @@ internal sealed unsafe class QuotientView(Arena arena, Graph graph, Partition pa
         return new CallbackRound(
             (_, tally) =>
             {
-                for (var end = Math.Min(Sources, source + Graph.Slice); source < end; source++) tally.Transitions += Load(source) < 0 ? 0 : _signature.Pairs.Length;
+                for (var end = Math.Min(Sources, source + Graph.Slice); source < end; source++)
+                    tally.Transitions += Load(source) < 0 ? 0 : _signature.Pairs.Length;
                 return source < Sources;
             },
-            reply: () => Replies.Of(partition.Owned.Count));
+            reply: () => Replies.Of(partition.Owned.Count)
+        );
     }
 
     public byte[] Export(int most)
@@ -40,12 +48,17 @@ internal sealed unsafe class QuotientView(Arena arena, Graph graph, Partition pa
         for (; _exported < Sources && edges.Count < most; _exported++)
         {
             var block = Load(_exported);
-            foreach (var (label, target) in block < 0 ? [] : _signature.Pairs) edges.Add(new NumberedEdge(block, label, target));
+            foreach (var (label, target) in block < 0 ? [] : _signature.Pairs)
+                edges.Add(new NumberedEdge(block, label, target));
         }
         return Replies.Of<NumberedEdge>(CollectionsMarshal.AsSpan(edges));
     }
 
-    public Round Describe(long[] blocks) => new CallbackRound((_, _) => IndexSome(), reply: () => _indexed < graph.Table.Count ? null : Replies.Of<ulong>([.. blocks.SelectMany(Describe)]));
+    public Round Describe(long[] blocks) =>
+        new CallbackRound(
+            (_, _) => IndexSome(),
+            reply: () => _indexed < graph.Table.Count ? null : Replies.Of<ulong>([.. blocks.SelectMany(Describe)])
+        );
 
     // The block whose signature is now in the buffer, or -1 if this source has none to give.
     private long Load(long source)
@@ -57,7 +70,8 @@ internal sealed unsafe class QuotientView(Arena arena, Graph graph, Partition pa
             _signature.AddAll(parts.Signatures.Log.Wide(source));
             return Signature.BlockOf(parts.Signatures.Log.Wide(source));
         }
-        if (!partition.IsAlone(state)) return -1;
+        if (!partition.IsAlone(state))
+            return -1;
         sign(state, _signature);
         return partition[state];
     }
@@ -69,8 +83,10 @@ internal sealed unsafe class QuotientView(Arena arena, Graph graph, Partition pa
             uint id;
             var block = (ulong)partition[_indexed];
             _blocks.Add(&block, 1, &id);
-            if (id == _leastMembers.Count) _leastMembers.Add((uint)_indexed);
-            else if (graph.Table.Log.IsBefore(_indexed, _leastMembers[id])) _leastMembers[id] = (uint)_indexed;
+            if (id == _leastMembers.Count)
+                _leastMembers.Add((uint)_indexed);
+            else if (graph.Table.Log.IsBefore(_indexed, _leastMembers[id]))
+                _leastMembers[id] = (uint)_indexed;
         }
         return _indexed < graph.Table.Count;
     }
@@ -81,9 +97,18 @@ internal sealed unsafe class QuotientView(Arena arena, Graph graph, Partition pa
         var id = _blocks.Find([(ulong)block]);
         var state = id == StateTable.Absent ? [] : graph.Table.Log.Copy(_leastMembers[id]);
         _signature.Clear();
-        if (id != StateTable.Absent) sign(_leastMembers[id], _signature);
-        List<ulong> words = [(ulong)record.Parent, (ulong)record.Born, (ulong)state.Length, .. state, (ulong)_signature.Pairs.Length];
-        foreach (var (label, target) in _signature.Pairs) words.AddRange([label, (ulong)target]);
+        if (id != StateTable.Absent)
+            sign(_leastMembers[id], _signature);
+        List<ulong> words =
+        [
+            (ulong)record.Parent,
+            (ulong)record.Born,
+            (ulong)state.Length,
+            .. state,
+            (ulong)_signature.Pairs.Length,
+        ];
+        foreach (var (label, target) in _signature.Pairs)
+            words.AddRange([label, (ulong)target]);
         return words;
     }
 }

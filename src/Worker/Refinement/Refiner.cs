@@ -37,7 +37,8 @@ internal sealed unsafe class Refiner
         switch (command)
         {
             case StartRefinement start:
-                if (!Partition.Exists) Partition.Start(_graph.Table.Count, start.States, _graph.Ids, _graph.Self);
+                if (!Partition.Exists)
+                    Partition.Start(_graph.Table.Count, start.States, _graph.Ids, _graph.Self);
                 _out = new OutEdges(_arena, _graph, Partition, _program.Labels);
                 return new CallbackRound((_, tally) => _out.List(tally));
             case Announce:
@@ -45,16 +46,31 @@ internal sealed unsafe class Refiner
             case FollowInert follow:
                 return (_inert ??= new InertSignatures(_arena, _graph, Partition, _out, edges!)).Begin(follow);
             case Sign sign:
-                if (sign.All) Partition.MarkAllDirty();
+                if (sign.All)
+                    Partition.MarkAllDirty();
                 Partition.SortDirtyIfMany();
-                long[] watched = [.. sign.Watched.Select(state => StateHash.Owner(state, _graph.Shards) == _graph.Self ? Partition[_graph.Table.Find(state)] : -1)];
+                long[] watched =
+                [
+                    .. sign.Watched.Select(state =>
+                        StateHash.Owner(state, _graph.Shards) == _graph.Self ? Partition[_graph.Table.Find(state)] : -1
+                    ),
+                ];
                 return _parts.Sign(sign.ByValuation ? SignByValuation : SignBySteps, Replies.Of<long>(watched));
             case Weigh:
                 return _election.Weigh();
             case Elect:
                 return _election.Elect();
             case Split split:
-                return new SplitRound(_graph, Partition, _parts, _out, edges!, _assignments, split.Round, _inert is not null);
+                return new SplitRound(
+                    _graph,
+                    Partition,
+                    _parts,
+                    _out,
+                    edges!,
+                    _assignments,
+                    split.Round,
+                    _inert is not null
+                );
             case CountQuotient:
                 return _quotient.Count();
             case ExportQuotient export:
@@ -70,14 +86,17 @@ internal sealed unsafe class Refiner
         return new CallbackRound(
             (outbox, _) =>
             {
-                for (var end = Math.Min(_graph.Table.Count, state + Graph.Slice); state < end; state++) _out.Tell(state, edges, outbox, SplitRound.Tell);
+                for (var end = Math.Min(_graph.Table.Count, state + Graph.Slice); state < end; state++)
+                    _out.Tell(state, edges, outbox, SplitRound.Tell);
                 return state < _graph.Table.Count;
             },
             (at, end) =>
             {
-                while (at++ < end) _out.Hear(ref at, edges);
+                while (at++ < end)
+                    _out.Hear(ref at, edges);
                 _out.Absorb();
-            });
+            }
+        );
     }
 
     private void SignBySteps(long state, Signature into)

@@ -8,7 +8,10 @@ internal readonly record struct Pair(ulong Label, long Block) : IComparable<Pair
 {
     public bool IsBefore(Pair other) => Label < other.Label || (Label == other.Label && Block < other.Block);
 
-    public int CompareTo(Pair other) => IsBefore(other) ? -1 : other.IsBefore(this) ? 1 : 0;
+    public int CompareTo(Pair other) =>
+        IsBefore(other) ? -1
+        : other.IsBefore(this) ? 1
+        : 0;
 }
 
 /// <summary>
@@ -39,21 +42,26 @@ internal sealed unsafe class Signature
     {
         var at = (byte*)encoded + sizeof(uint);
         Varint.Read(ref at);
-        for (var count = Varint.Read(ref at); count > 0; count--) Add(Varint.Read(ref at), (long)Varint.Read(ref at));
+        for (var count = Varint.Read(ref at); count > 0; count--)
+            Add(Varint.Read(ref at), (long)Varint.Read(ref at));
     }
 
     /// <summary>Sorts the pairs and drops the repeated ones.</summary>
     public void Normalise()
     {
         var pairs = CollectionsMarshal.AsSpan(_pairs);
-        if (pairs.Length > MostForInsertion) pairs.Sort();
+        if (pairs.Length > MostForInsertion)
+            pairs.Sort();
         var kept = 0;
         foreach (var pair in pairs)
         {
             var place = kept;
-            while (place > 0 && pair.IsBefore(pairs[place - 1])) place--;
-            if (place > 0 && pairs[place - 1] == pair) continue;
-            for (var i = kept++; i > place; i--) pairs[i] = pairs[i - 1];
+            while (place > 0 && pair.IsBefore(pairs[place - 1]))
+                place--;
+            if (place > 0 && pairs[place - 1] == pair)
+                continue;
+            for (var i = kept++; i > place; i--)
+                pairs[i] = pairs[i - 1];
             pairs[place] = pair;
         }
         CollectionsMarshal.SetCount(_pairs, kept);
@@ -72,7 +80,8 @@ internal sealed unsafe class Signature
             Varint.Write(ref at, label);
             Varint.Write(ref at, (ulong)target);
         }
-        while ((at - start) % 8 != 0) *at++ = 0;
+        while ((at - start) % 8 != 0)
+            *at++ = 0;
         *(uint*)start = (uint)((at - start) / 8);
         into.Words -= most - (int)*(uint*)start;
     }

@@ -12,7 +12,16 @@ namespace GlobalVars.Worker.Refinement;
 /// </code>
 /// </summary>
 /// <param name="isBranching">Then a state that moves is dirty too: its inert steps may have changed.</param>
-internal sealed unsafe class SplitRound(Graph graph, Partition partition, Parts parts, OutEdges outEdges, InEdges inEdges, NativeList<SplitRound.Assignment> assignments, long round, bool isBranching) : Round
+internal sealed unsafe class SplitRound(
+    Graph graph,
+    Partition partition,
+    Parts parts,
+    OutEdges outEdges,
+    InEdges inEdges,
+    NativeList<SplitRound.Assignment> assignments,
+    long round,
+    bool isBranching
+) : Round
 {
     public const byte Tell = 0;
 
@@ -25,9 +34,12 @@ internal sealed unsafe class SplitRound(Graph graph, Partition partition, Parts 
     {
         for (var i = 0; i < Graph.Slice && outbox.Sealed.Count == 0; i++)
         {
-            if (assignments.Count > 0) MoveOne(outbox);
-            else if (_answered < parts.Requests.Count) Answer(parts.Requests[_answered++], outbox, tally);
-            else return false;
+            if (assignments.Count > 0)
+                MoveOne(outbox);
+            else if (_answered < parts.Requests.Count)
+                Answer(parts.Requests[_answered++], outbox, tally);
+            else
+                return false;
         }
         return true;
     }
@@ -37,8 +49,12 @@ internal sealed unsafe class SplitRound(Graph graph, Partition partition, Parts 
         while (at < end)
         {
             var kind = *at++;
-            if (kind == Tell) outEdges.Hear(ref at, inEdges);
-            else assignments.Add(new Assignment((uint)Varint.Read(ref at), kind == AssignAlone, (long)partition.Id.Read(ref at)));
+            if (kind == Tell)
+                outEdges.Hear(ref at, inEdges);
+            else
+                assignments.Add(
+                    new Assignment((uint)Varint.Read(ref at), kind == AssignAlone, (long)partition.Id.Read(ref at))
+                );
         }
         outEdges.Absorb();
     }
@@ -53,7 +69,8 @@ internal sealed unsafe class SplitRound(Graph graph, Partition partition, Parts 
             partition.Owned.Add(new BlockRecord(part.Size, old, round));
             tally.Count++;
         }
-        if (part.Block == old && part.Size > 1) return;
+        if (part.Block == old && part.Size > 1)
+            return;
         ref var at = ref outbox.To(request.Shard, 3 * sizeof(long));
         *at++ = part.Size == 1 ? AssignAlone : Assign;
         Varint.Write(ref at, request.Group);
@@ -65,11 +82,15 @@ internal sealed unsafe class SplitRound(Graph graph, Partition partition, Parts 
         var (number, isAlone, block) = assignments[assignments.Count - 1];
         ref var group = ref parts.Groups[number];
         var (state, previous) = parts.Members[group.LastMember];
-        if ((group = new Group(group.Size - 1, previous)).Size == 0) assignments.Pop();
-        if (isAlone) partition.Flags[state] |= StateFlags.Alone;
-        if (partition[state] == block) return;
+        if ((group = new Group(group.Size - 1, previous)).Size == 0)
+            assignments.Pop();
+        if (isAlone)
+            partition.Flags[state] |= StateFlags.Alone;
+        if (partition[state] == block)
+            return;
         partition[state] = block;
-        if (isBranching) partition.MarkDirty(state);
+        if (isBranching)
+            partition.MarkDirty(state);
         outEdges.Tell(state, inEdges, outbox, Tell);
     }
 

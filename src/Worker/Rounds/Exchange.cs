@@ -44,8 +44,10 @@ internal sealed unsafe class Exchange(Attempt attempt, int self, int shards, IPo
     {
         (RoundNumber, _round, _mustReport, _mayHaveWork, _hasProduced) = (number, round, true, true, false);
         _deadline = Stopwatch.GetTimestamp() + (Stopwatch.Frequency * milliseconds / 1000);
-        if (_early.Count == 0) return;
-        for (var from = 0; from < shards; from++) Deliver(from);
+        if (_early.Count == 0)
+            return;
+        for (var from = 0; from < shards; from++)
+            Deliver(from);
     }
 
     /// <summary>Drops what is left of a round that another shard could not finish.</summary>
@@ -58,17 +60,20 @@ internal sealed unsafe class Exchange(Attempt attempt, int self, int shards, IPo
 
     public void Take(Batch batch)
     {
-        if (batch.Round < RoundNumber || batch.Sequence < _received[batch.From]) return;
+        if (batch.Round < RoundNumber || batch.Sequence < _received[batch.From])
+            return;
         _early[(batch.From, batch.Sequence)] = batch;
         Deliver(batch.From);
     }
 
     public void Take(BatchAck ack)
     {
-        if (!_inFlight.Remove((ack.From, ack.Sequence), out var buffer)) return;
+        if (!_inFlight.Remove((ack.From, ack.Sequence), out var buffer))
+            return;
         Activity++;
         _outbox.Recycle(buffer);
-        if (ack.Tally is not null) _tally.Add(ack.Tally);
+        if (ack.Tally is not null)
+            _tally.Add(ack.Tally);
     }
 
     /// <summary>Works for one short slice. Returns true if it should be called again without waiting for a message.</summary>
@@ -80,15 +85,18 @@ internal sealed unsafe class Exchange(Attempt attempt, int self, int shards, IPo
             if (_mayHaveWork)
             {
                 var now = Stopwatch.GetTimestamp();
-                if (now > sliceEnd) return true;
+                if (now > sliceEnd)
+                    return true;
                 Activity++;
                 var pauses = now > _deadline && _hasProduced && _round.CanPause;
-                if (pauses) _tally.Unfinished++;
+                if (pauses)
+                    _tally.Unfinished++;
                 (_mayHaveWork, _hasProduced) = (!pauses && _round.Produce(_outbox, _tally), true);
             }
             else if (!_outbox.Seal(self) && !_outbox.SealAll())
             {
-                if (_inFlight.Count == 0) Settle();
+                if (_inFlight.Count == 0)
+                    Settle();
                 break;
             }
         }
@@ -108,8 +116,10 @@ internal sealed unsafe class Exchange(Attempt attempt, int self, int shards, IPo
             }
             else
             {
-                if ((long)_inFlight.Count * _outbox.BufferBytes >= Outbox.WindowBytes) return false;
-                if (post.IsRemote(to)) _tally.WireBytes += data.Length;
+                if ((long)_inFlight.Count * _outbox.BufferBytes >= Outbox.WindowBytes)
+                    return false;
+                if (post.IsRemote(to))
+                    _tally.WireBytes += data.Length;
                 _inFlight[(to, _sent[to])] = parcel.Buffer;
                 post.ToShard(to, new Batch(attempt, RoundNumber, self, _sent[to]++, data));
             }
@@ -120,12 +130,18 @@ internal sealed unsafe class Exchange(Attempt attempt, int self, int shards, IPo
 
     private void Deliver(int from)
     {
-        while (_round is not null && _early.TryGetValue((from, _received[from]), out var batch) && batch.Round == RoundNumber)
+        while (
+            _round is not null
+            && _early.TryGetValue((from, _received[from]), out var batch)
+            && batch.Round == RoundNumber
+        )
         {
             _early.Remove((from, _received[from]++));
             Receive(batch.Data.Span);
-            if (_mustReport || _withheld is not null) post.ToShard(from, new BatchAck(attempt, self, batch.Sequence, null));
-            else _withheld = batch;
+            if (_mustReport || _withheld is not null)
+                post.ToShard(from, new BatchAck(attempt, self, batch.Sequence, null));
+            else
+                _withheld = batch;
         }
     }
 
@@ -133,14 +149,18 @@ internal sealed unsafe class Exchange(Attempt attempt, int self, int shards, IPo
     {
         Activity++;
         _mayHaveWork = true;
-        fixed (byte* start = data) _round!.Receive(start, start + data.Length - Batch.Padding, _tally);
+        fixed (byte* start = data)
+            _round!.Receive(start, start + data.Length - Batch.Padding, _tally);
     }
 
     private void Settle()
     {
-        if (_mustReport) post.Report(RoundNumber, _tally, _round!.Reply);
-        else if (_withheld is not null) post.ToShard(_withheld.From, new BatchAck(attempt, self, _withheld.Sequence, _tally));
-        else return;
+        if (_mustReport)
+            post.Report(RoundNumber, _tally, _round!.Reply);
+        else if (_withheld is not null)
+            post.ToShard(_withheld.From, new BatchAck(attempt, self, _withheld.Sequence, _tally));
+        else
+            return;
         (_mustReport, _withheld, _tally) = (false, null, new Tally());
     }
 }

@@ -34,14 +34,16 @@ internal sealed unsafe class Outbox
     public ref byte* To(int shard, int mostBytes)
     {
         ref var lane = ref _lanes[shard];
-        if (lane.At + mostBytes > lane.End) Renew(shard, mostBytes);
+        if (lane.At + mostBytes > lane.End)
+            Renew(shard, mostBytes);
         return ref lane.At;
     }
 
     /// <summary>Queues the records for a shard, if there are any.</summary>
     public bool Seal(int shard)
     {
-        if (_buffers[shard] is not { } buffer) return false;
+        if (_buffers[shard] is not { } buffer)
+            return false;
         Sealed.Enqueue(new Parcel(shard, buffer, (int)(_lanes[shard].At - (byte*)Unsafe.AsPointer(ref buffer[0]))));
         (_buffers[shard], _lanes[shard]) = (null, default);
         return _open.Remove(shard);
@@ -50,21 +52,27 @@ internal sealed unsafe class Outbox
     public bool SealAll()
     {
         var any = _open.Count > 0;
-        foreach (var shard in _open) Seal(shard);
+        foreach (var shard in _open)
+            Seal(shard);
         return any;
     }
 
     public void Recycle(byte[] buffer)
     {
-        if (buffer.Length == BufferBytes + Batch.Padding) _spare.Push(buffer);
+        if (buffer.Length == BufferBytes + Batch.Padding)
+            _spare.Push(buffer);
     }
 
     private void Renew(int shard, int mostBytes)
     {
         Seal(shard);
-        if (mostBytes > BufferBytes || !_spare.TryPop(out var buffer)) buffer = GC.AllocateArray<byte>(Math.Max(mostBytes, BufferBytes) + Batch.Padding, pinned: true);
+        if (mostBytes > BufferBytes || !_spare.TryPop(out var buffer))
+            buffer = GC.AllocateArray<byte>(Math.Max(mostBytes, BufferBytes) + Batch.Padding, pinned: true);
         var start = (byte*)Unsafe.AsPointer(ref buffer[0]);
-        (_buffers[shard], _lanes[shard]) = (buffer, new Lane { At = start, End = start + buffer.Length - Batch.Padding });
+        (_buffers[shard], _lanes[shard]) = (
+            buffer,
+            new Lane { At = start, End = start + buffer.Length - Batch.Padding }
+        );
         _open.Add(shard);
     }
 

@@ -15,7 +15,8 @@ internal abstract unsafe class Round
     public virtual bool Produce(Outbox outbox, Tally tally) => false;
 
     /// <summary>Takes in whole records. Batches from one shard come in the order they were written.</summary>
-    public virtual void Receive(byte* at, byte* end, Tally tally) => throw new InvalidOperationException($"{GetType().Name} expects no batches.");
+    public virtual void Receive(byte* at, byte* end, Tally tally) =>
+        throw new InvalidOperationException($"{GetType().Name} expects no batches.");
 }
 
 /// <summary>A round that a shard finishes at once and by itself.</summary>
@@ -37,7 +38,11 @@ internal sealed class Answer(byte[]? reply = null, long count = 0) : Round
 }
 
 /// <summary>A round whose state lies in the kernel that makes it.</summary>
-internal sealed unsafe class CallbackRound(Func<Outbox, Tally, bool> produce, CallbackRound.Receiver? receive = null, Func<byte[]?>? reply = null) : Round
+internal sealed unsafe class CallbackRound(
+    Func<Outbox, Tally, bool> produce,
+    CallbackRound.Receiver? receive = null,
+    Func<byte[]?>? reply = null
+) : Round
 {
     internal delegate void Receiver(byte* at, byte* end);
 
@@ -58,7 +63,8 @@ internal sealed class StepRound<T>(IEnumerable<T> slices, Func<T?, byte[]?> repl
 
     public override bool Produce(Outbox outbox, Tally tally)
     {
-        if (!_slices.MoveNext()) return false;
+        if (!_slices.MoveNext())
+            return false;
         _last = _slices.Current;
         return true;
     }

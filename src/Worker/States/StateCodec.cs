@@ -15,7 +15,8 @@ internal readonly unsafe struct StateCodec(StateShape shape)
     public void Write(ref byte* at, ulong* state, int words)
     {
         var start = at;
-        for (var i = 0; i < words; i++) Unsafe.WriteUnaligned(start + (i * 8), state[i]);
+        for (var i = 0; i < words; i++)
+            Unsafe.WriteUnaligned(start + (i * 8), state[i]);
         at = start + (words * Word.Bytes);
     }
 
@@ -25,7 +26,8 @@ internal readonly unsafe struct StateCodec(StateShape shape)
     {
         var words = Shape.WordsOf((ulong*)at);
         var state = into.Add(payload, words);
-        for (var i = 0; i < words; i++) state[i] = Word.Read(ref at);
+        for (var i = 0; i < words; i++)
+            state[i] = Word.Read(ref at);
     }
 
     /// <summary>The states of a batch that holds nothing else. Longer ones are used where they lie.</summary>
@@ -34,14 +36,16 @@ internal readonly unsafe struct StateCodec(StateShape shape)
         if (!Shape.IsOneWord)
         {
             count = 0;
-            for (var state = (ulong*)at; state < end; state += Shape.WordsOf(state)) count++;
+            for (var state = (ulong*)at; state < end; state += Shape.WordsOf(state))
+                count++;
             return (ulong*)at;
         }
         var (word, states) = (Word, count = (int)(end - at) / Word.Bytes);
         scratch.Clear();
         scratch.Reserve(0, states);
         var words = scratch.Targets;
-        for (var i = 0; i < states; i++) words[i] = word.At(at + (i * word.Bytes));
+        for (var i = 0; i < states; i++)
+            words[i] = word.At(at + (i * word.Bytes));
         return words;
     }
 }

@@ -36,7 +36,8 @@ internal readonly unsafe struct WideKey : IStateKey
         var stored = log.Wide(id);
         for (var i = 0; i < words; i++)
         {
-            if (stored[i] != state[i]) return false;
+            if (stored[i] != state[i])
+                return false;
         }
         return true;
     }

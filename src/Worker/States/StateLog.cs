@@ -27,7 +27,8 @@ internal sealed unsafe class StateLog
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong* Read(long id, ulong* scratch)
     {
-        if (!Shape.IsOneWord) return Wide(id);
+        if (!Shape.IsOneWord)
+            return Wide(id);
         *scratch = Word(id);
         return scratch;
     }
@@ -41,9 +42,13 @@ internal sealed unsafe class StateLog
     /// <summary>The order of <see cref="Protocol.Messages.Found"/>.</summary>
     public bool IsBefore(long id, long other)
     {
-        ulong first, second;
-        ulong* a = Read(id, &first), b = Read(other, &second);
-        return new ReadOnlySpan<ulong>(a, Shape.WordsOf(a)).SequenceCompareTo(new ReadOnlySpan<ulong>(b, Shape.WordsOf(b))) < 0;
+        ulong first,
+            second;
+        ulong* a = Read(id, &first),
+            b = Read(other, &second);
+        return new ReadOnlySpan<ulong>(a, Shape.WordsOf(a)).SequenceCompareTo(
+                new ReadOnlySpan<ulong>(b, Shape.WordsOf(b))
+            ) < 0;
     }
 
     public void Clear()
@@ -68,7 +73,9 @@ internal sealed unsafe class StateLog
     {
         var words = Shape.WordsOf(state);
         var copy = (ulong*)(Shape.IsVariable ? _words.AppendRun(words) : _entries.Append());
-        for (var i = 0; i < words; i++) copy[i] = state[i];
-        if (Shape.IsVariable) *(ulong**)_entries.Append() = copy;
+        for (var i = 0; i < words; i++)
+            copy[i] = state[i];
+        if (Shape.IsVariable)
+            *(ulong**)_entries.Append() = copy;
     }
 }

@@ -49,7 +49,8 @@ internal sealed unsafe class StateTable
     public uint Find(ReadOnlySpan<ulong> state)
     {
         uint id;
-        fixed (ulong* words = state) Find(words, 1, &id);
+        fixed (ulong* words = state)
+            Find(words, 1, &id);
         return id;
     }
 
@@ -58,21 +59,27 @@ internal sealed unsafe class StateTable
         var used = Count;
         Log.Clear();
         // Wiping a large index for the sake of a few states would make a run of small uses quadratic.
-        if (used * 16 < _room) Reindex(used);
-        else new Span<Bucket>(_buckets, checked((int)_bucketCount)).Clear();
+        if (used * 16 < _room)
+            Reindex(used);
+        else
+            new Span<Bucket>(_buckets, checked((int)_bucketCount)).Clear();
     }
 
     /// <summary>Makes a new index with room for so many states. Needed after appending to the log directly.</summary>
     public void Reindex(long states)
     {
-        if (states >= Absent) throw new LimitException("a shard has reached its limit of 4 billion states; run the job with more --shards");
+        if (states >= Absent)
+            throw new LimitException(
+                "a shard has reached its limit of 4 billion states; run the job with more --shards"
+            );
         _index.Free();
         (_bucketCount, _room) = (0, 0);
         // Small indexes double. Large ones grow by less, which bounds the peak at the price of more rebuilds.
         var buckets = (ulong)(states * (states < 1 << 20 ? 2 : 1.4) / (Slots * MostLoad)) + 8;
         _buckets = _index.Allocate<Bucket>((long)buckets);
         (_bucketCount, _room) = (buckets, Math.Min((long)(buckets * Slots * MostLoad), Absent - 1));
-        for (var first = 0L; first < Count; first += Block) Enter(first, (int)Math.Min(Block, Count - first));
+        for (var first = 0L; first < Count; first += Block)
+            Enter(first, (int)Math.Min(Block, Count - first));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -86,10 +93,13 @@ internal sealed unsafe class StateTable
         }
         for (var i = -Math.Min(count, 2 * Stage); i < count; i++)
         {
-            if (i + Math.Min(count, 2 * Stage) < count) Arena.Prefetch(Home(_hashes[i + Math.Min(count, 2 * Stage)]));
-            if (i < 0) continue;
+            if (i + Math.Min(count, 2 * Stage) < count)
+                Arena.Prefetch(Home(_hashes[i + Math.Min(count, 2 * Stage)]));
+            if (i < 0)
+                continue;
             var bucket = Home(_hashes[i]);
-            while (bucket->Count == Slots) bucket = Next(bucket);
+            while (bucket->Count == Slots)
+                bucket = Next(bucket);
             bucket->Put(_hashes[i], (uint)(first + i));
         }
     }
@@ -99,9 +109,12 @@ internal sealed unsafe class StateTable
         for (var first = 0; first < count; first += Block)
         {
             var block = Math.Min(Block, count - first);
-            if (add && Count + block > _room) Reindex(Count + block);
+            if (add && Count + block > _room)
+                Reindex(Count + block);
             var blockIds = ids is null ? null : ids + first;
-            states = Log.Shape.IsOneWord ? Probe<WordKey>(states, block, blockIds, add) : Probe<WideKey>(states, block, blockIds, add);
+            states = Log.Shape.IsOneWord
+                ? Probe<WordKey>(states, block, blockIds, add)
+                : Probe<WideKey>(states, block, blockIds, add);
         }
     }
 
@@ -118,15 +131,20 @@ internal sealed unsafe class StateTable
             hashes[i] = StateHash.Of(ahead, words);
             ahead += words;
         }
-        for (var i = 0; i < Math.Min(count, 2 * Stage); i++) Arena.Prefetch(Home(hashes[i]));
-        for (var i = 0; i < Math.Min(count, Stage); i++) FetchCandidate(log, hashes[i]);
+        for (var i = 0; i < Math.Min(count, 2 * Stage); i++)
+            Arena.Prefetch(Home(hashes[i]));
+        for (var i = 0; i < Math.Min(count, Stage); i++)
+            FetchCandidate(log, hashes[i]);
         for (var i = 0; i < count; i++)
         {
-            if (i + (2 * Stage) < count) Arena.Prefetch(Home(hashes[i + (2 * Stage)]));
-            if (i + Stage < count) FetchCandidate(log, hashes[i + Stage]);
+            if (i + (2 * Stage) < count)
+                Arena.Prefetch(Home(hashes[i + (2 * Stage)]));
+            if (i + Stage < count)
+                FetchCandidate(log, hashes[i + Stage]);
             var words = TKey.Words(shape, states);
             var id = Locate<TKey>(log, states, words, hashes[i], add);
-            if (ids is not null) ids[i] = id;
+            if (ids is not null)
+                ids[i] = id;
             states += words;
         }
         return states;
@@ -152,10 +170,13 @@ internal sealed unsafe class StateTable
             for (var matches = bucket->Matches(hash); matches != 0; matches &= matches - 1)
             {
                 var id = bucket->Ids[BitOperations.TrailingZeroCount(matches)];
-                if (TKey.Equal(log, id, state, words)) return id;
+                if (TKey.Equal(log, id, state, words))
+                    return id;
             }
-            if (bucket->Count == Slots) continue;
-            if (!add) return Absent;
+            if (bucket->Count == Slots)
+                continue;
+            if (!add)
+                return Absent;
             var added = (uint)log.Count;
             TKey.Append(log, state);
             bucket->Put(hash, added);
@@ -178,7 +199,9 @@ internal sealed unsafe class StateTable
         /// <summary>A bit for each used slot whose tag is that of the hash.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public uint Matches(ulong hash) =>
-            Vector128.Equals(Vector128.LoadUnsafe(ref Tags[0]), Vector128.Create((byte)hash)).ExtractMostSignificantBits() & ((1u << (int)Count) - 1);
+            Vector128
+                .Equals(Vector128.LoadUnsafe(ref Tags[0]), Vector128.Create((byte)hash))
+                .ExtractMostSignificantBits() & ((1u << (int)Count) - 1);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Put(ulong hash, uint id)

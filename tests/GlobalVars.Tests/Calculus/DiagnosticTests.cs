@@ -6,7 +6,8 @@ namespace GlobalVars.Tests.Calculus;
 
 public class DiagnosticTests
 {
-    private const string Preamble = "const N = 2; type Id = 0..N; var x: Id = 0, flag[Id]: Bool = false; act go, send(Id), recv(Id), msg(Id); proc Stop = delta;\n";
+    private const string Preamble =
+        "const N = 2; type Id = 0..N; var x: Id = 0, flag[Id]: Bool = false; act go, send(Id), recv(Id), msg(Id); proc Stop = delta;\n";
 
     // The $ marks the place that the error must point at.
     [Theory]
@@ -54,13 +55,19 @@ public class DiagnosticTests
     public void An_error_names_its_place_and_cause(string text, string message)
     {
         var errors = Errors(Preamble + text.Replace("$", "", StringComparison.Ordinal));
-        Assert.Contains(errors, e => e.Message.Contains(message, StringComparison.Ordinal) && e.Line == 2 && e.Column == text.IndexOf('$', StringComparison.Ordinal) + 1);
+        Assert.Contains(errors, e =>
+            e.Message.Contains(message, StringComparison.Ordinal)
+            && e.Line == 2
+            && e.Column == text.IndexOf('$', StringComparison.Ordinal) + 1
+        );
     }
 
     [Fact]
-    public void An_error_shows_its_line_with_a_caret() => Assert.Equal(
-        "test.gvpa:2:6: error: unknown action or process 'driv'; did you mean 'drive'?\n  init driv.delta;\n       ^^^^",
-        Assert.Single(Errors("act drive;\ninit driv.delta;")).ToString());
+    public void An_error_shows_its_line_with_a_caret() =>
+        Assert.Equal(
+            "test.gvpa:2:6: error: unknown action or process 'driv'; did you mean 'drive'?\n  init driv.delta;\n       ^^^^",
+            Assert.Single(Errors("act drive;\ninit driv.delta;")).ToString()
+        );
 
     [Theory]
     [InlineData("act a\nproc P = a.;\nvar x 0..1;\ninit P;", new[] { 1, 2, 3 })]
@@ -68,9 +75,12 @@ public class DiagnosticTests
     public void Several_errors_are_reported_at_once_and_none_follows_from_another(string text, int[] lines) =>
         Assert.Equal(lines, Errors(text).Select(e => e.Line!.Value));
 
-    private static IReadOnlyList<Diagnostic> Errors(string text) => Assert.Throws<ModelException>(() =>
-    {
-        var bound = Lts.Bind(text);
-        Lowerer.Lower(bound.Model, bound.Init);
-    }).Diagnostics;
+    private static IReadOnlyList<Diagnostic> Errors(string text) =>
+        Assert
+            .Throws<ModelException>(() =>
+            {
+                var bound = Lts.Bind(text);
+                Lowerer.Lower(bound.Model, bound.Init);
+            })
+            .Diagnostics;
 }

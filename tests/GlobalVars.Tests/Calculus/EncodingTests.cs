@@ -23,25 +23,36 @@ public class EncodingTests
         {
             var text = new RandomModel(dice, faulty).Text();
             await dice.CheckAsync(text, () => DeepStack.Run(() =>
-            {
-                var bound = Lts.Bind(text);
-                if (Lts.Explore(bound.Model, bound.Init, 300) is not { } expected) return Task.CompletedTask;
-                faults += Math.Sign(expected.Faulty.Count);
-                if (Lowerer.Lower(bound.Model, bound.Init) is PackedModel program)
                 {
-                    packed++;
-                    // The order of the steps must not change when a model goes from being interpreted to being compiled.
-                    var interpreted = Compare(expected, program, new PackedSpace(program.Code));
-                    Assert.Equal(interpreted, Compare(expected, program, new PackedSpace(program.Code, program.Code.Compile())));
-                    Assert.Equal(interpreted, Compare(expected, program, new PackedSpace(program.Code, RuleCompiler.Compile(program.Code, tabulate: false))));
-                }
-                foreach (var listed in new[] { 0, 3, 1000 })
-                {
-                    var terms = Lowerer.AsTerms(bound.Model, bound.Init, listed);
-                    Compare(expected, terms, terms.NewSpace());
-                }
-                return Task.CompletedTask;
-            }));
+                    var bound = Lts.Bind(text);
+                    if (Lts.Explore(bound.Model, bound.Init, 300) is not { } expected)
+                        return Task.CompletedTask;
+                    faults += Math.Sign(expected.Faulty.Count);
+                    if (Lowerer.Lower(bound.Model, bound.Init) is PackedModel program)
+                    {
+                        packed++;
+                        // The order of the steps must not change when a model goes from being interpreted to being compiled.
+                        var interpreted = Compare(expected, program, new PackedSpace(program.Code));
+                        Assert.Equal(
+                            interpreted,
+                            Compare(expected, program, new PackedSpace(program.Code, program.Code.Compile()))
+                        );
+                        Assert.Equal(
+                            interpreted,
+                            Compare(
+                                expected,
+                                program,
+                                new PackedSpace(program.Code, RuleCompiler.Compile(program.Code, tabulate: false))
+                            )
+                        );
+                    }
+                    foreach (var listed in new[] { 0, 3, 1000 })
+                    {
+                        var terms = Lowerer.AsTerms(bound.Model, bound.Init, listed);
+                        Compare(expected, terms, terms.NewSpace());
+                    }
+                    return Task.CompletedTask;
+                }));
         }
         Assert.InRange(packed, 100, int.MaxValue);
         Assert.True(faulty ? faults > 30 : faults == 0, $"{faults} models had a run-time error");
@@ -65,15 +76,19 @@ public class EncodingTests
         Domain[] domains = [.. bound.Model.Cells.Select(v => v.Domain)];
         foreach (var dice in Dice.Cases(300))
         {
-            var atom = new Substitution().Apply(((Formula.Check)NaiveLogic.Parse(bound, new RandomModel(dice, faulty: true).Condition(3))).Condition);
+            var atom = new Substitution().Apply(
+                ((Formula.Check)NaiveLogic.Parse(bound, new RandomModel(dice, faulty: true).Condition(3))).Condition
+            );
             Condition[] conditions = [new(program, atom), new(program, atom, interpretedStates: 0)];
             for (var rank = 0UL; rank < Tuples.Count(domains); rank++)
             {
                 var (valuation, state) = (Tuples.Unrank(domains, rank), 0UL);
-                foreach (var (cell, value) in valuation.Index()) program.Cells[cell].Write(&state, value);
+                foreach (var (cell, value) in valuation.Index())
+                    program.Cells[cell].Write(&state, value);
                 var expected = (long)Condition.Fault;
                 Record.Exception(() => expected = new Evaluation(valuation).Of(atom));
-                foreach (var condition in conditions) Assert.Equal(expected, condition.Evaluate(&state));
+                foreach (var condition in conditions)
+                    Assert.Equal(expected, condition.Evaluate(&state));
             }
         }
     }
@@ -84,7 +99,9 @@ public class EncodingTests
         foreach (var dice in Dice.Cases(60))
         {
             var bound = Lts.Bind(new RandomModel(dice, faulty: true).Text());
-            var bytes = new JobProgram(dice.OneIn(2) ? Lowerer.Lower(bound.Model, bound.Init) : Lowerer.AsTerms(bound.Model, bound.Init, 5)).ToBytes();
+            var bytes = new JobProgram(
+                dice.OneIn(2) ? Lowerer.Lower(bound.Model, bound.Init) : Lowerer.AsTerms(bound.Model, bound.Init, 5)
+            ).ToBytes();
             Assert.Equal(bytes, JobProgram.FromBytes(bytes).ToBytes());
         }
     }
@@ -98,7 +115,8 @@ public class EncodingTests
         for (var s = 0; s < expected.States.Count; s++)
         {
             var successors = new Successors();
-            fixed (ulong* state = encoded[s]) Assert.Equal(!expected.Faulty.Contains(s), space.Expand(state, successors));
+            fixed (ulong* state = encoded[s])
+                Assert.Equal(!expected.Faulty.Contains(s), space.Expand(state, successors));
             var steps = new List<(string, int)>();
             var at = successors.Targets;
             for (var i = 0; i < successors.Count; i++)
@@ -107,7 +125,8 @@ public class EncodingTests
                 at += target.Length;
                 var (label, number) = (program.Labels.Spell(successors.Labels[i]), numbers[program.Decode(target)]);
                 Assert.Equal(successors.Labels[i], program.Labels.Find(label));
-                if (!encoded.TryAdd(number, target)) Assert.Equal(encoded[number], target);
+                if (!encoded.TryAdd(number, target))
+                    Assert.Equal(encoded[number], target);
                 steps.Add((label, number));
             }
             Assert.Equal(expected.Steps[s].Order(), steps.Order());

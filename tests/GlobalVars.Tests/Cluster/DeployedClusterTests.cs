@@ -13,8 +13,12 @@ public sealed class DeployedCluster : IAsyncLifetime, IDisposable
         Postgres.SkipIfMissing();
         if (_box.Environment.TryAdd("GVC", Child.Gvc))
         {
-            foreach (var port in new[] { "HTTP_PORT", "NODE_PORT", "STORE_PORT" }) _box.Environment[port] = $"{NodeHost.FreePort()}";
-            _box.Environment["GVC_CLUSTER"] = (await _box.StartTool(Postgres.Script, "up", _box.Folder, "2").EndAsync()).Exits(0).Out.Trim().Split('=')[1];
+            foreach (var port in new[] { "HTTP_PORT", "NODE_PORT", "STORE_PORT" })
+                _box.Environment[port] = $"{NodeHost.FreePort()}";
+            _box.Environment["GVC_CLUSTER"] = (await _box.StartTool(Postgres.Script, "up", _box.Folder, "2").EndAsync())
+                .Exits(0)
+                .Out.Trim()
+                .Split('=')[1];
         }
         return _box;
     }
@@ -23,7 +27,8 @@ public sealed class DeployedCluster : IAsyncLifetime, IDisposable
 
     public async Task DisposeAsync()
     {
-        if (_box.Environment.ContainsKey("GVC")) (await _box.StartTool(Postgres.Script, "down", _box.Folder).EndAsync()).Exits(0);
+        if (_box.Environment.ContainsKey("GVC"))
+            (await _box.StartTool(Postgres.Script, "down", _box.Folder).EndAsync()).Exits(0);
     }
 
     public void Dispose() => _box.Dispose();
@@ -32,29 +37,52 @@ public sealed class DeployedCluster : IAsyncLifetime, IDisposable
 public sealed class DeployedClusterTests(DeployedCluster cluster) : IClassFixture<DeployedCluster>
 {
     [SkippableFact]
-    public async Task The_examples_have_their_expected_counts() => await Expectations.ExploreAsync(await cluster.ClientAsync());
+    public async Task The_examples_have_their_expected_counts() =>
+        await Expectations.ExploreAsync(await cluster.ClientAsync());
 
     [SkippableFact]
-    public async Task The_examples_have_their_expected_verdicts() => await Expectations.CheckAsync(await cluster.ClientAsync());
+    public async Task The_examples_have_their_expected_verdicts() =>
+        await Expectations.CheckAsync(await cluster.ClientAsync());
 
     [SkippableFact]
-    public async Task The_examples_have_their_expected_quotients() => await Expectations.ReduceAsync(await cluster.ClientAsync());
+    public async Task The_examples_have_their_expected_quotients() =>
+        await Expectations.ReduceAsync(await cluster.ClientAsync());
 
     [SkippableFact]
-    public async Task The_examples_compare_as_expected() => await Expectations.CompareAsync(await cluster.ClientAsync());
+    public async Task The_examples_compare_as_expected() =>
+        await Expectations.CompareAsync(await cluster.ClientAsync());
 
     [SkippableFact]
     public async Task An_aut_file_is_uploaded_and_its_quotient_downloaded()
     {
         var box = await cluster.ClientAsync();
-        (await box.RunAsync("explore", Repository.Example("filter-lock"), "-D", "N=4", "--out", box.PathOf("lock.aut"))).Exits(0);
-        Assert.Equal(16_116, (await box.JsonAsync("reduce", box.PathOf("lock.aut"), "--out", box.PathOf("small.aut"))).Exits(0)["reducedStates"]);
+        (
+            await box.RunAsync(
+                "explore",
+                Repository.Example("filter-lock"),
+                "-D",
+                "N=4",
+                "--out",
+                box.PathOf("lock.aut")
+            )
+        ).Exits(0);
+        Assert.Equal(
+            16_116,
+            (await box.JsonAsync("reduce", box.PathOf("lock.aut"), "--out", box.PathOf("small.aut"))).Exits(0)[
+                "reducedStates"
+            ]
+        );
         (await box.RunAsync("compare", box.PathOf("lock.aut"), box.PathOf("small.aut"))).Exits(0);
-        (await box.RunAsync("explore", box.Write("bad.aut", "des (0,1,1)\n(0,a,1)"))).Exits(2).Says("bad.aut:2: error: the state 1 is out of range");
+        (await box.RunAsync("explore", box.Write("bad.aut", "des (0,1,1)\n(0,a,1)")))
+            .Exits(2)
+            .Says("bad.aut:2: error: the state 1 is out of range");
     }
 
     [SkippableTheory]
-    [InlineData("check", "act a, b; proc P = a.P + b.a.P; init P || P; prop safe = [true*.b.b]false; prop live = mu X. [!b]X;")]
+    [InlineData(
+        "check",
+        "act a, b; proc P = a.P + b.a.P; init P || P; prop safe = [true*.b.b]false; prop live = mu X. [!b]X;"
+    )]
     [InlineData("reduce", "act a; init a || a;")]
     [InlineData("explore", "var x: 0..2 = 0; proc P = assign(x, x + 1).P; init P;")]
     [InlineData("explore", "act a; init b;")]
@@ -63,8 +91,14 @@ public sealed class DeployedClusterTests(DeployedCluster cluster) : IClassFixtur
     {
         var box = await cluster.ClientAsync();
         string[] args = [command, box.Model(text)];
-        var (remote, local) = (await box.RunAsync(args), await box.RunAsync([.. args, "--store", box.PathOf("unused.db")]));
-        static IEnumerable<string> Errors(Outcome run) => run.Error.Split('\n').Where(line => !line.StartsWith("job ", StringComparison.Ordinal) && !line.StartsWith('['));
+        var (remote, local) = (
+            await box.RunAsync(args),
+            await box.RunAsync([.. args, "--store", box.PathOf("unused.db")])
+        );
+        static IEnumerable<string> Errors(Outcome run) =>
+            run
+                .Error.Split('\n')
+                .Where(line => !line.StartsWith("job ", StringComparison.Ordinal) && !line.StartsWith('['));
         Assert.Equal((local.Code, local.Out), (remote.Code, remote.Out));
         Assert.Equal(Errors(local), Errors(remote));
     }
@@ -73,8 +107,22 @@ public sealed class DeployedClusterTests(DeployedCluster cluster) : IClassFixtur
     public async Task Jobs_run_and_queue_side_by_side_and_one_that_fails_harms_no_other()
     {
         var box = await cluster.ClientAsync();
-        var good = Enumerable.Range(0, 5).Select(i => box.JsonAsync("explore", Repository.Example("philosophers"), "-D", "N=9", "--out", box.PathOf($"{i}.aut"))).ToList();
-        (await box.JsonAsync("explore", Repository.Example("unbounded"), "--max-memory", "4M", "--job", "greedy")).Exits(3).Says("memory limit");
+        var good = Enumerable
+            .Range(0, 5)
+            .Select(i =>
+                box.JsonAsync(
+                    "explore",
+                    Repository.Example("philosophers"),
+                    "-D",
+                    "N=9",
+                    "--out",
+                    box.PathOf($"{i}.aut")
+                )
+            )
+            .ToList();
+        (await box.JsonAsync("explore", Repository.Example("unbounded"), "--max-memory", "4M", "--job", "greedy"))
+            .Exits(3)
+            .Says("memory limit");
         foreach (var (i, run) in good.Index())
         {
             Assert.Equal(19_683, (await run).Exits(0)["states"]);

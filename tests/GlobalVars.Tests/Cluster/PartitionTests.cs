@@ -11,7 +11,8 @@ public sealed class PartitionTests : IAsyncLifetime, IDisposable
 
     public async Task DisposeAsync()
     {
-        foreach (var name in _namespaces) await IpAsync($"netns delete {name}");
+        foreach (var name in _namespaces)
+            await IpAsync($"netns delete {name}");
     }
 
     public void Dispose() => _box.Dispose();
@@ -19,15 +20,32 @@ public sealed class PartitionTests : IAsyncLifetime, IDisposable
     [SkippableFact]
     public async Task A_partition_heals_and_the_cut_off_worker_comes_back()
     {
-        Skip.IfNot(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && Repository.OnPath("ip") is not null, "Network namespaces need root and iproute2.");
+        Skip.IfNot(
+            OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && Repository.OnPath("ip") is not null,
+            "Network namespaces need root and iproute2."
+        );
         await BuildNetworkAsync();
         await SecurityTests.UseCertificatesAsync(_box, "tls", "10.77.0.1");
         (_box.Environment["GVC_SEED"], _box.Environment["GVC_CLUSTER"]) = ("10.77.0.1:7401", "https://10.77.0.1:7400");
         var coordinator = On(1, "coordinator", "--listen", "10.77.0.1:7401", "--http", "10.77.0.1:7400");
-        Child[] workers = [On(2, "worker", "--listen", "10.77.0.2:7401"), On(3, "worker", "--listen", "10.77.0.3:7401")];
-        foreach (var worker in workers) await worker.SaysAsync("is a member");
+        Child[] workers =
+        [
+            On(2, "worker", "--listen", "10.77.0.2:7401"),
+            On(3, "worker", "--listen", "10.77.0.3:7401"),
+        ];
+        foreach (var worker in workers)
+            await worker.SaysAsync("is a member");
 
-        var client = On(1, "explore", Repository.Example("philosophers"), "-D", "N=15", "--checkpoint-every", "0.05", "--json");
+        var client = On(
+            1,
+            "explore",
+            Repository.Example("philosophers"),
+            "-D",
+            "N=15",
+            "--checkpoint-every",
+            "0.05",
+            "--json"
+        );
         await coordinator.SaysAsync("checkpoint of");
         await IpAsync($"-n {_prefix}0 link set port3 down");
         await coordinator.SaysAsync("going back to the last checkpoint");
@@ -38,7 +56,8 @@ public sealed class PartitionTests : IAsyncLifetime, IDisposable
         await workers[1].SaysAsync("is a member", times: 2);
     }
 
-    private Child On(int host, params string[] args) => _box.StartTool("ip", ["netns", "exec", _prefix + host, Child.Gvc, .. args]);
+    private Child On(int host, params string[] args) =>
+        _box.StartTool("ip", ["netns", "exec", _prefix + host, Child.Gvc, .. args]);
 
     private async Task IpAsync(string command) => (await _box.StartTool("ip", command.Split(' ')).EndAsync()).Exits(0);
 
@@ -50,14 +69,18 @@ public sealed class PartitionTests : IAsyncLifetime, IDisposable
             var name = _prefix + host;
             await IpAsync($"netns add {name}");
             _namespaces.Add(name);
-            string[] commands = host == 0
-                ? [$"-n {name} link add switch up type bridge"]
-                :
-                [
-                    $"-n {_prefix}0 link add port{host} up master switch type veth peer name eth0 netns {name}",
-                    $"-n {name} address add 10.77.0.{host}/24 dev eth0", $"-n {name} link set eth0 up", $"-n {name} link set lo up",
-                ];
-            foreach (var command in commands) await IpAsync(command);
+            string[] commands =
+                host == 0
+                    ? [$"-n {name} link add switch up type bridge"]
+                    :
+                    [
+                        $"-n {_prefix}0 link add port{host} up master switch type veth peer name eth0 netns {name}",
+                        $"-n {name} address add 10.77.0.{host}/24 dev eth0",
+                        $"-n {name} link set eth0 up",
+                        $"-n {name} link set lo up",
+                    ];
+            foreach (var command in commands)
+                await IpAsync(command);
         }
     }
 }

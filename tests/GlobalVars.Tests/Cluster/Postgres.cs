@@ -13,9 +13,18 @@ public sealed class Postgres : IAsyncLifetime, IDisposable
 
     public static string Script => Path.Join(Repository.Root, "deploy", "local-cluster.sh");
 
-    public static void SkipIfMissing() => Skip.IfNot(
-        OperatingSystem.IsLinux() && (Repository.OnPath("initdb") is not null || (Directory.Exists("/usr/lib/postgresql") && Directory.GetFiles("/usr/lib/postgresql", "initdb", SearchOption.AllDirectories).Length > 0)),
-        "PostgreSQL is not installed.");
+    public static void SkipIfMissing() =>
+        Skip.IfNot(
+            OperatingSystem.IsLinux()
+                && (
+                    Repository.OnPath("initdb") is not null
+                    || (
+                        Directory.Exists("/usr/lib/postgresql")
+                        && Directory.GetFiles("/usr/lib/postgresql", "initdb", SearchOption.AllDirectories).Length > 0
+                    )
+                ),
+            "PostgreSQL is not installed."
+        );
 
     public async Task<string> NewDatabaseAsync()
     {
@@ -38,5 +47,6 @@ public sealed class Postgres : IAsyncLifetime, IDisposable
 
     public void Dispose() => _box.Dispose();
 
-    private async Task<Outcome> RunAsync(string verb) => (await _box.StartTool(Script, verb, _box.Folder).EndAsync()).Exits(0);
+    private async Task<Outcome> RunAsync(string verb) =>
+        (await _box.StartTool(Script, verb, _box.Folder).EndAsync()).Exits(0);
 }

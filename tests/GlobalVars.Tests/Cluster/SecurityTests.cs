@@ -16,8 +16,11 @@ public sealed class SecurityTests : IDisposable
     internal static async Task UseCertificatesAsync(Sandbox box, string folder, string name)
     {
         Skip.IfNot(OperatingSystem.IsLinux() && Repository.OnPath("openssl") is not null, "OpenSSL is not installed.");
-        (await box.StartTool(Path.Join(Repository.Root, "deploy", "make-certificates.sh"), folder, name).EndAsync()).Exits(0);
-        foreach (var (variable, file) in new[] { ("CA", "ca.pem"), ("CERT", "node.pem"), ("KEY", "node.key") }) box.Environment[$"GVC_TLS_{variable}"] = box.PathOf($"{folder}/{file}");
+        (
+            await box.StartTool(Path.Join(Repository.Root, "deploy", "make-certificates.sh"), folder, name).EndAsync()
+        ).Exits(0);
+        foreach (var (variable, file) in new[] { ("CA", "ca.pem"), ("CERT", "node.pem"), ("KEY", "node.key") })
+            box.Environment[$"GVC_TLS_{variable}"] = box.PathOf($"{folder}/{file}");
         box.Environment["GVC_TOKEN"] = File.ReadAllText(box.PathOf($"{folder}/token")).Trim();
     }
 
@@ -38,8 +41,21 @@ public sealed class SecurityTests : IDisposable
         var coordinator = _box.Start("coordinator", "--listen", seed, "--http", http);
         var own = _box.Start("worker", "--seed", seed);
         // It trusts the cluster, so that it is the cluster that must refuse it.
-        _box.Write("both.pem", File.ReadAllText(_box.PathOf("own/ca.pem")) + File.ReadAllText(_box.PathOf("foreign/ca.pem")));
-        var foreign = _box.Start("worker", "--seed", seed, "--tls-ca", "both.pem", "--tls-cert", "foreign/node.pem", "--tls-key", "foreign/node.key");
+        _box.Write(
+            "both.pem",
+            File.ReadAllText(_box.PathOf("own/ca.pem")) + File.ReadAllText(_box.PathOf("foreign/ca.pem"))
+        );
+        var foreign = _box.Start(
+            "worker",
+            "--seed",
+            seed,
+            "--tls-ca",
+            "both.pem",
+            "--tls-cert",
+            "foreign/node.pem",
+            "--tls-key",
+            "foreign/node.key"
+        );
         await own.SaysAsync("is a member");
         await coordinator.SaysAsync("its certificate is not from this cluster's authority");
 
@@ -55,13 +71,32 @@ public sealed class SecurityTests : IDisposable
     }
 
     [SkippableFact]
-    public Task A_node_of_another_protocol_is_refused_with_a_message() => TestCluster.RunAsync(null, 1, 0, async cluster =>
-    {
-        var address = new HostPort("127.0.0.1", NodeHost.FreePort());
-        var settings = new NodeSettings(Roles.Worker, address, address, [HostPort.Parse(cluster.Coordinators[0].Address)!], null) { Protocol = NodeSettings.CurrentProtocol + 1 };
-        await using var store = new EventStore(Database.At(cluster.Box.Environment["GVC_STORE"]));
-        var node = new ClusterNode(settings, store, new WorkerRole(new WorkerResources(null, () => store)), NullLogger.Instance);
-        using var patience = new CancellationTokenSource(Wait.Patience);
-        Assert.Contains("incompatible", (await Assert.ThrowsAsync<ModelException>(() => node.RunAsync(patience.Token))).Message, StringComparison.Ordinal);
-    });
+    public Task A_node_of_another_protocol_is_refused_with_a_message() =>
+        TestCluster.RunAsync(null, 1, 0, async cluster =>
+        {
+            var address = new HostPort("127.0.0.1", NodeHost.FreePort());
+            var settings = new NodeSettings(
+                Roles.Worker,
+                address,
+                address,
+                [HostPort.Parse(cluster.Coordinators[0].Address)!],
+                null
+            )
+            {
+                Protocol = NodeSettings.CurrentProtocol + 1,
+            };
+            await using var store = new EventStore(Database.At(cluster.Box.Environment["GVC_STORE"]));
+            var node = new ClusterNode(
+                settings,
+                store,
+                new WorkerRole(new WorkerResources(null, () => store)),
+                NullLogger.Instance
+            );
+            using var patience = new CancellationTokenSource(Wait.Patience);
+            Assert.Contains(
+                "incompatible",
+                (await Assert.ThrowsAsync<ModelException>(() => node.RunAsync(patience.Token))).Message,
+                StringComparison.Ordinal
+            );
+        });
 }

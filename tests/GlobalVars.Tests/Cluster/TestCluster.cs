@@ -38,11 +38,14 @@ internal sealed class TestCluster : IDisposable
         using var cluster = new TestCluster(store);
         try
         {
-            for (var i = 0; i < coordinators; i++) await cluster.AddCoordinator().Process.SaysAsync("is a member");
-            for (var i = 0; i < workers; i++) cluster.AddWorker();
+            for (var i = 0; i < coordinators; i++)
+                await cluster.AddCoordinator().Process.SaysAsync("is a member");
+            for (var i = 0; i < workers; i++)
+                cluster.AddWorker();
             await cluster.WorkersUpAsync(workers);
             await test(cluster);
-            if (store is not null) Assert.DoesNotContain(new Uri(store).UserInfo.Split(':')[1], cluster.Logs, StringComparison.Ordinal);
+            if (store is not null)
+                Assert.DoesNotContain(new Uri(store).UserInfo.Split(':')[1], cluster.Logs, StringComparison.Ordinal);
         }
         catch (Exception e)
         {
@@ -57,14 +60,26 @@ internal sealed class TestCluster : IDisposable
         return Workers[^1];
     }
 
-    public Task WorkersUpAsync(int count) => Wait.UntilAsync(
-        async () => (await MembersAsync()).Count(m => (string)m["role"]! == "worker" && (string)m["status"]! == "up") == count, () => $"{count} workers");
+    public Task WorkersUpAsync(int count) =>
+        Wait.UntilAsync(
+            async () =>
+                (await MembersAsync()).Count(m => (string)m["role"]! == "worker" && (string)m["status"]! == "up")
+                == count,
+            () => $"{count} workers"
+        );
 
     public async Task<List<JsonNode>> MembersAsync()
     {
         try
         {
-            return [.. JsonNode.Parse(await Http.GetStringAsync(new Uri($"http://{Coordinators[^1].Http}/api/cluster")))!["members"]!.AsArray().OfType<JsonNode>()];
+            return
+            [
+                .. JsonNode.Parse(await Http.GetStringAsync(new Uri($"http://{Coordinators[^1].Http}/api/cluster")))![
+                    "members"
+                ]!
+                    .AsArray()
+                    .OfType<JsonNode>(),
+            ];
         }
         catch (HttpRequestException)
         {
@@ -75,13 +90,28 @@ internal sealed class TestCluster : IDisposable
     /// <summary>Leaves a long exploration running, with a commit behind it and most of its work ahead.</summary>
     public async Task StartLongJobAsync(string job)
     {
-        (await Box.JsonAsync("explore", Repository.Example("philosophers"), "-D", "N=15", "--job", job, "--max-states", "1000", "--checkpoint-every", "0.5")).Exits(3);
+        (
+            await Box.JsonAsync(
+                "explore",
+                Repository.Example("philosophers"),
+                "-D",
+                "N=15",
+                "--job",
+                job,
+                "--max-states",
+                "1000",
+                "--checkpoint-every",
+                "0.5"
+            )
+        ).Exits(3);
         (await Box.JsonAsync("resume", job, "--max-states", "1e9", "--detach")).Exits(0);
         await ExploringAsync(job, 0);
     }
 
     public Task<JsonNode> ExploringAsync(string job, int recoveries) =>
-        Box.StatusAsync(job, status => (string?)status["progress"]?["phase"] == "exploring" && (int)status["recoveries"]! >= recoveries);
+        Box.StatusAsync(job, status =>
+            (string?)status["progress"]?["phase"] == "exploring" && (int)status["recoveries"]! >= recoveries
+        );
 
     public async Task FinishLongJobAsync(string job) => CheckLongJob(await Box.JsonAsync("status", job, "--wait"));
 
@@ -98,7 +128,21 @@ internal sealed class TestCluster : IDisposable
     private Node AddCoordinator()
     {
         var (address, http) = (FreeAddress(), FreeAddress());
-        Coordinators.Add(new Node(Box, address, http, ["coordinator", "--listen", address, "--http", http, .. Coordinators.SelectMany(c => new[] { "--seed", c.Address })]));
+        Coordinators.Add(
+            new Node(
+                Box,
+                address,
+                http,
+                [
+                    "coordinator",
+                    "--listen",
+                    address,
+                    "--http",
+                    http,
+                    .. Coordinators.SelectMany(c => new[] { "--seed", c.Address }),
+                ]
+            )
+        );
         Box.Environment["GVC_CLUSTER"] = string.Join(',', Coordinators.Select(c => $"http://{c.Http}"));
         return Coordinators[^1];
     }

@@ -11,17 +11,51 @@ public sealed class AutTests : IDisposable
     [Fact]
     public async Task Labels_are_kept_to_the_letter_and_only_the_reachable_part_counts()
     {
-        var file = _box.Write("in.AUT", string.Join("\r\n",
-            "des (3, 8, 1000000000000)      ", "( 3 , \"PUT !1 !CONS (A, B)\" , 999999999999 )", "(3,a|b(1, 2),0)", "", "(3, i, 0)", "(3,\"i\",0)",
-            "(0,\" two  spaces\",0)", "(0,\"say \"hi\" <b>\",3)", "(7,\"unreachable\",3)", "(3,a|b(1, 2),0)"));
-        var result = (await _box.JsonAsync("explore", file, "--tau", "i", "--out", _box.PathOf("out.aut"), "--shards", "3")).Exits(0);
+        var file = _box.Write(
+            "in.AUT",
+            string.Join(
+                "\r\n",
+                "des (3, 8, 1000000000000)      ",
+                "( 3 , \"PUT !1 !CONS (A, B)\" , 999999999999 )",
+                "(3,a|b(1, 2),0)",
+                "",
+                "(3, i, 0)",
+                "(3,\"i\",0)",
+                "(0,\" two  spaces\",0)",
+                "(0,\"say \"hi\" <b>\",3)",
+                "(7,\"unreachable\",3)",
+                "(3,a|b(1, 2),0)"
+            )
+        );
+        var result = (
+            await _box.JsonAsync("explore", file, "--tau", "i", "--out", _box.PathOf("out.aut"), "--shards", "3")
+        ).Exits(0);
         Assert.Equal((3, 5, 1, 1), Expectations.Counts(result.Json));
         Assert.Equal(
             [" two  spaces", "PUT !1 !CONS (A, B)", "a|b(1, 2)", "say \"hi\" <b>", "tau"],
-            Lts.FromAut(File.ReadAllText(_box.PathOf("out.aut"))).Steps.SelectMany(s => s).Select(s => s.Label).Order(StringComparer.Ordinal));
-        (await _box.RunAsync("check", file, "--formula", "<\"a|b(1, 2)\".\"say \"\"hi\"\" <b>\">true", "--formula", "<i>true")).Exits(0).Says("state: 3 → 0");
+            Lts.FromAut(File.ReadAllText(_box.PathOf("out.aut")))
+                .Steps.SelectMany(s => s)
+                .Select(s => s.Label)
+                .Order(StringComparer.Ordinal)
+        );
+        (
+            await _box.RunAsync(
+                "check",
+                file,
+                "--formula",
+                "<\"a|b(1, 2)\".\"say \"\"hi\"\" <b>\">true",
+                "--formula",
+                "<i>true"
+            )
+        )
+            .Exits(0)
+            .Says("state: 3 → 0");
         (await _box.RunAsync("explore", file, "--out", _box.PathOf("out.dot"))).Exits(0);
-        Assert.Contains("[label=\"say \\\"hi\\\" <b>\"]", File.ReadAllText(_box.PathOf("out.dot")), StringComparison.Ordinal);
+        Assert.Contains(
+            "[label=\"say \\\"hi\\\" <b>\"]",
+            File.ReadAllText(_box.PathOf("out.dot")),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -30,7 +64,14 @@ public sealed class AutTests : IDisposable
         var (model, file) = (Repository.Example("peterson"), _box.PathOf("p.aut"));
         (await _box.RunAsync("explore", model, "--out", file)).Exits(0);
         (await _box.RunAsync("compare", model, file)).Exits(0).Says("under strong");
-        (await _box.RunAsync("check", file, "--formula", "forall i: 0..1 . [true*.assign(turn, 1 - i)] mu X. [!enter(i)]X && <true>true")).Exits(0);
+        (
+            await _box.RunAsync(
+                "check",
+                file,
+                "--formula",
+                "forall i: 0..1 . [true*.assign(turn, 1 - i)] mu X. [!enter(i)]X && <true>true"
+            )
+        ).Exits(0);
         (await _box.RunAsync("check", file, "--formula", "<entre>true")).Exits(2).Says("did you mean 'enter'?");
         (await _box.RunAsync("reduce", file, "--equivalence", "state-based")).Exits(2).Says("has no variables");
 
@@ -54,5 +95,8 @@ public sealed class AutTests : IDisposable
     [InlineData("des (0,1,2)\n(0,a,-1)\n", 2, "expected the number of a state")]
     [InlineData("des (0,1,99999999999999999999)\n", 1, "does not fit")]
     public async Task A_faulty_file_gets_its_own_message_with_the_line(string text, int line, string message) =>
-        (await _box.RunAsync("explore", _box.Write("f.aut", text))).Exits(2).Says($"f.aut:{line}: error: ").Says(message);
+        (await _box.RunAsync("explore", _box.Write("f.aut", text)))
+            .Exits(2)
+            .Says($"f.aut:{line}: error: ")
+            .Says(message);
 }

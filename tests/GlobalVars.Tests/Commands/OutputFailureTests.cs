@@ -12,7 +12,10 @@ public sealed class OutputFailureTests : IDisposable
     {
         _box.Write("g.aut", "old");
         _box.Environment["DOTNET_EnableWriteXorExecute"] = "0";
-        (await Shell("ulimit -f 4000; gvc explore \"$1\" -D N=11 --out g.aut --job j").EndAsync()).Exits(3).Says("cannot write").Says("gvc resume j");
+        (await Shell("ulimit -f 4000; gvc explore \"$1\" -D N=11 --out g.aut --job j").EndAsync())
+            .Exits(3)
+            .Says("cannot write")
+            .Says("gvc resume j");
         Assert.Equal("old", File.ReadAllText(_box.PathOf("g.aut")));
         Assert.Empty(Directory.GetFiles(_box.Folder, "*.part", new EnumerationOptions { AttributesToSkip = 0 }));
         Assert.Equal(177_147, (await _box.JsonAsync("resume", "j")).Exits(0)["resumedFromStates"]);
@@ -23,8 +26,15 @@ public sealed class OutputFailureTests : IDisposable
     public async Task An_interrupt_while_writing_leaves_no_file()
     {
         var process = Shell("exec \"$0\" explore \"$1\" -D N=14 --out g.aut");
-        string[] Files() => Directory.GetFiles(_box.Folder, "*", new EnumerationOptions { AttributesToSkip = 0 }).Where(f => !f.Contains("jobs.db", StringComparison.Ordinal)).ToArray();
-        await Wait.UntilAsync(() => Task.FromResult(Files().Any(f => new FileInfo(f) is { Exists: true, Length: > 0 })), () => "the write to start");
+        string[] Files() =>
+            Directory
+                .GetFiles(_box.Folder, "*", new EnumerationOptions { AttributesToSkip = 0 })
+                .Where(f => !f.Contains("jobs.db", StringComparison.Ordinal))
+                .ToArray();
+        await Wait.UntilAsync(
+            () => Task.FromResult(Files().Any(f => new FileInfo(f) is { Exists: true, Length: > 0 })),
+            () => "the write to start"
+        );
         process.Signal("TERM");
         (await process.EndAsync()).Exits(3).Says("interrupted");
         Assert.Empty(Files());
@@ -35,11 +45,18 @@ public sealed class OutputFailureTests : IDisposable
     [InlineData("gvc explore \"$1\" --json > /dev/full", 3, "cannot write to standard output")]
     [InlineData("gvc explore \"$1\" >&-", 3, "cannot write to standard output")]
     [InlineData("gvc explore missing.gvpa 2> /dev/full", 2, "")]
-    public async Task A_closed_or_full_standard_stream_is_no_crash(string script, int code, string message) => (await Shell(script).EndAsync()).Exits(code).Says(message);
+    public async Task A_closed_or_full_standard_stream_is_no_crash(string script, int code, string message) =>
+        (await Shell(script).EndAsync()).Exits(code).Says(message);
 
     private Child Shell(string script)
     {
         Skip.IfNot(OperatingSystem.IsLinux());
-        return _box.StartTool("sh", "-c", $"gvc() {{ \"$0\" \"$@\"; }}; {script}", Child.Gvc, Repository.Example("philosophers"));
+        return _box.StartTool(
+            "sh",
+            "-c",
+            $"gvc() {{ \"$0\" \"$@\"; }}; {script}",
+            Child.Gvc,
+            Repository.Example("philosophers")
+        );
     }
 }

@@ -15,35 +15,70 @@ public sealed class RandomCheckTests : IDisposable
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public Task Verdicts_are_those_of_the_papers_semantics(bool sets) => ForModelsAsync(70, sets, async (dice, text, bound, lts) =>
-    {
-        var generator = new RandomFormula(dice, sets: sets);
-        string[] formulas = [generator.Any(2), generator.Any(3), generator.Any(4), generator.Any(5), generator.Alternating(), generator.Alternating()];
-        // With a limit, a prop may be undecided but never wrong.
-        var limited = dice.OneIn(4);
-        var results = await CheckAsync(dice, text, formulas, limited ? ["--max-states", $"{1 + dice.Below(lts.Steps.Count)}"] : []);
-        foreach (var (formula, result) in formulas.Zip(results).Where(r => !limited || r.Second["holds"] is not null))
-            Assert.True(new NaiveLogic(lts).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0) == (bool)result["holds"]!, formula);
-    });
+    public Task Verdicts_are_those_of_the_papers_semantics(bool sets) =>
+        ForModelsAsync(70, sets, async (dice, text, bound, lts) =>
+        {
+            var generator = new RandomFormula(dice, sets: sets);
+            string[] formulas =
+            [
+                generator.Any(2),
+                generator.Any(3),
+                generator.Any(4),
+                generator.Any(5),
+                generator.Alternating(),
+                generator.Alternating(),
+            ];
+            // With a limit, a prop may be undecided but never wrong.
+            var limited = dice.OneIn(4);
+            var results = await CheckAsync(
+                dice,
+                text,
+                formulas,
+                limited ? ["--max-states", $"{1 + dice.Below(lts.Steps.Count)}"] : []
+            );
+            foreach (
+                var (formula, result) in formulas.Zip(results).Where(r => !limited || r.Second["holds"] is not null)
+            )
+                Assert.True(
+                    new NaiveLogic(lts).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0) == (bool)result["holds"]!,
+                    formula
+                );
+        });
 
     [Fact]
-    public Task A_trace_matches_its_path_and_none_is_shorter() => ForModelsAsync(60, sets: false, async (dice, text, bound, lts) =>
-    {
-        var generator = new RandomFormula(dice, sets: false);
-        string[] formulas = [.. Enumerable.Range(0, 6).Select(i => (Path: $"{dice.Pick("true*.", "true.", "")}{generator.Path(2)}", End: new RandomModel(dice).Condition(1), Box: i < 3))
-            .Select(f => f.Box ? $"[{f.Path}]({f.End})" : $"<{f.Path}>({f.End})")];
-        var logic = new NaiveLogic(lts);
-        foreach (var (formula, result) in formulas.Zip(await CheckAsync(dice, text, formulas)))
+    public Task A_trace_matches_its_path_and_none_is_shorter() =>
+        ForModelsAsync(60, sets: false, async (dice, text, bound, lts) =>
         {
-            var modal = (Formula.Modal)NaiveLogic.Parse(bound, formula);
-            if ((bool)result["holds"]! == modal.Box) continue;
-            var (ends, trace) = (logic.Meaning(modal.Box ? new Formula.Not(modal.Body, default) : modal.Body), Expectations.Labels(result["trace"]));
-            Assert.True(logic.Distances(modal.Path, logic.Costs(ends))[0] == trace?.Count, $"{formula}: {result}");
-            var line = new NaiveLogic(Lasso(trace, null));
-            Assert.Equal(trace.Count, line.Distances(modal.Path, line.Costs(new HashSet<int> { trace.Count }))[0]);
-            Assert.NotEmpty(lts.After(trace).Intersect(ends));
-        }
-    });
+            var generator = new RandomFormula(dice, sets: false);
+            string[] formulas =
+            [
+                .. Enumerable
+                    .Range(0, 6)
+                    .Select(i =>
+                        (
+                            Path: $"{dice.Pick("true*.", "true.", "")}{generator.Path(2)}",
+                            End: new RandomModel(dice).Condition(1),
+                            Box: i < 3
+                        )
+                    )
+                    .Select(f => f.Box ? $"[{f.Path}]({f.End})" : $"<{f.Path}>({f.End})"),
+            ];
+            var logic = new NaiveLogic(lts);
+            foreach (var (formula, result) in formulas.Zip(await CheckAsync(dice, text, formulas)))
+            {
+                var modal = (Formula.Modal)NaiveLogic.Parse(bound, formula);
+                if ((bool)result["holds"]! == modal.Box)
+                    continue;
+                var (ends, trace) = (
+                    logic.Meaning(modal.Box ? new Formula.Not(modal.Body, default) : modal.Body),
+                    Expectations.Labels(result["trace"])
+                );
+                Assert.True(logic.Distances(modal.Path, logic.Costs(ends))[0] == trace?.Count, $"{formula}: {result}");
+                var line = new NaiveLogic(Lasso(trace, null));
+                Assert.Equal(trace.Count, line.Distances(modal.Path, line.Costs(new HashSet<int> { trace.Count }))[0]);
+                Assert.NotEmpty(lts.After(trace).Intersect(ends));
+            }
+        });
 
     [Fact]
     public async Task A_failed_inevitability_fails_on_its_lasso_or_path_to_a_deadlock_alone()
@@ -55,14 +90,30 @@ public sealed class RandomCheckTests : IDisposable
             string Goal() => $"({generator.Labels(0)} && !{dice.Pick("a", "tau", "assign")})";
             string[] formulas =
             [
-                $"mu X. [!{Goal()}]X && <true>true", $"[{generator.Path(1)}] mu X. [!{Goal()}]X && <true>true", $"[true*] mu X. [(!{Goal()})+]X",
-                "nu X. mu Y. [a]X && [!a]Y", "nu X. mu Y. [assign]X && [!assign]Y && <true>true", "mu X. nu Y. [tau || s]X && [!tau && !s]Y",
+                $"mu X. [!{Goal()}]X && <true>true",
+                $"[{generator.Path(1)}] mu X. [!{Goal()}]X && <true>true",
+                $"[true*] mu X. [(!{Goal()})+]X",
+                "nu X. mu Y. [a]X && [!a]Y",
+                "nu X. mu Y. [assign]X && [!assign]Y && <true>true",
+                "mu X. nu Y. [tau || s]X && [!tau && !s]Y",
             ];
-            foreach (var (formula, result) in formulas.Zip(await CheckAsync(dice, text, formulas)).Where(r => !(bool)r.Second["holds"]!))
+            foreach (
+                var (formula, result) in formulas
+                    .Zip(await CheckAsync(dice, text, formulas))
+                    .Where(r => !(bool)r.Second["holds"]!)
+            )
             {
                 var (trace, loop) = (Expectations.Labels(result["trace"]), Expectations.Labels(result["loop"]));
-                Assert.True(trace is not null && lts.After(trace).Any(s => loop is null ? lts.Steps[s].Count == 0 : lts.After(loop, [s]).Contains(s)), $"{formula}: {result}");
-                Assert.False(new NaiveLogic(Lasso(trace, loop)).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0), $"{formula}: {result}");
+                Assert.True(
+                    trace is not null
+                        && lts.After(trace)
+                            .Any(s => loop is null ? lts.Steps[s].Count == 0 : lts.After(loop, [s]).Contains(s)),
+                    $"{formula}: {result}"
+                );
+                Assert.False(
+                    new NaiveLogic(Lasso(trace, loop)).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0),
+                    $"{formula}: {result}"
+                );
                 loops += loop is null ? 0 : 1;
             }
         });
@@ -73,7 +124,8 @@ public sealed class RandomCheckTests : IDisposable
     {
         List<string> labels = [.. trace, .. loop ?? []];
         var lts = Lts.Empty(labels.Count + 1);
-        foreach (var (i, label) in labels.Index()) lts.Steps[i].Add((label, loop is not null && i == labels.Count - 1 ? trace.Count : i + 1));
+        foreach (var (i, label) in labels.Index())
+            lts.Steps[i].Add((label, loop is not null && i == labels.Count - 1 ? trace.Count : i + 1));
         return lts;
     }
 
@@ -84,7 +136,11 @@ public sealed class RandomCheckTests : IDisposable
         {
             var text = new RandomModel(dice).Text();
             var bound = Lts.Bind(text);
-            if (Lts.Explore(bound.Model, bound.Init, 1200, sets ? NaiveLogic.Sets(bound.Model, "x", "f") : null) is not { } lts) continue;
+            if (
+                Lts.Explore(bound.Model, bound.Init, 1200, sets ? NaiveLogic.Sets(bound.Model, "x", "f") : null)
+                is not { } lts
+            )
+                continue;
             tried++;
             await dice.CheckAsync(text, () => test(dice, text, bound, lts));
         }
@@ -93,10 +149,21 @@ public sealed class RandomCheckTests : IDisposable
 
     private async Task<List<JsonNode>> CheckAsync(Dice dice, string model, string[] formulas, params string[] options)
     {
-        var result = await _box.JsonAsync(["check", _box.Model(model), "--shards", $"{1 + dice.Below(5)}", .. formulas.SelectMany(f => new[] { "--formula", f }), .. options]);
+        var result = await _box.JsonAsync([
+            "check",
+            _box.Model(model),
+            "--shards",
+            $"{1 + dice.Below(5)}",
+            .. formulas.SelectMany(f => new[] { "--formula", f }),
+            .. options,
+        ]);
         Assert.True(result.Json["properties"] is not null, $"{result}\n{string.Join('\n', formulas)}");
         var verdicts = Expectations.Verdicts(result).ConvertAll(v => v.Holds);
-        result.Exits(verdicts.Contains(null) ? 3 : verdicts.Contains(false) ? 1 : 0);
+        result.Exits(
+            verdicts.Contains(null) ? 3
+            : verdicts.Contains(false) ? 1
+            : 0
+        );
         return [.. result.Json["properties"]!.AsArray().OfType<JsonNode>()];
     }
 }

@@ -20,7 +20,8 @@ public sealed class ApiTests : IAsyncLifetime
     public async Task A_job_goes_from_submission_to_deletion()
     {
         Assert.Equal((200, "ok\n"), await SendAsync("GET /healthz"));
-        const string Job = """{"command":"explore","job":"a b","out":"/etc/g.aut","inputs":[{"name":"m.gvpa","text":"act a; init a;"}]}""";
+        const string Job =
+            """{"command":"explore","job":"a b","out":"/etc/g.aut","inputs":[{"name":"m.gvpa","text":"act a; init a;"}]}""";
         Assert.Equal(201, (await SendAsync("POST /api/jobs", Job)).Status);
         Assert.Equal(409, (await SendAsync("POST /api/jobs", Job)).Status);
         await _server.Box.StatusAsync("a b", status => (string)status["status"]! == "done");
@@ -29,7 +30,9 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.Equal((200, "des (0,1,2)\n(0,\"a\",1)\n"), await SendAsync("GET /api/jobs/a%20b/output"));
         Assert.Equal(409, (await SendAsync("POST /api/jobs/a%20b/cancel")).Status);
         Assert.Matches("gvc_jobs\\{.*status=\"done\"\\} 1", (await SendAsync("GET /metrics")).Body);
-        (await _server.Box.RunAsync("translate", Repository.Example("counter"), "--out", _server.Box.Folder)).Exits(0).Says("terminates.mcf");
+        (await _server.Box.RunAsync("translate", Repository.Example("counter"), "--out", _server.Box.Folder))
+            .Exits(0)
+            .Says("terminates.mcf");
         Assert.Equal(200, (await SendAsync("DELETE /api/jobs/a%20b")).Status);
         Assert.Equal(404, (await SendAsync("GET /api/jobs/a%20b")).Status);
         Assert.Equal((200, """{"jobs":[]}"""), await SendAsync("GET /api/jobs"));
@@ -38,29 +41,67 @@ public sealed class ApiTests : IAsyncLifetime
     [Fact]
     public async Task Wrong_and_foreign_requests_are_refused_with_a_reason()
     {
-        async Task RefusedAsync(int status, string reason, string route, string? body = null, Action<HttpRequestMessage>? adjust = null)
+        async Task RefusedAsync(
+            int status,
+            string reason,
+            string route,
+            string? body = null,
+            Action<HttpRequestMessage>? adjust = null
+        )
         {
             var answer = await SendAsync(route, body, adjust);
             Assert.Equal(status, answer.Status);
-            Assert.Contains(reason, (string)JsonNode.Parse(answer.Body)!["error"]!["message"]!, StringComparison.Ordinal);
+            Assert.Contains(
+                reason,
+                (string)JsonNode.Parse(answer.Body)!["error"]!["message"]!,
+                StringComparison.Ordinal
+            );
         }
         await RefusedAsync(403, "loopback name", "GET /api/jobs", adjust: r => r.Headers.Host = "rebound.example");
-        await RefusedAsync(403, "another origin", "POST /api/jobs", "{}", r => r.Headers.Add("Origin", "http://other.example"));
-        await RefusedAsync(403, "another origin", "POST /api/jobs/j/cancel", adjust: r => r.Headers.Add("Origin", "http://127.0.0.1:1"));
-        await RefusedAsync(415, "application/json", "POST /api/jobs", "{}", r => r.Content!.Headers.ContentType = new MediaTypeHeaderValue("text/plain"));
-        await RefusedAsync(413, "too large", "POST /api/jobs", new string(' ', Limits.RequestBytes + 1), r => r.Headers.ExpectContinue = true);
+        await RefusedAsync(403, "another origin", "POST /api/jobs", "{}", r =>
+            r.Headers.Add("Origin", "http://other.example")
+        );
+        await RefusedAsync(403, "another origin", "POST /api/jobs/j/cancel", adjust: r =>
+            r.Headers.Add("Origin", "http://127.0.0.1:1")
+        );
+        await RefusedAsync(415, "application/json", "POST /api/jobs", "{}", r =>
+            r.Content!.Headers.ContentType = new MediaTypeHeaderValue("text/plain")
+        );
+        await RefusedAsync(413, "too large", "POST /api/jobs", new string(' ', Limits.RequestBytes + 1), r =>
+            r.Headers.ExpectContinue = true
+        );
         await RefusedAsync(400, "not the JSON", "POST /api/jobs", "{\"command\":");
         await RefusedAsync(400, "needs an input", "POST /api/jobs", """{"command":"explore","inputs":[null]}""");
-        await RefusedAsync(400, "expected a process", "POST /api/jobs", """{"command":"explore","inputs":[{"name":"m.gvpa","text":"init ;"}]}""");
-        await RefusedAsync(400, "no enabled step", "POST /api/simulate", """{"input":{"name":"m.gvpa","text":"init tau;"},"path":[{"choice":1}]}""");
-        await RefusedAsync(400, "cannot set", "POST /api/simulate", """{"input":{"name":"m.gvpa","text":"init tau;"},"path":[{"set":{"x":"1"}}]}""");
+        await RefusedAsync(
+            400,
+            "expected a process",
+            "POST /api/jobs",
+            """{"command":"explore","inputs":[{"name":"m.gvpa","text":"init ;"}]}"""
+        );
+        await RefusedAsync(
+            400,
+            "no enabled step",
+            "POST /api/simulate",
+            """{"input":{"name":"m.gvpa","text":"init tau;"},"path":[{"choice":1}]}"""
+        );
+        await RefusedAsync(
+            400,
+            "cannot set",
+            "POST /api/simulate",
+            """{"input":{"name":"m.gvpa","text":"init tau;"},"path":[{"set":{"x":"1"}}]}"""
+        );
         await RefusedAsync(404, "no such route", "GET /api/nothing");
     }
 
-    private async Task<(int Status, string Body)> SendAsync(string route, string? body = null, Action<HttpRequestMessage>? adjust = null)
+    private async Task<(int Status, string Body)> SendAsync(
+        string route,
+        string? body = null,
+        Action<HttpRequestMessage>? adjust = null
+    )
     {
         using var request = new HttpRequestMessage(new HttpMethod(route.Split(' ')[0]), route.Split(' ')[1]);
-        if (body is not null) request.Content = new StringContent(body, new MediaTypeHeaderValue("application/json"));
+        if (body is not null)
+            request.Content = new StringContent(body, new MediaTypeHeaderValue("application/json"));
         adjust?.Invoke(request);
         using var response = await _server.Http.SendAsync(request);
         return ((int)response.StatusCode, await response.Content.ReadAsStringAsync());

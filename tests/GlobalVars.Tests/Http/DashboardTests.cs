@@ -16,7 +16,8 @@ public sealed class DashboardTests : IAsyncLifetime
 
     public async Task DisposeAsync()
     {
-        if (_browser is not null) await _browser.DisposeAsync();
+        if (_browser is not null)
+            await _browser.DisposeAsync();
         _playwright?.Dispose();
         Assert.Empty(_complaints);
     }
@@ -32,7 +33,15 @@ public sealed class DashboardTests : IAsyncLifetime
         await _page.GetByLabel("Job name").FillAsync("broken-lock");
         await _page.Keyboard.PressAsync("Enter");
         await Expect(_page.Locator(".badge.bad")).ToHaveTextAsync("fails");
-        await Expect(_page.Locator(".steps code")).ToHaveTextAsync(["test(0)", "test(1)", "assign(locked, true)", "enter(0)", "assign(locked, true)", "enter(1)"]);
+        await Expect(_page.Locator(".steps code"))
+            .ToHaveTextAsync([
+                "test(0)",
+                "test(1)",
+                "assign(locked, true)",
+                "enter(0)",
+                "assign(locked, true)",
+                "enter(1)",
+            ]);
         await Expect(_page.Locator(".steps mark")).ToHaveTextAsync("locked: false → true");
         await ShootAsync("counterexample");
 
@@ -42,7 +51,8 @@ public sealed class DashboardTests : IAsyncLifetime
         {
             await _page.Keyboard.PressAsync("Enter");
             await Expect(_page.GetByText($"State after step {step}")).ToBeVisibleAsync();
-            if (step == 3) await ShootAsync("simulator");
+            if (step == 3)
+                await ShootAsync("simulator");
         }
         await Expect(_page.Locator(".choice code")).ToHaveTextAsync(["leave(0)", "leave(1)"]);
         await Button("Undo").ClickAsync();
@@ -52,32 +62,40 @@ public sealed class DashboardTests : IAsyncLifetime
     }
 
     [SkippableFact]
-    public Task A_long_job_is_watched_cancelled_resumed_and_deleted() => TestCluster.RunAsync(null, 1, 2, async cluster =>
-    {
-        await OpenAsync(new Uri($"http://{cluster.Coordinators[0].Http}"), "new");
-        await _page.GetByLabel("Example").SelectOptionAsync("philosophers.gvpa");
-        await _page.GetByLabel("Constant N").FillAsync("20");
-        await RunAsync("explore");
-        await Expect(Fact("Phase")).ToHaveTextAsync("exploring");
-        await Expect(_page.Locator(".chart .curve")).ToHaveCountAsync(3);
-        await Expect(Fact("States")).Not.ToHaveTextAsync(await Fact("States").InnerTextAsync());
-        await ShootAsync("running");
-        await _page.GetByRole(AriaRole.Link, new() { Name = "Cluster" }).ClickAsync();
-        await Expect(Fact("Workers up")).ToHaveTextAsync("2");
-        await Expect(Fact("Fullest worker")).ToContainTextAsync("1.0");
-        await ShootAsync("cluster");
-        await _page.GoBackAsync();
-
-        foreach (var (action, status) in new[] { ("Cancel", "cancelled"), ("Resume", "running"), ("Cancel", "cancelled") })
+    public Task A_long_job_is_watched_cancelled_resumed_and_deleted() =>
+        TestCluster.RunAsync(null, 1, 2, async cluster =>
         {
-            await Button(action).ClickAsync();
-            await Expect(_page.Locator(".title .badge")).ToHaveTextAsync(status);
-        }
-        await Expect(Fact("Last checkpoint")).ToContainTextAsync("ago");
-        _page.Dialog += (_, dialog) => dialog.AcceptAsync();
-        await Button("Delete").ClickAsync();
-        await Expect(_page.GetByText("There are no jobs yet")).ToBeVisibleAsync();
-    });
+            await OpenAsync(new Uri($"http://{cluster.Coordinators[0].Http}"), "new");
+            await _page.GetByLabel("Example").SelectOptionAsync("philosophers.gvpa");
+            await _page.GetByLabel("Constant N").FillAsync("20");
+            await RunAsync("explore");
+            await Expect(Fact("Phase")).ToHaveTextAsync("exploring");
+            await Expect(_page.Locator(".chart .curve")).ToHaveCountAsync(3);
+            await Expect(Fact("States")).Not.ToHaveTextAsync(await Fact("States").InnerTextAsync());
+            await ShootAsync("running");
+            await _page.GetByRole(AriaRole.Link, new() { Name = "Cluster" }).ClickAsync();
+            await Expect(Fact("Workers up")).ToHaveTextAsync("2");
+            await Expect(Fact("Fullest worker")).ToContainTextAsync("1.0");
+            await ShootAsync("cluster");
+            await _page.GoBackAsync();
+
+            foreach (
+                var (action, status) in new[]
+                {
+                    ("Cancel", "cancelled"),
+                    ("Resume", "running"),
+                    ("Cancel", "cancelled"),
+                }
+            )
+            {
+                await Button(action).ClickAsync();
+                await Expect(_page.Locator(".title .badge")).ToHaveTextAsync(status);
+            }
+            await Expect(Fact("Last checkpoint")).ToContainTextAsync("ago");
+            _page.Dialog += (_, dialog) => dialog.AcceptAsync();
+            await Button("Delete").ClickAsync();
+            await Expect(_page.GetByText("There are no jobs yet")).ToBeVisibleAsync();
+        });
 
     [SkippableFact]
     public async Task An_error_is_marked_at_its_line_and_every_command_shows_its_result()
@@ -104,7 +122,12 @@ public sealed class DashboardTests : IAsyncLifetime
         await RunAsync("reduce");
         await Expect(_page.Locator(".picture")).ToBeVisibleAsync();
         await ShootAsync("quotient");
-        Assert.Equal("traffic-light.svg", (await _page.RunAndWaitForDownloadAsync(() => Button("Download traffic-light.svg").ClickAsync())).SuggestedFilename);
+        Assert.Equal(
+            "traffic-light.svg",
+            (
+                await _page.RunAndWaitForDownloadAsync(() => Button("Download traffic-light.svg").ClickAsync())
+            ).SuggestedFilename
+        );
 
         await GoAsync("New job");
         await _page.GetByLabel("Command").SelectOptionAsync("compare");
@@ -134,15 +157,19 @@ public sealed class DashboardTests : IAsyncLifetime
         var file = server.Box.Write("m.aut", $"des (0,1,2)\n(0,\"{Markup}\",1)\n");
         (await server.Box.RunAsync("check", file, "--job", Markup)).Exits(1);
         (await server.Box.RunAsync("explore", file, "--out", server.Box.PathOf("m.svg"))).Exits(0);
-        Assert.Contains(System.Xml.Linq.XDocument.Load(server.Box.PathOf("m.svg")).Descendants(), e => e.Name.LocalName == "text" && e.Value == Markup);
+        Assert.Contains(System.Xml.Linq.XDocument.Load(server.Box.PathOf("m.svg")).Descendants(), e =>
+            e.Name.LocalName == "text" && e.Value == Markup
+        );
 
         await OpenAsync(server.Url, "jobs");
-        _page.Request += (_, request) => _complaints.AddRange(request.Url.Contains("sesame", StringComparison.Ordinal) ? [request.Url] : []);
+        _page.Request += (_, request) =>
+            _complaints.AddRange(request.Url.Contains("sesame", StringComparison.Ordinal) ? [request.Url] : []);
         foreach (var token in new[] { "wrong", "sesame" })
         {
             await _page.GetByLabel("Token", new() { Exact = true }).FillAsync(token);
             await _page.Keyboard.PressAsync("Enter");
-            if (token == "wrong") await Expect(_page.GetByText("refused that token")).ToBeVisibleAsync();
+            if (token == "wrong")
+                await Expect(_page.GetByText("refused that token")).ToBeVisibleAsync();
         }
         await _page.GetByRole(AriaRole.Link, new() { Name = Markup }).ClickAsync();
         await Expect(_page.Locator("h1")).ToHaveTextAsync(Markup);
@@ -172,22 +199,39 @@ public sealed class DashboardTests : IAsyncLifetime
 
     private async Task OpenAsync(Uri server, string view)
     {
-        var chromium = Repository.OnPath("chromium") ?? Repository.OnPath("chromium-browser") ?? Repository.OnPath("google-chrome");
+        var chromium = Repository.OnPath("chromium")
+            ?? Repository.OnPath("chromium-browser")
+            ?? Repository.OnPath("google-chrome");
         Skip.If(chromium is null, "Chromium is not on the PATH.");
         SetDefaultExpectTimeout(60_000);
         _playwright = await Playwright.CreateAsync();
-        _browser = await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium, Args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--no-proxy-server"] });
-        _page = await _browser.NewPageAsync(new() { ViewportSize = new() { Width = 1180, Height = 660 } });
+        _browser = await _playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = chromium,
+                Args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--no-proxy-server"],
+            }
+        );
+        _page = await _browser.NewPageAsync(
+            new()
+            {
+                ViewportSize = new() { Width = 1180, Height = 660 },
+            }
+        );
         _page.SetDefaultTimeout(60_000);
         _page.PageError += (_, error) => _complaints.Add(error);
-        _page.Console += (_, message) => _complaints.AddRange(message.Text.Contains("Content Security Policy", StringComparison.Ordinal) ? [message.Text] : []);
+        _page.Console += (_, message) =>
+            _complaints.AddRange(
+                message.Text.Contains("Content Security Policy", StringComparison.Ordinal) ? [message.Text] : []
+            );
         var response = await _page.GotoAsync($"{server}#/{view}");
         Assert.Contains("default-src 'none'", response!.Headers["content-security-policy"], StringComparison.Ordinal);
     }
 
     private async Task ShootAsync(string name)
     {
-        if (Environment.GetEnvironmentVariable("SCREENSHOTS") is not { } folder) return;
+        if (Environment.GetEnvironmentVariable("SCREENSHOTS") is not { } folder)
+            return;
         foreach (var scheme in new[] { ColorScheme.Dark, ColorScheme.Light })
         {
             await _page.EmulateMediaAsync(new() { ColorScheme = scheme });

@@ -15,15 +15,27 @@ public sealed class LimitTests : IDisposable
         ["modalities"] = (() => $"init a; prop p = {Times("<a>", Deep)}true;", "nested deeper"),
         ["paths"] = (() => $"init a; prop p = <{Times("(", Deep)}a{Times(")*", Deep)}>true;", "nested deeper"),
         ["prefixes"] = (() => $"init {Times("a.", Deep)}a;", "nested deeper"),
-        ["sums in parentheses"] = (() => $"init ({Times("(", 100)}x{Times(Times("+1", 20_000) + ")", 100)} = 0) -> a;", "nested deeper"),
+        ["sums in parentheses"] = (
+            () => $"init ({Times("(", 100)}x{Times(Times("+1", 20_000) + ")", 100)} = 0) -> a;",
+            "nested deeper"
+        ),
         ["array"] = (() => "var y[0..2000000000]: Bool = false; init a;", "array cells"),
         ["sum"] = (() => "init sum i: 0..1000000000 . a;", "passes the limit of 4,000,000 nodes"),
-        ["nested sums"] = (() => "init sum i: 0..999 . sum j: 0..999 . sum k: 0..999 . (i = j + k + 5000) -> a;", "passes the limit"),
+        ["nested sums"] = (
+            () => "init sum i: 0..999 . sum j: 0..999 . sum k: 0..999 . (i = j + k + 5000) -> a;",
+            "passes the limit"
+        ),
         ["par"] = (() => "init par i: 0..1000000000 . a;", "passes the limit"),
         ["quantifier"] = (() => "init a; prop p = forall i: 0..1000000000 . <a>x < i;", "passes the limit"),
         ["equations"] = (() => "init a; prop p = forall i: 0..999999 . <a>x < i;", "100,000 equations"),
-        ["calls in a row"] = (() => "proc P(k: 0..1000000000) = (k < 1000000000) -> P(k + 1); init P(0);", "50,000 calls"),
-        ["doubling calls"] = (() => "proc P(k: 0..40) = a + (k < 40) -> (P(k + 1) || P(k + 1)); init P(0);", "passes the limit"),
+        ["calls in a row"] = (
+            () => "proc P(k: 0..1000000000) = (k < 1000000000) -> P(k + 1); init P(0);",
+            "50,000 calls"
+        ),
+        ["doubling calls"] = (
+            () => "proc P(k: 0..40) = a + (k < 40) -> (P(k + 1) || P(k + 1)); init P(0);",
+            "passes the limit"
+        ),
         ["labels"] = (() => "act b(0..9999999999, 0..9999999999); init a;", "different labels"),
         ["width"] = (() => "var y[0..99998]: 0..9999999999 = 0; init a;", "wider than the limit"),
         ["source"] = (() => Times("% padding\n", 2_000_000), "16 MB"),
@@ -32,11 +44,15 @@ public sealed class LimitTests : IDisposable
     private static readonly Dictionary<string, Func<string>> Large = new()
     {
         ["parentheses"] = () => $"init {Times("(", Allowed)}a{Times(")", Allowed)}; prop p = <a>true;",
-        ["prefixes and modalities"] = () => $"init {Times("a.", Allowed)}a; prop p = {Times("<a>", 2000)}true && <true*>[a]false;",
+        ["prefixes and modalities"] = () =>
+            $"init {Times("a.", Allowed)}a; prop p = {Times("<a>", 2000)}true && <true*>[a]false;",
         ["arithmetic"] = () => $"init (x{Times(" + x", Allowed)} = 0) -> a; prop p = <a>true;",
         ["scopes"] = () => $"init {Times("hide({x}, ", Allowed)}a{Times(")", Allowed)}; prop p = <a>true;",
-        ["calls in a row"] = () => "proc P(k: 0..49000) = (k < 49000) -> P(k + 1) + (k = 49000) -> a; init P(0); prop p = <a>true;",
-        ["constants"] = () => string.Concat(Enumerable.Range(0, 20_000).Select(i => $"const C{i} = C{i + 1} + 1;\n")) + "const C20000 = 0; init a; prop p = C0 = 20000;",
+        ["calls in a row"] = () =>
+            "proc P(k: 0..49000) = (k < 49000) -> P(k + 1) + (k = 49000) -> a; init P(0); prop p = <a>true;",
+        ["constants"] = () =>
+            string.Concat(Enumerable.Range(0, 20_000).Select(i => $"const C{i} = C{i + 1} + 1;\n"))
+            + "const C20000 = 0; init a; prop p = C0 = 20000;",
         ["sum"] = () => "act b(0..99999); init sum i: 0..99999 . b(i); prop p = <b(99999)>true;",
     };
 
@@ -50,7 +66,8 @@ public sealed class LimitTests : IDisposable
 
     [SkippableTheory]
     [MemberData(nameof(AbsurdNames))]
-    public async Task Past_a_limit_the_refusal_names_it(string name) => (await CappedAsync("check", _box.Model(Preamble + Absurd[name].Text()))).Exits(2).Says(Absurd[name].Message);
+    public async Task Past_a_limit_the_refusal_names_it(string name) =>
+        (await CappedAsync("check", _box.Model(Preamble + Absurd[name].Text()))).Exits(2).Says(Absurd[name].Message);
 
     [SkippableTheory]
     [MemberData(nameof(LargeNames))]
@@ -59,21 +76,44 @@ public sealed class LimitTests : IDisposable
         var model = _box.Model(Preamble + Large[name]());
         (await CappedAsync("check", model)).Exits(0);
         var translated = await CappedAsync("translate", model, "--out", "out");
-        if (translated.Code != 0) translated.Exits(2).Says("the limit");
+        if (translated.Code != 0)
+            translated.Exits(2).Says("the limit");
     }
 
     [SkippableFact]
     public async Task A_header_that_claims_a_trillion_of_everything_costs_nothing()
     {
-        Assert.Equal(2, (await CappedAsync("reduce", _box.Write("a.aut", "des (0,1,1000000000000)\n(0,a,999999999999)\n"), "--json")).Exits(0)["reducedStates"]);
-        (await CappedAsync("explore", _box.Write("b.aut", "des (0,1000000000000,1000000000000)\n(0,a,1)\n"))).Exits(2).Says("has only 1");
-        (await CappedAsync("explore", _box.Write("c.aut", "des (0,1,1)\n(0," + new string('a', 3 << 20)))).Exits(2).Says("line is longer");
+        Assert.Equal(
+            2,
+            (
+                await CappedAsync(
+                    "reduce",
+                    _box.Write("a.aut", "des (0,1,1000000000000)\n(0,a,999999999999)\n"),
+                    "--json"
+                )
+            ).Exits(0)["reducedStates"]
+        );
+        (await CappedAsync("explore", _box.Write("b.aut", "des (0,1000000000000,1000000000000)\n(0,a,1)\n")))
+            .Exits(2)
+            .Says("has only 1");
+        (await CappedAsync("explore", _box.Write("c.aut", "des (0,1,1)\n(0," + new string('a', 3 << 20))))
+            .Exits(2)
+            .Says("line is longer");
         (await CappedAsync("explore", "/dev/zero")).Exits(2).Says("16 MB");
     }
 
     [SkippableFact]
     public async Task The_default_memory_limit_follows_the_cap() =>
-        (await CappedAsync("explore", _box.Model("var wide[0..999]: 0..999999999 = 0, n: 0..999999999 = 0; proc P = assign(n, n + 1).P; init P;"))).Exits(3).Says("memory limit");
+        (
+            await CappedAsync(
+                "explore",
+                _box.Model(
+                    "var wide[0..999]: 0..999999999 = 0, n: 0..999999999 = 0; proc P = assign(n, n + 1).P; init P;"
+                )
+            )
+        )
+            .Exits(3)
+            .Says("memory limit");
 
     private static string Times(string text, int count) => string.Concat(Enumerable.Repeat(text, count));
 

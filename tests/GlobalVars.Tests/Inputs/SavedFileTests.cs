@@ -6,7 +6,8 @@ namespace GlobalVars.Tests.Inputs;
 /// <summary>Files as people save them give the result of the clean ones, locally and through the API.</summary>
 public sealed class SavedFileTests : IDisposable
 {
-    private const string Model = "% Größe, café – a comment\nvar x: 0..2 = 0;\nact go;\nproc P = (x < 2) -> assign(x, x + 1).go.P;\ninit P;\n";
+    private const string Model =
+        "% Größe, café – a comment\nvar x: 0..2 = 0;\nact go;\nproc P = (x < 2) -> assign(x, x + 1).go.P;\ninit P;\n";
     private const string Aut = "des (0, 4, 5)\n(0, \"a b\", 1)\n(1, c, 2)\n(2, c, 3)\n(3, \"a b\", 4)\n";
 
     private readonly Sandbox _box = new();
@@ -22,14 +23,33 @@ public sealed class SavedFileTests : IDisposable
         var box = server?.Box ?? _box;
         Encoding[] encodings =
         [
-            new UTF8Encoding(true), Encoding.Unicode, Encoding.BigEndianUnicode, new UnicodeEncoding(false, false), new UnicodeEncoding(true, false), Encoding.UTF32,
+            new UTF8Encoding(true),
+            Encoding.Unicode,
+            Encoding.BigEndianUnicode,
+            new UnicodeEncoding(false, false),
+            new UnicodeEncoding(true, false),
+            Encoding.UTF32,
             CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
         ];
-        (string Old, string New)[] habits = [("\n", "\r\n"), ("\n", "\r"), (", ", ",\t"), (", ", ",\u00A0"), ("\n", " \n\n")];
+        (string Old, string New)[] habits =
+        [
+            ("\n", "\r\n"),
+            ("\n", "\r"),
+            (", ", ",\t"),
+            (", ", ",\u00A0"),
+            ("\n", " \n\n"),
+        ];
         foreach (var (text, extension) in new[] { (Model, "GVPA"), (Aut, "Aut") })
         {
-            var files = encodings.Select(e => (byte[])[.. e.GetPreamble(), .. e.GetBytes(text.Replace(", ", ",\u00A0", StringComparison.Ordinal))])
-                .Concat(habits.Select(h => Encoding.UTF8.GetBytes(text.Replace(h.Old, h.New, StringComparison.Ordinal).TrimEnd())));
+            var files = encodings
+                .Select(e =>
+                    (byte[])[.. e.GetPreamble(), .. e.GetBytes(text.Replace(", ", ",\u00A0", StringComparison.Ordinal))]
+                )
+                .Concat(
+                    habits.Select(h =>
+                        Encoding.UTF8.GetBytes(text.Replace(h.Old, h.New, StringComparison.Ordinal).TrimEnd())
+                    )
+                );
             foreach (var bytes in files)
             {
                 var path = box.PathOf($"mein Modèle (1).{extension}");
@@ -54,7 +74,13 @@ public sealed class SavedFileTests : IDisposable
     public async Task The_locale_changes_nothing(string locale)
     {
         _box.Environment["LC_ALL"] = locale;
-        var run = _box.Start("check", _box.Write("ı.gvpa", "const I = 0; var é: -2..0 = 0; init assign(é, I);"), "-DI=-1", "--checkpoint-every", "9.5");
+        var run = _box.Start(
+            "check",
+            _box.Write("ı.gvpa", "const I = 0; var é: -2..0 = 0; init assign(é, I);"),
+            "-DI=-1",
+            "--checkpoint-every",
+            "9.5"
+        );
         (await run.EndAsync()).Exits(1).Says("assign(é, -1)  é: 0 → -1");
     }
 }

@@ -6,10 +6,21 @@ public sealed class TranslationTests : IDisposable
     private readonly Sandbox _box = new();
 
     public static TheoryData<string> Models =>
-    [
-        .. new[] { "broken-lock", "congruence", "counter", "filter-lock", "hanoi", "peterson", "philosophers", "scheduler", "traffic-light" }.Select(name => $"examples/{name}.gvpa"),
-        "tests/GlobalVars.Tests/Mcrl2/traps.gvpa",
-    ];
+        [
+            .. new[]
+            {
+                "broken-lock",
+                "congruence",
+                "counter",
+                "filter-lock",
+                "hanoi",
+                "peterson",
+                "philosophers",
+                "scheduler",
+                "traffic-light",
+            }.Select(name => $"examples/{name}.gvpa"),
+            "tests/GlobalVars.Tests/Mcrl2/traps.gvpa",
+        ];
 
     public void Dispose() => _box.Dispose();
 
@@ -18,10 +29,19 @@ public sealed class TranslationTests : IDisposable
     [MemberData(nameof(Models))]
     public async Task The_translation_is_its_snapshot(string model)
     {
-        var files = Expectations.Labels((await _box.JsonAsync("translate", Path.Join(Repository.Root, model), "--out", _box.PathOf("new/folder"))).Exits(0).Json["files"])!;
+        var files = Expectations.Labels(
+            (await _box.JsonAsync("translate", Path.Join(Repository.Root, model), "--out", _box.PathOf("new/folder")))
+                .Exits(0)
+                .Json["files"]
+        )!;
         var text = string.Concat(files.Select(file => $"%%% {Path.GetFileName(file)}\n{File.ReadAllText(file)}"));
-        var snapshot = Path.Join(Repository.Root, "tests/GlobalVars.Tests/Mcrl2/Snapshots", Path.GetFileNameWithoutExtension(model) + ".txt");
-        if (Environment.GetEnvironmentVariable("UPDATE_SNAPSHOTS") == "1") File.WriteAllText(snapshot, text);
+        var snapshot = Path.Join(
+            Repository.Root,
+            "tests/GlobalVars.Tests/Mcrl2/Snapshots",
+            Path.GetFileNameWithoutExtension(model) + ".txt"
+        );
+        if (Environment.GetEnvironmentVariable("UPDATE_SNAPSHOTS") == "1")
+            File.WriteAllText(snapshot, text);
         Assert.Equal(File.ReadAllText(snapshot), text);
     }
 
@@ -32,7 +52,9 @@ public sealed class TranslationTests : IDisposable
     [InlineData("proc P = encap({a}, a); init a.P;", 10, "an encap in a process that is called under")]
     public async Task What_is_outside_the_fragment_is_refused_at_its_place(string text, int column, string reason)
     {
-        (await _box.RunAsync("translate", _box.Model($"act a;\n{text}"), "--out", _box.PathOf("out"))).Exits(2).Says($":2:{column}: error: cannot translate {reason}");
+        (await _box.RunAsync("translate", _box.Model($"act a;\n{text}"), "--out", _box.PathOf("out")))
+            .Exits(2)
+            .Says($":2:{column}: error: cannot translate {reason}");
         Assert.False(Directory.Exists(_box.PathOf("out")));
     }
 }

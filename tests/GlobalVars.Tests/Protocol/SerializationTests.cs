@@ -11,7 +11,10 @@ namespace GlobalVars.Tests.Protocol;
 
 public sealed class SerializationTests : IDisposable
 {
-    private static readonly Type[] All = [.. typeof(Command).Assembly.GetTypes().Where(t => t is { IsClass: true, IsAbstract: false })];
+    private static readonly Type[] All =
+    [
+        .. typeof(Command).Assembly.GetTypes().Where(t => t is { IsClass: true, IsAbstract: false }),
+    ];
 
     private readonly ActorSystem _node;
     private int _counter;
@@ -28,21 +31,31 @@ public sealed class SerializationTests : IDisposable
     public void Every_message_and_command_survives_the_wire()
     {
         var commands = All.Where(typeof(Command).IsAssignableFrom).Select(type => (Command)Sample(type)).ToList();
-        var messages = All.Where(typeof(IWireMessage).IsAssignableFrom).Select(Sample).Concat(commands.Select(c => new BeginRound(new Attempt("j", 1), 2, c, 3))).ToList();
+        var messages = All.Where(typeof(IWireMessage).IsAssignableFrom)
+            .Select(Sample)
+            .Concat(commands.Select(c => new BeginRound(new Attempt("j", 1), 2, c, 3)))
+            .ToList();
         Assert.InRange(commands.Count, 10, 100);
         foreach (var message in messages)
         {
             var serializer = Assert.IsType<WireSerializer>(_node.Serialization.FindSerializerFor(message));
-            var copy = _node.Serialization.Deserialize(serializer.ToBinary(message), serializer.Identifier, serializer.Manifest(message));
+            var copy = _node.Serialization.Deserialize(
+                serializer.ToBinary(message),
+                serializer.Identifier,
+                serializer.Manifest(message)
+            );
             Assert.Equal(Describe(message), Describe(copy));
-            if (message is BeginRound begin) Assert.Equal(Describe(begin.Command), Describe(((BeginRound)copy).Command));
+            if (message is BeginRound begin)
+                Assert.Equal(Describe(begin.Command), Describe(((BeginRound)copy).Command));
         }
     }
 
     [Fact]
     public void Every_event_survives_the_store_and_only_in_its_own_place()
     {
-        foreach (var stored in All.Where(typeof(StoredEvent).IsAssignableFrom).Select(type => (StoredEvent)Sample(type)))
+        foreach (
+            var stored in All.Where(typeof(StoredEvent).IsAssignableFrom).Select(type => (StoredEvent)Sample(type))
+        )
         {
             var row = EventCodec.Encode("stream", 7, stored);
             Assert.Equal(Describe(stored), Describe(EventCodec.Decode("stream", 7, row)!));
@@ -57,30 +70,41 @@ public sealed class SerializationTests : IDisposable
     [InlineData(3, "")]
     [InlineData(7101, "System.Version")]
     public void A_node_reads_no_type_that_is_not_registered(int serializer, string manifest) =>
-        Assert.Throws<SerializationException>(() => _node.Serialization.Deserialize("{\"$type\":\"System.Version\"}"u8.ToArray(), serializer, manifest));
+        Assert.Throws<SerializationException>(() =>
+            _node.Serialization.Deserialize("{\"$type\":\"System.Version\"}"u8.ToArray(), serializer, manifest)
+        );
 
-    private static string Describe(object value) => value.GetType().Name + JsonSerializer.Serialize(value, value.GetType());
+    private static string Describe(object value) =>
+        value.GetType().Name + JsonSerializer.Serialize(value, value.GetType());
 
     // An instance in which every field has a value of its own.
     private object Sample(Type type)
     {
         type = Nullable.GetUnderlyingType(type) ?? type;
         _counter++;
-        if (type == typeof(string)) return $"text {_counter}";
-        if (type == typeof(DateTime)) return DateTime.UnixEpoch.AddDays(_counter);
-        if (type == typeof(ReadOnlyMemory<byte>)) return new ReadOnlyMemory<byte>([1, 2, (byte)_counter]);
-        if (type == typeof(Command)) return new Carry();
-        if (type.IsEnum) return Enum.ToObject(type, 1);
-        if (type.IsPrimitive) return Convert.ChangeType((_counter % 100) + 1, type, null);
+        if (type == typeof(string))
+            return $"text {_counter}";
+        if (type == typeof(DateTime))
+            return DateTime.UnixEpoch.AddDays(_counter);
+        if (type == typeof(ReadOnlyMemory<byte>))
+            return new ReadOnlyMemory<byte>([1, 2, (byte)_counter]);
+        if (type == typeof(Command))
+            return new Carry();
+        if (type.IsEnum)
+            return Enum.ToObject(type, 1);
+        if (type.IsPrimitive)
+            return Convert.ChangeType((_counter % 100) + 1, type, null);
         if (type.IsArray)
         {
             var array = Array.CreateInstance(type.GetElementType()!, 2);
-            for (var i = 0; i < 2; i++) array.SetValue(Sample(type.GetElementType()!), i);
+            for (var i = 0; i < 2; i++)
+                array.SetValue(Sample(type.GetElementType()!), i);
             return array;
         }
         var constructor = type.GetConstructors().Single();
         var sample = constructor.Invoke([.. constructor.GetParameters().Select(p => Sample(p.ParameterType))]);
-        foreach (var property in type.GetProperties().Where(p => p.CanWrite)) property.SetValue(sample, Sample(property.PropertyType));
+        foreach (var property in type.GetProperties().Where(p => p.CanWrite))
+            property.SetValue(sample, Sample(property.PropertyType));
         return sample;
     }
 }

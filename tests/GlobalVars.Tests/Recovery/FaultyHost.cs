@@ -22,7 +22,9 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     {
         (_dice, _faultsLeft, Archive) = (dice, faults, new JobArchive(new FaultyStore(this, Database.At(store))));
         var resources = new WorkerResources(null, () => Archive.Store);
-        _placement = Placement.Local(System.ActorOf(Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources))))));
+        _placement = Placement.Local(
+            System.ActorOf(Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources)))))
+        );
     }
 
     public ActorSystem System { get; } = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);
@@ -31,7 +33,14 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
 
     public bool IsService => false;
 
-    public Patience Patience { get; } = Patience.Default with { Probe = TimeSpan.FromMilliseconds(20), Stall = TimeSpan.FromMilliseconds(150), Retry = TimeSpan.FromMilliseconds(1), Failures = 1000 };
+    public Patience Patience { get; } =
+        Patience.Default with
+        {
+            Probe = TimeSpan.FromMilliseconds(20),
+            Stall = TimeSpan.FromMilliseconds(150),
+            Retry = TimeSpan.FromMilliseconds(1),
+            Failures = 1000,
+        };
 
     /// <summary>Ends the job's runner, as the death of its coordinator would.</summary>
     public Action CrashRunner { get; set; } = () => { };
@@ -54,7 +63,8 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     {
         lock (Injected)
         {
-            if (_faultsLeft == 0 || !_dice.OneIn(odds)) return null;
+            if (_faultsLeft == 0 || !_dice.OneIn(odds))
+                return null;
             _faultsLeft--;
             var kind = _dice.Pick(kinds);
             Injected.Add($"{kind} at {place}");
@@ -83,13 +93,26 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
                     return;
             }
             var place = (message is BeginRound begin ? begin.Command : message).GetType().Name;
-            var odds = message switch { Batch or BatchAck or RoundDone => 900, BeginRound { Command: Save or PollSave or Restore } => 40, BeginRound => 400, _ => 0 };
+            var odds = message switch
+            {
+                Batch or BatchAck or RoundDone => 900,
+                BeginRound { Command: Save or PollSave or Restore } => 40,
+                BeginRound => 400,
+                _ => 0,
+            };
             switch (odds == 0 ? null : host.Fault(place, odds, "drop", "shard", "job actor", "runner", "delay"))
             {
-                case "drop": return;
-                case "shard": Context.Stop(_shard); return;
-                case "job actor": Context.System.Stop(_job); break;
-                case "runner": host.CrashRunner(); break;
+                case "drop":
+                    return;
+                case "shard":
+                    Context.Stop(_shard);
+                    return;
+                case "job actor":
+                    Context.System.Stop(_job);
+                    break;
+                case "runner":
+                    host.CrashRunner();
+                    break;
                 case "delay":
                     // The sender may use the memory again only after the ack, so a delayed batch stays intact.
                     Context.System.Scheduler.ScheduleTellOnce(TimeSpan.FromMilliseconds(15), Self, message, Sender);
@@ -104,12 +127,25 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
         public override async Task AppendAsync(string stream, long sequence, StoredEvent stored)
         {
             var isCheckpoint = stored is CheckpointCommitted || stream.Contains("/work/s", StringComparison.Ordinal);
-            var fault = isCheckpoint ? host.Fault(stored.GetType().Name, stored is Chunk ? 25 : 6, "refuse", "lose answer", "crash before", "crash after") : null;
-            if (fault == "crash before") host.CrashRunner();
-            if (fault is "refuse" or "crash before") throw new StoreException(fault);
+            var fault = isCheckpoint
+                ? host.Fault(
+                    stored.GetType().Name,
+                    stored is Chunk ? 25 : 6,
+                    "refuse",
+                    "lose answer",
+                    "crash before",
+                    "crash after"
+                )
+                : null;
+            if (fault == "crash before")
+                host.CrashRunner();
+            if (fault is "refuse" or "crash before")
+                throw new StoreException(fault);
             await base.AppendAsync(stream, sequence, stored);
-            if (fault == "crash after") host.CrashRunner();
-            if (fault is not null) throw new StoreException(fault);
+            if (fault == "crash after")
+                host.CrashRunner();
+            if (fault is not null)
+                throw new StoreException(fault);
         }
     }
 }

@@ -10,7 +10,10 @@ public sealed class StoredFormatTests : IDisposable
 
     public StoredFormatTests()
     {
-        using var packed = new GZipStream(File.OpenRead(Path.Join(Repository.Root, "tests/GlobalVars.Tests/Recovery/Fixtures/format-1.db.gz")), CompressionMode.Decompress);
+        using var packed = new GZipStream(
+            File.OpenRead(Path.Join(Repository.Root, "tests/GlobalVars.Tests/Recovery/Fixtures/format-1.db.gz")),
+            CompressionMode.Decompress
+        );
         using var store = File.Create(_box.PathOf("jobs.db"));
         packed.CopyTo(store);
     }
@@ -21,14 +24,20 @@ public sealed class StoredFormatTests : IDisposable
     [InlineData("exploring", 0, "\"states\":843,\"transitions\":1893,\"deadlocks\":0,\"depth\":23")]
     [InlineData("exploring-terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]
     [InlineData("exploring-aut", 0, "\"reducedStates\":22,\"reducedTransitions\":36")]
-    [InlineData("solving", 1, "\"name\":\"no_starvation\",\"holds\":true},{\"name\":\"strict_turns\",\"holds\":false,\"trace\":[\"assign(flag[0], true)\"")]
+    [InlineData(
+        "solving",
+        1,
+        "\"name\":\"no_starvation\",\"holds\":true},{\"name\":\"strict_turns\",\"holds\":false,\"trace\":[\"assign(flag[0], true)\""
+    )]
     [InlineData("solving-set", 1, "\"name\":\"would_brake\",\"holds\":true,\"trace\":[\"set(t := red)\",\"brake\"]")]
     [InlineData("refining", 0, "\"reducedStates\":491,\"reducedTransitions\":1077")]
     [InlineData("refining-stateless", 1, "\"formula\":\"<assign(v, 0)>set(v := 1) [a]false\"")]
     public async Task An_interrupted_job_resumes_from_its_checkpoint(string job, int code, string findings)
     {
         var saved = (long)(await _box.JsonAsync("status", job)).Exits(0).Json["checkpoint"]!["states"]!;
-        var result = (await _box.JsonAsync("resume", job, "--max-states", "1e6", "--checkpoint-every", "60")).Exits(code).Says(findings);
+        var result = (await _box.JsonAsync("resume", job, "--max-states", "1e6", "--checkpoint-every", "60"))
+            .Exits(code)
+            .Says(findings);
         Assert.Equal(saved, result["resumedFromStates"]);
         Assert.DoesNotContain("damaged", result.Error, StringComparison.Ordinal);
     }
@@ -37,7 +46,10 @@ public sealed class StoredFormatTests : IDisposable
     public async Task A_finished_job_keeps_its_result()
     {
         Assert.Equal(8, (await _box.JsonAsync("jobs")).Exits(0).Json["jobs"]!.AsArray().Count);
-        (await _box.RunAsync("resume", "finished")).Exits(1).Says("mutual_exclusion: fails").Says("3  P(0)  assign(locked, true)  locked: false → true");
+        (await _box.RunAsync("resume", "finished"))
+            .Exits(1)
+            .Says("mutual_exclusion: fails")
+            .Says("3  P(0)  assign(locked, true)  locked: false → true");
     }
 
     [Theory]

@@ -12,9 +12,18 @@ internal sealed class Child : IDisposable
 
     public Child(string tool, IEnumerable<string> args, string folder, Dictionary<string, string> environment)
     {
-        var start = new ProcessStartInfo(tool, args) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
-        foreach (var inherited in start.Environment.Keys.Where(k => k.StartsWith("GVC_", StringComparison.Ordinal)).ToList()) start.Environment.Remove(inherited);
-        foreach (var (name, value) in environment) start.Environment[name] = value;
+        var start = new ProcessStartInfo(tool, args)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (
+            var inherited in start.Environment.Keys.Where(k => k.StartsWith("GVC_", StringComparison.Ordinal)).ToList()
+        )
+            start.Environment.Remove(inherited);
+        foreach (var (name, value) in environment)
+            start.Environment[name] = value;
         _process = Process.Start(start)!;
         _process.OutputDataReceived += (_, line) => Append(_out, line.Data);
         _process.ErrorDataReceived += (_, line) => Append(_error, line.Data);
@@ -22,7 +31,8 @@ internal sealed class Child : IDisposable
         _process.BeginErrorReadLine();
     }
 
-    public static string Gvc { get; } = Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gvc.exe" : "gvc");
+    public static string Gvc { get; } =
+        Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gvc.exe" : "gvc");
 
     public int Id => _process.Id;
 
@@ -59,12 +69,14 @@ internal sealed class Child : IDisposable
 
     private static void Append(StringBuilder text, string? line)
     {
-        lock (text) text.Append(line).Append(line is null ? "" : "\n");
+        lock (text)
+            text.Append(line).Append(line is null ? "" : "\n");
     }
 
     private static string Read(StringBuilder text)
     {
-        lock (text) return text.ToString();
+        lock (text)
+            return text.ToString();
     }
 }
 
@@ -77,7 +89,8 @@ internal static class Wait
     {
         for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(30))
         {
-            if (clock.Elapsed > Patience) Assert.Fail($"Gave up waiting for {what()}");
+            if (clock.Elapsed > Patience)
+                Assert.Fail($"Gave up waiting for {what()}");
         }
     }
 }

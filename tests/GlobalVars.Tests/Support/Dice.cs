@@ -10,7 +10,12 @@ internal sealed class Dice(int seed)
     public int Seed => seed;
 
     public static IEnumerable<Dice> Cases(int count) =>
-        Enumerable.Range(1, count * (int.TryParse(Environment.GetEnvironmentVariable("RANDOM_SCALE"), out var scale) ? scale : 1)).Select(seed => new Dice(seed));
+        Enumerable
+            .Range(
+                1,
+                count * (int.TryParse(Environment.GetEnvironmentVariable("RANDOM_SCALE"), out var scale) ? scale : 1)
+            )
+            .Select(seed => new Dice(seed));
 
     /// <summary>Shows the input of a case that fails.</summary>
     public async Task CheckAsync(object input, Func<Task> check)

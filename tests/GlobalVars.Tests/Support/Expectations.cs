@@ -11,7 +11,10 @@ internal static class Expectations
     public static async Task ExploreAsync(Sandbox box, params string[] options)
     {
         foreach (var entry in Having("explore"))
-            Assert.Equal(Counts(entry["explore"]!), Counts((await box.JsonAsync(["explore", .. Repository.Arguments(entry), .. options])).Exits(0).Json));
+            Assert.Equal(
+                Counts(entry["explore"]!),
+                Counts((await box.JsonAsync(["explore", .. Repository.Arguments(entry), .. options])).Exits(0).Json)
+            );
     }
 
     public static async Task CheckAsync(Sandbox box, params string[] options)
@@ -19,7 +22,14 @@ internal static class Expectations
         foreach (var entry in Having("check"))
         {
             var expected = entry["check"]!.AsObject().Select(p => (p.Key, (bool?)p.Value)).ToList();
-            Assert.Equal(expected, Verdicts((await box.JsonAsync(["check", .. Repository.Arguments(entry), .. options])).Exits(expected.TrueForAll(p => p.Item2 == true) ? 0 : 1)));
+            Assert.Equal(
+                expected,
+                Verdicts(
+                    (await box.JsonAsync(["check", .. Repository.Arguments(entry), .. options])).Exits(
+                        expected.TrueForAll(p => p.Item2 == true) ? 0 : 1
+                    )
+                )
+            );
         }
     }
 
@@ -29,8 +39,19 @@ internal static class Expectations
         {
             foreach (var (equivalence, sizes) in entry["reduce"]!.AsObject())
             {
-                var result = (await box.JsonAsync(["reduce", .. Repository.Arguments(entry), "--equivalence", equivalence, .. options])).Exits(0);
-                Assert.Equal(((long)sizes!["reducedStates"]!, (long)sizes["reducedTransitions"]!), (result["reducedStates"], result["reducedTransitions"]));
+                var result = (
+                    await box.JsonAsync([
+                        "reduce",
+                        .. Repository.Arguments(entry),
+                        "--equivalence",
+                        equivalence,
+                        .. options,
+                    ])
+                ).Exits(0);
+                Assert.Equal(
+                    ((long)sizes!["reducedStates"]!, (long)sizes["reducedTransitions"]!),
+                    (result["reducedStates"], result["reducedTransitions"])
+                );
                 Assert.Equal((long)entry["explore"]!["transitions"]!, result["transitions"]);
             }
         }
@@ -38,22 +59,43 @@ internal static class Expectations
 
     public static async Task CompareAsync(Sandbox box, params string[] options)
     {
-        foreach (var (entry, pair) in Having("compare").SelectMany(e => e["compare"]!.AsArray().Select(pair => (e, pair!))))
+        foreach (
+            var (entry, pair) in Having("compare").SelectMany(e => e["compare"]!.AsArray().Select(pair => (e, pair!)))
+        )
         {
             string[] model = [.. Repository.Arguments(entry), .. options];
             var (left, right) = ((string)pair["left"]!, (string)pair["right"]!);
             foreach (var (equivalence, expected) in pair["equivalent"]!.AsObject())
             {
-                var result = (await box.JsonAsync(["compare", .. model, "--left", left, "--right", right, "--equivalence", equivalence])).Exits((bool)expected! ? 0 : 1).Json;
+                var result = (
+                    await box.JsonAsync([
+                        "compare",
+                        .. model,
+                        "--left",
+                        left,
+                        "--right",
+                        right,
+                        "--equivalence",
+                        equivalence,
+                    ])
+                )
+                    .Exits((bool)expected! ? 0 : 1)
+                    .Json;
                 Assert.Equal((bool)expected!, (bool)result["equivalent"]!);
-                if ((bool)expected!) continue;
-                (await box.JsonAsync(["check", .. model, "--init", left, "--formula", (string)result["formula"]!])).Exits(0);
-                (await box.JsonAsync(["check", .. model, "--init", right, "--formula", (string)result["formula"]!])).Exits(1);
+                if ((bool)expected!)
+                    continue;
+                (
+                    await box.JsonAsync(["check", .. model, "--init", left, "--formula", (string)result["formula"]!])
+                ).Exits(0);
+                (
+                    await box.JsonAsync(["check", .. model, "--init", right, "--formula", (string)result["formula"]!])
+                ).Exits(1);
             }
         }
     }
 
-    public static List<(string Name, bool? Holds)> Verdicts(Outcome check) => [.. check.Json["properties"]!.AsArray().Select(p => ((string)p!["name"]!, (bool?)p["holds"]))];
+    public static List<(string Name, bool? Holds)> Verdicts(Outcome check) =>
+        [.. check.Json["properties"]!.AsArray().Select(p => ((string)p!["name"]!, (bool?)p["holds"]))];
 
     public static List<string>? Labels(JsonNode? list) => list?.AsArray().Select(label => (string)label!).ToList();
 

@@ -9,19 +9,27 @@ internal static class Repository
     /// <summary>The right answers for the examples, from a separate implementation of the semantics.</summary>
     public static JsonArray Expected { get; } = JsonNode.Parse(File.ReadAllText(Example("expected.json")))!.AsArray();
 
-    public static string Example(string name) => Path.Join(Root, "examples", Path.HasExtension(name) ? name : name + ".gvpa");
+    public static string Example(string name) =>
+        Path.Join(Root, "examples", Path.HasExtension(name) ? name : name + ".gvpa");
 
     /// <summary>The model of an entry of <see cref="Expected"/> and its -D options.</summary>
     public static string[] Arguments(JsonNode entry) =>
-        [Example((string)entry["model"]!), .. entry["define"]!.AsObject().SelectMany(d => new[] { "-D", $"{d.Key}={d.Value}" })];
+        [
+            Example((string)entry["model"]!),
+            .. entry["define"]!.AsObject().SelectMany(d => new[] { "-D", $"{d.Key}={d.Value}" }),
+        ];
 
     public static string? OnPath(string tool) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Join(folder, tool)).FirstOrDefault(File.Exists);
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Join(folder, tool))
+            .FirstOrDefault(File.Exists);
 
     private static string FindRoot()
     {
         var folder = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Join(folder.FullName, "GlobalVars.Cluster.sln"))) folder = folder.Parent!;
+        while (!File.Exists(Path.Join(folder.FullName, "GlobalVars.Cluster.sln")))
+            folder = folder.Parent!;
         return folder.FullName;
     }
 }

@@ -8,13 +8,18 @@ internal sealed record Outcome(int Code, string Out, string Error)
 {
     public JsonNode Json => JsonNode.Parse(Out) ?? throw new InvalidOperationException(ToString());
 
-    public long this[string field] => (long)(Json[field] ?? throw new InvalidOperationException($"no '{field}' in {this}"));
+    public long this[string field] =>
+        (long)(Json[field] ?? throw new InvalidOperationException($"no '{field}' in {this}"));
 
     public Outcome Exits(int code)
     {
         Assert.True(Code == code, $"expected exit code {code}: {this}");
         Assert.DoesNotContain("   at ", Error, StringComparison.Ordinal);
-        Assert.False((Error + Out).Contains("internal error", StringComparison.Ordinal) || Error.Contains("a shard failed", StringComparison.Ordinal), ToString());
+        Assert.False(
+            (Error + Out).Contains("internal error", StringComparison.Ordinal)
+                || Error.Contains("a shard failed", StringComparison.Ordinal),
+            ToString()
+        );
         return this;
     }
 
@@ -52,8 +57,18 @@ internal sealed class Sandbox : IDisposable
 
     public async Task<Outcome> RunAsync(string[] args, CancellationToken interrupt)
     {
-        using StringWriter output = new(), error = new();
-        var code = await Task.Run(() => Root.RunAsync(args, new Streams(output, TextWriter.Synchronized(error)), Environment.GetValueOrDefault, interrupt), CancellationToken.None)
+        using StringWriter output = new(),
+            error = new();
+        var code = await Task.Run(
+                () =>
+                    Root.RunAsync(
+                        args,
+                        new Streams(output, TextWriter.Synchronized(error)),
+                        Environment.GetValueOrDefault,
+                        interrupt
+                    ),
+                CancellationToken.None
+            )
             .WaitAsync(Wait.Patience, CancellationToken.None);
         return new Outcome(code, output.ToString(), error.ToString());
     }

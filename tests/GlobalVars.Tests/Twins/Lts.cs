@@ -24,29 +24,46 @@ internal sealed partial class Lts
 
     public int Transitions => Steps.Sum(s => s.Count);
 
-    public static BoundModel Bind(string text) => DeepStack.Run(() => new BoundModel(new SourceText("test.gvpa", text), new Dictionary<string, string>()));
+    public static BoundModel Bind(string text) =>
+        DeepStack.Run(() => new BoundModel(new SourceText("test.gvpa", text), new Dictionary<string, string>()));
 
     /// <summary>Breadth-first search on the literal SOS. Null if there are more states than given.</summary>
     /// <param name="extra">Further steps of a state, such as those of <c>set</c>.</param>
-    public static Lts? Explore(Model model, Term start, int most, Func<Configuration, IEnumerable<(string, Configuration)>>? extra = null)
+    public static Lts? Explore(
+        Model model,
+        Term start,
+        int most,
+        Func<Configuration, IEnumerable<(string, Configuration)>>? extra = null
+    )
     {
         var (lts, sos, numbers) = (new Lts(), new Sos(model), new Dictionary<Configuration, int>());
         int Number(Configuration state, int depth)
         {
-            if (!numbers.TryAdd(state, numbers.Count)) return numbers[state];
+            if (!numbers.TryAdd(state, numbers.Count))
+                return numbers[state];
             lts.States.Add(state);
             lts.Depths.Add(depth);
-            lts.Valuations.Add(string.Join(", ", state.Valuation.Select((v, cell) => $"{model.SpellCell(cell)} = {model.SpellValue(cell, v)}")));
+            lts.Valuations.Add(
+                string.Join(
+                    ", ",
+                    state.Valuation.Select((v, cell) => $"{model.SpellCell(cell)} = {model.SpellValue(cell, v)}")
+                )
+            );
             return numbers.Count - 1;
         }
         Number(sos.Initial(start), 0);
         for (var s = 0; s < lts.States.Count; s++)
         {
-            if (lts.States.Count > most || lts.States[s].Process.Size > 5000 || lts.States[s].Process.Depth > 60) return null;
+            if (lts.States.Count > most || lts.States[s].Process.Size > 5000 || lts.States[s].Process.Depth > 60)
+                return null;
             List<(string Label, Configuration Target)> steps = [];
             try
             {
-                steps = [.. sos.Steps(lts.States[s]).Select(d => (d.Label.Spell(model), d.Target())), .. extra?.Invoke(lts.States[s]) ?? []];
+                steps =
+                [
+                    .. sos.Steps(lts.States[s]).Select(d => (d.Label.Spell(model), d.Target())),
+                    .. extra?.Invoke(lts.States[s]) ?? [],
+                ];
             }
             catch (ModelException)
             {
@@ -62,7 +79,11 @@ internal sealed partial class Lts
         var header = AutHeader().Match(text);
         var lts = Empty(Int(header.Groups[3]));
         Assert.Equal("0", header.Groups[1].Value);
-        foreach (Match edge in AutEdge().Matches(text)) Assert.True(lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[2].Value, Int(edge.Groups[3]))) || allowRepeats, $"{edge} is repeated");
+        foreach (Match edge in AutEdge().Matches(text))
+            Assert.True(
+                lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[2].Value, Int(edge.Groups[3]))) || allowRepeats,
+                $"{edge} is repeated"
+            );
         Assert.Equal(Int(header.Groups[2]), AutEdge().Count(text));
         return lts;
     }
@@ -71,8 +92,13 @@ internal sealed partial class Lts
     {
         var captions = DotState().Matches(text);
         var lts = Empty(captions.Count);
-        foreach (Match caption in captions) lts.Valuations[Int(caption.Groups[1])] = caption.Groups[2].Value;
-        foreach (Match edge in DotEdge().Matches(text)) Assert.True(lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[3].Value, Int(edge.Groups[2]))), $"{edge} is repeated");
+        foreach (Match caption in captions)
+            lts.Valuations[Int(caption.Groups[1])] = caption.Groups[2].Value;
+        foreach (Match edge in DotEdge().Matches(text))
+            Assert.True(
+                lts.Steps[Int(edge.Groups[1])].Add((edge.Groups[3].Value, Int(edge.Groups[2]))),
+                $"{edge} is repeated"
+            );
         return lts;
     }
 
@@ -88,16 +114,25 @@ internal sealed partial class Lts
     public static Lts Union(Lts left, Lts right)
     {
         var lts = new Lts();
-        lts.Steps.AddRange([.. left.Steps, .. right.Steps.Select(steps => steps.Select(s => (s.Label, s.Target + left.Steps.Count)).ToHashSet())]);
+        lts.Steps.AddRange([
+            .. left.Steps,
+            .. right.Steps.Select(steps => steps.Select(s => (s.Label, s.Target + left.Steps.Count)).ToHashSet()),
+        ]);
         lts.Valuations.AddRange([.. left.Valuations, .. right.Valuations]);
         return lts;
     }
 
     /// <summary>The states that a sequence of labels can lead to.</summary>
     public HashSet<int> After(IEnumerable<string> labels, IEnumerable<int>? from = null) =>
-        labels.Aggregate((from ?? [0]).ToHashSet(), (states, label) => [.. states.SelectMany(s => Steps[s]).Where(s => s.Label == label).Select(s => s.Target)]);
+        labels.Aggregate((from ?? [0]).ToHashSet(), (states, label) =>
+            [.. states.SelectMany(s => Steps[s]).Where(s => s.Label == label).Select(s => s.Target)]
+        );
 
-    public string ToAut() => $"des (0,{Transitions},{Steps.Count})\n" + string.Concat(Steps.SelectMany((steps, s) => steps.Select(step => $"({s},\"{step.Label}\",{step.Target})\n")));
+    public string ToAut() =>
+        $"des (0,{Transitions},{Steps.Count})\n"
+        + string.Concat(
+            Steps.SelectMany((steps, s) => steps.Select(step => $"({s},\"{step.Label}\",{step.Target})\n"))
+        );
 
     private static int Int(Group digits) => int.Parse(digits.Value, System.Globalization.CultureInfo.InvariantCulture);
 

@@ -17,19 +17,32 @@ internal sealed class NaiveLogic(Lts lts)
 
     private readonly Substitution _values = new();
     private readonly ImmutableHashSet<int> _all = [.. Enumerable.Range(0, lts.Steps.Count)];
-    private readonly Dictionary<Configuration, int> _numbers = lts.States.Index().ToDictionary(s => s.Item, s => s.Index);
+    private readonly Dictionary<Configuration, int> _numbers = lts
+        .States.Index()
+        .ToDictionary(s => s.Item, s => s.Index);
 
     public static Formula Parse(BoundModel model, string text) => model.BindFormula(new SourceText("formula", text));
 
     /// <summary>Steps that give some cells each of their values. No label set matches them.</summary>
-    public static Func<Configuration, IEnumerable<(string, Configuration)>> Sets(Model model, params string[] variables) => state =>
-        from variable in model.Variables
-        where variables.Contains(variable.Name)
-        from cell in variable.Cells
-        from offset in Enumerable.Range(0, (int)variable.Domain.Size)
-        select ($"set({cell} := {offset})", state with { Valuation = [.. state.Valuation.Select((v, c) => c == cell ? variable.Domain.Low + offset : v)] });
+    public static Func<Configuration, IEnumerable<(string, Configuration)>> Sets(
+        Model model,
+        params string[] variables
+    ) =>
+        state =>
+            from variable in model.Variables
+            where variables.Contains(variable.Name)
+            from cell in variable.Cells
+            from offset in Enumerable.Range(0, (int)variable.Domain.Size)
+            select (
+                $"set({cell} := {offset})",
+                state with
+                {
+                    Valuation = [.. state.Valuation.Select((v, c) => c == cell ? variable.Domain.Low + offset : v)],
+                }
+            );
 
-    public ImmutableHashSet<int> Meaning(Formula f) => Meaning(f, ImmutableDictionary<int, ImmutableHashSet<int>>.Empty);
+    public ImmutableHashSet<int> Meaning(Formula f) =>
+        Meaning(f, ImmutableDictionary<int, ImmutableHashSet<int>>.Empty);
 
     /// <summary>For each state, the length of a shortest path that matches, plus the cost of the state where it ends.</summary>
     public int[] Distances(RegularPath path, int[] costs)
@@ -37,49 +50,75 @@ internal sealed class NaiveLogic(Lts lts)
         switch (path)
         {
             case RegularPath.Step step:
-                return [.. lts.Steps.Select(steps => steps.Where(s => !s.Label.StartsWith("set(", StringComparison.Ordinal) && Matches(step.Labels, s.Label)).Select(s => costs[s.Target] + 1).Append(Never).Min())];
+                return
+                [
+                    .. lts.Steps.Select(steps =>
+                        steps
+                            .Where(s =>
+                                !s.Label.StartsWith("set(", StringComparison.Ordinal) && Matches(step.Labels, s.Label)
+                            )
+                            .Select(s => costs[s.Target] + 1)
+                            .Append(Never)
+                            .Min()
+                    ),
+                ];
             case RegularPath.Sequence sequence:
                 return Enumerable.Reverse(sequence.Parts).Aggregate(costs, (after, part) => Distances(part, after));
             case RegularPath.Either either:
                 return either.Options.Select(o => Distances(o, costs)).Aggregate((a, b) => [.. a.Zip(b, Math.Min)]);
             default:
                 var repeat = (RegularPath.Repeat)path;
-                for (var best = repeat.AtLeastOnce ? Distances(repeat.Body, costs) : costs; ;)
+                for (var best = repeat.AtLeastOnce ? Distances(repeat.Body, costs) : costs; ; )
                 {
                     int[] better = [.. best.Zip(Distances(repeat.Body, best), Math.Min)];
-                    if (better.SequenceEqual(best)) return best;
+                    if (better.SequenceEqual(best))
+                        return best;
                     best = better;
                 }
         }
     }
 
-    public int[] Costs(IReadOnlySet<int> goals) => [.. Enumerable.Range(0, lts.Steps.Count).Select(s => goals.Contains(s) ? 0 : Never)];
+    public int[] Costs(IReadOnlySet<int> goals) =>
+        [.. Enumerable.Range(0, lts.Steps.Count).Select(s => goals.Contains(s) ? 0 : Never)];
 
     private ImmutableHashSet<int> Meaning(Formula f, ImmutableDictionary<int, ImmutableHashSet<int>> fixpoints)
     {
-        ImmutableHashSet<int> Join(bool all, IEnumerable<ImmutableHashSet<int>> sets) => sets.Aggregate(all ? _all : [], (a, b) => all ? a.Intersect(b) : a.Union(b));
-        ImmutableHashSet<int> Possibly(RegularPath path, ImmutableHashSet<int> goals) => [.. Distances(path, Costs(goals)).Index().Where(d => d.Item < Never).Select(d => d.Index)];
+        ImmutableHashSet<int> Join(bool all, IEnumerable<ImmutableHashSet<int>> sets) =>
+            sets.Aggregate(all ? _all : [], (a, b) => all ? a.Intersect(b) : a.Union(b));
+        ImmutableHashSet<int> Possibly(RegularPath path, ImmutableHashSet<int> goals) =>
+            [.. Distances(path, Costs(goals)).Index().Where(d => d.Item < Never).Select(d => d.Index)];
         switch (f)
         {
             case Formula.Check check:
                 var condition = _values.Apply(check.Condition);
-                return [.. _all.Where(s => new Evaluation(lts.States.ElementAtOrDefault(s)?.Valuation ?? []).Holds(condition))];
+                return
+                [
+                    .. _all.Where(s =>
+                        new Evaluation(lts.States.ElementAtOrDefault(s)?.Valuation ?? []).Holds(condition)
+                    ),
+                ];
             case Formula.Not not:
                 return _all.Except(Meaning(not.Operand, fixpoints));
             case Formula.Junction junction:
                 return Join(junction.All, junction.Operands.Select(o => Meaning(o, fixpoints)));
             case Formula.Quantified q:
-                return Join(q.All, _values.Over(q.Slot, Value(q.Low), Value(q.High), default, () => Meaning(q.Body, fixpoints)));
+                return Join(
+                    q.All,
+                    _values.Over(q.Slot, Value(q.Low), Value(q.High), default, () => Meaning(q.Body, fixpoints))
+                );
             case Formula.Modal modal:
-                return modal.Box ? _all.Except(Possibly(modal.Path, _all.Except(Meaning(modal.Body, fixpoints)))) : Possibly(modal.Path, Meaning(modal.Body, fixpoints));
+                return modal.Box
+                    ? _all.Except(Possibly(modal.Path, _all.Except(Meaning(modal.Body, fixpoints))))
+                    : Possibly(modal.Path, Meaning(modal.Body, fixpoints));
             case Formula.Set set:
                 var body = Meaning(set.Body, fixpoints);
                 return [.. _all.Where(s => body.Contains(_numbers[Updated(lts.States[s], set.Updates)]))];
             case Formula.Fixpoint fixpoint:
-                for (var approximation = fixpoint.Greatest ? _all : []; ;)
+                for (var approximation = fixpoint.Greatest ? _all : []; ; )
                 {
                     var next = Meaning(fixpoint.Body, fixpoints.SetItem(fixpoint.Slot, approximation));
-                    if (next.SetEquals(approximation)) return next;
+                    if (next.SetEquals(approximation))
+                        return next;
                     approximation = next;
                 }
             default:
@@ -92,7 +131,8 @@ internal sealed class NaiveLogic(Lts lts)
     private Configuration Updated(Configuration state, Update[] updates)
     {
         long[] valuation = [.. state.Valuation];
-        foreach (var (variable, indices, value) in updates) valuation[variable.CellAt([.. indices.Select(Value)])] = Value(value);
+        foreach (var (variable, indices, value) in updates)
+            valuation[variable.CellAt([.. indices.Select(Value)])] = Value(value);
         return state with { Valuation = valuation };
     }
 
@@ -102,10 +142,16 @@ internal sealed class NaiveLogic(Lts lts)
         bool Is(Expr? e, string word) => e is null || e.Sort.Spell(Value(e)) == word;
         return labels switch
         {
-            LabelSet.Junction j => j.All ? j.Operands.All(o => Matches(o, label)) : j.Operands.Any(o => Matches(o, label)),
+            LabelSet.Junction j => j.All
+                ? j.Operands.All(o => Matches(o, label))
+                : j.Operands.Any(o => Matches(o, label)),
             LabelSet.Not not => !Matches(not.Operand, label),
-            LabelSet.Action a => words[0] == a.Name && (a.Arguments ?? []).Select((e, i) => Is(e, words[i + 1])).All(fits => fits),
-            LabelSet.Assign a => words[0] == "assign" && (a.Name ?? words[1]) == words[1] && Is(a.Value, words[^1]) && (a.Indices ?? []).Select((e, i) => Is(e, words[i + 2])).All(fits => fits),
+            LabelSet.Action a => words[0] == a.Name
+                && (a.Arguments ?? []).Select((e, i) => Is(e, words[i + 1])).All(fits => fits),
+            LabelSet.Assign a => words[0] == "assign"
+                && (a.Name ?? words[1]) == words[1]
+                && Is(a.Value, words[^1])
+                && (a.Indices ?? []).Select((e, i) => Is(e, words[i + 2])).All(fits => fits),
             _ => label == ((LabelSet.Spelled)labels).Text,
         };
     }

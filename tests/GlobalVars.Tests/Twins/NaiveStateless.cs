@@ -13,21 +13,32 @@ internal static class NaiveStateless
     {
         var (model, sos, lts) = (bound.Model, new Sos(bound.Model), new Lts());
         Domain[] domains = [.. model.Cells.Select(v => v.Domain)];
-        if (Tuples.Count(domains) > 100) return null;
-        List<Term> terms = [.. new[] { left, right }.Select(text => sos.Initial(bound.BindProcess(new SourceText("term", text))).Process)];
+        if (Tuples.Count(domains) > 100)
+            return null;
+        List<Term> terms =
+        [
+            .. new[] { left, right }.Select(text =>
+                sos.Initial(bound.BindProcess(new SourceText("term", text))).Process
+            ),
+        ];
         int Number(Term term)
         {
-            if (!terms.Contains(term)) terms.Add(term);
+            if (!terms.Contains(term))
+                terms.Add(term);
             return terms.IndexOf(term);
         }
 
         for (var i = 0; i < terms.Count; i++)
         {
-            if (terms.Count > 16) return null;
+            if (terms.Count > 16)
+                return null;
             var steps =
                 from rank in Enumerable.Range(0, (int)Tuples.Count(domains))
                 from step in sos.Steps(new Configuration(terms[i], Tuples.Unrank(domains, (ulong)rank)))
-                select ($"{rank} {step.Label.Spell(model)} {Tuples.Rank(domains, step.Valuation)}", Number(step.Process()));
+                select (
+                    $"{rank} {step.Label.Spell(model)} {Tuples.Rank(domains, step.Valuation)}",
+                    Number(step.Process())
+                );
             lts.Steps.Add([.. steps]);
         }
         return NaiveBisimulation.Rounds(lts)[0, 1] < 0;

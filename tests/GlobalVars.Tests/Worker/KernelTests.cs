@@ -30,7 +30,9 @@ public sealed unsafe class KernelTests : IDisposable
         ulong[] NewState()
         {
             var words = dice.Draw(Gen.ULong[0, 40].Array[shape.IsVariable ? 1 + dice.Below(4) : shape.Words]);
-            words[0] = shape.IsVariable ? (words[0] << 16) | (uint)words.Length : ((ulong)dice.Below(20_000) * 0x9E3779B97F4A7C15) >> Math.Max(0, 64 - bits);
+            words[0] = shape.IsVariable
+                ? (words[0] << 16) | (uint)words.Length
+                : ((ulong)dice.Below(20_000) * 0x9E3779B97F4A7C15) >> Math.Max(0, 64 - bits);
             return words;
         }
         for (var batch = 0; batch < 100; batch++)
@@ -41,11 +43,22 @@ public sealed unsafe class KernelTests : IDisposable
             {
                 fixed (uint* into = ids)
                 {
-                    if (add) table.Add(words, states.Count, into);
-                    else table.Find(words, states.Count, into);
+                    if (add)
+                        table.Add(words, states.Count, into);
+                    else
+                        table.Find(words, states.Count, into);
                 }
             }
-            Assert.Equal(states.Select(s => string.Join(',', s)).Select(key => add && twin.TryAdd(key, (uint)twin.Count) ? twin[key] : twin.GetValueOrDefault(key, StateTable.Absent)), ids);
+            Assert.Equal(
+                states
+                    .Select(s => string.Join(',', s))
+                    .Select(key =>
+                        add && twin.TryAdd(key, (uint)twin.Count)
+                            ? twin[key]
+                            : twin.GetValueOrDefault(key, StateTable.Absent)
+                    ),
+                ids
+            );
         }
         Assert.All(twin, entry => Assert.Equal(entry.Key, string.Join(',', table.Log.Copy(entry.Value))));
     }
@@ -54,7 +67,8 @@ public sealed unsafe class KernelTests : IDisposable
     public void A_log_reaches_past_the_length_of_an_array()
     {
         var log = new NativeLog(_arena, 1);
-        while (log.Count <= int.MaxValue) *log.AppendRun(1 << 24) = 7;
+        while (log.Count <= int.MaxValue)
+            *log.AppendRun(1 << 24) = 7;
         *log.Append() = 42;
         Assert.Equal((7, 42), (*log[log.Count - 1 - (1 << 24)], *log[log.Count - 1]));
     }
@@ -65,7 +79,16 @@ public sealed unsafe class KernelTests : IDisposable
         var budget = new MemoryBudget(1 << 20, "full");
         var arena = new Arena(budget);
         var list = new NativeList<long>(arena.NewChild());
-        Assert.Equal("full", Assert.Throws<LimitException>(() => { for (var i = 0; i < 1 << 20; i++) list.Add(1); }).Message);
+        Assert.Equal(
+            "full",
+            Assert
+                .Throws<LimitException>(() =>
+                {
+                    for (var i = 0; i < 1 << 20; i++)
+                        list.Add(1);
+                })
+                .Message
+        );
         Assert.InRange(list.Count * 8, 1 << 19, 1 << 20);
         arena.Free();
         Assert.Equal(0, budget.Used);
@@ -77,29 +100,41 @@ public sealed unsafe class KernelTests : IDisposable
     [InlineData("spawner", "const N = 3;", "const N = 14;")]
     public void Expansion_and_insertion_allocate_nothing_per_transition(string example, string old, string replacement)
     {
-        var bound = Lts.Bind(File.ReadAllText(Repository.Example(example)).Replace(old, replacement, StringComparison.Ordinal));
+        var bound = Lts.Bind(
+            File.ReadAllText(Repository.Example(example)).Replace(old, replacement, StringComparison.Ordinal)
+        );
         var program = Lowerer.Lower(bound.Model, bound.Init);
-        var (graph, outbox, tally) = (new Graph(_arena, program.Shape, program.NewSpace(), 0, 1), new Outbox(1), new Tally());
+        var (graph, outbox, tally) = (
+            new Graph(_arena, program.Shape, program.NewSpace(), 0, 1),
+            new Outbox(1),
+            new Tally()
+        );
         graph.Seed([program.Initial()]);
         var (warmBytes, warmTransitions) = (0L, 0L);
         for (var level = 0; graph.Cursor < graph.Table.Count; level++)
         {
-            if (graph.Cursor < 30_000) (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
+            if (graph.Cursor < 30_000)
+                (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
             var round = new ExpandRound(graph, level);
-            for (var more = true; more;)
+            for (var more = true; more; )
             {
                 more = round.Produce(outbox, tally);
                 outbox.SealAll();
                 while (outbox.Sealed.TryDequeue(out var parcel))
                 {
-                    fixed (byte* start = parcel.Buffer) round.Receive(start, start + parcel.Length, tally);
+                    fixed (byte* start = parcel.Buffer)
+                        round.Receive(start, start + parcel.Length, tally);
                     outbox.Recycle(parcel.Buffer);
                 }
             }
-            if (graph.Cursor < 30_000) (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
+            if (graph.Cursor < 30_000)
+                (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
         }
         // What is left is a round object for each level, and a buffer that grows.
-        var (bytes, transitions) = (GC.GetAllocatedBytesForCurrentThread() - warmBytes, tally.Transitions - warmTransitions);
+        var (bytes, transitions) = (
+            GC.GetAllocatedBytesForCurrentThread() - warmBytes,
+            tally.Transitions - warmTransitions
+        );
         Assert.True(transitions > 500_000 && bytes < transitions / 10, $"{bytes} bytes for {transitions} transitions");
     }
 }

@@ -22,15 +22,28 @@ public sealed class ShardEntityTests : TestKit
     private long _probes;
 
     public ShardEntityTests()
-        : base(Akka.Configuration.ConfigurationFactory.ParseString("akka.test.single-expect-default = 60s").WithFallback(AkkaSetup.Common))
+        : base(
+            Akka.Configuration.ConfigurationFactory.ParseString("akka.test.single-expect-default = 60s")
+                .WithFallback(AkkaSetup.Common)
+        )
     {
         // A state is the value of x, in four bytes. Each has a hundred successors.
-        var bound = Lts.Bind("var x: 0..2000000000 = 0; proc P = sum i: 1..100 . assign(x, (x * 100 + i) mod 2000000000).P; init P;");
+        var bound = Lts.Bind(
+            "var x: 0..2000000000 = 0; proc P = sum i: 1..100 . assign(x, (x * 100 + i) mod 2000000000).P; init P;"
+        );
         _peer = CreateTestProbe();
-        _shard = Sys.ActorOf(ShardEntity.Props(new WorkerResources(null, () => throw new InvalidOperationException("No store."))));
+        _shard = Sys.ActorOf(
+            ShardEntity.Props(new WorkerResources(null, () => throw new InvalidOperationException("No store.")))
+        );
         _shard.Tell(new StartShard(Current, 0, 2, "local", null), TestActor);
         var path = ExpectMsg<ShardStarted>().Path;
-        _shard.Tell(new MeetPeers(Current, [path, _peer.Ref.Path.ToSerializationFormat()], new JobProgram(Lowerer.Lower(bound.Model, bound.Init)).ToBytes()));
+        _shard.Tell(
+            new MeetPeers(
+                Current,
+                [path, _peer.Ref.Path.ToSerializationFormat()],
+                new JobProgram(Lowerer.Lower(bound.Model, bound.Init)).ToBytes()
+            )
+        );
         _shard.Tell(new BeginRound(Current, 1, new Seed([]), 1000));
         ExpectMsg<RoundDone>();
     }
@@ -58,7 +71,8 @@ public sealed class ShardEntityTests : TestKit
     public void Reordered_batches_are_taken_in_order_and_a_repeated_one_once()
     {
         BeginEmptyRound(2);
-        foreach (var sequence in new[] { 2, 1, 1, 0, 0 }) _shard.Tell(BatchOf(Current, 2, sequence, 10 + sequence));
+        foreach (var sequence in new[] { 2, 1, 1, 0, 0 })
+            _shard.Tell(BatchOf(Current, 2, sequence, 10 + sequence));
         var acks = _peer.ReceiveN(3).Cast<BatchAck>().ToList();
         Assert.Equal([0, 1, 2], acks.Select(a => a.Sequence).Order());
         Assert.Equal(3, acks.Sum(a => a.Tally?.States));
@@ -71,7 +85,19 @@ public sealed class ShardEntityTests : TestKit
         BeginEmptyRound(2);
         _shard.Tell(BatchOf(Current with { Epoch = 1 }, 2, 0, 66));
         _shard.Tell(BatchOf(Current, 1, 0, 67));
-        _shard.Tell(new BeginRound(Current with { Epoch = 1 }, 9, new Seed([[68]]), 1000));
+        _shard.Tell(
+            new BeginRound(
+                Current with
+                {
+                    Epoch = 1,
+                },
+                9,
+                new Seed([
+                    [68],
+                ]),
+                1000
+            )
+        );
         _shard.Tell(new ReleaseShard(Current with { Epoch = 1 }));
         _shard.Tell(BatchOf(Current, 2, 0, 5));
         Assert.Equal(1, _peer.ExpectMsg<BatchAck>().Tally!.States);
@@ -81,7 +107,10 @@ public sealed class ShardEntityTests : TestKit
     [Fact]
     public void A_slow_peer_makes_the_sender_wait_and_not_buffer()
     {
-        ulong[][] seeds = [.. Enumerable.Range(1, 60_000).Select(x => new[] { (ulong)x }).Where(s => StateHash.Owner(s, 2) == 0)];
+        ulong[][] seeds =
+        [
+            .. Enumerable.Range(1, 60_000).Select(x => new[] { (ulong)x }).Where(s => StateHash.Owner(s, 2) == 0),
+        ];
         _shard.Tell(new BeginRound(Current, 2, new Seed(seeds), 1000));
         ExpectMsg<RoundDone>();
         _shard.Tell(new BeginRound(Current, 3, new Expand(0), int.MaxValue));
@@ -90,11 +119,15 @@ public sealed class ShardEntityTests : TestKit
         Assert.False(_peer.HasMessages);
         Assert.InRange(held.Sum(b => b.Data.Length), 1, Outbox.WindowBytes + (16 * Batch.Padding));
 
-        _peer.SetAutoPilot(new DelegateAutoPilot((_, message) =>
-        {
-            _shard.Tell(new BatchAck(Current, 1, ((Batch)message).Sequence, null));
-            return AutoPilot.KeepRunning;
-        }));
+        _peer.SetAutoPilot(
+            new DelegateAutoPilot(
+                (_, message) =>
+                {
+                    _shard.Tell(new BatchAck(Current, 1, ((Batch)message).Sequence, null));
+                    return AutoPilot.KeepRunning;
+                }
+            )
+        );
         held.ForEach(batch => _shard.Tell(new BatchAck(Current, 1, batch.Sequence, null)));
         Assert.Equal(seeds.Length * 100L, ExpectMsg<RoundDone>().Tally.Transitions);
         Assert.True(_peer.HasMessages);
@@ -103,7 +136,9 @@ public sealed class ShardEntityTests : TestKit
     [Fact]
     public void A_shard_that_was_never_started_answers_nothing()
     {
-        var empty = Sys.ActorOf(ShardEntity.Props(new WorkerResources(null, () => throw new InvalidOperationException("No store."))));
+        var empty = Sys.ActorOf(
+            ShardEntity.Props(new WorkerResources(null, () => throw new InvalidOperationException("No store.")))
+        );
         empty.Tell(new BeginRound(Current, 5, new Expand(0), 1000), TestActor);
         empty.Tell(new Probe(Current, 1), TestActor);
         empty.Tell(new Identify(1), TestActor);
@@ -131,7 +166,8 @@ public sealed class ShardEntityTests : TestKit
         for (long before = -1, now; ; before = now)
         {
             _shard.Tell(new Probe(Current, ++_probes));
-            if ((now = ExpectMsg<ProbeReply>().Activity) == before) return;
+            if ((now = ExpectMsg<ProbeReply>().Activity) == before)
+                return;
         }
     }
 }

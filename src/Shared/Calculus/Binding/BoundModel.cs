@@ -27,14 +27,18 @@ internal sealed class BoundModel
 
         foreach (var type in declarations.OfType<Declaration.Type>())
         {
-            if (type.Definition is TypeSyntax.Enumeration named) _declarations.Declare(named, type.Name.Text);
+            if (type.Definition is TypeSyntax.Enumeration named)
+                _declarations.Declare(named, type.Name.Text);
         }
-        foreach (var enumeration in enumerations) _declarations.Declare(enumeration, null);
+        foreach (var enumeration in enumerations)
+            _declarations.Declare(enumeration, null);
         declarations.ForEach(_declarations.Declare);
-        foreach (var symbol in _symbols.All) _symbols.Attempt(() => symbol.Meaning<object>(symbol.Name.At));
+        foreach (var symbol in _symbols.All)
+            _symbols.Attempt(() => symbol.Meaning<object>(symbol.Name.At));
         _declarations.Communicate([.. declarations.OfType<Declaration.Communication>()]);
         var props = new HashSet<string>();
-        foreach (var declaration in declarations) _symbols.Attempt(() => BindBody(declaration, props));
+        foreach (var declaration in declarations)
+            _symbols.Attempt(() => BindBody(declaration, props));
         _symbols.Attempt(() => Guardedness.Check(Model));
         _symbols.ThrowIfErrors();
     }
@@ -45,28 +49,34 @@ internal sealed class BoundModel
 
     public List<Property> Properties { get; } = [];
 
-    public Term Init => _init ?? throw new ModelException(_end, "the model has no 'init'; add one, as in 'init P || Q;'");
+    public Term Init =>
+        _init ?? throw new ModelException(_end, "the model has no 'init'; add one, as in 'init P || Q;'");
 
     /// <summary>The declared constants, each with its name.</summary>
-    public IEnumerable<Expr> Constants => _symbols.All.Where(s => s.Kind == SymbolKind.Constant).Select(s => s.Meaning<Expr>(default));
+    public IEnumerable<Expr> Constants =>
+        _symbols.All.Where(s => s.Kind == SymbolKind.Constant).Select(s => s.Meaning<Expr>(default));
 
     /// <summary>The only model of a request, so every override must name one of its constants.</summary>
-    public static BoundModel Of(SourceText source, IReadOnlyDictionary<string, string> defines) => DeepStack.Run(() =>
-    {
-        var bound = new BoundModel(source, defines);
-        CheckDefines(defines.Keys, [bound]);
-        return bound;
-    });
+    public static BoundModel Of(SourceText source, IReadOnlyDictionary<string, string> defines) =>
+        DeepStack.Run(() =>
+        {
+            var bound = new BoundModel(source, defines);
+            CheckDefines(defines.Keys, [bound]);
+            return bound;
+        });
 
     /// <summary>Refuses an override that names a constant of none of the models.</summary>
     public static void CheckDefines(IEnumerable<string> names, IEnumerable<BoundModel> models)
     {
         var constants = models.SelectMany(m => m.Constants).Select(c => c.Name!).ToList();
         if (names.FirstOrDefault(name => !constants.Contains(name)) is { } unknown)
-            throw new ModelException($"-D {unknown}: there is no constant '{unknown}'{Spelling.Suggest(unknown, constants)}");
+            throw new ModelException(
+                $"-D {unknown}: there is no constant '{unknown}'{Spelling.Suggest(unknown, constants)}"
+            );
     }
 
-    public Term BindProcess(SourceText source) => Extra(Parser.Process(source), syntax => _processes.Bind(syntax, null));
+    public Term BindProcess(SourceText source) =>
+        Extra(Parser.Process(source), syntax => _processes.Bind(syntax, null));
 
     /// <summary>The given term, or else <c>init</c>.</summary>
     public Term Start(SourceText? term) => term is null ? Init : BindProcess(term);
@@ -75,7 +85,8 @@ internal sealed class BoundModel
 
     private TBound Extra<TSyntax, TBound>(Parsed<TSyntax> parsed, Func<TSyntax, TBound> bind)
     {
-        foreach (var enumeration in parsed.Enumerations) _declarations.Declare(enumeration, null);
+        foreach (var enumeration in parsed.Enumerations)
+            _declarations.Declare(enumeration, null);
         TBound bound = default!;
         _symbols.Attempt(() => bound = bind(parsed.Root));
         _symbols.ThrowIfErrors();
@@ -89,14 +100,19 @@ internal sealed class BoundModel
         {
             case Declaration.Process process when _symbols.Find(name.Text) is { } symbol && symbol.Name == name:
                 var index = symbol.Meaning<int>(name.At);
-                var scope = Model.Processes[index].Parameters.Aggregate((Scope?)null, (outer, p) => new Scope(p.Name, p.Low.Sort, outer));
+                var scope = Model
+                    .Processes[index]
+                    .Parameters.Aggregate((Scope?)null, (outer, p) => new Scope(p.Name, p.Low.Sort, outer));
                 Model.Processes[index] = Model.Processes[index] with { Body = _processes.Bind(process.Body, scope) };
                 break;
             case Declaration.Init init:
-                _init = _init is null ? _processes.Bind(init.Body, null) : throw new ModelException(name.At, "a model has exactly one 'init', and this is a second");
+                _init = _init is null
+                    ? _processes.Bind(init.Body, null)
+                    : throw new ModelException(name.At, "a model has exactly one 'init', and this is a second");
                 break;
             case Declaration.Property property:
-                if (!props.Add(name.Text)) throw new ModelException(name.At, $"there is already a prop named '{name.Text}'");
+                if (!props.Add(name.Text))
+                    throw new ModelException(name.At, $"there is already a prop named '{name.Text}'");
                 Properties.Add(new Property(name.Text, _formulas.Bind(property.Formula)));
                 break;
         }

@@ -10,25 +10,36 @@ internal sealed class ExpressionBinder(Symbols symbols)
 {
     public Expr Bind(ExprSyntax syntax, Scope? scope, Sort sort) => Require(Bind(syntax, scope), sort);
 
-    public Expr Bind(ExprSyntax syntax, Scope? scope) => syntax switch
-    {
-        ExprSyntax.Literal { Token.Kind: TokenKind.Number } number =>
-            Expr.Constant(Sort.Integer, long.Parse(number.Token.Text, System.Globalization.CultureInfo.InvariantCulture), syntax.At),
-        ExprSyntax.Literal truth => Expr.Constant(Sort.Bool, truth.Token.Is("true") ? 1 : 0, syntax.At),
-        ExprSyntax.Name name => Name(name, scope),
-        ExprSyntax.Apply apply => Apply(apply, scope),
-        ExprSyntax.Quantified quantified => Quantifier(quantified, scope),
-        _ => throw new ModelException(syntax.At, "modalities, 'set' and fixpoints can stand only in a formula, and there not inside a comparison or an argument"),
-    };
+    public Expr Bind(ExprSyntax syntax, Scope? scope) =>
+        syntax switch
+        {
+            ExprSyntax.Literal { Token.Kind: TokenKind.Number } number => Expr.Constant(
+                Sort.Integer,
+                long.Parse(number.Token.Text, System.Globalization.CultureInfo.InvariantCulture),
+                syntax.At
+            ),
+            ExprSyntax.Literal truth => Expr.Constant(Sort.Bool, truth.Token.Is("true") ? 1 : 0, syntax.At),
+            ExprSyntax.Name name => Name(name, scope),
+            ExprSyntax.Apply apply => Apply(apply, scope),
+            ExprSyntax.Quantified quantified => Quantifier(quantified, scope),
+            _ => throw new ModelException(
+                syntax.At,
+                "modalities, 'set' and fixpoints can stand only in a formula, and there not inside a comparison or an argument"
+            ),
+        };
 
     /// <summary>Binds an expression that may not read a global variable.</summary>
     /// <param name="what">The place of the expression, for the error message.</param>
     public Expr Constant(ExprSyntax syntax, Scope? scope, Sort? sort, string what, string hint = "")
     {
         var e = Bind(syntax, scope);
-        if (!e.ReadsGlobals) return Require(e, sort ?? e.Sort);
+        if (!e.ReadsGlobals)
+            return Require(e, sort ?? e.Sort);
         var read = e.Descendants().Last(d => d.Variable is not null);
-        throw new ModelException(read.At, $"{what} cannot read the global variable '{read.Variable!.Name}'{hint.Replace("$", read.At.Text, StringComparison.Ordinal)}");
+        throw new ModelException(
+            read.At,
+            $"{what} cannot read the global variable '{read.Variable!.Name}'{hint.Replace("$", read.At.Text, StringComparison.Ordinal)}"
+        );
     }
 
     /// <summary>The bounds of a type, which may use the names in scope. Both have the type's sort.</summary>
@@ -38,15 +49,24 @@ internal sealed class ExpressionBinder(Symbols symbols)
         {
             case TypeSyntax.Range range:
                 const string Hint = "; range over the whole type and add a guard, as in 'sum d: D . (d < $) -> ...'";
-                return (Constant(range.Low, scope, Sort.Integer, "a bound", scope is null ? "" : Hint), Constant(range.High, scope, Sort.Integer, "a bound", Hint));
+                return (
+                    Constant(range.Low, scope, Sort.Integer, "a bound", scope is null ? "" : Hint),
+                    Constant(range.High, scope, Sort.Integer, "a bound", Hint)
+                );
             case TypeSyntax.Enumeration enumeration:
                 var first = symbols.Find(enumeration.Values[0].Text);
-                return first?.Kind == SymbolKind.Value ? BoundsOf(first.Meaning<Expr>(syntax.At).Sort) : throw new AlreadyReportedException();
+                return first?.Kind == SymbolKind.Value
+                    ? BoundsOf(first.Meaning<Expr>(syntax.At).Sort)
+                    : throw new AlreadyReportedException();
             default:
                 var name = ((TypeSyntax.Named)syntax).Name;
-                if (name.Is("Bool")) return BoundsOf(Sort.Bool);
+                if (name.Is("Bool"))
+                    return BoundsOf(Sort.Bool);
                 if (name.Text is "Nat" or "Int" or "Pos" or "Real" && symbols.Find(name.Text) is null)
-                    throw new ModelException(name.At, $"there is no unbounded type '{name.Text}'; every type is finite, so write a range such as 0..100");
+                    throw new ModelException(
+                        name.At,
+                        $"there is no unbounded type '{name.Text}'; every type is finite, so write a range such as 0..100"
+                    );
                 return symbols.Resolve(name, "type", [SymbolKind.Type], ["Bool"]).Meaning<(Expr, Expr)>(name.At);
         }
     }
@@ -67,24 +87,37 @@ internal sealed class ExpressionBinder(Symbols symbols)
         return (variable, [.. name.Indices.Select((index, i) => Bind(index, scope, variable.Axes[i].Sort))]);
     }
 
-    public Variable Variable(Token name, Scope? scope) => Scope.Find(scope, name.Text) is null
-        ? symbols.Resolve(name, "variable", [SymbolKind.Variable]).Meaning<Variable>(name.At)
-        : throw new ModelException(name.At, $"expected a global variable, but '{name.Text}' is a parameter or a bound name");
+    public Variable Variable(Token name, Scope? scope) =>
+        Scope.Find(scope, name.Text) is null
+            ? symbols.Resolve(name, "variable", [SymbolKind.Variable]).Meaning<Variable>(name.At)
+            : throw new ModelException(
+                name.At,
+                $"expected a global variable, but '{name.Text}' is a parameter or a bound name"
+            );
 
     public static void CheckIndexCount(Variable variable, int given, Location at)
     {
-        if (given == variable.Axes.Length) return;
-        throw new ModelException(at, variable.Axes.Length == 0
-            ? $"'{variable.Name}' is not an array"
-            : $"'{variable.Name}' takes {variable.Axes.Length} {(variable.Axes.Length == 1 ? "index" : "indices")}, but has {given} here");
+        if (given == variable.Axes.Length)
+            return;
+        throw new ModelException(
+            at,
+            variable.Axes.Length == 0
+                ? $"'{variable.Name}' is not an array"
+                : $"'{variable.Name}' takes {variable.Axes.Length} {(variable.Axes.Length == 1 ? "index" : "indices")}, but has {given} here"
+        );
     }
 
     public static void CheckArity(string name, int declared, int given, Location at)
     {
-        if (given != declared) throw new ModelException(at, $"'{name}' takes {Spelling.Count(declared, "argument")}, but has {given} here");
+        if (given != declared)
+            throw new ModelException(
+                at,
+                $"'{name}' takes {Spelling.Count(declared, "argument")}, but has {given} here"
+            );
     }
 
-    private static (Expr, Expr) BoundsOf(Sort sort) => (Expr.Constant(sort, 0), Expr.Constant(sort, sort.Values!.Length - 1));
+    private static (Expr, Expr) BoundsOf(Sort sort) =>
+        (Expr.Constant(sort, 0), Expr.Constant(sort, sort.Values!.Length - 1));
 
     private static Expr Require(Expr e, Sort sort) =>
         e.Sort == sort ? e : throw new ModelException(e.At, $"type mismatch: expected {sort}, but this is {e.Sort}");
@@ -95,13 +128,22 @@ internal sealed class ExpressionBinder(Symbols symbols)
         Expr value;
         if (Scope.Find(scope, text) is { } local)
         {
-            var sort = local.Sort ?? throw new ModelException(name.At, $"the fixpoint variable '{text}' is a formula, and cannot stand inside an expression");
+            var sort = local.Sort
+                ?? throw new ModelException(
+                    name.At,
+                    $"the fixpoint variable '{text}' is a formula, and cannot stand inside an expression"
+                );
             value = new Expr(Op.Local, sort, local.Slot, [], name.At) { Name = text };
         }
         else
         {
             var near = Scope.Entries(scope).Select(s => s.Name).Concat(["true", "false"]);
-            var symbol = symbols.Resolve(name.Token, "name", [SymbolKind.Constant, SymbolKind.Value, SymbolKind.Variable], near);
+            var symbol = symbols.Resolve(
+                name.Token,
+                "name",
+                [SymbolKind.Constant, SymbolKind.Value, SymbolKind.Variable],
+                near
+            );
             if (symbol.Kind == SymbolKind.Variable)
             {
                 var (variable, indices) = Target(name, scope);
@@ -117,16 +159,41 @@ internal sealed class ExpressionBinder(Symbols symbols)
     {
         var (low, high) = Bounds(syntax.Binder.Type, scope);
         var inner = new Scope(syntax.Binder.Name.Text, low.Sort, scope);
-        return new Expr(syntax.Universal ? Op.Forall : Op.Exists, Sort.Bool, inner.Slot, [low, high, Bind(syntax.Body, inner, Sort.Bool)], syntax.At) { Name = inner.Name };
+        return new Expr(
+            syntax.Universal ? Op.Forall : Op.Exists,
+            Sort.Bool,
+            inner.Slot,
+            [low, high, Bind(syntax.Body, inner, Sort.Bool)],
+            syntax.At
+        )
+        {
+            Name = inner.Name,
+        };
     }
 
     private Expr Apply(ExprSyntax.Apply syntax, Scope? scope)
     {
         var symbol = syntax.Operator.Text;
         var operands = syntax.Operands.Select(o => Bind(o, scope)).ToArray();
-        if (symbol is "if" or "min" or "max" or "abs") CheckArity(symbol, symbol == "if" ? 3 : symbol == "abs" ? 1 : 2, operands.Length, syntax.At);
-        if (symbol == "if") return new Expr(Op.If, operands[1].Sort, 0, [Require(operands[0], Sort.Bool), operands[1], Require(operands[2], operands[1].Sort)], syntax.At);
-        if (symbol == "=>") operands[0] = new Expr(Op.Not, Sort.Bool, 0, [Require(operands[0], Sort.Bool)], operands[0].At);
+        if (symbol is "if" or "min" or "max" or "abs")
+            CheckArity(
+                symbol,
+                symbol == "if" ? 3
+                    : symbol == "abs" ? 1
+                    : 2,
+                operands.Length,
+                syntax.At
+            );
+        if (symbol == "if")
+            return new Expr(
+                Op.If,
+                operands[1].Sort,
+                0,
+                [Require(operands[0], Sort.Bool), operands[1], Require(operands[2], operands[1].Sort)],
+                syntax.At
+            );
+        if (symbol == "=>")
+            operands[0] = new Expr(Op.Not, Sort.Bool, 0, [Require(operands[0], Sort.Bool)], operands[0].At);
         var (op, takes, gives) = symbol switch
         {
             "!" => (Op.Not, Sort.Bool, Sort.Bool),

@@ -23,7 +23,8 @@ internal static class Guardedness
 
         for (var root = 0; root < finished.Length; root++)
         {
-            if (!finished[root]) Enter(root);
+            if (!finished[root])
+                Enter(root);
             while (path.TryPeek(out var top))
             {
                 if (!top.Calls.TryDequeue(out var call))
@@ -33,7 +34,10 @@ internal static class Guardedness
                 }
                 else if (onPath[call.Symbol])
                 {
-                    var cycle = path.Reverse().Select(p => p.Process).SkipWhile(p => p != call.Symbol).Append(call.Symbol);
+                    var cycle = path.Reverse()
+                        .Select(p => p.Process)
+                        .SkipWhile(p => p != call.Symbol)
+                        .Append(call.Symbol);
                     throw Unfolder.Unguarded(call.At, cycle.Select(p => model.Processes[p].Name));
                 }
                 else if (!finished[call.Symbol])
@@ -46,8 +50,11 @@ internal static class Guardedness
 
     private static void Collect(Term term, Queue<Term> calls)
     {
-        if (term.Kind == TermKind.Call) calls.Enqueue(term);
-        if (!term.IsStatic && term.Kind != TermKind.Choice) return;
-        foreach (var part in term.Parts) Collect(part, calls);
+        if (term.Kind == TermKind.Call)
+            calls.Enqueue(term);
+        if (!term.IsStatic && term.Kind != TermKind.Choice)
+            return;
+        foreach (var part in term.Parts)
+            Collect(part, calls);
     }
 }

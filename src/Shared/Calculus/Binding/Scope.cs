@@ -11,7 +11,8 @@ internal sealed record Scope(string Name, Sort? Sort, Scope? Outer, bool Negated
 
     public static IEnumerable<Scope> Entries(Scope? scope)
     {
-        for (; scope is not null; scope = scope.Outer) yield return scope;
+        for (; scope is not null; scope = scope.Outer)
+            yield return scope;
     }
 
     public static Scope? Find(Scope? scope, string name) => Entries(scope).FirstOrDefault(s => s.Name == name);

@@ -23,7 +23,8 @@ internal sealed class ExpressionEmitter
     {
         (_il, _program) = (il, program);
         Fault = il.DeclareLocal(typeof(bool));
-        if (program.Bits > 64) return;
+        if (program.Bits > 64)
+            return;
         // Stores to the targets could alias the state for all the JIT knows, so a single word is read just once.
         _word = il.DeclareLocal(typeof(ulong));
         il.Emit(OpCodes.Ldarg_1);
@@ -33,16 +34,20 @@ internal sealed class ExpressionEmitter
 
     public LocalBuilder Fault { get; }
 
-    public static MethodInfo Helper(Type type, string name) => type.GetMethod(name, BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)!;
+    public static MethodInfo Helper(Type type, string name) =>
+        type.GetMethod(name, BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)!;
 
     public void Constant(long value) => _il.Emit(OpCodes.Ldc_I8, value);
 
     /// <summary>Applies an operator to the top of the stack and a constant.</summary>
     public void Operate(OpCode op, long operand)
     {
-        if (operand == 0 && op != OpCodes.And && op != OpCodes.Mul && op != OpCodes.Ceq) return;
-        if (op == OpCodes.Shl || op == OpCodes.Shr_Un) _il.Emit(OpCodes.Ldc_I4, (int)operand);
-        else Constant(operand);
+        if (operand == 0 && op != OpCodes.And && op != OpCodes.Mul && op != OpCodes.Ceq)
+            return;
+        if (op == OpCodes.Shl || op == OpCodes.Shr_Un)
+            _il.Emit(OpCodes.Ldc_I4, (int)operand);
+        else
+            Constant(operand);
         _il.Emit(op);
     }
 
@@ -140,7 +145,8 @@ internal sealed class ExpressionEmitter
 
     // Only an array with an empty axis has no cell here, and then the index has already set the fault.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe long ReadCell(long cell, Field[] cells, ulong* state) => cell < cells.Length ? cells[cell].Read(state) : 0;
+    private static unsafe long ReadCell(long cell, Field[] cells, ulong* state) =>
+        cell < cells.Length ? cells[cell].Read(state) : 0;
 
     private void Junction(Expr e)
     {
@@ -155,7 +161,8 @@ internal sealed class ExpressionEmitter
                 size = 0;
             }
             Value(operand);
-            if (size > 0) _il.Emit(all ? OpCodes.And : OpCodes.Or);
+            if (size > 0)
+                _il.Emit(all ? OpCodes.And : OpCodes.Or);
             size += operand.Size;
         }
         _il.Emit(OpCodes.Br, end);
@@ -167,26 +174,50 @@ internal sealed class ExpressionEmitter
     private void Strict(Expr e)
     {
         var isChecked = Interval.OwnCheckCanFail(e);
-        if (isChecked) _il.Emit(OpCodes.Ldc_I4, (int)e.Op);
-        foreach (var operand in e.Operands) Value(operand);
+        if (isChecked)
+            _il.Emit(OpCodes.Ldc_I4, (int)e.Op);
+        foreach (var operand in e.Operands)
+            Value(operand);
         if (isChecked)
         {
-            if (e.Operands.Length == 1) Constant(0);
+            if (e.Operands.Length == 1)
+                Constant(0);
             _il.Emit(OpCodes.Ldloca, Fault);
             _il.Emit(OpCodes.Call, Helper(typeof(Arithmetic), nameof(Arithmetic.Apply)));
             return;
         }
         switch (e.Op)
         {
-            case Op.Not: Operate(OpCodes.Xor, 1); break;
-            case Op.Negate: _il.Emit(OpCodes.Neg); break;
-            case Op.Add: _il.Emit(OpCodes.Add); break;
-            case Op.Subtract: _il.Emit(OpCodes.Sub); break;
-            case Op.Multiply: _il.Emit(OpCodes.Mul); break;
-            case Op.Divide or Op.Modulo: _il.Emit(OpCodes.Call, Helper(typeof(Arithmetic), e.Op.ToString())); break;
-            case Op.Min or Op.Max or Op.Abs: _il.Emit(OpCodes.Call, typeof(Math).GetMethod(e.Op.ToString(), [.. e.Operands.Select(_ => typeof(long))])!); break;
+            case Op.Not:
+                Operate(OpCodes.Xor, 1);
+                break;
+            case Op.Negate:
+                _il.Emit(OpCodes.Neg);
+                break;
+            case Op.Add:
+                _il.Emit(OpCodes.Add);
+                break;
+            case Op.Subtract:
+                _il.Emit(OpCodes.Sub);
+                break;
+            case Op.Multiply:
+                _il.Emit(OpCodes.Mul);
+                break;
+            case Op.Divide or Op.Modulo:
+                _il.Emit(OpCodes.Call, Helper(typeof(Arithmetic), e.Op.ToString()));
+                break;
+            case Op.Min or Op.Max or Op.Abs:
+                _il.Emit(
+                    OpCodes.Call,
+                    typeof(Math).GetMethod(e.Op.ToString(), [.. e.Operands.Select(_ => typeof(long))])!
+                );
+                break;
             default:
-                _il.Emit(e.Op is Op.Equal or Op.NotEqual ? OpCodes.Ceq : e.Op is Op.Less or Op.GreaterOrEqual ? OpCodes.Clt : OpCodes.Cgt);
+                _il.Emit(
+                    e.Op is Op.Equal or Op.NotEqual ? OpCodes.Ceq
+                    : e.Op is Op.Less or Op.GreaterOrEqual ? OpCodes.Clt
+                    : OpCodes.Cgt
+                );
                 if (e.Op is Op.NotEqual or Op.GreaterOrEqual or Op.LessOrEqual)
                 {
                     _il.Emit(OpCodes.Ldc_I4_0);

@@ -32,7 +32,8 @@ internal sealed class RuleCompiler(PackedModel program)
     public static Segment[] Compile(PackedCode code, bool tabulate = true)
     {
         var compiler = new RuleCompiler(code.Program);
-        foreach (var (component, byState) in code.Rules.Index()) compiler.Add(component, [.. byState.SelectMany(r => r)], tabulate);
+        foreach (var (component, byState) in code.Rules.Index())
+            compiler.Add(component, [.. byState.SelectMany(r => r)], tabulate);
         compiler.EndChunk();
         compiler.EndTables();
         return [.. compiler._segments];
@@ -51,10 +52,14 @@ internal sealed class RuleCompiler(PackedModel program)
         _totalSize += size;
         // Where code would jump on the local state, a table for just some of the rules would only be in the way.
         var jumps = RuleEmitter.Jumps(program.Components[component].Field, rules.Count);
-        for (var rest = CollectionsMarshal.AsSpan(rules); !rest.IsEmpty;)
+        for (var rest = CollectionsMarshal.AsSpan(rules); !rest.IsEmpty; )
         {
-            var taken = tabulate && (!jumps || (rest.Length == rules.Count && size <= TabulatedSize)) ? _tables.TryAdd(rest[..Math.Min(rest.Length, jumps ? rest.Length : 64)], jumps) : 0;
-            if (taken > 0 || _chunkSize + rest[0].Step.Size > ChunkSize) EndChunk();
+            var taken =
+                tabulate && (!jumps || (rest.Length == rules.Count && size <= TabulatedSize))
+                    ? _tables.TryAdd(rest[..Math.Min(rest.Length, jumps ? rest.Length : 64)], jumps)
+                    : 0;
+            if (taken > 0 || _chunkSize + rest[0].Step.Size > ChunkSize)
+                EndChunk();
             if (taken == 0)
             {
                 EndTables();
@@ -68,14 +73,16 @@ internal sealed class RuleCompiler(PackedModel program)
     private void EndChunk()
     {
         // A rule without a branch writes its target before it knows that it is enabled: hence one more.
-        if (_chunk.Count > 0) _segments.Add(new Segment(RuleEmitter.Compile(program, _chunk), _chunk.Count + 1));
+        if (_chunk.Count > 0)
+            _segments.Add(new Segment(RuleEmitter.Compile(program, _chunk), _chunk.Count + 1));
         _chunk.Clear();
         _chunkSize = 0;
     }
 
     private unsafe void EndTables()
     {
-        if (_tables.Room == 0) return;
+        if (_tables.Room == 0)
+            return;
         _segments.Add(new Segment(_tables.Run, _tables.Room));
         _tables = new RuleTables(program);
     }

@@ -25,15 +25,26 @@ internal sealed class RuleEmitter
     private RuleEmitter(ILGenerator il, PackedModel program)
     {
         (_il, _program, _emit) = (il, program, new ExpressionEmitter(il, program));
-        (_count, _cell, _value) = (il.DeclareLocal(typeof(long)), il.DeclareLocal(typeof(long)), il.DeclareLocal(typeof(long)));
+        (_count, _cell, _value) = (
+            il.DeclareLocal(typeof(long)),
+            il.DeclareLocal(typeof(long)),
+            il.DeclareLocal(typeof(long))
+        );
     }
 
     public static RuleChunk Compile(PackedModel program, List<Rule> rules)
     {
         Type[] parameters = [typeof(Field[]), typeof(ulong*), typeof(ulong*), typeof(ulong*)];
-        var method = new DynamicMethod("Successors", typeof(int), parameters, typeof(RuleEmitter).Module, skipVisibility: true);
+        var method = new DynamicMethod(
+            "Successors",
+            typeof(int),
+            parameters,
+            typeof(RuleEmitter).Module,
+            skipVisibility: true
+        );
         var emitter = new RuleEmitter(method.GetILGenerator(), program);
-        foreach (var component in rules.GroupBy(r => r.Move.Component)) emitter.Component(program.Components[component.Key].Field, [.. component]);
+        foreach (var component in rules.GroupBy(r => r.Move.Component))
+            emitter.Component(program.Components[component.Key].Field, [.. component]);
         emitter.Return();
         return method.CreateDelegate<RuleChunk>(program.Cells);
     }
@@ -44,7 +55,8 @@ internal sealed class RuleEmitter
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static unsafe void WriteCell(ulong* target, Field[] cells, long cell, long offset)
     {
-        if (cell < cells.Length) cells[cell].Write(target, cells[cell].Low + offset);
+        if (cell < cells.Length)
+            cells[cell].Write(target, cells[cell].Low + offset);
     }
 
     private void Return()
@@ -64,7 +76,14 @@ internal sealed class RuleEmitter
         var cases = rules.GroupBy(r => r.Move.From).ToDictionary(g => g.Key, g => (Label: _il.DefineLabel(), Rules: g));
         _emit.Read(field with { Low = -first });
         _il.Emit(OpCodes.Conv_I4);
-        _il.Emit(OpCodes.Switch, [.. Enumerable.Range(first, rules[^1].Move.From - first + 1).Select(from => cases.TryGetValue(from, out var c) ? c.Label : end)]);
+        _il.Emit(
+            OpCodes.Switch,
+            [
+                .. Enumerable
+                    .Range(first, rules[^1].Move.From - first + 1)
+                    .Select(from => cases.TryGetValue(from, out var c) ? c.Label : end),
+            ]
+        );
         foreach (var (label, local) in cases.Values)
         {
             _il.Emit(OpCodes.Br, end);
@@ -81,15 +100,34 @@ internal sealed class RuleEmitter
         for (int first = 0, end; first < rules.Count; first = end)
         {
             var (shared, skip) = (Movable(rules[first]), _il.DefineLabel());
-            for (end = first + 1; end < rules.Count && shared.Intersect(Movable(rules[end])).ToArray() is var fewer && fewer.Sum(c => c.Size) >= SharedSize; end++) shared = fewer;
-            if (end == first + 1) shared = [];
+            for (
+                end = first + 1;
+                end < rules.Count
+                    && shared.Intersect(Movable(rules[end])).ToArray() is var fewer
+                    && fewer.Sum(c => c.Size) >= SharedSize;
+                end++
+            )
+                shared = fewer;
+            if (end == first + 1)
+                shared = [];
             if (shared.Length > 0)
             {
                 Condition(Folding.Junction(Op.And, shared, default), [], skip);
                 _il.Emit(OpCodes.Brfalse, skip);
             }
             foreach (var rule in rules[first..end])
-                Rule(shared.Length == 0 ? rule : rule with { Step = rule.Step with { Guard = Folding.Junction(Op.And, Movable(rule).Except(shared), default) } }, testsOf(rule));
+                Rule(
+                    shared.Length == 0
+                        ? rule
+                        : rule with
+                        {
+                            Step = rule.Step with
+                            {
+                                Guard = Folding.Junction(Op.And, Movable(rule).Except(shared), default),
+                            },
+                        },
+                    testsOf(rule)
+                );
             _il.MarkLabel(skip);
         }
     }
@@ -97,16 +135,22 @@ internal sealed class RuleEmitter
     private void Rule(Rule rule, List<(Field Field, long Value)> tests)
     {
         var (step, skip) = (rule.Step, _il.DefineLabel());
-        if (rule.Partner is { } partner) tests.Add((_program.Components[partner.Component].Field, partner.From));
+        if (rule.Partner is { } partner)
+            tests.Add((_program.Components[partner.Component].Field, partner.From));
         Condition(step.Guard, tests, skip);
-        var branchFree = _program.Shape.IsOneWord && step.Visibility != Visibility.Blocked && !step.DataCanFault(_program.Model)
+        var branchFree =
+            _program.Shape.IsOneWord
+            && step.Visibility != Visibility.Blocked
+            && !step.DataCanFault(_program.Model)
             && step.Size - step.Guard.Size <= ExpressionEmitter.BranchFreeSize;
-        if (!branchFree) _il.Emit(OpCodes.Brfalse, skip);
+        if (!branchFree)
+            _il.Emit(OpCodes.Brfalse, skip);
         Label(step);
         if (step.Visibility != Visibility.Blocked)
         {
             Target(rule);
-            if (!branchFree) _emit.Constant(1);
+            if (!branchFree)
+                _emit.Constant(1);
             _il.Emit(OpCodes.Ldloc, _count);
             _il.Emit(OpCodes.Add);
             _il.Emit(OpCodes.Stloc, _count);
@@ -123,8 +167,10 @@ internal sealed class RuleEmitter
         foreach (var conjunct in guard.Conjuncts)
         {
             mayReorder &= !conjunct.CanFault;
-            if (mayReorder && FieldTest(conjunct) is { } test && !tests.Exists(t => t.Field == test.Field)) tests.Add(test);
-            else rest.Add(conjunct);
+            if (mayReorder && FieldTest(conjunct) is { } test && !tests.Exists(t => t.Field == test.Field))
+                tests.Add(test);
+            else
+                rest.Add(conjunct);
         }
         _emit.Constant(1);
         foreach (var word in tests.Where(t => t.Field.Bits > 0).GroupBy(t => t.Field.Word))
@@ -150,14 +196,15 @@ internal sealed class RuleEmitter
         }
     }
 
-    private (Field Field, long Value)? FieldTest(Expr e) => e switch
-    {
-        { Op: Op.Cell } => (_program.Cells[e.Value], 1),
-        { Op: Op.Not, Operands: [{ Op: Op.Cell } cell] } => (_program.Cells[cell.Value], 0),
-        { Op: Op.Equal, Operands: [{ Op: Op.Cell } cell, { IsConstant: true } value] } when cell.Variable!.Domain.Contains(value.Value) =>
-            (_program.Cells[cell.Value], value.Value),
-        _ => null,
-    };
+    private (Field Field, long Value)? FieldTest(Expr e) =>
+        e switch
+        {
+            { Op: Op.Cell } => (_program.Cells[e.Value], 1),
+            { Op: Op.Not, Operands: [{ Op: Op.Cell } cell] } => (_program.Cells[cell.Value], 0),
+            { Op: Op.Equal, Operands: [{ Op: Op.Cell } cell, { IsConstant: true } value] }
+                when cell.Variable!.Domain.Contains(value.Value) => (_program.Cells[cell.Value], value.Value),
+            _ => null,
+        };
 
     // Stores the label. For an assignment it also leaves the offsets of the cell and of the value in their locals.
     private void Label(Step step)
@@ -167,12 +214,16 @@ internal sealed class RuleEmitter
             _il.Emit(OpCodes.Ldc_I4_1);
             _il.Emit(OpCodes.Stloc, _emit.Fault);
         }
-        var (start, domains) = step.Kind is TermKind.Action or TermKind.Assign ? _program.Labels.RangeOf(step) : (LabelTable.Tau, []);
+        var (start, domains) = step.Kind is TermKind.Action or TermKind.Assign
+            ? _program.Labels.RangeOf(step)
+            : (LabelTable.Tau, []);
         var leading = Math.Max(0, domains.Length - 1);
         _emit.Rank(step.Data.AsSpan(0, leading), domains);
         _il.Emit(OpCodes.Stloc, _cell);
-        if (domains.Length > 0) _emit.Offset(step.Data[^1], domains[^1]);
-        else _emit.Constant(0);
+        if (domains.Length > 0)
+            _emit.Offset(step.Data[^1], domains[^1]);
+        else
+            _emit.Constant(0);
         _il.Emit(OpCodes.Stloc, _value);
 
         Address(OpCodes.Ldarg_3, 1, 0);
@@ -192,7 +243,10 @@ internal sealed class RuleEmitter
     {
         var (step, words) = (rule.Step, _program.Shape.Words);
         var variable = step.Kind == TermKind.Assign ? _program.Model.Variables[step.Symbol] : null;
-        Field? written = variable is not null && Folding.FixedCell(variable, step.Data.AsSpan(..^1)) is { } cell ? _program.Cells[cell] : null;
+        Field? written =
+            variable is not null && Folding.FixedCell(variable, step.Data.AsSpan(..^1)) is { } cell
+                ? _program.Cells[cell]
+                : null;
         var flips = new Dictionary<int, ulong> { [written?.Word ?? 0] = 0 };
         foreach (var move in new[] { rule.Move, rule.Partner }.OfType<Move>())
         {
@@ -220,7 +274,8 @@ internal sealed class RuleEmitter
             }
             _il.Emit(OpCodes.Stind_I8);
         }
-        if (variable is null || written is not null) return;
+        if (variable is null || written is not null)
+            return;
         Address(OpCodes.Ldarg_2, words, 0);
         _il.Emit(OpCodes.Ldarg_0);
         _il.Emit(OpCodes.Ldloc, _cell);

@@ -30,12 +30,23 @@ internal sealed unsafe class RuleTables(PackedModel program)
     /// <summary>Adds a table for as many of the first rules as fit in one, and returns their number.</summary>
     public int TryAdd(ReadOnlySpan<Rule> rules, bool allOrNone)
     {
-        if (!Bmi2.X64.IsSupported || !program.Shape.IsOneWord) return 0;
+        if (!Bmi2.X64.IsSupported || !program.Shape.IsOneWord)
+            return 0;
         var supports = new List<ulong>();
-        for (var mask = 0UL; supports.Count < rules.Length && BitOperations.PopCount(mask |= Support(rules[supports.Count])) <= MostBits;) supports.Add(mask);
-        for (var count = supports.Count; count >= (allOrNone ? Math.Max(1, rules.Length) : Math.Min(FewestRules, rules.Length)); count = count > 16 ? count / 2 : count - 1)
+        for (
+            var mask = 0UL;
+            supports.Count < rules.Length && BitOperations.PopCount(mask |= Support(rules[supports.Count])) <= MostBits;
+
+        )
+            supports.Add(mask);
+        for (
+            var count = supports.Count;
+            count >= (allOrNone ? Math.Max(1, rules.Length) : Math.Min(FewestRules, rules.Length));
+            count = count > 16 ? count / 2 : count - 1
+        )
         {
-            if (Tabulate(rules[..count], supports[count - 1]) is not { } rows) continue;
+            if (Tabulate(rules[..count], supports[count - 1]) is not { } rows)
+                continue;
             (_tables, _rows) = ([.. _tables, (supports[count - 1], _rows.Length)], [.. _rows, .. rows]);
             return count;
         }
@@ -64,11 +75,22 @@ internal sealed unsafe class RuleTables(PackedModel program)
     private ulong Support(Rule rule)
     {
         var (step, model) = (rule.Step, program.Model);
-        if (step.Guard.CanFault || step.DataCanFault(model)) return ulong.MaxValue;
-        var cells = step.Data.Append(step.Guard).SelectMany(e => e.Descendants()).SelectMany(e => e.Op == Op.Cell ? [(int)e.Value] : e.Variable?.Cells ?? []);
+        if (step.Guard.CanFault || step.DataCanFault(model))
+            return ulong.MaxValue;
+        var cells = step
+            .Data.Append(step.Guard)
+            .SelectMany(e => e.Descendants())
+            .SelectMany(e => e.Op == Op.Cell ? [(int)e.Value] : e.Variable?.Cells ?? []);
         if (step.Kind == TermKind.Assign && model.Variables[step.Symbol] is var variable)
-            cells = cells.Concat(Folding.FixedCell(variable, step.Data.AsSpan(..^1)) is { } cell ? [cell] : variable.Cells);
-        Field[] fields = [program.Components[rule.Move.Component].Field, program.Components[(rule.Partner ?? rule.Move).Component].Field, .. cells.Select(c => program.Cells[c])];
+            cells = cells.Concat(
+                Folding.FixedCell(variable, step.Data.AsSpan(..^1)) is { } cell ? [cell] : variable.Cells
+            );
+        Field[] fields =
+        [
+            program.Components[rule.Move.Component].Field,
+            program.Components[(rule.Partner ?? rule.Move).Component].Field,
+            .. cells.Select(c => program.Cells[c]),
+        ];
         return fields.Aggregate(0UL, (mask, field) => mask | (field.Mask << field.Shift));
     }
 
@@ -76,20 +98,28 @@ internal sealed unsafe class RuleTables(PackedModel program)
     private ulong[]? Tabulate(ReadOnlySpan<Rule> rules, ulong mask)
     {
         var (rows, steps) = (new ulong[RowWords << BitOperations.PopCount(mask)], new Successors());
-        var cells = Enumerable.Range(0, program.Cells.Length).Where(c => ((program.Cells[c].Mask << program.Cells[c].Shift) & mask) != 0).ToArray();
+        var cells = Enumerable
+            .Range(0, program.Cells.Length)
+            .Where(c => ((program.Cells[c].Mask << program.Cells[c].Shift) & mask) != 0)
+            .ToArray();
         for (var row = 0; row < rows.Length; row += RowWords)
         {
             var (state, isPossible) = (Bmi2.X64.ParallelBitDeposit((ulong)(row / RowWords), mask), true);
-            foreach (var cell in cells) isPossible &= program.Model.Cells[cell].Domain.Contains(program.Cells[cell].Read(&state));
-            if (!isPossible) continue;
+            foreach (var cell in cells)
+                isPossible &= program.Model.Cells[cell].Domain.Contains(program.Cells[cell].Read(&state));
+            if (!isPossible)
+                continue;
             var interpreter = new Interpreter(program, &state);
             steps.Clear();
             foreach (var rule in rules)
             {
-                if (program.Components[rule.Move.Component].Field.Read(&state) == rule.Move.From) interpreter.Apply(rule, steps);
+                if (program.Components[rule.Move.Component].Field.Read(&state) == rule.Move.From)
+                    interpreter.Apply(rule, steps);
             }
-            if (steps.Count > Width) return null;
-            for (var i = 0; i < steps.Count; i++) (rows[row + i], rows[row + Width + i]) = (steps.Targets[i] ^ state, steps.Labels[i]);
+            if (steps.Count > Width)
+                return null;
+            for (var i = 0; i < steps.Count; i++)
+                (rows[row + i], rows[row + Width + i]) = (steps.Targets[i] ^ state, steps.Labels[i]);
             rows[row + (2 * Width)] = (ulong)steps.Count;
         }
         return rows;

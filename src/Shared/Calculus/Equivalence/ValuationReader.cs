@@ -15,7 +15,13 @@ internal sealed unsafe class ValuationReader
     public ValuationReader(JobProgram program)
     {
         var (left, right) = ((LoweredModel)program.Sides[0], (LoweredModel)program.Sides[^1]);
-        (_program, Model, _left, _right, _match) = (program, left.Model, left.Cells, right.Cells, new VariableMatch(left.Model, right.Model).Cells);
+        (_program, Model, _left, _right, _match) = (
+            program,
+            left.Model,
+            left.Cells,
+            right.Cells,
+            new VariableMatch(left.Model, right.Model).Cells
+        );
     }
 
     public Model Model { get; }
@@ -23,7 +29,8 @@ internal sealed unsafe class ValuationReader
     /// <summary>A layout for a valuation by itself.</summary>
     public Field[] Fields => field ??= new Layout(0).AddCells(Model);
 
-    public long Read(ulong* state, int cell) => _program.Composite?.ContextOf(state).Side == 1
-        ? _match[cell].ToLeft(_right[_match[cell].Right].Read(state + _program.InnerOffset))
-        : _left[cell].Read(state + _program.InnerOffset);
+    public long Read(ulong* state, int cell) =>
+        _program.Composite?.ContextOf(state).Side == 1
+            ? _match[cell].ToLeft(_right[_match[cell].Right].Read(state + _program.InnerOffset))
+            : _left[cell].Read(state + _program.InnerOffset);
 }

@@ -20,7 +20,9 @@ internal sealed class AutSystem(long states, long transitions, long initial, Lis
 
 internal sealed class ListedLabels(string[] spellings) : LabelTable
 {
-    private readonly Lazy<Dictionary<string, int>> _numbers = new(() => spellings.Index().ToDictionary(l => l.Item, l => l.Index));
+    private readonly Lazy<Dictionary<string, int>> _numbers = new(() =>
+        spellings.Index().ToDictionary(l => l.Item, l => l.Index)
+    );
 
     public string[] Spellings { get; } = spellings;
 
@@ -28,5 +30,6 @@ internal sealed class ListedLabels(string[] spellings) : LabelTable
 
     public override string Spell(ulong label) => Spellings[label];
 
-    public override ulong? Find(string spelling) => _numbers.Value.TryGetValue(spelling, out var label) ? (ulong)label : null;
+    public override ulong? Find(string spelling) =>
+        _numbers.Value.TryGetValue(spelling, out var label) ? (ulong)label : null;
 }

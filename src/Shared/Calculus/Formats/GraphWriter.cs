@@ -41,7 +41,8 @@ internal abstract class TextGraphWriter(Stream output, LabelTable labels) : Grap
     protected void Write(ReadOnlySpan<byte> text)
     {
         _buffer.Write(text);
-        if (_buffer.WrittenCount < 1 << 16) return;
+        if (_buffer.WrittenCount < 1 << 16)
+            return;
         output.Write(_buffer.WrittenSpan);
         _buffer.ResetWrittenCount();
     }
@@ -54,8 +55,10 @@ internal abstract class TextGraphWriter(Stream output, LabelTable labels) : Grap
 
     protected void WriteLabel(ulong label)
     {
-        if (_labels.Count == RememberedLabels) _labels.Clear();
-        if (!_labels.TryGetValue(label, out var text)) _labels[label] = text = Encoding.UTF8.GetBytes(Escape(labels.Spell(label)));
+        if (_labels.Count == RememberedLabels)
+            _labels.Clear();
+        if (!_labels.TryGetValue(label, out var text))
+            _labels[label] = text = Encoding.UTF8.GetBytes(Escape(labels.Spell(label)));
         Write(text);
     }
 }
@@ -82,7 +85,8 @@ internal sealed class DotWriter(Stream output, LabelTable labels) : TextGraphWri
 {
     public override int CaptionedStates => 2000;
 
-    public override void Begin(long states, long transitions) => Write("digraph lts {\n  node [shape=box, style=rounded];\n  0 [peripheries=2];\n");
+    public override void Begin(long states, long transitions) =>
+        Write("digraph lts {\n  node [shape=box, style=rounded];\n  0 [peripheries=2];\n");
 
     public override void Caption(long state, string text) => Write($"  {state} [label=\"{Escape(text)}\"];\n");
 
@@ -104,6 +108,8 @@ internal sealed class DotWriter(Stream output, LabelTable labels) : TextGraphWri
     }
 
     // Graphviz reads backslash escapes and HTML entities even inside quotes.
-    protected override string Escape(string text) => text
-        .Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal).Replace("&", "&amp;", StringComparison.Ordinal);
+    protected override string Escape(string text) =>
+        text.Replace("\\", "\\\\", StringComparison.Ordinal)
+            .Replace("\"", "\\\"", StringComparison.Ordinal)
+            .Replace("&", "&amp;", StringComparison.Ordinal);
 }

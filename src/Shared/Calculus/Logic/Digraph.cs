@@ -11,7 +11,8 @@ internal static class Digraph
         {
             foreach (var successor in next(node))
             {
-                if (reached.Add(successor)) pending.Push(successor);
+                if (reached.Add(successor))
+                    pending.Push(successor);
             }
         }
         return reached;
@@ -32,21 +33,25 @@ internal static class Digraph
 
         foreach (var root in roots)
         {
-            if (!low.ContainsKey(root)) Enter(root);
+            if (!low.ContainsKey(root))
+                Enter(root);
             while (path.TryPop(out var top))
             {
                 if (top.Next < top.Successors.Length)
                 {
                     var isSeen = low.TryGetValue(top.Successors[top.Next], out var reached);
                     path.Push(isSeen ? top with { Next = top.Next + 1 } : top);
-                    if (isSeen) low[top.Node] = Math.Min(low[top.Node], reached);
-                    else Enter(top.Successors[top.Next]);
+                    if (isSeen)
+                        low[top.Node] = Math.Min(low[top.Node], reached);
+                    else
+                        Enter(top.Successors[top.Next]);
                 }
                 else if (low[top.Node] == top.Place)
                 {
                     components.Add([.. open[top.Place..].Order()]);
                     open.RemoveRange(top.Place, open.Count - top.Place);
-                    foreach (var node in components[^1]) low[node] = int.MaxValue;
+                    foreach (var node in components[^1])
+                        low[node] = int.MaxValue;
                 }
             }
         }

@@ -24,7 +24,12 @@ internal sealed class EquationBuilder
     {
         (string, int)[] roots = [.. properties.Select(p => (p.Name, Node(p.Formula, true)))];
         Anchors.AddTo(_nodes);
-        return new EquationSystem([.. _nodes], [.. _atoms.OrderBy(a => a.Value).Select(a => a.Key)], [.. _labelSets], roots);
+        return new EquationSystem(
+            [.. _nodes],
+            [.. _atoms.OrderBy(a => a.Value).Select(a => a.Key)],
+            [.. _labelSets],
+            roots
+        );
     }
 
     private int Node(Formula f, bool positive)
@@ -34,8 +39,10 @@ internal sealed class EquationBuilder
         {
             case Formula.Check check:
                 var condition = _values.Apply(check.Condition);
-                if (!positive) condition = Folding.Strict(Op.Not, Sort.Bool, [condition], f.At);
-                if (condition.IsConstant) return condition.Value == 1 ? EquationSystem.True : EquationSystem.False;
+                if (!positive)
+                    condition = Folding.Strict(Op.Not, Sort.Bool, [condition], f.At);
+                if (condition.IsConstant)
+                    return condition.Value == 1 ? EquationSystem.True : EquationSystem.False;
                 _atoms.TryAdd(condition, _atoms.Count);
                 return Share(new Equation(NodeKind.Atom, [], _atoms[condition]));
             case Formula.Not not:
@@ -43,7 +50,10 @@ internal sealed class EquationBuilder
             case Formula.Junction junction:
                 return Junction(junction.All == positive, junction.Operands.Select(o => Node(o, positive)));
             case Formula.Quantified q:
-                return Junction(q.All == positive, _values.Over(q.Slot, Constant(q.Low), Constant(q.High), f.At, () => Node(q.Body, positive)));
+                return Junction(
+                    q.All == positive,
+                    _values.Over(q.Slot, Constant(q.Low), Constant(q.High), f.At, () => Node(q.Body, positive))
+                );
             case Formula.Modal modal:
                 return Path(modal.Path, modal.Box == positive, Node(modal.Body, positive));
             case Formula.Set set:
@@ -64,11 +74,23 @@ internal sealed class EquationBuilder
         _values.Spend(1, _at);
         return path switch
         {
-            RegularPath.Step step => Share(new Equation(box ? NodeKind.Box : NodeKind.Diamond, [then], Number(Ground(step.Labels)))),
-            RegularPath.Sequence sequence => Enumerable.Reverse(sequence.Parts).Aggregate(then, (rest, part) => Path(part, box, rest)),
-            RegularPath.Either either => Junction(box, [.. either.Options.Select(option => Path(option, box, then))], keepConstants: true),
-            RegularPath.Repeat { AtLeastOnce: true } plus => Fixpoint(box, self => Path(plus.Body, box, Junction(box, [then, self]))),
-            _ => Fixpoint(box, self => Junction(box, [then, Path(((RegularPath.Repeat)path).Body, box, self)], keepConstants: true)),
+            RegularPath.Step step => Share(
+                new Equation(box ? NodeKind.Box : NodeKind.Diamond, [then], Number(Ground(step.Labels)))
+            ),
+            RegularPath.Sequence sequence => Enumerable
+                .Reverse(sequence.Parts)
+                .Aggregate(then, (rest, part) => Path(part, box, rest)),
+            RegularPath.Either either => Junction(
+                box,
+                [.. either.Options.Select(option => Path(option, box, then))],
+                keepConstants: true
+            ),
+            RegularPath.Repeat { AtLeastOnce: true } plus => Fixpoint(box, self =>
+                Path(plus.Body, box, Junction(box, [then, self]))
+            ),
+            _ => Fixpoint(box, self =>
+                Junction(box, [then, Path(((RegularPath.Repeat)path).Body, box, self)], keepConstants: true)
+            ),
         };
     }
 
@@ -79,7 +101,15 @@ internal sealed class EquationBuilder
         {
             var cell = Evaluation.Constants.Cell(variable, Array.ConvertAll(indices, _values.Apply));
             updates.RemoveAll(earlier => earlier.Update.Cell == cell);
-            updates.Add((variable, new CellUpdate(cell, Evaluation.Constants.In(variable.Domain, _values.Apply(value), variable.Spell(cell)))));
+            updates.Add(
+                (
+                    variable,
+                    new CellUpdate(
+                        cell,
+                        Evaluation.Constants.In(variable.Domain, _values.Apply(value), variable.Spell(cell))
+                    )
+                )
+            );
         }
         var spelling = CellUpdate.Spell(updates.Select(u => (u.Variable, u.Update)));
         var labels = Number(new LabelPattern(PatternKind.SetEdge, [], spelling));
@@ -90,12 +120,16 @@ internal sealed class EquationBuilder
     // It reads operands only up to a constant that decides it, so 'i < N => [a(i + 1)]f' never grounds a(N + 1).
     private int Junction(bool all, IEnumerable<int> operands, bool keepConstants = false)
     {
-        var (neutral, decisive) = all ? (EquationSystem.True, EquationSystem.False) : (EquationSystem.False, EquationSystem.True);
+        var (neutral, decisive) = all
+            ? (EquationSystem.True, EquationSystem.False)
+            : (EquationSystem.False, EquationSystem.True);
         var kept = new List<int>();
         foreach (var operand in operands)
         {
-            if (operand == decisive && !keepConstants) return decisive;
-            if (operand != neutral) kept.Add(operand);
+            if (operand == decisive && !keepConstants)
+                return decisive;
+            if (operand != neutral)
+                kept.Add(operand);
         }
         return kept.Distinct().ToArray() switch
         {
@@ -121,14 +155,19 @@ internal sealed class EquationBuilder
 
     private int Add(Equation node)
     {
-        if (_nodes.Count == Limits.Equations) throw new ModelException(_at, $"the formulas expand to more than the limit of {Spelling.Count(Limits.Equations, "equation")}");
+        if (_nodes.Count == Limits.Equations)
+            throw new ModelException(
+                _at,
+                $"the formulas expand to more than the limit of {Spelling.Count(Limits.Equations, "equation")}"
+            );
         _nodes.Add(node);
         return _nodes.Count - 1;
     }
 
     private int Number(LabelPattern pattern)
     {
-        if (_labelSetNumbers.TryAdd(pattern.Key, _labelSets.Count)) _labelSets.Add(pattern);
+        if (_labelSetNumbers.TryAdd(pattern.Key, _labelSets.Count))
+            _labelSets.Add(pattern);
         return _labelSetNumbers[pattern.Key];
     }
 
@@ -139,12 +178,25 @@ internal sealed class EquationBuilder
         _values.Spend(1, _at);
         return labels switch
         {
-            LabelSet.Junction junction => new LabelPattern(junction.All ? PatternKind.All : PatternKind.Any, Array.ConvertAll(junction.Operands, Ground)),
+            LabelSet.Junction junction => new LabelPattern(
+                junction.All ? PatternKind.All : PatternKind.Any,
+                Array.ConvertAll(junction.Operands, Ground)
+            ),
             LabelSet.Not not => new LabelPattern(PatternKind.Not, [Ground(not.Operand)]),
             LabelSet.Spelled spelled => new LabelPattern(PatternKind.Spelled, [], spelled.Text),
-            LabelSet.Action a => new LabelPattern(PatternKind.Action, [], a.Name, a.Arguments?.Select((e, i) => Spell(e, a.Domains?[i], $"argument {i + 1} of {a.Name}")).ToArray()),
+            LabelSet.Action a => new LabelPattern(
+                PatternKind.Action,
+                [],
+                a.Name,
+                a.Arguments?.Select((e, i) => Spell(e, a.Domains?[i], $"argument {i + 1} of {a.Name}")).ToArray()
+            ),
             LabelSet.Assign a => new LabelPattern(
-                PatternKind.Assign, [], a.Name, a.Indices?.Select((e, i) => Spell(e, a.Domains?[i], $"an index of {a.Name}")).ToArray(), Spell(a.Value, a.Domains?[^1], a.Name)),
+                PatternKind.Assign,
+                [],
+                a.Name,
+                a.Indices?.Select((e, i) => Spell(e, a.Domains?[i], $"an index of {a.Name}")).ToArray(),
+                Spell(a.Value, a.Domains?[^1], a.Name)
+            ),
             _ => throw new ArgumentException("Unknown label set.", nameof(labels)),
         };
     }

@@ -25,7 +25,9 @@ internal sealed class EvidenceMap
     public EvidenceMap(EquationSystem system, SearchGoal goal)
     {
         (_system, Goal, _component) = (system, goal, new int[system.Nodes.Length]);
-        foreach (var (number, members) in Digraph.Components(Enumerable.Range(0, _component.Length), system.Operands).Index())
+        foreach (
+            var (number, members) in Digraph.Components(Enumerable.Range(0, _component.Length), system.Operands).Index()
+        )
             Array.ForEach(members, node => _component[node] = number);
         Next = [.. Enumerable.Range(0, _component.Length).Select(Follow)];
     }
@@ -44,19 +46,35 @@ internal sealed class EvidenceMap
     public HashSet<int> Reachable(int root) => Digraph.Reachable([root], node => Next[node] ?? []);
 
     /// <summary>Whether there is a path to show for this node.</summary>
-    public bool HasSteps(int root) => Reachable(root).Any(n => Next[n] is not null && _system.Nodes[n].Kind is NodeKind.Diamond or NodeKind.Box);
+    public bool HasSteps(int root) =>
+        Reachable(root).Any(n => Next[n] is not null && _system.Nodes[n].Kind is NodeKind.Diamond or NodeKind.Box);
 
     private int AnchorOf(int node) =>
-        Goal != SearchGoal.Fault && _system.Nodes[node].Kind == (Value ? NodeKind.Greatest : NodeKind.Least) ? _system.Nodes[node].Anchor : -1;
+        Goal != SearchGoal.Fault && _system.Nodes[node].Kind == (Value ? NodeKind.Greatest : NodeKind.Least)
+            ? _system.Nodes[node].Anchor
+            : -1;
 
     private int[]? Follow(int node)
     {
         var equation = _system.Nodes[node];
-        if (equation.Kind == NodeKind.Atom) return null;
+        if (equation.Kind == NodeKind.Atom)
+            return null;
         if (Goal == SearchGoal.Fault || equation.NeedsOneFor(Value))
-            return AnchorOf(node) is >= 0 and var anchor && anchor != node ? [anchor, .. equation.Operands] : equation.Operands;
-        if (equation.Moves) return null;
-        Func<int, bool>[] mostToShow = [n => _component[n] == _component[node], n => !_system.IsObserved(n), n => _system.Nodes[n].Kind != NodeKind.Atom];
-        return mostToShow.Select(test => equation.Operands.Where(test).ToArray()).FirstOrDefault(found => found.Length > 0) is [var only] ? [only] : null;
+            return AnchorOf(node) is >= 0 and var anchor && anchor != node
+                ? [anchor, .. equation.Operands]
+                : equation.Operands;
+        if (equation.Moves)
+            return null;
+        Func<int, bool>[] mostToShow =
+        [
+            n => _component[n] == _component[node],
+            n => !_system.IsObserved(n),
+            n => _system.Nodes[n].Kind != NodeKind.Atom,
+        ];
+        return
+            mostToShow.Select(test => equation.Operands.Where(test).ToArray()).FirstOrDefault(found => found.Length > 0)
+                is [var only]
+            ? [only]
+            : null;
     }
 }

@@ -12,7 +12,8 @@ internal abstract record Formula(Location At)
 
     public sealed record Junction(bool All, Formula[] Operands, Location At) : Formula(At);
 
-    public sealed record Quantified(bool All, string Name, int Slot, Expr Low, Expr High, Formula Body, Location At) : Formula(At);
+    public sealed record Quantified(bool All, string Name, int Slot, Expr Low, Expr High, Formula Body, Location At)
+        : Formula(At);
 
     public sealed record Modal(bool Box, RegularPath Path, Formula Body, Location At) : Formula(At);
 

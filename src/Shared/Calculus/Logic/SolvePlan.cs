@@ -30,12 +30,13 @@ internal sealed class SolvePlan
     private SolvePlan(EquationSystem system) => _system = system;
 
     /// <summary>Solves <paramref name="unsolved"/>, taking all other nodes as given.</summary>
-    public static List<Instruction> For(EquationSystem system, HashSet<int> unsolved) => DeepStack.Run(() =>
-    {
-        var plan = new SolvePlan(system);
-        plan.Add(unsolved);
-        return plan._plan;
-    });
+    public static List<Instruction> For(EquationSystem system, HashSet<int> unsolved) =>
+        DeepStack.Run(() =>
+        {
+            var plan = new SolvePlan(system);
+            plan.Add(unsolved);
+            return plan._plan;
+        });
 
     private void Add(HashSet<int> unsolved)
     {
@@ -43,13 +44,20 @@ internal sealed class SolvePlan
         var local = new List<int>();
         void Flush()
         {
-            if (local.Count > 0) _plan.Add(new Instruction(Operation.Evaluate, [.. local]));
+            if (local.Count > 0)
+                _plan.Add(new Instruction(Operation.Evaluate, [.. local]));
             local.Clear();
         }
 
-        foreach (var component in Digraph.Components(unsolved.Order(), n => [.. nodes[n].Operands.Where(unsolved.Contains)]))
+        foreach (
+            var component in Digraph.Components(unsolved.Order(), n => [.. nodes[n].Operands.Where(unsolved.Contains)])
+        )
         {
-            if (component is [var only] && !nodes[only].Operands.Contains(only) && (!nodes[only].Moves || _system.IsObserved(only)))
+            if (
+                component is [var only]
+                && !nodes[only].Operands.Contains(only)
+                && (!nodes[only].Moves || _system.IsObserved(only))
+            )
             {
                 local.Add(only);
                 continue;
@@ -57,11 +65,17 @@ internal sealed class SolvePlan
             Flush();
             // A modality on no cycle is solved as the kind of fixpoint for which it needs no counters.
             int[] fixpoints = [.. component.Where(n => nodes[n].IsFixpoint)];
-            var greatest = fixpoints.Length == 0 ? nodes[component[0]].Kind == NodeKind.Box : nodes[fixpoints[0]].Kind == NodeKind.Greatest;
+            var greatest =
+                fixpoints.Length == 0
+                    ? nodes[component[0]].Kind == NodeKind.Box
+                    : nodes[fixpoints[0]].Kind == NodeKind.Greatest;
             int[] outermost = [.. fixpoints.TakeWhile(n => nodes[n].Kind == nodes[fixpoints[0]].Kind)];
             if (outermost.Length == fixpoints.Length)
             {
-                _plan.AddRange([new Instruction(Operation.Reset, component, greatest), new Instruction(Operation.Propagate, component, greatest)]);
+                _plan.AddRange([
+                    new Instruction(Operation.Reset, component, greatest),
+                    new Instruction(Operation.Propagate, component, greatest),
+                ]);
                 continue;
             }
             _plan.Add(new Instruction(Operation.Reset, outermost, greatest));

@@ -11,7 +11,11 @@ internal static class DuplicateAnalysis
     {
         var pairs = 0L;
         var live = program.Rules.Where(r => r.Step.Visibility != Visibility.Blocked);
-        foreach (var symbol in live.GroupBy(r => r.Step.Visibility == Visibility.Hidden ? (TermKind.Tau, 0) : (r.Step.Kind, r.Step.Symbol)))
+        foreach (
+            var symbol in live.GroupBy(r =>
+                r.Step.Visibility == Visibility.Hidden ? (TermKind.Tau, 0) : (r.Step.Kind, r.Step.Symbol)
+            )
+        )
         {
             // Visible labels differ if they differ in a place that is constant in all of them.
             var places = symbol.Key.Item1 == TermKind.Tau ? 0 : symbol.First().Step.Data.Length;
@@ -20,7 +24,11 @@ internal static class DuplicateAnalysis
             {
                 var rules = alike.ToList();
                 pairs += (long)rules.Count * (rules.Count - 1) / 2;
-                if (pairs > MostPairs || rules.Where((a, i) => rules.Take(i).Any(b => !Apart(a, b) && !Apart(b, a))).Any()) return true;
+                if (
+                    pairs > MostPairs
+                    || rules.Where((a, i) => rules.Take(i).Any(b => !Apart(a, b) && !Apart(b, a))).Any()
+                )
+                    return true;
             }
         }
         return false;
@@ -32,25 +40,37 @@ internal static class DuplicateAnalysis
         foreach (var move in Moves(a))
         {
             var other = Moves(b).Where(m => m.Component == move.Component).ToList();
-            if (other is [var same] ? same != move : move.From != move.To) return true;
+            if (other is [var same] ? same != move : move.From != move.To)
+                return true;
         }
-        if (Tests(a).Any(x => Tests(b).Any(y => x.Cell.Equals(y.Cell) && x.Value != y.Value))) return true;
-        if (Write(a) is not var (cell, value)) return false;
-        if (Write(b) is var (otherCell, otherValue) && otherCell.Equals(cell)) return value != otherValue;
+        if (Tests(a).Any(x => Tests(b).Any(y => x.Cell.Equals(y.Cell) && x.Value != y.Value)))
+            return true;
+        if (Write(a) is not var (cell, value))
+            return false;
+        if (Write(b) is var (otherCell, otherValue) && otherCell.Equals(cell))
+            return value != otherValue;
         var untouched = b.Step.Kind != TermKind.Assign || b.Step.Symbol != a.Step.Symbol || Write(b) is not null;
-        return untouched && Tests(a).Any(t => t.Cell.Variable!.Index == a.Step.Symbol && Indices(t.Cell) == cell.Indices && t.Value != value);
+        return untouched
+            && Tests(a)
+                .Any(t =>
+                    t.Cell.Variable!.Index == a.Step.Symbol && Indices(t.Cell) == cell.Indices && t.Value != value
+                );
     }
 
     private static Move[] Moves(Rule rule) => rule.Partner is { } partner ? [rule.Move, partner] : [rule.Move];
 
     private static string Indices(Expr cell) => string.Join(',', cell.Variable!.IndicesOf((int)cell.Value));
 
-    private static IEnumerable<(Expr Cell, long Value)> Tests(Rule rule) => rule.Step.Guard.Conjuncts
-        .Where(c => c is { Op: Op.Equal, Operands: [{ Op: Op.Cell }, { IsConstant: true }] })
-        .Select(c => (c.Operands[0], c.Operands[1].Value));
+    private static IEnumerable<(Expr Cell, long Value)> Tests(Rule rule) =>
+        rule
+            .Step.Guard.Conjuncts.Where(c => c is { Op: Op.Equal, Operands: [{ Op: Op.Cell }, { IsConstant: true }] })
+            .Select(c => (c.Operands[0], c.Operands[1].Value));
 
     private static ((int Variable, string Indices) Cell, long Value)? Write(Rule rule) =>
         rule.Step.Kind == TermKind.Assign && rule.Step.Data.All(e => e.IsConstant)
-            ? ((rule.Step.Symbol, string.Join(',', rule.Step.Data[..^1].Select(e => e.Value))), rule.Step.Data[^1].Value)
+            ? (
+                (rule.Step.Symbol, string.Join(',', rule.Step.Data[..^1].Select(e => e.Value))),
+                rule.Step.Data[^1].Value
+            )
             : null;
 }

@@ -30,12 +30,15 @@ internal sealed class Layout(int reservedBits)
     public Field Add(long low, long high)
     {
         var bits = BitsFor((ulong)(high - low));
-        if (bits == 0) return new Field(0, 0, 0, low);
-        if ((Bits % 64) + bits > 64) Bits += 64 - (Bits % 64);
+        if (bits == 0)
+            return new Field(0, 0, 0, low);
+        if ((Bits % 64) + bits > 64)
+            Bits += 64 - (Bits % 64);
         var field = new Field(Bits / 64, Bits % 64, bits, low);
         Bits += bits;
         return field;
     }
 
-    public Field[] AddCells(Model model) => [.. model.Cells.Select(variable => Add(variable.Domain.Low, variable.Domain.High))];
+    public Field[] AddCells(Model model) =>
+        [.. model.Cells.Select(variable => Add(variable.Domain.Low, variable.Domain.High))];
 }

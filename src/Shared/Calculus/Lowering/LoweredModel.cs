@@ -30,7 +30,8 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
         var valuation = new long[Cells.Length];
         fixed (ulong* words = state)
         {
-            for (var cell = 0; cell < Cells.Length; cell++) valuation[cell] = Cells[cell].Read(words);
+            for (var cell = 0; cell < Cells.Length; cell++)
+                valuation[cell] = Cells[cell].Read(words);
             return new Configuration(DecodeTerm(words), valuation);
         }
     }
@@ -41,7 +42,8 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
     {
         fixed (ulong* words = state)
         {
-            for (var cell = 0; cell < Cells.Length; cell++) Cells[cell].Write(words, Model.InitialValues[cell]);
+            for (var cell = 0; cell < Cells.Length; cell++)
+                Cells[cell].Write(words, Model.InitialValues[cell]);
         }
         return state;
     }

@@ -24,7 +24,8 @@ internal sealed class Lowerer
 
     private Lowerer(Model model) => (_model, _steps) = (model, new StepBuilder(model));
 
-    public static LoweredModel Lower(Model model, Term start) => new Lowerer(model).Pack(start) ?? (LoweredModel)AsTerms(model, start, ListedTerms);
+    public static LoweredModel Lower(Model model, Term start) =>
+        new Lowerer(model).Pack(start) ?? (LoweredModel)AsTerms(model, start, ListedTerms);
 
     /// <summary>The term encoding, with at most so many sequential terms listed.</summary>
     public static TermModel AsTerms(Model model, Term start, int mostListed)
@@ -38,9 +39,13 @@ internal sealed class Lowerer
             var pending = new Stack<Term>([listed[i]]);
             while (listed.Count < mostListed && steps.Work < Limits.Expansion && pending.TryPop(out var term))
             {
-                var found = term.IsPrefix ? steps.Steps(term)[0].Target().Components() : term.IsStatic ? term.Components() : [];
+                var found =
+                    term.IsPrefix ? steps.Steps(term)[0].Target().Components()
+                    : term.IsStatic ? term.Components()
+                    : [];
                 listed.AddRange(found.Where(seen.Add));
-                if (!term.IsPrefix && !term.IsStatic) Array.ForEach(term.Parts, pending.Push);
+                if (!term.IsPrefix && !term.IsStatic)
+                    Array.ForEach(term.Parts, pending.Push);
             }
         }
         var layout = new Layout(StateShape.LengthBits);
@@ -52,9 +57,13 @@ internal sealed class Lowerer
 
     private PackedModel? Pack(Term start)
     {
-        if (Rules(new Unfolder(_model).Start(start)) is not { } rules) return null;
+        if (Rules(new Unfolder(_model).Start(start)) is not { } rules)
+            return null;
         var layout = new Layout(0);
-        Component[] components = [.. _components.Select(states => new Component(layout.Add(0, states.Length - 1), states))];
+        Component[] components =
+        [
+            .. _components.Select(states => new Component(layout.Add(0, states.Length - 1), states)),
+        ];
         var cells = layout.AddCells(_model);
         StateShape.CheckedWords((layout.Bits + 7) / 8);
         return new PackedModel(_model, start, cells, layout.Bits, components, [.. rules]);
@@ -62,20 +71,28 @@ internal sealed class Lowerer
 
     private List<Rule>? Rules(Term tree)
     {
-        if (!tree.IsStatic) return LocalRules(tree);
+        if (!tree.IsStatic)
+            return LocalRules(tree);
         var offers = new List<(int Part, Rule Rule)>();
         foreach (var (i, part) in tree.Parts.Index())
         {
-            if (Rules(part) is not { } inner) return null;
+            if (Rules(part) is not { } inner)
+                return null;
             offers.AddRange(inner.Select(rule => (i, rule)));
         }
         var rules = offers.ConvertAll(o => o.Rule);
         if (tree.Kind != TermKind.Parallel)
-            return [.. rules.Select(rule => _steps.Under(tree, rule.Step) is { } step ? rule with { Step = step } : null).OfType<Rule>()];
+            return
+            [
+                .. rules
+                    .Select(rule => _steps.Under(tree, rule.Step) is { } step ? rule with { Step = step } : null)
+                    .OfType<Rule>(),
+            ];
         foreach (var (step, left, right) in _steps.Handshakes(offers, o => o.Part, o => o.Rule.Step))
         {
             rules.Add(new Rule(step, left.Rule.Move, right.Rule.Move));
-            if (rules.Count > PackedRules || _steps.Work > PackedWork) return null;
+            if (rules.Count > PackedRules || _steps.Work > PackedWork)
+                return null;
         }
         return rules;
     }
@@ -93,11 +110,14 @@ internal sealed class Lowerer
                 if (numbers.TryAdd(target, states.Count))
                 {
                     states.Add(target);
-                    if (++_localStates > PackedLocalStates) return null;
-                    if (target.IsStatic && (++_forked > ForkedLocalStates || StaticDepth(target) > ForkedDepth)) return null;
+                    if (++_localStates > PackedLocalStates)
+                        return null;
+                    if (target.IsStatic && (++_forked > ForkedLocalStates || StaticDepth(target) > ForkedDepth))
+                        return null;
                 }
                 rules.Add(new Rule(step, new Move(_components.Count, from, numbers[target])));
-                if (rules.Count > PackedRules || _steps.Work > PackedWork) return null;
+                if (rules.Count > PackedRules || _steps.Work > PackedWork)
+                    return null;
             }
         }
         _components.Add([.. states]);

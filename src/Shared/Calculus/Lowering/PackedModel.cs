@@ -7,8 +7,14 @@ namespace GlobalVars.Calculus.Lowering;
 internal sealed record Component(Field Field, Term[] States);
 
 /// <summary>A model whose state is a fixed row of fields: each component's local state and each cell.</summary>
-internal sealed unsafe class PackedModel(Model model, Term start, Field[] cells, int bits, Component[] components, Rule[] rules)
-    : LoweredModel(model, start, cells, bits)
+internal sealed unsafe class PackedModel(
+    Model model,
+    Term start,
+    Field[] cells,
+    int bits,
+    Component[] components,
+    Rule[] rules
+) : LoweredModel(model, start, cells, bits)
 {
     private PackedCode? _code;
 
@@ -27,9 +33,10 @@ internal sealed unsafe class PackedModel(Model model, Term start, Field[] cells,
     protected override Term DecodeTerm(ulong* state)
     {
         var next = 0;
-        Term Fill(Term tree) => tree.IsStatic
-            ? tree.With(Array.ConvertAll(tree.Parts, Fill))
-            : Components[next].States[Components[next++].Field.Read(state)];
+        Term Fill(Term tree) =>
+            tree.IsStatic
+                ? tree.With(Array.ConvertAll(tree.Parts, Fill))
+                : Components[next].States[Components[next++].Field.Read(state)];
         return Fill(Init);
     }
 }

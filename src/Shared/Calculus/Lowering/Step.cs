@@ -3,7 +3,12 @@ using GlobalVars.Calculus.Terms;
 namespace GlobalVars.Calculus.Lowering;
 
 /// <summary>A blocked step gives no transition. It is kept only where evaluating it can be a run-time error.</summary>
-internal enum Visibility : byte { Visible, Hidden, Blocked }
+internal enum Visibility : byte
+{
+    Visible,
+    Hidden,
+    Blocked,
+}
 
 /// <summary>
 /// A prefix with all the guards above it, for any valuation. Besides the three prefixes, the kind can be
@@ -16,14 +21,16 @@ internal sealed record Step(Expr Guard, TermKind Kind, int Symbol, Expr[] Data, 
     public long Size => 4 + Guard.Size + Data.Sum(e => e.Size);
 
     /// <summary>The types that the data must lie in.</summary>
-    public Domain[] Domains(Model model) => Kind switch
-    {
-        TermKind.Action => model.Actions[Symbol].Parameters,
-        TermKind.Assign => [.. model.Variables[Symbol].Axes, model.Variables[Symbol].Domain],
-        _ => [],
-    };
+    public Domain[] Domains(Model model) =>
+        Kind switch
+        {
+            TermKind.Action => model.Actions[Symbol].Parameters,
+            TermKind.Assign => [.. model.Variables[Symbol].Axes, model.Variables[Symbol].Domain],
+            _ => [],
+        };
 
-    public bool DataCanFault(Model model) => Kind == TermKind.Call || Domains(model).Where((domain, i) => !domain.Covers(Data[i])).Any();
+    public bool DataCanFault(Model model) =>
+        Kind == TermKind.Call || Domains(model).Where((domain, i) => !domain.Covers(Data[i])).Any();
 }
 
 /// <summary>A component leaves one of its local states for another.</summary>

@@ -7,8 +7,10 @@ namespace GlobalVars.Calculus.Lowering;
 internal sealed class StepBuilder(Model model)
 {
     private readonly Unfolder _unfolder = new(model);
-    private readonly ILookup<int, (int Partner, int Result)> _partners =
-        model.Communications.ToLookup(c => c.Key.Item1, c => (c.Key.Item2, c.Value));
+    private readonly ILookup<int, (int Partner, int Result)> _partners = model.Communications.ToLookup(
+        c => c.Key.Item1,
+        c => (c.Key.Item2, c.Value)
+    );
 
     private long _work;
     private long _allowance = Limits.Expansion;
@@ -29,38 +31,61 @@ internal sealed class StepBuilder(Model model)
     public Step? Under(Term scope, Step step)
     {
         var names = model.NameSets[scope.Symbol];
-        var named = step.Kind == TermKind.Action ? names.HasAction(step.Symbol) : step.Kind == TermKind.Assign && names.HasVariable(step.Symbol);
-        if (!named || step.Visibility != Visibility.Visible) return step;
-        if (scope.Kind == TermKind.Hide) return step with { Visibility = Visibility.Hidden };
+        var named =
+            step.Kind == TermKind.Action
+                ? names.HasAction(step.Symbol)
+                : step.Kind == TermKind.Assign && names.HasVariable(step.Symbol);
+        if (!named || step.Visibility != Visibility.Visible)
+            return step;
+        if (scope.Kind == TermKind.Hide)
+            return step with { Visibility = Visibility.Hidden };
         return step.Guard.CanFault || step.DataCanFault(model) ? step with { Visibility = Visibility.Blocked } : null;
     }
 
     /// <summary>The handshakes between steps of different parts, which are given in the order of their parts.</summary>
-    public IEnumerable<(Step Step, T Left, T Right)> Handshakes<T>(IEnumerable<T> offers, Func<T, int> partOf, Func<T, Step> stepOf)
+    public IEnumerable<(Step Step, T Left, T Right)> Handshakes<T>(
+        IEnumerable<T> offers,
+        Func<T, int> partOf,
+        Func<T, Step> stepOf
+    )
     {
         // Steps are filed by action and by constant arguments, so that a ring of n components costs n and not n².
-        const string Any = "any", Open = "open";
+        const string Any = "any",
+            Open = "open";
         var earlier = new Dictionary<(int Action, string Arguments), List<T>>();
         foreach (var right in offers)
         {
             var step = stepOf(right);
-            if (!step.CanCommunicate || !_partners.Contains(step.Symbol)) continue;
+            if (!step.CanCommunicate || !_partners.Contains(step.Symbol))
+                continue;
             var key = step.Data.All(e => e.IsConstant) ? string.Join(',', step.Data.Select(e => e.Value)) : Open;
             foreach (var (partner, result) in _partners[step.Symbol])
             {
                 string[] files = key == Open ? [Any] : [key, Open];
-                foreach (var left in files.SelectMany(f => (earlier.GetValueOrDefault((partner, f)) ?? []).TakeWhile(l => partOf(l) != partOf(right))))
+                foreach (
+                    var left in files.SelectMany(f =>
+                        (earlier.GetValueOrDefault((partner, f)) ?? []).TakeWhile(l => partOf(l) != partOf(right))
+                    )
+                )
                 {
                     var other = stepOf(left);
-                    var equal = other.Data.Select((e, i) => Folding.Strict(Op.Equal, Sort.Bool, [e, step.Data[i]], e.At));
+                    var equal = other.Data.Select(
+                        (e, i) => Folding.Strict(Op.Equal, Sort.Bool, [e, step.Data[i]], e.At)
+                    );
                     var guard = Folding.Junction(Op.And, [other.Guard, step.Guard, .. equal], other.Guard.At);
                     _work += 4 + guard.Operands.Length;
-                    if (guard.High != 0) yield return (new Step(guard, TermKind.Action, result, other.Data, Visibility.Visible), left, right);
+                    if (guard.High != 0)
+                        yield return (
+                            new Step(guard, TermKind.Action, result, other.Data, Visibility.Visible),
+                            left,
+                            right
+                        );
                 }
             }
             foreach (var file in new[] { key, Any })
             {
-                if (!earlier.TryAdd((step.Symbol, file), [right])) earlier[(step.Symbol, file)].Add(right);
+                if (!earlier.TryAdd((step.Symbol, file), [right]))
+                    earlier[(step.Symbol, file)].Add(right);
             }
         }
     }
@@ -68,33 +93,45 @@ internal sealed class StepBuilder(Model model)
     private void Collect(Term term, Expr guard, List<(Step, Func<Term>)> steps)
     {
         Spend(guard, term.At);
-        void Add(Step step, Func<Term> target) => steps.Add((step with { Guard = Folding.And(guard, step.Guard) }, target));
+        void Add(Step step, Func<Term> target) =>
+            steps.Add((step with { Guard = Folding.And(guard, step.Guard) }, target));
         switch (term.Kind)
         {
             case TermKind.Action or TermKind.Tau or TermKind.Assign:
-                steps.Add((new Step(guard, term.Kind, term.Symbol, term.Data, Visibility.Visible), () => _unfolder.Normalise(term.Body)));
+                steps.Add(
+                    (new Step(guard, term.Kind, term.Symbol, term.Data, Visibility.Visible), () =>
+                        _unfolder.Normalise(term.Body)
+                    )
+                );
                 break;
             case TermKind.Call:
                 steps.Add((new Step(guard, TermKind.Call, 0, [], Visibility.Blocked), () => term));
                 break;
             case TermKind.Guard:
                 var (before, inner) = (steps.Count, Folding.And(guard, term.Data[0]));
-                if (inner.High != 0) Collect(term.Body, inner, steps);
+                if (inner.High != 0)
+                    Collect(term.Body, inner, steps);
                 // Folding may have dropped this guard from every step below, but a state still evaluates it.
-                if (inner.CanFault && steps.Count == before) steps.Add((new Step(inner, TermKind.Delta, 0, [], Visibility.Blocked), () => term));
+                if (inner.CanFault && steps.Count == before)
+                    steps.Add((new Step(inner, TermKind.Delta, 0, [], Visibility.Blocked), () => term));
                 break;
             case TermKind.Choice:
-                foreach (var option in term.Parts) Collect(option, guard, steps);
+                foreach (var option in term.Parts)
+                    Collect(option, guard, steps);
                 break;
             case TermKind.Encap or TermKind.Hide:
                 foreach (var (step, target) in Unguarded(term.Body))
                 {
-                    if (Under(term, step) is { } outside) Add(outside, () => term.With(0, target()));
+                    if (Under(term, step) is { } outside)
+                        Add(outside, () => term.With(0, target()));
                 }
                 break;
             case TermKind.Parallel:
-                var offers = term.Parts.SelectMany((part, i) => Unguarded(part).Select(s => (Part: i, s.Step, s.Target))).ToList();
-                foreach (var offer in offers) Add(offer.Step, () => term.With(offer.Part, offer.Target()));
+                var offers = term
+                    .Parts.SelectMany((part, i) => Unguarded(part).Select(s => (Part: i, s.Step, s.Target)))
+                    .ToList();
+                foreach (var offer in offers)
+                    Add(offer.Step, () => term.With(offer.Part, offer.Target()));
                 foreach (var (step, left, right) in Handshakes(offers, o => o.Part, o => o.Step))
                 {
                     Spend(guard, term.At);
@@ -115,6 +152,7 @@ internal sealed class StepBuilder(Model model)
     private void Spend(Expr guard, Location at)
     {
         _work += 1 + (guard.Operands.Length / 4);
-        if (_work > _allowance) throw Substitution.TooLarge(at);
+        if (_work > _allowance)
+            throw Substitution.TooLarge(at);
     }
 }

@@ -29,7 +29,8 @@ internal static class TermToken
 /// </code>
 /// Items in sequence are parallel. Since <c>||</c> associates to the left, only a later item needs Open and Close.
 /// </summary>
-internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, int bits, Term[] listed) : LoweredModel(model, start, cells, bits)
+internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, int bits, Term[] listed)
+    : LoweredModel(model, start, cells, bits)
 {
     private readonly Dictionary<Term, int> _numbers = listed.Index().ToDictionary(t => t.Item, t => t.Index);
 
@@ -65,7 +66,8 @@ internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, i
         for (var shift = 0; ; shift += 7)
         {
             value |= (*at & 0x7F) << shift;
-            if (*at++ < 0x80) return value;
+            if (*at++ < 0x80)
+                return value;
         }
     }
 
@@ -80,10 +82,18 @@ internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, i
         if (term.IsStatic)
         {
             var parallel = term.Kind == TermKind.Parallel;
-            if (!parallel || !first) writer.Write7BitEncodedInt(parallel ? TermToken.Open : term.Kind == TermKind.Encap ? TermToken.Encap : TermToken.Hide);
-            if (!parallel) writer.Write7BitEncodedInt(term.Symbol);
-            foreach (var (i, part) in term.Parts.Index()) Write(writer, part, i == 0);
-            if (!parallel || !first) writer.Write7BitEncodedInt(TermToken.Close);
+            if (!parallel || !first)
+                writer.Write7BitEncodedInt(
+                    parallel ? TermToken.Open
+                    : term.Kind == TermKind.Encap ? TermToken.Encap
+                    : TermToken.Hide
+                );
+            if (!parallel)
+                writer.Write7BitEncodedInt(term.Symbol);
+            foreach (var (i, part) in term.Parts.Index())
+                Write(writer, part, i == 0);
+            if (!parallel || !first)
+                writer.Write7BitEncodedInt(TermToken.Close);
         }
         else if (_numbers.TryGetValue(term, out var number))
         {
@@ -104,14 +114,22 @@ internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, i
         for (var token = ReadToken(ref at); token != TermToken.Close; token = ReadToken(ref at))
         {
             var operand = token is TermToken.Encap or TermToken.Hide or TermToken.Unlisted ? ReadToken(ref at) : 0;
-            items.Add(token switch
-            {
-                TermToken.Open => ReadSequence(ref at),
-                TermToken.Encap or TermToken.Hide => new Term(token == TermToken.Encap ? TermKind.Encap : TermKind.Hide, operand, [], [ReadSequence(ref at)]),
-                TermToken.Unlisted => TermReader.Canonical(Model, new ReadOnlySpan<byte>(at, operand)),
-                _ => Listed[token - TermToken.Listed],
-            });
-            if (token == TermToken.Unlisted) at += operand;
+            items.Add(
+                token switch
+                {
+                    TermToken.Open => ReadSequence(ref at),
+                    TermToken.Encap or TermToken.Hide => new Term(
+                        token == TermToken.Encap ? TermKind.Encap : TermKind.Hide,
+                        operand,
+                        [],
+                        [ReadSequence(ref at)]
+                    ),
+                    TermToken.Unlisted => TermReader.Canonical(Model, new ReadOnlySpan<byte>(at, operand)),
+                    _ => Listed[token - TermToken.Listed],
+                }
+            );
+            if (token == TermToken.Unlisted)
+                at += operand;
         }
         return Term.Parallel([.. items]);
     }

@@ -19,11 +19,14 @@ internal static class Unrolling
         var recursive = new HashSet<int>();
         foreach (var component in Digraph.Components(fragment.Processes, Unguarded))
         {
-            if (component.SelectMany(Unguarded).Any(callee => recursive.Contains(callee) || component.Contains(callee))) recursive.UnionWith(component);
+            if (component.SelectMany(Unguarded).Any(callee => recursive.Contains(callee) || component.Contains(callee)))
+                recursive.UnionWith(component);
         }
         // Moving a guard into the equations below it may come to such recursion too.
-        var cases = fragment.Processes
-            .Where(p => recursive.Contains(p) || (recursive.Count > 0 && HasCallUnderCheck(model.Processes[p].Body)))
+        var cases = fragment
+            .Processes.Where(p =>
+                recursive.Contains(p) || (recursive.Count > 0 && HasCallUnderCheck(model.Processes[p].Body))
+            )
             .ToDictionary(p => p, _ => new List<Term>());
 
         var (seen, pending) = (new HashSet<Term>(), new Queue<Term>(cases.Count == 0 ? [] : fragment.Components));
@@ -31,8 +34,13 @@ internal static class Unrolling
         {
             foreach (var call in Fragment.Descendants(term).Where(t => t.Kind == TermKind.Call && seen.Add(t)))
             {
-                if (seen.Count > MostCalls) throw new ModelException(call.At, $"cannot translate recursion outside a prefix in a model with more than {Spelling.Count(MostCalls, "different call")}");
-                if (fragment.BodyOf(call) is not { } body) continue;
+                if (seen.Count > MostCalls)
+                    throw new ModelException(
+                        call.At,
+                        $"cannot translate recursion outside a prefix in a model with more than {Spelling.Count(MostCalls, "different call")}"
+                    );
+                if (fragment.BodyOf(call) is not { } body)
+                    continue;
                 cases.GetValueOrDefault(call.Symbol)?.Add(call);
                 pending.Enqueue(body);
             }
@@ -40,7 +48,11 @@ internal static class Unrolling
         return cases;
     }
 
-    public static bool HasCallUnderCheck(Term term) => Fragment.Descendants(term).Any(t => t.Kind == TermKind.Guard && t.Data[0].ReadsGlobals && HeadCalls(t).Any());
+    public static bool HasCallUnderCheck(Term term) =>
+        Fragment.Descendants(term).Any(t => t.Kind == TermKind.Guard && t.Data[0].ReadsGlobals && HeadCalls(t).Any());
 
-    private static IEnumerable<int> HeadCalls(Term term) => term.Kind == TermKind.Call ? [term.Symbol] : term.IsPrefix ? [] : term.Parts.SelectMany(HeadCalls);
+    private static IEnumerable<int> HeadCalls(Term term) =>
+        term.Kind == TermKind.Call ? [term.Symbol]
+        : term.IsPrefix ? []
+        : term.Parts.SelectMany(HeadCalls);
 }

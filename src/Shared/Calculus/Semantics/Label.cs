@@ -9,8 +9,10 @@ internal sealed record Label(TermKind Kind, int Symbol, long[] Values)
 
     public string Spell(Model model)
     {
-        if (Kind == TermKind.Tau) return "tau";
-        if (Kind == TermKind.Assign) return $"assign({model.SpellCell(Symbol)}, {model.SpellValue(Symbol, Values[0])})";
+        if (Kind == TermKind.Tau)
+            return "tau";
+        if (Kind == TermKind.Assign)
+            return $"assign({model.SpellCell(Symbol)}, {model.SpellValue(Symbol, Values[0])})";
         var action = model.Actions[Symbol];
         return Values.Length == 0
             ? action.Name

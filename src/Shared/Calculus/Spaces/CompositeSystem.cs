@@ -54,7 +54,8 @@ internal sealed unsafe class CompositeSystem
     public ulong[] Wrap(ulong[] inner, int context)
     {
         var buffer = new Successors();
-        fixed (ulong* words = inner) return Shape.Copy(Append(buffer, 0, words, inner.Length, context));
+        fixed (ulong* words = inner)
+            return Shape.Copy(Append(buffer, 0, words, inner.Length, context));
     }
 
     /// <summary>The shard of a state whose input's part is one word.</summary>
@@ -84,8 +85,10 @@ internal sealed unsafe class CompositeSystem
     {
         var words = Shape.IsVariable ? innerWords + 1 : Shape.Words;
         var state = into.Add(label, words);
-        for (var i = 0; i < words; i++) state[i] = (uint)(i - InnerOffset) < (uint)innerWords ? inner[i - InnerOffset] : 0;
-        if (Shape.IsVariable) state[0] = (ulong)StateShape.CheckedWords(words * 8);
+        for (var i = 0; i < words; i++)
+            state[i] = (uint)(i - InnerOffset) < (uint)innerWords ? inner[i - InnerOffset] : 0;
+        if (Shape.IsVariable)
+            state[0] = (ulong)StateShape.CheckedWords(words * 8);
         _context.Write(state, context);
         return state;
     }
@@ -105,27 +108,44 @@ internal sealed unsafe class CompositeSystem
             var inner = _source.AddCopy(0, state, system.Shape.WordsOf(state));
             system._context.Write(inner, 0);
             inner += system.InnerOffset;
-            if (context.Next >= 0 && !sides[context.Side].Expand(inner, _steps)) return false;
+            if (context.Next >= 0 && !sides[context.Side].Expand(inner, _steps))
+                return false;
 
             var target = _steps.Targets;
             for (var i = 0; i < _steps.Count; i++)
             {
                 var words = side.Shape.WordsOf(target);
-                system.Append(into, context.Side == 0 ? _steps.Labels[i] : RightLabel(_steps.Labels[i]), target, words, context.Next);
+                system.Append(
+                    into,
+                    context.Side == 0 ? _steps.Labels[i] : RightLabel(_steps.Labels[i]),
+                    target,
+                    words,
+                    context.Next
+                );
                 target += words;
             }
             foreach (var set in context.Sets)
             {
-                var changed = system.Append(into, system.Labels.FirstSetEdge + (ulong)set.Label, inner, side.Shape.WordsOf(inner), set.Target);
-                foreach (var (cell, value) in set.Updates) ((LoweredModel)side).Cells[cell].Write(changed + system.InnerOffset, value);
+                var changed = system.Append(
+                    into,
+                    system.Labels.FirstSetEdge + (ulong)set.Label,
+                    inner,
+                    side.Shape.WordsOf(inner),
+                    set.Target
+                );
+                foreach (var (cell, value) in set.Updates)
+                    ((LoweredModel)side).Cells[cell].Write(changed + system.InnerOffset, value);
             }
             return true;
         }
 
         private ulong RightLabel(ulong label)
         {
-            if (_rightLabels.Count == 1 << 18) _rightLabels.Clear();
-            return _rightLabels.TryGetValue(label, out var common) ? common : _rightLabels[label] = system.Labels.FromRight(label);
+            if (_rightLabels.Count == 1 << 18)
+                _rightLabels.Clear();
+            return _rightLabels.TryGetValue(label, out var common)
+                ? common
+                : _rightLabels[label] = system.Labels.FromRight(label);
         }
     }
 }
@@ -135,16 +155,22 @@ internal sealed class CompositeLabels(LabelTable[] sides, string[] setLabels) : 
 {
     public string[] SetLabels { get; } = setLabels;
 
-    public override ulong FirstSetEdge { get; } = sides.Aggregate(UInt128.Zero, (sum, side) => sum + side.Count) is var total && total <= Limits.Labels
-        ? (ulong)total
-        : throw new ModelException("the two inputs together pass the limit of 1.5 · 2^63 different labels; use smaller types");
+    public override ulong FirstSetEdge { get; } =
+        sides.Aggregate(UInt128.Zero, (sum, side) => sum + side.Count) is var total && total <= Limits.Labels
+            ? (ulong)total
+            : throw new ModelException(
+                "the two inputs together pass the limit of 1.5 · 2^63 different labels; use smaller types"
+            );
 
     public override ulong Count => FirstSetEdge + (ulong)SetLabels.Length;
 
     public ulong FromRight(ulong label) => Find(sides[1].Spell(label))!.Value;
 
     public override string Spell(ulong label) =>
-        label >= FirstSetEdge ? SetLabels[label - FirstSetEdge] : label < sides[0].Count ? sides[0].Spell(label) : sides[1].Spell(label - sides[0].Count);
+        label >= FirstSetEdge ? SetLabels[label - FirstSetEdge]
+        : label < sides[0].Count ? sides[0].Spell(label)
+        : sides[1].Spell(label - sides[0].Count);
 
-    public override ulong? Find(string spelling) => sides[0].Find(spelling) ?? (sides.Length > 1 ? sides[0].Count + sides[1].Find(spelling) : null);
+    public override ulong? Find(string spelling) =>
+        sides[0].Find(spelling) ?? (sides.Length > 1 ? sides[0].Count + sides[1].Find(spelling) : null);
 }

@@ -23,7 +23,8 @@ internal sealed unsafe class Condition(LoweredModel program, Expr atom, int inte
 
     private int Interpret(ulong* state)
     {
-        if (--_untilCompiled < 0) return (_compiled = Compile())(state);
+        if (--_untilCompiled < 0)
+            return (_compiled = Compile())(state);
         var interpreter = new Interpreter(program, state);
         var value = interpreter.Value(atom);
         return interpreter.Faulted ? Fault : (int)value;
@@ -31,7 +32,13 @@ internal sealed unsafe class Condition(LoweredModel program, Expr atom, int inte
 
     private Test Compile()
     {
-        var method = new DynamicMethod("Condition", typeof(int), [typeof(Field[]), typeof(ulong*)], typeof(Condition).Module, skipVisibility: true);
+        var method = new DynamicMethod(
+            "Condition",
+            typeof(int),
+            [typeof(Field[]), typeof(ulong*)],
+            typeof(Condition).Module,
+            skipVisibility: true
+        );
         var emitter = new ExpressionEmitter(method.GetILGenerator(), program);
         emitter.Value(atom);
         emitter.ReturnUnlessFaulted();

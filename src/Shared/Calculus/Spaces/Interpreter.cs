@@ -39,14 +39,24 @@ internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
     public void Apply(Rule rule, Successors into)
     {
         var components = ((PackedModel)program).Components;
-        if ((rule.Partner is { } awaited && components[awaited.Component].Field.Read(state) != awaited.From) || Value(rule.Step.Guard) == 0 || !Take(rule.Step, out var effect)) return;
+        if (
+            (rule.Partner is { } awaited && components[awaited.Component].Field.Read(state) != awaited.From)
+            || Value(rule.Step.Guard) == 0
+            || !Take(rule.Step, out var effect)
+        )
+            return;
         var target = into.AddCopy(effect.Label, state, program.Shape.Words);
         components[rule.Move.Component].Field.Write(target, rule.Move.To);
-        if (rule.Partner is { } partner) components[partner.Component].Field.Write(target, partner.To);
-        if (effect.Cell >= 0) _cells[effect.Cell].Write(target, effect.Value);
+        if (rule.Partner is { } partner)
+            components[partner.Component].Field.Write(target, partner.To);
+        if (effect.Cell >= 0)
+            _cells[effect.Cell].Write(target, effect.Value);
     }
 
-    public long Value(Expr e) => e.Op == Op.Constant ? e.Value : e.Op == Op.Cell ? _cells[e.Value].Read(state) : Compound(e);
+    public long Value(Expr e) =>
+        e.Op == Op.Constant ? e.Value
+        : e.Op == Op.Cell ? _cells[e.Value].Read(state)
+        : Compound(e);
 
     private long Compound(Expr e)
     {
@@ -57,7 +67,8 @@ internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
                 var decisive = e.Op == Op.And ? 0 : 1;
                 foreach (var operand in operands)
                 {
-                    if (Value(operand) == decisive) return decisive;
+                    if (Value(operand) == decisive)
+                        return decisive;
                 }
                 return 1 - decisive;
             case Op.If:
@@ -67,11 +78,19 @@ internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
                 for (var i = 0; i < operands.Length; i++)
                 {
                     var axis = e.Variable!.Axes[i];
-                    offset = (offset * (axis.High - axis.Low + 1)) + Arithmetic.Within(Value(operands[i]), axis.Low, axis.High, ref Faulted) - axis.Low;
+                    offset =
+                        (offset * (axis.High - axis.Low + 1))
+                        + Arithmetic.Within(Value(operands[i]), axis.Low, axis.High, ref Faulted)
+                        - axis.Low;
                 }
                 return Faulted ? e.Low : _cells[e.Value + offset].Read(state);
             default:
-                return Arithmetic.Apply(e.Op, Value(operands[0]), operands.Length > 1 ? Value(operands[1]) : 0, ref Faulted);
+                return Arithmetic.Apply(
+                    e.Op,
+                    Value(operands[0]),
+                    operands.Length > 1 ? Value(operands[1]) : 0,
+                    ref Faulted
+                );
         }
     }
 }

@@ -18,10 +18,15 @@ internal sealed class ModelLabels : LabelTable
     public ModelLabels(Model model)
     {
         _model = model;
-        _domains = [.. model.Actions.Select(a => a.Parameters), .. model.Variables.Select(v => (Domain[])[.. v.Axes, v.Domain])];
+        _domains =
+        [
+            .. model.Actions.Select(a => a.Parameters),
+            .. model.Variables.Select(v => (Domain[])[.. v.Axes, v.Domain]),
+        ];
         _starts = new ulong[_domains.Length + 1];
         _starts[0] = Tau + 1;
-        for (var i = 0; i < _domains.Length; i++) _starts[i + 1] = _starts[i] + (ulong)Tuples.Count(_domains[i]);
+        for (var i = 0; i < _domains.Length; i++)
+            _starts[i + 1] = _starts[i] + (ulong)Tuples.Count(_domains[i]);
     }
 
     public override ulong Count => _starts[^1];
@@ -43,7 +48,8 @@ internal sealed class ModelLabels : LabelTable
             var (size, value) = ((ulong)(source[i].High - source[i].Low) + 1, source[i].Low);
             (rank, var digit) = i == 0 ? (0, rank) : Math.DivRem(rank, size);
             value += (long)digit;
-            if (!target[i].Contains(value)) return null;
+            if (!target[i].Contains(value))
+                return null;
             renamed += (ulong)(value - target[i].Low) * stride;
             stride *= (ulong)(target[i].High - target[i].Low) + 1;
         }
@@ -54,10 +60,13 @@ internal sealed class ModelLabels : LabelTable
 
     public Label Decode(ulong label)
     {
-        if (label == Tau) return Label.Tau;
+        if (label == Tau)
+            return Label.Tau;
         var range = Array.BinarySearch(_starts, label);
-        if (range < 0) range = ~range - 1;
-        while (_starts[range + 1] <= label) range++;
+        if (range < 0)
+            range = ~range - 1;
+        while (_starts[range + 1] <= label)
+            range++;
         var values = Tuples.Unrank(_domains[range], label - _starts[range]);
         return range < _model.Actions.Count
             ? new Label(TermKind.Action, range, values)
@@ -66,13 +75,25 @@ internal sealed class ModelLabels : LabelTable
 
     public override ulong? Find(string spelling)
     {
-        if (spelling == "tau") return Tau;
-        _ranges ??= _model.Actions.Select(a => a.Name).Concat(_model.Variables.Select(v => v.Name)).Index().ToDictionary(n => n.Item, n => n.Index);
+        if (spelling == "tau")
+            return Tau;
+        _ranges ??= _model
+            .Actions.Select(a => a.Name)
+            .Concat(_model.Variables.Select(v => v.Name))
+            .Index()
+            .ToDictionary(n => n.Item, n => n.Index);
         var words = spelling.Split(['(', ')', '[', ']', ',', ' '], StringSplitOptions.RemoveEmptyEntries);
-        if (words is ["assign", .. var rest]) words = rest;
-        if (words.Length == 0 || !_ranges.TryGetValue(words[0], out var range) || words.Length != _domains[range].Length + 1) return null;
+        if (words is ["assign", .. var rest])
+            words = rest;
+        if (
+            words.Length == 0
+            || !_ranges.TryGetValue(words[0], out var range)
+            || words.Length != _domains[range].Length + 1
+        )
+            return null;
         var values = _domains[range].Select((domain, i) => domain.Parse(words[i + 1])).OfType<long>().ToArray();
-        if (values.Length != _domains[range].Length) return null;
+        if (values.Length != _domains[range].Length)
+            return null;
         var label = _starts[range] + Tuples.Rank(_domains[range], values);
         return Spell(label) == spelling ? label : null;
     }

@@ -14,7 +14,8 @@ internal sealed class PackedCode
     {
         Program = program;
         var byState = Array.ConvertAll(program.Components, component => new List<Rule>?[component.States.Length]);
-        foreach (var rule in program.Rules) (byState[rule.Move.Component][rule.Move.From] ??= []).Add(rule);
+        foreach (var rule in program.Rules)
+            (byState[rule.Move.Component][rule.Move.From] ??= []).Add(rule);
         Rules = Array.ConvertAll(byState, states => Array.ConvertAll(states, rules => rules?.ToArray() ?? []));
     }
 
@@ -29,7 +30,8 @@ internal sealed class PackedCode
     /// <summary>The machine code. The first caller makes it; one that comes meanwhile gets null and does not wait.</summary>
     public Segment[]? Compile()
     {
-        if (_compiled is not null || Interlocked.Exchange(ref _claimed, 1) != 0) return _compiled;
+        if (_compiled is not null || Interlocked.Exchange(ref _claimed, 1) != 0)
+            return _compiled;
         MayRepeat = DuplicateAnalysis.MayRepeat(Program);
         return _compiled = RuleCompiler.Compile(this);
     }
@@ -52,11 +54,14 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
     public override bool Expand(ulong* state, Successors into)
     {
         var (firstEntry, firstWord) = (into.Count, into.Words);
-        if (!_isCompiled) CompileWhenWarm();
+        if (!_isCompiled)
+            CompileWhenWarm();
         foreach (ref readonly var segment in _segments.AsSpan())
         {
             into.Reserve(segment.Room, (long)segment.Room * _words);
-            var added = segment.Run is { } run ? run(state, into.Targets + into.Words, into.Labels + into.Count) : Interpret(segment.Component, state, into);
+            var added = segment.Run is { } run
+                ? run(state, into.Targets + into.Words, into.Labels + into.Count)
+                : Interpret(segment.Component, state, into);
             if (added < 0)
             {
                 (into.Count, into.Words) = (firstEntry, firstWord);
@@ -65,15 +70,18 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
             into.Count += added;
             into.Words += added * _words;
         }
-        if (code.MayRepeat) into.RemoveDuplicates(firstEntry, firstWord, _program.Shape);
+        if (code.MayRepeat)
+            into.RemoveDuplicates(firstEntry, firstWord, _program.Shape);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void CompileWhenWarm()
     {
-        if (_interpreted < WarmUp) _interpreted++;
-        else if (code.Compile() is { } segments) (_segments, _isCompiled) = (segments, true);
+        if (_interpreted < WarmUp)
+            _interpreted++;
+        else if (code.Compile() is { } segments)
+            (_segments, _isCompiled) = (segments, true);
     }
 
     // Appends the transitions itself, so it leaves none to count.
@@ -81,7 +89,8 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
     private int Interpret(int component, ulong* state, Successors into)
     {
         var interpreter = new Interpreter(_program, state);
-        foreach (var rule in code.Rules[component][_program.Components[component].Field.Read(state)]) interpreter.Apply(rule, into);
+        foreach (var rule in code.Rules[component][_program.Components[component].Field.Read(state)])
+            interpreter.Apply(rule, into);
         return interpreter.Faulted ? -1 : 0;
     }
 }

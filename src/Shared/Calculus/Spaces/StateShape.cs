@@ -24,9 +24,10 @@ internal readonly record struct StateShape(int Bits, uint LengthMask = ushort.Ma
 
     public static StateShape Fixed(int bits) => new(Math.Max(1, bits));
 
-    public static int CheckedWords(int bytes) => bytes <= Limits.StateWords * 8
-        ? (bytes + 7) / 8
-        : throw new LimitException($"a state is wider than the limit of {Limits.StateWords / 128} KB");
+    public static int CheckedWords(int bytes) =>
+        bytes <= Limits.StateWords * 8
+            ? (bytes + 7) / 8
+            : throw new LimitException($"a state is wider than the limit of {Limits.StateWords / 128} KB");
 
     public unsafe int WordsOf(ulong* state) => Words != 0 ? Words : (int)(*state & LengthMask);
 
@@ -66,6 +67,7 @@ internal static unsafe class StateHash
 
     public static int Owner(ReadOnlySpan<ulong> state, int shards)
     {
-        fixed (ulong* words = state) return Shard(Of(words, state.Length), shards);
+        fixed (ulong* words = state)
+            return Shard(Of(words, state.Length), shards);
     }
 }

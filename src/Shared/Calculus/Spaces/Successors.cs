@@ -26,8 +26,10 @@ internal sealed unsafe class Successors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Reserve(int count, long words)
     {
-        if (Count + count > _labels.Length) Labels = Grow(ref _labels, Count + count);
-        if (Words + words > _targets.Length) Targets = Grow(ref _targets, Words + words);
+        if (Count + count > _labels.Length)
+            Labels = Grow(ref _labels, Count + count);
+        if (Words + words > _targets.Length)
+            Targets = Grow(ref _targets, Words + words);
     }
 
     /// <summary>Appends a transition, and returns the place where the caller writes its target.</summary>
@@ -43,16 +45,19 @@ internal sealed unsafe class Successors
     public ulong* AddCopy(ulong label, ulong* state, int words)
     {
         var target = Add(label, words);
-        for (var i = 0; i < words; i++) target[i] = state[i];
+        for (var i = 0; i < words; i++)
+            target[i] = state[i];
         return target;
     }
 
     /// <summary>Keeps the first of each group of equal transitions, from the given entry and its first word on.</summary>
     public void RemoveDuplicates(int firstEntry, int firstWord, StateShape shape)
     {
-        if (Count - firstEntry < 2) return;
+        if (Count - firstEntry < 2)
+            return;
         var size = (int)BitOperations.RoundUpToPowerOf2((uint)(Count - firstEntry) * 4);
-        if (_seen.Length < size) _seen = new (int, int)[size];
+        if (_seen.Length < size)
+            _seen = new (int, int)[size];
         var seen = _seen.AsSpan(0, size);
         seen.Clear();
         var end = Count;
@@ -63,11 +68,18 @@ internal sealed unsafe class Successors
             var (label, words) = (Labels[i], shape.WordsOf(target));
             var state = new ReadOnlySpan<ulong>(target, words);
             var slot = (int)(StateHash.Of(target, words) + label) & (size - 1);
-            while (seen[slot].Entry != 0 && !(Labels[seen[slot].Entry - 1] == label && state.SequenceEqual(new ReadOnlySpan<ulong>(Targets + seen[slot].Word, words))))
+            while (
+                seen[slot].Entry != 0
+                && !(
+                    Labels[seen[slot].Entry - 1] == label
+                    && state.SequenceEqual(new ReadOnlySpan<ulong>(Targets + seen[slot].Word, words))
+                )
+            )
                 slot = (slot + 1) & (size - 1);
             if (seen[slot].Entry == 0)
             {
-                if (Count != i) state.CopyTo(new Span<ulong>(Targets + Words, words));
+                if (Count != i)
+                    state.CopyTo(new Span<ulong>(Targets + Words, words));
                 Labels[Count++] = label;
                 seen[slot] = (Count, Words);
                 Words += words;
@@ -78,7 +90,8 @@ internal sealed unsafe class Successors
 
     private static ulong* Grow(ref ulong[] array, long needed)
     {
-        if (needed > MostWords) throw new LimitException("the successors of one state take more than the limit of 1 GB");
+        if (needed > MostWords)
+            throw new LimitException("the successors of one state take more than the limit of 1 GB");
         var grown = GC.AllocateUninitializedArray<ulong>((int)Math.Clamp(needed * 2, 256, MostWords), pinned: true);
         array.CopyTo(grown, 0);
         array = grown;

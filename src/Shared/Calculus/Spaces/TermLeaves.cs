@@ -16,7 +16,8 @@ internal sealed class LeafStep(TermModel program, Step step, Func<Term> target)
     /// <summary>Null if the step has no guard.</summary>
     public Condition? Guard { get; } = step.Guard.Equals(Expr.True) ? null : new Condition(program, step.Guard);
 
-    public byte[] Tokens(bool first) => first ? _asFirst ??= program.Encode(target(), true) : _asLater ??= program.Encode(target(), false);
+    public byte[] Tokens(bool first) =>
+        first ? _asFirst ??= program.Encode(target(), true) : _asLater ??= program.Encode(target(), false);
 }
 
 /// <summary>Works out the steps of each sequential term when a state first holds it, and remembers them.</summary>
@@ -33,12 +34,15 @@ internal sealed class TermLeaves(TermModel program)
 
     public LeafStep[] Unlisted(ReadOnlySpan<byte> bytes)
     {
-        if (_unlisted is null || _bytes > RememberedBytes) (_unlisted, _bytes) = (new(new ByteStrings()), 0);
+        if (_unlisted is null || _bytes > RememberedBytes)
+            (_unlisted, _bytes) = (new(new ByteStrings()), 0);
         var lookup = _unlisted.GetAlternateLookup<ReadOnlySpan<byte>>();
-        if (lookup.TryGetValue(bytes, out var steps)) return steps;
+        if (lookup.TryGetValue(bytes, out var steps))
+            return steps;
         _bytes += bytes.Length + 16;
         return lookup[bytes] = Steps(TermReader.Canonical(program.Model, bytes));
     }
 
-    private LeafStep[] Steps(Term leaf) => [.. _builder.Steps(leaf).Select(s => new LeafStep(program, s.Step, s.Target))];
+    private LeafStep[] Steps(Term leaf) =>
+        [.. _builder.Steps(leaf).Select(s => new LeafStep(program, s.Step, s.Target))];
 }

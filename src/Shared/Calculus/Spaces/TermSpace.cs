@@ -20,8 +20,10 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         var (firstEntry, firstWord) = (into.Count, into.Words);
         try
         {
-            if (!Gather(state, out var end)) return false;
-            foreach (ref readonly var offer in CollectionsMarshal.AsSpan(_offers)) Emit(state, end, offer, into);
+            if (!Gather(state, out var end))
+                return false;
+            foreach (ref readonly var offer in CollectionsMarshal.AsSpan(_offers))
+                Emit(state, end, offer, into);
             into.RemoveDuplicates(firstEntry, firstWord, StateShape.Variable);
             return true;
         }
@@ -60,25 +62,38 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
             if (token == TermToken.Close)
             {
                 end = start + 1;
-                if (!_open.TryPop(out var scope)) return !interpreter.Faulted;
-                if (scope.Token != TermToken.Open) Filter(sequenceStart, scope.Token == TermToken.Hide, program.Model.NameSets[scope.Names]);
+                if (!_open.TryPop(out var scope))
+                    return !interpreter.Faulted;
+                if (scope.Token != TermToken.Open)
+                    Filter(sequenceStart, scope.Token == TermToken.Hide, program.Model.NameSets[scope.Names]);
                 (itemStart, sequenceStart) = (sequenceStart, scope.FirstOffer);
             }
             else
             {
                 var length = token == TermToken.Unlisted ? TermModel.ReadToken(ref at) : 0;
-                var steps = token == TermToken.Unlisted ? _leaves.Unlisted(new ReadOnlySpan<byte>(at, length)) : _leaves.Listed(token - TermToken.Listed);
+                var steps =
+                    token == TermToken.Unlisted
+                        ? _leaves.Unlisted(new ReadOnlySpan<byte>(at, length))
+                        : _leaves.Listed(token - TermToken.Listed);
                 at += length;
                 foreach (var leaf in steps)
                 {
                     var holds = leaf.Guard?.Evaluate(state) ?? 1;
                     interpreter.Faulted |= holds == Condition.Fault;
                     if (holds == 1 && interpreter.Take(leaf.Step, out var effect))
-                        _offers.Add(new Offer(effect, leaf.Step.Symbol, new Splice(leaf, start, (int)(at - (byte*)state), first), default));
+                        _offers.Add(
+                            new Offer(
+                                effect,
+                                leaf.Step.Symbol,
+                                new Splice(leaf, start, (int)(at - (byte*)state), first),
+                                default
+                            )
+                        );
                 }
             }
             first = false;
-            if (communicates) interpreter.Faulted |= !Pair(sequenceStart, itemStart);
+            if (communicates)
+                interpreter.Faulted |= !Pair(sequenceStart, itemStart);
         }
     }
 
@@ -88,14 +103,17 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         for (int j = itemStart, itemEnd = _offers.Count; j < itemEnd; j++)
         {
             var right = _offers[j];
-            if (!right.IsAction) continue;
+            if (!right.IsAction)
+                continue;
             foreach (var (partner, result) in _partners[right.Symbol])
             {
                 var wanted = program.Labels.Rename(right.Effect.Label, right.Symbol, partner);
                 for (var i = sequenceStart; i < itemStart; i++)
                 {
-                    if (CollectionsMarshal.AsSpan(_offers)[i].Effect.Label != wanted) continue;
-                    if (program.Labels.Rename(right.Effect.Label, right.Symbol, result) is not { } label) return false;
+                    if (CollectionsMarshal.AsSpan(_offers)[i].Effect.Label != wanted)
+                        continue;
+                    if (program.Labels.Rename(right.Effect.Label, right.Symbol, result) is not { } label)
+                        return false;
                     _offers.Add(new Offer(new Effect(label, -1, 0), result, _offers[i].Left, right.Left));
                 }
             }
@@ -109,9 +127,13 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         for (var i = firstOffer; i < _offers.Count; i++)
         {
             var offer = _offers[i];
-            var named = offer.IsAction ? names.HasAction(offer.Symbol) : offer.Effect.Cell >= 0 && names.HasVariable(offer.Symbol);
-            if (!named) _offers[kept++] = offer;
-            else if (hide) _offers[kept++] = offer with { Effect = offer.Effect with { Label = LabelTable.Tau } };
+            var named = offer.IsAction
+                ? names.HasAction(offer.Symbol)
+                : offer.Effect.Cell >= 0 && names.HasVariable(offer.Symbol);
+            if (!named)
+                _offers[kept++] = offer;
+            else if (hide)
+                _offers[kept++] = offer with { Effect = offer.Effect with { Label = LabelTable.Tau } };
         }
         CollectionsMarshal.SetCount(_offers, kept);
     }
@@ -120,7 +142,9 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
     {
         var (left, right) = (offer.Left, offer.Right.Leaf is null ? new Splice(null, end, end, false) : offer.Right);
         var (leftTokens, rightTokens) = (left.Leaf!.Tokens(left.First), right.Leaf?.Tokens(right.First) ?? []);
-        var words = StateShape.CheckedWords(end + leftTokens.Length - (left.End - left.Start) + rightTokens.Length - (right.End - right.Start));
+        var words = StateShape.CheckedWords(
+            end + leftTokens.Length - (left.End - left.Start) + rightTokens.Length - (right.End - right.Start)
+        );
         var target = into.Add(offer.Effect.Label, words);
         target[words - 1] = 0;
         var source = new ReadOnlySpan<byte>(state, end);
@@ -131,7 +155,8 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         Append(ref at, rightTokens);
         Append(ref at, source[right.End..]);
         *(ushort*)target = (ushort)words;
-        if (offer.Effect.Cell >= 0) program.Cells[offer.Effect.Cell].Write(target, offer.Effect.Value);
+        if (offer.Effect.Cell >= 0)
+            program.Cells[offer.Effect.Cell].Write(target, offer.Effect.Value);
     }
 
     private static void Append(ref byte* at, ReadOnlySpan<byte> bytes)

@@ -11,7 +11,8 @@ internal sealed class JobProgram
 {
     public JobProgram(TransitionSystem input) => (Sides, Seeds) = ([input], [input.Initial()]);
 
-    public JobProgram(CompositeSystem composite, ulong[][] seeds) => (Sides, Composite, Seeds) = (composite.Sides, composite, seeds);
+    public JobProgram(CompositeSystem composite, ulong[][] seeds) =>
+        (Sides, Composite, Seeds) = (composite.Sides, composite, seeds);
 
     /// <summary>The one or two inputs.</summary>
     public TransitionSystem[] Sides { get; }

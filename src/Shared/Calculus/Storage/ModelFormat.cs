@@ -42,10 +42,25 @@ internal static class ModelFormat
     {
         var model = ReadSignature(r);
         var terms = new TermReader(r, model);
-        model.Processes.AddRange(r.List(() => new ProcessDefinition(r.ReadString(), r.List(() => new Parameter(r.ReadString(), terms.Expr(), terms.Expr())), terms.Term())));
+        model.Processes.AddRange(
+            r.List(() =>
+                new ProcessDefinition(
+                    r.ReadString(),
+                    r.List(() => new Parameter(r.ReadString(), terms.Expr(), terms.Expr())),
+                    terms.Term()
+                )
+            )
+        );
         var (start, cells, bits) = (terms.Term(), r.List(() => ReadField(r)), r.Int());
         return r.ReadBoolean()
-            ? new PackedModel(model, start, cells, bits, r.List(() => new Component(ReadField(r), r.List(terms.Term))), r.List(() => ReadRule(r, terms)))
+            ? new PackedModel(
+                model,
+                start,
+                cells,
+                bits,
+                r.List(() => new Component(ReadField(r), r.List(terms.Term))),
+                r.List(() => ReadRule(r, terms))
+            )
             : new TermModel(model, start, cells, bits, r.List(terms.Term));
     }
 
@@ -89,7 +104,8 @@ internal static class ModelFormat
         return model;
     }
 
-    private static void WriteField(BinaryWriter w, Field field) => w.Numbers(field.Word, field.Shift, field.Bits, field.Low);
+    private static void WriteField(BinaryWriter w, Field field) =>
+        w.Numbers(field.Word, field.Shift, field.Bits, field.Low);
 
     private static Field ReadField(BinaryReader r) => new(r.Int(), r.Int(), r.Int(), r.Number());
 
@@ -100,7 +116,8 @@ internal static class ModelFormat
         w.List(rule.Step.Data, terms.Write);
         w.Numbers((long)rule.Step.Visibility, rule.Move.Component, rule.Move.From, rule.Move.To);
         w.Write(rule.Partner is not null);
-        if (rule.Partner is { } partner) w.Numbers(partner.Component, partner.From, partner.To);
+        if (rule.Partner is { } partner)
+            w.Numbers(partner.Component, partner.From, partner.To);
     }
 
     private static Rule ReadRule(BinaryReader r, TermReader terms)

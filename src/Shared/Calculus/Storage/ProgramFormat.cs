@@ -32,12 +32,22 @@ internal static class ProgramFormat
     public static JobProgram Read(byte[] bytes)
     {
         using var r = new BinaryReader(new MemoryStream(bytes));
-        if (r.Number() is var version && version != Version) throw new InvalidDataException($"the job's program has format {version}, from a newer gvc; upgrade to run it");
+        if (r.Number() is var version && version != Version)
+            throw new InvalidDataException(
+                $"the job's program has format {version}, from a newer gvc; upgrade to run it"
+            );
         var sides = r.List(() => ReadSide(r));
         var equations = r.Optional(() => ReadEquations(r, ModelOf(sides)));
         var equivalence = r.Int() is >= 0 and var number ? (Bisimilarity?)number : null;
         return r.ReadBoolean()
-            ? new JobProgram(new CompositeSystem(sides, r.List(() => ReadContext(r)), r.List(r.ReadString)), r.List(() => r.List(r.ReadUInt64))) { Equations = equations, Equivalence = equivalence }
+            ? new JobProgram(
+                new CompositeSystem(sides, r.List(() => ReadContext(r)), r.List(r.ReadString)),
+                r.List(() => r.List(r.ReadUInt64))
+            )
+            {
+                Equations = equations,
+                Equivalence = equivalence,
+            }
             : new JobProgram(sides[0]) { Equations = equations, Equivalence = equivalence };
     }
 
@@ -55,7 +65,10 @@ internal static class ProgramFormat
         w.List(aut.Labels.Spellings, w.Write);
     }
 
-    private static TransitionSystem ReadSide(BinaryReader r) => r.ReadBoolean() ? new AutSystem(r.Number(), r.Number(), r.Number(), new ListedLabels(r.List(r.ReadString))) : ModelFormat.Read(r);
+    private static TransitionSystem ReadSide(BinaryReader r) =>
+        r.ReadBoolean()
+            ? new AutSystem(r.Number(), r.Number(), r.Number(), new ListedLabels(r.List(r.ReadString)))
+            : ModelFormat.Read(r);
 
     private static void WriteContext(BinaryWriter w, Context context)
     {
@@ -68,7 +81,12 @@ internal static class ProgramFormat
         });
     }
 
-    private static Context ReadContext(BinaryReader r) => new(r.Int(), r.Int(), r.List(() => new SetEdge(r.Int(), r.List(() => new CellUpdate(r.Int(), r.Number())), r.Int())));
+    private static Context ReadContext(BinaryReader r) =>
+        new(
+            r.Int(),
+            r.Int(),
+            r.List(() => new SetEdge(r.Int(), r.List(() => new CellUpdate(r.Int(), r.Number())), r.Int()))
+        );
 
     private static void WriteEquations(BinaryWriter w, Model model, EquationSystem system)
     {
@@ -87,11 +105,13 @@ internal static class ProgramFormat
         });
     }
 
-    private static EquationSystem ReadEquations(BinaryReader r, Model model) => new(
-        r.List(() => new Equation((NodeKind)r.Int(), r.List(r.Int), r.Int(), r.Int())),
-        r.List(new TermReader(r, model).Expr),
-        r.List(() => ReadPattern(r)),
-        r.List(() => (r.ReadString(), r.Int())));
+    private static EquationSystem ReadEquations(BinaryReader r, Model model) =>
+        new(
+            r.List(() => new Equation((NodeKind)r.Int(), r.List(r.Int), r.Int(), r.Int())),
+            r.List(new TermReader(r, model).Expr),
+            r.List(() => ReadPattern(r)),
+            r.List(() => (r.ReadString(), r.Int()))
+        );
 
     private static void WritePattern(BinaryWriter w, LabelPattern pattern)
     {
@@ -102,6 +122,12 @@ internal static class ProgramFormat
         w.Optional(pattern.Value, w.Write);
     }
 
-    private static LabelPattern ReadPattern(BinaryReader r) => new(
-        (PatternKind)r.Int(), r.List(() => ReadPattern(r)), r.Optional(r.ReadString), r.Optional(() => r.List(() => r.Optional(r.ReadString))), r.Optional(r.ReadString));
+    private static LabelPattern ReadPattern(BinaryReader r) =>
+        new(
+            (PatternKind)r.Int(),
+            r.List(() => ReadPattern(r)),
+            r.Optional(r.ReadString),
+            r.Optional(() => r.List(() => r.Optional(r.ReadString))),
+            r.Optional(r.ReadString)
+        );
 }

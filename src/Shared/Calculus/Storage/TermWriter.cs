@@ -20,26 +20,29 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, bool canonica
     }
 
     public void Write(Term term) => Shared(term, () =>
-    {
-        writer.Numbers((long)term.Kind, term.Symbol);
-        writer.List(term.Data, Write);
-        writer.List(term.Parts, Write);
-        Write(term.At);
-    });
+        {
+            writer.Numbers((long)term.Kind, term.Symbol);
+            writer.List(term.Data, Write);
+            writer.List(term.Parts, Write);
+            Write(term.At);
+        });
 
     public void Write(Expr e) => Shared(e, () =>
-    {
-        writer.Numbers((long)e.Op, model.Sorts.IndexOf(e.Sort), e.Value);
-        writer.List(e.Operands, Write);
-        Write(e.At);
-        if (e.Op is Op.Cell or Op.Element) writer.Number(e.Variable!.Index);
-    });
+        {
+            writer.Numbers((long)e.Op, model.Sorts.IndexOf(e.Sort), e.Value);
+            writer.List(e.Operands, Write);
+            Write(e.At);
+            if (e.Op is Op.Cell or Op.Element)
+                writer.Number(e.Variable!.Index);
+        });
 
     private void Write(Location at)
     {
-        if (canonical) return;
+        if (canonical)
+            return;
         writer.Write(at.Source is not null);
-        if (at.Source is not { } source) return;
+        if (at.Source is not { } source)
+            return;
         Shared(source, () =>
         {
             writer.Write(source.Name);
@@ -52,9 +55,12 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, bool canonica
     private void Shared(object node, Action write)
     {
         var known = _written.GetValueOrDefault(node);
-        if (!canonical) writer.Number(known);
-        if (known != 0) return;
+        if (!canonical)
+            writer.Number(known);
+        if (known != 0)
+            return;
         write();
-        if (!canonical) _written[node] = _written.Count + 1;
+        if (!canonical)
+            _written[node] = _written.Count + 1;
     }
 }

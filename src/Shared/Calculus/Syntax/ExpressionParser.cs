@@ -7,7 +7,8 @@ internal sealed class ExpressionParser(TokenReader input)
     {
         var first = input.Current;
         var left = Junction("||", () => Junction("&&", () => input.Nested(Prefixed)));
-        if (!input.Current.Is("=>")) return left;
+        if (!input.Current.Is("=>"))
+            return left;
         return new ExprSyntax.Apply(input.Take(), [left, input.Nested(Expression)], input.From(first));
     }
 
@@ -21,20 +22,28 @@ internal sealed class ExpressionParser(TokenReader input)
     public TypeSyntax Type()
     {
         var first = input.Current;
-        if (input.Accept("Bool")) return new TypeSyntax.Named(first);
+        if (input.Accept("Bool"))
+            return new TypeSyntax.Named(first);
         if (first.Is("{"))
         {
-            var values = input.Enclosed("{", "}", () => input.ExpectName("the name of a value (a range is written 'low..high')"));
-            if (values.Count == 0) throw new ModelException(input.From(first), "an enumeration needs at least one value");
+            var values = input.Enclosed("{", "}", () =>
+                input.ExpectName("the name of a value (a range is written 'low..high')")
+            );
+            if (values.Count == 0)
+                throw new ModelException(input.From(first), "an enumeration needs at least one value");
             input.Enumerations.Add(new TypeSyntax.Enumeration(values, input.From(first)));
             return input.Enumerations[^1];
         }
         if (first.Text == "struct" && input.Peek(1).Kind == TokenKind.Name)
             throw new ModelException(first.At, "mCRL2's 'struct a | b' is written '{a, b}'");
-        if (first.Kind is TokenKind.Symbol or TokenKind.End && first.Text is not ("(" or "-")) throw input.Expected("a type");
+        if (first.Kind is TokenKind.Symbol or TokenKind.End && first.Text is not ("(" or "-"))
+            throw input.Expected("a type");
         var low = input.Nested(Sum);
-        if (input.Accept("..")) return new TypeSyntax.Range(low, input.Nested(Sum));
-        return low is ExprSyntax.Name { Indices: [] } name ? new TypeSyntax.Named(name.Token) : throw input.Expected("'..'");
+        if (input.Accept(".."))
+            return new TypeSyntax.Range(low, input.Nested(Sum));
+        return low is ExprSyntax.Name { Indices: [] } name
+            ? new TypeSyntax.Named(name.Token)
+            : throw input.Expected("'..'");
     }
 
     public ExprSyntax.Name Name()
@@ -49,7 +58,8 @@ internal sealed class ExpressionParser(TokenReader input)
         while (input.Accept("["))
         {
             indices.Add(index());
-            if (!input.Accept("]")) throw input.Expected("']'", input.Current.Is(",") ? "; each axis has its own brackets: x[i][j]" : "");
+            if (!input.Accept("]"))
+                throw input.Expected("']'", input.Current.Is(",") ? "; each axis has its own brackets: x[i][j]" : "");
         }
         return indices;
     }
@@ -58,14 +68,16 @@ internal sealed class ExpressionParser(TokenReader input)
     {
         var first = input.Current;
         var left = operand();
-        if (!input.Current.Is(symbol)) return left;
+        if (!input.Current.Is(symbol))
+            return left;
         return new ExprSyntax.Apply(input.Take(), [left, .. input.Separated(symbol, operand)], input.From(first));
     }
 
     private ExprSyntax Prefixed()
     {
         var first = input.Current;
-        if (input.Accept("!")) return new ExprSyntax.Apply(first, [input.Nested(Prefixed)], input.From(first));
+        if (input.Accept("!"))
+            return new ExprSyntax.Apply(first, [input.Nested(Prefixed)], input.From(first));
         if (input.Accept("<") || input.Accept("["))
         {
             var path = new PathParser(input, this).Path();
@@ -74,7 +86,8 @@ internal sealed class ExpressionParser(TokenReader input)
         }
         if (input.Accept("set"))
         {
-            if (input.Peek(1).Is(")")) throw new ModelException(first.At, "'set' needs at least one update: set(x := 1)");
+            if (input.Peek(1).Is(")"))
+                throw new ModelException(first.At, "'set' needs at least one update: set(x := 1)");
             return new ExprSyntax.Set(input.Enclosed("(", ")", Update), input.Nested(Prefixed), input.From(first));
         }
         if (input.Accept("forall") || input.Accept("exists"))
@@ -99,15 +112,19 @@ internal sealed class ExpressionParser(TokenReader input)
         return (target, Expression());
     }
 
-    private bool AtComparison() => input.Current is { Kind: TokenKind.Symbol, Text: "=" or "!=" or "<" or "<=" or ">" or ">=" };
+    private bool AtComparison() =>
+        input.Current is { Kind: TokenKind.Symbol, Text: "=" or "!=" or "<" or "<=" or ">" or ">=" };
 
     private ExprSyntax Comparison()
     {
         var first = input.Current;
         var left = Sum();
-        if (!AtComparison()) return left;
+        if (!AtComparison())
+            return left;
         var comparison = new ExprSyntax.Apply(input.Take(), [left, Sum()], input.From(first));
-        return AtComparison() ? throw new ModelException(input.Current.At, "comparisons do not chain; join them with '&&'") : comparison;
+        return AtComparison()
+            ? throw new ModelException(input.Current.At, "comparisons do not chain; join them with '&&'")
+            : comparison;
     }
 
     private ExprSyntax Sum() => Chain(["+", "-"], () => Chain(["*", "div", "mod"], Primary));
@@ -127,18 +144,25 @@ internal sealed class ExpressionParser(TokenReader input)
     private ExprSyntax Primary()
     {
         var first = input.Current;
-        if (first.Kind == TokenKind.Number || first.Is("true") || first.Is("false")) return new ExprSyntax.Literal(input.Take());
+        if (first.Kind == TokenKind.Number || first.Is("true") || first.Is("false"))
+            return new ExprSyntax.Literal(input.Take());
         if (first.Kind == TokenKind.Name)
         {
             return input.Peek(1).Is("(")
-                ? throw new ModelException(first.At, $"'{first.Text}' is not a function (if, min, max, abs); an array is indexed as {first.Text}[i]")
+                ? throw new ModelException(
+                    first.At,
+                    $"'{first.Text}' is not a function (if, min, max, abs); an array is indexed as {first.Text}[i]"
+                )
                 : Name();
         }
-        if (input.Accept("-")) return new ExprSyntax.Apply(first, [input.Nested(Primary)], input.From(first));
-        if (first.Is("!") || first.Is("forall") || first.Is("exists")) return input.Nested(Prefixed);
+        if (input.Accept("-"))
+            return new ExprSyntax.Apply(first, [input.Nested(Primary)], input.From(first));
+        if (first.Is("!") || first.Is("forall") || first.Is("exists"))
+            return input.Nested(Prefixed);
         if (input.Accept("if") || input.Accept("min") || input.Accept("max") || input.Accept("abs"))
             return new ExprSyntax.Apply(first, input.Enclosed("(", ")", Expression), input.From(first));
-        if (!input.Accept("(")) throw input.Expected("an expression");
+        if (!input.Accept("("))
+            throw input.Expected("an expression");
         var inner = Expression();
         input.Expect(")");
         return inner;

@@ -30,11 +30,13 @@ internal sealed class Parser
         var parser = new Parser(source);
         var root = parse(parser);
         parser._in.Accept(";");
-        if (parser._in.Current.Kind != TokenKind.End) throw parser._in.Expected("an operator or the end of the input");
+        if (parser._in.Current.Kind != TokenKind.End)
+            throw parser._in.Expected("an operator or the end of the input");
         return new Parsed<T>(root, parser._in.Enumerations, parser._in.Current.At);
     }
 
-    private static bool StartsDeclaration(Token token) => token.Kind == TokenKind.Keyword && Starters.Contains(token.Text);
+    private static bool StartsDeclaration(Token token) =>
+        token.Kind == TokenKind.Keyword && Starters.Contains(token.Text);
 
     private List<Declaration> Declarations()
     {
@@ -45,8 +47,10 @@ internal sealed class Parser
             try
             {
                 declarations.AddRange(Declare());
-                if (_in.Accept(";")) continue;
-                if (!StartsDeclaration(_in.Current)) throw _in.Expected("';'");
+                if (_in.Accept(";"))
+                    continue;
+                if (!StartsDeclaration(_in.Current))
+                    throw _in.Expected("';'");
                 errors.Add(Diagnostic.At(_in.Previous.At, $"expected ';' after {_in.Previous}"));
             }
             catch (ModelException e)
@@ -60,11 +64,14 @@ internal sealed class Parser
 
     private List<Declaration> Declare()
     {
-        if (!StartsDeclaration(_in.Current)) throw _in.Expected($"a declaration ({string.Join(", ", Starters)})", DeclarationHint());
+        if (!StartsDeclaration(_in.Current))
+            throw _in.Expected($"a declaration ({string.Join(", ", Starters)})", DeclarationHint());
         var keyword = _in.Take();
         return keyword.Text switch
         {
-            "const" => _in.Separated<Declaration>(",", () => new Declaration.Constant(NameAndEquals("a constant"), _expressions.Expression())),
+            "const" => _in.Separated<Declaration>(",", () =>
+                new Declaration.Constant(NameAndEquals("a constant"), _expressions.Expression())
+            ),
             "type" => [new Declaration.Type(NameAndEquals("a type"), _expressions.Type())],
             "var" => _in.Separated(",", Variable),
             "act" => _in.Separated(",", Action),
@@ -75,16 +82,18 @@ internal sealed class Parser
         };
     }
 
-    private string DeclarationHint() => _in.Current.Text switch
-    {
-        "sort" => "; mCRL2's 'sort' is written 'type Colour = {green, red};' or 'type Id = 0..3;'",
-        "map" or "eqn" => "; there are no functions, and a constant is written 'const N = 3;'",
-        "des" => "; the name of an Aldebaran file must end in .aut",
-        "glob" => "; a global variable is written 'var x: 0..3 = 0;'",
-        var word when Spelling.Suggest(word, Starters) is { Length: > 0 } near => near,
-        _ when _in.Peek(1).Is("=") || _in.Peek(1).Is("(") => "; each declaration starts with its own keyword, as in 'proc P = ...;'",
-        _ => "",
-    };
+    private string DeclarationHint() =>
+        _in.Current.Text switch
+        {
+            "sort" => "; mCRL2's 'sort' is written 'type Colour = {green, red};' or 'type Id = 0..3;'",
+            "map" or "eqn" => "; there are no functions, and a constant is written 'const N = 3;'",
+            "des" => "; the name of an Aldebaran file must end in .aut",
+            "glob" => "; a global variable is written 'var x: 0..3 = 0;'",
+            var word when Spelling.Suggest(word, Starters) is { Length: > 0 } near => near,
+            _ when _in.Peek(1).Is("=") || _in.Peek(1).Is("(") =>
+                "; each declaration starts with its own keyword, as in 'proc P = ...;'",
+            _ => "",
+        };
 
     private Token NameAndEquals(string what)
     {
@@ -105,14 +114,16 @@ internal sealed class Parser
         }
         _in.Expect(":");
         var type = _expressions.Type();
-        if (!_in.Accept("=")) throw _in.Expected("'=' and the initial value");
+        if (!_in.Accept("="))
+            throw _in.Expected("'=' and the initial value");
         return new Declaration.Variable(name, axes, type, _expressions.Expression());
     }
 
     private Declaration Action()
     {
         var name = _in.ExpectName("the name of an action");
-        if (_in.Current.Is(":")) throw _in.Expected("'(' or ';'", $"; parameter types are written 'act {name.Text}(Id, Bool);'");
+        if (_in.Current.Is(":"))
+            throw _in.Expected("'(' or ';'", $"; parameter types are written 'act {name.Text}(Id, Bool);'");
         return new Declaration.Action(name, _in.Current.Is("(") ? _in.Enclosed("(", ")", _expressions.Type) : []);
     }
 
@@ -121,7 +132,8 @@ internal sealed class Parser
         var left = _in.ExpectName("an action");
         _in.Expect("|");
         var right = _in.ExpectName("an action");
-        if (!_in.Accept("->")) throw _in.Expected("'->'", _in.Current.Is("|") ? "; only two actions can communicate" : "");
+        if (!_in.Accept("->"))
+            throw _in.Expected("'->'", _in.Current.Is("|") ? "; only two actions can communicate" : "");
         return new Declaration.Communication(left, right, _in.ExpectName("an action"));
     }
 

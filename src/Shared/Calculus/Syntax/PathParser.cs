@@ -6,7 +6,10 @@ internal sealed class PathParser(TokenReader input, ExpressionParser expressions
     public PathSyntax Path() => Joined("+", () => Joined(".", () => input.Nested(Repeated)));
 
     private static bool StartsPath(Token token) =>
-        token.Kind is TokenKind.Name or TokenKind.Quoted or TokenKind.Keyword || token.Is("(") || token.Is("{") || token.Is("!");
+        token.Kind is TokenKind.Name or TokenKind.Quoted or TokenKind.Keyword
+        || token.Is("(")
+        || token.Is("{")
+        || token.Is("!");
 
     private PathSyntax Joined(string symbol, Func<PathSyntax> operand)
     {
@@ -32,9 +35,12 @@ internal sealed class PathParser(TokenReader input, ExpressionParser expressions
         var first = input.Current;
         if (first.Kind == TokenKind.Quoted || first.Is("true") || first.Is("false") || first.Is("tau"))
             return new PathSyntax.Literal(input.Take());
-        if (input.Accept("!")) return new PathSyntax.Apply("!", [input.Nested(Primary)], input.From(first));
-        if (first.Is("{")) return new PathSyntax.Apply("||", input.Enclosed("{", "}", Path), input.From(first));
-        if (input.Accept("assign")) return Assignment(first);
+        if (input.Accept("!"))
+            return new PathSyntax.Apply("!", [input.Nested(Primary)], input.From(first));
+        if (first.Is("{"))
+            return new PathSyntax.Apply("||", input.Enclosed("{", "}", Path), input.From(first));
+        if (input.Accept("assign"))
+            return Assignment(first);
         if (input.Accept("("))
         {
             var inner = Path();
@@ -42,12 +48,17 @@ internal sealed class PathParser(TokenReader input, ExpressionParser expressions
             return inner;
         }
         var name = input.ExpectName("an action, 'true' or another label set");
-        return new PathSyntax.Action(name, input.Current.Is("(") ? input.Enclosed("(", ")", Argument) : null, input.From(first));
+        return new PathSyntax.Action(
+            name,
+            input.Current.Is("(") ? input.Enclosed("(", ")", Argument) : null,
+            input.From(first)
+        );
     }
 
     private PathSyntax.Assign Assignment(Token first)
     {
-        if (!input.Accept("(")) return new PathSyntax.Assign(null, [], null, first.At);
+        if (!input.Accept("("))
+            return new PathSyntax.Assign(null, [], null, first.At);
         Token? variable = input.Accept("_") ? null : input.ExpectName("a variable or '_'");
         var indices = variable is null ? [] : expressions.Indices(Argument);
         input.Expect(",");

@@ -17,11 +17,16 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
     private ProcessSyntax Unit()
     {
         var first = input.Current;
-        if (first.Is("(")) return input.AfterGroup?.Is("->") == true ? Guard() : Closed(Group());
-        if (input.Accept("delta")) return Closed(new ProcessSyntax.Delta(first.At));
-        if (input.Accept("tau")) return new ProcessSyntax.Named(first, [], Next(), first.At);
-        if (input.Accept("assign")) return Assignment(first);
-        if (input.Accept("encap") || input.Accept("hide")) return Closed(Scope(first));
+        if (first.Is("("))
+            return input.AfterGroup?.Is("->") == true ? Guard() : Closed(Group());
+        if (input.Accept("delta"))
+            return Closed(new ProcessSyntax.Delta(first.At));
+        if (input.Accept("tau"))
+            return new ProcessSyntax.Named(first, [], Next(), first.At);
+        if (input.Accept("assign"))
+            return Assignment(first);
+        if (input.Accept("encap") || input.Accept("hide"))
+            return Closed(Scope(first));
         if (input.Accept("sum") || input.Accept("par"))
         {
             var binder = expressions.Binder();
@@ -29,18 +34,26 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
             input.Expect(".");
             return new ProcessSyntax.Binder(first.Is("par"), binder, input.Nested(Unit), head);
         }
-        if (first.Kind == TokenKind.Name) return Named();
+        if (first.Kind == TokenKind.Name)
+            return Named();
         throw input.Expected(
             "a process",
             first.Is("comm") ? "; communication is declared once, as 'comm a | b -> c;'"
-            : first.Is("!") || first.Is("true") || first.Is("false") || first.Kind == TokenKind.Number ? $"; {GuardHint}" : "");
+                : first.Is("!") || first.Is("true") || first.Is("false") || first.Kind == TokenKind.Number
+                    ? $"; {GuardHint}"
+                : ""
+        );
     }
 
     private ProcessSyntax? Next() => input.Accept(".") ? input.Nested(Unit) : null;
 
-    private ProcessSyntax Closed(ProcessSyntax unit) => input.Current.Is(".")
-        ? throw new ModelException(input.Current.At, "only a single step can stand before '.'; there is no sequential composition, so write '(a + b).P' as 'a.P + b.P'")
-        : unit;
+    private ProcessSyntax Closed(ProcessSyntax unit) =>
+        input.Current.Is(".")
+            ? throw new ModelException(
+                input.Current.At,
+                "only a single step can stand before '.'; there is no sequential composition, so write '(a + b).P' as 'a.P + b.P'"
+            )
+            : unit;
 
     private ProcessSyntax Group()
     {
@@ -86,19 +99,32 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
         var name = input.Take();
         if (input.Peek(1).Is("{") && name.Text is "allow" or "block" or "rename")
         {
-            throw new ModelException(name.At, name.Text switch
-            {
-                "allow" => "there is no 'allow'; list the actions to forbid in 'encap({...}, P)'",
-                "block" => "mCRL2's 'block' is written 'encap({...}, P)'",
-                _ => "there is no 'rename'; 'hide({...}, P)' turns steps into tau",
-            });
+            throw new ModelException(
+                name.At,
+                name.Text switch
+                {
+                    "allow" => "there is no 'allow'; list the actions to forbid in 'encap({...}, P)'",
+                    "block" => "mCRL2's 'block' is written 'encap({...}, P)'",
+                    _ => "there is no 'rename'; 'hide({...}, P)' turns steps into tau",
+                }
+            );
         }
         var arguments = input.Current.Is("(") ? input.Enclosed("(", ")", expressions.Expression) : [];
         var head = input.From(name);
-        if (input.Current.Is("[") && arguments.Count == 0) expressions.Indices(expressions.Expression);
+        if (input.Current.Is("[") && arguments.Count == 0)
+            expressions.Indices(expressions.Expression);
         if (input.Current.Is(":="))
-            throw new ModelException(input.From(name), $"an assignment is a step written 'assign({input.From(name).Text}, value)'");
-        if (input.From(name) != head || (input.Current.Kind is TokenKind.Symbol && input.Current.Text is "->" or "=" or "!=" or "<" or "<=" or ">" or ">=" or "&&"))
+            throw new ModelException(
+                input.From(name),
+                $"an assignment is a step written 'assign({input.From(name).Text}, value)'"
+            );
+        if (
+            input.From(name) != head
+            || (
+                input.Current.Kind is TokenKind.Symbol
+                && input.Current.Text is "->" or "=" or "!=" or "<" or "<=" or ">" or ">=" or "&&"
+            )
+        )
             throw new ModelException(input.From(name), GuardHint);
         if (input.Current.Is("|"))
             throw new ModelException(input.Current.At, "there are no multi-actions; parallel composition is '||'");

@@ -18,7 +18,8 @@ internal abstract record ExprSyntax(Location At)
 
     public sealed record Modal(bool Box, PathSyntax Path, ExprSyntax Body, Location At) : ExprSyntax(At);
 
-    public sealed record Set(List<(Name Target, ExprSyntax Value)> Updates, ExprSyntax Body, Location At) : ExprSyntax(At);
+    public sealed record Set(List<(Name Target, ExprSyntax Value)> Updates, ExprSyntax Body, Location At)
+        : ExprSyntax(At);
 }
 
 /// <summary>A regular path or a label set. A null argument or index is the wildcard <c>_</c>.</summary>
@@ -29,7 +30,8 @@ internal abstract record PathSyntax(Location At)
 
     public sealed record Action(Token Name, List<ExprSyntax?>? Arguments, Location At) : PathSyntax(At);
 
-    public sealed record Assign(Token? Variable, List<ExprSyntax?> Indices, ExprSyntax? Value, Location At) : PathSyntax(At);
+    public sealed record Assign(Token? Variable, List<ExprSyntax?> Indices, ExprSyntax? Value, Location At)
+        : PathSyntax(At);
 
     /// <summary><c>+</c> with one operand is the postfix operator.</summary>
     public sealed record Apply(string Operator, List<PathSyntax> Operands, Location At) : PathSyntax(At);
@@ -40,9 +42,11 @@ internal abstract record ProcessSyntax(Location At)
     public sealed record Delta(Location At) : ProcessSyntax(At);
 
     /// <summary><c>tau</c>, an action or a call: only binding can tell the last two apart.</summary>
-    public sealed record Named(Token Name, List<ExprSyntax> Arguments, ProcessSyntax? Next, Location At) : ProcessSyntax(At);
+    public sealed record Named(Token Name, List<ExprSyntax> Arguments, ProcessSyntax? Next, Location At)
+        : ProcessSyntax(At);
 
-    public sealed record Assign(ExprSyntax.Name Target, ExprSyntax Value, ProcessSyntax? Next, Location At) : ProcessSyntax(At);
+    public sealed record Assign(ExprSyntax.Name Target, ExprSyntax Value, ProcessSyntax? Next, Location At)
+        : ProcessSyntax(At);
 
     public sealed record Guard(ExprSyntax Condition, ProcessSyntax Body, Location At) : ProcessSyntax(At);
 
@@ -70,7 +74,12 @@ internal abstract record Declaration(Token Name)
 
     public sealed record Type(Token Name, TypeSyntax Definition) : Declaration(Name);
 
-    public sealed record Variable(Token Name, List<(Token? Index, TypeSyntax Type)> Axes, TypeSyntax Of, ExprSyntax Initial) : Declaration(Name);
+    public sealed record Variable(
+        Token Name,
+        List<(Token? Index, TypeSyntax Type)> Axes,
+        TypeSyntax Of,
+        ExprSyntax Initial
+    ) : Declaration(Name);
 
     public sealed record Action(Token Name, List<TypeSyntax> Parameters) : Declaration(Name);
 

@@ -2,17 +2,27 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Syntax;
 
-internal enum TokenKind { Name, Number, Quoted, Keyword, Symbol, Invalid, End }
+internal enum TokenKind
+{
+    Name,
+    Number,
+    Quoted,
+    Keyword,
+    Symbol,
+    Invalid,
+    End,
+}
 
 /// <summary>The text of a keyword or symbol is its ASCII spelling, and that of an invalid token says what is wrong.</summary>
 internal readonly record struct Token(TokenKind Kind, string Text, Location At)
 {
     public bool Is(string text) => Kind is TokenKind.Keyword or TokenKind.Symbol && Text == text;
 
-    public override string ToString() => Kind switch
-    {
-        TokenKind.End => "the end of the input",
-        TokenKind.Keyword => $"the reserved word '{Text}'",
-        _ => $"'{At.Text}'",
-    };
+    public override string ToString() =>
+        Kind switch
+        {
+            TokenKind.End => "the end of the input",
+            TokenKind.Keyword => $"the reserved word '{Text}'",
+            _ => $"'{At.Text}'",
+        };
 }

@@ -17,9 +17,12 @@ internal sealed class TokenReader
         var open = new Stack<int>();
         for (var i = 0; i < _tokens.Count; i++)
         {
-            if (_tokens[i].Is("(")) open.Push(i);
-            else if (_tokens[i].Is(")") && open.TryPop(out var opener)) _closers[opener] = i;
-            else if (_tokens[i].Is(";")) open.Clear();
+            if (_tokens[i].Is("("))
+                open.Push(i);
+            else if (_tokens[i].Is(")") && open.TryPop(out var opener))
+                _closers[opener] = i;
+            else if (_tokens[i].Is(";"))
+                open.Clear();
         }
     }
 
@@ -40,7 +43,8 @@ internal sealed class TokenReader
 
     public bool Accept(string text)
     {
-        if (!Current.Is(text)) return false;
+        if (!Current.Is(text))
+            return false;
         _position++;
         return true;
     }
@@ -49,16 +53,20 @@ internal sealed class TokenReader
 
     public Token ExpectName(string what) => Current.Kind == TokenKind.Name ? Take() : throw Expected(what);
 
-    public ModelException Expected(string what, string hint = "") => new(
-        Current.At,
-        Current.Kind == TokenKind.Invalid ? Current.Text
-        : Current.Is("<>") ? "there is no '<>'; write '(c) -> P + (!c) -> Q' for if-then-else, and '!=' for inequality"
-        : $"expected {what}, found {Current}{hint}");
+    public ModelException Expected(string what, string hint = "") =>
+        new(
+            Current.At,
+            Current.Kind == TokenKind.Invalid ? Current.Text
+                : Current.Is("<>")
+                    ? "there is no '<>'; write '(c) -> P + (!c) -> Q' for if-then-else, and '!=' for inequality"
+                : $"expected {what}, found {Current}{hint}"
+        );
 
     public List<T> Separated<T>(string separator, Func<T> item)
     {
         var items = new List<T> { item() };
-        while (Accept(separator)) items.Add(item());
+        while (Accept(separator))
+            items.Add(item());
         return items;
     }
 
@@ -74,7 +82,10 @@ internal sealed class TokenReader
     public void Deepen()
     {
         if (++_deepest > Limits.Nesting)
-            throw new ModelException(Current.At, $"this is nested deeper than the limit of {Spelling.Count(Limits.Nesting, "level")}");
+            throw new ModelException(
+                Current.At,
+                $"this is nested deeper than the limit of {Spelling.Count(Limits.Nesting, "level")}"
+            );
     }
 
     public T Nested<T>(Func<T> parse)
@@ -90,7 +101,8 @@ internal sealed class TokenReader
     public void Recover(Func<Token, bool> startsDeclaration)
     {
         _nesting = _deepest = 0;
-        while (Current.Kind != TokenKind.End && !Accept(";") && !(startsDeclaration(Current) && StartsLine())) _position++;
+        while (Current.Kind != TokenKind.End && !Accept(";") && !(startsDeclaration(Current) && StartsLine()))
+            _position++;
     }
 
     public bool StartsLine()

@@ -39,7 +39,8 @@ internal sealed record Domain(Sort Sort, long Low, long High)
 
     public override string ToString() =>
         Sort == Sort.Integer ? $"{Sort.Spell(Low)}..{Sort.Spell(High)}"
-        : Sort == Sort.Bool ? "Bool" : $"{{{string.Join(", ", Sort.Values!)}}}";
+        : Sort == Sort.Bool ? "Bool"
+        : $"{{{string.Join(", ", Sort.Values!)}}}";
 }
 
 /// <summary>Numbers the tuples over some domains in lexicographic order: the cells of an array, the arguments of an action.</summary>
@@ -49,13 +50,16 @@ internal static class Tuples
     public static UInt128 Count(IEnumerable<Domain> domains)
     {
         var cap = UInt128.One << 64;
-        return domains.Aggregate(UInt128.One, (count, d) => d.Size == 0 ? 0 : count == cap ? cap : UInt128.Min(cap, count * d.Size));
+        return domains.Aggregate(UInt128.One, (count, d) => d.Size == 0 ? 0
+            : count == cap ? cap
+            : UInt128.Min(cap, count * d.Size));
     }
 
     public static ulong Rank(ReadOnlySpan<Domain> domains, ReadOnlySpan<long> values)
     {
         var rank = 0UL;
-        for (var i = 0; i < domains.Length; i++) rank = (rank * (ulong)domains[i].Size) + (ulong)(values[i] - domains[i].Low);
+        for (var i = 0; i < domains.Length; i++)
+            rank = (rank * (ulong)domains[i].Size) + (ulong)(values[i] - domains[i].Low);
         return rank;
     }
 

@@ -5,8 +5,31 @@ namespace GlobalVars.Calculus.Terms;
 /// <summary>The numbers are part of the stored format: add at the end.</summary>
 internal enum Op : byte
 {
-    Constant, Local, Cell, Element, Not, And, Or, Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual,
-    Negate, Add, Subtract, Multiply, Divide, Modulo, If, Min, Max, Abs, Forall, Exists,
+    Constant,
+    Local,
+    Cell,
+    Element,
+    Not,
+    And,
+    Or,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Negate,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    If,
+    Min,
+    Max,
+    Abs,
+    Forall,
+    Exists,
 }
 
 /// <summary>
@@ -66,7 +89,10 @@ internal sealed class Expr : IEquatable<Expr>
     public bool IsConstant => Op == Op.Constant;
 
     /// <summary>The operands of a conjunction, or else the expression itself.</summary>
-    public Expr[] Conjuncts => Op == Op.And ? Operands : IsConstant && Value == 1 ? [] : [this];
+    public Expr[] Conjuncts =>
+        Op == Op.And ? Operands
+        : IsConstant && Value == 1 ? []
+        : [this];
 
     public static Expr Constant(Sort sort, long value, Location at = default) => new(Op.Constant, sort, value, [], at);
 
@@ -76,13 +102,22 @@ internal sealed class Expr : IEquatable<Expr>
         while (pending.TryPop(out var next))
         {
             yield return next;
-            foreach (var operand in next.Operands) pending.Push(operand);
+            foreach (var operand in next.Operands)
+                pending.Push(operand);
         }
     }
 
-    public bool Equals(Expr? other) => ReferenceEquals(this, other) || (other is not null
-        && _hash == other._hash && Op == other.Op && Value == other.Value && Sort == other.Sort && Variable == other.Variable
-        && Operands.AsSpan().SequenceEqual(other.Operands));
+    public bool Equals(Expr? other) =>
+        ReferenceEquals(this, other)
+        || (
+            other is not null
+            && _hash == other._hash
+            && Op == other.Op
+            && Value == other.Value
+            && Sort == other.Sort
+            && Variable == other.Variable
+            && Operands.AsSpan().SequenceEqual(other.Operands)
+        );
 
     public override bool Equals(object? obj) => Equals(obj as Expr);
 

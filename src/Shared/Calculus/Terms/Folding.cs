@@ -18,10 +18,13 @@ internal static class Folding
         var kept = new List<Expr>();
         foreach (var operand in operands)
         {
-            if (operand.IsConstant && operand.Value != decisive) continue;
+            if (operand.IsConstant && operand.Value != decisive)
+                continue;
             kept.AddRange(operand.Op == op ? operand.Operands : [operand]);
-            if (operand.Low != decisive || operand.High != decisive) continue;
-            if (!kept.Exists(k => k.CanFault)) return Expr.Constant(Sort.Bool, decisive, at);
+            if (operand.Low != decisive || operand.High != decisive)
+                continue;
+            if (!kept.Exists(k => k.CanFault))
+                return Expr.Constant(Sort.Bool, decisive, at);
             break;
         }
         return kept switch
@@ -38,14 +41,16 @@ internal static class Folding
         {
             var fault = false;
             var value = Arithmetic.Apply(op, operands[0].Value, operands[^1].Value, ref fault);
-            if (!fault) return Expr.Constant(sort, value, at);
+            if (!fault)
+                return Expr.Constant(sort, value, at);
         }
         return new Expr(op, sort, 0, operands, at);
     }
 
-    public static Expr Element(Variable variable, Expr[] indices, Location at) => FixedCell(variable, indices) is { } cell
-        ? new Expr(Op.Cell, variable.Domain.Sort, cell, [], at, variable)
-        : new Expr(Op.Element, variable.Domain.Sort, variable.FirstCell, indices, at, variable);
+    public static Expr Element(Variable variable, Expr[] indices, Location at) =>
+        FixedCell(variable, indices) is { } cell
+            ? new Expr(Op.Cell, variable.Domain.Sort, cell, [], at, variable)
+            : new Expr(Op.Element, variable.Domain.Sort, variable.FirstCell, indices, at, variable);
 
     /// <summary>The cell that the indices name, if they are constant and in range.</summary>
     public static int? FixedCell(Variable variable, ReadOnlySpan<Expr> indices)
@@ -53,7 +58,8 @@ internal static class Folding
         Span<long> values = new long[indices.Length];
         for (var i = 0; i < indices.Length; i++)
         {
-            if (!indices[i].IsConstant || !variable.Axes[i].Contains(indices[i].Value)) return null;
+            if (!indices[i].IsConstant || !variable.Axes[i].Contains(indices[i].Value))
+                return null;
             values[i] = indices[i].Value;
         }
         return variable.CellAt(values);

@@ -21,7 +21,8 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
 
     public long[] IndicesOf(int cell) => Tuples.Unrank(Axes, (ulong)(cell - FirstCell));
 
-    public string Spell(int cell) => Name + string.Concat(IndicesOf(cell).Select((value, i) => $"[{Axes[i].Sort.Spell(value)}]"));
+    public string Spell(int cell) =>
+        Name + string.Concat(IndicesOf(cell).Select((value, i) => $"[{Axes[i].Sort.Spell(value)}]"));
 }
 
 internal sealed record ActionSymbol(string Name, Domain[] Parameters);

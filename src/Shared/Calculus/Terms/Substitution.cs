@@ -18,19 +18,24 @@ internal sealed class Substitution
         get => _slots[slot];
         set
         {
-            if (slot >= _slots.Length) Array.Resize(ref _slots, (int)slot * 2);
+            if (slot >= _slots.Length)
+                Array.Resize(ref _slots, (int)slot * 2);
             _slots[slot] = value;
         }
     }
 
     public void Spend(UInt128 nodes, Location at)
     {
-        if (nodes > (UInt128)(Limits.Expansion - Spent) || !RuntimeHelpers.TryEnsureSufficientExecutionStack()) throw TooLarge(at);
+        if (nodes > (UInt128)(Limits.Expansion - Spent) || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw TooLarge(at);
         Spent += (long)nodes;
     }
 
     public static ModelException TooLarge(Location at) =>
-        new(at, $"expanding the sums, quantifiers and calls here passes the limit of {Spelling.Count(Limits.Expansion, "node")}");
+        new(
+            at,
+            $"expanding the sums, quantifiers and calls here passes the limit of {Spelling.Count(Limits.Expansion, "node")}"
+        );
 
     /// <summary>Gives the slot each value of the range in turn, and yields what <paramref name="body"/> makes of it.</summary>
     public IEnumerable<T> Over<T>(long slot, long low, long high, Location at, Func<T> body)
@@ -64,8 +69,12 @@ internal sealed class Substitution
                     : new Expr(Op.If, e.Sort, 0, [condition, Apply(e.Operands[1]), Apply(e.Operands[2])], e.At);
             case Op.Forall or Op.Exists:
                 var (low, high) = (Apply(e.Operands[0]), Apply(e.Operands[1]));
-                return Failing(low, high) ?? Folding.Junction(
-                    e.Op == Op.Forall ? Op.And : Op.Or, Over(e.Value, low.Value, high.Value, e.At, () => Apply(e.Operands[2])), e.At);
+                return Failing(low, high)
+                    ?? Folding.Junction(
+                        e.Op == Op.Forall ? Op.And : Op.Or,
+                        Over(e.Value, low.Value, high.Value, e.At, () => Apply(e.Operands[2])),
+                        e.At
+                    );
             default:
                 return Folding.Strict(e.Op, e.Sort, Apply(e.Operands), e.At);
         }
@@ -84,7 +93,8 @@ internal sealed class Substitution
             case TermKind.Guard when data[0].High == 0:
                 return new Term(TermKind.Guard, 0, data, [Term.Delta], t.At);
             case TermKind.Sum or TermKind.Par:
-                if (Failing(data[0], data[1]) is { } failing) return new Term(TermKind.Guard, 0, [failing], [Term.Delta], t.At);
+                if (Failing(data[0], data[1]) is { } failing)
+                    return new Term(TermKind.Guard, 0, [failing], [Term.Delta], t.At);
                 var instances = Over(t.Symbol, data[0].Value, data[1].Value, t.At, () => Apply(t.Body));
                 return t.Kind == TermKind.Sum ? Term.Choice(instances, t.At) : Term.Parallel([.. instances], t.At);
             case TermKind.Choice or TermKind.Parallel:
@@ -98,5 +108,6 @@ internal sealed class Substitution
     private static Expr? Failing(Expr low, Expr high) =>
         low.IsConstant && high.IsConstant ? null : new Expr(Op.LessOrEqual, Sort.Bool, 0, [low, high], low.At);
 
-    private Expr[] Apply(Expr[] expressions) => expressions.Length == 0 ? expressions : Array.ConvertAll(expressions, Apply);
+    private Expr[] Apply(Expr[] expressions) =>
+        expressions.Length == 0 ? expressions : Array.ConvertAll(expressions, Apply);
 }

@@ -84,13 +84,20 @@ internal sealed class Term : IEquatable<Term>
     /// <summary>Whether the operator outlives the steps of its parts.</summary>
     public bool IsStatic => Kind is TermKind.Parallel or TermKind.Encap or TermKind.Hide;
 
-    public static Term Parallel(Term[] parts, Location at = default) => parts switch
-    {
-        [] => Delta,
-        [var only] => only,
-        [{ Kind: TermKind.Parallel } first, .. var rest] => new Term(TermKind.Parallel, 0, [], [.. first.Parts, .. rest], at),
-        _ => new Term(TermKind.Parallel, 0, [], parts, at),
-    };
+    public static Term Parallel(Term[] parts, Location at = default) =>
+        parts switch
+        {
+            [] => Delta,
+            [var only] => only,
+            [{ Kind: TermKind.Parallel } first, .. var rest] => new Term(
+                TermKind.Parallel,
+                0,
+                [],
+                [.. first.Parts, .. rest],
+                at
+            ),
+            _ => new Term(TermKind.Parallel, 0, [], parts, at),
+        };
 
     public static Term Choice(IEnumerable<Term> options, Location at = default) =>
         options.SelectMany(o => o.Kind is TermKind.Choice or TermKind.Delta ? o.Parts : [o]).ToArray() switch
@@ -100,19 +107,21 @@ internal sealed class Term : IEquatable<Term>
             var several => new Term(TermKind.Choice, 0, [], several, at),
         };
 
-    public Term With(Term[] parts) => Kind switch
-    {
-        TermKind.Parallel => Parallel(parts, At),
-        TermKind.Choice => Choice(parts, At),
-        _ => new Term(Kind, Symbol, Data, parts, At),
-    };
+    public Term With(Term[] parts) =>
+        Kind switch
+        {
+            TermKind.Parallel => Parallel(parts, At),
+            TermKind.Choice => Choice(parts, At),
+            _ => new Term(Kind, Symbol, Data, parts, At),
+        };
 
     /// <summary>This term with one part replaced, and a second one if its index is not negative.</summary>
     public Term With(int index, Term part, int otherIndex = -1, Term? otherPart = null)
     {
         Term[] parts = [.. Parts];
         parts[index] = part;
-        if (otherIndex >= 0) parts[otherIndex] = otherPart!;
+        if (otherIndex >= 0)
+            parts[otherIndex] = otherPart!;
         return With(parts);
     }
 
@@ -123,15 +132,25 @@ internal sealed class Term : IEquatable<Term>
         var pending = new Stack<Term>([this]);
         while (pending.TryPop(out var term))
         {
-            if (!term.IsStatic) components.Add(term);
-            else for (var i = term.Parts.Length - 1; i >= 0; i--) pending.Push(term.Parts[i]);
+            if (!term.IsStatic)
+                components.Add(term);
+            else
+                for (var i = term.Parts.Length - 1; i >= 0; i--)
+                    pending.Push(term.Parts[i]);
         }
         return components;
     }
 
-    public bool Equals(Term? other) => ReferenceEquals(this, other) || (other is not null
-        && _hash == other._hash && Kind == other.Kind && Symbol == other.Symbol
-        && Data.AsSpan().SequenceEqual(other.Data) && Parts.AsSpan().SequenceEqual(other.Parts));
+    public bool Equals(Term? other) =>
+        ReferenceEquals(this, other)
+        || (
+            other is not null
+            && _hash == other._hash
+            && Kind == other.Kind
+            && Symbol == other.Symbol
+            && Data.AsSpan().SequenceEqual(other.Data)
+            && Parts.AsSpan().SequenceEqual(other.Parts)
+        );
 
     public override bool Equals(object? obj) => Equals(obj as Term);
 

@@ -16,7 +16,11 @@ internal sealed class WordConverter<T> : JsonConverter<T>
     where T : struct, Enum
 {
     public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        EnumWords.Parse<T>(reader.GetString()) ?? throw new JsonException($"expected one of {string.Join(", ", Enum.GetValues<T>().Select(value => value.Word()))}");
+        EnumWords.Parse<T>(reader.GetString())
+        ?? throw new JsonException(
+            $"expected one of {string.Join(", ", Enum.GetValues<T>().Select(value => value.Word()))}"
+        );
 
-    public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => writer.WriteStringValue(value.Word());
+    public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
+        writer.WriteStringValue(value.Word());
 }

@@ -15,7 +15,10 @@ internal sealed class SourceText(string name, string text)
     public static SourceText Decode(string name, ReadOnlySpan<byte> bytes)
     {
         if (bytes.Length > Limits.SourceBytes)
-            throw new ModelException($"the file is larger than the limit of {Limits.SourceBytes >> 20} MB for a model", name);
+            throw new ModelException(
+                $"the file is larger than the limit of {Limits.SourceBytes >> 20} MB for a model",
+                name
+            );
         var encoding = TextEncodings.Detect(bytes, out var preamble);
         var legacy = encoding is null && !System.Text.Unicode.Utf8.IsValid(bytes[preamble..]);
         encoding ??= legacy ? TextEncodings.Windows1252 : System.Text.Encoding.UTF8;
@@ -27,7 +30,8 @@ internal sealed class SourceText(string name, string text)
     {
         _lineStarts ??= [0, .. Enumerable.Range(0, Text.Length).Where(i => Text[i] == '\n').Select(i => i + 1)];
         var line = Array.BinarySearch(_lineStarts, offset);
-        if (line < 0) line = ~line - 1;
+        if (line < 0)
+            line = ~line - 1;
         var start = _lineStarts[line];
         var end = line + 1 < _lineStarts.Length ? _lineStarts[line + 1] - 1 : Text.Length;
         return (line + 1, offset - start + 1, Text[start..end]);

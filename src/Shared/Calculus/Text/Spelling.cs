@@ -6,7 +6,10 @@ internal static class Spelling
     /// <summary>"; did you mean 'x'?" for the nearest candidate, or nothing when none is near.</summary>
     public static string Suggest(string name, IEnumerable<string> candidates)
     {
-        var allowed = name.Length <= 2 ? 0 : name.Length <= 5 ? 1 : 2;
+        var allowed =
+            name.Length <= 2 ? 0
+            : name.Length <= 5 ? 1
+            : 2;
         var nearest = candidates
             .Where(c => c != name && c.Length <= 100 && Math.Abs(c.Length - name.Length) <= allowed)
             .Select(c => (Name: c, Distance: Distance(name.ToUpperInvariant(), c.ToUpperInvariant())))
@@ -28,9 +31,13 @@ internal static class Spelling
         {
             for (var j = 0; j <= b.Length; j++)
             {
-                d[i, j] = i == 0 || j == 0
-                    ? i + j
-                    : Math.Min(Math.Min(d[i - 1, j], d[i, j - 1]) + 1, d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                d[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(d[i - 1, j], d[i, j - 1]) + 1,
+                            d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                     d[i, j] = Math.Min(d[i, j], d[i - 2, j - 2] + 1);
             }

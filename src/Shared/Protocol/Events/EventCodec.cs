@@ -17,13 +17,16 @@ internal static class EventCodec
 {
     public const byte Version = 1;
 
-    private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions.Standard.WithSecurity(MessagePackSecurity.UntrustedData);
+    private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions.Standard.WithSecurity(
+        MessagePackSecurity.UntrustedData
+    );
 
     public static byte[] Encode(string stream, long sequence, StoredEvent stored)
     {
         var buffer = new ArrayBufferWriter<byte>(256);
         buffer.Write<byte>([0, 0, 0, 0, 0, 0, 0, 0, Version]);
-        if (stored is Chunk chunk) buffer.GetSpan(chunk.Bytes.Length + 32);
+        if (stored is Chunk chunk)
+            buffer.GetSpan(chunk.Bytes.Length + 32);
         MessagePackSerializer.Serialize(buffer, stored, Options);
         return Seal(stream, sequence, buffer.WrittenSpan.ToArray());
     }
@@ -38,8 +41,12 @@ internal static class EventCodec
     /// <exception cref="StoreException">A newer version wrote the row.</exception>
     public static StoredEvent? Decode(string stream, long sequence, byte[] row)
     {
-        if (row.Length <= 9 || BinaryPrimitives.ReadUInt64LittleEndian(row) != Checksum(stream, sequence, row)) return null;
-        if (row[8] > Version) throw new StoreException($"the store holds an event of format {row[8]}, from a newer gvc; upgrade to read it");
+        if (row.Length <= 9 || BinaryPrimitives.ReadUInt64LittleEndian(row) != Checksum(stream, sequence, row))
+            return null;
+        if (row[8] > Version)
+            throw new StoreException(
+                $"the store holds an event of format {row[8]}, from a newer gvc; upgrade to read it"
+            );
         try
         {
             return MessagePackSerializer.Deserialize<StoredEvent>(row.AsMemory(9), Options);

@@ -6,7 +6,13 @@ namespace GlobalVars.Protocol.Events;
 
 /// <summary>The numbers are part of the stored format: add at the end.</summary>
 [JsonConverter(typeof(WordConverter<JobKind>))]
-public enum JobKind { Explore, Check, Compare, Reduce }
+public enum JobKind
+{
+    Explore,
+    Check,
+    Compare,
+    Reduce,
+}
 
 /// <summary>What is fixed for a job's life.</summary>
 /// <param name="Id">Unique for ever, whereas a deleted job's name can be used again.</param>
@@ -22,11 +28,13 @@ public sealed record JobDefinition(
     [property: Key(5)] string? Output,
     [property: Key(6)] DateTime Created,
     [property: Key(7)] string? Note,
-    [property: Key(8)] bool DrawOnlyIfSmall);
+    [property: Key(8)] bool DrawOnlyIfSmall
+);
 
 /// <summary>What a resume may change.</summary>
 [MessagePackObject]
 public sealed record JobSettings(
     [property: Key(0)] long? MaxStates,
     [property: Key(1)] long? MaxMemory,
-    [property: Key(2)] double CheckpointSeconds);
+    [property: Key(2)] double CheckpointSeconds
+);

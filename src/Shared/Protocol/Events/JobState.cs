@@ -20,7 +20,12 @@ public sealed record JobState
     public bool HasSnapshot => Check?.Solving is not null || Refinement is not null;
 
     /// <summary>The state from which the analysis starts again, with what it has decided kept.</summary>
-    public JobState WithoutSnapshot() => this with { Check = Check is null ? null : Check with { Solving = null }, Refinement = null };
+    public JobState WithoutSnapshot() =>
+        this with
+        {
+            Check = Check is null ? null : Check with { Solving = null },
+            Refinement = null,
+        };
 }
 
 /// <param name="NextSolve">The graph is solved again once it has more states than this.</param>
@@ -30,16 +35,25 @@ public sealed record CheckState(
     [property: Key(0)] PropertyState[] Properties,
     [property: Key(1)] long NextSolve,
     [property: Key(2)] long SolvedLevel,
-    [property: Key(3)] SolveState? Solving);
+    [property: Key(3)] SolveState? Solving
+);
 
 /// <param name="Result">The prop's entry in the job's JSON.</param>
 /// <param name="IsSettled">False if it has no verdict yet, or if a shorter trace may still turn up.</param>
 [MessagePackObject]
-public sealed record PropertyState([property: Key(0)] string Result, [property: Key(1)] bool IsSettled, [property: Key(2)] int Retries);
+public sealed record PropertyState(
+    [property: Key(0)] string Result,
+    [property: Key(1)] bool IsSettled,
+    [property: Key(2)] int Retries
+);
 
 /// <summary>The instruction of the solve plan that is next, or under way.</summary>
 [MessagePackObject]
-public sealed record SolveState([property: Key(0)] int Pass, [property: Key(1)] int Step, [property: Key(2)] long Rounds);
+public sealed record SolveState(
+    [property: Key(0)] int Pass,
+    [property: Key(1)] int Step,
+    [property: Key(2)] long Rounds
+);
 
 /// <param name="Round">The next one to run.</param>
 [MessagePackObject]

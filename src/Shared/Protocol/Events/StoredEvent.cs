@@ -18,7 +18,8 @@ public abstract record StoredEvent;
 public sealed record NameClaimed([property: Key(0)] string Job) : StoredEvent;
 
 [MessagePackObject]
-public sealed record JobCreated([property: Key(0)] JobDefinition Definition, [property: Key(1)] JobSettings Settings) : StoredEvent;
+public sealed record JobCreated([property: Key(0)] JobDefinition Definition, [property: Key(1)] JobSettings Settings)
+    : StoredEvent;
 
 /// <summary>The job waits for a cluster to run it.</summary>
 [MessagePackObject]
@@ -32,7 +33,8 @@ public sealed record EpochStarted(
     [property: Key(1)] string Owner,
     [property: Key(2)] JobSettings Settings,
     [property: Key(3)] bool OnCluster,
-    [property: Key(4)] bool IsRecovery) : StoredEvent;
+    [property: Key(4)] bool IsRecovery
+) : StoredEvent;
 
 /// <summary>Holds the epoch, so a stale shard never writes where a current one reads.</summary>
 [MessagePackObject]
@@ -44,7 +46,8 @@ public sealed record CheckpointCommitted(
     [property: Key(0)] CheckpointId Id,
     [property: Key(1)] CheckpointId? Parent,
     [property: Key(2)] JobState State,
-    [property: Key(3)] DateTime Time) : StoredEvent;
+    [property: Key(3)] DateTime Time
+) : StoredEvent;
 
 /// <summary>The checkpoint is damaged, and neither it nor one built on it is used again.</summary>
 [MessagePackObject]

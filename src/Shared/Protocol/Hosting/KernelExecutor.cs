@@ -10,7 +10,8 @@ namespace GlobalVars.Protocol.Hosting;
 /// The threads of shards and job actors: one for each core, apart from Akka's own so that heartbeats keep flowing.
 /// They have deep stacks, and spin briefly before they sleep, because a narrow round takes less time than a wake-up.
 /// </summary>
-internal sealed class KernelExecutor(Config config, IDispatcherPrerequisites prerequisites) : ExecutorServiceConfigurator(config, prerequisites)
+internal sealed class KernelExecutor(Config config, IDispatcherPrerequisites prerequisites)
+    : ExecutorServiceConfigurator(config, prerequisites)
 {
     public const string Dispatcher = "gvc.kernel-dispatcher";
 
@@ -28,30 +29,37 @@ internal sealed class KernelExecutor(Config config, IDispatcherPrerequisites pre
         public Threads(string id)
             : base(id)
         {
-            for (var i = 0; i < Environment.ProcessorCount; i++) DeepStack.NewThread(Work).UnsafeStart();
+            for (var i = 0; i < Environment.ProcessorCount; i++)
+                DeepStack.NewThread(Work).UnsafeStart();
         }
 
         public override void Execute(IRunnable run)
         {
             _queue.Enqueue(run);
-            if (Interlocked.CompareExchange(ref _sleepers, 0, 0) == 0) return;
-            lock (_gate) Monitor.Pulse(_gate);
+            if (Interlocked.CompareExchange(ref _sleepers, 0, 0) == 0)
+                return;
+            lock (_gate)
+                Monitor.Pulse(_gate);
         }
 
         public override void Shutdown()
         {
             _stopped = true;
-            lock (_gate) Monitor.PulseAll(_gate);
+            lock (_gate)
+                Monitor.PulseAll(_gate);
         }
 
         private void Work()
         {
             while (!_stopped || !_queue.IsEmpty)
             {
-                while (_queue.TryDequeue(out var run)) run.Run();
+                while (_queue.TryDequeue(out var run))
+                    run.Run();
                 var until = Stopwatch.GetTimestamp() + SpinTicks;
-                while (_queue.IsEmpty && Stopwatch.GetTimestamp() < until) Thread.SpinWait(2);
-                if (_queue.IsEmpty) Sleep();
+                while (_queue.IsEmpty && Stopwatch.GetTimestamp() < until)
+                    Thread.SpinWait(2);
+                if (_queue.IsEmpty)
+                    Sleep();
             }
         }
 
@@ -60,7 +68,8 @@ internal sealed class KernelExecutor(Config config, IDispatcherPrerequisites pre
             lock (_gate)
             {
                 Interlocked.Increment(ref _sleepers);
-                if (_queue.IsEmpty && !_stopped) Monitor.Wait(_gate);
+                if (_queue.IsEmpty && !_stopped)
+                    Monitor.Wait(_gate);
                 Interlocked.Decrement(ref _sleepers);
             }
         }

@@ -7,12 +7,15 @@ namespace GlobalVars.Protocol.Hosting;
 
 internal sealed record HostPort(string Host, int Port)
 {
-    public bool IsLoopback => Host == "localhost" || (IPAddress.TryParse(Host, out var address) && IPAddress.IsLoopback(address));
+    public bool IsLoopback =>
+        Host == "localhost" || (IPAddress.TryParse(Host, out var address) && IPAddress.IsLoopback(address));
 
     public bool IsWildcard => Host is "0.0.0.0" or "[::]";
 
     public static HostPort? Parse(string text) =>
-        text.LastIndexOf(':') is > 0 and var colon && ushort.TryParse(text.AsSpan(colon + 1), out var port) && Uri.CheckHostName(text[..colon]) != UriHostNameType.Unknown
+        text.LastIndexOf(':') is > 0 and var colon
+        && ushort.TryParse(text.AsSpan(colon + 1), out var port)
+        && Uri.CheckHostName(text[..colon]) != UriHostNameType.Unknown
             ? new HostPort(text[..colon], port)
             : null;
 
@@ -35,7 +38,13 @@ internal sealed record TlsIdentity(X509Certificate2 Certificate, X509Certificate
 }
 
 /// <param name="Advertised">Where the other nodes reach this one.</param>
-internal sealed record NodeSettings(string Role, HostPort Listen, HostPort Advertised, IReadOnlyList<HostPort> Seeds, TlsIdentity? Tls)
+internal sealed record NodeSettings(
+    string Role,
+    HostPort Listen,
+    HostPort Advertised,
+    IReadOnlyList<HostPort> Seeds,
+    TlsIdentity? Tls
+)
 {
     /// <summary>Nodes work together only if they have the same. It rises with any change to messages or kernels' records.</summary>
     public const int CurrentProtocol = 1;
@@ -43,7 +52,8 @@ internal sealed record NodeSettings(string Role, HostPort Listen, HostPort Adver
     public int Protocol { get; init; } = CurrentProtocol;
 
     // With another scheme than the transport's, a seed would be ignored.
-    public Address AddressOf(HostPort node) => new(Tls is null ? "akka.tcp" : "akka.ssl.tcp", AkkaSetup.SystemName, node.Host, node.Port);
+    public Address AddressOf(HostPort node) =>
+        new(Tls is null ? "akka.tcp" : "akka.ssl.tcp", AkkaSetup.SystemName, node.Host, node.Port);
 }
 
 /// <summary>What a member's roles say about it.</summary>
@@ -52,7 +62,8 @@ internal static class Roles
     public const string Coordinator = "coordinator";
     public const string Worker = "worker";
 
-    public static string[] Of(NodeSettings node) => [node.Role, $"protocol-{node.Protocol}", $"cores-{Environment.ProcessorCount}"];
+    public static string[] Of(NodeSettings node) =>
+        [node.Role, $"protocol-{node.Protocol}", $"cores-{Environment.ProcessorCount}"];
 
     public static int Protocol(this Member member) => Number(member, "protocol-");
 
@@ -66,5 +77,12 @@ internal static class Roles
     public static string EndpointOf(string workerId) => workerId.Split('#')[0];
 
     private static int Number(Member member, string prefix) =>
-        member.Roles.Select(role => role.StartsWith(prefix, StringComparison.Ordinal) && int.TryParse(role.AsSpan(prefix.Length), out var n) ? n : 0).DefaultIfEmpty().Max();
+        member
+            .Roles.Select(role =>
+                role.StartsWith(prefix, StringComparison.Ordinal) && int.TryParse(role.AsSpan(prefix.Length), out var n)
+                    ? n
+                    : 0
+            )
+            .DefaultIfEmpty()
+            .Max();
 }

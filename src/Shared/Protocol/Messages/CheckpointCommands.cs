@@ -6,7 +6,11 @@ namespace GlobalVars.Protocol.Messages;
 /// <summary>The first phase of a checkpoint: each shard starts to store what it has added since the parent. A paused round stays paused.</summary>
 /// <param name="WithSnapshot">Also stores the fixpoint or refinement data, and then no other round may run until it is done.</param>
 [MessagePackObject]
-public sealed record Save([property: Key(0)] CheckpointId Id, [property: Key(1)] CheckpointId? Parent, [property: Key(2)] bool WithSnapshot) : Command;
+public sealed record Save(
+    [property: Key(0)] CheckpointId Id,
+    [property: Key(1)] CheckpointId? Parent,
+    [property: Key(2)] bool WithSnapshot
+) : Command;
 
 /// <summary><see cref="Tally.Count"/> is the number of shards that are still saving. One that failed replies with the reason.</summary>
 [MessagePackObject]

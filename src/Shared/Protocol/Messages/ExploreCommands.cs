@@ -24,7 +24,8 @@ public sealed record RunAhead(
     [property: Key(0)] long Level,
     [property: Key(1)] long MostLevels,
     [property: Key(2)] long MostStates,
-    [property: Key(3)] int MostWidth) : Command;
+    [property: Key(3)] int MostWidth
+) : Command;
 
 /// <summary>Replies with the least state of a level that evaluates a run-time error, as a <see cref="Found"/>.</summary>
 [MessagePackObject]

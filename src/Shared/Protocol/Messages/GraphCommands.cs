@@ -10,7 +10,11 @@ public sealed record LoadEdges([property: Key(0)] int Side, [property: Key(1)] R
 /// <param name="MostStates">On any one shard.</param>
 /// <param name="MostDegree">If given, an edge is stored with its place among its source's edges, and not with its label.</param>
 [MessagePackObject]
-public sealed record Link([property: Key(0)] long Level, [property: Key(1)] long MostStates, [property: Key(2)] long? MostDegree) : Command;
+public sealed record Link(
+    [property: Key(0)] long Level,
+    [property: Key(1)] long MostStates,
+    [property: Key(2)] long? MostDegree
+) : Command;
 
 /// <summary>Sorts the edges that <see cref="Link"/> brought by their targets.</summary>
 [MessagePackObject]

@@ -36,7 +36,11 @@ public sealed record FollowInert([property: Key(0)] InertPhase Phase, [property:
 /// <summary>The dirty states send their signatures to the shards that their hashes name. Each distinct one is a part of a block.</summary>
 /// <param name="Watched">A shard replies with the block of each of these that it owns, and -1 for the others.</param>
 [MessagePackObject]
-public sealed record Sign([property: Key(0)] bool All, [property: Key(1)] bool ByValuation, [property: Key(2)] ulong[][] Watched) : Command;
+public sealed record Sign(
+    [property: Key(0)] bool All,
+    [property: Key(1)] bool ByValuation,
+    [property: Key(2)] ulong[][] Watched
+) : Command;
 
 /// <summary>The parts' sizes go to the owners of their blocks.</summary>
 [MessagePackObject]

@@ -14,7 +14,8 @@ internal static class Replies
 
 internal readonly record struct NumberedEdge(long Source, ulong Label, long Target) : IComparable<NumberedEdge>
 {
-    public int CompareTo(NumberedEdge other) => (Source, Label, Target).CompareTo((other.Source, other.Label, other.Target));
+    public int CompareTo(NumberedEdge other) =>
+        (Source, Label, Target).CompareTo((other.Source, other.Label, other.Target));
 }
 
 /// <summary>
@@ -23,13 +24,18 @@ internal readonly record struct NumberedEdge(long Source, ulong Label, long Targ
 /// </summary>
 internal sealed record Found(ulong[] State, ulong Label = 0, int Node = 0) : IComparable<Found>
 {
-    public static Found? Least(IEnumerable<byte[]?> replies) => replies.OfType<byte[]>()
-        .Select(reply => reply.As<ulong>().ToArray()).Select(words => new Found(words[2..], words[0], (int)words[1])).Min();
+    public static Found? Least(IEnumerable<byte[]?> replies) =>
+        replies
+            .OfType<byte[]>()
+            .Select(reply => reply.As<ulong>().ToArray())
+            .Select(words => new Found(words[2..], words[0], (int)words[1]))
+            .Min();
 
     /// <summary>Replaces <paramref name="least"/> if the candidate comes before it. Allocates only then.</summary>
     public static void Offer(ref Found? least, ReadOnlySpan<ulong> state, ulong label = 0, int node = 0)
     {
-        if (least is null || least.Compare(state, label, node) > 0) least = new Found(state.ToArray(), label, node);
+        if (least is null || least.Compare(state, label, node) > 0)
+            least = new Found(state.ToArray(), label, node);
     }
 
     public byte[] ToReply() => Replies.Of<ulong>([Label, (ulong)Node, .. State]);

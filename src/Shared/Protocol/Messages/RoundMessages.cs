@@ -23,14 +23,23 @@ public sealed record StartShard(
     [property: Key(1)] int Shard,
     [property: Key(2)] int Shards,
     [property: Key(3)] string Worker,
-    [property: Key(4)] long? MaxMemory) : IJobMessage;
+    [property: Key(4)] long? MaxMemory
+) : IJobMessage;
 
 [MessagePackObject]
-public sealed record ShardStarted([property: Key(0)] Attempt Attempt, [property: Key(1)] int Shard, [property: Key(2)] string Path) : IJobMessage;
+public sealed record ShardStarted(
+    [property: Key(0)] Attempt Attempt,
+    [property: Key(1)] int Shard,
+    [property: Key(2)] string Path
+) : IJobMessage;
 
 /// <summary>Gives a shard the paths of all shards. Only the first shard on each worker is sent the program.</summary>
 [MessagePackObject]
-public sealed record MeetPeers([property: Key(0)] Attempt Attempt, [property: Key(1)] string[] Paths, [property: Key(2)] byte[]? Program) : IJobMessage;
+public sealed record MeetPeers(
+    [property: Key(0)] Attempt Attempt,
+    [property: Key(1)] string[] Paths,
+    [property: Key(2)] byte[]? Program
+) : IJobMessage;
 
 /// <param name="Milliseconds">After this time a round that can pause does so, and reports itself unfinished.</param>
 [MessagePackObject]
@@ -38,7 +47,8 @@ public sealed record BeginRound(
     [property: Key(0)] Attempt Attempt,
     [property: Key(1)] long Round,
     [property: Key(2)] Command Command,
-    [property: Key(3)] int Milliseconds) : IJobMessage;
+    [property: Key(3)] int Milliseconds
+) : IJobMessage;
 
 /// <summary>Records from one shard's kernel to another's. The sender keeps the memory intact until it has the ack.</summary>
 /// <param name="Sequence">Counts from 0 for each pair of shards in an epoch.</param>
@@ -49,7 +59,8 @@ public sealed record Batch(
     [property: Key(1)] long Round,
     [property: Key(2)] int From,
     [property: Key(3)] long Sequence,
-    [property: Key(4)] ReadOnlyMemory<byte> Data) : IJobMessage
+    [property: Key(4)] ReadOnlyMemory<byte> Data
+) : IJobMessage
 {
     public const int Padding = 8;
 }
@@ -60,7 +71,8 @@ public sealed record BatchAck(
     [property: Key(0)] Attempt Attempt,
     [property: Key(1)] int From,
     [property: Key(2)] long Sequence,
-    [property: Key(3)] Tally? Tally) : IJobMessage;
+    [property: Key(3)] Tally? Tally
+) : IJobMessage;
 
 /// <summary>The shard has no work left, and all its batches, with all the work that they caused, are done.</summary>
 [MessagePackObject]
@@ -72,7 +84,8 @@ public sealed record RoundDone(
     [property: Key(4)] byte[]? Reply,
     [property: Key(5)] long States,
     [property: Key(6)] long Memory,
-    [property: Key(7)] bool WorkerIsLeaving) : IJobMessage;
+    [property: Key(7)] bool WorkerIsLeaving
+) : IJobMessage;
 
 public enum FailureKind
 {
@@ -91,7 +104,8 @@ public sealed record ShardFailed(
     [property: Key(0)] Attempt Attempt,
     [property: Key(1)] long Round,
     [property: Key(2)] FailureKind Kind,
-    [property: Key(3)] string Reason) : IJobMessage;
+    [property: Key(3)] string Reason
+) : IJobMessage;
 
 /// <summary>Sent while a round is open, to tell a slow round from one that has lost a message.</summary>
 [MessagePackObject]
@@ -103,7 +117,8 @@ public sealed record ProbeReply(
     [property: Key(0)] Attempt Attempt,
     [property: Key(1)] long Number,
     [property: Key(2)] int Shard,
-    [property: Key(3)] long Activity) : IJobMessage;
+    [property: Key(3)] long Activity
+) : IJobMessage;
 
 [MessagePackObject]
 public sealed record ReleaseShard([property: Key(0)] Attempt Attempt) : IJobMessage;

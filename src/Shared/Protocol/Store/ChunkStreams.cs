@@ -13,7 +13,11 @@ internal abstract class SequentialStream : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public override void Flush() { }
 
@@ -21,11 +25,13 @@ internal abstract class SequentialStream : Stream
 
     public override void SetLength(long value) => throw new NotSupportedException();
 
-    public override int Read(byte[] buffer, int offset, int count) => CanRead ? Read(buffer.AsSpan(offset, count)) : throw new NotSupportedException();
+    public override int Read(byte[] buffer, int offset, int count) =>
+        CanRead ? Read(buffer.AsSpan(offset, count)) : throw new NotSupportedException();
 
     public override void Write(byte[] buffer, int offset, int count)
     {
-        if (!CanWrite) throw new NotSupportedException();
+        if (!CanWrite)
+            throw new NotSupportedException();
         Write(buffer.AsSpan(offset, count));
     }
 }
@@ -41,22 +47,25 @@ internal sealed class ChunkWriter(EventStore store, string stream) : SequentialS
     private long _sequence;
 
     /// <summary>Stores all that <paramref name="write"/> writes, on a thread that may block.</summary>
-    public static Task WriteAsync(EventStore store, string stream, Action<Stream> write) => Task.Factory.StartNew(
-        () =>
-        {
-            using var chunks = new ChunkWriter(store, stream);
-            write(chunks);
-            chunks.Complete();
-        },
-        CancellationToken.None,
-        TaskCreationOptions.LongRunning,
-        TaskScheduler.Default);
+    public static Task WriteAsync(EventStore store, string stream, Action<Stream> write) =>
+        Task.Factory.StartNew(
+            () =>
+            {
+                using var chunks = new ChunkWriter(store, stream);
+                write(chunks);
+                chunks.Complete();
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
         while (!buffer.IsEmpty)
         {
-            if (_filling.Length == ChunkBytes) Send(isLast: false);
+            if (_filling.Length == ChunkBytes)
+                Send(isLast: false);
             var part = Math.Min(buffer.Length, ChunkBytes - (int)_filling.Length);
             _filling.Write(buffer[..part]);
             buffer = buffer[part..];
@@ -75,7 +84,10 @@ internal sealed class ChunkWriter(EventStore store, string stream) : SequentialS
         _sent.GetAwaiter().GetResult();
         (_filling, _sending) = (_sending, _filling);
         _filling.SetLength(0);
-        var (sequence, chunk) = (++_sequence, new Chunk(_sending.GetBuffer().AsMemory(0, (int)_sending.Length), isLast));
+        var (sequence, chunk) = (
+            ++_sequence,
+            new Chunk(_sending.GetBuffer().AsMemory(0, (int)_sending.Length), isLast)
+        );
         _sent = Task.Run(() => store.AppendAsync(stream, sequence, chunk));
     }
 }
@@ -96,13 +108,15 @@ internal sealed class ChunkReader(EventStore store, string stream) : SequentialS
 
     public override int Read(Span<byte> buffer)
     {
-        if (_rest.IsEmpty) FillAsync().GetAwaiter().GetResult();
+        if (_rest.IsEmpty)
+            FillAsync().GetAwaiter().GetResult();
         return Take(buffer);
     }
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        if (_rest.IsEmpty) await FillAsync();
+        if (_rest.IsEmpty)
+            await FillAsync();
         return Take(buffer.Span);
     }
 
@@ -120,14 +134,18 @@ internal sealed class ChunkReader(EventStore store, string stream) : SequentialS
         {
             foreach (var (sequence, stored) in await _next.ConfigureAwait(false))
             {
-                if (sequence != ++_sequence || stored is not Chunk chunk) throw new DamageException(stream);
+                if (sequence != ++_sequence || stored is not Chunk chunk)
+                    throw new DamageException(stream);
                 _ready.Enqueue(chunk);
                 _hasLast = chunk.IsLast;
             }
-            if (_ready.Count == 0) throw new DamageException(stream);
+            if (_ready.Count == 0)
+                throw new DamageException(stream);
             var from = _sequence + 1;
-            if (!_hasLast) _next = Task.Run(() => store.ReadAsync(stream, from, from + Portion - 1));
+            if (!_hasLast)
+                _next = Task.Run(() => store.ReadAsync(stream, from, from + Portion - 1));
         }
-        if (_ready.TryDequeue(out var next)) _rest = next.Bytes;
+        if (_ready.TryDequeue(out var next))
+            _rest = next.Bytes;
     }
 }

@@ -20,16 +20,26 @@ internal sealed class CoordinatorRegistry(EventStore store)
 
     public static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
-    public Task AnnounceAsync(Announcement a) => store.QueryAsync(
-        "insert into gvc_coordinators values (@p0, @p1, @p2, @p3, @p4) on conflict (address) do update set protocol = @p1, workers = @p2, leader = @p3, seen = @p4",
-        a.Address, a.Protocol, a.Workers, a.Leader, a.Seen);
+    public Task AnnounceAsync(Announcement a) =>
+        store.QueryAsync(
+            "insert into gvc_coordinators values (@p0, @p1, @p2, @p3, @p4) on conflict (address) do update set protocol = @p1, workers = @p2, leader = @p3, seen = @p4",
+            a.Address,
+            a.Protocol,
+            a.Workers,
+            a.Leader,
+            a.Seen
+        );
 
-    public Task WithdrawAsync(string address) => store.QueryAsync("delete from gvc_coordinators where address = @p0", address);
+    public Task WithdrawAsync(string address) =>
+        store.QueryAsync("delete from gvc_coordinators where address = @p0", address);
 
     public async Task<List<Announcement>> ListAsync()
     {
         static int Int(object value) => Convert.ToInt32(value, CultureInfo.InvariantCulture);
-        var rows = await store.QueryAsync("select address, protocol, workers, leader, seen from gvc_coordinators where seen > @p0 order by address", Now - FreshMilliseconds);
+        var rows = await store.QueryAsync(
+            "select address, protocol, workers, leader, seen from gvc_coordinators where seen > @p0 order by address",
+            Now - FreshMilliseconds
+        );
         return rows.ConvertAll(r => new Announcement((string)r[0], Int(r[1]), Int(r[2]), (string)r[3], (long)r[4]));
     }
 }

@@ -36,9 +36,10 @@ internal abstract class Database
     public abstract string CountTables { get; }
 
     /// <param name="address">A <c>postgres://</c> URL, the path of an SQLite file, or null for the user's own.</param>
-    public static Database At(string? address) => address is not null && address.Contains("://", StringComparison.Ordinal)
-        ? new PostgresDatabase(address)
-        : new SqliteDatabase(address);
+    public static Database At(string? address) =>
+        address is not null && address.Contains("://", StringComparison.Ordinal)
+            ? new PostgresDatabase(address)
+            : new SqliteDatabase(address);
 
     public abstract Task<IStoreLock?> TryLockAsync(string name);
 
@@ -56,29 +57,31 @@ internal abstract class Database
     public abstract void CloseConnections();
 
     /// <summary>Runs a statement whose parameters are named @p0, @p1 and so on.</summary>
-    public Task<List<object[]>> QueryAsync(string sql, params object[] parameters) => GuardAsync(async () =>
-    {
-        await using var connection = Connect();
-        await connection.OpenAsync();
-        await using var command = connection.CreateCommand();
-        command.CommandText = sql;
-        foreach (var (i, value) in parameters.Index())
+    public Task<List<object[]>> QueryAsync(string sql, params object[] parameters) =>
+        GuardAsync(async () =>
         {
-            var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@p{i}", value);
-            command.Parameters.Add(parameter);
-        }
-        var rows = new List<object[]>();
-        await using var reader = await command.ExecuteReaderAsync();
-        do
-        {
-            while (await reader.ReadAsync()) rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(reader.GetValue)]);
-        }
-        while (await reader.NextResultAsync());
-        return rows;
-    });
+            await using var connection = Connect();
+            await connection.OpenAsync();
+            await using var command = connection.CreateCommand();
+            command.CommandText = sql;
+            foreach (var (i, value) in parameters.Index())
+            {
+                var parameter = command.CreateParameter();
+                (parameter.ParameterName, parameter.Value) = ($"@p{i}", value);
+                command.Parameters.Add(parameter);
+            }
+            var rows = new List<object[]>();
+            await using var reader = await command.ExecuteReaderAsync();
+            do
+            {
+                while (await reader.ReadAsync())
+                    rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(reader.GetValue)]);
+            } while (await reader.NextResultAsync());
+            return rows;
+        });
 
-    public virtual StoreException Failure(Exception cause) => new($"the store {Name} cannot be used: {cause.GetBaseException().Message}", cause);
+    public virtual StoreException Failure(Exception cause) =>
+        new($"the store {Name} cannot be used: {cause.GetBaseException().Message}", cause);
 
     protected abstract DbConnection Connect();
 
@@ -88,7 +91,14 @@ internal abstract class Database
         {
             return await work();
         }
-        catch (Exception e) when (e is DbException or IOException or UnauthorizedAccessException or TimeoutException or System.Net.Sockets.SocketException)
+        catch (Exception e)
+            when (e
+                    is DbException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or TimeoutException
+                        or System.Net.Sockets.SocketException
+            )
         {
             throw Failure(e);
         }

@@ -16,11 +16,14 @@ internal class EventStore(Database database) : IAsyncDisposable
 
     public async Task<Journal> OpenAsync()
     {
-        if (_journal is { } open) return open;
+        if (_journal is { } open)
+            return open;
         await _opening.WaitAsync();
         try
         {
-            return _journal ??= await Task.Run(async () => await HasFormatAsync() ? new Journal(Database, createTables: false) : await CreateAsync());
+            return _journal ??= await Task.Run(async () =>
+                await HasFormatAsync() ? new Journal(Database, createTables: false) : await CreateAsync()
+            );
         }
         finally
         {
@@ -39,33 +42,48 @@ internal class EventStore(Database database) : IAsyncDisposable
         {
             // The write may have gone through before its answer was lost, or have met a connection that had died.
             var existing = await journal.ReadAsync(stream, sequence, sequence);
-            if (existing.Count == 0) await journal.AppendAsync(stream, sequence, row);
-            else if (!existing[0].Row.AsSpan().SequenceEqual(row)) throw new ConflictException();
+            if (existing.Count == 0)
+                await journal.AppendAsync(stream, sequence, row);
+            else if (!existing[0].Row.AsSpan().SequenceEqual(row))
+                throw new ConflictException();
         }
     }
 
     /// <summary>The events in a range of sequence numbers. A damaged one is null.</summary>
-    public async Task<List<(long Sequence, StoredEvent? Event)>> ReadAsync(string stream, long from = 1, long to = long.MaxValue) =>
-        (await (await OpenAsync()).ReadAsync(stream, from, to)).ConvertAll(row => (row.Sequence, EventCodec.Decode(stream, row.Sequence, row.Row)));
+    public async Task<List<(long Sequence, StoredEvent? Event)>> ReadAsync(
+        string stream,
+        long from = 1,
+        long to = long.MaxValue
+    ) =>
+        (await (await OpenAsync()).ReadAsync(stream, from, to)).ConvertAll(row =>
+            (row.Sequence, EventCodec.Decode(stream, row.Sequence, row.Row))
+        );
 
     /// <summary>What follows the prefix in the names of the streams that have it, oldest first.</summary>
     public async Task<List<string>> ListAsync(string prefix) =>
-        (await QueryAsync($"select persistence_id from {Journal.Table} where {Database.HasPrefix} and sequence_number = 1 order by ordering", prefix))
-        .ConvertAll(row => ((string)row[0])[prefix.Length..]);
+        (
+            await QueryAsync(
+                $"select persistence_id from {Journal.Table} where {Database.HasPrefix} and sequence_number = 1 order by ordering",
+                prefix
+            )
+        ).ConvertAll(row => ((string)row[0])[prefix.Length..]);
 
     // The journal's own deletion keeps each stream's last row, payload and all.
-    public Task DeleteAsync(string stream) => QueryAsync($"delete from {Journal.Table} where persistence_id = @p0", stream);
+    public Task DeleteAsync(string stream) =>
+        QueryAsync($"delete from {Journal.Table} where persistence_id = @p0", stream);
 
     public async Task DeleteAllAsync(string prefix)
     {
         // In portions, so that no statement runs into a time-out or keeps other writers waiting.
-        var portion = $"delete from {Journal.Table} where ordering in (select ordering from {Journal.Table} where {Database.HasPrefix} limit 256) returning 1";
+        var portion =
+            $"delete from {Journal.Table} where ordering in (select ordering from {Journal.Table} where {Database.HasPrefix} limit 256) returning 1";
         while ((await QueryAsync(portion, prefix)).Count > 0) { }
     }
 
     public async Task RaiseFlagAsync(string stream) => await AppendAsync(stream, 1, new Flag());
 
-    public async Task<bool> HasFlagAsync(string stream) => (await QueryAsync($"select 1 from {Journal.Table} where persistence_id = @p0", stream)).Count > 0;
+    public async Task<bool> HasFlagAsync(string stream) =>
+        (await QueryAsync($"select 1 from {Journal.Table} where persistence_id = @p0", stream)).Count > 0;
 
     public async Task<List<object[]>> QueryAsync(string sql, params object[] parameters)
     {
@@ -78,30 +96,46 @@ internal class EventStore(Database database) : IAsyncDisposable
     {
         for (; ; await Task.Delay(100))
         {
-            if (await Database.TryLockAsync(name) is { } held) return held;
-            if (--attempts <= 0) return null;
+            if (await Database.TryLockAsync(name) is { } held)
+                return held;
+            if (--attempts <= 0)
+                return null;
         }
     }
 
     public async ValueTask DisposeAsync()
     {
-        if (_journal is null) return;
+        if (_journal is null)
+            return;
         await _journal.DisposeAsync();
         Database.CloseConnections();
     }
 
     private async Task<bool> HasFormatAsync()
     {
-        if (Convert.ToInt32((await Database.QueryAsync(Database.CountTables, "gvc_format"))[0][0], CultureInfo.InvariantCulture) == 0) return false;
-        if (await Database.QueryAsync("select version from gvc_format") is not [[var stored], ..]) return false;
+        if (
+            Convert.ToInt32(
+                (await Database.QueryAsync(Database.CountTables, "gvc_format"))[0][0],
+                CultureInfo.InvariantCulture
+            ) == 0
+        )
+            return false;
+        if (await Database.QueryAsync("select version from gvc_format") is not [[var stored], ..])
+            return false;
         var version = Convert.ToInt32(stored, CultureInfo.InvariantCulture);
-        return version <= Format ? true : throw new StoreException($"the store {Database.Name} has format {version}, from a newer gvc, and this one reads up to {Format}; upgrade to use it");
+        return version <= Format
+            ? true
+            : throw new StoreException(
+                $"the store {Database.Name} has format {version}, from a newer gvc, and this one reads up to {Format}; upgrade to use it"
+            );
     }
 
     private async Task<Journal> CreateAsync()
     {
-        await using var held = await TryLockAsync("schema", attempts: 600) ?? throw new StoreException($"another process has been setting up the store {Database.Name} for a minute");
-        if (await HasFormatAsync()) return new Journal(Database, createTables: false);
+        await using var held = await TryLockAsync("schema", attempts: 600)
+            ?? throw new StoreException($"another process has been setting up the store {Database.Name} for a minute");
+        if (await HasFormatAsync())
+            return new Journal(Database, createTables: false);
         await Database.PrepareAsync();
         await Database.QueryAsync("create table if not exists gvc_format (version integer not null)");
         await Database.QueryAsync(CoordinatorRegistry.CreateTable);

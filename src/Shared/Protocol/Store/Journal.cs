@@ -23,8 +23,11 @@ internal sealed class Journal : IAsyncDisposable
 
     public Journal(Database database, bool createTables)
     {
-        var connection = database.ConnectionString.Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal);
-        var config = ConfigurationFactory.ParseString($$"""
+        var connection = database
+            .ConnectionString.Replace("\\", "\\\\", StringComparison.Ordinal)
+            .Replace("\"", "\\\"", StringComparison.Ordinal);
+        var config = ConfigurationFactory.ParseString(
+            $$"""
             {{Plugin}} {
               {{database.JournalConfig}}
               connection-string = "{{connection}}"
@@ -37,15 +40,27 @@ internal sealed class Journal : IAsyncDisposable
               # The callers retry, and an open breaker would only hide the cause.
               circuit-breaker { max-failures = 1000000, call-timeout = 140s, reset-timeout = 1s }
             }
-            """);
+            """
+        );
         _database = database;
-        _system = ActorSystem.Create("store", config.WithFallback(AkkaSetup.Common).WithFallback(SqlPersistence.DefaultConfiguration));
+        _system = ActorSystem.Create(
+            "store",
+            config.WithFallback(AkkaSetup.Common).WithFallback(SqlPersistence.DefaultConfiguration)
+        );
         _journal = Persistence.Instance.Apply(_system).JournalFor(Plugin);
     }
 
     /// <summary>Fails if the stream already has that sequence number. After a failure the row may still have been written.</summary>
     public Task AppendAsync(string stream, long sequence, byte[] row) =>
-        CallAsync(replyTo => new WriteMessages([new AtomicWrite(new Persistent(row, sequence, stream, manifest: "", sender: ActorRefs.NoSender, writerGuid: ""))], replyTo, 0));
+        CallAsync(replyTo => new WriteMessages(
+            [
+                new AtomicWrite(
+                    new Persistent(row, sequence, stream, manifest: "", sender: ActorRefs.NoSender, writerGuid: "")
+                ),
+            ],
+            replyTo,
+            0
+        ));
 
     public Task<List<(long Sequence, byte[] Row)>> ReadAsync(string stream, long from, long to) =>
         CallAsync(replyTo => new ReplayMessages(from, to, long.MaxValue, stream, replyTo));
@@ -79,11 +94,21 @@ internal sealed class Journal : IAsyncDisposable
         {
             switch (message)
             {
-                case ReplayedMessage replayed: _rows.Add((replayed.Persistent.SequenceNr, replayed.Persistent.Payload as byte[] ?? [])); break;
-                case RecoverySuccess or WriteMessageSuccess: done.TrySetResult(_rows); break;
-                case ReplayMessagesFailure failure: done.TrySetException(failure.Cause); break;
-                case WriteMessageFailure failure: done.TrySetException(failure.Cause); break;
-                case WriteMessageRejected failure: done.TrySetException(failure.Cause); break;
+                case ReplayedMessage replayed:
+                    _rows.Add((replayed.Persistent.SequenceNr, replayed.Persistent.Payload as byte[] ?? []));
+                    break;
+                case RecoverySuccess or WriteMessageSuccess:
+                    done.TrySetResult(_rows);
+                    break;
+                case ReplayMessagesFailure failure:
+                    done.TrySetException(failure.Cause);
+                    break;
+                case WriteMessageFailure failure:
+                    done.TrySetException(failure.Cause);
+                    break;
+                case WriteMessageRejected failure:
+                    done.TrySetException(failure.Cause);
+                    break;
             }
         }
 

@@ -13,8 +13,14 @@ internal sealed class PostgresDatabase : Database
 
     public PostgresDatabase(string url)
     {
-        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri) || uri.Scheme is not ("postgres" or "postgresql") || uri.Host.Length == 0)
-            throw new ModelException("--store takes a file's path or postgres://USER:PASSWORD@HOST:PORT/DATABASE, with any of @ / # ? in the password percent-encoded");
+        if (
+            !Uri.TryCreate(url, UriKind.Absolute, out var uri)
+            || uri.Scheme is not ("postgres" or "postgresql")
+            || uri.Host.Length == 0
+        )
+            throw new ModelException(
+                "--store takes a file's path or postgres://USER:PASSWORD@HOST:PORT/DATABASE, with any of @ / # ? in the password percent-encoded"
+            );
         var user = uri.UserInfo.Split(':', 2);
         _settings = new NpgsqlConnectionStringBuilder
         {
@@ -36,9 +42,14 @@ internal sealed class PostgresDatabase : Database
         {
             var parts = pair.Split('=', 2);
             Set(parts[0], Uri.UnescapeDataString(parts[^1]));
-            if (!parts[0].Contains("pass", StringComparison.OrdinalIgnoreCase) && parts[0].ToUpperInvariant() is not ("PWD" or "PSW")) shown.Add(pair);
+            if (
+                !parts[0].Contains("pass", StringComparison.OrdinalIgnoreCase)
+                && parts[0].ToUpperInvariant() is not ("PWD" or "PSW")
+            )
+                shown.Add(pair);
         }
-        Name = $"postgres://{(user[0].Length > 0 ? user[0] + "@" : "")}{uri.Authority}{uri.AbsolutePath}{(shown.Count > 0 ? "?" + string.Join('&', shown) : "")}";
+        Name =
+            $"postgres://{(user[0].Length > 0 ? user[0] + "@" : "")}{uri.Authority}{uri.AbsolutePath}{(shown.Count > 0 ? "?" + string.Join('&', shown) : "")}";
     }
 
     public override string Name { get; }
@@ -54,14 +65,19 @@ internal sealed class PostgresDatabase : Database
     public override async Task<IStoreLock?> TryLockAsync(string name)
     {
         var held = new AdvisoryLock(this, Key(name));
-        if (await held.RenewAsync()) return held;
+        if (await held.RenewAsync())
+            return held;
         await held.DisposeAsync();
         return null;
     }
 
-    public override async Task<bool> IsLockedAsync(string name) => (await QueryAsync(
-        "select 1 from pg_locks where locktype = 'advisory' and granted and (classid::int8 << 32 | objid::int8) = @p0 and database = (select oid from pg_database where datname = current_database())",
-        Key(name))).Count > 0;
+    public override async Task<bool> IsLockedAsync(string name) =>
+        (
+            await QueryAsync(
+                "select 1 from pg_locks where locktype = 'advisory' and granted and (classid::int8 << 32 | objid::int8) = @p0 and database = (select oid from pg_database where datname = current_database())",
+                Key(name)
+            )
+        ).Count > 0;
 
     public override void CloseConnections()
     {
@@ -84,8 +100,16 @@ internal sealed class PostgresDatabase : Database
     {
         try
         {
-            _settings[key switch { "sslrootcert" => "Root Certificate", "sslcert" => "SSL Certificate", "user" => "Username", "connect_timeout" => "Timeout", _ => key }] =
-                key == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
+            _settings[
+                key switch
+                {
+                    "sslrootcert" => "Root Certificate",
+                    "sslcert" => "SSL Certificate",
+                    "user" => "Username",
+                    "connect_timeout" => "Timeout",
+                    _ => key,
+                }
+            ] = key == "sslmode" ? value.Replace("-", "", StringComparison.Ordinal) : value;
         }
         catch (Exception e) when (e is ArgumentException or KeyNotFoundException)
         {
@@ -98,33 +122,42 @@ internal sealed class PostgresDatabase : Database
     {
         private NpgsqlConnection? _session;
 
-        public Task<bool> RenewAsync() => database.GuardAsync(async () =>
-        {
-            try
+        public Task<bool> RenewAsync() =>
+            database.GuardAsync(async () =>
             {
-                if (_session is not null) return await AskAsync(_session, "select true");
-            }
-            catch (Exception e) when (e is NpgsqlException or InvalidOperationException)
-            {
-                await DisposeAsync();
-            }
-            var settings = new NpgsqlConnectionStringBuilder(database.ConnectionString) { Pooling = false, CommandTimeout = 5, Options = "-c idle_session_timeout=10000" };
-            _session = new NpgsqlConnection(settings.ConnectionString);
-            var held = false;
-            try
-            {
-                await _session.OpenAsync();
-                return held = await AskAsync(_session, $"select pg_try_advisory_lock({key})");
-            }
-            finally
-            {
-                if (!held) await DisposeAsync();
-            }
-        });
+                try
+                {
+                    if (_session is not null)
+                        return await AskAsync(_session, "select true");
+                }
+                catch (Exception e) when (e is NpgsqlException or InvalidOperationException)
+                {
+                    await DisposeAsync();
+                }
+                var settings = new NpgsqlConnectionStringBuilder(database.ConnectionString)
+                {
+                    Pooling = false,
+                    CommandTimeout = 5,
+                    Options = "-c idle_session_timeout=10000",
+                };
+                _session = new NpgsqlConnection(settings.ConnectionString);
+                var held = false;
+                try
+                {
+                    await _session.OpenAsync();
+                    return held = await AskAsync(_session, $"select pg_try_advisory_lock({key})");
+                }
+                finally
+                {
+                    if (!held)
+                        await DisposeAsync();
+                }
+            });
 
         public async ValueTask DisposeAsync()
         {
-            if (_session is not null) await _session.DisposeAsync();
+            if (_session is not null)
+                await _session.DisposeAsync();
             _session = null;
         }
 

@@ -6,13 +6,25 @@ namespace GlobalVars.Protocol.Store;
 /// <summary>A store in one SQLite file. Its locks are file locks in a folder beside it.</summary>
 internal sealed class SqliteDatabase(string? path) : Database
 {
-    public override string Name { get; } = Path.GetFullPath(
-        path ?? Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "gvc", "jobs.db"));
+    public override string Name { get; } =
+        Path.GetFullPath(
+            path
+                ?? Path.Join(
+                    Environment.GetFolderPath(
+                        Environment.SpecialFolder.LocalApplicationData,
+                        Environment.SpecialFolderOption.DoNotVerify
+                    ),
+                    "gvc",
+                    "jobs.db"
+                )
+        );
 
-    public override string ConnectionString => new SqliteConnectionStringBuilder { DataSource = Name, DefaultTimeout = 60 }.ToString();
+    public override string ConnectionString =>
+        new SqliteConnectionStringBuilder { DataSource = Name, DefaultTimeout = 60 }.ToString();
 
     // The provider takes the write lock for a transaction of any other isolation level, even to read.
-    public override string JournalConfig => "provider-name = \"SQLite.MS\", parallelism = 1, read-isolation-level = read-uncommitted";
+    public override string JournalConfig =>
+        "provider-name = \"SQLite.MS\", parallelism = 1, read-isolation-level = read-uncommitted";
 
     public override bool MayExist => Path.Exists(Name);
 
@@ -20,27 +32,32 @@ internal sealed class SqliteDatabase(string? path) : Database
 
     public override string CountTables => "select count(*) from sqlite_master where name = @p0";
 
-    public override Task<IStoreLock?> TryLockAsync(string name) => GuardAsync(() =>
-    {
-        Directory.CreateDirectory(Name + ".locks");
-        return Task.FromResult<IStoreLock?>(Open(name) is { } file ? new FileLock(file) : null);
-    });
+    public override Task<IStoreLock?> TryLockAsync(string name) =>
+        GuardAsync(() =>
+        {
+            Directory.CreateDirectory(Name + ".locks");
+            return Task.FromResult<IStoreLock?>(Open(name) is { } file ? new FileLock(file) : null);
+        });
 
-    public override Task<bool> IsLockedAsync(string name) => GuardAsync(() =>
-    {
-        if (!File.Exists(LockPath(name))) return Task.FromResult(false);
-        using var file = Open(name);
-        return Task.FromResult(file is null);
-    });
+    public override Task<bool> IsLockedAsync(string name) =>
+        GuardAsync(() =>
+        {
+            if (!File.Exists(LockPath(name)))
+                return Task.FromResult(false);
+            using var file = Open(name);
+            return Task.FromResult(file is null);
+        });
 
     // Windows cannot remove a file that is held.
     public override void RetireLock(string name)
     {
-        if (!OperatingSystem.IsWindows() && File.Exists(LockPath(name))) File.Delete(LockPath(name));
+        if (!OperatingSystem.IsWindows() && File.Exists(LockPath(name)))
+            File.Delete(LockPath(name));
     }
 
     // Large pages suit rows of a megabyte. The first two settings hold only if they come before the first table.
-    public override Task PrepareAsync() => QueryAsync("pragma page_size = 16384; pragma auto_vacuum = incremental; pragma journal_mode = wal");
+    public override Task PrepareAsync() =>
+        QueryAsync("pragma page_size = 16384; pragma auto_vacuum = incremental; pragma journal_mode = wal");
 
     public override Task ShrinkAsync() => QueryAsync("pragma incremental_vacuum; pragma wal_checkpoint(truncate)");
 

@@ -23,7 +23,8 @@ internal static class StreamIds
 
     public static string Input(string job, int side) => $"{Work(job)}input/{side}";
 
-    public static string States(string job, CheckpointId id, int shard) => $"{Work(job)}states/{id.Epoch}/{id.Number}/{shard}";
+    public static string States(string job, CheckpointId id, int shard) =>
+        $"{Work(job)}states/{id.Epoch}/{id.Number}/{shard}";
 
     public static string Snapshots(string job, CheckpointId id) => $"{Work(job)}snapshot/{id.Epoch}/{id.Number}/";
 
