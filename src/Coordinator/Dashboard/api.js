@@ -33,10 +33,14 @@ function askForToken() {
   return asking;
 }
 
+/** `read` names the method that reads a good answer's body. A refused token is asked for, and the call made again. */
 async function send(method, route, body, read) {
   for (;;) {
     const token = sessionStorage.token;
-    const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(body && { 'Content-Type': 'application/json' }) };
+    const headers = {
+      ...(token && { Authorization: `Bearer ${token}` }),
+      ...(body && { 'Content-Type': 'application/json' }),
+    };
     const signal = method === 'GET' && read === 'json' ? AbortSignal.timeout(10_000) : null;
     let response, content;
     try {

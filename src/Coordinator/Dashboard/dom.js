@@ -3,9 +3,12 @@
 const shapes = new Set(['svg', 'path', 'line', 'text']);
 const handlers = ['onclick', 'oninput', 'onchange', 'onsubmit', 'onscroll'];
 
+/** An element from a tag with classes, such as `td.number`, then perhaps an object of attributes, then its children. */
 export function h(spec, ...content) {
   const [tag, ...classes] = spec.split('.');
-  const node = shapes.has(tag) ? document.createElementNS('http://www.w3.org/2000/svg', tag) : document.createElement(tag);
+  const node = shapes.has(tag)
+    ? document.createElementNS('http://www.w3.org/2000/svg', tag)
+    : document.createElement(tag);
   if (classes.some(Boolean)) node.classList.add(...classes.filter(Boolean));
   const attributes = content[0]?.constructor === Object ? content.shift() : {};
   for (const [name, value] of Object.entries(attributes)) {
@@ -25,15 +28,26 @@ export function patch(parent, ...content) {
     const old = parent.childNodes[i];
     if (!old) parent.append(next);
     else if (old.nodeName !== next.nodeName) old.replaceWith(next);
-    else if (old instanceof Text) { if (old.data !== next.data) old.data = next.data; }
-    else {
-      for (const name of old.getAttributeNames()) if (!next.hasAttribute(name)) old.removeAttribute(name);
-      for (const { name, value } of next.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
-      for (const name of handlers) old[name] = next[name];
-      patch(old, [...next.childNodes]);
-    }
+    else if (old instanceof Text) patchText(old, next);
+    else patchElement(old, next);
   });
   while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+// Setting the same text again would clear a selection in it.
+function patchText(old, next) {
+  if (old.data !== next.data) old.data = next.data;
+}
+
+function patchElement(old, next) {
+  for (const name of old.getAttributeNames()) {
+    if (!next.hasAttribute(name)) old.removeAttribute(name);
+  }
+  for (const { name, value } of next.attributes) {
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
+  for (const name of handlers) old[name] = next[name];
+  patch(old, [...next.childNodes]);
 }
 
 /** A button that keeps the focus while it is disabled. */
@@ -50,10 +64,23 @@ const tones = {
 export const badge = word => h(`span.badge.${Object.keys(tones).find(tone => tones[tone].includes(word)) ?? ''}`, word);
 
 export const facts = pairs =>
-  h('dl.facts', pairs.filter(([, value]) => value != null).map(([name, value]) => h('div', h('dt', name), h('dd', value))));
+  h(
+    'dl.facts',
+    pairs.filter(([, value]) => value != null).map(([name, value]) => h('div', h('dt', name), h('dd', value))),
+  );
 
 export const table = (kind, headings, rows) =>
-  h(`table.${kind}`, h('thead', h('tr', headings.map(heading => (heading instanceof Node ? heading : h('th', heading))))), h('tbody', rows));
+  h(
+    `table.${kind}`,
+    h(
+      'thead',
+      h(
+        'tr',
+        headings.map(heading => (heading instanceof Node ? heading : h('th', heading))),
+      ),
+    ),
+    h('tbody', rows),
+  );
 
 export const count = number => number?.toLocaleString('en-US', { maximumFractionDigits: 0 });
 
@@ -66,7 +93,11 @@ export function size(bytes) {
 }
 
 export function duration(seconds) {
-  const [name, length] = [['d', 86400], ['h', 3600], ['min', 60]].find(([, unit]) => seconds >= 2 * unit) ?? ['s', 1];
+  const [name, length] = [
+    ['d', 86400],
+    ['h', 3600],
+    ['min', 60],
+  ].find(([, unit]) => seconds >= 2 * unit) ?? ['s', 1];
   return `${Math.max(0, Math.round(seconds / length))} ${name}`;
 }
 

@@ -9,16 +9,40 @@ function charts(history) {
     const then = history[Math.max(0, i - 5)];
     return [now.seconds, Math.max(0, now.states - then.states) / (now.seconds - then.seconds)];
   });
-  return h('div.charts',
-    chart('States', history.map(sample => [sample.seconds, sample.states])),
+  return h(
+    'div.charts',
+    chart(
+      'States',
+      history.map(sample => [sample.seconds, sample.states]),
+    ),
     chart('States a second', rates),
-    chart('Frontier', history.map(sample => [sample.seconds, sample.frontier])));
+    chart(
+      'Frontier',
+      history.map(sample => [sample.seconds, sample.frontier]),
+    ),
+  );
+}
+
+function phaseOf({ phase, property, round }) {
+  return [phase, property, round != null && `round ${count(round)}`].filter(Boolean).join(' · ');
+}
+
+function checkpointAge(status, checkpoint) {
+  if (['done', 'failed'].includes(status)) return null;
+  return checkpoint ? ago(checkpoint.time) : 'none yet';
+}
+
+/** A job that met a limit would stop at once under the same one. */
+function higherLimit({ limit, states, statistics } = {}) {
+  if (limit === 'states') return { maxStates: states * 10 };
+  if (limit === 'memory') return { maxMemory: Math.max(2 ** 28, 2 * statistics.peakMemory) };
+  return {};
 }
 
 function figures({ progress, result, checkpoint, status, ...job }) {
   const counts = progress ?? result ?? {};
   return facts([
-    ['Phase', progress && [progress.phase, progress.property, progress.round != null && `round ${count(progress.round)}`].filter(Boolean).join(' · ')],
+    ['Phase', progress && phaseOf(progress)],
     ['States', count(job.states)],
     ['Transitions', count(counts.transitions)],
     ['Deadlocks', count(counts.deadlocks)],
@@ -26,17 +50,20 @@ function figures({ progress, result, checkpoint, status, ...job }) {
     ['Blocks', count(progress?.blocks)],
     ['Memory', size(progress?.memory)],
     ['Shards', job.shards],
-    ['Last checkpoint', ['done', 'failed'].includes(status) ? null : checkpoint ? ago(checkpoint.time) : 'none yet'],
-    ['Recoveries', job.recoveries]]);
+    ['Last checkpoint', checkpointAge(status, checkpoint)],
+    ['Recoveries', job.recoveries],
+  ]);
 }
 
 export function jobView(root, signal, name) {
   const route = jobRoute(name);
-  let job, picture, problem, busy = false;
+  let job, picture, problem;
+  let busy = false;
   signal.onabort = () => picture && URL.revokeObjectURL(picture);
 
   const act = work => async () => {
-    [busy, problem] = [true, null];
+    busy = true;
+    problem = null;
     render();
     try {
       await work();
@@ -48,43 +75,73 @@ export function jobView(root, signal, name) {
     render();
   };
 
-  // A job that met a limit would stop at once under the same one.
-  const higherLimit = ({ limit, states, statistics } = {}) =>
-    (limit === 'states' ? { maxStates: states * 10 } : limit === 'memory' ? { maxMemory: Math.max(2 ** 28, 2 * statistics.peakMemory) } : {});
+  const cancel = act(async () => {
+    job = await call('POST', `${route}/cancel`);
+  });
+  const resume = act(async () => {
+    job = await call('POST', `${route}/resume`, higherLimit(job.result));
+  });
+  const saveOutput = act(async () => save(job.output, await download(`${route}/output`)));
+  const saveResult = () => save(`${name}.json`, new Blob([JSON.stringify(job.result, null, 2)]));
+  const remove = act(async () => {
+    if (!confirm(`Delete ${name}, with its checkpoints and result?`)) return;
+    await call('DELETE', route);
+    location.hash = '#/jobs';
+  });
 
   function actions() {
-    const active = ['queued', 'running'].includes(job.status);
-    return h('div.row.aside',
-      active && button('Cancel', act(async () => { job = await call('POST', `${route}/cancel`); }), !busy),
-      ['incomplete', 'cancelled'].includes(job.status)
-        && button(job.result?.limit ? 'Resume with a higher limit' : 'Resume', act(async () => { job = await call('POST', `${route}/resume`, higherLimit(job.result)); }), !busy),
-      job.output && button(`Download ${job.output}`, act(async () => save(job.output, await download(`${route}/output`))), !busy),
-      job.result && button('Download result', () => save(`${name}.json`, new Blob([JSON.stringify(job.result, null, 2)]))),
-      !active && button('Delete', act(async () => {
-        if (!confirm(`Delete ${name}, with its checkpoints and result?`)) return;
-        await call('DELETE', route);
-        location.hash = '#/jobs';
-      }), !busy));
+    const isActive = ['queued', 'running'].includes(job.status);
+    const canResume = ['incomplete', 'cancelled'].includes(job.status);
+    return h(
+      'div.row.aside',
+      isActive && button('Cancel', cancel, !busy),
+      canResume && button(job.result?.limit ? 'Resume with a higher limit' : 'Resume', resume, !busy),
+      job.output && button(`Download ${job.output}`, saveOutput, !busy),
+      job.result && button('Download result', saveResult),
+      !isActive && button('Delete', remove, !busy),
+    );
   }
 
   function render() {
-    patch(root,
-      h('div.row.title', h('h1', name), job && [badge(job.status), h('span.muted', job.command, ' ', job.title), actions()]),
+    patch(
+      root,
+      h(
+        'div.row.title',
+        h('h1', name),
+        job && [badge(job.status), h('span.muted', job.command, ' ', job.title), actions()],
+      ),
       problem && h('p.bad', { role: 'alert' }, problem),
       job && [
         h('section.card', figures(job), job.status === 'incomplete' && h('p.muted', `Stopped: ${job.reason}.`)),
         job.progress && charts(job.progress.history ?? []),
         job.result && resultCards(job.result),
-        picture && h('section.card', h('h2', job.command === 'reduce' ? 'Quotient' : 'Graph'), h('img.picture', { src: picture, alt: 'The states and transitions' }))]);
+        picture &&
+          h(
+            'section.card',
+            h('h2', job.command === 'reduce' ? 'Quotient' : 'Graph'),
+            h('img.picture', { src: picture, alt: 'The states and transitions' }),
+          ),
+      ],
+    );
   }
 
-  watch(route, signal, async answer => {
-    if (!job) problem = null;
-    job = answer;
-    if (!picture && /\.svg$/i.test(job.output ?? '')) picture = URL.createObjectURL(new Blob([await download(`${route}/output`)], { type: 'image/svg+xml' }));
-    render();
-  }, error => {
-    [job, problem] = [null, error.message];
-    render();
-  });
+  watch(
+    route,
+    signal,
+    async answer => {
+      if (!job) problem = null;
+      job = answer;
+      const hasDrawing = /\.svg$/i.test(job.output ?? '');
+      if (hasDrawing && !picture) {
+        const drawing = await download(`${route}/output`);
+        picture = URL.createObjectURL(new Blob([drawing], { type: 'image/svg+xml' }));
+      }
+      render();
+    },
+    error => {
+      job = null;
+      problem = error.message;
+      render();
+    },
+  );
 }

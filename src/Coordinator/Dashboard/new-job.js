@@ -4,21 +4,35 @@ import { draft, modelRequest, updateDraft } from './draft.js';
 import { createEditor, readFile } from './editor.js';
 import { diagnostics } from './results.js';
 
-const select = (name, options) => h('select', { name }, options.map(option => (Array.isArray(option) ? h('option', { value: option[0] }, option[1]) : h('option', option))));
+const select = (name, options) =>
+  h(
+    'select',
+    { name },
+    options.map(option => (Array.isArray(option) ? h('option', { value: option[0] }, option[1]) : h('option', option))),
+  );
 
 const input = (name, placeholder = '') => h('input', { name, placeholder, autocomplete: 'off', spellcheck: 'false' });
 
 /** A field that is shown only for some commands. */
 const field = (label, control, commands) => h('label', { 'data-for': commands }, label, control);
 
+function fileCard({ name, text }) {
+  const download = button('Download', () => save(name, new Blob([text])));
+  return h('section.card', h('div.row', h('h2', name), h('div.aside', download)), h('pre', text));
+}
+
 function jobRequest(values) {
   const given = name => values.get(name)?.trim() || undefined;
-  const [command, format] = [given('command'), given('format')];
+  const command = given('command');
+  const format = given('format');
   return {
     command,
     inputs: [modelRequest().input],
     defines: draft.defines,
-    properties: [...values.getAll('prop').map(name => ({ name })), ...(given('formula') ? [{ formula: given('formula') }] : [])],
+    properties: [
+      ...values.getAll('prop').map(name => ({ name })),
+      ...(given('formula') ? [{ formula: given('formula') }] : []),
+    ],
     left: given('left'),
     right: given('right'),
     equivalence: given('equivalence') ?? given('modulo'),
@@ -30,14 +44,19 @@ function jobRequest(values) {
 }
 
 export function newJobView(root, signal) {
-  const [constants, props, outcome] = [h('div'), h('fieldset', { 'data-for': 'check' }), h('div', { role: 'status' })];
+  const constants = h('div');
+  const props = h('fieldset', { 'data-for': 'check' });
+  const outcome = h('div', { role: 'status' });
   const examples = h('select', { 'aria-label': 'Example' }, h('option', { value: '' }, 'Load an example…'));
-  const picker = h('input', { type: 'file', accept: '.gvpa,.aut', hidden: true, onchange: async () => picker.files[0] && load(picker.files[0].name, await readFile(picker.files[0])) });
+  const picker = h('input', { type: 'file', accept: '.gvpa,.aut', hidden: true, onchange: openPicked });
   const fileName = h('h2');
   const editor = createEditor(text => edited({ text }));
-  let timer, edits = 0;
+  let timer;
+  let edits = 0;
 
-  const form = h('form.card.form', { onsubmit: submit, onchange: showFields },
+  const form = h(
+    'form.card.form',
+    { onsubmit: submit, onchange: showFields },
     field('Command', select('command', ['check', 'explore', 'compare', 'reduce', 'translate'])),
     constants,
     props,
@@ -46,15 +65,47 @@ export function newJobView(root, signal) {
     field('Right process', input('right', 'init'), 'compare'),
     field('Equivalence', select('equivalence', ['state-based', 'strong', 'stateless', 'branching']), 'compare'),
     field('Modulo', select('modulo', ['strong', 'state-based', 'branching']), 'reduce'),
-    field('Output', select('format', [['svg', 'a picture, if it is small'], ['aut', '.aut'], ['dot', '.dot'], ['', 'none']]), 'explore reduce'),
-    field('Stop past this many states', h('input', { name: 'maxStates', type: 'number', min: 1, placeholder: 'no limit' }), 'check explore compare reduce'),
+    field(
+      'Output',
+      select('format', [
+        ['svg', 'a picture, if it is small'],
+        ['aut', '.aut'],
+        ['dot', '.dot'],
+        ['', 'none'],
+      ]),
+      'explore reduce',
+    ),
+    field(
+      'Stop past this many states',
+      h('input', { name: 'maxStates', type: 'number', min: 1, placeholder: 'no limit' }),
+      'check explore compare reduce',
+    ),
     field('Job name', input('job', 'made up if empty'), 'check explore compare reduce'),
-    h('div.row', h('button.primary', 'Run'), h('a', { href: '#/simulator' }, 'Simulate')));
+    h('div.row', h('button.primary', 'Run'), h('a', { href: '#/simulator' }, 'Simulate')),
+  );
 
   root.append(
     h('div.row.title', h('h1', 'New job')),
-    h('div.columns', h('section.card', h('div.row', fileName, h('div.row.aside', examples, button('Open a file…', () => picker.click()), picker)), editor.nodes), form),
-    outcome);
+    h(
+      'div.columns',
+      h(
+        'section.card',
+        h(
+          'div.row',
+          fileName,
+          h(
+            'div.row.aside',
+            examples,
+            button('Open a file…', () => picker.click()),
+            picker,
+          ),
+        ),
+        editor.nodes,
+      ),
+      form,
+    ),
+    outcome,
+  );
 
   function showFields() {
     for (const part of form.querySelectorAll('[data-for]')) {
@@ -70,6 +121,11 @@ export function newJobView(root, signal) {
     edited({ name, text, defines });
   }
 
+  async function openPicked() {
+    const [file] = picker.files;
+    if (file) load(file.name, await readFile(file));
+  }
+
   function edited(changes) {
     updateDraft(changes);
     edits++;
@@ -81,43 +137,67 @@ export function newJobView(root, signal) {
   function report(error) {
     if (!(error instanceof Refusal)) throw error;
     const all = error.detail.all ?? [error.detail];
-    const [inModel, others] = [true, false].map(wanted => all.filter(e => (e.file === draft.name && e.line > 0) === wanted));
-    editor.mark(inModel);
+    const isInModel = fault => fault.file === draft.name && fault.line > 0;
+    const others = all.filter(fault => !isInModel(fault));
+    editor.mark(all.filter(isInModel));
     patch(outcome, others.length > 0 && h('section.card', diagnostics({ all: others })));
   }
 
   async function inspect() {
     const asked = edits;
     try {
-      const outline = /\.aut$/i.test(draft.name) ? { constants: [], properties: [] } : await call('POST', 'inspect', { input: modelRequest().input });
+      const outline = /\.aut$/i.test(draft.name)
+        ? { constants: [], properties: [] }
+        : await call('POST', 'inspect', { input: modelRequest().input });
       if (asked !== edits) return;
       editor.mark([]);
-      updateDraft({ defines: Object.fromEntries(Object.entries(draft.defines).filter(([name]) => outline.constants.some(c => c.name === name))) });
-      constants.replaceChildren(...outline.constants.map(constantField));
-      const unticked = [...props.querySelectorAll('input:not(:checked)')].map(box => box.value);
-      props.replaceChildren(...outline.properties.map(name => h('label.check', h('input', { type: 'checkbox', name: 'prop', value: name, checked: !unticked.includes(name) }), h('span', name))));
-      if (outline.properties.length > 0) props.prepend(h('legend', 'Props'));
+      showConstants(outline.constants);
+      showProps(outline.properties);
       showFields();
     } catch (error) {
       if (asked === edits && !(error instanceof Offline)) report(error);
     }
   }
 
+  // A value that was given for a constant is dropped with that constant.
+  function showConstants(declared) {
+    const kept = Object.entries(draft.defines).filter(([name]) => declared.some(constant => constant.name === name));
+    updateDraft({ defines: Object.fromEntries(kept) });
+    constants.replaceChildren(...declared.map(constantField));
+  }
+
+  function showProps(names) {
+    const unticked = [...props.querySelectorAll('input:not(:checked)')].map(box => box.value);
+    const checkbox = name =>
+      h('input', { type: 'checkbox', name: 'prop', value: name, checked: !unticked.includes(name) });
+    props.replaceChildren(...names.map(name => h('label.check', checkbox(name), h('span', name))));
+    if (names.length > 0) props.prepend(h('legend', 'Props'));
+  }
+
   function constantField({ name, value }) {
-    const oninput = ({ target }) => updateDraft({ defines: Object.fromEntries(Object.entries({ ...draft.defines, [name]: target.value.trim() }).filter(([, text]) => text)) });
-    return field(`Constant ${name}`, h('input', { placeholder: value, value: Object.hasOwn(draft.defines, name) && draft.defines[name], oninput }));
+    function oninput({ target }) {
+      const entries = Object.entries({ ...draft.defines, [name]: target.value.trim() });
+      updateDraft({ defines: Object.fromEntries(entries.filter(([, text]) => text)) });
+    }
+
+    return field(
+      `Constant ${name}`,
+      h('input', { placeholder: value, value: Object.hasOwn(draft.defines, name) && draft.defines[name], oninput }),
+    );
   }
 
   async function submit(event) {
     event.preventDefault();
     const request = jobRequest(new FormData(form));
     try {
-      if (request.command !== 'translate') {
-        location.hash = `#/job/${encodeURIComponent((await call('POST', 'jobs', request)).job)}`;
+      if (request.command === 'translate') {
+        const { files } = await call('POST', 'translate', modelRequest());
+        patch(outcome, files.map(fileCard));
+      } else {
+        const { job } = await call('POST', 'jobs', request);
+        location.hash = `#/job/${encodeURIComponent(job)}`;
         return;
       }
-      patch(outcome, (await call('POST', 'translate', modelRequest())).files.map(({ name, text }) =>
-        h('section.card', h('div.row', h('h2', name), h('div.aside', button('Download', () => save(name, new Blob([text]))))), h('pre', text))));
     } catch (error) {
       report(error);
     }
@@ -128,7 +208,8 @@ export function newJobView(root, signal) {
     try {
       const { files } = await call('GET', 'examples');
       examples.append(...files.map(file => h('option', file.name)));
-      examples.onchange = () => examples.value && load(examples.value, files.find(file => file.name === examples.value).text);
+      examples.onchange = () =>
+        examples.value && load(examples.value, files.find(file => file.name === examples.value).text);
       if (draft.text === null) load(files[0].name, files[0].text);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

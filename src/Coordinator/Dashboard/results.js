@@ -2,54 +2,120 @@ import { badge, count, facts, h, table } from './dom.js';
 
 const shownAtEachEnd = 250;
 
-export const changes = step => step.changes.map(change => h('mark', `${change.variable}: ${change.from} → ${change.to}`));
+export const changes = step =>
+  step.changes.map(change => h('mark', `${change.variable}: ${change.from} → ${change.to}`));
 
 /** ⟨P, V⟩, with some variables marked. */
 export const stateView = (state, marked = []) => [
   h('pre', state.process),
-  h('div', Object.entries(state.valuation).map(([name, value]) => h(marked.includes(name) ? 'mark' : 'span.cell', `${name} = ${value}`)))];
+  h(
+    'div',
+    Object.entries(state.valuation).map(([name, value]) =>
+      h(marked.includes(name) ? 'mark' : 'span.cell', `${name} = ${value}`),
+    ),
+  ),
+];
 
 /** `loopFrom` is the number of the loop's first step. */
 export function stepTable(steps, loopFrom = Infinity) {
   const shown = steps.filter((_, i) => i < shownAtEachEnd || i >= steps.length - shownAtEachEnd);
   const note = (kind, text) => h(`tr.${kind}`, h('td.muted', { colspan: 4 }, text));
-  return steps.length > 0 && table('steps', [h('th.number', '#'), 'Component', 'Step', 'Changes'], shown.map((step, i) => {
-    const previous = shown[i - 1]?.number ?? 0;
-    return [
-      step.number > previous + 1 && note('', `… ${count(step.number - previous - 1)} more steps`),
-      previous < loopFrom && step.number >= loopFrom && note('loop', 'Round this loop for ever:'),
-      h(`tr.${step.number >= loopFrom ? 'loop' : ''}`, h('td.number', step.number), h('td', step.component), h('td', h('code', step.label)), h('td', changes(step)))];
-  }));
+  return (
+    steps.length > 0 &&
+    table(
+      'steps',
+      [h('th.number', '#'), 'Component', 'Step', 'Changes'],
+      shown.map((step, i) => {
+        const previous = shown[i - 1]?.number ?? 0;
+        return [
+          step.number > previous + 1 && note('', `… ${count(step.number - previous - 1)} more steps`),
+          previous < loopFrom && step.number >= loopFrom && note('loop', 'Round this loop for ever:'),
+          h(
+            `tr.${step.number >= loopFrom ? 'loop' : ''}`,
+            h('td.number', step.number),
+            h('td', step.component),
+            h('td', h('code', step.label)),
+            h('td', changes(step)),
+          ),
+        ];
+      }),
+    )
+  );
 }
 
-export const diagnostics = error => (error.all ?? [error]).map(({ file, line, column, message, excerpt }) => [
-  h('p.bad', [file, line, column].filter(Boolean).join(':'), file && ': ', message),
-  excerpt && h('pre', excerpt)]);
+export const diagnostics = error =>
+  (error.all ?? [error]).map(({ file, line, column, message, excerpt }) => [
+    h('p.bad', [file, line, column].filter(Boolean).join(':'), file && ': ', message),
+    excerpt && h('pre', excerpt),
+  ]);
 
 function evidence(result, { trace, loop, steps, state }, place) {
   // The simulator follows one model, and only a path of which every step is described.
   const canStep = state && result.command !== 'compare' && steps.length === trace.length + (loop?.length ?? 0);
   return [
     stepTable(steps, loop && trace.length + 1),
-    state && [h('p.muted', steps.length === 0 ? 'In the initial state:' : 'It ends in:'), stateView(state, steps.at(-1)?.changes.map(c => c.variable))],
-    canStep && h('p', h('a', { href: `#/simulator/${encodeURIComponent(result.job)}/${place}` }, 'Step through it in the simulator'))];
+    state && [
+      h('p.muted', steps.length === 0 ? 'In the initial state:' : 'It ends in:'),
+      stateView(
+        state,
+        steps.at(-1)?.changes.map(c => c.variable),
+      ),
+    ],
+    canStep &&
+      h(
+        'p',
+        h('a', { href: `#/simulator/${encodeURIComponent(result.job)}/${place}` }, 'Step through it in the simulator'),
+      ),
+  ];
 }
 
-const propertyCard = result => (property, i) => h('section.card',
-  h('div.row',
-    h('h2', property.name),
-    badge(property.holds === null ? 'undecided' : property.holds ? 'holds' : 'fails'),
-    property.trace && h('span.muted', property.holds ? 'witness' : 'counterexample', property.shortest === false && ', perhaps not the shortest')),
-  property.trace && evidence(result, property, i));
+const propertyCard = result => (property, i) =>
+  h(
+    'section.card',
+    h(
+      'div.row',
+      h('h2', property.name),
+      badge(property.holds === null ? 'undecided' : property.holds ? 'holds' : 'fails'),
+      property.trace &&
+        h(
+          'span.muted',
+          property.holds ? 'witness' : 'counterexample',
+          property.shortest === false && ', perhaps not the shortest',
+        ),
+    ),
+    property.trace && evidence(result, property, i),
+  );
 
 export const resultCards = result => [
   result.note && h('p.muted', result.note[0].toUpperCase(), result.note.slice(1), '.'),
-  result.error && h('section.card', h('h2', 'Error'), diagnostics(result.error), result.error.trace && evidence(result, result.error, 'error')),
+  result.error &&
+    h(
+      'section.card',
+      h('h2', 'Error'),
+      diagnostics(result.error),
+      result.error.trace && evidence(result, result.error, 'error'),
+    ),
   result.properties?.map(propertyCard(result)),
-  result.equivalent != null && h('section.card',
-    h('div.row', h('h2', `Under ${result.equivalence} bisimilarity`), badge(result.equivalent ? 'equivalent' : 'not equivalent')),
-    result.formula && [h('p.muted', 'This formula is true on the left and false on the right:'), h('pre', result.formula)]),
-  result.reducedStates != null && h('section.card', facts([
-    ['Reduced modulo', `${result.equivalence} bisimilarity`],
-    ['States left', count(result.reducedStates)],
-    ['Transitions left', count(result.reducedTransitions)]]))];
+  result.equivalent != null &&
+    h(
+      'section.card',
+      h(
+        'div.row',
+        h('h2', `Under ${result.equivalence} bisimilarity`),
+        badge(result.equivalent ? 'equivalent' : 'not equivalent'),
+      ),
+      result.formula && [
+        h('p.muted', 'This formula is true on the left and false on the right:'),
+        h('pre', result.formula),
+      ],
+    ),
+  result.reducedStates != null &&
+    h(
+      'section.card',
+      facts([
+        ['Reduced modulo', `${result.equivalence} bisimilarity`],
+        ['States left', count(result.reducedStates)],
+        ['Transitions left', count(result.reducedTransitions)],
+      ]),
+    ),
+];
