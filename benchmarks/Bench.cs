@@ -9,108 +9,123 @@ internal sealed record Timing(double Seconds, double Megabytes, string Output)
 {
     public JsonNode Json => JsonNode.Parse(Output)!;
 
+    public double Bytes => Megabytes * (1 << 20);
+
     public long this[string field] => (long)Json[field]!;
+
+    public static Timing MedianOf(List<Timing> runs) =>
+        new(
+            Bench.Median(runs.Select(run => run.Seconds)),
+            Bench.Median(runs.Select(run => run.Megabytes)),
+            runs[^1].Output
+        );
 
     public override string ToString() => $"{Seconds:0.00} s, {Megabytes:0} MB";
 }
 
-/// <summary>Runs and times commands in a scratch folder. It needs GNU time.</summary>
+/// <summary>Runs and times one build of gvc, and other tools, in a scratch folder. It needs GNU time.</summary>
 internal sealed class Bench : IDisposable
 {
     private static readonly string[] NoCheckpoints = ["--checkpoint-every", "1e6"];
 
+    // Anything but a wrong input.
+    private static readonly int[] GvcExitCodes = [0, 1, 3];
+
     private readonly Lazy<string> _gvc;
-    private readonly int _runs;
 
     /// <param name="gvc">Null builds the tool with ReadyToRun, as it is installed.</param>
-    public Bench(string? gvc, int runs, int peerRuns)
+    public Bench(string? gvc, int runs)
     {
-        (_gvc, _runs, PeerRuns) = (
-            new(() => gvc is null ? Publish("src/Cli", "gvc") : Path.GetFullPath(gvc)),
-            runs,
-            peerRuns
-        );
-        var root = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Join(root.FullName, "GlobalVars.Cluster.sln")))
-            root = root.Parent!;
-        Root = root.FullName;
+        _gvc = new Lazy<string>(() => gvc is null ? Publish("src/Cli", "gvc") : Path.GetFullPath(gvc));
+        Runs = runs;
     }
 
-    public string Root { get; }
+    public static string Root { get; } = FindRoot();
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("gvc-bench-").FullName;
 
+    public string Store => Path.Join(Folder, "jobs.db");
+
     public string Gvc => _gvc.Value;
 
-    public int PeerRuns { get; }
+    public int Runs { get; }
 
-    public static void Require(bool condition, string what)
+    public static void Require(bool condition, string otherwise)
     {
         if (!condition)
-            throw new InvalidOperationException($"The benchmark is void: {what}");
+            throw new InvalidOperationException($"The benchmark is void: {otherwise}");
     }
 
-    public static double Median(IEnumerable<double> values) =>
-        values.Order().ToList() is var sorted ? (sorted[sorted.Count / 2] + sorted[(sorted.Count - 1) / 2]) / 2 : 0;
+    public static double Median(IEnumerable<double> values)
+    {
+        var sorted = values.Order().ToList();
+        return (sorted[sorted.Count / 2] + sorted[(sorted.Count - 1) / 2]) / 2;
+    }
 
-    public string[] Example(string name, int n) => [Path.Join(Root, "examples", name + ".gvpa"), "-D", $"N={n}"];
+    public static string ExamplePath(string name) => Path.Join(Root, "examples", name + ".gvpa");
+
+    public static string[] Example(string name, int n) => [ExamplePath(name), "-D", $"N={n}"];
+
+    public static Timing Repeat(int times, Func<Timing> run) =>
+        Timing.MedianOf([.. Enumerable.Range(0, times).Select(_ => run())]);
+
+    /// <summary>
+    /// Runs two things in turns, each going first every other time. So a drift in the machine's speed does not pass for
+    /// a small difference between them.
+    /// </summary>
+    public static (List<Timing> First, List<Timing> Second) InTurns(int times, Func<Timing> first, Func<Timing> second)
+    {
+        var firsts = new List<Timing>();
+        var seconds = new List<Timing>();
+        for (var turn = 0; turn < times; turn++)
+        {
+            if (turn % 2 == 0)
+                firsts.Add(first());
+            seconds.Add(second());
+            if (turn % 2 == 1)
+                firsts.Add(first());
+        }
+
+        return (firsts, seconds);
+    }
 
     public string Write(string name, string text)
     {
-        File.WriteAllText(Path.Join(Folder, name), text);
-        return Path.Join(Folder, name);
+        var path = Path.Join(Folder, name);
+        File.WriteAllText(path, text);
+        return path;
     }
 
     public string Publish(string project, string program)
     {
         var output = Path.Join(Root, "artifacts", "benchmarks", program);
-        Once(
-            "dotnet",
-            "publish",
-            Path.Join(Root, project),
-            "-c",
-            "Release",
-            "--use-current-runtime",
-            "-p:PublishReadyToRun=true",
-            "-p:SelfContained=false",
-            "-o",
-            output
-        );
+        string[] readyToRun = ["--use-current-runtime", "-p:PublishReadyToRun=true", "-p:SelfContained=false"];
+        Once("dotnet", ["publish", Path.Join(Root, project), "-c", "Release", .. readyToRun, "-o", output]);
         return Path.Join(output, program);
     }
 
-    /// <summary>Times gvc. Unless the arguments say otherwise, it takes no checkpoint.</summary>
-    public Timing Time(params string[] args) => Repeat(_runs, () => Run(args));
+    /// <summary>The median of several <see cref="Run"/>s.</summary>
+    public Timing Time(params string[] args) => Repeat(Runs, () => Run(args));
 
-    public Timing Run(params string[] args) =>
-        Measure(
-            [0, 1, 3],
-            Gvc,
-            [
-                .. args,
-                "--json",
-                .. args[0] is "status" or "delete" || args.Contains("--checkpoint-every") ? [] : NoCheckpoints,
-            ]
-        );
-
-    public Timing Repeat(Func<Timing> run) => Repeat(_runs, run);
-
-    public static Timing Repeat(int times, Func<Timing> run) =>
-        Median([.. Enumerable.Range(0, times).Select(_ => run())]);
-
-    /// <summary>Times two commands in turns, so that a drift in the machine's speed does not pass for a small difference between them.</summary>
-    public (Timing First, Timing Second) Alternate(string[] first, string[] second)
+    /// <summary>Times gvc once. Unless the arguments say otherwise, it takes no checkpoint.</summary>
+    public Timing Run(params string[] args)
     {
-        var pairs = Enumerable.Range(0, _runs).Select(_ => (First: Run(first), Second: Run(second))).ToList();
-        return (Median([.. pairs.Select(p => p.First)]), Median([.. pairs.Select(p => p.Second)]));
+        var hasSchedule = args[0] is "status" or "delete" || args.Contains("--checkpoint-every");
+        return Measure(GvcExitCodes, Gvc, [.. args, "--json", .. hasSchedule ? [] : NoCheckpoints]);
     }
 
     public Timing Once(string tool, params string[] args) => Measure([0], tool, args);
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 
-    private static Timing Median(List<Timing> all) =>
-        new(Median(all.Select(t => t.Seconds)), Median(all.Select(t => t.Megabytes)), all[^1].Output);
+    private static string FindRoot()
+    {
+        var folder = new DirectoryInfo(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Join(folder.FullName, "GlobalVars.Cluster.sln")))
+            folder = folder.Parent!;
+
+        return folder.FullName;
+    }
 
     private Timing Measure(int[] exitCodes, string tool, string[] args)
     {
@@ -121,21 +136,21 @@ internal sealed class Bench : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        start.Environment["GVC_STORE"] = Path.Join(Folder, "jobs.db");
+        start.Environment["GVC_STORE"] = Store;
         start.Environment.Remove("GVC_CLUSTER");
+
         var clock = Stopwatch.StartNew();
         using var process = Process.Start(start)!;
-        var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
+        var errors = process.StandardError.ReadToEndAsync();
+        var output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         var seconds = clock.Elapsed.TotalSeconds;
+
         Require(
             exitCodes.Contains(process.ExitCode),
             $"{tool} {string.Join(' ', args)} failed:\n{output}{errors.Result}"
         );
-        return new Timing(
-            seconds,
-            double.Parse(File.ReadLines(usage).Last(), CultureInfo.InvariantCulture) / 1024,
-            output
-        );
+        var peakKilobytes = double.Parse(File.ReadLines(usage).Last(), CultureInfo.InvariantCulture);
+        return new Timing(seconds, peakKilobytes / 1024, output);
     }
 }

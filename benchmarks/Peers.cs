@@ -4,80 +4,73 @@ using System.Text.RegularExpressions;
 namespace GlobalVars.Benchmarks;
 
 /// <summary>gvc, Rumur and SPIN on the same graphs. The peers' compile time is not counted, and gvc's is.</summary>
-internal static class Peers
+internal sealed class Peers(Bench bench, int runs)
 {
-    public static void Run(Bench bench)
+    private static readonly string[] Optimise = ["-O3", "-march=native"];
+
+    public void Run()
     {
-        var speedUps = new List<double>();
         Console.WriteLine(
-            "| Model | States | Transitions | gvc | Rumur | SPIN | Speed-up over the faster | Memory against Rumur | Bytes a state |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|"
+            "| Model | States | Transitions | gvc | Rumur | SPIN | Speed-up over the faster "
+                + "| Memory against Rumur | Bytes a state |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|"
         );
-        foreach (var (model, n) in new[] { ("philosophers", 15), ("hanoi", 15), ("scheduler", 19), ("filter-lock", 5) })
-        {
-            var (gvc, twin) = (bench.Time(["explore", .. bench.Example(model, n)]), Twin.Of(model, n));
-            var (states, transitions, rumur, spin) = (
-                gvc["states"],
-                gvc["transitions"],
-                Rumur(bench, twin),
-                Spin(bench, twin)
-            );
-            Bench.Require(
-                (Count(rumur, @"(\d+) states, \d+ rules fired in"), Count(rumur, @"(\d+) rules fired in"))
-                    == (states, transitions),
-                $"Rumur counts otherwise:\n{rumur.Output}"
-            );
-            // SPIN prints eight digits, and counts the arrival in the initial state.
-            Bench.Require(
-                Count(spin, @"(\S+) states, stored") == states
-                    && Math.Abs(Count(spin, @"(\S+) transitions \(") - 1 - transitions) <= transitions / 1e7,
-                $"SPIN counts otherwise:\n{spin.Output}"
-            );
-            speedUps.Add(Math.Min(rumur.Seconds, spin.Seconds) / gvc.Seconds);
-            Console.WriteLine(
-                $"| {model} N={n} | {states:N0} | {transitions:N0} | {gvc} | {rumur} | {spin} | {speedUps[^1]:0.0} | {gvc.Megabytes / rumur.Megabytes:0.00} | {gvc.Megabytes * (1 << 20) / states:0} |"
-            );
-        }
+        var speedUps = Array.ConvertAll(Workloads.Standard, size => Compare(size.Model, size.N));
         Console.WriteLine($"\nGeometric mean of the speed-ups: {Math.Exp(speedUps.Average(Math.Log)):0.0}");
     }
 
-    private static long Count(Timing run, string pattern) =>
-        (long)double.Parse(Regex.Matches(run.Output, pattern)[^1].Groups[1].Value, CultureInfo.InvariantCulture);
-
-    private static Timing Rumur(Bench bench, Twin twin)
+    // The number in the last place where the pattern matches.
+    private static long Count(Timing run, string pattern)
     {
-        bench.Once(
-            "rumur",
-            "--deadlock-detection",
-            "off",
-            "--counterexample-trace",
-            "off",
-            "--colour",
-            "off",
-            "-o",
-            "m.c",
-            bench.Write("m.m", twin.Murphi())
-        );
-        bench.Once("gcc", "-O3", "-march=native", "-mcx16", "-o", "rumur", "m.c", "-lpthread");
-        return Bench.Repeat(bench.PeerRuns, () => bench.Once("./rumur"));
+        var number = Regex.Matches(run.Output, pattern)[^1].Groups[1].Value;
+        return (long)double.Parse(number, CultureInfo.InvariantCulture);
     }
 
-    private static Timing Spin(Bench bench, Twin twin)
+    // Returns the speed-up over the faster peer.
+    private double Compare(string model, int n)
     {
-        bench.Once("spin", "-a", bench.Write("m.pml", twin.Promela()));
-        bench.Once(
-            "gcc",
-            "-O3",
-            "-march=native",
-            "-DNOREDUCE",
-            "-DSAFETY",
-            "-DNOBOUNDCHECK",
-            "-DNOFAIR",
-            "-DBFS",
-            "-DMEMLIM=16000",
-            "-o",
-            "pan",
-            "pan.c"
+        var gvc = bench.Time(Workloads.Explore(model, n));
+        var states = gvc["states"];
+        var transitions = gvc["transitions"];
+        var twin = Twin.Of(model, n);
+        var rumur = Rumur(twin, states, transitions);
+        var spin = Spin(twin, states, transitions);
+
+        var speedUp = Math.Min(rumur.Seconds, spin.Seconds) / gvc.Seconds;
+        Console.WriteLine(
+            $"| {model} N={n} | {states:N0} | {transitions:N0} | {gvc} | {rumur} | {spin} | {speedUp:0.0} "
+                + $"| {gvc.Megabytes / rumur.Megabytes:0.00} | {gvc.Bytes / states:0} |"
         );
-        return Bench.Repeat(bench.PeerRuns, () => bench.Once("./pan", "-E", "-w25", "-m40000"));
+        return speedUp;
+    }
+
+    private Timing Rumur(Twin twin, long states, long transitions)
+    {
+        string[] countOnly = ["--deadlock-detection", "off", "--counterexample-trace", "off", "--colour", "off"];
+        bench.Once("rumur", [.. countOnly, "-o", "m.c", bench.Write("m.m", twin.Murphi())]);
+        bench.Once("gcc", [.. Optimise, "-mcx16", "-o", "rumur", "m.c", "-lpthread"]);
+        var run = Bench.Repeat(runs, () => bench.Once("./rumur"));
+
+        var theirStates = Count(run, @"(\d+) states, \d+ rules fired in");
+        var theirTransitions = Count(run, @"(\d+) rules fired in");
+        Bench.Require(
+            theirStates == states && theirTransitions == transitions,
+            $"Rumur counts otherwise:\n{run.Output}"
+        );
+        return run;
+    }
+
+    private Timing Spin(Twin twin, long states, long transitions)
+    {
+        string[] countOnly = ["-DNOREDUCE", "-DSAFETY", "-DNOBOUNDCHECK", "-DNOFAIR", "-DBFS", "-DMEMLIM=16000"];
+        bench.Once("spin", "-a", bench.Write("m.pml", twin.Promela()));
+        bench.Once("gcc", [.. Optimise, .. countOnly, "-o", "pan", "pan.c"]);
+        var run = Bench.Repeat(runs, () => bench.Once("./pan", "-E", "-w25", "-m40000"));
+
+        // SPIN prints eight digits, and counts the arrival in the initial state.
+        var theirStates = Count(run, @"(\S+) states, stored");
+        var theirTransitions = Count(run, @"(\S+) transitions \(") - 1;
+        var agrees = theirStates == states && Math.Abs(theirTransitions - transitions) <= transitions / 1e7;
+        Bench.Require(agrees, $"SPIN counts otherwise:\n{run.Output}");
+        return run;
     }
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using Akka.Actor;
 using GlobalVars.Benchmarks;
 
+// What the start-up suite compares gvc with.
 if (args is ["empty-actor-system"])
 {
     ActorSystem.Create(
@@ -11,9 +12,21 @@ if (args is ["empty-actor-system"])
     return 0;
 }
 
+string? Option(string name) =>
+    args.FirstOrDefault(arg => arg.StartsWith(name + "=", StringComparison.Ordinal))?[(name.Length + 1)..];
+int Runs(string option) => Option(option) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : 3;
+
+using var bench = new Bench(Option("--gvc"), Runs("--runs"));
+if (Option("--baseline") is { } otherBuild)
+{
+    using var baseline = new Bench(otherBuild, bench.Runs);
+    new BaselineSuite(bench, baseline, Option("--only")?.Split(',') ?? []).Run();
+    return 0;
+}
+
 var suites = new Dictionary<string, Action<Bench>>
 {
-    ["peers"] = Peers.Run,
+    ["peers"] = _ => new Peers(bench, Runs("--peer-runs")).Run(),
     ["analysis"] = Suites.Analysis,
     ["narrow"] = Suites.Narrow,
     ["encodings"] = Suites.Encodings,
@@ -21,24 +34,22 @@ var suites = new Dictionary<string, Action<Bench>>
     ["cluster"] = ClusterSuite.Run,
     ["checkpoints"] = Suites.Checkpoints,
     ["scale"] = Suites.Scale,
-    ["inputs"] = InputSuite.Run,
+    ["inputs"] = Suites.Inputs,
 };
-string? Option(string name) =>
-    args.FirstOrDefault(a => a.StartsWith(name + "=", StringComparison.Ordinal))?[(name.Length + 1)..];
-int Count(string name, int usual) => Option(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : usual;
 
-var chosen = args.Where(a => !a.Contains('=', StringComparison.Ordinal)).ToList();
+var chosen = args.Where(arg => !arg.Contains('=', StringComparison.Ordinal)).ToList();
 if (!chosen.TrueForAll(suites.ContainsKey))
 {
-    Console.Error.WriteLine(
-        $"usage: dotnet run --project benchmarks -c Release -- [--runs=3] [--peer-runs=3] [--gvc=PATH] [{string.Join(" | ", suites.Keys)}]..."
-    );
+    const string Usage = "dotnet run --project benchmarks -c Release -- [--runs=3] [--gvc=PATH]";
+    Console.Error.WriteLine($"usage: {Usage} [--peer-runs=3] [{string.Join(" | ", suites.Keys)}]...");
+    Console.Error.WriteLine($"   or: {Usage} --baseline=PATH [--only=TEXT,...]");
     return 2;
 }
-using var bench = new Bench(Option("--gvc"), Count("--runs", 3), Count("--peer-runs", 3));
+
 foreach (var name in chosen.Count > 0 ? chosen : [.. suites.Keys])
 {
     Console.WriteLine($"\n## {name}");
     suites[name](bench);
 }
+
 return 0;

@@ -1,108 +1,143 @@
+using System.Text;
+
 namespace GlobalVars.Benchmarks;
 
-/// <summary>A benchmark model as guarded commands on arrays: the same state graph, written for SPIN's and Rumur's best speed.</summary>
-/// <param name="Arrays">Every cell starts at 0.</param>
-/// <param name="Rules">In C syntax.</param>
-internal sealed record Twin(
-    (string Name, int Length, int Largest)[] Arrays,
-    List<(string Guard, string[] Writes)> Rules
-)
+/// <summary>An array whose cells run from 0 to <paramref name="Largest"/>, and start at 0.</summary>
+internal sealed record TwinArray(string Name, int Length, int Largest);
+
+/// <summary>A guarded command, in C syntax.</summary>
+internal sealed record TwinRule(string Guard, params string[] Writes);
+
+/// <summary>
+/// A benchmark model as guarded commands on arrays: the same state graph, written for SPIN's and Rumur's best speed.
+/// </summary>
+internal sealed record Twin(TwinArray[] Arrays, List<TwinRule> Rules)
 {
-    public static Twin Of(string model, int n) =>
-        model switch
-        {
-            "philosophers" => new(
-                [("h", n, 3)],
-                [
-                    .. Enumerable
-                        .Range(0, n)
-                        .SelectMany(i => Philosopher($"h[{i}]", $"h[{(i + n - 1) % n}]", $"h[{(i + 1) % n}]")),
-                ]
-            ),
-            "hanoi" => new(
-                [("o", n, 2)],
-                [.. Enumerable.Range(0, n).SelectMany(disk => Enumerable.Range(0, 3).Select(peg => Move(disk, peg)))]
-            ),
-            "scheduler" => new([("c", n, 4)], [.. Enumerable.Range(0, n).SelectMany(i => Cycler(i, (i + 1) % n))]),
-            _ => new(
-                [("c", n, ((n - 1) * (n + 1)) + 2), ("l", n, n - 1), ("v", n - 1, n - 1)],
-                [.. Enumerable.Range(0, n).SelectMany(i => Contender(i, n))]
-            ),
-        };
-
-    public string Promela() =>
-        string.Join(
-            '\n',
-            [
-                .. Arrays.Select(a => $"byte {a.Name}[{a.Length}];"),
-                "active proctype all() {",
-                "end: do",
-                .. Rules.Select(r => $"  :: d_step {{ {r.Guard} -> {string.Join("; ", r.Writes)} }}"),
-                "  od",
-                "}",
-            ]
-        );
-
-    public string Murphi() =>
-        string.Join(
-            '\n',
-            [
-                .. Arrays.Select(a => $"var {a.Name}: array[0..{a.Length - 1}] of 0..{a.Largest};"),
-                $"startstate begin {string.Join(' ', Arrays.Select(a => $"for i: 0..{a.Length - 1} do {a.Name}[i] := 0; end;"))} end;",
-                .. Rules.Select(r =>
-                    $"rule {Single(r.Guard)} ==> begin {string.Join("; ", r.Writes).Replace("=", ":=", StringComparison.Ordinal)}; end;"
-                ),
-            ]
-        );
-
-    private static string Single(string guard) =>
-        "=&|".Aggregate(guard, (text, c) => text.Replace($"{c}{c}", $"{c}", StringComparison.Ordinal));
-
-    private static IEnumerable<(string, string[])> Philosopher(string me, string before, string after)
+    public static Twin Of(string model, int n)
     {
-        var (left, right) = ($" && {before} < 2", $" && ({after} == 0 || {after} == 2)");
-        return new[] { (left, 0, 1), (left, 2, 3), (right, 0, 2), (right, 1, 3), ("", 3, 0) }.Select(r =>
-            ($"{me} == {r.Item2}{r.Item1}", new[] { $"{me} = {r.Item3}" })
+        List<TwinRule> ForEach(Func<int, int, IEnumerable<TwinRule>> rulesOf) =>
+            [.. Enumerable.Range(0, n).SelectMany(i => rulesOf(i, n))];
+
+        var lastPlaceInLock = ((n - 1) * (n + 1)) + 2;
+        return model switch
+        {
+            "philosophers" => new([new("h", n, 3)], ForEach(Philosopher)),
+            "hanoi" => new([new("o", n, 2)], ForEach((disk, _) => Moves(disk))),
+            "scheduler" => new([new("c", n, 4)], ForEach(Cycler)),
+            "filter-lock" => new(
+                [new("c", n, lastPlaceInLock), new("l", n, n - 1), new("v", n - 1, n - 1)],
+                ForEach(Contender)
+            ),
+            _ => throw new ArgumentException($"There is no twin of {model}.", nameof(model)),
+        };
+    }
+
+    public string Promela()
+    {
+        var variables = Arrays.Select(array => $"byte {array.Name}[{array.Length}];");
+        var options = Rules.Select(rule => $"  :: d_step {{ {rule.Guard} -> {string.Join("; ", rule.Writes)} }}");
+        return string.Join('\n', [.. variables, "active proctype all() {", "end: do", .. options, "  od", "}"]);
+    }
+
+    public string Murphi()
+    {
+        var variables = Arrays.Select(array =>
+            $"var {array.Name}: array[0..{array.Length - 1}] of 0..{array.Largest};"
+        );
+        var zeroing = Arrays.Select(array => $"for i: 0..{array.Length - 1} do {array.Name}[i] := 0; end;");
+        return string.Join(
+            '\n',
+            [.. variables, $"startstate begin {string.Join(' ', zeroing)} end;", .. Rules.Select(InMurphi)]
         );
     }
 
-    private static (string, string[]) Move(int disk, int peg) =>
-        (
-            $"o[{disk}] != {peg}"
-                + string.Concat(Enumerable.Range(0, disk).Select(e => $" && o[{e}] != o[{disk}] && o[{e}] != {peg}")),
-            [$"o[{disk}] = {peg}"]
-        );
-
-    // The places are idle, ready, both due, finish due and give due. Cycler 0 starts ready, so its first two are swapped.
-    private static IEnumerable<(string, string[])> Cycler(int i, int next)
+    private static string InMurphi(TwinRule rule)
     {
-        static string At(int k, string op, int place) => $"c[{k}] {op} {(k == 0 && place < 2 ? 1 - place : place)}";
+        var guard = new StringBuilder(rule.Guard).Replace("==", "=").Replace("&&", "&").Replace("||", "|");
+        var writes = string.Join("; ", rule.Writes).Replace("=", ":=", StringComparison.Ordinal);
+        return $"rule {guard} ==> begin {writes}; end;";
+    }
+
+    // h is what a philosopher holds: nothing, the left fork, the right one, or both.
+    private static TwinRule[] Philosopher(int i, int n)
+    {
+        var before = $"h[{(i + n - 1) % n}]";
+        var after = $"h[{(i + 1) % n}]";
+        var leftIsFree = $" && {before} < 2";
+        var rightIsFree = $" && ({after} == 0 || {after} == 2)";
+        TwinRule Step(int from, int to, string condition = "") => new($"h[{i}] == {from}{condition}", $"h[{i}] = {to}");
+
         return
         [
-            .. new[] { (1, 2), (2, 4), (3, 0) }.Select(r => (At(i, "==", r.Item1), new[] { At(i, "=", r.Item2) })),
-            .. new[] { (2, 3), (4, 0) }.Select(r =>
-                ($"{At(i, "==", r.Item1)} && {At(next, "==", 0)}", new[] { At(i, "=", r.Item2), At(next, "=", 1) })
-            ),
+            Step(0, 1, leftIsFree),
+            Step(2, 3, leftIsFree),
+            Step(0, 2, rightIsFree),
+            Step(1, 3, rightIsFree),
+            Step(3, 0),
         ];
     }
 
-    private static IEnumerable<(string, string[])> Contender(int i, int n)
+    // o is the peg that a disk is on.
+    private static IEnumerable<TwinRule> Moves(int disk)
     {
-        var steps = new List<(string Guard, string[] Writes)>();
+        foreach (var peg in Enumerable.Range(0, 3))
+        {
+            var smallerAreAway = Enumerable
+                .Range(0, disk)
+                .Select(smaller => $" && o[{smaller}] != o[{disk}] && o[{smaller}] != {peg}");
+            yield return new TwinRule($"o[{disk}] != {peg}{string.Concat(smallerAreAway)}", $"o[{disk}] = {peg}");
+        }
+    }
+
+    private static TwinRule[] Cycler(int i, int n)
+    {
+        const int Idle = 0,
+            Ready = 1,
+            BothDue = 2,
+            FinishDue = 3,
+            GiveDue = 4;
+
+        // Cycler 0 starts ready, so its first two places are swapped.
+        static int Code(int cycler, int place) => cycler == 0 && place <= Ready ? Ready - place : place;
+        static string IsAt(int cycler, int place) => $"c[{cycler}] == {Code(cycler, place)}";
+        static string GoTo(int cycler, int place) => $"c[{cycler}] = {Code(cycler, place)}";
+
+        var next = (i + 1) % n;
+        TwinRule Alone(int from, int to) => new(IsAt(i, from), GoTo(i, to));
+        TwinRule Give(int from, int to) =>
+            new($"{IsAt(i, from)} && {IsAt(next, Idle)}", GoTo(i, to), GoTo(next, Ready));
+
+        return
+        [
+            Alone(Ready, BothDue),
+            Alone(BothDue, GiveDue),
+            Alone(FinishDue, Idle),
+            Give(BothDue, FinishDue),
+            Give(GiveDue, Idle),
+        ];
+    }
+
+    // c is a contender's place in its loop, l its level, and v the victim of a level.
+    private static IEnumerable<TwinRule> Contender(int i, int n)
+    {
+        // Their guards are still without the place.
+        var steps = new List<TwinRule>();
         for (var level = 1; level < n; level++)
         {
-            steps.AddRange([("", [$"l[{i}] = {level}"]), ("", [$"v[{level - 1}] = {i}"])]);
-            steps.AddRange(
-                Enumerable
-                    .Range(0, n)
-                    .Where(k => k != i)
-                    .Select(k => ($" && (l[{k}] < {level} || v[{level - 1}] != {i})", Array.Empty<string>()))
-            );
+            steps.Add(new TwinRule("", $"l[{i}] = {level}"));
+            steps.Add(new TwinRule("", $"v[{level - 1}] = {i}"));
+            foreach (var other in Enumerable.Range(0, n).Where(other => other != i))
+                steps.Add(new TwinRule($" && (l[{other}] < {level} || v[{level - 1}] != {i})"));
         }
-        steps.AddRange([("", []), ("", []), ("", [$"l[{i}] = 0"])]);
+
+        // Enter, leave, and give up the level.
+        steps.AddRange([new TwinRule(""), new TwinRule(""), new TwinRule("", $"l[{i}] = 0")]);
         return steps.Select(
             (step, place) =>
-                ($"c[{i}] == {place}{step.Guard}", (string[])[$"c[{i}] = {(place + 1) % steps.Count}", .. step.Writes])
+                new TwinRule(
+                    $"c[{i}] == {place}{step.Guard}",
+                    [$"c[{i}] = {(place + 1) % steps.Count}", .. step.Writes]
+                )
         );
     }
 }
