@@ -1,86 +1,73 @@
-using GlobalVars.Calculus.Storage;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Journals;
+using GlobalVars.Worker.Analyses;
+using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
-using GlobalVars.Worker.Exploration;
-using GlobalVars.Worker.Fixpoints;
+using GlobalVars.Worker.Edges;
 using GlobalVars.Worker.Memory;
-using GlobalVars.Worker.Refinement;
-using GlobalVars.Worker.Rounds;
+using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker;
 
-/// <summary>One partition of a job, free of Akka: it owns the kernels and their memory, and turns commands into rounds.</summary>
+/// <summary>
+/// One partition of a job, free of Akka. It owns the graph, the analyses and their memory, and turns commands into
+/// rounds.
+/// </summary>
 internal sealed class Shard
 {
-    private readonly JobProgram _program;
-    private readonly StartShard _identity;
-    private readonly Func<EventStore> _store;
-    private readonly MemoryBudget _budget;
     private readonly Arena _arena;
-    private readonly Arena _edgeArena;
-    private readonly Dictionary<int, LoadedEdges> _inputs = [];
-    private Graph? _graph;
-    private ShardCheckpoints? _checkpoints;
-    private Scout? _scout;
-    private Exporter? _exporter;
-    private InEdges? _edges;
-    private Round _current = new Answer();
-    private (long Round, Mark Mark) _atBegin;
+    private readonly Lazy<Kernels> _kernels;
+    private Round _current = Round.Done;
 
-    public Shard(JobProgram program, StartShard identity, MemoryBudget jobBudget, Func<EventStore> store)
+    public Shard(
+        JobProgram program,
+        StartShard identity,
+        MemoryBudget jobBudget,
+        Func<EventStore> store,
+        IReadOnlyList<AnalysisFactory> analyses
+    )
     {
-        (_program, _identity, _store) = (program, identity, store);
-        _budget = new MemoryBudget(long.MaxValue, "", jobBudget);
-        _arena = new Arena(_budget);
-        _edgeArena = _arena.NewChild();
+        _arena = new Arena(jobBudget.NewShare());
+        Outbox = new Outbox(_arena, identity.Shards);
+
+        // Made by the first round, so that running out of memory fails that round like any other.
+        _kernels = new Lazy<Kernels>(
+            () => new Kernels(program, identity, _arena, store, analyses),
+            LazyThreadSafetyMode.None
+        );
     }
 
-    public long States => _graph?.Table.Count ?? 0;
+    public Outbox Outbox { get; }
 
-    public long Memory => _budget.Used;
+    public long States => _kernels.IsValueCreated ? _kernels.Value.Graph.States.Count : 0;
 
-    // Kernels are made by the first round that needs them, so that running out of memory fails that round like any other.
-    private Graph Graph =>
-        _graph ??= new Graph(
-            _arena,
-            _program.Shape,
-            _program.NewSpace(side => _inputs[side] = new LoadedEdges(_arena, _program.Sides[side].Shape)),
-            _identity.Shard,
-            _identity.Shards
-        );
+    public long Memory => _arena.Budget.Used;
 
-    private Solver Solver => field ??= new Solver(_arena, Graph, _program);
-
-    private Refiner Refiner => field ??= new Refiner(_arena, Graph, _program);
-
-    private ShardCheckpoints Checkpoints =>
-        _checkpoints ??= new ShardCheckpoints(_store(), _identity.Attempt.Job, Graph, () =>
-            _program.Equations is null ? Refiner.Partition : Solver.Solution
-        );
-
+    /// <exception cref="InvalidOperationException">No analysis of this job knows the command.</exception>
     public Round Begin(long round, Command command)
     {
-        switch (command)
-        {
-            case Save save:
-                return Checkpoints.Begin(save);
-            case PollSave:
-                return Checkpoints.Poll();
-            case Rewind rewind:
-                Checkpoints.RewindTo(_atBegin.Round == rewind.Round ? _atBegin.Mark : Mark.Of(Graph));
-                return new Answer();
-            default:
-                _atBegin = (round, Mark.Of(Graph));
-                return _current = Start(command);
-        }
+        var kernels = _kernels.Value;
+        if (kernels.Checkpoints.BeginAside(command) is { } aside)
+            return aside;
+
+        kernels.Checkpoints.BeforeRound(round);
+        if (command is not Continue)
+            _current = kernels.Begin(command);
+
+        return _current;
     }
 
     /// <summary>Frees the memory, as soon as no checkpoint reads it any more.</summary>
     public void Release()
     {
-        _checkpoints?.Abandon();
-        (_checkpoints?.Saving ?? Task.CompletedTask).ContinueWith(
+        var checkpoints = _kernels.IsValueCreated ? _kernels.Value.Checkpoints : null;
+        checkpoints?.Abandon();
+
+        var saving = checkpoints?.Saving ?? Task.CompletedTask;
+        saving.ContinueWith(
             _ => _arena.Free(),
             CancellationToken.None,
             TaskContinuationOptions.ExecuteSynchronously,
@@ -88,30 +75,62 @@ internal sealed class Shard
         );
     }
 
-    private Round Start(Command command) =>
-        command switch
-        {
-            Carry => _current,
-            Restore restore => Checkpoints.Begin(restore),
-            LoadEdges load => Answer.After(() => _inputs[load.Side].Load(load.Edges.Span)),
-            Seed seed => Answer.After(() => Graph.Seed(seed.States)),
-            Expand expand => new ExpandRound(Graph, expand.Level),
-            Gather gather => (_scout ??= new Scout(_arena, Graph)).Begin(gather),
-            RunAhead run => _scout!.Begin(run),
-            FindFault find => new LevelSearch(Graph, find.Level, null),
-            FindPredecessor find => new LevelSearch(Graph, find.Level, find.Target),
-            Export export => (_exporter ??= new Exporter(Graph)).Begin(export),
-            ListStates list => new Answer(list.WithWords ? Exporter.ListStates(Graph) : null),
-            Link link => (_edges = new InEdges(_edgeArena, Graph, _program.Labels, link)).Collect(),
-            SealLinks => _edges!.Seal(),
-            Forget => Answer.After(FreeSolution),
-            _ => _program.Equations is null ? Refiner.Begin(command, _edges) : Solver.Begin(command, _edges),
-        };
-
-    private void FreeSolution()
+    /// <summary>All that takes memory.</summary>
+    private sealed class Kernels
     {
-        _edges = null;
-        _edgeArena.Free();
-        Solver.Forget();
+        private readonly Dictionary<int, AutSpace> _autInputsBySide = [];
+        private readonly Links _links;
+        private readonly List<IAnalysis> _analyses;
+
+        public Kernels(
+            JobProgram program,
+            StartShard identity,
+            Arena arena,
+            Func<EventStore> store,
+            IReadOnlyList<AnalysisFactory> analyses
+        )
+        {
+            var space = program.NewSpace(side =>
+                _autInputsBySide[side] = new AutSpace(arena, program.Sides[side].Shape)
+            );
+            Graph = new Graph(arena, program.Shape, space, identity.Shard, new Sharding(identity.Shards));
+            _links = new Links(arena, Graph, program.Labels);
+
+            var context = new ShardContext(program, arena, Graph, _links);
+            _analyses = [.. analyses.Select(create => create(context)).OfType<IAnalysis>()];
+            Checkpoints = new ShardCheckpoints(store, identity.Attempt.Job, Graph, Snapshots);
+        }
+
+        public Graph Graph { get; }
+
+        public ShardCheckpoints Checkpoints { get; }
+
+        public Round Begin(Command command)
+        {
+            foreach (var analysis in _analyses)
+            {
+                if (analysis.Begin(command) is { } round)
+                    return round;
+            }
+
+            return command switch
+            {
+                ReportSize => Round.Done,
+                Restore restore => Checkpoints.Begin(restore),
+                LoadEdges load => Load(load),
+                _ => _links.Begin(command) ?? throw Unknown(command),
+            };
+        }
+
+        private static InvalidOperationException Unknown(Command command) =>
+            new($"No analysis of this job knows the command {command.GetType().Name}.");
+
+        private Round Load(LoadEdges command)
+        {
+            _autInputsBySide[command.Side].Load(command.Edges.Span);
+            return Round.Done;
+        }
+
+        private List<ISnapshot> Snapshots() => [.. _analyses.Select(analysis => analysis.Snapshot).OfType<ISnapshot>()];
     }
 }

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using GlobalVars.Calculus;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Tests;
 
@@ -14,9 +14,12 @@ public sealed partial class ProjectTests : IDisposable
 
     [Theory]
     [InlineData("Shared/Calculus", "")]
-    [InlineData("Shared/Protocol", "GlobalVars.Calculus")]
-    [InlineData("Worker", "GlobalVars.Protocol")]
-    [InlineData("Coordinator", "GlobalVars.Protocol")]
+    [InlineData("Shared/Compiler", "GlobalVars.Calculus")]
+    [InlineData("Shared/Protocol", "GlobalVars.Compiler")]
+    [InlineData("Shared/Store", "GlobalVars.Protocol")]
+    [InlineData("Shared/Cluster", "GlobalVars.Store")]
+    [InlineData("Worker", "GlobalVars.Clustering")]
+    [InlineData("Coordinator", "GlobalVars.Clustering")]
     [InlineData("Cli", "GlobalVars.Coordinator GlobalVars.Worker")]
     public void References_run_one_way(string folder, string references)
     {
@@ -85,7 +88,8 @@ public sealed partial class ProjectTests : IDisposable
         );
     }
 
-    // A gvpa block whose first line is a comment with a file's name is that file. A console block is commands with their output.
+    // A gvpa block whose first line is a comment with a file's name is that file. A console block is commands with
+    // their output.
     [Theory]
     [InlineData("README.md")]
     [InlineData("docs/tutorial.md")]

@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace GlobalVars.Cli.Commands;
 
-/// <summary>The options that several commands share. Values are read as text, so that the messages about them are ours.</summary>
+/// <summary>
+/// The options that several commands share. Values are read as text, so that the messages about them are ours.
+/// </summary>
 internal static class Flags
 {
     public static readonly Option<bool> Json = new("--json")
@@ -20,7 +22,8 @@ internal static class Flags
     public static readonly Option<string> MaxMemory = One(
         "--max-memory",
         "SIZE",
-        "Stop as incomplete past this much memory in a process, such as 8G. Default: three quarters of what is free."
+        "Stop as incomplete past this much memory in a process, such as 8G. "
+            + "Default: three quarters of what is free."
     );
     public static readonly Option<string> CheckpointEvery = One(
         "--checkpoint-every",
@@ -30,12 +33,14 @@ internal static class Flags
     public static readonly Option<string> Store = One(
         "--store",
         "PATH|URL",
-        "The checkpoint database: an SQLite file or postgres://... (GVC_STORE). Default: a file in your data folder."
+        "The checkpoint database: an SQLite file or postgres://... (GVC_STORE). "
+            + "Default: a file in your data folder."
     );
     public static readonly Option<string> Cluster = One(
         "--cluster",
         "URL",
-        "Use the cluster with this HTTP address, or the first of several that answers (GVC_CLUSTER; token in GVC_TOKEN)."
+        "Use the cluster with this HTTP address, or the first of several that answers "
+            + "(GVC_CLUSTER; token in GVC_TOKEN)."
     );
     public static readonly Option<bool> Detach = new("--detach")
     {
@@ -46,6 +51,8 @@ internal static class Flags
         "FILE",
         "The PEM certificate of the cluster's authority (GVC_TLS_CA)."
     );
+    public static readonly Option<string> TlsCert = One("--tls-cert", "FILE", "This node's PEM certificate.");
+    public static readonly Option<string> TlsKey = One("--tls-key", "FILE", "Its PEM private key.");
     public static readonly Option<string> Token = One(
         "--token",
         "TOKEN",
@@ -55,8 +62,10 @@ internal static class Flags
     /// <summary>Those whose variable holds for every command, and not only for nodes.</summary>
     public static readonly Option[] Ambient = [Store, Cluster, TlsCa, Token];
 
+    /// <summary>Of every command that works with jobs.</summary>
     public static Option[] Where => [Store, Cluster, TlsCa, Json];
 
+    /// <summary>Of every command that runs one.</summary>
     public static Option[] Running => [MaxStates, MaxMemory, CheckpointEvery, Detach, .. Where];
 
     public static Option<string> One(string name, string value, string description) =>

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Cli.Commands;
 
@@ -14,69 +15,73 @@ internal static class ManageCommands
         Description = "Wait until the job stops, and give its result and exit code.",
     };
 
-    public static IEnumerable<Verb> All() =>
+    public static Verb[] All() =>
         [
-            new(
-                "jobs",
-                "List the stored jobs.",
-                With(async (_, jobs, print) => print.Print(await jobs.ListAsync())),
-                ["jobs", "jobs --cluster http://127.0.0.1:7400"],
-                Flags.Where
-            ),
-            new(
-                "status",
-                "Show how far a job is.",
-                With(
-                    async (run, jobs, print) =>
-                        run.Parsed.GetValue(Wait)
-                            ? JobCommands.Finish(run, jobs, await jobs.WaitAsync(Name(run), run.Out))
-                            : print.Print(await jobs.StatusAsync(Name(run)))
-                ),
-                ["status big", "status big --wait --cluster http://127.0.0.1:7400"],
-                [Job, Wait, Flags.Out, .. Flags.Where]
-            ),
+            new("jobs", "List the stored jobs.", Flags.Where)
+            {
+                Run = WithJobs(ListAsync),
+                Examples = ["jobs", "jobs --cluster http://127.0.0.1:7400"],
+            },
+            new("status", "Show how far a job is.", [Job, Wait, Flags.Out, .. Flags.Where])
+            {
+                Run = WithJobs(StatusAsync),
+                Examples = ["status big", "status big --wait --cluster http://127.0.0.1:7400"],
+            },
             new(
                 "resume",
                 "Go on with a job from its last checkpoint, or show the result of a finished one.",
-                With(
-                    async (run, jobs, _) =>
-                        JobCommands.Finish(
-                            run,
-                            jobs,
-                            await jobs.ResumeAsync(Name(run), run.Limits, run.Out, run.Parsed.GetValue(Flags.Detach))
-                        )
-                ),
-                ["resume big", "resume big --max-memory 32G"],
                 [Job, Flags.Out, .. Flags.Running]
-            ),
-            new(
-                "cancel",
-                "Stop a job after a checkpoint. It can be resumed.",
-                With(async (run, jobs, print) => print.Print(await jobs.CancelAsync(Name(run)))),
-                ["cancel big"],
-                [Job, .. Flags.Where]
-            ),
-            new(
-                "delete",
-                "Remove a job with its checkpoints and result.",
-                With(
-                    async (run, jobs, print) =>
-                    {
-                        await jobs.DeleteAsync(Name(run));
-                        return print.Print(new JobView(Name(run), JobStatus.Deleted));
-                    }
-                ),
-                ["delete big"],
-                [Job, .. Flags.Where]
-            ),
+            )
+            {
+                Run = WithJobs(ResumeAsync),
+                Examples = ["resume big", "resume big --max-memory 32G"],
+            },
+            new("cancel", "Stop a job after a checkpoint. It can be resumed.", [Job, .. Flags.Where])
+            {
+                Run = WithJobs(CancelAsync),
+                Examples = ["cancel big"],
+            },
+            new("delete", "Remove a job with its checkpoints and result.", [Job, .. Flags.Where])
+            {
+                Run = WithJobs(DeleteAsync),
+                Examples = ["delete big"],
+            },
         ];
+
+    private static async Task<int> ListAsync(Invocation run, IJobs jobs) => Printer(run).Print(await jobs.ListAsync());
+
+    private static async Task<int> StatusAsync(Invocation run, IJobs jobs)
+    {
+        if (!run.Parsed.GetValue(Wait))
+            return Printer(run).Print(await jobs.StatusAsync(Name(run)));
+
+        var result = await jobs.WaitAsync(Name(run), run.Out);
+        return JobCommands.Finish(run, jobs, result);
+    }
+
+    private static async Task<int> ResumeAsync(Invocation run, IJobs jobs)
+    {
+        var result = await jobs.ResumeAsync(Name(run), run.Limits, run.Out, run.Attendance);
+        return JobCommands.Finish(run, jobs, result);
+    }
+
+    private static async Task<int> CancelAsync(Invocation run, IJobs jobs) =>
+        Printer(run).Print(await jobs.CancelAsync(Name(run)));
+
+    private static async Task<int> DeleteAsync(Invocation run, IJobs jobs)
+    {
+        await jobs.DeleteAsync(Name(run));
+        return Printer(run).Print(new JobView(Name(run), JobStatus.Deleted));
+    }
 
     private static string Name(Invocation run) => run.Parsed.GetRequiredValue(Job);
 
-    private static Func<Invocation, Task<int>> With(Func<Invocation, IJobs, StatusPrinter, Task<int>> act) =>
+    private static StatusPrinter Printer(Invocation run) => new(run.Streams.Out, run.Style);
+
+    private static Func<Invocation, Task<int>> WithJobs(Func<Invocation, IJobs, Task<int>> act) =>
         async run =>
         {
-            await using var jobs = run.Jobs();
-            return await act(run, jobs, new StatusPrinter(run.Streams.Out, run.Json));
+            await using var jobs = JobSource.Open(run);
+            return await act(run, jobs);
         };
 }

@@ -1,22 +1,27 @@
 using System.CommandLine;
-using System.Security.Cryptography.X509Certificates;
+using System.Net;
 using GlobalVars.Calculus;
 using GlobalVars.Cli.Hosting;
+using GlobalVars.Clustering.Nodes;
 using GlobalVars.Coordinator.Http;
-using GlobalVars.Protocol.Hosting;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
+using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Cli.Commands;
 
 /// <summary>The commands that run until they are stopped. Each option has a <c>GVC_*</c> variable.</summary>
 internal static class NodeCommands
 {
-    private const string Variables = " Every option can be given as a variable, such as GVC_MAX_JOBS for --max-jobs.";
+    private const string DefaultHttp = "127.0.0.1:7400";
+    private const string DefaultCoordinator = "127.0.0.1:7401";
+    private const string AnyLoopbackPort = "127.0.0.1:0";
+    private const int DefaultJobs = 4;
 
     private static readonly Option<string> Listen = Flags.One(
         "--listen",
         "HOST:PORT",
-        "The address for other nodes. Default: 127.0.0.1:7401 for a coordinator, and a free loopback port for a worker."
+        $"The address for other nodes. Default: {DefaultCoordinator} for a coordinator, "
+            + "and a free loopback port for a worker."
     );
     private static readonly Option<string> Advertise = Flags.One(
         "--advertise",
@@ -31,146 +36,160 @@ internal static class NodeCommands
     private static readonly Option<string> Http = Flags.One(
         "--http",
         "HOST:PORT",
-        "The address of the API and the dashboard. Default: 127.0.0.1:7400."
+        $"The address of the API and the dashboard. Default: {DefaultHttp}."
     );
     private static readonly Option<string> MaxJobs = Flags.One(
         "--max-jobs",
         "N",
-        "How many jobs run at once; the others queue. Default: 4."
+        $"How many jobs run at once; the others queue. Default: {DefaultJobs}."
     );
-    private static readonly Option<string> TlsCert = Flags.One("--tls-cert", "FILE", "This node's PEM certificate.");
-    private static readonly Option<string> TlsKey = Flags.One("--tls-key", "FILE", "Its PEM private key.");
     private static readonly Option<bool> Insecure = new("--insecure")
     {
         Description = "Allow an address beyond loopback without TLS or a token.",
     };
-    private static readonly Option<string> LogFormat = Flags.One(
+    private static readonly Option<string> Format = Flags.One(
         "--log-format",
         "text|json",
         "The format of the log on standard error. Default: text."
     );
     private static readonly Option<bool> Verbose = new("--verbose") { Description = "Log details, Akka's among them." };
 
-    private static Option[] Shared => [Flags.Store, TlsCert, TlsKey, Insecure, LogFormat, Verbose];
+    private static Option[] Shared => [Flags.Store, Flags.TlsCert, Flags.TlsKey, Insecure, Format, Verbose];
 
-    public static bool IsNode(Command command) => command.Options.Contains(Insecure);
+    public static Verb[] All() => [Serve(), Coordinator(), Worker()];
 
-    public static IEnumerable<Verb> All() =>
-        [
-            new(
-                "serve",
-                "Run the API and the dashboard, with the jobs in this one process." + Variables,
-                run => Host(run).ServeAsync(HttpSettings(run), Jobs(run), run.Limits.MaxMemory),
-                ["serve", "serve --http 127.0.0.1:8080"],
-                [Http, MaxJobs, Flags.MaxMemory, Flags.Token, .. Shared]
-            ),
-            new(
-                "coordinator",
-                "Run a cluster node that manages jobs and serves the API and the dashboard." + Variables,
-                run =>
-                    Host(run).CoordinateAsync(NodeSettings(run, Roles.Coordinator, 7401), HttpSettings(run), Jobs(run)),
-                ["coordinator --listen 127.0.0.1:7401 --http 127.0.0.1:7400 --store postgres://gvc@127.0.0.1/gvc"],
-                [Listen, Http, Seed, Advertise, MaxJobs, Flags.Token, Flags.TlsCa, .. Shared]
-            ),
-            new(
-                "worker",
-                "Run a cluster node that holds shards."
-                    + Variables.Replace(
-                        "MAX_JOBS for --max-jobs",
-                        "MAX_MEMORY for --max-memory",
-                        StringComparison.Ordinal
-                    ),
-                run => Host(run).WorkAsync(NodeSettings(run, Roles.Worker, 0), run.Limits.MaxMemory),
-                ["worker --listen 127.0.0.1:7411 --seed 127.0.0.1:7401 --store postgres://gvc@127.0.0.1/gvc"],
-                [Listen, Seed, Advertise, Flags.MaxMemory, Flags.TlsCa, .. Shared]
-            ),
-        ];
-
-    private static NodeHost Host(Invocation run) =>
+    private static Verb Serve() =>
         new(
-            Database.At(run.Text(Flags.Store)),
-            run.Text(LogFormat) switch
-            {
-                null or "text" => false,
-                "json" => true,
-                _ => throw new ModelException("--log-format takes text or json"),
-            },
-            IsOn(run, Verbose),
-            run.Interrupt
-        );
+            "serve",
+            $"Run the API and the dashboard, with the jobs in this one process. {AboutVariables(MaxJobs)}",
+            [Http, MaxJobs, Flags.MaxMemory, Flags.Token, .. Shared]
+        )
+        {
+            Run = run => Host(run).ServeAsync(ReadHttpSettings(run), MostJobs(run), run.Limits.MaxMemory),
+            Examples = ["serve", "serve --http 127.0.0.1:8080"],
+            ReadsVariables = true,
+        };
 
-    private static bool IsOn(Invocation run, Option<bool> option) =>
-        run.Parsed.GetValue(option)
-        || run.FromEnvironment(option)?.ToUpperInvariant() is "1" or "TRUE" or "YES" or "ON";
+    private static Verb Coordinator() =>
+        new(
+            "coordinator",
+            $"Run a cluster node that manages jobs and serves the API and the dashboard. {AboutVariables(MaxJobs)}",
+            [Listen, Http, Seed, Advertise, MaxJobs, Flags.Token, Flags.TlsCa, .. Shared]
+        )
+        {
+            Run = run =>
+                Host(run)
+                    .CoordinateAsync(ReadNodeSettings(run, Roles.Coordinator), ReadHttpSettings(run), MostJobs(run)),
+            Examples =
+            [
+                "coordinator --listen 127.0.0.1:7401 --http 127.0.0.1:7400 --store postgres://gvc@127.0.0.1/gvc",
+            ],
+            ReadsVariables = true,
+        };
 
-    private static int Jobs(Invocation run) =>
-        (run.Number(MaxJobs) ?? 4) is >= 1 and var jobs
-            ? jobs
-            : throw new ModelException("--max-jobs must be at least 1");
+    private static Verb Worker() =>
+        new(
+            "worker",
+            $"Run a cluster node that holds shards. {AboutVariables(Flags.MaxMemory)}",
+            [Listen, Seed, Advertise, Flags.MaxMemory, Flags.TlsCa, .. Shared]
+        )
+        {
+            Run = run => Host(run).WorkAsync(ReadNodeSettings(run, Roles.Worker), run.Limits.MaxMemory),
+            Examples = ["worker --listen 127.0.0.1:7411 --seed 127.0.0.1:7401 --store postgres://gvc@127.0.0.1/gvc"],
+            ReadsVariables = true,
+        };
+
+    private static string AboutVariables(Option example) =>
+        $"Every option can be given as a variable, such as {Flags.Variable(example)} for {example.Name}.";
+
+    private static NodeHost Host(Invocation run)
+    {
+        var database = Database.At(run.Text(Flags.Store));
+        var format = run.Text(Format) switch
+        {
+            null or "text" => LogFormat.Text,
+            "json" => LogFormat.Json,
+            _ => throw new ModelException("--log-format takes text or json"),
+        };
+        var level = run.IsOn(Verbose) ? LogLevel.Debug : LogLevel.Information;
+        return new NodeHost(database, format, level, run.Interrupt);
+    }
+
+    private static int MostJobs(Invocation run)
+    {
+        var jobs = run.Number(MaxJobs) ?? DefaultJobs;
+        return jobs >= 1 ? jobs : throw new ModelException("--max-jobs must be at least 1");
+    }
 
     private static HostPort Address(Option option, string text) =>
         HostPort.Parse(text) ?? throw new ModelException($"{option.Name} takes HOST:PORT, not '{text}'");
 
-    private static X509Certificate2? Certificate(Invocation run) =>
-        (run.Text(TlsCert), run.Text(TlsKey)) switch
-        {
-            (null, null) => null,
-            // Through PKCS#12, because on Windows TLS cannot use a key that was read from PEM.
-            ({ } certificate, var key) => Invocation.ReadPem(certificate, () =>
-                X509CertificateLoader.LoadPkcs12(
-                    X509Certificate2.CreateFromPemFile(certificate, key).Export(X509ContentType.Pkcs12),
-                    null,
-                    X509KeyStorageFlags.Exportable
-                )
-            ),
-            _ => throw new ModelException("--tls-key needs --tls-cert"),
-        };
-
-    private static HttpSettings HttpSettings(Invocation run)
+    private static HttpSettings ReadHttpSettings(Invocation run)
     {
-        var settings = new HttpSettings(Address(Http, run.Text(Http) ?? "127.0.0.1:7400"), Certificate(run), run.Token);
-        return
-            settings.Listen.IsLoopback || IsOn(run, Insecure) || settings is { Certificate: not null, Token: not null }
-            ? settings
-            : throw new ModelException(
-                $"--http {settings.Listen} is not a loopback address, so it needs TLS (--tls-cert, --tls-key) and a token (GVC_TOKEN), or else --insecure"
-            );
+        var listen = Address(Http, run.Text(Http) ?? DefaultHttp);
+        var settings = new HttpSettings(listen, Credentials.Certificate(run), Credentials.Token(run));
+        var isSecured = settings is { Certificate: not null, Token: not null };
+        if (listen.IsLoopback || isSecured || run.IsOn(Insecure))
+            return settings;
+
+        throw new ModelException(
+            $"--http {listen} is not a loopback address, so it needs TLS (--tls-cert, --tls-key) "
+                + "and a token (GVC_TOKEN), or else --insecure"
+        );
     }
 
-    private static NodeSettings NodeSettings(Invocation run, string role, int defaultPort)
+    private static NodeSettings ReadNodeSettings(Invocation run, string role)
     {
-        var listen = Address(Listen, run.Text(Listen) ?? $"127.0.0.1:{defaultPort}");
-        var tls = (Certificate(run), run.Authority) switch
+        var usual = role == Roles.Coordinator ? DefaultCoordinator : AnyLoopbackPort;
+        var listen = Address(Listen, run.Text(Listen) ?? usual);
+        var tls = ReadTls(run);
+        if (!listen.IsLoopback && tls is null && !run.IsOn(Insecure))
         {
-            (null, null) => null,
-            ({ } certificate, { } authority) => new TlsIdentity(certificate, authority),
-            _ => throw new ModelException("TLS between nodes needs all of --tls-cert, --tls-key and --tls-ca"),
-        };
-        if (!listen.IsLoopback && tls is null && !IsOn(run, Insecure))
             throw new ModelException(
-                $"--listen {listen} is not a loopback address, so it needs mutual TLS (--tls-cert, --tls-key, --tls-ca), or else --insecure"
+                $"--listen {listen} is not a loopback address, so it needs mutual TLS "
+                    + "(--tls-cert, --tls-key, --tls-ca), or else --insecure"
             );
-        if (tls is not null && !TlsIdentity.IsIssuedBy(tls.Authority, tls.Certificate))
+        }
+
+        if (listen.Port == 0)
+            listen = listen with { Port = NodeHost.FreePort() };
+
+        return new NodeSettings(role, listen, Advertised(run, listen), Seeds(run), tls);
+    }
+
+    private static TlsIdentity? ReadTls(Invocation run)
+    {
+        var certificate = Credentials.Certificate(run);
+        var authority = Credentials.Authority(run);
+        if (certificate is null && authority is null)
+            return null;
+
+        if (certificate is null || authority is null)
+            throw new ModelException("TLS between nodes needs all of --tls-cert, --tls-key and --tls-ca");
+
+        if (!TlsIdentity.IsIssuedBy(authority, certificate))
+        {
             throw new ModelException(
                 "the certificate in --tls-cert is not from the authority in --tls-ca, or has expired"
             );
-        if (listen.Port == 0)
-            listen = listen with { Port = NodeHost.FreePort() };
-        var advertised =
-            run.Text(Advertise) is { } text ? Address(Advertise, text)
-            : listen.IsWildcard ? listen with { Host = System.Net.Dns.GetHostName() }
-            : listen;
-        var seeds = run.Parsed.GetValue(Seed) is { Length: > 0 } given ? given : [run.FromEnvironment(Seed) ?? ""];
-        return new NodeSettings(
-            role,
-            listen,
-            advertised,
-            [
-                .. seeds
-                    .SelectMany(s => s.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries))
-                    .Select(s => Address(Seed, s)),
-            ],
-            tls
-        );
+        }
+
+        return new TlsIdentity(certificate, authority);
+    }
+
+    private static HostPort Advertised(Invocation run, HostPort listen)
+    {
+        if (run.Text(Advertise) is { } text)
+            return Address(Advertise, text);
+
+        return listen.IsWildcard ? listen with { Host = Dns.GetHostName() } : listen;
+    }
+
+    // Each value may be a list, since a variable cannot be repeated.
+    private static List<HostPort> Seeds(Invocation run)
+    {
+        var lists = run.Parsed.GetValue(Seed) is { Length: > 0 } given ? given : [run.FromEnvironment(Seed) ?? ""];
+        var seeds = lists.SelectMany(list => list.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries));
+        return [.. seeds.Select(seed => Address(Seed, seed))];
     }
 }

@@ -1,43 +1,26 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Archive;
-using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Cli.Commands;
 
-/// <summary>A command with what it does and the examples that its help ends in.</summary>
-internal sealed class Verb : Command
-{
-    public Verb(
-        string name,
-        string description,
-        Func<Invocation, Task<int>> run,
-        string[] examples,
-        params Symbol[] parameters
-    )
-        : base(name, description)
-    {
-        (Run, Examples) = (run, examples);
-        foreach (var argument in parameters.OfType<Argument>())
-            Arguments.Add(argument);
-        foreach (var option in parameters.OfType<Option>())
-            Options.Add(option);
-    }
-
-    public Func<Invocation, Task<int>> Run { get; }
-
-    public string[] Examples { get; }
-}
-
-/// <summary>Parses the command line, runs the command, and turns every failure into a message and an exit code.</summary>
+/// <summary>
+/// Parses the command line, runs the command, and turns every failure into a message and an exit code.
+/// </summary>
 internal static class Root
 {
+    private const int VerbsWithExampleInOverview = 5;
+
     // Made once, since the options are shared and remember every command that they are added to.
     private static readonly RootCommand Commands = CreateCommands();
 
@@ -55,7 +38,7 @@ internal static class Root
         catch (StandardOutputException e)
         {
             await streams.Error.WriteLineAsync($"error: {e.Message}");
-            return 3;
+            return ExitCodes.Incomplete;
         }
     }
 
@@ -68,20 +51,20 @@ internal static class Root
     {
         try
         {
-            var parsed = Commands.Parse(
-                args.Length == 0 ? ["--help"] : [.. args.SelectMany(SplitDefine)],
-                new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
-            );
-            if (parsed.Action is not (null or ParseErrorAction))
-                return Help(parsed, streams);
+            var parsed = Parse(args);
+            var isHelpOrVersion = parsed.Action is not (null or ParseErrorAction);
+            if (isHelpOrVersion)
+                return ShowHelp(parsed, streams);
+
             CheckSyntax(parsed);
-            return await ((Verb)parsed.CommandResult.Command).Run(
-                new Invocation(parsed, streams, environment, interrupt)
-            );
+            var verb = (Verb)parsed.CommandResult.Command;
+            return await verb.Run(new Invocation(parsed, streams, environment, interrupt));
         }
         catch (Exception e) when (e is not StandardOutputException)
         {
-            return new ResultPrinter(streams, args.Contains("--json")).Print(Explain(e));
+            // The command line may be what is wrong, so its parse is not asked.
+            var style = args.Contains(Flags.Json.Name) ? OutputStyle.Json : OutputStyle.Text;
+            return new ResultPrinter(streams, style).Print(ResultOf(e));
         }
     }
 
@@ -89,26 +72,34 @@ internal static class Root
     {
         var root = new RootCommand("A distributed model checker for a process algebra with global variables.");
         root.Directives.Clear();
-        foreach (
-            var verb in JobCommands
-                .All()
-                .Append(TranslateCommand.Create())
-                .Concat(ManageCommands.All())
-                .Concat(NodeCommands.All())
-        )
+
+        Verb[] verbs =
+        [
+            .. JobCommands.All(),
+            TranslateCommand.Create(),
+            .. ManageCommands.All(),
+            .. NodeCommands.All(),
+        ];
+        foreach (var verb in verbs)
             root.Subcommands.Add(verb);
+
         return root;
     }
 
-    // -DN=5, as compilers take it.
-    private static string[] SplitDefine(string argument) =>
-        argument is ['-', 'D', var first, ..]
-        && first is not ('=' or ':')
-        && argument.Contains('=', StringComparison.Ordinal)
-            ? ["-D", argument[2..]]
-            : [argument];
+    private static ParseResult Parse(string[] args)
+    {
+        var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
+        return Commands.Parse(args.Length == 0 ? ["--help"] : [.. args.SelectMany(SplitDefine)], configuration);
+    }
 
-    private static JobResult Explain(Exception e) =>
+    // -DN=5, as compilers take it.
+    private static string[] SplitDefine(string argument)
+    {
+        var isJoined = argument is ['-', 'D', not ('=' or ':'), ..] && argument.Contains('=', StringComparison.Ordinal);
+        return isJoined ? ["-D", argument[2..]] : [argument];
+    }
+
+    private static JobResult ResultOf(Exception e) =>
         e switch
         {
             ApiException refusal => refusal.Result,
@@ -118,57 +109,67 @@ internal static class Root
                 Status = JobStatus.Failed,
                 Error = new JobError(e.Message),
             },
-            _ => new JobResult
-            {
-                Status = JobStatus.Incomplete,
-                Error = new JobError(
-                    e switch
-                    {
-                        OperationCanceledException => "interrupted",
-                        OutOfMemoryException => "the process is out of memory",
-                        StoreException
-                        or DamageException
-                        or ConflictException
-                        or UnreachableException
-                        or IOException
-                        or InvalidDataException => e.Message,
-                        _ => $"internal error: {e.GetType().Name}: {e.Message}",
-                    }
-                ),
-            },
+            _ => new JobResult { Status = JobStatus.Incomplete, Error = new JobError(MessageOf(e)) },
         };
 
-    private static int Help(ParseResult parsed, Streams streams)
+    private static string MessageOf(Exception e) =>
+        e switch
+        {
+            OperationCanceledException => "interrupted",
+            OutOfMemoryException => "the process is out of memory",
+            StoreException or DamageException or ConflictException => e.Message,
+            ClusterUnreachableException or IOException or InvalidDataException => e.Message,
+            _ => $"internal error: {e.GetType().Name}: {e.Message}",
+        };
+
+    private static int ShowHelp(ParseResult parsed, Streams streams)
     {
         var code = parsed.Invoke(new InvocationConfiguration { Output = streams.Out, Error = streams.Error });
-        var command = parsed.CommandResult.Command;
-        var examples = command is Verb verb
-            ? verb.Examples
-            : command.Subcommands.OfType<Verb>().Take(5).Select(v => v.Examples[0]);
         if (parsed.Action is HelpAction)
-            streams.Out.WriteLine($"Examples:\n{string.Concat(examples.Select(e => $"  gvc {e}\n"))}");
+        {
+            var lines = ExamplesOf(parsed.CommandResult.Command).Select(example => $"  gvc {example}\n");
+            streams.Out.WriteLine($"Examples:\n{string.Concat(lines)}");
+        }
+
         streams.Out.Flush();
         return code;
     }
 
+    private static IEnumerable<string> ExamplesOf(Command command) =>
+        command is Verb verb
+            ? verb.Examples
+            : command.Subcommands.OfType<Verb>().Take(VerbsWithExampleInOverview).Select(each => each.Examples[0]);
+
     private static void CheckSyntax(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var help = $"; see 'gvc {(command is Verb ? command.Name + " " : "")}--help'";
-        // The parser would take a misspelt option for the name of an input.
-        var arguments = parsed.Tokens.Where(t =>
-            parsed.UnmatchedTokens.Contains(t.Value)
-            || command.Arguments.Any(a => parsed.GetResult(a)?.Tokens.Contains(t) == true)
-        );
-        if (arguments.Select(t => t.Value).FirstOrDefault(t => t.StartsWith('-') || command is not Verb) is { } unknown)
+        var seeHelp = command is Verb ? $"; see 'gvc {command.Name} --help'" : "; see 'gvc --help'";
+        if (FirstUnknownWord(parsed) is { } unknown)
         {
-            var (kind, known) = unknown.StartsWith('-')
-                ? ("option", command.Options.Select(o => o.Name))
-                : ("command", command.Subcommands.Select(c => c.Name));
-            var hint = Spelling.Suggest(unknown.Split('=')[0], known);
-            throw new ModelException($"unknown {kind} '{unknown.Split('=')[0]}'{(hint.Length > 0 ? hint : help)}");
+            var name = unknown.Split('=')[0];
+            var isOption = name.StartsWith('-');
+            var known = isOption
+                ? command.Options.Select(option => option.Name)
+                : command.Subcommands.Select(verb => verb.Name);
+            var hint = Spelling.Suggest(name, known);
+            throw new ModelException(
+                $"unknown {(isOption ? "option" : "command")} '{name}'{(hint.Length > 0 ? hint : seeHelp)}"
+            );
         }
+
         if (parsed.Errors.Count > 0)
-            throw new ModelException(parsed.Errors[0].Message.TrimEnd('.') + help);
+            throw new ModelException(parsed.Errors[0].Message.TrimEnd('.') + seeHelp);
+    }
+
+    // The parser would take a misspelt option for the name of an input.
+    private static string? FirstUnknownWord(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        bool IsLoose(Token token) =>
+            parsed.UnmatchedTokens.Contains(token.Value)
+            || command.Arguments.Any(argument => parsed.GetResult(argument)?.Tokens.Contains(token) == true);
+
+        var loose = parsed.Tokens.Where(IsLoose).Select(token => token.Value);
+        return loose.FirstOrDefault(word => word.StartsWith('-') || command is not Verb);
     }
 }

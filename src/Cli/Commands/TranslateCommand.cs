@@ -2,14 +2,15 @@ using System.CommandLine;
 using System.Text;
 using GlobalVars.Calculus;
 using GlobalVars.Cli.Terminal;
-using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Cli.Commands;
 
 internal static class TranslateCommand
 {
-    private static readonly Argument<string> Model = new("MODEL") { Description = "A .gvpa model." };
+    private static readonly Argument<string> Input = new("MODEL") { Description = "A .gvpa model." };
     private static readonly Option<string> Out = new("--out")
     {
         HelpName = "DIR",
@@ -21,23 +22,40 @@ internal static class TranslateCommand
         new(
             "translate",
             "Translate a model and its props to mCRL2.",
-            RunAsync,
-            ["translate examples/traffic-light.gvpa --out mcrl2"],
-            [Model, Out, Flags.Init, Flags.Define, .. Flags.Where]
-        );
+            [Input, Out, Flags.Init, Flags.Define, .. Flags.Where]
+        )
+        {
+            Run = RunAsync,
+            Examples = ["translate examples/traffic-light.gvpa --out mcrl2"],
+        };
 
     private static async Task<int> RunAsync(Invocation run)
     {
         var folder = Path.GetFullPath(run.Text(Out)!);
-        await using var jobs = run.Jobs();
-        var translation = await jobs.TranslateAsync(
-            new ModelRequest
-            {
-                Input = JobCommands.Read(run.Parsed.GetRequiredValue(Model)),
-                Defines = JobCommands.Defines(run),
-                Init = run.Text(Flags.Init),
-            }
+        await using var jobs = JobSource.Open(run);
+        var request = new ModelRequest
+        {
+            Input = JobCommands.InputAt(run.Parsed.GetRequiredValue(Input)),
+            Defines = run.Defines(),
+            Init = run.Text(Flags.Init),
+        };
+        var translation = await jobs.TranslateAsync(request);
+
+        MakeFolder(folder);
+        var paths = translation.Files.ConvertAll(file => Path.Join(folder, Path.GetFileName(file.Name)));
+
+        // All are checked before the first is written.
+        var targets = paths.ConvertAll(OutputFile.Checked);
+        foreach (var (target, file) in targets.Zip(translation.Files))
+            await target.WriteAsync(stream => stream.WriteAsync(Encoding.UTF8.GetBytes(file.Text)).AsTask());
+
+        return new ResultPrinter(run.Streams, run.Style).Print(
+            new JobResult { Status = JobStatus.Done, Files = paths }
         );
+    }
+
+    private static void MakeFolder(string folder)
+    {
         try
         {
             Directory.CreateDirectory(folder);
@@ -46,9 +64,5 @@ internal static class TranslateCommand
         {
             throw new ModelException($"cannot make the folder {folder}: {OutputFile.Describe(e)}");
         }
-        var paths = translation.Files.ConvertAll(file => Path.Join(folder, Path.GetFileName(file.Name)));
-        foreach (var (target, file) in paths.ConvertAll(OutputFile.Checked).Zip(translation.Files))
-            await target.WriteAsync(stream => stream.WriteAsync(Encoding.UTF8.GetBytes(file.Text)).AsTask());
-        return new ResultPrinter(run.Streams, run.Json).Print(new JobResult { Status = JobStatus.Done, Files = paths });
     }
 }

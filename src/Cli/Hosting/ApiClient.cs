@@ -1,16 +1,18 @@
 using System.Net;
 using System.Net.Http.Headers;
 using System.Net.Security;
+using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
-using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Clustering.Nodes;
+using GlobalVars.Coordinator.Http;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>No coordinator can answer now. One may later.</summary>
-internal sealed class UnreachableException(string message) : Exception(message);
+internal sealed class ClusterUnreachableException(string message) : Exception(message);
 
 /// <summary>A coordinator has refused the request, with the result that a local run would have given.</summary>
 internal sealed class ApiException(JobResult result) : Exception(result.Error?.Message)
@@ -21,6 +23,9 @@ internal sealed class ApiException(JobResult result) : Exception(result.Error?.M
 /// <summary>Calls the API at the first of a cluster's addresses that answers.</summary>
 internal sealed class ApiClient : IDisposable
 {
+    private static readonly TimeSpan ConnectTime = TimeSpan.FromSeconds(5);
+
+    // For requests that only read. The others may compile a model or wait for a checkpoint.
     private static readonly TimeSpan ReadTime = TimeSpan.FromSeconds(20);
 
     private readonly HttpClient _http;
@@ -33,112 +38,148 @@ internal sealed class ApiClient : IDisposable
     {
         var handler = new SocketsHttpHandler
         {
-            ConnectTimeout = TimeSpan.FromSeconds(5),
+            ConnectTimeout = ConnectTime,
             AllowAutoRedirect = false,
-            UseProxy = !addresses.All(a => a.IsLoopback),
+            UseProxy = !addresses.All(address => address.IsLoopback),
         };
         if (authority is not null)
         {
             handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, _, errors) =>
-                (errors & ~SslPolicyErrors.RemoteCertificateChainErrors) == 0
-                && TlsIdentity.IsIssuedBy(authority, certificate as X509Certificate2);
+                IsTrusted(authority, certificate, errors);
         }
-        (_addresses, _interrupt, _http) = (
-            addresses,
-            interrupt,
-            new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan }
-        );
+
+        _addresses = addresses;
+        _interrupt = interrupt;
+        _http = new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };
         if (token is not null)
             _http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Bearer", token);
     }
 
+    private delegate Task<T> BodyReader<T>(Stream body, CancellationToken patience);
+
+    /// <param name="content">Called anew for each address that is tried.</param>
     public Task<T> CallAsync<T>(
         HttpMethod method,
         string route,
         JsonTypeInfo<T> type,
         Func<HttpContent>? content = null
-    ) =>
-        SendAsync(method, route, content, async (body, patience) =>
-            (await JsonSerializer.DeserializeAsync(body, type, patience))!
-        );
+    )
+    {
+        async Task<T> ReadAsync(Stream body, CancellationToken patience) =>
+            (await JsonSerializer.DeserializeAsync(body, type, patience))!;
 
-    public Task DownloadAsync(string route, Stream file) => SendAsync(HttpMethod.Get, route, null, async (body, _) =>
+        return SendAsync(method, route, content, ReadAsync);
+    }
+
+    public Task DownloadAsync(string route, Stream file)
+    {
+        async Task<Stream> CopyAsync(Stream body, CancellationToken patience)
         {
+            // An earlier try may have left a part. A large file may take any time.
             file.SetLength(0);
             await body.CopyToAsync(file, _interrupt);
-            return true;
-        });
+            return file;
+        }
+
+        return SendAsync(HttpMethod.Get, route, content: null, CopyAsync);
+    }
 
     public void Dispose() => _http.Dispose();
 
-    private async Task<T> SendAsync<T>(
-        HttpMethod method,
-        string route,
-        Func<HttpContent>? content,
-        Func<Stream, CancellationToken, Task<T>> read
+    // The chain is checked against our authority and not the system's. The name must still be right.
+    private static bool IsTrusted(
+        X509Certificate2Collection authority,
+        X509Certificate? certificate,
+        SslPolicyErrors errors
     )
+    {
+        var otherErrors = errors & ~SslPolicyErrors.RemoteCertificateChainErrors;
+        return otherErrors == SslPolicyErrors.None
+            && TlsIdentity.IsIssuedBy(authority, certificate as X509Certificate2);
+    }
+
+    // For a request without a time limit, a cancellation means that connecting took too long.
+    private static bool CannotHaveArrived(Exception e) =>
+        e
+            is OperationCanceledException
+                or HttpRequestException
+                {
+                    HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError
+                };
+
+    private static string CauseOf(Exception e) =>
+        e switch
+        {
+            OperationCanceledException => "no answer in time",
+            JsonException => "the answer is not from gvc",
+            _ => e.GetBaseException().Message,
+        };
+
+    private static async Task<Exception> RefusalAsync(
+        HttpResponseMessage response,
+        Stream body,
+        CancellationToken patience
+    )
+    {
+        var isJson = response.Content.Headers.ContentType?.MediaType == "application/json";
+        var result = isJson ? await JsonSerializer.DeserializeAsync(body, JobJson.Contract.JobResult, patience) : null;
+        if (result?.Error is null)
+            return new HttpRequestException($"it answers {(int)response.StatusCode} {response.ReasonPhrase}");
+
+        // Another coordinator may be available.
+        return response.StatusCode == HttpStatusCode.ServiceUnavailable
+            ? new HttpRequestException(result.Error.Message)
+            : new ApiException(result);
+    }
+
+    private bool IsNoAnswer(Exception e) =>
+        e switch
+        {
+            HttpRequestException or HttpIOException or JsonException => true,
+            IOException => e.InnerException is SocketException,
+            OperationCanceledException => !_interrupt.IsCancellationRequested,
+            _ => false,
+        };
+
+    private async Task<T> SendAsync<T>(HttpMethod method, string route, Func<HttpContent>? content, BodyReader<T> read)
     {
         for (var tried = 1; ; tried++)
         {
             var address = _addresses[_current];
-            using var patience = CancellationTokenSource.CreateLinkedTokenSource(_interrupt);
-            if (method == HttpMethod.Get)
-                patience.CancelAfter(ReadTime);
             try
             {
                 using var request = new HttpRequestMessage(method, new Uri(address, route))
                 {
                     Content = content?.Invoke(),
                 };
-                request.Headers.ExpectContinue = content is not null;
-                using var response = await _http.SendAsync(
-                    request,
-                    HttpCompletionOption.ResponseHeadersRead,
-                    patience.Token
-                );
-                var body = await response.Content.ReadAsStreamAsync(patience.Token);
-                if (response.IsSuccessStatusCode)
-                    return await read(body, patience.Token);
-                var refusal =
-                    response.Content.Headers.ContentType?.MediaType == "application/json"
-                        ? await JsonSerializer.DeserializeAsync(body, JobJson.Contract.JobResult, patience.Token)
-                        : null;
-                if (refusal?.Error is not null && response.StatusCode != HttpStatusCode.ServiceUnavailable)
-                    throw new ApiException(refusal);
-                throw new HttpRequestException(
-                    refusal?.Error?.Message ?? $"it answers {(int)response.StatusCode} {response.ReasonPhrase}"
-                );
+                return await SendOnceAsync(request, read);
             }
-            catch (Exception e)
-                when (e
-                        is HttpRequestException
-                            or HttpIOException
-                            or JsonException
-                            or IOException { InnerException: System.Net.Sockets.SocketException }
-                    || (e is OperationCanceledException && !_interrupt.IsCancellationRequested)
-                )
+            catch (Exception e) when (IsNoAnswer(e))
             {
                 _current = (_current + 1) % _addresses.Length;
-                // A request that changes something is repeated only if it cannot have arrived.
-                var mayRepeat =
-                    method == HttpMethod.Get
-                    || e
-                        is HttpRequestException
-                            {
-                                HttpRequestError: HttpRequestError.ConnectionError
-                                    or HttpRequestError.NameResolutionError
-                            }
-                            or OperationCanceledException;
-                if (tried < _addresses.Length && mayRepeat)
+
+                var mayRepeat = method == HttpMethod.Get || CannotHaveArrived(e);
+                if (mayRepeat && tried < _addresses.Length)
                     continue;
-                var cause =
-                    e is OperationCanceledException ? "no answer in time"
-                    : e is JsonException ? "the answer is not from gvc"
-                    : e.GetBaseException().Message;
-                throw new UnreachableException(
-                    $"cannot reach the cluster at {address.GetLeftPart(UriPartial.Authority)}: {cause}"
-                );
+
+                var server = address.GetLeftPart(UriPartial.Authority);
+                throw new ClusterUnreachableException($"cannot reach the cluster at {server}: {CauseOf(e)}");
             }
         }
+    }
+
+    private async Task<T> SendOnceAsync<T>(HttpRequestMessage request, BodyReader<T> read)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(_interrupt);
+        if (request.Method == HttpMethod.Get)
+            patience.CancelAfter(ReadTime);
+
+        // So a refusal comes before a large body is sent.
+        request.Headers.ExpectContinue = request.Content is not null;
+        using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, patience.Token);
+        var body = await response.Content.ReadAsStreamAsync(patience.Token);
+        return response.IsSuccessStatusCode
+            ? await read(body, patience.Token)
+            : throw await RefusalAsync(response, body, patience.Token);
     }
 }

@@ -1,16 +1,23 @@
+using System.Diagnostics;
+using System.Net.Http.Headers;
 using System.Net.Http.Json;
-using GlobalVars.Calculus.Formats;
 using GlobalVars.Cli.Terminal;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Http;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>Runs jobs on a cluster, through the HTTP API of its coordinators.</summary>
 internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams, CancellationToken interrupt) : IJobs
 {
-    /// <summary>How long a waiting client goes on asking a cluster that does not answer.</summary>
-    private static readonly TimeSpan Outage = TimeSpan.FromMinutes(10);
+    private const int UploadBufferBytes = 1 << 16;
+
+    // How long, and how often, a waiting client goes on asking a cluster that does not answer.
+    private static readonly TimeSpan LongestOutage = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan RetryEvery = TimeSpan.FromMilliseconds(500);
 
     public string Locator => locator;
 
@@ -18,66 +25,52 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
 
     private static JobJson Json => JobJson.Contract;
 
-    public async Task<JobResult> RunAsync(JobRequest request, bool detach)
+    public async Task<JobResult> RunAsync(JobRequest request, Attendance attendance)
     {
-        if (request.Out is not null && !detach)
-            OutputFile.Checked(request.Out);
+        CheckOutput(request.Out, attendance);
         var inputs = new List<JobInput>();
         foreach (var input in request.Inputs!)
-        {
-            HttpContent File() =>
-                new StreamContent(input.Read(), 1 << 16)
-                {
-                    Headers = { ContentType = new("application/octet-stream") },
-                };
-            inputs.Add(
-                AutReader.IsAut(input.Name)
-                    ? new JobInput(
-                        input.Name,
-                        Upload: (await api.CallAsync(HttpMethod.Post, "api/uploads", Json.UploadView, File)).Upload
-                    )
-                    : new JobInput(input.Name, Content: input.Bytes())
-            );
-        }
-        var view = await api.CallAsync(HttpMethod.Post, "api/jobs", Json.JobView, () =>
-            JsonContent.Create(request with { Inputs = inputs }, Json.JobRequest)
+            inputs.Add(input.IsAut ? await UploadAsync(input) : WithContent(input));
+
+        var sent = request with { Inputs = inputs };
+        var accepted = await api.CallAsync(HttpMethod.Post, "api/jobs", Json.JobView, () =>
+            JsonContent.Create(sent, Json.JobRequest)
         );
-        return await FollowAsync(view, request.Out, detach);
+        return await AttendAsync(accepted, request.Out, attendance);
     }
 
-    public async Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, bool detach)
+    public async Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, Attendance attendance)
     {
-        if (output is not null && !detach)
-            OutputFile.Checked(output);
-        var view = await api.CallAsync(HttpMethod.Post, Route(job) + "/resume", Json.JobView, () =>
+        CheckOutput(output, attendance);
+        var accepted = await api.CallAsync(HttpMethod.Post, $"{Route(job)}/resume", Json.JobView, () =>
             JsonContent.Create(request, Json.RunRequest)
         );
-        return await FollowAsync(view, output, detach);
+        return await AttendAsync(accepted, output, attendance);
     }
 
-    public Task<FileList> TranslateAsync(ModelRequest request) =>
-        api.CallAsync(HttpMethod.Post, "api/translate", Json.FileList, () =>
-            JsonContent.Create(
-                request with
-                {
-                    Input = new JobInput(request.Input!.Name, Content: request.Input.Bytes()),
-                },
-                Json.ModelRequest
-            )
+    public Task<FileList> TranslateAsync(ModelRequest request)
+    {
+        var sent = request with { Input = WithContent(request.Input!) };
+        return api.CallAsync(HttpMethod.Post, "api/translate", Json.FileList, () =>
+            JsonContent.Create(sent, Json.ModelRequest)
         );
+    }
 
-    public async Task<List<JobView>> ListAsync() =>
-        (await api.CallAsync(HttpMethod.Get, "api/jobs", Json.JobList)).Jobs;
+    public async Task<List<JobView>> ListAsync()
+    {
+        var list = await api.CallAsync(HttpMethod.Get, "api/jobs", Json.JobList);
+        return list.Jobs;
+    }
 
     public Task<JobView> StatusAsync(string job) => api.CallAsync(HttpMethod.Get, Route(job), Json.JobView);
 
     public Task<JobView> CancelAsync(string job) =>
-        api.CallAsync(HttpMethod.Post, Route(job) + "/cancel", Json.JobView);
+        api.CallAsync(HttpMethod.Post, $"{Route(job)}/cancel", Json.JobView);
 
     public Task DeleteAsync(string job) => api.CallAsync(HttpMethod.Delete, Route(job), Json.JobView);
 
     public async Task<JobResult> WaitAsync(string job, string? output) =>
-        await FollowAsync(await StatusAsync(job), output, detach: false);
+        await AttendAsync(await StatusAsync(job), output, Attendance.Wait);
 
     public ValueTask DisposeAsync()
     {
@@ -85,49 +78,81 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
         return ValueTask.CompletedTask;
     }
 
-    private static string Route(string job) => "api/jobs/" + Uri.EscapeDataString(job);
+    private static string Route(string job) => $"api/jobs/{Uri.EscapeDataString(job)}";
 
-    private async Task<JobResult> FollowAsync(JobView accepted, string? output, bool detach)
+    private static JobInput WithContent(JobInput model) => new(model.Name, Content: model.Bytes());
+
+    // A detached job's output is fetched by a later command, perhaps elsewhere.
+    private static void CheckOutput(string? path, Attendance attendance)
     {
-        var job = accepted.Job;
-        if (detach)
-            return new JobResult
+        if (path is not null && attendance == Attendance.Wait)
+            OutputFile.Checked(path);
+    }
+
+    private async Task<JobInput> UploadAsync(JobInput input)
+    {
+        HttpContent Content() =>
+            new StreamContent(input.Read(), UploadBufferBytes)
             {
-                Job = job,
-                Command = accepted.Command,
-                Status = accepted.Status == JobStatus.Running ? JobStatus.Running : JobStatus.Queued,
+                Headers = { ContentType = new MediaTypeHeaderValue("application/octet-stream") },
             };
+
+        var uploaded = await api.CallAsync(HttpMethod.Post, "api/uploads", Json.UploadView, Content);
+        return new JobInput(input.Name, Upload: uploaded.Upload);
+    }
+
+    private async Task<JobResult> AttendAsync(JobView accepted, string? output, Attendance attendance)
+    {
+        if (attendance == Attendance.Wait)
+            return await FollowAsync(accepted.Job, output);
+
+        var status = accepted.Status == JobStatus.Running ? JobStatus.Running : JobStatus.Queued;
+        return new JobResult
+        {
+            Job = accepted.Job,
+            Command = accepted.Command,
+            Status = status,
+        };
+    }
+
+    private async Task<JobResult> FollowAsync(string job, string? output)
+    {
+        Task<JobView> PollAsync() => RetryAsync(() => StatusAsync(job));
+        Task DownloadAsync(Stream file) => api.DownloadAsync($"{Route(job)}/output", file);
+
         await streams.Error.WriteLineAsync($"job {job}");
         try
         {
-            var view = await Follower.UntilStoppedAsync(() => PersistAsync(() => StatusAsync(job)), streams, interrupt);
-            return await PersistAsync(() =>
-                Follower.CollectAsync(view, output, file => api.DownloadAsync(Route(job) + "/output", file))
-            );
+            var stopped = await Follower.UntilStoppedAsync(PollAsync, streams, interrupt);
+            return await RetryAsync(() => Follower.CollectAsync(stopped, output, DownloadAsync));
         }
-        catch (Exception e) when (e is OperationCanceledException or UnreachableException)
+        catch (Exception e) when (e is OperationCanceledException or ClusterUnreachableException)
         {
-            var cause = e is UnreachableException ? e.Message : "interrupted";
-            throw new UnreachableException(
-                $"{cause}; the job goes on on the cluster, and 'gvc status {Shell.Quote(job)} --wait{locator}' waits for it"
+            var cause = e is ClusterUnreachableException ? e.Message : "interrupted";
+            var command = $"gvc status {Shell.Quote(job)} --wait{locator}";
+            throw new ClusterUnreachableException(
+                $"{cause}; the job goes on on the cluster, and '{command}' waits for it"
             );
         }
     }
 
-    private async Task<T> PersistAsync<T>(Func<Task<T>> call)
+    private async Task<T> RetryAsync<T>(Func<Task<T>> call)
     {
-        for (DateTime? since = null; ; await Task.Delay(500, interrupt))
+        Stopwatch? outage = null;
+        while (true)
         {
             try
             {
                 return await call();
             }
-            catch (UnreachableException e) when (since is null || DateTime.UtcNow - since < Outage)
+            catch (ClusterUnreachableException e) when (outage is null || outage.Elapsed < LongestOutage)
             {
-                if (since is null)
+                if (outage is null)
                     streams.Note($"warning: {e.Message}; still trying");
-                since ??= DateTime.UtcNow;
+                outage ??= Stopwatch.StartNew();
             }
+
+            await Task.Delay(RetryEvery, interrupt);
         }
     }
 }

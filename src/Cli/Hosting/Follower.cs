@@ -1,35 +1,48 @@
 using GlobalVars.Cli.Terminal;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>Follows a job that runs in another process.</summary>
 internal static class Follower
 {
+    // A short job is seen to end soon, and a long one is not asked about too often.
+    private const int FirstPauseMilliseconds = 20;
+    private const int PauseGrowthMilliseconds = 5;
+    private const int MostPauseMilliseconds = 500;
+
     public static async Task<JobView> UntilStoppedAsync(
         Func<Task<JobView>> status,
         Streams streams,
         CancellationToken interrupt
     )
     {
-        JobView? view = null;
-        async Task PollAsync()
+        JobProgress? progress = null;
+
+        async Task<JobView> PollAsync()
         {
-            for (
-                var pause = 20;
-                (view = await status()).Status is JobStatus.Queued or JobStatus.Running;
-                pause = Math.Min(pause + 5, 500)
-            )
+            var pause = FirstPauseMilliseconds;
+            while (true)
+            {
+                var view = await status();
+                if (view.Status is not (JobStatus.Queued or JobStatus.Running))
+                    return view;
+
+                progress = view.Progress;
                 await Task.Delay(pause, interrupt);
+                pause = Math.Min(pause + PauseGrowthMilliseconds, MostPauseMilliseconds);
+            }
         }
+
         var polling = PollAsync();
-        await new ProgressDisplay(streams, () => view?.Progress).ShowUntilAsync(polling);
-        await polling;
-        return view!;
+        await new ProgressDisplay(streams, () => progress).ShowUntilAsync(polling);
+        return await polling;
     }
 
     /// <summary>The result of a stopped job, with the output that it left in the store copied to a file.</summary>
+    /// <param name="output">Null for the name that the job was given, in the current folder.</param>
     public static async Task<JobResult> CollectAsync(JobView view, string? output, Func<Stream, Task> download)
     {
         var result = view.Result
@@ -41,6 +54,7 @@ internal static class Follower
             };
         if (view.Output is null)
             return result;
+
         var path = Path.GetFullPath(output ?? view.Output);
         GraphFormats.CheckSame(view.Output, path);
         await OutputFile.Checked(path).WriteAsync(download);

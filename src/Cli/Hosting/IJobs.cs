@@ -1,6 +1,15 @@
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Cli.Hosting;
+
+/// <summary>What a command does once its job is accepted.</summary>
+internal enum Attendance
+{
+    Wait,
+    Detach,
+}
 
 /// <summary>Where the commands find their jobs: in this process and a store, or on a cluster.</summary>
 internal interface IJobs : IAsyncDisposable
@@ -11,10 +20,10 @@ internal interface IJobs : IAsyncDisposable
     /// <summary>Whether the job that was last run can be resumed.</summary>
     bool IsStored { get; }
 
-    Task<JobResult> RunAsync(JobRequest request, bool detach);
+    Task<JobResult> RunAsync(JobRequest request, Attendance attendance);
 
     /// <param name="output">In place of the output file that the job was started with.</param>
-    Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, bool detach);
+    Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, Attendance attendance);
 
     Task<FileList> TranslateAsync(ModelRequest request);
 

@@ -1,99 +1,89 @@
 using Akka.Actor;
 using GlobalVars.Calculus;
 using GlobalVars.Cli.Terminal;
+using GlobalVars.Clustering.Actors;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Coordinator.Running;
-using GlobalVars.Protocol.Hosting;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>Runs jobs with the job actor and all shards in this process.</summary>
-/// <param name="nameStore">Whether the store came from the command line, and so must be named again.</param>
-internal sealed class LocalJobs(Database database, bool nameStore, Streams streams, CancellationToken interrupt)
+internal sealed class LocalJobs(Database database, string locator, Streams streams, CancellationToken interrupt)
     : IJobs,
         IJobHost
 {
-    private readonly JobDesk _desk = new(new JobArchive(new EventStore(database)));
+    private readonly JobCatalog _catalog = new(new JobArchive(new EventStore(database)));
     private Task<ActorSystem>? _system;
     private Placement? _placement;
 
-    public string Locator => nameStore ? $" --store {Shell.Quote(database.Name)}" : "";
+    public string Locator => locator;
 
     public bool IsStored { get; private set; } = true;
 
     public ActorSystem System => _system!.Result;
 
-    public JobArchive Archive => _desk.Archive;
+    public JobArchive Archive => _catalog.Archive;
+
+    public IReadOnlyList<PhaseFactory> Phases => AnalysisRegistry.OnCoordinator;
 
     public bool IsService => false;
 
+    // Nothing is going to come back that is worth a long wait.
     public Patience Patience { get; } = Patience.Default with { Failures = 5 };
 
-    public async Task<JobResult> RunAsync(JobRequest request, bool detach)
+    public async Task<JobResult> RunAsync(JobRequest request, Attendance attendance)
     {
-        if (detach)
-            throw new ModelException("--detach needs --cluster");
-        StartSystem();
+        Start(attendance);
         var output = request.Out is null ? null : OutputFile.Checked(request.Out);
         using var job = await Task.Run(() => PreparedJob.From(request, Environment.ProcessorCount))
             .WaitAsync(interrupt);
-        return await RunAsync(job, request.Job is null ? null : await Archive.CreateAsync(job), output);
+
+        // A job without a name is stored only if it lasts until a checkpoint.
+        var claim = request.Job is null ? null : await Archive.CreateAsync(job);
+        return await RunAsync(job, claim, output);
     }
 
-    public async Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, bool detach)
+    public async Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, Attendance attendance)
     {
-        if (detach)
-            throw new ModelException("--detach needs --cluster");
-        StartSystem();
+        Start(attendance);
         var id = await Archive.FindAsync(job);
-        await using var claim = await _desk.ClaimAsync(
-            job,
-            id,
-            $"follow it with 'gvc status {Shell.Quote(job)} --wait{Locator}'"
-        );
+        var advice = $"follow it with 'gvc status {Shell.Quote(job)} --wait{Locator}'";
+        await using var claim = await _catalog.ClaimAsync(job, id, advice);
         if (claim.History.IsFinal)
             return await WaitAsync(job, output);
+
         using var prepared = await Archive.LoadAsync(id, claim.History);
         prepared.Settings = request.Over(prepared.Settings);
-        if (output is not null)
-            GraphFormats.CheckSame(prepared.Definition.Output, output);
-        if (prepared.Definition.Output is { } stored)
-            prepared.Definition = prepared.Definition with { Output = Path.GetFullPath(output ?? stored) };
-        var file = prepared.Definition.Output is null ? null : OutputFile.Checked(prepared.Definition.Output);
+        var file = RedirectOutput(prepared, output);
         await claim.ForgetCancelAsync();
         return await RunAsync(prepared, claim, file);
     }
 
-    public Task<FileList> TranslateAsync(ModelRequest request) =>
-        Task.Run(() => request.Translate()).WaitAsync(interrupt);
+    public Task<FileList> TranslateAsync(ModelRequest request) => Task.Run(request.Translate).WaitAsync(interrupt);
 
-    public Task<List<JobView>> ListAsync() => _desk.ListAsync();
+    public Task<List<JobView>> ListAsync() => _catalog.ListAsync();
 
-    public Task<JobView> StatusAsync(string job) => _desk.StatusAsync(job);
+    public Task<JobView> StatusAsync(string job) => _catalog.StatusAsync(job);
 
-    public Task<JobView> CancelAsync(string job) => _desk.CancelAsync(job);
+    public Task<JobView> CancelAsync(string job) => _catalog.CancelAsync(job);
 
-    public Task DeleteAsync(string job) => _desk.DeleteAsync(job);
+    public Task DeleteAsync(string job) => _catalog.DeleteAsync(job);
 
-    public async Task<JobResult> WaitAsync(string job, string? output) =>
-        await Follower.CollectAsync(
-            await Follower.UntilStoppedAsync(() => StatusAsync(job), streams, interrupt),
-            output,
-            async file =>
-            {
-                var id = await Archive.FindAsync(job);
-                await new ChunkReader(
-                    Archive.Store,
-                    StreamIds.Output(id, (await Archive.HistoryAsync(id)).OutputEpoch!.Value)
-                ).CopyToAsync(file);
-            }
-        );
+    public async Task<JobResult> WaitAsync(string job, string? output)
+    {
+        var stopped = await Follower.UntilStoppedAsync(() => StatusAsync(job), streams, interrupt);
+        return await Follower.CollectAsync(stopped, output, file => CopyStoredOutputAsync(job, file));
+    }
 
     public Placement Place() => _placement!;
 
@@ -101,33 +91,61 @@ internal sealed class LocalJobs(Database database, bool nameStore, Streams strea
 
     public void Report(LogLevel level, string job, string text)
     {
+        var prefix = level >= LogLevel.Warning ? "warning: " : "";
         if (level > LogLevel.Debug)
-            streams.Note($"{(level >= LogLevel.Warning ? "warning: " : "")}job {job}: {text}");
+            streams.Note($"{prefix}job {job}: {text}");
     }
 
     public async ValueTask DisposeAsync()
     {
         await Archive.Store.DisposeAsync();
+
         // The shards have been released, so nothing depends on how long the threads take to stop.
         _ = _system?.ContinueWith(system => system.Result.Terminate(), TaskScheduler.Default);
     }
 
+    // Returns the file that the resumed job writes, if it writes one.
+    private static OutputFile? RedirectOutput(PreparedJob job, string? newPath)
+    {
+        var original = job.Definition.Output;
+        if (newPath is not null)
+            GraphFormats.CheckSame(original, newPath);
+        if (original is null)
+            return null;
+
+        var path = Path.GetFullPath(newPath ?? original);
+        job.Definition = job.Definition with { Output = path };
+        return OutputFile.Checked(path);
+    }
+
     // Akka starts while the model is compiled.
-    private void StartSystem() =>
-        _system ??= Task.Run(() => ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common));
+    private void Start(Attendance attendance)
+    {
+        if (attendance == Attendance.Detach)
+            throw new ModelException("--detach needs --cluster");
+
+        _system ??= Task.Run(AkkaSetup.NewLocalSystem);
+    }
+
+    private async Task CopyStoredOutputAsync(string job, Stream file)
+    {
+        var id = await Archive.FindAsync(job);
+        var history = await Archive.HistoryAsync(id);
+        await new ChunkReader(Archive.Store, StreamIds.Output(id, history.OutputEpoch!.Value)).CopyToAsync(file);
+    }
 
     private async Task<JobResult> RunAsync(PreparedJob job, JobClaim? claim, IOutputTarget? output)
     {
         // A limit that the user gives replaces the safe share, in either direction.
-        _placement = Placement.Local(
-            (await _system!).ActorOf(
-                LocalRegion.Props(new WorkerResources(job.Settings.MaxMemory, () => Archive.Store))
-            )
-        );
+        var resources = new WorkerResources(job.Settings.MaxMemory, () => Archive.Store, AnalysisRegistry.OnShards);
+        var system = await _system!;
+        _placement = Placement.Local(system.ActorOf(LocalRegion.Props(resources)));
+
         var runner = new JobRunner(this, job, claim, output);
         await using var onInterrupt = interrupt.Register(() => runner.Request(StopReason.Interrupt));
         var run = runner.RunAsync();
         await new ProgressDisplay(streams, () => runner.Progress).ShowUntilAsync(run);
+
         var result = await run ?? throw new ConflictException();
         IsStored = runner.IsStored;
         return result;

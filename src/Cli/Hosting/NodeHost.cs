@@ -1,19 +1,30 @@
 using System.Net;
 using System.Net.Sockets;
-using Akka.Actor;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Clustering.Nodes;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Http;
-using GlobalVars.Protocol.Hosting;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Cli.Hosting;
 
-/// <summary>Puts a long-running process together from its parts, and runs it until it is interrupted.</summary>
-internal sealed class NodeHost(Database database, bool jsonLogs, bool verbose, CancellationToken stop)
+internal enum LogFormat
 {
+    Text,
+    Json,
+}
+
+/// <summary>Puts a long-running process together from its parts, and runs it until it is interrupted.</summary>
+internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel logLevel, CancellationToken stop)
+{
+    // SQLite blocks the thread that calls it, and Akka's heartbeats must not wait for the pool to grow.
+    private const int SpareThreads = 16;
+
     public static int FreePort()
     {
         using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
@@ -26,15 +37,11 @@ internal sealed class NodeHost(Database database, bool jsonLogs, bool verbose, C
             async (store, logger) =>
             {
                 await store.OpenAsync();
-                var system = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);
-                var service = new LocalService(
-                    system,
-                    system.ActorOf(LocalRegion.Props(new WorkerResources(maxMemory, () => store))),
-                    new JobArchive(store),
-                    mostJobs,
-                    logger
-                );
+                var system = AkkaSetup.NewLocalSystem();
+                var region = system.ActorOf(LocalRegion.Props(Resources(store, maxMemory)));
+                var service = new LocalService(system, region, Service(store, mostJobs, logger));
                 await using var server = await HttpServer.StartAsync(http, service, logger);
+
                 await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 await service.DrainAsync();
                 await system.Terminate();
@@ -45,7 +52,7 @@ internal sealed class NodeHost(Database database, bool jsonLogs, bool verbose, C
         RunAsync(
             async (store, logger) =>
             {
-                var role = new CoordinatorRole(new JobArchive(store), mostJobs, logger);
+                var role = new CoordinatorRole(Service(store, mostJobs, logger));
                 await using var server = await HttpServer.StartAsync(http, role, logger);
                 await new ClusterNode(node, store, role, logger).RunAsync(stop);
             }
@@ -54,32 +61,46 @@ internal sealed class NodeHost(Database database, bool jsonLogs, bool verbose, C
     public Task<int> WorkAsync(NodeSettings node, long? maxMemory) =>
         RunAsync(
             (store, logger) =>
-                new ClusterNode(
-                    node,
-                    store,
-                    new WorkerRole(new WorkerResources(maxMemory, () => store)),
-                    logger
-                ).RunAsync(stop)
+            {
+                var role = new WorkerRole(Resources(store, maxMemory));
+                return new ClusterNode(node, store, role, logger).RunAsync(stop);
+            }
         );
+
+    private static WorkerResources Resources(EventStore store, long? maxMemory) =>
+        new(maxMemory, () => store, AnalysisRegistry.OnShards);
+
+    private static ServiceSetup Service(EventStore store, int mostJobs, ILogger logger) =>
+        new(new JobArchive(store), AnalysisRegistry.OnCoordinator, mostJobs, logger);
 
     private async Task<int> RunAsync(Func<EventStore, ILogger, Task> run)
     {
-        // SQLite blocks the thread that calls it, and Akka's heartbeats must not wait for the pool to grow.
-        ThreadPool.SetMinThreads(Environment.ProcessorCount + 16, 16);
-        using var loggers = LoggerFactory.Create(logging =>
-        {
-            logging
-                .SetMinimumLevel(verbose ? LogLevel.Debug : LogLevel.Information)
-                .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
-            if (jsonLogs)
-                logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
-            else
-                logging.AddSimpleConsole(text =>
-                    (text.SingleLine, text.TimestampFormat) = (true, "yyyy-MM-dd HH:mm:ss.fff ")
-                );
-        });
+        ThreadPool.SetMinThreads(Environment.ProcessorCount + SpareThreads, SpareThreads);
+        using var loggers = LoggerFactory.Create(ConfigureLogging);
         await using var store = new EventStore(database);
         await run(store, loggers.CreateLogger("gvc"));
-        return 0;
+        return ExitCodes.Success;
+    }
+
+    private void ConfigureLogging(ILoggingBuilder logging)
+    {
+        logging.SetMinimumLevel(logLevel);
+        logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+        if (logFormat == LogFormat.Json)
+        {
+            logging.AddJsonConsole(json =>
+            {
+                json.TimestampFormat = "O";
+                json.UseUtcTimestamp = true;
+            });
+        }
+        else
+        {
+            logging.AddSimpleConsole(text =>
+            {
+                text.TimestampFormat = "yyyy-MM-dd HH:mm:ss.fff ";
+                text.SingleLine = true;
+            });
+        }
     }
 }

@@ -1,23 +1,33 @@
 using System.Diagnostics;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol;
 using Spectre.Console;
 
 namespace GlobalVars.Cli.Terminal;
 
-/// <summary>Shows a job's progress on standard error: live on a terminal, and as an occasional line in a pipe.</summary>
+/// <summary>
+/// Shows a job's progress on standard error: live on a terminal, and as an occasional line in a pipe.
+/// </summary>
 internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progress)
 {
+    // In a pipe, the lines come ever more seldom.
+    private const int FirstLineSeconds = 2;
+    private const int MostLineSeconds = 60;
+    private const double RateWindowSeconds = 3;
+
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(250);
+
+    // A short job shows nothing, and so does not pay for loading the display.
+    private static readonly TimeSpan QuietTime = 3 * Refresh;
 
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly Queue<(double Seconds, long States)> _recent = new();
 
     public async Task ShowUntilAsync(Task job)
     {
-        // A short job shows nothing, and so does not pay for loading the display.
-        if (await EndsWithinAsync(job, Refresh * 3))
+        if (await EndsWithinAsync(job, QuietTime))
             return;
+
         await (streams.ErrorIsTerminal ? LiveAsync(job) : LinesAsync(job));
     }
 
@@ -26,13 +36,15 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
 
     private async Task LinesAsync(Task job)
     {
+        // The first rate is measured from here.
         Describe();
-        for (
-            var seconds = 2;
-            !await EndsWithinAsync(job, TimeSpan.FromSeconds(seconds));
-            seconds = Math.Min(60, seconds + 1)
-        )
+
+        var seconds = FirstLineSeconds;
+        while (!await EndsWithinAsync(job, TimeSpan.FromSeconds(seconds)))
+        {
             await streams.Error.WriteLineAsync(Describe());
+            seconds = Math.Min(MostLineSeconds, seconds + 1);
+        }
     }
 
     private async Task LiveAsync(Task job)
@@ -63,11 +75,8 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
         var time = $"[{(int)elapsed.TotalHours}:{elapsed:mm\\:ss}]";
         if (progress() is not { } now)
             return $"{time} waiting";
-        while (_recent.Count > 1 && elapsed.TotalSeconds - _recent.Peek().Seconds > 3)
-            _recent.Dequeue();
-        var (since, before) = _recent.Count > 0 ? _recent.Peek() : (0, 0);
-        _recent.Enqueue((elapsed.TotalSeconds, now.States));
-        var rate = Math.Max(0, now.States - before) / (elapsed.TotalSeconds - since);
+
+        var rate = RateAt(elapsed.TotalSeconds, now.States);
         string?[] parts =
         [
             now.Round is { } round ? $"round {round:N0}" : null,
@@ -77,7 +86,19 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
             $"depth {now.Depth:N0}",
             Sizes.Format(now.Memory),
         ];
-        return $"{time} {now.Phase}{(now.Property is null ? "" : " " + now.Property)}: {string.Join(", ", parts.OfType<string>())}";
+        var doing = now.Property is null ? now.Phase : $"{now.Phase} {now.Property}";
+        return $"{time} {doing}: {string.Join(", ", parts.OfType<string>())}";
+    }
+
+    // States a second, over the last few seconds.
+    private double RateAt(double seconds, long states)
+    {
+        while (_recent.Count > 1 && seconds - _recent.Peek().Seconds > RateWindowSeconds)
+            _recent.Dequeue();
+
+        var earlier = _recent.Count > 0 ? _recent.Peek() : default;
+        _recent.Enqueue((seconds, states));
+        return Math.Max(0, states - earlier.States) / (seconds - earlier.Seconds);
     }
 
     private sealed class TerminalOutput(TextWriter writer) : IAnsiConsoleOutput

@@ -1,113 +1,155 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Text;
-using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Events;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Events;
 
 namespace GlobalVars.Cli.Terminal;
 
-/// <summary>Prints a result for people, or as the one JSON object, and gives its exit code.</summary>
-internal sealed class ResultPrinter(Streams streams, bool json)
+internal enum OutputStyle
 {
+    Text,
+
+    /// <summary>Exactly one object on standard output.</summary>
+    Json,
+}
+
+/// <summary>Prints a result for people, or as the one JSON object, and gives its exit code.</summary>
+internal sealed class ResultPrinter(Streams streams, OutputStyle style)
+{
+    private const string BoldGreen = "\e[1;32m";
+    private const string BoldRed = "\e[1;31m";
+    private const string Plain = "\e[0m";
+
+    private TextWriter Out => streams.Out;
+
     public int Print(JobResult result)
     {
         // What a job cost differs from run to run, so it is for the status and not for the result.
-        if (json)
-            streams.Out.WriteLine(ResultJson.Write(result with { Statistics = null }));
+        if (style == OutputStyle.Json)
+            Out.WriteLine(ResultJson.Write(result with { Statistics = null }));
         else if (result is { Error: null, States: not null })
             PrintFindings(result);
         else
-            foreach (var file in result.Files ?? [])
-                streams.Out.WriteLine($"wrote {file}");
-        streams.Out.Flush();
+            PrintFiles(result.Files ?? []);
+        Out.Flush();
+
         if (result.Error is { } error)
             PrintError(error);
         if (result.Reason is not null)
             streams.Error.WriteLine($"incomplete: {result.Reason}");
         if (result.Resume is not null)
             streams.Error.WriteLine($"to go on: {result.Resume}");
+
         return result.ExitCode;
     }
 
-    /// <summary>A job that was left to run on the cluster.</summary>
-    public int Accepted(JobResult result)
+    /// <summary>For a job that was left to run on the cluster.</summary>
+    public int PrintAccepted(JobResult result)
     {
-        streams.Out.WriteLine(json ? ResultJson.Write(result) : result.Job);
-        streams.Out.Flush();
-        return 0;
+        Out.WriteLine(style == OutputStyle.Json ? ResultJson.Write(result) : result.Job);
+        Out.Flush();
+        return ExitCodes.Success;
+    }
+
+    private static string HeadingOf(PropertyResult property, int steps)
+    {
+        var evidence = property.Holds == true ? "witness" : "counterexample";
+        if (steps == 0)
+            return property.Loop is null ? $"{evidence}: the initial state" : $"{evidence}, from the initial state";
+
+        var doubt = property.Shortest == false ? " (there may be a shorter one)" : "";
+        return $"{evidence}, {Spelling.Count(steps, "step")}{doubt}:";
+    }
+
+    private void PrintFiles(IEnumerable<string> paths)
+    {
+        foreach (var path in paths)
+            Out.WriteLine($"wrote {path}");
     }
 
     private void PrintFindings(JobResult result)
     {
-        var output = streams.Out;
         if (result.Equivalent is { } equivalent)
-            output.WriteLine(
-                $"{Paint(equivalent ? "equivalent" : "not equivalent", equivalent)} under {result.Equivalence!.Word()} bisimilarity"
-            );
+        {
+            var verdict = equivalent ? Paint(BoldGreen, "equivalent") : Paint(BoldRed, "not equivalent");
+            Out.WriteLine($"{verdict} under {result.Equivalence!.Word()} bisimilarity");
+        }
+
         if (result.Formula is not null)
-            output.WriteLine($"true on the left and false on the right:\n  {result.Formula}");
+            Out.WriteLine($"true on the left and false on the right:\n  {result.Formula}");
         if (result.Note is not null)
-            output.WriteLine(result.Note);
+            Out.WriteLine(result.Note);
         foreach (var property in result.Properties ?? [])
             PrintProperty(property);
-        if (result.Status != JobStatus.Done)
-            output.WriteLine("so far:");
-        else if (result.Command is JobKind.Check or JobKind.Compare)
+
+        // The counts of a check or a comparison are of interest only when it has not got to its end.
+        var isDone = result.Status == JobStatus.Done;
+        if (isDone && result.Command is JobKind.Check or JobKind.Compare)
             return;
+
+        if (!isDone)
+            Out.WriteLine("so far:");
+        PrintCounts(result);
+        if (result.Output is not null)
+            PrintFiles([result.Output]);
+    }
+
+    private void PrintCounts(JobResult result)
+    {
         if (result.ReducedStates is not null)
         {
-            output.WriteLine($"states       {result.States:N0} → {result.ReducedStates:N0}");
-            output.WriteLine($"transitions  {result.Transitions:N0} → {result.ReducedTransitions:N0}");
+            Out.WriteLine($"states       {result.States:N0} → {result.ReducedStates:N0}");
+            Out.WriteLine($"transitions  {result.Transitions:N0} → {result.ReducedTransitions:N0}");
+            return;
         }
-        else
-        {
-            (string, long?)[] counts =
-            [
-                ("states", result.States),
-                ("transitions", result.Transitions),
-                ("deadlocks", result.Deadlocks),
-                ("depth", result.Depth),
-            ];
-            foreach (var (name, count) in counts.Where(c => c.Item2 is not null))
-                output.WriteLine($"{name, -13}{count:N0}");
-        }
-        if (result.Output is not null)
-            output.WriteLine($"wrote {result.Output}");
+
+        PrintCount("states", result.States);
+        PrintCount("transitions", result.Transitions);
+        PrintCount("deadlocks", result.Deadlocks);
+        PrintCount("depth", result.Depth);
+    }
+
+    private void PrintCount(string name, long? count)
+    {
+        if (count is not null)
+            Out.WriteLine($"{name, -13}{count:N0}");
     }
 
     private void PrintProperty(PropertyResult property)
     {
-        streams.Out.WriteLine(
-            $"{property.Name}: {(property.Holds is { } holds ? Paint(holds ? "holds" : "fails", holds) : "undecided")}"
-        );
-        if (property.Trace is not { Count: var length })
+        var verdict = property.Holds switch
+        {
+            true => Paint(BoldGreen, "holds"),
+            false => Paint(BoldRed, "fails"),
+            null => "undecided",
+        };
+        Out.WriteLine($"{property.Name}: {verdict}");
+        if (property.Trace is not { Count: var steps })
             return;
-        var what = property.Holds == true ? "witness" : "counterexample";
-        streams.Out.WriteLine(
-            length > 0
-                ? $"  {what}, {Spelling.Count(length, "step")}{(property.Shortest == false ? " (there may be a shorter one)" : "")}:"
-            : property.Loop is null ? $"  {what}: the initial state"
-            : $"  {what}, from the initial state"
-        );
+
+        Out.WriteLine($"  {HeadingOf(property, steps)}");
         TracePrinter.Print(
-            streams.Out,
+            Out,
             property.Steps ?? [],
             property.State,
-            property.Loop is null ? null : length + 1
+            loopFrom: property.Loop is null ? null : steps + 1
         );
     }
 
-    private string Paint(string text, bool isGood) =>
-        streams.OutIsTerminal && Streams.AllowsColour ? $"\e[1;{(isGood ? 32 : 31)}m{text}\e[0m" : text;
+    private string Paint(string colour, string text) =>
+        streams.OutIsTerminal && Streams.AllowsColour ? $"{colour}{text}{Plain}" : text;
 
     private void PrintError(JobError error)
     {
-        foreach (var diagnostic in error.All ?? [new Diagnostic(error.Message, error.File, error.Line, error.Column)])
+        var diagnostics = error.All ?? [new Diagnostic(error.Message, error.File, error.Line, error.Column)];
+        foreach (var diagnostic in diagnostics)
             streams.Error.WriteLine(diagnostic);
-        if (error.Trace is null)
+
+        if (error.Trace is not { Count: var steps })
             return;
-        streams.Error.WriteLine(
-            error.Trace.Count == 0 ? "  in the initial state:" : $"  after {Spelling.Count(error.Trace.Count, "step")}:"
-        );
+
+        streams.Error.WriteLine(steps == 0 ? "  in the initial state:" : $"  after {Spelling.Count(steps, "step")}:");
         TracePrinter.Print(streams.Error, error.Steps ?? [], error.State);
     }
 }

@@ -1,10 +1,17 @@
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Cli.Terminal;
 
+internal enum FailedWrites
+{
+    AreErrors,
+
+    /// <summary>For messages: there is nowhere left to report that one is lost.</summary>
+    AreIgnored,
+}
+
 /// <summary>Standard output or standard error, either of which may be full or closed.</summary>
-/// <param name="isVital">Whether a failed write is an error. A lost message is none: there is nowhere left to report it.</param>
-internal sealed class StandardStream(Stream inner, bool isVital) : SequentialStream
+internal sealed class StandardStream(Stream inner, FailedWrites failedWrites) : SequentialStream
 {
     public override void Write(ReadOnlySpan<byte> buffer)
     {
@@ -14,7 +21,7 @@ internal sealed class StandardStream(Stream inner, bool isVital) : SequentialStr
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            if (isVital)
+            if (failedWrites == FailedWrites.AreErrors)
                 throw new StandardOutputException(e);
         }
     }

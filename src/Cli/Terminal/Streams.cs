@@ -2,7 +2,9 @@ using System.Text;
 
 namespace GlobalVars.Cli.Terminal;
 
-/// <summary>Where a command writes: results to <paramref name="Out"/>, and everything else to <paramref name="Error"/>.</summary>
+/// <summary>
+/// Where a command writes: results to <paramref name="Out"/>, and everything else to <paramref name="Error"/>.
+/// </summary>
 internal sealed record Streams(
     TextWriter Out,
     TextWriter Error,
@@ -12,7 +14,9 @@ internal sealed record Streams(
 {
     public static bool AllowsColour => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
-    /// <summary>While a live display is up, writes a line above it. One that went straight to the terminal would be drawn over.</summary>
+    /// <summary>
+    /// While a live display is up, writes a line above it. One that went straight to the terminal would be drawn over.
+    /// </summary>
     public Action<string>? AboveDisplay { get; set; }
 
     /// <summary>Always UTF-8, whatever the locale.</summary>
@@ -21,17 +25,15 @@ internal sealed record Streams(
         var encoding = new UTF8Encoding(false);
         if (OperatingSystem.IsWindows())
             Console.OutputEncoding = encoding;
-        var capable = Environment.GetEnvironmentVariable("TERM") != "dumb";
+
+        var output = new StandardStream(Console.OpenStandardOutput(), FailedWrites.AreErrors);
+        var error = new StandardStream(Console.OpenStandardError(), FailedWrites.AreIgnored);
+        var canDraw = Environment.GetEnvironmentVariable("TERM") != "dumb";
         return new Streams(
-            new StreamWriter(new StandardStream(Console.OpenStandardOutput(), isVital: true), encoding),
-            TextWriter.Synchronized(
-                new StreamWriter(new StandardStream(Console.OpenStandardError(), isVital: false), encoding)
-                {
-                    AutoFlush = true,
-                }
-            ),
-            capable && !Console.IsOutputRedirected,
-            capable && !Console.IsErrorRedirected
+            new StreamWriter(output, encoding),
+            TextWriter.Synchronized(new StreamWriter(error, encoding) { AutoFlush = true }),
+            OutIsTerminal: canDraw && !Console.IsOutputRedirected,
+            ErrorIsTerminal: canDraw && !Console.IsErrorRedirected
         );
     }
 

@@ -1,36 +1,61 @@
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Cli.Terminal;
 
-/// <summary>Prints a trace as a table: each step with the component that moved and what changed, then the last state.</summary>
+/// <summary>
+/// Prints a trace as a table: each step with the component that moved and what changed, then the last state.
+/// </summary>
 internal static class TracePrinter
 {
     private const int StepsAtEachEnd = 250;
 
+    // A longer text sticks out of its column, and does not widen it for all.
+    private const int MostColumnWidth = 40;
+
     /// <param name="loopFrom">The number of the first step of the loop, if there is one.</param>
     public static void Print(TextWriter output, IReadOnlyList<TraceStep> steps, StateView? last, int? loopFrom = null)
     {
-        var shown = steps.Where((step, i) => i < StepsAtEachEnd || i >= steps.Count - StepsAtEachEnd).ToList();
-        int Width(Func<TraceStep, string?> column) =>
-            shown.Select(s => Math.Min(40, column(s)?.Length ?? 0)).DefaultIfEmpty().Max();
-        var (numbers, components, labels) = (Width(s => $"{s.Number}"), Width(s => s.Component), Width(s => s.Label));
+        var shown = steps.Where((_, i) => i < StepsAtEachEnd || i >= steps.Count - StepsAtEachEnd).ToList();
+        var columns = new Columns(
+            Number: WidthOf(shown, step => $"{step.Number}"),
+            Component: WidthOf(shown, step => step.Component),
+            Label: WidthOf(shown, step => step.Label)
+        );
+
         var previous = 0;
         foreach (var step in shown)
         {
-            if (step.Number > previous + 1)
-                output.WriteLine($"  ... {step.Number - previous - 1:N0} more steps; --json lists them all");
+            var skipped = step.Number - previous - 1;
+            if (skipped > 0)
+                output.WriteLine($"  ... {skipped:N0} more steps; --json lists them all");
             if (previous < loopFrom && step.Number >= loopFrom)
                 output.WriteLine("  round this loop for ever:");
-            var component = components == 0 ? "" : (step.Component ?? "").PadRight(components + 2);
-            var changes = string.Join(", ", step.Changes.Select(c => $"{c.Variable}: {c.From} → {c.To}"));
-            output.WriteLine(
-                $"    {$"{step.Number}".PadLeft(numbers)}  {component}{step.Label.PadRight(labels)}  {changes}".TrimEnd()
-            );
+
+            output.WriteLine($"    {LineOf(step, columns)}".TrimEnd());
             previous = step.Number;
         }
-        if (last is not null)
-            output.WriteLine(
-                $"    ⟨{last.Process}, {{{string.Join(", ", last.Valuation.Select(v => $"{v.Key} = {v.Value}"))}}}⟩"
-            );
+
+        if (last is null)
+            return;
+
+        var valuation = string.Join(", ", last.Valuation.Select(cell => $"{cell.Key} = {cell.Value}"));
+        output.WriteLine($"    ⟨{last.Process}, {{{valuation}}}⟩");
     }
+
+    private static int WidthOf(List<TraceStep> steps, Func<TraceStep, string?> column) =>
+        steps.Select(step => Math.Min(MostColumnWidth, column(step)?.Length ?? 0)).DefaultIfEmpty().Max();
+
+    private static string LineOf(TraceStep step, Columns widths)
+    {
+        var number = $"{step.Number}".PadLeft(widths.Number);
+        var component = widths.Component == 0 ? "" : (step.Component ?? "").PadRight(widths.Component + 2);
+        var label = step.Label.PadRight(widths.Label);
+        var changes = string.Join(
+            ", ",
+            step.Changes.Select(change => $"{change.Variable}: {change.From} → {change.To}")
+        );
+        return $"{number}  {component}{label}  {changes}";
+    }
+
+    private sealed record Columns(int Number, int Component, int Label);
 }

@@ -1,61 +1,57 @@
 using System.Collections.Concurrent;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Coordinator.Archive;
-
-internal enum Refusal
-{
-    NotFound,
-    Conflict,
-    TooMany,
-}
-
-/// <summary>A request about a job does not fit the jobs there are.</summary>
-internal sealed class RefusedException(Refusal kind, string message) : Exception(message)
-{
-    public Refusal Kind { get; } = kind;
-}
 
 /// <summary>The jobs in a store: finding, making, claiming and deleting them.</summary>
 internal sealed class JobArchive(EventStore store)
 {
-    private readonly ConcurrentDictionary<string, JobHistory> _read = new();
+    // By job id: as far as its events have been read.
+    private readonly ConcurrentDictionary<string, JobHistory> _histories = new();
 
     public EventStore Store { get; } = store;
 
+    /// <summary>Merely looking does not create a store.</summary>
     public async Task<List<string>> NamesAsync() =>
         Store.Database.MayExist ? await Store.ListAsync(StreamIds.Names) : [];
 
     /// <summary>The id of the job with this name.</summary>
     public async Task<string> FindAsync(string name)
     {
-        var events =
-            Store.Database.MayExist && JobNames.IsValid(name) ? await Store.ReadAsync(StreamIds.Names + name) : [];
+        var stream = StreamIds.Names + name;
+        var mayExist = Store.Database.MayExist && JobNames.IsValid(name);
+        var events = mayExist ? await Store.ReadAsync(stream) : [];
         if (events.Count == 0)
-            throw new RefusedException(
-                Refusal.NotFound,
-                $"there is no job '{name}' in {Store.Database.Name}{Spelling.Suggest(name, await NamesAsync())}"
-            );
-        return events[0].Event is NameClaimed claimed ? claimed.Job : throw new DamageException(StreamIds.Names + name);
+        {
+            var hint = Spelling.Suggest(name, await NamesAsync());
+            throw new RefusedException(Refusal.NotFound, $"there is no job '{name}' in {Store.Database.Name}{hint}");
+        }
+
+        return events[0].Event is NameClaimed claimed ? claimed.Job : throw new DamageException(stream);
     }
 
     public async Task<JobHistory> HistoryAsync(string id)
     {
-        var history = _read.GetValueOrDefault(id) ?? new JobHistory();
-        foreach (var (sequence, stored) in await Store.ReadAsync(StreamIds.Events(id), history.Sequence + 1))
+        var history = _histories.GetValueOrDefault(id) ?? new JobHistory();
+        foreach (var (sequence, stored) in await Store.ReadAsync(StreamIds.Events(id), from: history.Sequence + 1))
             history = history.Apply(sequence, stored);
-        return _read[id] = history;
+
+        _histories[id] = history;
+        return history;
     }
 
     /// <summary>Null if another process holds the job.</summary>
-    public async Task<JobClaim?> TryClaimAsync(string id, int attempts = 10)
+    /// <param name="patience">How long to wait for that to let go; by default a moment.</param>
+    public async Task<JobClaim?> TryClaimAsync(string id, TimeSpan? patience = null)
     {
         await Store.OpenAsync();
-        if (await Store.TryLockAsync(id, attempts) is not { } held)
+        if (await Store.TryLockAsync(id, patience ?? EventStore.LockGrace) is not { } held)
             return null;
+
         try
         {
             return new JobClaim(Store, id, held, await HistoryAsync(id));
@@ -67,25 +63,19 @@ internal sealed class JobArchive(EventStore store)
         }
     }
 
-    /// <summary>Stores a new job. Its name comes last, so a job that can be found is whole.</summary>
+    /// <summary>Stores a new job. After a failure it can be called again for the same job.</summary>
     public async Task<JobClaim> CreateAsync(PreparedJob job)
     {
-        var (id, name) = (job.Definition.Id, job.Definition.Name);
-        var taken = new RefusedException(
-            Refusal.Conflict,
-            $"there is already a job '{name}'; resume it, delete it, or choose another name"
-        );
-        if (await Store.HasFlagAsync(StreamIds.Names + name) && await FindAsync(name) != id)
-            throw taken;
-        var claim = await TryClaimAsync(id) ?? throw taken;
+        var id = job.Definition.Id;
+        var name = job.Definition.Name;
+        var isOfAnother = await Store.HasFlagAsync(StreamIds.Names + name) && await FindAsync(name) != id;
+        if (isOfAnother)
+            throw NameTaken(name);
+
+        var claim = await TryClaimAsync(id) ?? throw NameTaken(name);
         try
         {
-            await ChunkWriter.WriteAsync(Store, StreamIds.Program(id), stream => stream.Write(job.ProgramBytes));
-            foreach (var (side, spool) in job.Spools)
-                await ChunkWriter.WriteAsync(Store, StreamIds.Input(id, side), spool.CopyTo);
-            if (claim.History.Definition is null)
-                await claim.AppendAsync(new JobCreated(job.Definition, job.Settings));
-            await Store.AppendAsync(StreamIds.Names + name, 1, new NameClaimed(id));
+            await WriteAsync(job, claim);
             return claim;
         }
         catch (Exception e)
@@ -93,8 +83,10 @@ internal sealed class JobArchive(EventStore store)
             await claim.DisposeAsync();
             if (e is not ConflictException)
                 throw;
+
+            // Another job has taken the name meanwhile.
             await Store.DeleteAllAsync(StreamIds.Job(id));
-            throw taken;
+            throw NameTaken(name);
         }
     }
 
@@ -103,21 +95,40 @@ internal sealed class JobArchive(EventStore store)
     {
         if (history.Definition is null)
             throw new DamageException(StreamIds.Events(id));
+
         using var program = new MemoryStream();
         await new ChunkReader(Store, StreamIds.Program(id)).CopyToAsync(program);
         return new PreparedJob(history.Definition, history.Settings!, program.ToArray());
     }
 
+    /// <param name="id">Null if the name's own record is damaged, which leaves just that to delete.</param>
     public async Task DeleteAsync(string name, string? id)
     {
         if (id is not null)
         {
             await Store.DeleteAsync(StreamIds.Queue + id);
             await Store.DeleteAllAsync(StreamIds.Job(id));
-            _read.TryRemove(id, out _);
+            _histories.TryRemove(id, out _);
             Store.Database.RetireLock(id);
         }
+
         await Store.DeleteAsync(StreamIds.Names + name);
         await Store.Database.ShrinkAsync();
+    }
+
+    private static RefusedException NameTaken(string name) =>
+        new(Refusal.Conflict, $"there is already a job '{name}'; resume it, delete it, or choose another name");
+
+    // The name comes last, so a job that can be found is whole.
+    private async Task WriteAsync(PreparedJob job, JobClaim claim)
+    {
+        var id = job.Definition.Id;
+        await ChunkWriter.WriteAsync(Store, StreamIds.Program(id), stream => stream.Write(job.ProgramBytes));
+        foreach (var (side, spool) in job.Spools)
+            await ChunkWriter.WriteAsync(Store, StreamIds.Input(id, side), spool.CopyTo);
+
+        if (claim.History.Definition is null)
+            await claim.AppendAsync(new JobCreated(job.Definition, job.Settings));
+        await Store.AppendAsync(StreamIds.Names + job.Definition.Name, sequence: 1, new NameClaimed(id));
     }
 }

@@ -1,7 +1,8 @@
 using System.Text.Json;
-using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Coordinator.Archive;
 
@@ -11,34 +12,28 @@ namespace GlobalVars.Coordinator.Archive;
 /// </summary>
 internal sealed class JobClaim(EventStore store, string id, IStoreLock held, JobHistory history) : IAsyncDisposable
 {
+    private readonly string _stream = StreamIds.Events(id);
+
+    // Events whose append failed. They may have gone through all the same.
     private readonly List<StoredEvent> _inDoubt = [];
 
     public string Owner { get; } = Guid.NewGuid().ToString("N");
 
     public JobHistory History { get; private set; } = history;
 
+    private long NextSequence => History.Sequence + 1;
+
     public Task<bool> RenewAsync() => held.RenewAsync();
 
     public async Task AppendAsync(StoredEvent stored)
     {
-        var stream = StreamIds.Events(id);
-        // An append that failed may have gone through all the same.
-        while (
-            _inDoubt.Count > 0
-            && await store.ReadAsync(stream, History.Sequence + 1, History.Sequence + 1) is [var (sequence, found)]
-        )
-        {
-            bool IsOurs(StoredEvent ours) =>
-                found is not null
-                && EventCodec.Encode(stream, 0, ours).AsSpan().SequenceEqual(EventCodec.Encode(stream, 0, found));
-            if (!_inDoubt.Exists(IsOurs))
-                throw new ConflictException();
-            History = History.Apply(sequence, found);
-        }
+        if (_inDoubt.Count > 0)
+            await CatchUpAsync();
+
         _inDoubt.Add(stored);
-        await store.AppendAsync(stream, History.Sequence + 1, stored);
+        await store.AppendAsync(_stream, NextSequence, stored);
         _inDoubt.Clear();
-        History = History.Apply(History.Sequence + 1, stored);
+        History = History.Apply(NextSequence, stored);
     }
 
     public async Task EnqueueAsync(JobSettings settings)
@@ -50,8 +45,9 @@ internal sealed class JobClaim(EventStore store, string id, IStoreLock held, Job
 
     public Task ForgetCancelAsync() => store.DeleteAsync(StreamIds.Cancel(id));
 
+    /// <param name="outputEpoch">The epoch that put the output file in the store, if one did.</param>
     public Task StopAsync(JobResult result, int? outputEpoch = null) =>
-        AppendAsync(new JobStopped(JsonSerializer.Serialize(result, JobJson.Contract.JobResult), outputEpoch));
+        AppendAsync(new JobStopped(JsonSerializer.Serialize(result, StoredJson.Contract.JobResult), outputEpoch));
 
     /// <summary>After a stop: frees a finished job's checkpoints, and takes the job off the queue.</summary>
     public async Task TidyAsync()
@@ -61,8 +57,26 @@ internal sealed class JobClaim(EventStore store, string id, IStoreLock held, Job
             await store.DeleteAllAsync(StreamIds.Work(id));
             await store.Database.ShrinkAsync();
         }
+
         await store.DeleteAsync(StreamIds.Queue + id);
     }
 
     public ValueTask DisposeAsync() => held.DisposeAsync();
+
+    // Takes in the events in doubt that did go through.
+    private async Task CatchUpAsync()
+    {
+        while (await store.ReadAsync(_stream, NextSequence, NextSequence) is [var next])
+        {
+            var isOurs = next.Event is { } found && _inDoubt.Exists(ours => AreSame(ours, found));
+            if (!isOurs)
+                throw new ConflictException();
+
+            History = History.Apply(next.Sequence, next.Event);
+        }
+    }
+
+    // As records they would differ, since their arrays are compared by reference.
+    private bool AreSame(StoredEvent a, StoredEvent b) =>
+        EventCodec.Encode(_stream, 0, a).SequenceEqual(EventCodec.Encode(_stream, 0, b));
 }

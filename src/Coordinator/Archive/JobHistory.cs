@@ -1,13 +1,15 @@
 using System.Collections.Immutable;
 using System.Text.Json;
-using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Events;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Archive;
 
 /// <summary>What a job's events add up to. A damaged event is passed over, and with it whatever builds on it.</summary>
 internal sealed record JobHistory
 {
+    /// <summary>The number of the last event.</summary>
     public long Sequence { get; private init; }
 
     /// <summary>Null if the first event is damaged.</summary>
@@ -37,7 +39,7 @@ internal sealed record JobHistory
 
     public JobState State => Chain.IsEmpty ? new JobState() : Chain[^1].State;
 
-    public bool IsFinal => Result?.Status is JobStatus.Done or JobStatus.Failed;
+    public bool IsFinal => Result is { IsFinal: true };
 
     public JobHistory Apply(long sequence, StoredEvent? stored) => Apply(stored) with { Sequence = sequence };
 
@@ -63,15 +65,11 @@ internal sealed record JobHistory
                 Recoveries = Recoveries + (e.IsRecovery ? 1 : 0),
                 WasTakenOver = Owner is not null && (WasTakenOver || Owner != e.Owner),
             },
-            CheckpointCommitted { Parent: null } e => this with { Chain = [e] },
-            CheckpointCommitted e when PlaceOf(e.Parent) is >= 0 and var parent => this with
-            {
-                Chain = Before(parent + 1).Add(e),
-            },
-            CheckpointDiscarded e when PlaceOf(e.Id) is >= 0 and var place => this with { Chain = Before(place) },
+            CheckpointCommitted commit => this with { Chain = ChainTo(commit) },
+            CheckpointDiscarded discarded => this with { Chain = ChainBefore(discarded.Id) },
             JobStopped e => this with
             {
-                Result = JsonSerializer.Deserialize(e.Result, JobJson.Contract.JobResult),
+                Result = JsonSerializer.Deserialize(e.Result, StoredJson.Contract.JobResult),
                 OutputEpoch = e.OutputEpoch,
                 Owner = null,
                 IsOnCluster = false,
@@ -79,7 +77,23 @@ internal sealed record JobHistory
             _ => this,
         };
 
-    private int PlaceOf(CheckpointId? id) => Chain.FindLastIndex(commit => commit.Id == id);
+    // A commit replaces whatever followed its parent. One whose parent is not in the chain cannot be restored.
+    private ImmutableList<CheckpointCommitted> ChainTo(CheckpointCommitted commit)
+    {
+        if (commit.Parent is null)
+            return [commit];
 
-    private ImmutableList<CheckpointCommitted> Before(int place) => Chain.RemoveRange(place, Chain.Count - place);
+        var parent = PlaceOf(commit.Parent);
+        return parent < 0 ? Chain : FirstOfChain(parent + 1).Add(commit);
+    }
+
+    private ImmutableList<CheckpointCommitted> ChainBefore(CheckpointId id)
+    {
+        var place = PlaceOf(id);
+        return place < 0 ? Chain : FirstOfChain(place);
+    }
+
+    private int PlaceOf(CheckpointId id) => Chain.FindLastIndex(commit => commit.Id == id);
+
+    private ImmutableList<CheckpointCommitted> FirstOfChain(int count) => Chain.RemoveRange(count, Chain.Count - count);
 }

@@ -1,7 +1,9 @@
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Coordinator.Evidence;
 
@@ -23,76 +25,121 @@ internal sealed record Simulation(
     JobError? Error
 );
 
-/// <summary>Follows a path on the literal SOS. The client keeps the path, so the server keeps nothing and infinite models need nothing special.</summary>
-internal static class Simulator
+/// <summary>
+/// Follows a path on the literal SOS. The client keeps the path, so the server keeps nothing and infinite models need
+/// nothing special.
+/// </summary>
+internal sealed class Simulator
 {
     private const int MostListed = 500;
+
+    private readonly Model _model;
+    private readonly Sos _sos;
+    private readonly Narrator _narrator;
+    private readonly List<TraceStep> _steps = [];
+    private Configuration _state;
+
+    private Simulator(Model model, Term start)
+    {
+        _model = model;
+        _sos = new Sos(model);
+        _narrator = new Narrator(model, _sos, start);
+        _state = _sos.Initial(start);
+    }
+
+    private int NextNumber => _steps.Count + 1;
 
     public static Simulation Run(Model model, Term start, IReadOnlyList<SimulatorMove> path)
     {
         if (path.Count > Limits.SimulatedSteps)
             throw new ModelException($"the simulator takes at most {Limits.SimulatedSteps} steps");
-        var sos = new Sos(model);
-        var (narrator, state, steps) = (new Narrator(model, sos, start), sos.Initial(start), new List<TraceStep>());
-        TraceStep Describe(Derivation step, int choice, Configuration next) =>
-            new(
-                steps.Count + 1,
-                step.Label.Spell(model),
-                narrator.Movers(state.Process, step, next.Process),
-                Change.Between(narrator, state, next),
-                choice
-            );
 
+        var simulator = new Simulator(model, start);
         foreach (var move in path)
         {
-            var step = move?.Set is not null
-                ? null
-                : sos.Steps(state).ElementAtOrDefault(move?.Choice ?? -1)
-                    ?? throw new ModelException($"move {steps.Count + 1} of the path is no enabled step");
-            var next = step?.Target() ?? Updated(model, state, move!.Set!);
-            steps.Add(
-                step is null
-                    ? new TraceStep(
-                        steps.Count + 1,
-                        move!.Label ?? "set",
-                        null,
-                        Change.Between(narrator, state, next),
-                        null
-                    )
-                    : Describe(step, move!.Choice!.Value, next)
-            );
-            state =
-                next.Process.Size <= Limits.Expansion && next.Process.Depth <= Limits.TermDepth
-                    ? next
-                    : throw new ModelException("the term has grown too large for the simulator");
+            // JSON can put a null anywhere.
+            if (move?.Set is { } values)
+                simulator.Set(values, move.Label ?? "set");
+            else
+                simulator.Take(move?.Choice ?? -1);
         }
+
+        return simulator.Outcome();
+    }
+
+    private void Take(int choice)
+    {
+        var step = _sos.Steps(_state).ElementAtOrDefault(choice)
+            ?? throw new ModelException($"move {NextNumber} of the path is no enabled step");
+        var next = step.Target();
+        MoveTo(next, Describe(step, choice, next));
+    }
+
+    private void Set(Dictionary<string, string> values, string label)
+    {
+        long[] valuation = [.. _state.Valuation];
+        foreach (var (name, text) in values)
+        {
+            if (CellNamed(name) is not { } cell || _model.Cells[cell].Domain.Parse(text) is not { } value)
+                throw new ModelException($"cannot set '{name}' to '{text}'");
+
+            valuation[cell] = value;
+        }
+
+        var next = _state with { Valuation = valuation };
+        MoveTo(
+            next,
+            new TraceStep(NextNumber, label, Component: null, Change.Between(_narrator, _state, next), Choice: null)
+        );
+    }
+
+    private int? CellNamed(string name)
+    {
+        var variable = _model.Variables.Find(variable => variable.Name == name.Split('[')[0]);
+        return variable?.Cells.Cast<int?>().FirstOrDefault(cell => _model.SpellCell(cell!.Value) == name);
+    }
+
+    private void MoveTo(Configuration next, TraceStep step)
+    {
+        if (next.Process.Size > Limits.Expansion || next.Process.Depth > Limits.TermDepth)
+            throw new ModelException("the term has grown too large for the simulator");
+
+        _steps.Add(step);
+        _state = next;
+    }
+
+    private TraceStep Describe(Derivation step, int choice, Configuration next)
+    {
+        var movers = _narrator.Movers(_state.Process, step, next.Process);
+        return new TraceStep(
+            NextNumber,
+            step.Label.Spell(_model),
+            movers,
+            Change.Between(_narrator, _state, next),
+            choice
+        );
+    }
+
+    private Simulation Outcome()
+    {
         try
         {
-            var enabled = sos.Steps(state);
+            var enabled = _sos.Steps(_state);
             List<TraceStep> listed =
             [
                 .. enabled.Take(MostListed).Select((step, i) => Describe(step, i, step.Target())),
             ];
-            return new Simulation(StateView.Of(narrator, state), steps, listed, enabled.Count - listed.Count, null);
+            return new Simulation(
+                StateView.Of(_narrator, _state),
+                _steps,
+                listed,
+                enabled.Count - listed.Count,
+                Error: null
+            );
         }
         catch (ModelException e)
         {
-            return new Simulation(StateView.Of(narrator, state), steps, [], 0, JobError.From(e));
+            return new Simulation(StateView.Of(_narrator, _state), _steps, Enabled: [], Omitted: 0, JobError.From(e));
         }
-    }
-
-    private static Configuration Updated(Model model, Configuration state, Dictionary<string, string> values)
-    {
-        long[] valuation = [.. state.Valuation];
-        foreach (var (name, text) in values)
-        {
-            var cell = model
-                .Variables.Find(v => v.Name == name.Split('[')[0])
-                ?.Cells.FirstOrDefault(c => model.SpellCell(c) == name, -1)
-                ?? -1;
-            valuation[Math.Max(cell, 0)] = (cell < 0 ? null : model.Cells[cell].Domain.Parse(text))
-                ?? throw new ModelException($"cannot set '{name}' to '{text}'");
-        }
-        return state with { Valuation = valuation };
     }
 }

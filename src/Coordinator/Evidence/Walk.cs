@@ -1,11 +1,45 @@
-using GlobalVars.Protocol.Messages;
+using System.Diagnostics;
+using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Coordinator.Evidence;
 
 /// <summary>A path through encoded states: one state more than labels.</summary>
-internal sealed record Walk(List<ulong[]> States, List<ulong> Labels)
+internal sealed class Walk(ulong[] start)
 {
-    /// <summary>From the last state back to the first, each earlier one with the label that leaves it.</summary>
-    public static Walk FromBackwards(List<Found> found) =>
-        new([.. found.Select(f => f.State).Reverse()], [.. found.Skip(1).Select(f => f.Label).Reverse()]);
+    public List<ulong[]> States { get; } = [start];
+
+    public List<LabelId> Labels { get; } = [];
+
+    public int Length => Labels.Count;
+
+    public ulong[] Last => States[^1];
+
+    /// <param name="stepsBack">From the last to the first, each as its source and its label.</param>
+    public static Walk EndingIn(ulong[] end, IEnumerable<(ulong[] Source, LabelId Label)> stepsBack)
+    {
+        var walk = new Walk(end);
+        foreach (var (source, label) in stepsBack)
+        {
+            walk.States.Add(source);
+            walk.Labels.Add(label);
+        }
+
+        walk.States.Reverse();
+        walk.Labels.Reverse();
+        return walk;
+    }
+
+    /// <param name="rest">Starts where this one ends.</param>
+    public void Append(Walk rest)
+    {
+        Debug.Assert(rest.States[0].SequenceEqual(Last));
+        States.AddRange(rest.States.Skip(1));
+        Labels.AddRange(rest.Labels);
+    }
+
+    public void RemoveLastStep()
+    {
+        States.RemoveAt(States.Count - 1);
+        Labels.RemoveAt(Labels.Count - 1);
+    }
 }

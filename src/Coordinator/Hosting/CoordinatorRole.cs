@@ -3,105 +3,123 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Cluster.Tools.Singleton;
-using GlobalVars.Calculus.Text;
-using GlobalVars.Coordinator.Archive;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Clustering.Nodes;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Rounds;
-using GlobalVars.Protocol.Hosting;
-using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Coordinator.Hosting;
 
 /// <summary>A coordinator in a cluster. The oldest one runs the job manager, and every one serves the API.</summary>
-internal sealed class CoordinatorRole(JobArchive archive, int mostJobs, ILogger logger)
-    : JobService(archive, mostJobs, logger),
-        INodeRole
+internal sealed class CoordinatorRole(ServiceSetup setup) : JobService(setup), INodeRole
 {
     private const string ManagerName = "jobs";
+    private const string Unreachable = "unreachable";
+
+    // A few for each core, and enough to spread over workers that join later.
+    private const int ShardsPerCore = 2;
+    private const int FewestDefaultShards = 6;
+
+    private static readonly TimeSpan ObserveEvery = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan ShowLostFor = TimeSpan.FromMinutes(15);
 
     private volatile Life? _life;
+
+    // The ids of the workers that have asked for no more shards.
     private ImmutableHashSet<string> _retired = [];
-    private ImmutableDictionary<string, (MemberView View, DateTime Seen)> _known = ImmutableDictionary<
-        string,
-        (MemberView, DateTime)
-    >.Empty;
+    private ImmutableDictionary<string, Sighting> _lastSightings = ImmutableDictionary<string, Sighting>.Empty;
 
     public override ActorSystem System => _life!.Cluster.System;
 
-    public override bool IsUp => _life is { Cluster: { IsTerminated: false, SelfMember.Status: MemberStatus.Up } };
+    public override bool IsUp => ClusterIfUp is not null;
 
-    /// <summary>A few for each core, and enough to spread over workers that join later.</summary>
-    public override int DefaultShards => Math.Max(6, 2 * Workers.Sum(w => w.Cores()));
+    public override int DefaultShards =>
+        Math.Max(FewestDefaultShards, ShardsPerCore * UsableWorkers().Sum(worker => worker.Cores()));
 
     /// <summary>A node that has gone is shown as lost for a while, unless it left in good order or is back.</summary>
     public override IEnumerable<MemberView> Members => Observe();
 
-    private IEnumerable<Member> Workers =>
-        IsUp && _life!.Cluster.State is var state
-            ? state.Members.Where(m =>
-                m.HasRole(Roles.Worker)
-                && m.Status == MemberStatus.Up
-                && m.Protocol() == _life.Cluster.SelfMember.Protocol()
-                && !state.Unreachable.Contains(m)
-                && !_retired.Contains(m.WorkerId())
-            )
-            : [];
+    private Cluster? ClusterIfUp =>
+        _life?.Cluster is { IsTerminated: false, SelfMember.Status: MemberStatus.Up } cluster ? cluster : null;
 
     public void Start(ActorSystem system)
     {
-        var singleton = system.ActorOf(
-            ClusterSingletonManager.Props(
-                ManagerProps,
-                PoisonPill.Instance,
-                ClusterSingletonManagerSettings.Create(system)
-            ),
-            ManagerName
+        var managerProps = ClusterSingletonManager.Props(
+            ManagerProps,
+            PoisonPill.Instance,
+            ClusterSingletonManagerSettings.Create(system)
         );
+        var managerPath = system.ActorOf(managerProps, ManagerName).Path.ToStringWithoutAddress();
         Manager = system.ActorOf(
-            ClusterSingletonProxy.Props(
-                singleton.Path.ToStringWithoutAddress(),
-                ClusterSingletonProxySettings.Create(system)
-            )
+            ClusterSingletonProxy.Props(managerPath, ClusterSingletonProxySettings.Create(system))
         );
-        _life = new Life(
-            Cluster.Get(system),
-            ClusterSharding.Get(system).StartProxy(ShardRouting.Region, Roles.Worker, new ShardRouting())
-        );
-        system.Scheduler.Advanced.ScheduleRepeatedly(TimeSpan.Zero, TimeSpan.FromMilliseconds(250), () => Observe());
+
+        var region = ClusterSharding.Get(system).StartProxy(ShardRouting.Region, Roles.Worker, new ShardRouting());
+        _life = new Life(Cluster.Get(system), region);
+
+        // A node must be seen while it is unreachable, whether or not anybody asks just then.
+        system.Scheduler.Advanced.ScheduleRepeatedly(TimeSpan.Zero, ObserveEvery, () => Observe());
     }
 
-    public override Placement? Place() =>
-        Workers.Select(w => w.WorkerId()).ToList() is { Count: > 0 } workers
-            ? new Placement(_life!.Region, workers, IsLocal: false)
-            : null;
+    public override Placement? Place()
+    {
+        List<string> workers = [.. UsableWorkers().Select(worker => worker.WorkerId())];
+        return workers.Count > 0 ? new Placement(_life!.Region, workers, IsLocal: false) : null;
+    }
 
     public override void Retire(IEnumerable<string> workers) =>
         ImmutableInterlocked.Update(ref _retired, retired => retired.Union(workers));
 
+    private IEnumerable<Member> UsableWorkers()
+    {
+        if (ClusterIfUp is not { } cluster)
+            return [];
+
+        var state = cluster.State;
+        return state.Members.Where(member =>
+            member.IsWorkerThatIsUp()
+            && member.Protocol() == cluster.SelfMember.Protocol()
+            && !state.Unreachable.Contains(member)
+            && !_retired.Contains(member.WorkerId())
+        );
+    }
+
     private List<MemberView> Observe()
     {
-        var (state, now) = (IsUp ? _life!.Cluster.State : null, DateTime.UtcNow);
-        var present = (state?.Members ?? [])
-            .Select(m => new MemberView(
-                m.Endpoint(),
-                m.HasRole(Roles.Worker) ? Roles.Worker : Roles.Coordinator,
-                m.Status is MemberStatus.Leaving or MemberStatus.Exiting || _retired.Contains(m.WorkerId()) ? "leaving"
-                    : state!.Unreachable.Contains(m) ? "unreachable"
-                    : m.Status.Word(),
-                m.Cores()
-            ))
-            .ToList();
-        var known = _known = _known.SetItems(present.Select(m => KeyValuePair.Create(m.Address, (m, now))));
-        var lost = known.Values.Where(k =>
-            k.Seen < now && now - k.Seen < TimeSpan.FromMinutes(15) && k.View.Status is "unreachable" or "down"
+        var now = DateTime.UtcNow;
+        var state = ClusterIfUp?.State;
+        List<MemberView> present = state is null ? [] : [.. state.Members.Select(member => ViewOf(member, state))];
+
+        var sightings = _lastSightings.SetItems(
+            present.Select(view => KeyValuePair.Create(view.Address, new Sighting(view, now)))
         );
-        return
-        [
-            .. present
-                .Concat(lost.Select(k => k.View with { Status = "lost" }))
-                .OrderBy(m => m.Role)
-                .ThenBy(m => m.Address),
-        ];
+        _lastSightings = sightings;
+
+        var lost = sightings
+            .Values.Where(last => last.ShowsLossAt(now))
+            .Select(last => last.View with { Status = "lost" });
+        return [.. present.Concat(lost).OrderBy(view => view.Role).ThenBy(view => view.Address)];
+    }
+
+    private MemberView ViewOf(Member member, ClusterEvent.CurrentClusterState state)
+    {
+        var role = member.HasRole(Roles.Worker) ? Roles.Worker : Roles.Coordinator;
+        return new MemberView(member.Endpoint(), role, StatusOf(member, state), member.Cores());
+    }
+
+    private string StatusOf(Member member, ClusterEvent.CurrentClusterState state)
+    {
+        if (member.Status is MemberStatus.Leaving or MemberStatus.Exiting || _retired.Contains(member.WorkerId()))
+            return "leaving";
+
+        return state.Unreachable.Contains(member) ? Unreachable : member.Status.Word();
     }
 
     private sealed record Life(Cluster Cluster, IActorRef Region);
+
+    private sealed record Sighting(MemberView View, DateTime Time)
+    {
+        public bool ShowsLossAt(DateTime now) =>
+            Time < now && now - Time < ShowLostFor && View.Status is Unreachable or "down";
+    }
 }

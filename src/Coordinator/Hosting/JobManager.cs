@@ -1,12 +1,14 @@
 using System.Text.Json;
 using Akka.Actor;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Running;
 using GlobalVars.Protocol.Messages;
 
 namespace GlobalVars.Coordinator.Hosting;
 
-/// <summary>The cluster singleton. It holds nothing but a <see cref="Scheduler"/>: the queue itself is in the store.</summary>
+/// <summary>
+/// The cluster singleton. It holds nothing but a <see cref="Scheduler"/>: the queue itself is in the store.
+/// </summary>
 internal sealed class JobManager(Func<Scheduler> start) : UntypedActor
 {
     private readonly Scheduler _scheduler = start();
@@ -19,11 +21,11 @@ internal sealed class JobManager(Func<Scheduler> start) : UntypedActor
                 _scheduler.Wake();
                 break;
             case AskProgress:
-                Sender.Tell(
-                    new ProgressReport(
-                        JsonSerializer.Serialize(_scheduler.Progress, JobJson.Contract.DictionaryStringJobProgress)
-                    )
+                var json = JsonSerializer.Serialize(
+                    _scheduler.Progress,
+                    StoredJson.Contract.DictionaryStringJobProgress
                 );
+                Sender.Tell(new ProgressReport(json));
                 break;
         }
     }

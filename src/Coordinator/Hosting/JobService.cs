@@ -1,34 +1,37 @@
 using System.Text.Json;
 using Akka.Actor;
+using Akka.Pattern;
+using GlobalVars.Clustering.Actors;
 using GlobalVars.Coordinator.Archive;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Coordinator.Running;
-using GlobalVars.Protocol.Hosting;
 using GlobalVars.Protocol.Messages;
 using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Coordinator.Hosting;
 
-internal sealed record MemberView(string Address, string Role, string Status, int Cores)
-{
-    public int Shards { get; init; }
+/// <summary>What a service is made from.</summary>
+/// <param name="MostJobs">That run at once.</param>
+internal sealed record ServiceSetup(
+    JobArchive Archive,
+    IReadOnlyList<PhaseFactory> Phases,
+    int MostJobs,
+    ILogger Logger
+);
 
-    public long States { get; init; }
-
-    public long Memory { get; init; }
-}
-
-internal sealed record ClusterView(List<MemberView> Members);
-
-/// <summary>What stands behind the HTTP API: a job manager, here or on another coordinator, and the workers that it has.</summary>
-internal abstract class JobService(JobArchive archive, int mostJobs, ILogger logger) : IJobHost
+/// <summary>What stands behind the HTTP API: a job manager, here or on another coordinator, and its workers.</summary>
+internal abstract class JobService(ServiceSetup setup) : IJobHost
 {
     private static readonly TimeSpan AskTime = TimeSpan.FromSeconds(1);
 
+    // Only on the node that runs the manager.
     private volatile Scheduler? _scheduler;
 
-    public JobArchive Archive { get; } = archive;
+    public JobArchive Archive => setup.Archive;
+
+    public IReadOnlyList<PhaseFactory> Phases => setup.Phases;
 
     public bool IsService => true;
 
@@ -51,32 +54,24 @@ internal abstract class JobService(JobArchive archive, int mostJobs, ILogger log
 
     public virtual void Retire(IEnumerable<string> workers) { }
 
-    public void Report(LogLevel level, string job, string text) => logger.Job(level, job, text);
+    public void Report(LogLevel level, string job, string text) => setup.Logger.Job(level, job, text);
 
     public void Nudge() => Manager.Tell(new Nudge(), ActorRefs.NoSender);
 
     public Task DrainAsync() => _scheduler?.HandOverAsync() ?? Task.CompletedTask;
 
-    /// <summary>Empty while the manager is out of reach.</summary>
+    /// <summary>By job id. Empty while the manager is out of reach.</summary>
     public async Task<Dictionary<string, JobProgress>> ProgressAsync()
     {
         try
         {
-            return IsUp
-                ? JsonSerializer.Deserialize(
-                    (await Manager.Ask<ProgressReport>(new AskProgress(), AskTime)).Json,
-                    JobJson.Contract.DictionaryStringJobProgress
-                )!
-                : [];
+            if (!IsUp)
+                return [];
+
+            var report = await Manager.Ask<ProgressReport>(new AskProgress(), AskTime);
+            return JsonSerializer.Deserialize(report.Json, StoredJson.Contract.DictionaryStringJobProgress)!;
         }
-        catch (Exception e)
-            when (e
-                    is AskTimeoutException
-                        or OperationCanceledException
-                        or ArgumentException
-                        or Akka.Pattern.IllegalStateException
-                        or SchedulerException
-            )
+        catch (Exception e) when (IsOutOfReach(e))
         {
             return [];
         }
@@ -84,46 +79,32 @@ internal abstract class JobService(JobArchive archive, int mostJobs, ILogger log
 
     public async Task<ClusterView> ClusterAsync()
     {
-        var loads = (await ProgressAsync()).Values.SelectMany(p => p.Workers).ToLookup(w => w.Address);
-        return new ClusterView([
-            .. Members.Select(m =>
-                m with
-                {
-                    Shards = loads[m.Address].Sum(w => w.Shards),
-                    States = loads[m.Address].Sum(w => w.States),
-                    Memory = loads[m.Address].Sum(w => w.Memory),
-                }
-            ),
-        ]);
+        var jobs = await ProgressAsync();
+        var loads = jobs.Values.SelectMany(job => job.Workers).ToLookup(load => load.Address);
+
+        MemberView WithLoad(MemberView member) =>
+            member with
+            {
+                Shards = loads[member.Address].Sum(load => load.Shards),
+                States = loads[member.Address].Sum(load => load.States),
+                Memory = loads[member.Address].Sum(load => load.Memory),
+            };
+
+        return new ClusterView([.. Members.Select(WithLoad)]);
     }
+
+    // All but the first come from asking within an actor system that is shutting down.
+    private static bool IsOutOfReach(Exception e) =>
+        e
+            is AskTimeoutException
+                or OperationCanceledException
+                or ArgumentException
+                or IllegalStateException
+                or SchedulerException;
 
     private Scheduler StartScheduler()
     {
-        logger.Note("this node manages the jobs");
-        return _scheduler = new Scheduler(this, mostJobs);
+        setup.Logger.Note("this node manages the jobs");
+        return _scheduler = new Scheduler(this, setup.MostJobs);
     }
-}
-
-/// <summary>A job manager with its shards in the same process, for <c>gvc serve</c>.</summary>
-internal sealed class LocalService : JobService
-{
-    private readonly Placement _placement;
-
-    public LocalService(ActorSystem system, IActorRef region, JobArchive archive, int mostJobs, ILogger logger)
-        : base(archive, mostJobs, logger)
-    {
-        (System, _placement) = (system, Placement.Local(region));
-        Manager = system.ActorOf(ManagerProps);
-    }
-
-    public override ActorSystem System { get; }
-
-    public override bool IsUp => true;
-
-    public override int DefaultShards => Environment.ProcessorCount;
-
-    public override IEnumerable<MemberView> Members =>
-        [new(_placement.Workers[0], "local", "up", Environment.ProcessorCount)];
-
-    public override Placement Place() => _placement;
 }

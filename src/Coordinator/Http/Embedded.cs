@@ -1,4 +1,5 @@
-using GlobalVars.Coordinator.Jobs;
+using System.Reflection;
+using GlobalVars.Coordinator.Requests;
 using Microsoft.AspNetCore.Http;
 
 namespace GlobalVars.Coordinator.Http;
@@ -7,26 +8,39 @@ namespace GlobalVars.Coordinator.Http;
 internal static class Embedded
 {
     private const string ExamplePrefix = "examples/";
+    private const string PagePrefix = "page/";
 
-    public static List<TextFile> Examples() =>
-        [
-            .. typeof(Embedded)
-                .Assembly.GetManifestResourceNames()
-                .Where(name => name.StartsWith(ExamplePrefix, StringComparison.Ordinal))
-                .Order(StringComparer.Ordinal)
-                .Select(name => new TextFile(name[ExamplePrefix.Length..], new StreamReader(Open(name)!).ReadToEnd())),
-        ];
+    private static Assembly Own => typeof(Embedded).Assembly;
+
+    public static List<TextFile> Examples()
+    {
+        var resources = Own.GetManifestResourceNames()
+            .Where(name => name.StartsWith(ExamplePrefix, StringComparison.Ordinal));
+        return [.. resources.Order(StringComparer.Ordinal).Select(ReadExample)];
+    }
 
     public static async Task ServePageAsync(HttpContext context)
     {
         var name = (string?)context.Request.RouteValues["file"] ?? "index.html";
-        await using var file = Open("page/" + name);
+        await using var file = Own.GetManifestResourceStream(PagePrefix + name);
         if (file is null)
         {
             context.Response.StatusCode = StatusCodes.Status404NotFound;
             return;
         }
-        var type = Path.GetExtension(name) switch
+
+        context.Response.ContentType = $"{MediaTypeOf(name)}; charset=utf-8";
+        await file.CopyToAsync(context.Response.Body);
+    }
+
+    private static TextFile ReadExample(string resource)
+    {
+        using var reader = new StreamReader(Own.GetManifestResourceStream(resource)!);
+        return new TextFile(resource[ExamplePrefix.Length..], reader.ReadToEnd());
+    }
+
+    private static string MediaTypeOf(string name) =>
+        Path.GetExtension(name) switch
         {
             ".html" => "text/html",
             ".css" => "text/css",
@@ -34,9 +48,4 @@ internal static class Embedded
             ".svg" => "image/svg+xml",
             _ => "text/plain",
         };
-        context.Response.ContentType = type + "; charset=utf-8";
-        await file.CopyToAsync(context.Response.Body);
-    }
-
-    private static Stream? Open(string name) => typeof(Embedded).Assembly.GetManifestResourceStream(name);
 }

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Clustering.Nodes;
 using Microsoft.AspNetCore.Http;
 
 namespace GlobalVars.Coordinator.Http;
@@ -9,49 +9,29 @@ namespace GlobalVars.Coordinator.Http;
 internal sealed class Gatekeeper(HttpSettings settings)
 {
     private const string Policy =
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; connect-src 'self'; "
+        + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-    private readonly byte[]? _token = settings.Token is null ? null : Digest($"Bearer {settings.Token}");
+    // Digests are compared, so that the time taken shows nothing of the token, not even its length.
+    private readonly byte[]? _expected = settings.Token is null ? null : Digest($"Bearer {settings.Token}");
 
     public Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
-        var (request, headers) = (context.Request, context.Response.Headers);
+        var headers = context.Response.Headers;
         headers.ContentSecurityPolicy = Policy;
         headers.XContentTypeOptions = "nosniff";
         headers.CacheControl = "no-store";
 
-        // A page of another site can reach loopback under a name of its own (DNS rebinding), or send requests blindly.
-        if (
-            settings.Listen.IsLoopback
-            && _token is null
-            && !new HostPort(request.Host.Host.ToLowerInvariant(), 0).IsLoopback
-        )
-            return Problems.WriteAsync(
-                context,
-                StatusCodes.Status403Forbidden,
-                "this server answers only under a loopback name such as localhost"
-            );
-        var guarded = request.Path.StartsWithSegments("/api") || request.Path.StartsWithSegments("/metrics");
-        if (
-            (
-                request.Headers.Origin is [var origin, ..]
-                && origin != $"http://{request.Host}"
-                && origin != $"https://{request.Host}"
-            ) || (guarded && request.Headers["Sec-Fetch-Site"] is ["cross-site" or "same-site"])
-        )
-        {
-            return Problems.WriteAsync(
-                context,
-                StatusCodes.Status403Forbidden,
-                "requests from pages of another origin are refused"
-            );
-        }
-        if (
-            !guarded
-            || _token is null
-            || CryptographicOperations.FixedTimeEquals(_token, Digest(request.Headers.Authorization.ToString()))
-        )
+        var request = context.Request;
+        if (MayBeRebound(request))
+            return Forbid(context, "this server answers only under a loopback name such as localhost");
+
+        if (IsFromAnotherOrigin(request))
+            return Forbid(context, "requests from pages of another origin are refused");
+
+        if (!IsGuarded(request) || HasToken(request))
             return next(context);
+
         headers.WWWAuthenticate = "Bearer";
         return Problems.WriteAsync(
             context,
@@ -60,5 +40,34 @@ internal sealed class Gatekeeper(HttpSettings settings)
         );
     }
 
+    private static Task Forbid(HttpContext context, string why) =>
+        Problems.WriteAsync(context, StatusCodes.Status403Forbidden, why);
+
+    // The dashboard's own files hold nothing of any job.
+    private static bool IsGuarded(HttpRequest request) =>
+        request.Path.StartsWithSegments("/api") || request.Path.StartsWithSegments("/metrics");
+
+    // Such a page cannot read the answers, but could still send requests blindly.
+    private static bool IsFromAnotherOrigin(HttpRequest request)
+    {
+        var namesAnother =
+            request.Headers.Origin is [var origin, ..]
+            && origin != $"http://{request.Host}"
+            && origin != $"https://{request.Host}";
+        var browserSaysSo = request.Headers["Sec-Fetch-Site"] is ["cross-site" or "same-site"];
+        return namesAnother || (browserSaysSo && IsGuarded(request));
+    }
+
     private static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+
+    // A page of another site can reach loopback under a name of its own (DNS rebinding).
+    private bool MayBeRebound(HttpRequest request)
+    {
+        var trustsLoopback = settings.Listen.IsLoopback && _expected is null;
+        return trustsLoopback && !new HostPort(request.Host.Host.ToLowerInvariant(), Port: 0).IsLoopback;
+    }
+
+    private bool HasToken(HttpRequest request) =>
+        _expected is null
+        || CryptographicOperations.FixedTimeEquals(_expected, Digest(request.Headers.Authorization.ToString()));
 }

@@ -2,11 +2,14 @@ using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Clustering.Nodes;
 using GlobalVars.Coordinator.Hosting;
-using GlobalVars.Protocol.Hosting;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -14,6 +17,7 @@ using OpenTelemetry.Metrics;
 
 namespace GlobalVars.Coordinator.Http;
 
+/// <summary>No record, since one would print its token.</summary>
 /// <param name="certificate">Null for plain HTTP.</param>
 internal sealed class HttpSettings(HostPort listen, X509Certificate2? certificate, string? token)
 {
@@ -24,62 +28,24 @@ internal sealed class HttpSettings(HostPort listen, X509Certificate2? certificat
     public string? Token { get; } = token;
 }
 
-/// <summary>The web server of a coordinator. It takes no settings from files or from ASP.NET's environment variables.</summary>
+/// <summary>
+/// The web server of a coordinator. It takes no settings from files or from ASP.NET's environment variables.
+/// </summary>
 internal static class HttpServer
 {
+    private static readonly TimeSpan ShutdownTime = TimeSpan.FromSeconds(2);
+
     public static async Task<WebApplication> StartAsync(HttpSettings settings, JobService service, ILogger logger)
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, CallersLifetime>().AddSingleton<Compilations>();
-        builder
-            .Services.AddSingleton(service)
-            .AddSingleton<Metrics>()
-            .AddOpenTelemetry()
-            .WithMetrics(metrics =>
-                metrics
-                    .AddMeter(Metrics.MeterName)
-                    .AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0)
-            );
-        builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(2));
+        AddServices(builder.Services, service);
         try
         {
-            var address = IPAddress.TryParse(settings.Listen.Host, out var literal)
-                ? literal
-                : (await Dns.GetHostAddressesAsync(settings.Listen.Host, AddressFamily.InterNetwork))[0];
-            builder
-                .WebHost.UseKestrelCore()
-                .ConfigureKestrel(kestrel =>
-                {
-                    kestrel.AddServerHeader = false;
-                    kestrel.Limits.MaxRequestBodySize = Limits.RequestBytes;
-                    kestrel.Listen(address, settings.Listen.Port, listener =>
-                    {
-                        if (settings.Certificate is not null)
-                            listener.UseHttps(settings.Certificate);
-                    });
-                });
+            var address = await ResolveAsync(settings.Listen.Host);
+            builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Configure(kestrel, address, settings));
+
             var app = builder.Build();
-            app.Use(new Gatekeeper(settings).InvokeAsync)
-                .Use(Problems.CatchAsync)
-                .Use(app.Services.GetRequiredService<Metrics>().RefreshAsync)
-                .UseRouting();
-            app.MapPrometheusScrapingEndpoint("/metrics");
-            app.MapGet("/{file?}", Embedded.ServePageAsync);
-            app.MapGet("/healthz", async context =>
-            {
-                await service.Archive.Store.QueryAsync("select 1");
-                await (
-                    service.IsUp
-                        ? context.Response.WriteAsync("ok\n")
-                        : Problems.WriteAsync(
-                            context,
-                            StatusCodes.Status503ServiceUnavailable,
-                            "the coordinator has not joined its cluster yet"
-                        )
-                );
-            });
-            new JobRoutes(service, app.Services.GetRequiredService<Compilations>()).Map(app);
-            new ModelRoutes(service.Archive, app.Services.GetRequiredService<Compilations>()).Map(app);
+            MapRoutes(app, settings, service);
             await app.StartAsync();
             logger.Note($"listening on {app.Urls.First()}");
             return app;
@@ -87,6 +53,79 @@ internal static class HttpServer
         catch (Exception e) when (e is IOException or SocketException)
         {
             throw new ModelException($"cannot listen on {settings.Listen}: {e.GetBaseException().Message}");
+        }
+    }
+
+    private static void AddServices(IServiceCollection services, JobService service)
+    {
+        services.AddRoutingCore();
+        services.AddSingleton<IHostLifetime, CallersLifetime>();
+        services.Configure<HostOptions>(options => options.ShutdownTimeout = ShutdownTime);
+
+        services.AddSingleton(service);
+        services.AddSingleton<Compilations>();
+        services.AddSingleton<StoredModels>();
+        services.AddSingleton<JobRoutes>();
+        services.AddSingleton<ModelRoutes>();
+
+        services.AddSingleton<Metrics>();
+        services
+            .AddOpenTelemetry()
+            .WithMetrics(metrics =>
+            {
+                metrics.AddMeter(Metrics.MeterName);
+                metrics.AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0);
+            });
+    }
+
+    private static async Task<IPAddress> ResolveAsync(string host)
+    {
+        if (IPAddress.TryParse(host, out var literal))
+            return literal;
+
+        var addresses = await Dns.GetHostAddressesAsync(host, AddressFamily.InterNetwork);
+        return addresses[0];
+    }
+
+    private static void Configure(KestrelServerOptions kestrel, IPAddress address, HttpSettings settings)
+    {
+        kestrel.AddServerHeader = false;
+        kestrel.Limits.MaxRequestBodySize = Limits.RequestBytes;
+        kestrel.Listen(address, settings.Listen.Port, listener =>
+        {
+            if (settings.Certificate is not null)
+                listener.UseHttps(settings.Certificate);
+        });
+    }
+
+    private static void MapRoutes(WebApplication app, HttpSettings settings, JobService service)
+    {
+        app.Use(new Gatekeeper(settings).InvokeAsync);
+        app.Use(Problems.CatchAsync);
+        app.Use(app.Services.GetRequiredService<Metrics>().RefreshAsync);
+        app.UseRouting();
+
+        app.MapPrometheusScrapingEndpoint("/metrics");
+        app.MapGet("/{file?}", Embedded.ServePageAsync);
+        app.MapGet("/healthz", context => CheckHealthAsync(context, service));
+        app.Services.GetRequiredService<JobRoutes>().Map(app);
+        app.Services.GetRequiredService<ModelRoutes>().Map(app);
+    }
+
+    private static async Task CheckHealthAsync(HttpContext context, JobService service)
+    {
+        await service.Archive.Store.QueryAsync("select 1");
+        if (service.IsUp)
+        {
+            await context.Response.WriteAsync("ok\n");
+        }
+        else
+        {
+            await Problems.WriteAsync(
+                context,
+                StatusCodes.Status503ServiceUnavailable,
+                "the coordinator has not joined its cluster yet"
+            );
         }
     }
 

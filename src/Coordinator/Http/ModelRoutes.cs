@@ -1,8 +1,7 @@
-using GlobalVars.Calculus;
-using GlobalVars.Calculus.Lowering;
-using GlobalVars.Coordinator.Archive;
+using GlobalVars.Calculus.Binding;
 using GlobalVars.Coordinator.Evidence;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Hosting;
+using GlobalVars.Coordinator.Requests;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -14,39 +13,27 @@ internal sealed record ConstantView(string Name, string Value);
 /// <summary>What a correct model declares that a job can choose from.</summary>
 internal sealed record Outline(List<ConstantView> Constants, List<string> Properties);
 
-/// <summary>The routes that answer at once, without a job.</summary>
-internal sealed class ModelRoutes(JobArchive archive, Compilations compilations)
+/// <summary>The routes that answer at once, without running a job.</summary>
+internal sealed class ModelRoutes(JobService service, Compilations compilations, StoredModels storedModels)
 {
     private static JobJson Json => JobJson.Contract;
 
     public void Map(IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/api/examples", c => c.ReplyAsync(new FileList(Embedded.Examples()), Json.FileList));
-        routes.MapPost("/api/inspect", async c =>
-            await c.ReplyAsync(await CompileAsync(c, await c.BodyAsync(Json.ModelRequest), Inspect), Json.Outline)
-        );
-        routes.MapPost("/api/translate", async c =>
-            await c.ReplyAsync(
-                await CompileAsync(c, await c.BodyAsync(Json.ModelRequest), r => r.Translate()),
-                Json.FileList
-            )
-        );
-        routes.MapPost("/api/simulate", async c =>
-            await c.ReplyAsync(
-                await CompileAsync(c, await c.BodyAsync(Json.SimulationRequest), Simulate),
-                Json.Simulation
-            )
-        );
+        routes.MapGet("/api/examples", context => context.ReplyAsync(new FileList(Embedded.Examples()), Json.FileList));
+        routes.MapPost("/api/inspect", InspectAsync);
+        routes.MapPost("/api/translate", TranslateAsync);
+        routes.MapPost("/api/simulate", SimulateAsync);
         routes.MapPost("/api/jobs/{job}/simulate", SimulateJobAsync);
     }
 
-    private static Outline Inspect(ModelRequest request)
+    private static Outline OutlineOf(BoundModel bound)
     {
-        var bound = request.Bind();
-        return new Outline(
-            [.. bound.Constants.Select(c => new ConstantView(c.Name!, c.Sort.Spell(c.Value)))],
-            bound.Properties.ConvertAll(p => p.Name)
-        );
+        var constants = bound.Constants.Select(constant => new ConstantView(
+            constant.Name!,
+            constant.Sort.Spell(constant.Value)
+        ));
+        return new Outline([.. constants], bound.Properties.ConvertAll(property => property.Name));
     }
 
     private static Simulation Simulate(SimulationRequest request)
@@ -55,25 +42,36 @@ internal sealed class ModelRoutes(JobArchive archive, Compilations compilations)
         return Simulator.Run(bound.Model, bound.Start(request.InitSource()), request.Path ?? []);
     }
 
-    private Task<TAnswer> CompileAsync<TRequest, TAnswer>(
-        HttpContext context,
-        TRequest request,
-        Func<TRequest, TAnswer> answer
-    ) => compilations.RunAsync(() => answer(request), context.RequestAborted);
+    private async Task InspectAsync(HttpContext context)
+    {
+        var request = await context.BodyAsync(Json.ModelRequest);
+        var outline = await compilations.RunAsync(() => OutlineOf(request.Bind()), context.RequestAborted);
+        await context.ReplyAsync(outline, Json.Outline);
+    }
+
+    private async Task TranslateAsync(HttpContext context)
+    {
+        var request = await context.BodyAsync(Json.ModelRequest);
+        var files = await compilations.RunAsync(request.Translate, context.RequestAborted);
+        await context.ReplyAsync(files, Json.FileList);
+    }
+
+    private async Task SimulateAsync(HttpContext context)
+    {
+        var request = await context.BodyAsync(Json.SimulationRequest);
+        var simulation = await compilations.RunAsync(() => Simulate(request), context.RequestAborted);
+        await context.ReplyAsync(simulation, Json.Simulation);
+    }
 
     private async Task SimulateJobAsync(HttpContext context)
     {
-        var (id, request) = (
-            await archive.FindAsync((string)context.Request.RouteValues["job"]!),
-            await context.BodyAsync(Json.SimulationRequest)
+        var id = await service.Archive.FindAsync(context.JobName());
+        var request = await context.BodyAsync(Json.SimulationRequest);
+        var stored = await storedModels.OfJobAsync(id);
+        var simulation = await compilations.RunAsync(
+            () => Simulator.Run(stored.Model, stored.Start, request.Path ?? []),
+            context.RequestAborted
         );
-        using var job = await archive.LoadAsync(id, await archive.HistoryAsync(id));
-        var model =
-            job.Program.Sides[0] as LoweredModel
-            ?? throw new ModelException("the simulator needs a model, and this job's input is an .aut file");
-        await context.ReplyAsync(
-            await CompileAsync(context, request, r => Simulator.Run(model.Model, model.Start, r.Path ?? [])),
-            Json.Simulation
-        );
+        await context.ReplyAsync(simulation, Json.Simulation);
     }
 }

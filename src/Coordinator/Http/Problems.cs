@@ -1,8 +1,10 @@
 using System.Text.Json;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Coordinator.Archive;
-using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 using Microsoft.AspNetCore.Http;
 
 namespace GlobalVars.Coordinator.Http;
@@ -15,22 +17,16 @@ internal static class Problems
         try
         {
             await next(context);
-            if (context.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+
+            // Routing, and a page that does not exist, set a status and write nothing.
+            if (
+                context.Response is { HasStarted: false, StatusCode: >= StatusCodes.Status400BadRequest and var status }
+            )
                 await WriteAsync(context, status, "there is no such route, or not with this method");
         }
         catch (Exception e) when (!context.Response.HasStarted && StatusOf(e) is { } status)
         {
-            await WriteAsync(
-                context,
-                status,
-                e is ModelException model
-                    ? JobError.From(model)
-                    : new JobError(
-                        e is JsonException
-                            ? $"the request is not the JSON that this route takes: {e.Message}"
-                            : e.Message
-                    )
-            );
+            await WriteAsync(context, status, ErrorOf(e));
         }
     }
 
@@ -39,12 +35,24 @@ internal static class Problems
 
     private static Task WriteAsync(HttpContext context, int status, JobError error)
     {
+        var mayPassByItself =
+            status is >= StatusCodes.Status500InternalServerError or StatusCodes.Status429TooManyRequests;
+        var result = new JobResult
+        {
+            Status = mayPassByItself ? JobStatus.Incomplete : JobStatus.Failed,
+            Error = error,
+        };
         context.Response.StatusCode = status;
-        return context.Response.WriteAsJsonAsync(
-            new JobResult { Status = status is >= 500 or 429 ? JobStatus.Incomplete : JobStatus.Failed, Error = error },
-            JobJson.Contract.JobResult
-        );
+        return context.ReplyAsync(result, JobJson.Contract.JobResult);
     }
+
+    private static JobError ErrorOf(Exception e) =>
+        e switch
+        {
+            ModelException wrong => JobError.From(wrong),
+            JsonException => new JobError($"the request is not the JSON that this route takes: {e.Message}"),
+            _ => new JobError(e.Message),
+        };
 
     private static int? StatusOf(Exception e) =>
         e switch

@@ -1,22 +1,29 @@
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Coordinator.Jobs;
 
-/// <summary>A scratch file that is written once and then read by any number of readers. It never outlives the process.</summary>
+/// <summary>
+/// A scratch file that is written once and then read by any number of readers. It never outlives the process.
+/// </summary>
 internal sealed class Spool : IDisposable
 {
     public Spool()
     {
         var path = Path.Join(Path.GetTempPath(), $"gvc-{Guid.NewGuid():N}");
+
+        // Elsewhere than on Windows an open file can lose its name at once, and then even a killed process leaves
+        // nothing behind.
+        var isWindows = OperatingSystem.IsWindows();
+        var options = isWindows ? FileOptions.DeleteOnClose : FileOptions.None;
         Writer = new FileStream(
             path,
             FileMode.CreateNew,
             FileAccess.ReadWrite,
             FileShare.Delete,
-            0,
-            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+            bufferSize: 0,
+            options
         );
-        if (!OperatingSystem.IsWindows())
+        if (!isWindows)
             File.Delete(path);
     }
 

@@ -1,6 +1,6 @@
+using System.Diagnostics;
 using GlobalVars.Calculus;
-using GlobalVars.Calculus.Formats;
-using GlobalVars.Calculus.Spaces;
+using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Coordinator.Output;
 
@@ -27,10 +27,13 @@ internal static class GraphFormats
     /// <summary>A job's output may be given another name later, but not another format.</summary>
     public static void CheckSame(string? original, string path)
     {
-        if (Of(path) != Of(original))
-            throw new ModelException(
-                $"--out {path}: {(original is null ? "the job was started without --out" : $"the job writes a {Path.GetExtension(original)} file")}"
-            );
+        if (Of(path) == Of(original))
+            return;
+
+        var why = original is null
+            ? "the job was started without --out"
+            : $"the job writes a {Path.GetExtension(original)} file";
+        throw new ModelException($"--out {path}: {why}");
     }
 
     public static GraphWriter Writer(GraphFormat format, Stream output, LabelTable labels) =>
@@ -38,6 +41,7 @@ internal static class GraphFormats
         {
             GraphFormat.Aut => new AutWriter(output, labels),
             GraphFormat.Dot => new DotWriter(output, labels),
-            _ => new SvgWriter(output, labels),
+            GraphFormat.Svg => new SvgWriter(output, labels),
+            _ => throw new UnreachableException(),
         };
 }

@@ -21,7 +21,8 @@ internal sealed class OutputFile(string path) : IOutputTarget
                 throw new IOException("it is a folder");
             if (File.Exists(path) && new FileInfo(path) is { IsReadOnly: true })
                 throw new IOException("it is read-only");
-            File.Create(Scratch(file.Destination()), 1, FileOptions.DeleteOnClose).Dispose();
+
+            File.Create(Scratch(file.Destination()), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
             return file;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
@@ -63,10 +64,9 @@ internal sealed class OutputFile(string path) : IOutputTarget
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
-            throw new IOException(
-                $"cannot write {path}: {(e is ArgumentException ? "the file is too large for this file system" : Describe(e))}",
-                e
-            );
+            // That is how .NET reports the limit on file sizes.
+            var cause = e is ArgumentException ? "the file is too large for this file system" : Describe(e);
+            throw new IOException($"cannot write {path}: {cause}", e);
         }
         finally
         {
@@ -79,14 +79,12 @@ internal sealed class OutputFile(string path) : IOutputTarget
         Path.Join(Path.GetDirectoryName(destination), $".gvc-{Guid.NewGuid():N}.part");
 
     // A link keeps pointing at the file. Renaming over a device would replace the device.
-    private string Destination() =>
-        (
-            new FileInfo(path).LinkTarget is null
-                ? Path.GetFullPath(path)
-                : File.ResolveLinkTarget(path, true)!.FullName
-        ) switch
-        {
-            var full when Path.GetDirectoryName(full) == "/dev" => throw new IOException("it is a device"),
-            var full => full,
-        };
+    private string Destination()
+    {
+        var isLink = new FileInfo(path).LinkTarget is not null;
+        var destination = isLink
+            ? File.ResolveLinkTarget(path, returnFinalTarget: true)!.FullName
+            : Path.GetFullPath(path);
+        return Path.GetDirectoryName(destination) == "/dev" ? throw new IOException("it is a device") : destination;
+    }
 }

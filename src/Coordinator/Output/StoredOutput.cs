@@ -1,4 +1,4 @@
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Coordinator.Output;
 

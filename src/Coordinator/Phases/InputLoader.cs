@@ -1,53 +1,95 @@
-using GlobalVars.Calculus.Formats;
-using GlobalVars.Calculus.Spaces;
-using GlobalVars.Protocol.Messages;
+using GlobalVars.Compiler.Aut;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Coordinator.Rounds;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 
 namespace GlobalVars.Coordinator.Phases;
 
 /// <summary>Streams the edges of <c>.aut</c> inputs to the owners of their sources. Every epoch does so anew.</summary>
-internal static class InputLoader
+internal sealed class InputLoader
 {
-    private const int BytesPerRound = 2 << 20;
+    private const int EdgesPerRound = 1 << 18;
+    private const int ReadBufferBytes = 1 << 16;
+
+    private readonly JobContext _job;
+    private readonly int _side;
+
+    // By shard: its edges for the next round.
+    private readonly MemoryStream[] _portions;
+    private readonly BinaryWriter[] _writers;
+
+    // Makes the states of a side of a comparison without allocating.
+    private readonly Successors _wrapped = new();
+
+    private InputLoader(JobContext job, int side)
+    {
+        _job = job;
+        _side = side;
+        _portions = [.. job.Sharding.All.Select(_ => new MemoryStream())];
+        _writers = Array.ConvertAll(_portions, portion => new BinaryWriter(portion));
+    }
 
     public static async Task LoadAsync(JobContext job)
     {
         foreach (var (side, input) in job.Program.Sides.Index())
         {
-            if (input is not AutSystem aut)
-                continue;
-            job.Activity = new Activity("loading");
-            using var edges = new BinaryReader(new BufferedStream(job.OpenInput(side), 1 << 16));
-            MemoryStream[] portions = [.. Enumerable.Range(0, job.Rounds.Shards).Select(_ => new MemoryStream())];
-            for (var left = aut.Transitions; left > 0; )
-            {
-                await job.SafePointAsync();
-                left -= Deal(job, side, edges, left, portions);
-                await job.Rounds.RunAsync(
-                    shard => new LoadEdges(side, portions[shard].GetBuffer().AsMemory(0, (int)portions[shard].Length)),
-                    int.MaxValue
-                );
-            }
+            if (input is AutSystem aut)
+                await new InputLoader(job, side).LoadAsync(aut.Transitions);
         }
     }
 
-    private static long Deal(JobContext job, int side, BinaryReader edges, long left, MemoryStream[] portions)
+    private async Task LoadAsync(long transitions)
     {
-        Array.ForEach(portions, portion => portion.SetLength(0));
-        var writers = Array.ConvertAll(portions, portion => new BinaryWriter(portion));
-        var (dealt, lastSource, owner) = (0L, -1L, 0);
-        for (; dealt < left && dealt < BytesPerRound / 8; dealt++)
+        _job.Activity = new JobActivity("loading");
+        using var edges = new BinaryReader(new BufferedStream(_job.Epoch.OpenInput(_side), ReadBufferBytes));
+        for (var left = transitions; left > 0; left -= EdgesPerRound)
+        {
+            await _job.Epoch.SafePointAsync();
+            Deal(edges, Math.Min(left, EdgesPerRound));
+            await _job.Rounds.RunAsync(PortionFor, RoundDriver.NoPause);
+        }
+    }
+
+    private LoadEdges PortionFor(ShardId shard)
+    {
+        var portion = _portions[shard.Value];
+        return new LoadEdges(_side, portion.GetBuffer().AsMemory(0, (int)portion.Length));
+    }
+
+    private void Deal(BinaryReader edges, long count)
+    {
+        foreach (var portion in _portions)
+            portion.SetLength(0);
+
+        // The edges of one state mostly follow each other.
+        long? lastSource = null;
+        var writer = _writers[0];
+        for (var i = 0; i < count; i++)
         {
             var source = edges.Read7BitEncodedInt64();
+            var label = edges.Read7BitEncodedInt64();
+            var target = edges.Read7BitEncodedInt64();
             if (source != lastSource)
-                (lastSource, owner) = (
-                    source,
-                    job.Program.Composite?.Owner((ulong)source, side, portions.Length)
-                        ?? StateHash.Owner([(ulong)source], portions.Length)
-                );
-            writers[owner].Write7BitEncodedInt64(source);
-            writers[owner].Write7BitEncodedInt64(edges.Read7BitEncodedInt64());
-            writers[owner].Write7BitEncodedInt64(edges.Read7BitEncodedInt64());
+                writer = _writers[OwnerOf((ulong)source).Value];
+            lastSource = source;
+
+            writer.Write7BitEncodedInt64(source);
+            writer.Write7BitEncodedInt64(label);
+            writer.Write7BitEncodedInt64(target);
         }
-        return dealt;
+    }
+
+    // An .aut file has no variables to set, so its side has just one context, with the number of that side.
+    private unsafe ShardId OwnerOf(ulong number)
+    {
+        var state = new Row(&number, 1);
+        if (_job.Program.Composite is { } composite)
+        {
+            _wrapped.Clear();
+            state = composite.Append(_wrapped, LabelId.Tau, state, context: _side);
+        }
+
+        return _job.Sharding.OwnerOf(state);
     }
 }

@@ -1,10 +1,27 @@
-using GlobalVars.Calculus.Logic;
-using GlobalVars.Calculus.Storage;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Rounds;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Messages;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Phases;
+
+/// <summary>What a job is doing, for its progress display.</summary>
+internal sealed record JobActivity(string Phase, string? Property = null, long? Round = null, long? Blocks = null);
+
+/// <summary>What the phases need from whoever runs their epoch.</summary>
+internal interface IEpoch
+{
+    /// <summary>Null if the job writes no file.</summary>
+    IOutputTarget? Output { get; }
+
+    /// <summary>The edges of a side that is an <c>.aut</c> file.</summary>
+    Stream OpenInput(int side);
+
+    /// <summary>The job may take a checkpoint here, and may stop by throwing.</summary>
+    Task SafePointAsync();
+}
 
 /// <summary>What a job's phases work with during one epoch.</summary>
 internal sealed class JobContext(
@@ -12,11 +29,20 @@ internal sealed class JobContext(
     JobSettings settings,
     JobProgram program,
     RoundDriver rounds,
-    Func<int, Stream> openInput,
-    Func<JobContext, Task> safePoint
+    IEpoch epoch
 )
 {
-    private readonly Dictionary<SearchGoal, EvidenceMap> _evidence = [];
+    // A pause costs a barrier, and barriers are dearer across a network.
+    private const int MostLocalSliceMilliseconds = 200;
+    private const int MostClusterSliceMilliseconds = 500;
+
+    // How long a round runs before it pauses for a safe point: at most half the time between checkpoints.
+    private readonly int _sliceMilliseconds = (int)
+        Math.Clamp(
+            settings.CheckpointSeconds * 1000 / 2,
+            1,
+            rounds.Placement.IsLocal ? MostLocalSliceMilliseconds : MostClusterSliceMilliseconds
+        );
 
     public JobDefinition Definition { get; } = definition;
 
@@ -26,47 +52,47 @@ internal sealed class JobContext(
 
     public RoundDriver Rounds { get; } = rounds;
 
+    public IEpoch Epoch { get; } = epoch;
+
+    public Sharding Sharding => Rounds.Sharding;
+
     /// <summary>At every safe point it must describe what the shards hold.</summary>
-    public JobState State { get; set; } =
-        new() { Check = program.Equations is null ? null : Checking.Checker.Initial(program.Equations) };
+    public JobState State { get; set; } = new();
 
-    public Activity Activity { get; set; } = new("starting");
-
-    /// <summary>How long a round runs before it pauses for a safe point.</summary>
-    public int SliceMilliseconds { get; } =
-        (int)Math.Clamp(settings.CheckpointSeconds * 500, 1, rounds.Placement.IsLocal ? 200 : 500);
-
-    /// <summary>The edges of a side that is an <c>.aut</c> file.</summary>
-    public Stream OpenInput(int side) => openInput(side);
-
-    public EvidenceMap Evidence(SearchGoal goal) =>
-        _evidence.TryGetValue(goal, out var map) ? map : _evidence[goal] = new EvidenceMap(Program.Equations!, goal);
-
-    /// <summary>The job may take a checkpoint here, and may stop.</summary>
-    public Task SafePointAsync() => safePoint(this);
+    public JobActivity Activity { get; set; } = new("starting");
 
     /// <summary>Runs a command until it is done or pauses.</summary>
-    public Task<RoundResult> SliceAsync(Command command) => Rounds.RunAsync(_ => command, SliceMilliseconds);
+    public Task<RoundResult> RunSliceAsync(Command command) => Rounds.RunAsync(_ => command, _sliceMilliseconds);
 
-    /// <summary>Runs a command to its end, with a safe point before it and at each pause unless it is <paramref name="atomic"/>.</summary>
-    public async Task<RoundResult> RunAsync(Command command, bool atomic = false)
-    {
-        var total = new Tally();
-        for (; ; command = new Carry())
-        {
-            if (!atomic)
-                await SafePointAsync();
-            var result = await SliceAsync(command);
-            total.Add(result.Tally);
-            if (result.Tally.Unfinished == 0)
-                return result with { Tally = total };
-        }
-    }
+    /// <summary>Runs a command to its end, with a safe point before it and at each pause.</summary>
+    public Task<RoundResult> RunAsync(Command command) => RunToEndAsync(command, Epoch.SafePointAsync);
+
+    /// <summary>
+    /// Runs a command to its end with no safe point, for work that <see cref="State"/> cannot describe.
+    /// </summary>
+    public Task<RoundResult> RunUninterruptedAsync(Command command) => RunToEndAsync(command, () => Task.CompletedTask);
 
     /// <summary>Puts a question to one shard.</summary>
-    public async Task<byte[]?> AskAsync(int shard, Command command) =>
-        (await Rounds.RunAsync(s => s == shard ? command : null, int.MaxValue)).Reports[shard]!.Reply;
-}
+    public async Task<T> AskAsync<T>(ShardId shard, Command question)
+        where T : Reply
+    {
+        var result = await Rounds.RunAsync(asked => asked == shard ? question : null, RoundDriver.NoPause);
+        return result.Replies<T>().Single();
+    }
 
-/// <summary>What a job is doing, for its progress display.</summary>
-internal sealed record Activity(string Phase, string? Property = null, long? Round = null, long? Blocks = null);
+    // The result has the replies of the last slice, and the tally of all.
+    private async Task<RoundResult> RunToEndAsync(Command command, Func<Task> beforeSlice)
+    {
+        var total = new Tally();
+        while (true)
+        {
+            await beforeSlice();
+            var slice = await RunSliceAsync(command);
+            total.Add(slice.Tally);
+            if (slice.IsFinished)
+                return slice with { Tally = total with { Unfinished = 0 } };
+
+            command = new Continue();
+        }
+    }
+}

@@ -1,17 +1,19 @@
-using GlobalVars.Protocol.Messages;
+using GlobalVars.Protocol.Commands;
 
 namespace GlobalVars.Coordinator.Phases;
 
-/// <summary>Has the shards build their in-edges. Edges are never checkpointed: making them is faster than reading them.</summary>
+/// <summary>Has the shards build their in-edges, which every epoch that needs them does anew.</summary>
 internal static class Linker
 {
-    public static async Task LinkAsync(JobContext job, long level, long? mostDegree)
+    /// <param name="linkFor">Makes the command, from the most states that any one shard has.</param>
+    public static async Task LinkAsync(JobContext job, Func<long, Command> linkFor)
     {
         var activity = job.Activity;
         job.Activity = activity with { Phase = "linking" };
-        var sizes = await job.RunAsync(new ListStates(WithWords: false));
-        await job.RunAsync(new Link(level, sizes.Reports.Max(r => r!.States), mostDegree));
-        await job.RunAsync(new SealLinks());
+
+        var sizes = await job.RunAsync(new ReportSize());
+        await job.RunAsync(linkFor(sizes.Reports.Max(report => report.States)));
+        await job.RunAsync(new SortLinks());
         job.Activity = activity;
     }
 }

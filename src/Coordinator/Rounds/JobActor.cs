@@ -1,6 +1,9 @@
 using System.Diagnostics;
 using Akka.Actor;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Clustering.Nodes;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
 
 namespace GlobalVars.Coordinator.Rounds;
@@ -9,24 +12,35 @@ namespace GlobalVars.Coordinator.Rounds;
 /// The coordinator's side of the round protocol, for one epoch of one job. It starts the shards, runs one round at a
 /// time, and fails that round as soon as a shard is lost or a message is missing.
 /// </summary>
-internal sealed class JobActor(JobActor.Setup setup) : UntypedActor, IWithTimers
+/// <param name="stopped">Called when the actor has stopped, for whatever reason.</param>
+internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor, IWithTimers
 {
-    private readonly IActorRef?[] _shards = new IActorRef[setup.Shards];
-    private readonly string[] _paths = new string[setup.Shards];
-    private readonly StallDetector _stalls = new(setup.Shards, setup.Patience);
+    // By shard. The actor is null until the shard has started, and again once it is gone.
+    private readonly IActorRef?[] _shards = new IActorRef[setup.Sharding.Count];
+    private readonly string[] _paths = new string[setup.Sharding.Count];
+    private readonly RoundDone?[] _reports = new RoundDone[setup.Sharding.Count];
+
+    private readonly StallDetector _stalls = new(setup.Sharding.Count, setup.Patience);
     private readonly long _created = Stopwatch.GetTimestamp();
-    private int _missing = setup.Shards;
-    private EpochFailedException? _failure;
+    private int _unstartedShards = setup.Sharding.Count;
+
+    // The round that is asked for. It is open while reports are awaited.
     private Run? _run;
-    private RoundResult? _result;
     private long _round;
-    private int _awaited;
-    private bool _closing;
+    private int _awaitedReports;
+
+    // Once it is set, every round fails.
+    private EpochFailedException? _failure;
+    private bool _isClosing;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    public static Props Props(Setup setup) =>
-        Akka.Actor.Props.Create(() => new JobActor(setup)).WithDispatcher(KernelExecutor.Dispatcher);
+    private bool IsRoundOpen => _awaitedReports > 0;
+
+    private bool AreAllGone => Array.TrueForAll(_shards, shard => shard is null);
+
+    public static Props Props(EpochSetup setup, Action stopped) =>
+        Akka.Actor.Props.Create(() => new JobActor(setup, stopped)).WithDispatcher(KernelExecutor.Dispatcher);
 
     protected override void PreStart()
     {
@@ -36,132 +50,186 @@ internal sealed class JobActor(JobActor.Setup setup) : UntypedActor, IWithTimers
 
     protected override void PostRestart(Exception reason) => Context.Stop(Self);
 
-    protected override void PostStop() => setup.Stopped();
+    protected override void PostStop() => stopped();
 
     protected override void OnReceive(object message)
     {
         if (message is IJobMessage stamped && stamped.Attempt != setup.Attempt)
             return;
+
         switch (message)
         {
             case Run run:
                 _run = run;
-                Begin();
+                BeginIfReady();
                 break;
-            case RoundDone done
-                when done.Round == _round && _result is { } result && result.Reports[done.Shard] is null:
-                result.Reports[done.Shard] = done;
-                result.Tally.Add(done.Tally);
-                if (--_awaited == 0)
-                    End()?.TrySetResult(result);
+            case RoundDone done:
+                OnDone(done);
                 break;
-            case ShardStarted started when _shards[started.Shard] is null && !_closing:
-                Started(started);
+            case ShardStarted started:
+                OnStarted(started);
                 break;
-            case ShardFailed failed
-                when failed.Kind != FailureKind.Limit || failed.Round == _round || failed.Round == 0:
-                Fail(failed.Kind, failed.Reason, keepsShards: failed.Kind == FailureKind.Limit && failed.Round > 0);
+            case ShardFailed failed:
+                OnFailed(failed);
                 break;
             case Terminated lost:
-                var shard = Array.IndexOf(_shards, lost.ActorRef);
-                _shards[shard] = null;
-                Fail(
-                    FailureKind.Crash,
-                    $"shard {shard} on {Roles.EndpointOf(setup.Placement.WorkerOf(shard))} is gone"
-                );
-                if (_closing && _shards.All(s => s is null))
-                    Context.Stop(Self);
+                OnLost(lost.ActorRef);
                 break;
-            case ProbeReply reply when _result is not null && _stalls.IsStalled(reply):
-                Fail(FailureKind.Crash, "a message between shards was lost");
+            case ProbeReply reply when IsRoundOpen && _stalls.IsStalled(reply):
+                Crash("a message between shards was lost");
                 break;
             case Tick:
                 OnTick();
                 break;
             case Close:
-                _closing = true;
-                Broadcast(new ReleaseShard(setup.Attempt));
-                if (_shards.All(s => s is null))
-                    Context.Stop(Self);
-                else
-                    Timers.StartSingleTimer(nameof(Close), PoisonPill.Instance, setup.Patience.Probe * 2);
+                OnClose();
                 break;
         }
     }
 
     private void AskForShards()
     {
-        for (var shard = 0; shard < setup.Shards; shard++)
+        foreach (var shard in setup.Sharding.All.Where(shard => _shards[shard.Value] is null))
         {
-            if (_shards[shard] is null)
-                setup.Placement.Region.Tell(
-                    new StartShard(setup.Attempt, shard, setup.Shards, setup.Placement.WorkerOf(shard), setup.MaxMemory)
-                );
+            var worker = setup.Placement.WorkerOf(shard);
+            setup.Placement.Region.Tell(
+                new StartShard(setup.Attempt, shard, setup.Sharding.Count, worker, setup.MaxMemory)
+            );
         }
     }
 
-    private void Started(ShardStarted started)
+    private void OnStarted(ShardStarted started)
     {
-        _paths[started.Shard] = started.Path;
-        _shards[started.Shard] = Context.Watch(
-            ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef(started.Path)
-        );
-        if (--_missing > 0)
+        var shard = started.Shard.Value;
+        if (_shards[shard] is not null || _isClosing)
             return;
-        for (var shard = 0; shard < setup.Shards; shard++)
-            _shards[shard]
-                ?.Tell(
-                    new MeetPeers(setup.Attempt, _paths, shard < setup.Placement.Workers.Count ? setup.Program : null)
-                );
-        Begin();
+
+        _paths[shard] = started.Path;
+        _shards[shard] = Context.Watch(((ExtendedActorSystem)Context.System).Provider.ResolveActorRef(started.Path));
+        _unstartedShards--;
+        if (_unstartedShards > 0)
+            return;
+
+        IntroduceShards();
+        BeginIfReady();
     }
 
-    private void Begin()
+    private void IntroduceShards()
+    {
+        foreach (var shard in setup.Sharding.All)
+        {
+            var program = setup.Placement.IsFirstOnItsWorker(shard) ? setup.Program : null;
+            _shards[shard.Value]?.Tell(new MeetPeers(setup.Attempt, _paths, program));
+        }
+    }
+
+    private void BeginIfReady()
     {
         if (_failure is not null)
-            End()?.TrySetException(_failure);
-        if (_run is not { } run || _missing > 0)
+            EndRound()?.TrySetException(_failure);
+        if (_run is not { } run || _unstartedShards > 0)
             return;
+
         _round++;
-        _result = new RoundResult(new Tally(), new RoundDone[setup.Shards]);
-        _awaited = 0;
-        for (var shard = 0; shard < setup.Shards; shard++)
+        Array.Clear(_reports);
+        for (var shard = 0; shard < _shards.Length; shard++)
         {
-            if (run.CommandFor(shard) is not { } command)
+            if (run.CommandFor(new ShardId(shard)) is not { } command)
                 continue;
-            _awaited++;
+
+            _awaitedReports++;
             _shards[shard]!.Tell(new BeginRound(setup.Attempt, _round, command, run.Milliseconds));
         }
+
         _stalls.Reset();
     }
 
-    private TaskCompletionSource<RoundResult>? End()
+    private void OnDone(RoundDone done)
+    {
+        var isNews = IsRoundOpen && done.Round == _round && _reports[done.Shard.Value] is null;
+        if (!isNews)
+            return;
+
+        _reports[done.Shard.Value] = done;
+        _awaitedReports--;
+        if (IsRoundOpen)
+            return;
+
+        RoundDone[] reports = [.. _reports.OfType<RoundDone>()];
+        var total = new Tally();
+        foreach (var report in reports)
+            total.Add(report.Tally);
+
+        EndRound()?.TrySetResult(new RoundResult(total, reports));
+    }
+
+    // The caller goes on within the call that completes its task, so the round must be over before that.
+    private TaskCompletionSource<RoundResult>? EndRound()
     {
         var done = _run?.Done;
-        (_run, _result) = (null, null);
+        _run = null;
+        _awaitedReports = 0;
         return done;
     }
 
-    private void Fail(FailureKind kind, string reason, bool keepsShards = false)
+    private void OnFailed(ShardFailed failed)
     {
-        var failure = new EpochFailedException(kind, reason, _round);
-        if (!keepsShards)
-            _failure ??= failure;
-        End()?.TrySetException(_failure ?? failure);
+        var failure = new EpochFailedException(failed.Kind, failed.Reason, _round);
+
+        // A limit fails just its round: the shards are still there to be saved. Other shards may report it late.
+        var isLimitOfRound = failed.Kind == FailureKind.Limit && failed.Round > 0;
+        if (!isLimitOfRound)
+            FailEpoch(failure);
+        else if (failed.Round == _round)
+            EndRound()?.TrySetException(_failure ?? failure);
+    }
+
+    private void OnLost(IActorRef actor)
+    {
+        var shard = new ShardId(Array.IndexOf(_shards, actor));
+        _shards[shard.Value] = null;
+        Crash($"shard {shard} on {Roles.EndpointOf(setup.Placement.WorkerOf(shard))} is gone");
+        if (_isClosing && AreAllGone)
+            Context.Stop(Self);
+    }
+
+    private void Crash(string reason) => FailEpoch(new EpochFailedException(FailureKind.Crash, reason, _round));
+
+    private void FailEpoch(EpochFailedException failure)
+    {
+        _failure ??= failure;
+        EndRound()?.TrySetException(_failure);
     }
 
     private void OnTick()
     {
-        if (_failure is not null || _closing)
+        if (_failure is not null || _isClosing)
             return;
-        if (_missing > 0 && Stopwatch.GetElapsedTime(_created) > setup.Patience.Start)
-            Fail(FailureKind.Crash, "the workers did not start the shards in time");
-        else if (_missing > 0)
-            AskForShards();
-        else if (_result is not null && _stalls.IsSilent)
-            Fail(FailureKind.Crash, "a shard has stopped answering");
-        else if (_result is not null)
-            Broadcast(new Probe(setup.Attempt, _stalls.NextProbe()));
+
+        if (_unstartedShards > 0)
+        {
+            if (Stopwatch.GetElapsedTime(_created) > setup.Patience.Start)
+                Crash("the workers did not start the shards in time");
+            else
+                AskForShards();
+        }
+        else if (IsRoundOpen)
+        {
+            if (_stalls.IsSilent)
+                Crash("a shard has stopped answering");
+            else
+                Broadcast(new Probe(setup.Attempt, _stalls.NextProbe()));
+        }
+    }
+
+    private void OnClose()
+    {
+        _isClosing = true;
+        Broadcast(new ReleaseShard(setup.Attempt));
+        if (AreAllGone)
+            Context.Stop(Self);
+        else
+            Timers.StartSingleTimer(nameof(Close), PoisonPill.Instance, setup.Patience.Probe * 2);
     }
 
     private void Broadcast(IJobMessage message)
@@ -170,20 +238,12 @@ internal sealed class JobActor(JobActor.Setup setup) : UntypedActor, IWithTimers
             shard?.Tell(message);
     }
 
-    /// <param name="Stopped">Called when the actor has stopped, for whatever reason.</param>
-    internal sealed record Setup(
-        Attempt Attempt,
-        int Shards,
-        byte[] Program,
-        long? MaxMemory,
-        Placement Placement,
-        Patience Patience,
-        Action Stopped
-    );
-
     /// <param name="CommandFor">Null leaves that shard out, and then nobody may send it a batch.</param>
-    internal sealed record Run(Func<int, Command?> CommandFor, int Milliseconds, TaskCompletionSource<RoundResult> Done)
-        : INoSerializationVerificationNeeded;
+    internal sealed record Run(
+        Func<ShardId, Command?> CommandFor,
+        int Milliseconds,
+        TaskCompletionSource<RoundResult> Done
+    ) : INoSerializationVerificationNeeded;
 
     /// <summary>Releases the shards, and stops once they have freed their memory.</summary>
     internal sealed record Close : INoSerializationVerificationNeeded;

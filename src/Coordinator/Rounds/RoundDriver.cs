@@ -1,62 +1,63 @@
 using Akka.Actor;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
 
 namespace GlobalVars.Coordinator.Rounds;
 
+/// <summary>What a shard held when it last reported.</summary>
+internal sealed record ShardLoad(ShardId Shard, long States, long Memory);
+
 /// <summary>The <see cref="JobActor"/> of one epoch as awaitable calls, one at a time.</summary>
 internal sealed class RoundDriver : IAsyncDisposable
 {
+    /// <summary>The time for a round that is not to pause.</summary>
+    public const int NoPause = int.MaxValue;
+
     private readonly IActorRef _actor;
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile TaskCompletionSource<RoundResult>? _pending;
     private volatile Exception? _aborted;
 
-    public RoundDriver(
-        ActorSystem system,
-        Attempt attempt,
-        int shards,
-        byte[] program,
-        long? maxMemory,
-        Placement placement,
-        Patience patience
-    )
+    public RoundDriver(ActorSystem system, EpochSetup setup)
     {
-        (Placement, Loads) = (placement, new (long, long)[shards]);
-        _actor = system.ActorOf(
-            JobActor.Props(new JobActor.Setup(attempt, shards, program, maxMemory, placement, patience, OnStopped))
-        );
+        Placement = setup.Placement;
+        Sharding = setup.Sharding;
+        Loads = [.. Sharding.All.Select(shard => new ShardLoad(shard, States: 0, Memory: 0))];
+        _actor = system.ActorOf(JobActor.Props(setup, OnStopped));
     }
 
     public Placement Placement { get; }
 
-    /// <summary>What each shard held when it last reported.</summary>
-    public (long States, long Memory)[] Loads { get; }
+    public Sharding Sharding { get; }
 
-    public int Shards => Loads.Length;
+    /// <summary>By shard.</summary>
+    public ShardLoad[] Loads { get; }
+
+    public long Memory => Loads.Sum(load => load.Memory);
 
     public long WireBytes { get; private set; }
 
     /// <summary>The workers that have asked to be relieved of their shards.</summary>
     public HashSet<string> Leaving { get; } = [];
 
-    /// <summary>Runs one round. The caller goes on on the job actor's thread, which saves a narrow round a hand-over.</summary>
+    /// <summary>
+    /// Runs one round. The caller goes on on the job actor's thread, which saves a narrow round a hand-over.
+    /// </summary>
     /// <exception cref="EpochFailedException">The round cannot be finished.</exception>
-    public async Task<RoundResult> RunAsync(Func<int, Command?> commandFor, int milliseconds)
+    public async Task<RoundResult> RunAsync(Func<ShardId, Command?> commandFor, int milliseconds)
     {
-        var done = _pending = new TaskCompletionSource<RoundResult>();
+        var done = new TaskCompletionSource<RoundResult>();
+        _pending = done;
+
+        // Either this sees an abort, or the abort sees this round.
         Interlocked.MemoryBarrier();
         if (_aborted is { } aborted)
             throw aborted;
+
         _actor.Tell(new JobActor.Run(commandFor, milliseconds, done), ActorRefs.NoSender);
         var result = await done.Task;
-        WireBytes += result.Tally.WireBytes;
-        foreach (var report in result.Reports)
-        {
-            if (report is not null)
-                Loads[report.Shard] = (report.States, report.Memory);
-            if (report is { WorkerIsLeaving: true })
-                Leaving.Add(Placement.WorkerOf(report.Shard));
-        }
+        Record(result);
         return result;
     }
 
@@ -71,6 +72,17 @@ internal sealed class RoundDriver : IAsyncDisposable
     {
         _actor.Tell(new JobActor.Close(), ActorRefs.NoSender);
         await _stopped.Task;
+    }
+
+    private void Record(RoundResult result)
+    {
+        WireBytes += result.Tally.WireBytes;
+        foreach (var report in result.Reports)
+        {
+            Loads[report.Shard.Value] = new ShardLoad(report.Shard, report.States, report.Memory);
+            if (report.WorkerIsLeaving)
+                Leaving.Add(Placement.WorkerOf(report.Shard));
+        }
     }
 
     private void OnStopped()

@@ -9,25 +9,30 @@ namespace GlobalVars.Coordinator.Rounds;
 /// </summary>
 internal sealed class StallDetector(int shards, Patience patience)
 {
+    // The latest probe, and its answers so far.
     private long _probe;
     private int _answers;
     private long _activity;
-    private long _lastActivity = -1;
-    private long _lastChange;
-    private long _lastAnswer;
 
-    public bool IsSilent => Stopwatch.GetElapsedTime(_lastAnswer) > patience.Silence;
+    // Of the probes that all shards have answered.
+    private long? _lastActivity;
+    private long _lastChangeTime;
+    private long _lastAnswerTime;
 
+    public bool IsSilent => Stopwatch.GetElapsedTime(_lastAnswerTime) > patience.Silence;
+
+    /// <summary>A round begins.</summary>
     public void Reset()
     {
         NextProbe();
-        _lastActivity = -1;
-        _lastAnswer = Stopwatch.GetTimestamp();
+        _lastActivity = null;
+        _lastAnswerTime = Stopwatch.GetTimestamp();
     }
 
     public long NextProbe()
     {
-        (_answers, _activity) = (0, 0);
+        _answers = 0;
+        _activity = 0;
         return ++_probe;
     }
 
@@ -35,12 +40,19 @@ internal sealed class StallDetector(int shards, Patience patience)
     {
         if (reply.Number != _probe)
             return false;
+
         _activity += reply.Activity;
-        if (++_answers < shards)
+        _answers++;
+        if (_answers < shards)
             return false;
-        _lastAnswer = Stopwatch.GetTimestamp();
+
+        _lastAnswerTime = Stopwatch.GetTimestamp();
         if (_activity != _lastActivity)
-            (_lastActivity, _lastChange) = (_activity, _lastAnswer);
-        return Stopwatch.GetElapsedTime(_lastChange, _lastAnswer) > patience.Stall;
+        {
+            _lastActivity = _activity;
+            _lastChangeTime = _lastAnswerTime;
+        }
+
+        return Stopwatch.GetElapsedTime(_lastChangeTime, _lastAnswerTime) > patience.Stall;
     }
 }

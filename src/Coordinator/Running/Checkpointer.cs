@@ -1,10 +1,11 @@
 using System.Diagnostics;
-using System.Text;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Phases;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Coordinator.Running;
 
@@ -21,44 +22,44 @@ internal sealed class Checkpointer(
     Action<string> warn
 )
 {
-    private static readonly TimeSpan PollEvery = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan PollWhileWaiting = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan PollWhileWorking = TimeSpan.FromMilliseconds(40);
 
-    private long _lastEnd = Stopwatch.GetTimestamp();
+    // The time between checkpoints counts from this moment.
+    private long _scheduleStart = Stopwatch.GetTimestamp();
     private long _lastPoll;
     private int _number;
+
+    // The commit of the checkpoint that the shards are writing.
     private CheckpointCommitted? _saving;
     private string? _lastProblem;
 
     /// <summary>The checkpoint that the shards' logs build on.</summary>
     public CheckpointCommitted? Last { get; set; }
 
-    /// <summary>Moves a checkpoint along if one is due. Returns true if the last one is as new as the schedule asks.</summary>
+    private bool IsDue => Stopwatch.GetElapsedTime(_scheduleStart).TotalSeconds >= job.Settings.CheckpointSeconds;
+
+    public static CheckpointScope ScopeOf(JobState state) =>
+        state.HasSnapshot ? CheckpointScope.StatesAndSnapshot : CheckpointScope.States;
+
+    /// <summary>Moves a checkpoint along, or starts one if that is due. Returns true if it has committed one.</summary>
     public async Task<bool> TickAsync()
     {
-        if (_saving is null && Stopwatch.GetElapsedTime(_lastEnd).TotalSeconds < job.Settings.CheckpointSeconds)
-            return false;
-        if (_saving is not null && Stopwatch.GetElapsedTime(_lastPoll) < PollEvery * 4)
-            return false;
         try
         {
             if (_saving is not null)
-                return await PollAsync();
-            var storing = claim();
-            if (!storing.IsCompleted)
-                return false;
-            await storing;
-            if (!await BeginAsync(job.State))
-                return true;
-            if (!job.State.HasSnapshot)
-                return false;
-            await FinishAsync();
-            return true;
+                return Stopwatch.GetElapsedTime(_lastPoll) >= PollWhileWorking && await TryCommitAsync(_saving);
+
+            return IsDue && await StartAsync();
         }
         catch (StoreException e)
         {
             if (e.Message != _lastProblem)
                 warn($"no checkpoint was taken, and the job goes on: {e.Message}");
-            (_lastProblem, _lastEnd) = (e.Message, Stopwatch.GetTimestamp() + Stopwatch.Frequency);
+            _lastProblem = e.Message;
+
+            // The next try comes a second later than usual.
+            _scheduleStart = Stopwatch.GetTimestamp() + Stopwatch.Frequency;
             return false;
         }
     }
@@ -76,42 +77,70 @@ internal sealed class Checkpointer(
         {
             // The next one covers it.
         }
-        if (await BeginAsync(state))
-            await FinishAsync();
+
+        await BeginAsync(state);
+        await FinishAsync();
     }
 
-    private async Task<bool> BeginAsync(JobState state)
+    // True if the checkpoint is committed already.
+    private async Task<bool> StartAsync()
     {
-        _lastEnd = Stopwatch.GetTimestamp();
-        if (state.Exploration.States == 0 || state == Last?.State)
+        // Work goes on while the job itself is being stored.
+        var storing = claim();
+        if (!storing.IsCompleted)
             return false;
-        _saving = new CheckpointCommitted(new CheckpointId(epoch, ++_number), Last?.Id, state, DateTime.UtcNow);
-        await job.SliceAsync(new Save(_saving.Id, _saving.Parent, state.HasSnapshot));
-        return true;
+
+        await storing;
+        await BeginAsync(job.State);
+
+        // A snapshot is read from memory that the next round would change.
+        var mustWait = _saving is not null && job.State.HasSnapshot;
+        if (mustWait)
+            await FinishAsync();
+
+        return mustWait;
+    }
+
+    // Does nothing if there is nothing new to save.
+    private async Task BeginAsync(JobState state)
+    {
+        _scheduleStart = Stopwatch.GetTimestamp();
+        if (state.Exploration.States == 0 || state == Last?.State)
+            return;
+
+        _number++;
+        _saving = new CheckpointCommitted(new CheckpointId(epoch, _number), Last?.Id, state, DateTime.UtcNow);
+        await job.RunSliceAsync(new Save(_saving.Id, _saving.Parent, ScopeOf(state)));
     }
 
     private async Task FinishAsync()
     {
-        while (_saving is not null && !await PollAsync())
-            await Task.Delay(PollEvery);
+        while (_saving is not null && !await TryCommitAsync(_saving))
+            await Task.Delay(PollWhileWaiting);
     }
 
-    private async Task<bool> PollAsync()
+    // False while a shard is still writing.
+    private async Task<bool> TryCommitAsync(CheckpointCommitted commit)
     {
-        var result = await job.SliceAsync(new PollSave());
+        var shards = await job.RunSliceAsync(new PollSave());
         _lastPoll = Stopwatch.GetTimestamp();
-        if (result.Tally.Count > 0)
+        if (shards.AnyReplied<StillSaving>())
             return false;
-        (var commit, _saving) = (_saving!, null);
-        if (result.Replies.OfType<byte[]>().FirstOrDefault() is { } failure)
-            throw new StoreException(Encoding.UTF8.GetString(failure));
+
+        _saving = null;
+        if (shards.Replies<SaveFailed>().FirstOrDefault() is { } failure)
+            throw new StoreException(failure.Reason);
+
         var held = await claim();
         await held.AppendAsync(commit);
-        (Last, _lastEnd, _lastProblem) = (commit, Stopwatch.GetTimestamp(), null);
+        Last = commit;
+        _scheduleStart = Stopwatch.GetTimestamp();
+        _lastProblem = null;
 
         // Snapshots are whole and not increments. The one before the newest is kept, to fall back on.
-        if (held.History.Chain is { Count: >= 3 } chain && chain[^3].State.HasSnapshot)
-            await store().DeleteAllAsync(StreamIds.Snapshots(job.Definition.Id, chain[^3].Id));
+        if (held.History.Chain is [.., { State.HasSnapshot: true } outdated, _, _])
+            await store().DeleteAllAsync(StreamIds.Snapshots(job.Definition.Id, outdated.Id));
+
         return true;
     }
 }

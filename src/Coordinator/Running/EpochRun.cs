@@ -1,50 +1,61 @@
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Clustering.Nodes;
 using GlobalVars.Coordinator.Archive;
-using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
+using GlobalVars.Store.Journals;
 using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Coordinator.Running;
 
 /// <summary>One epoch of a job: fresh shards, restored to the last commit, and the phases run on them.</summary>
-internal sealed class EpochRun : IAsyncDisposable
+internal sealed class EpochRun : IEpoch, IAsyncDisposable
 {
     private readonly IJobHost _host;
     private readonly JobRunner _runner;
+    private readonly JobContext _job;
+    private readonly Pipeline _pipeline;
     private readonly Checkpointer _checkpoints;
     private bool _isRestored;
     private long _peakMemory;
 
-    public EpochRun(IJobHost host, JobRunner runner, int epoch, Placement placement)
+    public EpochRun(IJobHost host, JobRunner runner, int epoch, Placement placement, IOutputTarget? output)
     {
+        _host = host;
+        _runner = runner;
+        Output = output;
+
         var job = runner.Job;
-        var rounds = new RoundDriver(
-            host.System,
+        var setup = new EpochSetup(
             new Attempt(job.Definition.Id, epoch),
-            job.Definition.Shards,
+            new Sharding(job.Definition.Shards),
             job.ProgramBytes,
             job.Settings.MaxMemory,
             placement,
             host.Patience
         );
-        (_host, _runner) = (host, runner);
-        Context = new JobContext(job.Definition, job.Settings, job.Program, rounds, OpenInput, SafePointAsync);
+        _job = new JobContext(job.Definition, job.Settings, job.Program, new RoundDriver(host.System, setup), this);
+        _pipeline = new Pipeline(_job, host.Phases);
         _checkpoints = new Checkpointer(
-            Context,
+            _job,
             epoch,
             runner.StoreAsync,
             () => host.Archive.Store,
-            text => Report(LogLevel.Warning, text)
+            warn: text => Report(LogLevel.Warning, text)
         );
     }
 
-    public JobContext Context { get; }
+    public IOutputTarget? Output { get; }
+
+    public JobState State => _job.State;
 
     public long RestoredStates { get; private set; }
 
@@ -52,182 +63,208 @@ internal sealed class EpochRun : IAsyncDisposable
     public bool HasAdvanced { get; private set; }
 
     public JobStatistics Statistics =>
-        new(Context.Rounds.Shards, Context.Rounds.Loads.Max(l => l.States), Context.Rounds.WireBytes, _peakMemory);
+        new(Rounds.Sharding.Count, LargestShard: Rounds.Loads.Max(load => load.States), Rounds.WireBytes, _peakMemory);
 
     public JobProgress Progress
     {
         get
         {
-            var (now, activity, rounds) = (Context.State.Exploration, Context.Activity, Context.Rounds);
-            return new JobProgress(
-                activity.Phase,
-                now.States,
-                now.Transitions,
-                now.Depth,
-                now.Width + now.NextWidth,
-                rounds.Loads.Sum(l => l.Memory)
-            )
+            var now = State.Exploration;
+            var activity = _job.Activity;
+            var frontier = now.Width + now.NextWidth;
+            return new JobProgress(activity.Phase, now.States, now.Transitions, now.Depth, frontier, Rounds.Memory)
             {
                 Property = activity.Property,
                 Round = activity.Round,
                 Blocks = activity.Blocks,
-                Workers =
-                [
-                    .. rounds
-                        .Loads.Index()
-                        .GroupBy(l => Roles.EndpointOf(rounds.Placement.WorkerOf(l.Index)), l => l.Item)
-                        .Select(w => new WorkerLoad(w.Key, w.Count(), w.Sum(l => l.States), w.Sum(l => l.Memory))),
-                ],
+                Workers = [.. WorkerLoads()],
             };
         }
     }
+
+    private RoundDriver Rounds => _job.Rounds;
 
     /// <summary>The job's result, or null if the job goes on in another epoch or under another coordinator.</summary>
     /// <exception cref="EpochFailedException">A shard or a message was lost.</exception>
-    public async Task<JobResult?> RunAsync(JobClaim? claim, IOutputTarget? output)
+    public async Task<JobResult?> RunAsync(JobClaim? claim)
     {
         try
         {
-            if (claim is not null && !await RestoreAsync(claim))
-                return null;
-            _isRestored = true;
-            return await Pipeline.RunAsync(Context, output);
+            _isRestored = claim is null || await TryRestoreAsync(claim);
+            return _isRestored ? await _pipeline.RunAsync() : null;
         }
-        catch (Exception e) when (e is RunTimeErrorException or ModelException)
+        catch (RunTimeErrorException e)
         {
-            return SoFar(JobStatus.Failed, null) with
-            {
-                Error = (e as RunTimeErrorException)?.Error ?? JobError.From((ModelException)e),
-            };
+            return Failed(e.Error);
+        }
+        catch (ModelException e)
+        {
+            return Failed(JobError.From(e));
         }
         catch (StopException stop)
         {
-            if (stop.Reason == StopReason.Move)
-                return null;
-            var problem = await SaveAsync(Context.State);
-            return stop.Reason == StopReason.HandOver
-                ? null
-                : SoFar(
-                    stop.Reason == StopReason.Cancel ? JobStatus.Cancelled : JobStatus.Incomplete,
-                    stop.Message + problem
-                );
+            return await StopAsync(stop);
         }
-        catch (Exception e) when (e is StateLimitException or LimitException or IOException)
+        catch (StateLimitException limit)
         {
-            var result = SoFar(JobStatus.Incomplete, e.Message + await SaveAsync(Context.State));
-            return e is StateLimitException limit
-                ? result with
-                {
-                    Limit = "states",
-                    Properties = limit.Properties,
-                }
-                : result;
+            var result = await SaveAndStopAsync(JobStatus.Incomplete, limit.Message);
+            return result with { Limit = LimitNames.States, Properties = limit.Properties };
+        }
+        catch (Exception e) when (e is LimitException or IOException)
+        {
+            return await SaveAndStopAsync(JobStatus.Incomplete, e.Message);
         }
         catch (EpochFailedException e) when (e.Kind == FailureKind.Limit)
         {
-            // The broken-off round has left the analysis half done, but the states before it are sound.
-            var isNews =
-                _isRestored
-                && Context.State.Exploration.States > 0
-                && Context.State.Exploration != _checkpoints.Last?.State.Exploration;
-            if (isNews)
-                await Context.SliceAsync(new Rewind(e.Round));
-            var problem = isNews ? await SaveAsync(Context.State.WithoutSnapshot()) : "";
-            return SoFar(JobStatus.Incomplete, e.Message + problem) with
-            {
-                Limit = e.Message.Contains("memory", StringComparison.Ordinal) ? "memory" : null,
-            };
+            return await StopAtShardLimitAsync(e);
         }
     }
 
-    public ValueTask DisposeAsync() => Context.Rounds.DisposeAsync();
+    /// <summary>Fails the round in progress, and every later one. Any thread may call it.</summary>
+    public void Abort(Exception reason) => Rounds.Abort(reason);
 
-    private JobResult SoFar(JobStatus status, string? reason) =>
-        Pipeline.SoFar(Context.Definition, Context.State) with
-        {
-            Status = status,
-            Reason = reason,
-        };
-
-    private Stream OpenInput(int side) =>
+    public Stream OpenInput(int side) =>
         _runner.Job.Spools.TryGetValue(side, out var spool)
             ? spool.OpenRead()
-            : new ChunkReader(_host.Archive.Store, StreamIds.Input(Context.Definition.Id, side));
+            : new ChunkReader(_host.Archive.Store, StreamIds.Input(_job.Definition.Id, side));
 
-    private void Report(LogLevel level, string text) => _host.Report(level, Context.Definition.Name, text);
-
-    private async Task<string> SaveAsync(JobState state)
+    public async Task SafePointAsync()
     {
-        try
+        if (_runner.Requested != StopReason.None)
+            throw new StopException(_runner.Requested);
+
+        _peakMemory = Math.Max(_peakMemory, Rounds.Memory);
+        if (Rounds.Leaving.Count > 0)
         {
-            Context.Activity = new Activity("saving");
-            if (_isRestored)
-                await _checkpoints.TakeAsync(state);
-            return "";
+            _host.Retire(Rounds.Leaving);
+            await MoveAsync("moving off a worker that is leaving");
         }
-        catch (Exception e) when (e is StoreException or EpochFailedException)
+
+        if (_isRestored && await _checkpoints.TickAsync())
+            await AfterCheckpointAsync();
+    }
+
+    public ValueTask DisposeAsync() => Rounds.DisposeAsync();
+
+    private IEnumerable<WorkerLoad> WorkerLoads()
+    {
+        foreach (var shards in Rounds.Loads.GroupBy(load => Roles.EndpointOf(Rounds.Placement.WorkerOf(load.Shard))))
         {
-            return $"; no last checkpoint was taken: {e.Message}";
+            yield return new WorkerLoad(
+                shards.Key,
+                shards.Count(),
+                shards.Sum(load => load.States),
+                shards.Sum(load => load.Memory)
+            );
         }
     }
 
-    private async Task<bool> RestoreAsync(JobClaim claim)
+    private void Report(LogLevel level, string text) => _host.Report(level, _job.Definition.Name, text);
+
+    private JobResult SoFar(JobStatus status) => Findings.SoFar(_job.Definition, State) with { Status = status };
+
+    private JobResult Failed(JobError error) => SoFar(JobStatus.Failed) with { Error = error };
+
+    // False if a checkpoint is damaged. It is then discarded, and the next epoch starts from the one before.
+    private async Task<bool> TryRestoreAsync(JobClaim claim)
     {
-        if (claim.History.Chain is not { IsEmpty: false } chain)
+        var chain = claim.History.Chain;
+        if (chain.IsEmpty)
             return true;
-        (Context.State, Context.Activity) = (chain[^1].State, new Activity("restoring"));
-        var result = await Context.RunAsync(new Restore([.. chain.Select(c => c.Id)], Context.State.HasSnapshot));
-        if (
-            result.Replies.OfType<byte[]>().Select(reply => reply.As<int>()[0]).Order().Take(1).ToList()
-            is [var damaged]
-        )
+
+        _job.State = chain[^1].State;
+        _job.Activity = new JobActivity("restoring");
+        var result = await _job.RunAsync(
+            new Restore([.. chain.Select(commit => commit.Id)], Checkpointer.ScopeOf(State))
+        );
+        if (result.Replies<DamagedCheckpoint>().MinBy(damaged => damaged.Place) is { Place: var place })
         {
-            Report(
-                LogLevel.Warning,
-                $"checkpoint {damaged + 1} of {chain.Count} is damaged; falling back to {(damaged == 0 ? "the start" : "the one before it")}"
-            );
-            await claim.AppendAsync(new CheckpointDiscarded(chain[damaged].Id));
+            var fallback = place == 0 ? "the start" : "the one before it";
+            Report(LogLevel.Warning, $"checkpoint {place + 1} of {chain.Count} is damaged; falling back to {fallback}");
+            await claim.AppendAsync(new CheckpointDiscarded(chain[place].Id));
             return false;
         }
-        RestoredStates = result.Reports.Sum(report => report!.States);
-        if (RestoredStates != Context.State.Exploration.States)
+
+        RestoredStates = result.States;
+        if (RestoredStates != State.Exploration.States)
             throw new InvalidOperationException(
                 "The shards restored another number of states than the commit counted."
             );
+
         _checkpoints.Last = chain[^1];
         Report(LogLevel.Information, $"restored {RestoredStates:N0} states");
         return true;
     }
 
-    private async Task SafePointAsync(JobContext job)
+    private async Task AfterCheckpointAsync()
     {
-        var rounds = job.Rounds;
-        if (_runner.Requested != StopReason.None)
-            throw new StopException(_runner.Requested);
-        _peakMemory = Math.Max(_peakMemory, rounds.Loads.Sum(l => l.Memory));
-        if (rounds.Leaving.Count > 0)
-        {
-            _host.Retire(rounds.Leaving);
-            await SaveAsync(job.State);
-            Report(LogLevel.Information, "moving off a worker that is leaving");
-            throw new StopException(StopReason.Move);
-        }
-        var before = _checkpoints.Last;
-        if (!_isRestored || !await _checkpoints.TickAsync() || _checkpoints.Last == before)
-            return;
         HasAdvanced = true;
         if (_host.IsService)
             Report(LogLevel.Information, $"checkpoint of {_checkpoints.Last!.State.Exploration.States:N0} states");
-        if (
-            rounds.Placement.Workers.Count < rounds.Shards
-            && _host.Place() is { } now
-            && now.Workers.Count > rounds.Placement.Workers.Count
-        )
+
+        var workers = Rounds.Placement.Workers.Count;
+        var canSpread = workers < Rounds.Sharding.Count;
+        if (canSpread && _host.Place() is { } now && now.Workers.Count > workers)
+            await MoveAsync($"spreading over {now.Workers.Count} workers");
+    }
+
+    // Ends the epoch, with a checkpoint so that no work is done twice.
+    private async Task MoveAsync(string why)
+    {
+        await TrySaveAsync(State);
+        Report(LogLevel.Information, why);
+        throw new StopException(StopReason.Move);
+    }
+
+    private async Task<JobResult?> StopAsync(StopException stop)
+    {
+        if (stop.Reason == StopReason.Move)
+            return null;
+
+        var result = await SaveAndStopAsync(stop.Status, stop.Message);
+        return stop.Reason == StopReason.HandOver ? null : result;
+    }
+
+    private async Task<JobResult> SaveAndStopAsync(JobStatus status, string reason)
+    {
+        var problem = await TrySaveAsync(State);
+        return SoFar(status) with { Reason = reason + problem };
+    }
+
+    // The broken-off round has left the analysis half done, but the states from before it are sound.
+    private async Task<JobResult> StopAtShardLimitAsync(EpochFailedException limit)
+    {
+        var problem = "";
+        var explored = State.Exploration;
+        var hasUnsavedStates = _isRestored && explored.States > 0 && explored != _checkpoints.Last?.State.Exploration;
+        if (hasUnsavedStates)
         {
-            // Work has gone on since the commit began, and would be done again.
-            await SaveAsync(job.State);
-            Report(LogLevel.Information, $"spreading over {now.Workers.Count} workers");
-            throw new StopException(StopReason.Move);
+            await _job.RunSliceAsync(new Rewind(limit.Round));
+            problem = await TrySaveAsync(State.WithoutSnapshot());
+        }
+
+        var isMemory = limit.Message.Contains("memory", StringComparison.Ordinal);
+        return SoFar(JobStatus.Incomplete) with
+        {
+            Reason = limit.Message + problem,
+            Limit = isMemory ? LimitNames.Memory : null,
+        };
+    }
+
+    // Returns what to add to the reason for stopping, which is nothing if all went well.
+    private async Task<string> TrySaveAsync(JobState state)
+    {
+        try
+        {
+            _job.Activity = new JobActivity("saving");
+            if (_isRestored)
+                await _checkpoints.TakeAsync(state);
+
+            return "";
+        }
+        catch (Exception e) when (e is StoreException or EpochFailedException)
+        {
+            return $"; no last checkpoint was taken: {e.Message}";
         }
     }
 }

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Rounds;
 using Microsoft.Extensions.Logging;
 
@@ -18,6 +19,9 @@ internal interface IJobHost
 
     Patience Patience { get; }
 
+    /// <summary>All that a job may have, in the order in which they run.</summary>
+    IReadOnlyList<PhaseFactory> Phases { get; }
+
     /// <summary>Where new shards would go now. Null while there is no worker.</summary>
     Placement? Place();
 
@@ -25,24 +29,4 @@ internal interface IJobHost
     void Retire(IEnumerable<string> workers);
 
     void Report(LogLevel level, string job, string text);
-}
-
-internal enum StopReason
-{
-    None,
-    Interrupt,
-    Cancel,
-
-    /// <summary>The coordinator is leaving. The job stays queued for the next.</summary>
-    HandOver,
-
-    /// <summary>A worker has joined or is leaving. The job goes on in a new epoch.</summary>
-    Move,
-}
-
-/// <summary>Thrown at a safe point, to leave the phases.</summary>
-internal sealed class StopException(StopReason reason)
-    : Exception(reason == StopReason.Cancel ? "cancelled" : "interrupted")
-{
-    public StopReason Reason { get; } = reason;
 }

@@ -1,28 +1,40 @@
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
-using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
-using GlobalVars.Protocol.Events;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
+using GlobalVars.Store.Journals;
 using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Coordinator.Running;
 
 /// <summary>Takes a job through as many epochs as its failures need, and stores how it ended.</summary>
-/// <param name="claim">Null for a job that is stored only if it comes to a checkpoint. The runner disposes of it.</param>
+/// <param name="claim">
+/// Null for a job that is stored only if it comes to a checkpoint. The runner disposes of it.
+/// </param>
 /// <param name="output">Null puts the job's output, if it has one, in the store.</param>
 internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim, IOutputTarget? output)
 {
+    // The pause before another epoch grows with the failures, up to so many times the first.
+    private const int MostRetryFactor = 10;
+    private const int RetryFactorForResult = 5;
     private static readonly TimeSpan WatchEvery = TimeSpan.FromMilliseconds(400);
 
     private readonly ProgressHistory _history = new();
     private volatile JobClaim? _claim = claim;
     private volatile EpochRun? _run;
-    private volatile Exception? _aborted;
+    private volatile bool _isAborted;
     private Task<JobClaim>? _storing;
     private int _epoch;
+
+    // In a row, with no checkpoint between them.
+    private int _failures;
+
+    // Whether the epoch before the next one ended in a failure.
+    private bool _isRecovering = claim?.History.Owner is not null;
 
     public PreparedJob Job { get; } = job;
 
@@ -30,14 +42,14 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     public bool IsStored => _claim is not null;
 
-    public JobProgress Progress =>
-        (
-            _run?.Progress
-            ?? new JobProgress("waiting for workers", _claim?.History.State.Exploration.States ?? 0, 0, 0, 0, 0)
-        ) with
-        {
-            History = _history.Samples,
-        };
+    public JobProgress Progress => (_run?.Progress ?? Waiting) with { History = _history.Samples };
+
+    private JobState StoredState => _claim?.History.State ?? new JobState();
+
+    private JobProgress Waiting =>
+        new("waiting for workers", StoredState.Exploration.States, Transitions: 0, Depth: 0, Frontier: 0, Memory: 0);
+
+    private bool IsLeftToAnother => _isAborted || Requested == StopReason.HandOver;
 
     /// <summary>Has the job take a checkpoint and stop.</summary>
     public void Request(StopReason reason) => Requested = reason;
@@ -45,8 +57,8 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     /// <summary>Stops at once and writes nothing more: the job is, or will be, another runner's.</summary>
     public void Abort()
     {
-        _aborted = new ConflictException();
-        _run?.Context.Rounds.Abort(_aborted);
+        _isAborted = true;
+        _run?.Abort(new ConflictException());
     }
 
     /// <summary>The result, or null if the job was left to another runner.</summary>
@@ -57,7 +69,10 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
         try
         {
             var result = await RunEpochsAsync();
-            return result is null ? null : await RecordAsync(result);
+            if (result is not null)
+                await RecordAsync(result);
+
+            return result;
         }
         catch (ConflictException)
         {
@@ -77,24 +92,28 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     {
         if (_storing is null && _claim is { } held)
             return Task.FromResult(held);
-        var storing = _storing ??= Task.Run(async () =>
-        {
-            _claim ??= await host.Archive.CreateAsync(Job);
-            await _claim.AppendAsync(
-                new EpochStarted(_epoch, _claim.Owner, Job.Settings, OnCluster: false, IsRecovery: false)
-            );
-            Report(LogLevel.Information, $"stored in {host.Archive.Store.Database.Name}");
-            return _claim;
-        });
+
+        var storing = _storing ??= Task.Run(CreateInStoreAsync);
         if (storing.IsFaulted)
             _storing = null;
+
         return storing;
+    }
+
+    private async Task<JobClaim> CreateInStoreAsync()
+    {
+        _claim ??= await host.Archive.CreateAsync(Job);
+        await _claim.AppendAsync(
+            new EpochStarted(_epoch, _claim.Owner, Job.Settings, OnCluster: false, IsRecovery: false)
+        );
+        Report(LogLevel.Information, $"stored in {host.Archive.Store.Database.Name}");
+        return _claim;
     }
 
     private void Report(LogLevel level, string text) => host.Report(level, Job.Definition.Name, text);
 
     private JobResult Stopped(JobStatus status, string reason) =>
-        Pipeline.SoFar(Job.Definition, _run?.Context.State ?? _claim?.History.State ?? new JobState()) with
+        Findings.SoFar(Job.Definition, _run?.State ?? StoredState) with
         {
             Status = status,
             Reason = reason,
@@ -102,107 +121,141 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     private async Task<JobResult?> RunEpochsAsync()
     {
-        var recovering = _claim?.History.Owner is not null;
-        for (var failures = 0; ; await Task.Delay(host.Patience.Retry * Math.Clamp(failures, 1, 10)))
+        while (!IsLeftToAnother)
         {
-            if (_aborted is not null || Requested == StopReason.HandOver)
-                return null;
             if (Requested != StopReason.None)
-                return Stopped(
-                    Requested == StopReason.Cancel ? JobStatus.Cancelled : JobStatus.Incomplete,
-                    new StopException(Requested).Message
-                );
-            _run = null;
-            if (host.Place() is not { } placement)
-                continue;
+            {
+                var stop = new StopException(Requested);
+                return Stopped(stop.Status, stop.Message);
+            }
+
             try
             {
-                var result = await RunEpochAsync(placement, recovering);
-                if (result is not null)
+                _run = null;
+                if (host.Place() is { } placement && await RunEpochAsync(placement) is { } result)
                     return result;
-                recovering = false;
             }
             catch (Exception e) when (e is EpochFailedException or StoreException)
             {
-                // A service waits for its store for as long as it takes.
-                var isStore = e is StoreException or EpochFailedException { Kind: FailureKind.Store };
-                failures = _run?.HasAdvanced == true ? 1 : failures + 1;
-                if (!(isStore && host.IsService) && failures > host.Patience.Failures)
+                if (!MayRetryAfter(e))
                     return Stopped(JobStatus.Incomplete, e.Message);
-                if (isStore && host.IsService)
-                    failures = Math.Min(failures, host.Patience.Failures / 2);
+
                 Report(LogLevel.Warning, $"{e.Message}; going back to the last checkpoint");
-                recovering = true;
+                _isRecovering = true;
             }
             catch (Exception e) when (e is not ConflictException)
             {
-                if (
-                    _aborted is not null
-                    || host.System.WhenTerminated.IsCompleted
-                    || (host.IsService && host.Place() is null)
-                )
-                    return null;
-                Report(LogLevel.Debug, e.ToString());
-                return Stopped(
-                    JobStatus.Incomplete,
-                    e is DamageException or OutOfMemoryException ? e.Message : $"internal error: {e.Message}"
-                );
+                return AfterUnexpected(e);
             }
+
+            await Task.Delay(host.Patience.Retry * Math.Clamp(_failures, 1, MostRetryFactor));
         }
+
+        return null;
     }
 
-    private async Task<JobResult?> RunEpochAsync(Placement placement, bool recovering)
+    private bool MayRetryAfter(Exception failure)
     {
-        if (_storing is { } storing)
-            await ((Task)storing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        // Above the number of events too, so that a damaged event cannot cause an epoch to be used twice.
-        _epoch = (int)Math.Max(_epoch, Math.Max(_claim?.History.Epoch ?? 0, _claim?.History.Sequence ?? 0)) + 1;
-        if (_claim is not null)
-            await _claim.AppendAsync(new EpochStarted(_epoch, _claim.Owner, Job.Settings, host.IsService, recovering));
-        await using var run = new EpochRun(host, this, _epoch, placement);
-        _run = run;
-        if (_aborted is not null)
+        _failures = _run is { HasAdvanced: true } ? 1 : _failures + 1;
+
+        // A service waits for its store for as long as it takes, and keeps patience in hand for other failures.
+        var isOfStore = failure is StoreException or EpochFailedException { Kind: FailureKind.Store };
+        if (isOfStore && host.IsService)
+            _failures = Math.Min(_failures, host.Patience.Failures / 2);
+
+        return _failures <= host.Patience.Failures;
+    }
+
+    private JobResult? AfterUnexpected(Exception e)
+    {
+        // Anything can fail on a node that is going down or has lost its workers, through no fault of the job.
+        var isNodeAtFault =
+            _isAborted || host.System.WhenTerminated.IsCompleted || (host.IsService && host.Place() is null);
+        if (isNodeAtFault)
             return null;
-        var target = output
-            ?? (
-                Job.Definition.Output is null
-                    ? null
-                    : new StoredOutput(host.Archive.Store, StreamIds.Output(Job.Definition.Id, _epoch))
-            );
-        return await run.RunAsync(_claim, target) is { } result
-            ? result with
+
+        Report(LogLevel.Debug, e.ToString());
+        var reason = e is DamageException or OutOfMemoryException ? e.Message : $"internal error: {e.Message}";
+        return Stopped(JobStatus.Incomplete, reason);
+    }
+
+    // Null if the job goes on in another epoch.
+    private async Task<JobResult?> RunEpochAsync(Placement placement)
+    {
+        await StartEpochAsync();
+        await using var run = new EpochRun(host, this, _epoch, placement, output ?? OutputInStore());
+        _run = run;
+        if (_isAborted)
+            return null;
+
+        var result = await run.RunAsync(_claim);
+        _isRecovering = false;
+        return result is null
+            ? null
+            : result with
             {
                 ResumedFromStates = run.RestoredStates,
                 Statistics = run.Statistics,
-            }
-            : null;
+            };
     }
 
-    private async Task<JobResult> RecordAsync(JobResult result)
+    private async Task StartEpochAsync()
     {
-        var isFinal = result.Status is JobStatus.Done or JobStatus.Failed;
-        for (var attempt = 1; _claim is not null || _storing is not null || !isFinal; attempt++)
+        if (_storing is Task storing)
+            await storing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // Above the number of events too, so that a damaged event cannot cause an epoch to be used twice.
+        var history = _claim?.History ?? new JobHistory();
+        var highestUsed = Math.Max(_epoch, Math.Max(history.Epoch, history.Sequence));
+        _epoch = (int)highestUsed + 1;
+
+        if (_claim is not null)
+            await _claim.AppendAsync(
+                new EpochStarted(_epoch, _claim.Owner, Job.Settings, host.IsService, _isRecovering)
+            );
+    }
+
+    private StoredOutput? OutputInStore() =>
+        Job.Definition.Output is null
+            ? null
+            : new StoredOutput(host.Archive.Store, StreamIds.Output(Job.Definition.Id, _epoch));
+
+    private async Task RecordAsync(JobResult result)
+    {
+        // A job that ends before its first checkpoint never touches the store.
+        if (result.IsFinal && _claim is null && _storing is null)
+            return;
+
+        for (var attempt = 1; ; attempt++)
         {
             try
             {
-                var held = await StoreAsync();
-                if (held.History.Result is null)
-                    await held.StopAsync(result, result.Output is not null && output is null ? _epoch : null);
-                await held.TidyAsync();
-                break;
+                await StoreResultAsync(result);
+                return;
             }
             catch (StoreException e)
             {
                 if (attempt == 1)
                     Report(LogLevel.Warning, $"the result is not stored{(host.IsService ? " yet" : "")}: {e.Message}");
-                if (!host.IsService || _aborted is not null || Requested == StopReason.HandOver)
-                    break;
-                await Task.Delay(host.Patience.Retry * 5);
+                if (!host.IsService || IsLeftToAnother)
+                    return;
             }
+
+            await Task.Delay(host.Patience.Retry * RetryFactorForResult);
         }
-        return result;
     }
 
+    private async Task StoreResultAsync(JobResult result)
+    {
+        var held = await StoreAsync();
+        var isOutputInStore = result.Output is not null && output is null;
+        if (held.History.Result is null)
+            await held.StopAsync(result, outputEpoch: isOutputInStore ? _epoch : null);
+
+        await held.TidyAsync();
+    }
+
+    // Samples the progress, keeps the lock, and looks out for a cancel.
     private async Task WatchAsync(CancellationToken ended)
     {
         while (true)
@@ -210,20 +263,25 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
             await Task.Delay(WatchEvery, ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (ended.IsCancellationRequested)
                 return;
+
             _history.Record(Progress);
-            try
-            {
-                if (_claim is null)
-                    continue;
-                if (!await _claim.RenewAsync())
-                    Abort();
-                else if (await host.Archive.Store.HasFlagAsync(StreamIds.Cancel(Job.Definition.Id)))
-                    Request(StopReason.Cancel);
-            }
-            catch (StoreException)
-            {
-                // The job goes on without its store, and the next checkpoint reports it.
-            }
+            if (_claim is { } held)
+                await CheckClaimAsync(held);
+        }
+    }
+
+    private async Task CheckClaimAsync(JobClaim held)
+    {
+        try
+        {
+            if (!await held.RenewAsync())
+                Abort();
+            else if (await host.Archive.Store.HasFlagAsync(StreamIds.Cancel(Job.Definition.Id)))
+                Request(StopReason.Cancel);
+        }
+        catch (StoreException)
+        {
+            // The job goes on without its store, and the next checkpoint reports it.
         }
     }
 }

@@ -1,8 +1,11 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
-using GlobalVars.Calculus.Text;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Coordinator.Running;
@@ -14,21 +17,27 @@ internal sealed class Scheduler
 
     private readonly IJobHost _host;
     private readonly int _mostJobs;
-    private readonly ConcurrentDictionary<string, (JobRunner Runner, Task Run)> _running = new();
-    private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(1);
+    private readonly ConcurrentDictionary<string, RunningJob> _runningById = new();
+
+    // Holds at most one call to look at the queue. Further ones add nothing, and are dropped.
+    private readonly Channel<bool> _wakeUps = Channel.CreateBounded<bool>(1);
     private readonly Task _loop;
-    private volatile bool _stopping;
+    private volatile bool _isStopping;
 
     public Scheduler(IJobHost host, int mostJobs)
     {
-        (_host, _mostJobs) = (host, mostJobs);
+        _host = host;
+        _mostJobs = mostJobs;
         _loop = Task.Run(LoopAsync);
     }
 
+    /// <summary>By job id.</summary>
     public Dictionary<string, JobProgress> Progress =>
-        _running.Where(r => !r.Value.Run.IsCompleted).ToDictionary(r => r.Key, r => r.Value.Runner.Progress);
+        _runningById
+            .Where(job => !job.Value.Run.IsCompleted)
+            .ToDictionary(job => job.Key, job => job.Value.Runner.Progress);
 
-    public void Wake() => _wake.Writer.TryWrite(true);
+    public void Wake() => _wakeUps.Writer.TryWrite(true);
 
     /// <summary>Checkpoints the running jobs, and leaves them queued for the next scheduler.</summary>
     public Task HandOverAsync() => StopAsync(runner => runner.Request(StopReason.HandOver));
@@ -37,29 +46,23 @@ internal sealed class Scheduler
 
     private async Task StopAsync(Action<JobRunner> stop)
     {
-        _stopping = true;
+        _isStopping = true;
         Wake();
         await _loop;
-        foreach (var (runner, _) in _running.Values)
-            stop(runner);
-        await Task.WhenAll(_running.Values.Select(r => r.Run));
+
+        foreach (var job in _runningById.Values)
+            stop(job.Runner);
+        await Task.WhenAll(_runningById.Values.Select(job => job.Run));
     }
 
     private async Task LoopAsync()
     {
         using var timer = new Timer(_ => Wake(), null, TimeSpan.Zero, PollEvery);
-        while (await _wake.Reader.ReadAsync() && !_stopping)
+        while (await _wakeUps.Reader.ReadAsync() && !_isStopping)
         {
             try
             {
-                foreach (var (id, _) in _running.Where(r => r.Value.Run.IsCompleted))
-                    _running.TryRemove(id, out _);
-                foreach (var id in await _host.Archive.Store.ListAsync(StreamIds.Queue))
-                {
-                    // Without workers the jobs stay unclaimed, for a coordinator that has some.
-                    if (_running.Count < _mostJobs && !_running.ContainsKey(id) && _host.Place() is not null)
-                        await StartAsync(id);
-                }
+                await StartQueuedAsync();
             }
             catch (Exception e) when (e is StoreException or ConflictException)
             {
@@ -68,51 +71,81 @@ internal sealed class Scheduler
         }
     }
 
+    private async Task StartQueuedAsync()
+    {
+        foreach (var finished in _runningById.Where(job => job.Value.Run.IsCompleted))
+            _runningById.TryRemove(finished);
+
+        foreach (var id in await _host.Archive.Store.ListAsync(StreamIds.Queue))
+        {
+            // Without workers the jobs stay unclaimed, for a coordinator that has some.
+            var hasRoom = _runningById.Count < _mostJobs && _host.Place() is not null;
+            if (hasRoom && !_runningById.ContainsKey(id))
+                await StartAsync(id);
+        }
+    }
+
     private async Task StartAsync(string id)
     {
-        var claim = await _host.Archive.TryClaimAsync(id, attempts: 1);
+        if (await _host.Archive.TryClaimAsync(id, patience: TimeSpan.Zero) is not { } claim)
+            return;
+
+        PreparedJob? job = null;
         try
         {
-            if (claim is null)
-                return;
-            if (!claim.History.IsOnCluster)
-            {
-                await claim.TidyAsync();
-                return;
-            }
-            var runner = new JobRunner(_host, await _host.Archive.LoadAsync(id, claim.History), claim, null);
-            claim = null;
-            var run = RunAsync(runner);
-            _running[id] = (runner, run);
-            _ = run.ContinueWith(_ => Wake(), TaskScheduler.Default);
+            job = await TryLoadAsync(id, claim);
         }
-        catch (Exception e) when (claim is not null && e is not (StoreException or ConflictException))
+        finally
         {
+            // Otherwise the runner lets go of it.
+            if (job is null)
+                await claim.DisposeAsync();
+        }
+
+        if (job is null)
+            return;
+
+        var runner = new JobRunner(_host, job, claim, output: null);
+        var run = RunAsync(runner);
+        _runningById[id] = new RunningJob(runner, run);
+        _ = run.ContinueWith(_ => Wake(), TaskScheduler.Default);
+    }
+
+    // Null if the job has stopped since it was queued, or cannot be loaded.
+    private async Task<PreparedJob?> TryLoadAsync(string id, JobClaim claim)
+    {
+        try
+        {
+            if (claim.History.IsOnCluster)
+                return await _host.Archive.LoadAsync(id, claim.History);
+
+            await claim.TidyAsync();
+        }
+        catch (Exception e) when (e is not (StoreException or ConflictException))
+        {
+            var name = claim.History.Definition?.Name;
             await claim.StopAsync(
                 new JobResult
                 {
-                    Job = claim.History.Definition?.Name,
+                    Job = name,
                     Status = JobStatus.Incomplete,
                     Reason = e.Message,
                 }
             );
         }
-        finally
-        {
-            if (claim is not null)
-                await claim.DisposeAsync();
-        }
+
+        return null;
     }
 
     private async Task RunAsync(JobRunner runner)
     {
         var name = runner.Job.Definition.Name;
         _host.Report(LogLevel.Information, name, "running");
+
         var result = await Task.Run(runner.RunAsync);
-        _host.Report(
-            LogLevel.Information,
-            name,
-            result is null ? "left to the next job manager" : $"{result.Status.Word()} {result.Reason}".TrimEnd()
-        );
+        var outcome = result is null ? "left to the next job manager" : $"{result.Status.Word()} {result.Reason}";
+        _host.Report(LogLevel.Information, name, outcome.TrimEnd());
     }
+
+    private sealed record RunningJob(JobRunner Runner, Task Run);
 }

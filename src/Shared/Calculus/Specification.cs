@@ -1,20 +1,26 @@
 using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus;
 
-/// <summary>A checked model, whose states can be stepped through by the rules of the calculus. Threads may share it.</summary>
+/// <summary>
+/// A checked model, whose states can be stepped through by the rules of the calculus. Threads may share it.
+/// </summary>
 public sealed class Specification
 {
-    private readonly Terms.Model _model;
+    private readonly Model _model;
     private readonly Sos _sos;
     private readonly Narrator _narrator;
 
     private Specification(BoundModel bound)
     {
-        (_model, _sos) = (bound.Model, new Sos(bound.Model));
-        (_narrator, Initial) = (new Narrator(_model, _sos, bound.Init), new State(this, _sos.Initial(bound.Init)));
+        _model = bound.Model;
+        _sos = new Sos(_model);
+        _narrator = new Narrator(_model, _sos, bound.Init);
+        Initial = new State(this, _sos.Initial(bound.Init));
     }
 
     /// <summary>The state that <c>init</c> and the variables' initial values make.</summary>
@@ -29,22 +35,23 @@ public sealed class Specification
         string text,
         string name = "model.gvpa",
         IReadOnlyDictionary<string, string>? constants = null
-    ) =>
-        DeepStack.Run(() =>
-            new Specification(BoundModel.Of(new SourceText(name, text), constants ?? new Dictionary<string, string>()))
-        );
+    )
+    {
+        var bound = BoundModel.Of(new SourceText(name, text), constants ?? new Dictionary<string, string>());
+        return DeepStack.Run(() => new Specification(bound));
+    }
 
-    internal IReadOnlyList<Transition> Steps(Configuration from) =>
-        Alone(() =>
-            _sos.Steps(from)
-                .Select(step => new Transition(step.Label.Spell(_model), new State(this, step.Target())))
-                .Distinct()
-                .ToList()
-        );
+    internal IReadOnlyList<Transition> Steps(Configuration from)
+    {
+        Transition ToTransition(Derivation step) => new(step.Label.Spell(_model), new State(this, step.Target()));
 
-    internal T Narrate<T>(Func<Narrator, T> tell) => Alone(() => tell(_narrator));
+        return Exclusively(() => _sos.Steps(from).Select(ToTransition).Distinct().ToList());
+    }
 
-    private T Alone<T>(Func<T> work)
+    internal T Narrate<T>(Func<Narrator, T> tell) => Exclusively(() => tell(_narrator));
+
+    // The SOS caches what it unfolds, so one thread uses it at a time.
+    private T Exclusively<T>(Func<T> work)
     {
         lock (_sos)
             return DeepStack.Run(work);
@@ -57,8 +64,11 @@ public sealed record State
     private readonly Specification _specification;
     private readonly Configuration _configuration;
 
-    internal State(Specification specification, Configuration configuration) =>
-        (_specification, _configuration) = (specification, configuration);
+    internal State(Specification specification, Configuration configuration)
+    {
+        _specification = specification;
+        _configuration = configuration;
+    }
 
     /// <summary>Each variable and array cell with its value, both spelled as in labels.</summary>
     public IReadOnlyDictionary<string, string> Valuation =>

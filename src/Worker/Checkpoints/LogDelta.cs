@@ -1,92 +1,109 @@
-using GlobalVars.Calculus;
-using GlobalVars.Worker.Exploration;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Protocol.Messages;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Checkpoints;
 
-/// <summary>How far a shard's append-only logs had come.</summary>
-internal readonly record struct Mark(long States, long Levels, long Cursor)
+/// <summary>How far a shard's append-only logs had come. It is part of the stored format.</summary>
+internal readonly record struct LogMark(long States, long Levels, long Expanded)
 {
-    public static Mark Of(Graph graph) => new(graph.Table.Count, graph.Levels.Count, graph.Cursor);
+    public static LogMark Of(Graph graph) => new(graph.States.Count, graph.Levels.Starts.Count, graph.Expanded);
 }
 
 /// <summary>
 /// What a shard added between two marks, in the stored format. Numbers are little-endian.
 /// <code>
-/// | from: Mark | to: Mark | LevelStart … | block … |      block:  | length: 4 bytes | states, as in a batch |
+/// delta:  | from: LogMark | to: LogMark | LevelStart … | block … |
+/// block:  | length: 4 bytes | StateRecord … |
 /// </code>
 /// </summary>
 internal static class LogDelta
 {
+    // A block ends with the first state that reaches this length.
     private const int BlockBytes = 1 << 18;
-    private const int BufferBytes = BlockBytes + (Limits.StateWords * 8) + 8;
+    private const int BufferBytes = BlockBytes + (Limits.StateWords * sizeof(ulong)) + Batch.Padding;
 
     /// <summary>Safe beside the shard's own thread, which only appends.</summary>
-    public static void Write(Graph graph, Mark from, Mark to, Stream stream, Func<bool> abandoned)
+    public static void Write(Graph graph, LogMark from, LogMark to, Stream stream, Func<bool> isAbandoned)
     {
         stream.Put(from);
         stream.Put(to);
-        for (var i = from.Levels; i < to.Levels; i++)
-            stream.Put(graph.Levels[i]);
-        var block = GC.AllocateUninitializedArray<byte>(from.States < to.States ? BufferBytes : 0);
-        for (var id = from.States; id < to.States; )
+        for (var level = from.Levels; level < to.Levels; level++)
+            stream.Put(graph.Levels.Starts[level]);
+
+        var block = NewBuffer(from, to);
+        var unwritten = new StateRange(from.States, to.States);
+        while (unwritten.HasMore)
         {
-            if (abandoned())
+            if (isAbandoned())
                 throw new OperationCanceledException();
-            var length = Pack(graph, ref id, to.States, block);
+
+            var length = Pack(graph, ref unwritten, block);
             stream.Put(length);
             stream.Write(block, 0, length);
         }
     }
 
-    /// <summary>Appends to the graph's logs, a block at each step. The caller rebuilds the index.</summary>
-    public static IEnumerable<bool> Read(Graph graph, Stream stream)
+    /// <summary>
+    /// Appends to the graph's logs, and yields the number of its states after each block. The caller rebuilds the
+    /// index.
+    /// </summary>
+    public static IEnumerable<long> Read(Graph graph, Stream stream)
     {
-        var (from, to) = (stream.Get<Mark>(), stream.Get<Mark>());
-        if (from != Mark.Of(graph))
+        var from = stream.Get<LogMark>();
+        var to = stream.Get<LogMark>();
+        if (from != LogMark.Of(graph))
             throw new InvalidDataException("The checkpoint does not follow on from its parent.");
-        for (var i = from.Levels; i < to.Levels; i++)
-            graph.Levels.Add(stream.Get<LevelStart>());
-        var block = GC.AllocateUninitializedArray<byte>(from.States < to.States ? BufferBytes : 0);
-        while (graph.Table.Count < to.States)
+
+        for (var level = from.Levels; level < to.Levels; level++)
+            graph.Levels.Starts.Add(stream.Get<LevelStart>());
+
+        var block = NewBuffer(from, to);
+        while (graph.States.Count < to.States)
         {
             var length = stream.Get<int>();
             stream.ReadExactly(block, 0, length);
             Unpack(graph, block, length);
-            yield return true;
+            yield return graph.States.Count;
         }
-        graph.Cursor = to.Cursor;
+
+        graph.Expanded = to.Expanded;
     }
 
-    private static unsafe int Pack(Graph graph, ref long id, long end, byte[] block)
+    private static byte[] NewBuffer(LogMark from, LogMark to) =>
+        from.States < to.States ? GC.AllocateUninitializedArray<byte>(BufferBytes) : [];
+
+    private static unsafe int Pack(Graph graph, ref StateRange states, byte[] block)
     {
-        var (log, codec) = (graph.Table.Log, graph.Codec);
+        var codec = graph.Codec;
+        var table = graph.States;
         fixed (byte* start = block)
         {
-            var at = start;
-            for (; id < end && at < start + BlockBytes; id++)
-            {
-                ulong scratch;
-                var state = log.Read(id, &scratch);
-                codec.Write(ref at, state, codec.Shape.WordsOf(state));
-            }
-            return (int)(at - start);
+            ulong scratch;
+            var writer = new RecordWriter(start);
+            while (writer.At < start + BlockBytes && states.MoveNext())
+                codec.Write(ref writer, table.Read(states.Current, &scratch));
+
+            return (int)(writer.At - start);
         }
     }
 
     private static unsafe void Unpack(Graph graph, byte[] block, int length)
     {
-        var (log, codec) = (graph.Table.Log, graph.Codec);
+        var codec = graph.Codec;
+        var log = graph.States.Rows.Log;
         fixed (byte* start = block)
         {
-            for (var at = start; at < start + length; )
+            ulong scratch;
+            var reader = new RecordReader(start, start + length, &scratch);
+            while (reader.HasMore)
             {
+                var state = codec.Read(ref reader);
                 if (codec.Shape.IsOneWord)
-                {
-                    log.AppendWord(codec.Word.Read(ref at));
-                    continue;
-                }
-                log.Append((ulong*)at);
-                at += codec.Shape.WordsOf((ulong*)at) * 8;
+                    log.AppendWord(*state.Words);
+                else
+                    log.AppendWide(state);
             }
         }
     }

@@ -1,107 +1,108 @@
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
-using GlobalVars.Worker.Exploration;
-using GlobalVars.Worker.Rounds;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Journals;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Checkpoints;
 
-/// <summary>The part of an analysis that a checkpoint holds. Edges and counters are not in it: they are faster made than read.</summary>
-internal interface ISnapshot
-{
-    void Save(Stream to);
-
-    /// <summary>Called before the states are restored.</summary>
-    void Load(Stream from);
-}
-
 /// <summary>Saves a shard in the background, and restores it.</summary>
-internal sealed class ShardCheckpoints(EventStore store, string job, Graph graph, Func<ISnapshot> snapshot)
+/// <param name="store">Called only once a checkpoint is needed, since a short job never opens its store.</param>
+/// <param name="snapshots">Those of the job's analyses as they stand, always in the same order.</param>
+internal sealed class ShardCheckpoints(Func<EventStore> store, string job, Graph graph, Func<List<ISnapshot>> snapshots)
 {
-    private readonly Dictionary<CheckpointId, Mark> _marks = [];
-    private Mark? _rewound;
-    private volatile bool _abandoned;
+    // Of the checkpoints that a later one may build on.
+    private readonly Dictionary<CheckpointId, LogMark> _marks = [];
+
+    private long _lastRound;
+    private LogMark _beforeLastRound;
+    private LogMark? _rewoundTo;
+    private volatile bool _isAbandoned;
 
     /// <summary>While it runs, it reads the shard's memory.</summary>
     public Task Saving { get; private set; } = Task.CompletedTask;
 
-    public void RewindTo(Mark mark) => _rewound = mark;
-
-    public void Abandon() => _abandoned = true;
-
-    public Round Begin(Save command)
+    /// <summary>Remembers where the logs stand, in case the round that begins runs into a limit.</summary>
+    public void BeforeRound(long round)
     {
-        var (from, to) = (command.Parent is null ? default : _marks[command.Parent], _rewound ?? Mark.Of(graph));
-        foreach (var old in _marks.Keys.Where(id => id != command.Parent))
-            _marks.Remove(old);
-        _marks[command.Id] = to;
-        var analysis = command.WithSnapshot ? snapshot() : null;
-        Saving = Task.WhenAll(
-            ChunkWriter.WriteAsync(store, StreamIds.States(job, command.Id, graph.Self), stream =>
-                LogDelta.Write(graph, from, to, stream, () => _abandoned)
-            ),
-            analysis is null
-                ? Task.CompletedTask
-                : ChunkWriter.WriteAsync(store, StreamIds.Snapshot(job, command.Id, graph.Self), analysis.Save)
+        _lastRound = round;
+        _beforeLastRound = LogMark.Of(graph);
+    }
+
+    /// <summary>Null unless the command is one of those that may come between the slices of another.</summary>
+    public Round? BeginAside(Command command)
+    {
+        switch (command)
+        {
+            case Save save:
+                StartSaving(save);
+                return Round.Done;
+            case PollSave:
+                return Round.Answer(SaveStatus());
+            case Rewind rewind:
+                // A shard that never began that round holds nothing of it.
+                _rewoundTo = rewind.Round == _lastRound ? _beforeLastRound : LogMark.Of(graph);
+                return Round.Done;
+            default:
+                return null;
+        }
+    }
+
+    public Round Begin(Restore command)
+    {
+        var last = command.Chain[^1];
+        return new RestoreRound(
+            graph,
+            command.Chain,
+            loadSnapshot: () => LoadSnapshots(last, command.Scope),
+            openStates: id => new ChunkReader(store(), StreamIds.States(job, id, graph.Self)),
+            restored: () => _marks[last] = LogMark.Of(graph)
         );
-        return new Answer();
     }
 
-    public Round Poll() =>
-        !Saving.IsCompleted
-            ? new Answer(count: 1)
-            : new Answer(
-                Saving.IsCompletedSuccessfully
-                    ? null
-                    : System.Text.Encoding.UTF8.GetBytes(
-                        Saving.Exception?.InnerException?.Message ?? "the write was cancelled"
-                    )
-            );
+    /// <summary>Has a save that is under way stop soon.</summary>
+    public void Abandon() => _isAbandoned = true;
 
-    public Round Begin(Restore command) =>
-        new StepRound<int?>(Load(command), damaged => damaged is null ? null : Replies.Of(damaged.Value));
-
-    // Yields null after each slice, or the place in the chain of a damaged checkpoint.
-    private IEnumerable<int?> Load(Restore command)
+    private void StartSaving(Save command)
     {
-        var chain = command.Chain;
-        if (
-            command.WithSnapshot
-            && !Intact(() => snapshot().Load(new ChunkReader(store, StreamIds.Snapshot(job, chain[^1], graph.Self))))
-        )
-        {
-            yield return chain.Length - 1;
-            yield break;
-        }
-        ChunkReader? Open(int place) =>
-            place < chain.Length ? new ChunkReader(store, StreamIds.States(job, chain[place], graph.Self)) : null;
-        var next = Open(0);
-        for (var place = 0; place < chain.Length; place++)
-        {
-            using var blocks = LogDelta.Read(graph, next!).GetEnumerator();
-            next = Open(place + 1);
-            for (var more = true; more; )
-            {
-                var intact = Intact(() => more = blocks.MoveNext());
-                yield return intact ? null : place;
-                if (!intact)
-                    yield break;
-            }
-        }
-        graph.Table.Reindex(graph.Table.Count);
-        _marks[chain[^1]] = Mark.Of(graph);
+        var from = command.Parent is null ? default : _marks[command.Parent];
+        var to = _rewoundTo ?? LogMark.Of(graph);
+        foreach (var outdated in _marks.Keys.Where(id => id != command.Parent))
+            _marks.Remove(outdated);
+        _marks[command.Id] = to;
+
+        var states = ChunkWriter.WriteAsync(store(), StreamIds.States(job, command.Id, graph.Self), stream =>
+            LogDelta.Write(graph, from, to, stream, () => _isAbandoned)
+        );
+        Saving =
+            command.Scope == CheckpointScope.States ? states : Task.WhenAll(states, SaveSnapshotsAsync(command.Id));
     }
 
-    private static bool Intact(Action read)
+    private Task SaveSnapshotsAsync(CheckpointId id)
     {
-        try
-        {
-            read();
-            return true;
-        }
-        catch (Exception e) when (e is DamageException or EndOfStreamException or InvalidDataException)
-        {
-            return false;
-        }
+        var parts = snapshots();
+        return ChunkWriter.WriteAsync(store(), StreamIds.Snapshot(job, id, graph.Self), stream =>
+            parts.ForEach(part => part.Save(stream))
+        );
+    }
+
+    private void LoadSnapshots(CheckpointId id, CheckpointScope scope)
+    {
+        if (scope == CheckpointScope.States)
+            return;
+
+        using var stream = new ChunkReader(store(), StreamIds.Snapshot(job, id, graph.Self));
+        foreach (var part in snapshots())
+            part.Load(stream);
+    }
+
+    private Reply? SaveStatus()
+    {
+        if (!Saving.IsCompleted)
+            return new StillSaving();
+
+        return Saving.IsCompletedSuccessfully
+            ? null
+            : new SaveFailed(Saving.Exception?.InnerException?.Message ?? "the write was cancelled");
     }
 }

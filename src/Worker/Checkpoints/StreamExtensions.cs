@@ -1,11 +1,13 @@
 using System.Runtime.InteropServices;
+using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Checkpoints;
 
-/// <summary>Plain values and native memory to and from a checkpoint's stream, as they lie in memory: little-endian.</summary>
+/// <summary>Plain values and native arrays to and from a checkpoint, as they lie in memory: little-endian.</summary>
 internal static unsafe class StreamExtensions
 {
-    private const int Piece = 1 << 20;
+    // An array may be longer than a span can be.
+    private const int PieceBytes = 1 << 20;
 
     public static void Put<T>(this Stream stream, T value)
         where T : unmanaged => stream.Write(MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
@@ -18,15 +20,24 @@ internal static unsafe class StreamExtensions
         return value;
     }
 
-    public static void PutBytes(this Stream stream, byte* bytes, long count)
+    public static void PutAll<T>(this Stream stream, NativeArray<T> values)
+        where T : unmanaged
     {
-        for (var done = 0L; done < count; done += Piece)
-            stream.Write(new ReadOnlySpan<byte>(bytes + done, (int)Math.Min(Piece, count - done)));
+        for (var done = 0L; done < values.Length * sizeof(T); done += PieceBytes)
+            stream.Write(PieceOf(values, done));
     }
 
-    public static void GetBytes(this Stream stream, byte* bytes, long count)
+    public static void Fill<T>(this Stream stream, NativeArray<T> values)
+        where T : unmanaged
     {
-        for (var done = 0L; done < count; done += Piece)
-            stream.ReadExactly(new Span<byte>(bytes + done, (int)Math.Min(Piece, count - done)));
+        for (var done = 0L; done < values.Length * sizeof(T); done += PieceBytes)
+            stream.ReadExactly(PieceOf(values, done));
+    }
+
+    private static Span<byte> PieceOf<T>(NativeArray<T> values, long firstByte)
+        where T : unmanaged
+    {
+        var bytesLeft = (values.Length * sizeof(T)) - firstByte;
+        return new Span<byte>((byte*)values.Start + firstByte, (int)Math.Min(PieceBytes, bytesLeft));
     }
 }

@@ -1,10 +1,12 @@
 using Akka.Actor;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Clustering.Actors;
 using GlobalVars.Protocol.Messages;
 
 namespace GlobalVars.Worker.Hosting;
 
-/// <summary>Stands in for a cluster's shard region in one process: it makes a shard entity when one is first asked for.</summary>
+/// <summary>
+/// Stands in for a cluster's shard region in one process: it makes a shard entity when one is first asked for.
+/// </summary>
 internal sealed class LocalRegion(Props entity) : UntypedActor
 {
     public static Props Props(WorkerResources resources) =>
@@ -14,8 +16,12 @@ internal sealed class LocalRegion(Props entity) : UntypedActor
     {
         if (message is not StartShard start)
             return;
+
         var name = ShardRouting.EntityOf(start);
         var child = Context.Child(name);
-        (child.IsNobody() ? Context.ActorOf(entity, name) : child).Forward(start);
+        if (child.IsNobody())
+            child = Context.ActorOf(entity, name);
+
+        child.Forward(start);
     }
 }

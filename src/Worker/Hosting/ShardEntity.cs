@@ -1,11 +1,13 @@
 using Akka.Actor;
 using Akka.Event;
-using GlobalVars.Calculus;
-using GlobalVars.Calculus.Storage;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
-using GlobalVars.Worker.Rounds;
+using GlobalVars.Store.Databases;
+using GlobalVars.Worker.Channels;
 
 namespace GlobalVars.Worker.Hosting;
 
@@ -13,75 +15,76 @@ namespace GlobalVars.Worker.Hosting;
 /// The actor around one <see cref="Shard"/>. It lives for one epoch of one job, and is never restarted: the job learns
 /// of its end, and so an empty shard cannot answer for a full one.
 /// </summary>
-internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPost, IWithUnboundedStash
+internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITransport, IWithUnboundedStash
 {
-    private static readonly object Resume = new Wake();
+    private static readonly Wake WakeUp = new();
 
-    private StartShard? _start;
-    private JobResources? _shared;
-    private IActorRef? _job;
+    private Assignment? _assignment;
     private IActorRef[] _peers = [];
+
+    // Both are made once the program has come. Rounds that come sooner are stashed.
     private Shard? _shard;
     private Exchange? _exchange;
+
     private long _round;
-    private bool _resuming;
+    private bool _isWakeQueued;
 
     public IStash Stash { get; set; } = null!;
+
+    private StartShard Identity => _assignment!.Identity;
+
+    private IActorRef Job => _assignment!.Job;
 
     public static Props Props(WorkerResources resources) =>
         Akka.Actor.Props.Create(() => new ShardEntity(resources)).WithDispatcher(KernelExecutor.Dispatcher);
 
-    bool IPost.IsRemote(int shard) => _peers[shard].Path.Address != Self.Path.Address;
+    bool ITransport.IsRemote(ShardId shard) => _peers[shard.Value].Path.Address != Self.Path.Address;
 
-    void IPost.ToShard(int shard, IJobMessage message) => _peers[shard].Tell(message, ActorRefs.NoSender);
+    void ITransport.Send(ShardId to, IJobMessage message) => _peers[to.Value].Tell(message, ActorRefs.NoSender);
 
-    void IPost.Report(long round, Tally tally, byte[]? reply) =>
-        _job!.Tell(
-            new RoundDone(
-                _start!.Attempt,
-                round,
-                _start.Shard,
-                tally,
-                reply,
-                _shard!.States,
-                _shard.Memory,
-                resources.IsLeaving
-            ),
-            ActorRefs.NoSender
+    void ITransport.Report(long round, Tally tally, Reply? reply)
+    {
+        var done = new RoundDone(
+            Identity.Attempt,
+            round,
+            Identity.Shard,
+            tally,
+            reply,
+            _shard!.States,
+            _shard.Memory,
+            resources.IsLeaving
         );
+        Job.Tell(done, ActorRefs.NoSender);
+    }
 
     protected override void OnReceive(object message)
     {
-        if (message is StartShard first && _start is null)
-        {
-            (_start, _shared, _job) = (first, resources.Join(first), Context.Watch(Sender));
-        }
-        if (_start is null || (message is IJobMessage stamped && stamped.Attempt != _start.Attempt))
+        if (_assignment is null && message is StartShard first)
+            _assignment = new Assignment(first, Context.Watch(Sender), resources.Join(first));
+
+        var isForThisShard =
+            _assignment is not null && (message is not IJobMessage stamped || stamped.Attempt == Identity.Attempt);
+        if (!isForThisShard)
             return;
+
         try
         {
-            Handle(message, _start);
+            Handle(message);
         }
         catch (Exception e) when (e is LimitException or OutOfMemoryException)
         {
+            // The shard stays, so that the states from before this round can still be saved.
             _exchange?.Abandon();
-            _job.Tell(
-                new ShardFailed(
-                    _start.Attempt,
-                    _round,
-                    FailureKind.Limit,
-                    e is LimitException ? e.Message : "the process is out of memory"
-                )
-            );
+            ReportFailure(FailureKind.Limit, e is LimitException ? e.Message : "the process is out of memory");
         }
         catch (Exception e)
         {
-            Context.GetLogger().Error(e, "Shard {0} of job {1} failed", _start.Shard, _start.Attempt.Job);
-            var (kind, reason) =
-                e is StoreException
-                    ? (FailureKind.Store, e.Message)
-                    : (FailureKind.Crash, $"a shard failed with {e.GetType().Name}: {e.Message}");
-            _job.Tell(new ShardFailed(_start.Attempt, _round, kind, reason));
+            Context.GetLogger().Error(e, "Shard {0} of job {1} failed", Identity.Shard, Identity.Attempt.Job);
+            if (e is StoreException)
+                ReportFailure(FailureKind.Store, e.Message);
+            else
+                ReportFailure(FailureKind.Crash, $"a shard failed with {e.GetType().Name}: {e.Message}");
+
             Context.Stop(Self);
         }
     }
@@ -91,45 +94,57 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
     protected override void PostStop()
     {
         _shard?.Release();
-        if (_start is not null)
-            resources.Leave(_start.Attempt);
+        if (_assignment is not null)
+            resources.Leave(Identity.Attempt);
     }
 
-    private void Handle(object message, StartShard start)
+    private void ReportFailure(FailureKind kind, string reason) =>
+        Job.Tell(new ShardFailed(Identity.Attempt, _round, kind, reason));
+
+    private void Handle(object message)
     {
         switch (message)
         {
             case StartShard:
-                _job.Tell(
-                    new ShardStarted(
-                        start.Attempt,
-                        start.Shard,
-                        Akka.Serialization.Serialization.SerializedActorPath(Self)
-                    )
-                );
-                return;
-            case MeetPeers meet:
-                _peers = Array.ConvertAll(meet.Paths, ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef);
-                if (meet.Program is not null)
-                    _shared!.Program.TrySetResult(JobProgram.FromBytes(meet.Program));
-                _shared!.Program.Task.PipeTo(Self, success: program => new Loaded(program));
-                return;
-            case Loaded loaded:
-                _shard ??= new Shard(loaded.Program, start, _shared!.Memory, resources.Store);
-                _exchange ??= new Exchange(start.Attempt, start.Shard, start.Shards, this);
-                Stash.UnstashAll();
-                return;
+                var path = Akka.Serialization.Serialization.SerializedActorPath(Self);
+                Job.Tell(new ShardStarted(Identity.Attempt, Identity.Shard, path));
+                break;
+            case MeetPeers meeting:
+                Meet(meeting);
+                break;
+            case ProgramLoaded loaded:
+                Prepare(loaded.Program);
+                break;
             case Probe probe:
-                _job.Tell(new ProbeReply(start.Attempt, probe.Number, start.Shard, _exchange?.Activity ?? 0));
-                return;
+                Job.Tell(new ProbeReply(Identity.Attempt, probe.Number, Identity.Shard, _exchange?.Activity ?? 0));
+                break;
             case ReleaseShard or Terminated:
                 Context.Stop(Self);
-                return;
+                break;
+            default:
+                if (_exchange is null)
+                    Stash.Stash();
+                else
+                    Work(message, _exchange);
+                break;
         }
-        if (_exchange is null)
-            Stash.Stash();
-        else
-            Work(message, _exchange);
+    }
+
+    private void Meet(MeetPeers meeting)
+    {
+        _peers = Array.ConvertAll(meeting.Paths, ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef);
+
+        var program = _assignment!.Shared.Program;
+        if (meeting.Program is not null)
+            program.TrySetResult(JobProgram.FromBytes(meeting.Program));
+        program.Task.PipeTo(Self, success: loaded => new ProgramLoaded(loaded));
+    }
+
+    private void Prepare(JobProgram program)
+    {
+        _shard ??= new Shard(program, Identity, _assignment!.Shared.Memory, resources.Store, resources.Analyses);
+        _exchange ??= new Exchange(Identity.Attempt, Identity.Shard, Identity.Shards, _shard.Outbox, this);
+        Stash.UnstashAll();
     }
 
     private void Work(object message, Exchange exchange)
@@ -149,17 +164,24 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, IPo
                 exchange.Take(ack);
                 break;
             case Wake:
-                _resuming = false;
+                _isWakeQueued = false;
                 break;
         }
+
         // While a slice is queued, the mailbox is emptied first: taking batches in is what frees the other shards.
-        if (_resuming || !exchange.Pump())
+        if (_isWakeQueued)
             return;
-        _resuming = true;
-        Self.Tell(Resume);
+
+        if (exchange.Pump())
+        {
+            _isWakeQueued = true;
+            Self.Tell(WakeUp);
+        }
     }
+
+    private sealed record Assignment(StartShard Identity, IActorRef Job, JobResources Shared);
 
     private sealed record Wake : INoSerializationVerificationNeeded;
 
-    private sealed record Loaded(JobProgram Program) : INoSerializationVerificationNeeded;
+    private sealed record ProgramLoaded(JobProgram Program) : INoSerializationVerificationNeeded;
 }

@@ -1,20 +1,25 @@
-using GlobalVars.Calculus.Storage;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Journals;
+using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Hosting;
 
-/// <summary>What the shards in one process share: its memory, and for each running job the program and the job's budget.</summary>
+/// <summary>
+/// What the shards in one process share: its memory, its analyses, and for each running job the program and the budget.
+/// </summary>
 /// <param name="maxMemory">For all jobs together; null for a safe share of the machine.</param>
-internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store)
+internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, IReadOnlyList<AnalysisFactory> analyses)
 {
     private readonly Dictionary<Attempt, JobResources> _jobs = [];
 
-    public MemoryBudget Memory { get; } = Budget(maxMemory ?? MemoryBudget.SafeShare(), null);
+    public MemoryBudget Memory { get; } = NewBudget(maxMemory ?? MemoryBudget.SafeShare(), parent: null);
 
     public Func<EventStore> Store { get; } = store;
+
+    public IReadOnlyList<AnalysisFactory> Analyses { get; } = analyses;
 
     /// <summary>The process has been asked to stop, and waits for its shards to be moved.</summary>
     public bool IsLeaving { get; set; }
@@ -34,7 +39,11 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store)
         lock (_jobs)
         {
             if (!_jobs.TryGetValue(start.Attempt, out var job))
-                _jobs[start.Attempt] = job = new JobResources(Budget(start.MaxMemory ?? long.MaxValue, Memory));
+            {
+                job = new JobResources(NewBudget(start.MaxMemory ?? long.MaxValue, Memory));
+                _jobs[start.Attempt] = job;
+            }
+
             job.Shards++;
             return job;
         }
@@ -44,15 +53,18 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store)
     {
         lock (_jobs)
         {
-            if (--_jobs[attempt].Shards == 0)
+            var job = _jobs[attempt];
+            job.Shards--;
+            if (job.Shards == 0)
                 _jobs.Remove(attempt);
         }
     }
 
-    private static MemoryBudget Budget(long bytes, MemoryBudget? parent) =>
+    private static MemoryBudget NewBudget(long bytes, MemoryBudget? parent) =>
         new(bytes, $"the memory limit of {Sizes.Format(bytes)} is reached", parent);
 }
 
+/// <summary>What the shards of one epoch of a job share within a process.</summary>
 internal sealed class JobResources(MemoryBudget memory)
 {
     public MemoryBudget Memory { get; } = memory;

@@ -2,15 +2,17 @@ using System.Collections.Immutable;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Clustering.Nodes;
 
 namespace GlobalVars.Worker.Hosting;
 
 /// <summary>Hosts shard entities on a cluster node.</summary>
 internal sealed class WorkerRole(WorkerResources resources) : INodeRole
 {
-    /// <summary>Long enough for a checkpoint to be written; the process manager's own grace period is the real bound.</summary>
+    // Long enough for a checkpoint to be written. The process manager's own grace period is the real bound.
     private static readonly TimeSpan DrainTime = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan DrainPoll = TimeSpan.FromMilliseconds(50);
 
     private Cluster? _cluster;
 
@@ -24,7 +26,7 @@ internal sealed class WorkerRole(WorkerResources resources) : INodeRole
                 ShardEntity.Props(resources),
                 ClusterShardingSettings.Create(system),
                 new ShardRouting(),
-                new NamedWorker(_cluster),
+                new OnNamedWorker(_cluster),
                 PoisonPill.Instance
             );
     }
@@ -33,15 +35,13 @@ internal sealed class WorkerRole(WorkerResources resources) : INodeRole
     public async Task DrainAsync()
     {
         resources.IsLeaving = true;
-        for (
-            var until = DateTime.UtcNow + DrainTime;
-            resources.HasShards && _cluster is { IsTerminated: false } && DateTime.UtcNow < until;
-
-        )
-            await Task.Delay(50);
+        var deadline = DateTime.UtcNow + DrainTime;
+        while (resources.HasShards && _cluster is { IsTerminated: false } && DateTime.UtcNow < deadline)
+            await Task.Delay(DrainPoll);
     }
 
-    private sealed class NamedWorker(Cluster cluster) : IShardAllocationStrategy
+    /// <summary>What Akka calls a shard is here the id of a worker, and goes to that worker for good.</summary>
+    private sealed class OnNamedWorker(Cluster cluster) : IShardAllocationStrategy
     {
         public Task<IActorRef> AllocateShard(
             IActorRef requester,
@@ -49,22 +49,24 @@ internal sealed class WorkerRole(WorkerResources resources) : INodeRole
             IImmutableDictionary<IActorRef, IImmutableList<string>> currentShardAllocations
         )
         {
-            // Requests for a worker that has left are stale: anywhere will do, since their job actor has stopped.
-            var worker = cluster.State.Members.FirstOrDefault(m => m.WorkerId() == shardId);
-            var region = currentShardAllocations.Keys.FirstOrDefault(r =>
-                worker is null
-                || (r.Path.Address.HasLocalScope ? cluster.SelfAddress : r.Path.Address) == worker.Address
+            // A request for a worker that has left is stale: anywhere will do, since its job actor has stopped.
+            var worker = cluster.State.Members.FirstOrDefault(member => member.WorkerId() == shardId);
+            var region = currentShardAllocations.Keys.FirstOrDefault(region =>
+                worker is null || AddressOf(region) == worker.Address
             );
-            return region is null
-                ? Task.FromException<IActorRef>(
+            return region is not null
+                ? Task.FromResult(region)
+                : Task.FromException<IActorRef>(
                     new InvalidOperationException($"The worker {shardId} has not registered yet.")
-                )
-                : Task.FromResult(region);
+                );
         }
 
         public Task<IImmutableSet<string>> Rebalance(
             IImmutableDictionary<IActorRef, IImmutableList<string>> currentShardAllocations,
             IImmutableSet<string> rebalanceInProgress
         ) => Task.FromResult<IImmutableSet<string>>(ImmutableHashSet<string>.Empty);
+
+        private Address AddressOf(IActorRef region) =>
+            region.Path.Address.HasLocalScope ? cluster.SelfAddress : region.Path.Address;
     }
 }

@@ -1,37 +1,47 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
+using System.Diagnostics;
 
 namespace GlobalVars.Worker.Memory;
 
-/// <summary>Owns native blocks and child arenas, and frees them together. It can be used again after that.</summary>
+/// <summary>
+/// Owns native blocks and child arenas, and frees them together. It can be used again after that. Every block has a
+/// spare word at its end, so a <see cref="FixedWidth"/> number can be read and written there as a whole word.
+/// </summary>
 internal sealed unsafe class Arena(MemoryBudget budget)
 {
-    private readonly List<(nint Block, long Bytes)> _blocks = [];
+    private const int SpareBytes = sizeof(ulong);
+
+    private readonly List<Block> _blocks = [];
     private readonly List<Arena> _children = [];
     private long _charged;
 
+    public MemoryBudget Budget => budget;
+
     public Arena NewChild()
     {
-        _children.Add(new Arena(budget));
-        return _children[^1];
+        var child = new Arena(budget);
+        _children.Add(child);
+        return child;
     }
 
-    /// <summary>Zeroed room for so many values, and a spare word after them.</summary>
-    public T* Allocate<T>(long count)
+    /// <summary>Zeroed room for so many values.</summary>
+    public NativeArray<T> Allocate<T>(long count)
         where T : unmanaged
     {
-        Charge(count * sizeof(T));
-        return (T*)Reserve(count * sizeof(T));
+        var bytes = count * sizeof(T);
+        Charge(bytes);
+        return new NativeArray<T>((T*)Reserve(bytes), count);
     }
 
     /// <summary>Like <see cref="Allocate"/>, but the caller charges for the bytes as it comes to use them.</summary>
     public byte* Reserve(long bytes)
     {
-        var block = Pages.Take(bytes + sizeof(ulong));
-        _blocks.Add(((nint)block, bytes + sizeof(ulong)));
-        return (byte*)block;
+        Debug.Assert(bytes >= 0);
+        var start = Pages.Take(bytes + SpareBytes);
+        _blocks.Add(new Block((nint)start, bytes + SpareBytes));
+        return (byte*)start;
     }
 
+    /// <summary>Counts bytes against the budget until the arena is freed.</summary>
     public void Charge(long bytes)
     {
         budget.Charge(bytes);
@@ -41,18 +51,17 @@ internal sealed unsafe class Arena(MemoryBudget budget)
     /// <summary>Frees all blocks, and empties and forgets the children.</summary>
     public void Free()
     {
-        _children.ForEach(child => child.Free());
+        foreach (var child in _children)
+            child.Free();
         _children.Clear();
-        _blocks.ForEach(b => Pages.Return((void*)b.Block, b.Bytes));
+
+        foreach (var block in _blocks)
+            Pages.Return((void*)block.Start, block.Bytes);
         _blocks.Clear();
+
         budget.Refund(_charged);
         _charged = 0;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Prefetch(void* address)
-    {
-        if (Sse.IsSupported)
-            Sse.Prefetch0(address);
-    }
+    private readonly record struct Block(nint Start, long Bytes);
 }

@@ -1,40 +1,43 @@
-using GlobalVars.Calculus;
+using System.Diagnostics;
+using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Worker.Memory;
 
-/// <summary>Counts native memory against a limit, and against its parent's. Thread-safe.</summary>
+/// <summary>Counts memory against a limit, and against its parent's. Thread-safe.</summary>
 /// <param name="reason">Says which limit was reached.</param>
 internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? parent = null)
 {
+    private const long RuntimeBytes = 128L << 20;
+    private const string MemoryInfo = "/proc/meminfo";
+
     private long _used;
 
     public long Used => Volatile.Read(ref _used);
 
-    /// <summary>Three quarters of what the machine or container has free now, less room for the runtime itself.</summary>
+    /// <summary>The lowest limit that applies.</summary>
+    public long Limit => Math.Min(limit, parent?.Limit ?? long.MaxValue);
+
+    /// <summary>
+    /// Three quarters of what the machine or container has free now, less room for the runtime itself.
+    /// </summary>
     public static long SafeShare()
     {
-        const long Runtime = 128L << 20;
-        var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (
-            OperatingSystem.IsLinux()
-            && File.Exists("/proc/meminfo")
-            && File.ReadLines("/proc/meminfo")
-                .FirstOrDefault(line => line.StartsWith("MemAvailable:", StringComparison.Ordinal))
-                is { } line
-            && long.TryParse(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1], out var kilobytes)
-        )
-        {
-            available = Math.Min(available, kilobytes << 10);
-        }
-        return Math.Max(available / 8, (available / 4 * 3) - Runtime);
+        var allowed = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        var available = Math.Min(allowed, FreeOnLinux() ?? long.MaxValue);
+        return Math.Max(available / 8, (available / 4 * 3) - RuntimeBytes);
     }
 
+    /// <summary>A budget that only counts its own share of this one.</summary>
+    public MemoryBudget NewShare() => new(long.MaxValue, reason, this);
+
+    /// <exception cref="LimitException">It would pass a limit. Nothing is charged then.</exception>
     public void Charge(long bytes)
     {
         try
         {
             if (Interlocked.Add(ref _used, bytes) > limit)
                 throw new LimitException(reason);
+
             parent?.Charge(bytes);
         }
         catch (LimitException)
@@ -46,7 +49,19 @@ internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? pare
 
     public void Refund(long bytes)
     {
-        Interlocked.Add(ref _used, -bytes);
+        var left = Interlocked.Add(ref _used, -bytes);
+        Debug.Assert(left >= 0, "More is refunded than was charged.");
         parent?.Refund(bytes);
+    }
+
+    private static long? FreeOnLinux()
+    {
+        if (!OperatingSystem.IsLinux() || !File.Exists(MemoryInfo))
+            return null;
+
+        var line = File.ReadLines(MemoryInfo)
+            .FirstOrDefault(line => line.StartsWith("MemAvailable:", StringComparison.Ordinal));
+        var words = line?.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        return words is [_, var number, ..] && long.TryParse(number, out var kilobytes) ? kilobytes << 10 : null;
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -5,15 +6,20 @@ namespace GlobalVars.Worker.Memory;
 
 /// <summary>
 /// A growing row of equal-sized entries that never move, so another thread may read those below a count that it was
-/// given. Each segment is as long as all before it, which makes an entry's address a bit scan and a multiplication.
+/// given. The entries lie in segments, each as long as all before it. The highest bit of an index therefore names its
+/// segment, and an entry's address is a bit scan and a multiplication.
 /// </summary>
 internal sealed unsafe class NativeLog(Arena arena, int entryBytes)
 {
-    private const int FirstSegment = 63;
-    private const long ChargeBytes = 256 << 10;
+    // All indices up to this one share the first segment.
+    private const int FirstSegmentMask = 63;
+    private const int MostSegments = 64;
 
-    // By the highest bit of the index: the address that entry 0 would have in that segment.
-    private readonly byte** _origins = (byte**)arena.Allocate<nint>(64);
+    // A segment is reserved whole, but charged in portions as it fills: untouched pages cost nothing.
+    private const long BytesPerCharge = 256 << 10;
+
+    // By segment: the address that entry 0 would have, if the segment reached back so far.
+    private readonly byte** _origins = (byte**)arena.Allocate<nint>(MostSegments).Start;
     private long _reserved;
     private long _charged;
 
@@ -22,65 +28,68 @@ internal sealed unsafe class NativeLog(Arena arena, int entryBytes)
     public byte* this[long index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _origins[BitOperations.Log2((ulong)index | FirstSegment)] + (index * entryBytes);
+        get
+        {
+            Debug.Assert((ulong)index < (ulong)Count);
+            return AddressOf(index);
+        }
     }
 
+    /// <summary>Where an entry is or would be. Good for a prefetch whatever the index.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte* AddressOf(long index) => _origins[SegmentOf(index)] + (index * entryBytes);
+
     /// <summary>Forgets the entries from this one on, and keeps their memory.</summary>
-    public void Truncate(long count) => Count = count;
+    public void Truncate(long count)
+    {
+        Debug.Assert(count >= 0 && count <= Count);
+        Count = count;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte* Append()
     {
         if (Count == _charged)
             Extend();
-        return this[Count++];
+
+        return AddressOf(Count++);
     }
 
     /// <summary>Appends adjacent entries, skipping the rest of a segment that is too short for them.</summary>
     public byte* AppendRun(int entries)
     {
-        while (Count + entries > SegmentEnd(Count))
-            Count = SegmentEnd(Count);
-        while (_charged < Count + entries)
+        var first = Count;
+        while (first + entries > SegmentEnd(first))
+            first = SegmentEnd(first);
+
+        while (_charged < first + entries)
             Extend();
-        Count += entries;
-        return this[Count - entries];
+
+        Count = first + entries;
+        return AddressOf(first);
     }
 
-    private static long SegmentEnd(long index) => 2L << BitOperations.Log2((ulong)index | FirstSegment);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int SegmentOf(long index) => BitOperations.Log2((ulong)index | FirstSegmentMask);
+
+    private static long SegmentEnd(long index) => 2L << SegmentOf(index);
 
     private void Extend()
     {
         if (_charged == _reserved)
-        {
-            var end = SegmentEnd(_reserved);
-            _origins[BitOperations.Log2((ulong)_reserved | FirstSegment)] =
-                arena.Reserve((end - _reserved) * entryBytes) - (_reserved * entryBytes);
-            _reserved = end;
-        }
-        var more = Math.Min(_reserved - _charged, (ChargeBytes / entryBytes) + 1);
-        arena.Charge(more * entryBytes);
-        _charged += more;
+            AddSegment();
+
+        var entries = Math.Min(_reserved - _charged, (BytesPerCharge / entryBytes) + 1);
+        arena.Charge(entries * entryBytes);
+        _charged += entries;
     }
-}
 
-/// <summary>A <see cref="NativeLog"/> of values.</summary>
-internal readonly unsafe struct NativeList<T>(Arena arena)
-    where T : unmanaged
-{
-    private readonly NativeLog _log = new(arena, sizeof(T));
-
-    public long Count => _log.Count;
-
-    public ref T this[long index] => ref *(T*)_log[index];
-
-    public void Add(T value) => *(T*)_log.Append() = value;
-
-    public T Pop()
+    private void AddSegment()
     {
-        _log.Truncate(Count - 1);
-        return this[Count];
+        var first = _reserved;
+        var end = SegmentEnd(first);
+        var segment = arena.Reserve((end - first) * entryBytes);
+        _origins[SegmentOf(first)] = segment - (first * entryBytes);
+        _reserved = end;
     }
-
-    public void Clear() => _log.Truncate(0);
 }

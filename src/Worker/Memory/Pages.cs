@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Worker.Memory;
 
@@ -9,26 +9,27 @@ namespace GlobalVars.Worker.Memory;
 /// </summary>
 internal static unsafe partial class Pages
 {
-    private const long MappedBytes = 256 << 10;
-    private const long HugeBytes = 4 << 20;
+    private const int CacheLine = 64;
+    private const long FewestMappedBytes = 256 << 10;
+    private const long FewestHugeBytes = 4 << 20;
+
+    // From Linux's mman.h.
+    private const int ProtRead = 0x1;
+    private const int ProtWrite = 0x2;
+    private const int MapPrivate = 0x2;
+    private const int MapAnonymous = 0x20;
+    private const int MapNoReserve = 0x4000;
+    private const int AdviseHugePages = 14;
+    private const nint MapFailed = -1;
 
     public static void* Take(long bytes)
     {
-        if (!IsMapped(bytes))
-        {
-            var block = NativeMemory.AlignedAlloc((nuint)Math.Max(bytes, 64), 64);
-            NativeMemory.Clear(block, (nuint)bytes);
-            return block;
-        }
-        const int ReadWrite = 3,
-            PrivateAnonymousUnreserved = 0x4022,
-            HugePages = 14;
-        var mapped = Map(null, (nuint)bytes, ReadWrite, PrivateAnonymousUnreserved, -1, 0);
-        if (mapped == (void*)-1)
-            throw new LimitException("the operating system has no more memory to give");
-        if (bytes >= HugeBytes)
-            _ = Advise(mapped, (nuint)bytes, HugePages);
-        return mapped;
+        if (IsMapped(bytes))
+            return TakeMapped(bytes);
+
+        var block = NativeMemory.AlignedAlloc((nuint)Math.Max(bytes, CacheLine), CacheLine);
+        NativeMemory.Clear(block, (nuint)bytes);
+        return block;
     }
 
     public static void Return(void* block, long bytes)
@@ -39,8 +40,26 @@ internal static unsafe partial class Pages
             NativeMemory.AlignedFree(block);
     }
 
-    /// <summary>Whether the untouched part of such a block is free.</summary>
-    public static bool IsMapped(long bytes) => OperatingSystem.IsLinux() && bytes >= MappedBytes;
+    private static bool IsMapped(long bytes) => OperatingSystem.IsLinux() && bytes >= FewestMappedBytes;
+
+    private static void* TakeMapped(long bytes)
+    {
+        var block = Map(
+            null,
+            (nuint)bytes,
+            ProtRead | ProtWrite,
+            MapPrivate | MapAnonymous | MapNoReserve,
+            file: -1,
+            offset: 0
+        );
+        if ((nint)block == MapFailed)
+            throw new LimitException("the operating system has no more memory to give");
+
+        if (bytes >= FewestHugeBytes)
+            _ = Advise(block, (nuint)bytes, AdviseHugePages);
+
+        return block;
+    }
 
     [LibraryImport("libc", EntryPoint = "mmap")]
     private static partial void* Map(void* address, nuint length, int protection, int flags, int file, nint offset);

@@ -1,5 +1,5 @@
 using GlobalVars.Calculus;
-using GlobalVars.Calculus.Lowering;
+using GlobalVars.Compiler.Lowering;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Calculus;
@@ -7,7 +7,8 @@ namespace GlobalVars.Tests.Calculus;
 public class DiagnosticTests
 {
     private const string Preamble =
-        "const N = 2; type Id = 0..N; var x: Id = 0, flag[Id]: Bool = false; act go, send(Id), recv(Id), msg(Id); proc Stop = delta;\n";
+        "const N = 2; type Id = 0..N; var x: Id = 0, flag[Id]: Bool = false; "
+        + "act go, send(Id), recv(Id), msg(Id); proc Stop = delta;\n";
 
     // The $ marks the place that the error must point at.
     [Theory]
@@ -65,7 +66,8 @@ public class DiagnosticTests
     [Fact]
     public void An_error_shows_its_line_with_a_caret() =>
         Assert.Equal(
-            "test.gvpa:2:6: error: unknown action or process 'driv'; did you mean 'drive'?\n  init driv.delta;\n       ^^^^",
+            "test.gvpa:2:6: error: unknown action or process 'driv'; "
+                + "did you mean 'drive'?\n  init driv.delta;\n       ^^^^",
             Assert.Single(Errors("act drive;\ninit driv.delta;")).ToString()
         );
 

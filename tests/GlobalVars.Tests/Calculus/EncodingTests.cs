@@ -1,11 +1,10 @@
-using GlobalVars.Calculus;
-using GlobalVars.Calculus.Codegen;
-using GlobalVars.Calculus.Logic;
-using GlobalVars.Calculus.Lowering;
-using GlobalVars.Calculus.Semantics;
-using GlobalVars.Calculus.Spaces;
-using GlobalVars.Calculus.Storage;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Codegen;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Calculus;
@@ -31,25 +30,24 @@ public class EncodingTests
                     if (Lowerer.Lower(bound.Model, bound.Init) is PackedModel program)
                     {
                         packed++;
-                        // The order of the steps must not change when a model goes from being interpreted to being compiled.
-                        var interpreted = Compare(expected, program, new PackedSpace(program.Code));
-                        Assert.Equal(
-                            interpreted,
-                            Compare(expected, program, new PackedSpace(program.Code, program.Code.Compile()))
-                        );
+                        // The order of the steps must not change when a model goes from being interpreted to being
+                        // compiled.
+                        var code = new PackedCode(program);
+                        var interpreted = Compare(expected, program, new PackedSpace(code));
+                        Assert.Equal(interpreted, Compare(expected, program, new PackedSpace(code, code.Compile())));
                         Assert.Equal(
                             interpreted,
                             Compare(
                                 expected,
                                 program,
-                                new PackedSpace(program.Code, RuleCompiler.Compile(program.Code, tabulate: false))
+                                new PackedSpace(code, RuleCompiler.Compile(program, code.Rules, Tabulation.Never))
                             )
                         );
                     }
                     foreach (var listed in new[] { 0, 3, 1000 })
                     {
                         var terms = Lowerer.AsTerms(bound.Model, bound.Init, listed);
-                        Compare(expected, terms, terms.NewSpace());
+                        Compare(expected, terms, new SpaceFactory(terms).NewSpace());
                     }
                     return Task.CompletedTask;
                 }));

@@ -6,7 +6,8 @@ namespace GlobalVars.Tests.Calculus;
 public class SemanticsTests
 {
     private const string Preamble =
-        "act a, b, c, d, s(0..3), r(0..3), m(0..3); comm a | b -> c, s | r -> m; var x: 0..3 = 0, y[0..1]: -2..2 = 0;\n";
+        "act a, b, c, d, s(0..3), r(0..3), m(0..3); comm a | b -> c, s | r -> m; "
+        + "var x: 0..3 = 0, y[0..1]: -2..2 = 0;\n";
 
     [Theory]
     [InlineData("init a + a;", 2, 1)]
@@ -41,7 +42,8 @@ public class SemanticsTests
     public void Labels_are_spelled_as_documented()
     {
         var bound = Lts.Bind(
-            "type C = {red, green}; var at[i: 0..1][C]: -1..2 = i; act send(0..1, Bool); init send(1, true).assign(at[0][green], -at[1][red]).tau;"
+            "type C = {red, green}; var at[i: 0..1][C]: -1..2 = i; act send(0..1, Bool); "
+                + "init send(1, true).assign(at[0][green], -at[1][red]).tau;"
         );
         Assert.Equal(
             [3],

@@ -1,6 +1,20 @@
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Coordinator.Running;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
+using GlobalVars.Store.Journals;
+using GlobalVars.Tests.Recovery;
+
 namespace GlobalVars.Tests.Cluster;
 
 /// <summary>Failures after exploration, during the fixpoint and refinement rounds.</summary>
+[Trait("Speed", "Slow")]
 public sealed class AnalysisFailureTests
 {
     // A long chain into a cycle takes a great many rounds, which leaves time to strike between them.
@@ -19,38 +33,16 @@ public sealed class AnalysisFailureTests
         TestCluster.RunAsync(null, 1, 3, async cluster =>
         {
             var (box, model) = (cluster.Box, cluster.Box.Model(Chain));
-            (
-                await box.JsonAsync(
-                    "check",
-                    model,
-                    "-D",
-                    "N=3000",
-                    "--job",
-                    "check",
-                    "--checkpoint-every",
-                    "0.05",
-                    "--detach"
-                )
-            ).Exits(0);
+            string[] options = ["--shards", "3", "--checkpoint-every", "0.05", "--detach"];
+            (await box.JsonAsync(["check", model, "-D", "N=3000", "--job", "check", .. options])).Exits(0);
             await WhileAsync(box, "check", "solving", 3001);
             cluster.Workers[0].Process.Kill();
             var verdicts = (await box.JsonAsync("status", "check", "--wait")).Exits(1);
             Assert.Equal([("spins", true), ("ends", false)], Expectations.Verdicts(verdicts));
             Assert.Equal(3001, verdicts["resumedFromStates"]);
+            await CheckNoStepBackAsync(box, "check", SolvingPlace);
 
-            (
-                await box.JsonAsync(
-                    "reduce",
-                    model,
-                    "-D",
-                    "N=400",
-                    "--job",
-                    "reduce",
-                    "--checkpoint-every",
-                    "0.05",
-                    "--detach"
-                )
-            ).Exits(0);
+            (await box.JsonAsync(["reduce", model, "-D", "N=400", "--job", "reduce", .. options])).Exits(0);
             await WhileAsync(box, "reduce", "refining", 401);
             cluster.Workers[1].Process.Kill();
             var quotient = (await box.JsonAsync("status", "reduce", "--wait")).Exits(0);
@@ -58,6 +50,7 @@ public sealed class AnalysisFailureTests
                 (401, 401, 401),
                 (quotient["reducedStates"], quotient["reducedTransitions"], quotient["resumedFromStates"])
             );
+            await CheckNoStepBackAsync(box, "reduce", state => state.Refinement?.Round);
         });
 
     [Theory]
@@ -90,7 +83,80 @@ public sealed class AnalysisFailureTests
             await box.JsonAsync("resume", "j", "--store", box.PathOf("jobs.db"), "--checkpoint-every", "60")
         ).Exits(holds ? 0 : 1);
         Assert.Equal(500_001, result["resumedFromStates"]);
+        await CheckNoStepBackAsync(box, "j", SolvingPlace);
     }
+
+    // Every round pauses at once here, so the flip that runs down the chain takes a round for about each hop between
+    // shards. Had the job lost either its place in the plan or its bits, it would need all those rounds again.
+    [Theory]
+    [InlineData("spins")]
+    [InlineData("ends")]
+    public async Task Solving_goes_on_from_its_saved_place_and_bits(string property)
+    {
+        const int Length = 2000;
+        static List<Command> LastSolve(List<Command> all) =>
+            [.. all.SkipWhile(command => command is not Observe { Level: > Length })];
+        static int Hops(List<Command> all) =>
+            LastSolve(all)
+                .SkipWhile(command => command is not Propagate)
+                .TakeWhile(command => command is not StartSearch)
+                .Count(command => command is Continue);
+
+        var request = ChainRequest(JobKind.Check, Length) with { Properties = [new(Name: property)] };
+        var (whole, _) = await InterruptAndResumeAsync(request, when: _ => false);
+
+        Assert.InRange(Hops(whole.Commands), Length / 4, int.MaxValue);
+
+        var (before, after) = await InterruptAndResumeAsync(request, when: sent =>
+            sent.Count % 50 == 0 && Hops(sent) > Hops(whole.Commands) * 3 / 4
+        );
+        Assert.Equal(JobStatus.Incomplete, before.Result.Status);
+        Assert.Equal(
+            whole.Result.Properties!.Select(p => (p.Holds, p.Trace?.Count)),
+            after.Result.Properties!.Select(p => (p.Holds, p.Trace?.Count))
+        );
+        Assert.Equal(
+            [typeof(Restore), typeof(Observe), typeof(StartPropagation)],
+            after.Commands.Where(command => command is not Continue).Take(3).Select(command => command.GetType())
+        );
+        Assert.InRange(Hops(after.Commands), 1, Hops(whole.Commands) / 2);
+    }
+
+    [Theory]
+    [InlineData("strong")]
+    [InlineData("state-based")]
+    public async Task Refinement_goes_on_from_its_saved_round_and_partition(string equivalence)
+    {
+        static List<long> Splits(Run run) => [.. run.Commands.OfType<Split>().Select(split => split.Round)];
+
+        // The state-based chain is told apart by its valuations at once, so it is stopped after that round.
+        var stopAfter = equivalence == "strong" ? 60 : 0;
+        var request = ChainRequest(JobKind.Reduce, 100) with
+        {
+            Equivalence = EnumWords.Parse<Bisimilarity>(equivalence),
+        };
+        var (whole, _) = await InterruptAndResumeAsync(request, when: _ => false);
+        var (before, after) = await InterruptAndResumeAsync(request, when: sent =>
+            sent[^1] is Split split && split.Round == stopAfter
+        );
+
+        Assert.Equal(stopAfter, Splits(before)[^1]);
+        Assert.Equal(Splits(whole), [.. Splits(before), .. Splits(after)]);
+        Assert.DoesNotContain(after.Commands, command => command is Seed or Expand or RunAhead);
+        Assert.Equal((101, 101), (after.Result.ReducedStates, after.Result.ReducedTransitions));
+    }
+
+    private static long? SolvingPlace(JobState state) =>
+        state.Check?.Solving is { } at ? ((long)at.Pass << 32) + at.Step : null;
+
+    private static JobRequest ChainRequest(JobKind kind, int length) =>
+        new()
+        {
+            Command = kind,
+            Inputs = [new JobInput("chain.gvpa", Chain)],
+            Defines = new() { ["N"] = $"{length}" },
+            Shards = 2,
+        };
 
     private static async Task WhileAsync(Sandbox box, string job, string phase, long states)
     {
@@ -100,4 +166,60 @@ public sealed class AnalysisFailureTests
         Assert.NotNull(first["progress"]!["round"]);
         await box.StatusAsync(job, s => (int?)s["checkpoint"]?["number"] > (int)first["checkpoint"]!["number"]!);
     }
+
+    // The job was restored from a commit inside the phase, and no later commit lies before that.
+    private static async Task CheckNoStepBackAsync(Sandbox box, string job, Func<JobState, long?> placeOf)
+    {
+        await using var store = new EventStore(Database.At(box.PathOf("jobs.db")));
+        var rows = await store.ReadAsync(StreamIds.Events(await new JobArchive(store).FindAsync(job)));
+        var events = rows.ConvertAll(row => row.Event);
+        var recovery = events.FindLastIndex(stored => stored is EpochStarted { IsRecovery: true });
+        var restored = placeOf(events[..recovery].OfType<CheckpointCommitted>().Last().State);
+        Assert.NotNull(restored);
+        Assert.DoesNotContain(events[recovery..].OfType<CheckpointCommitted>(), commit =>
+            placeOf(commit.State) < restored
+        );
+    }
+
+    // Runs a job until the commands so far meet a condition, and then again from its checkpoint if that stopped it.
+    private static async Task<(Run Before, Run After)> InterruptAndResumeAsync(
+        JobRequest request,
+        Func<List<Command>, bool> when
+    )
+    {
+        using var box = new Sandbox();
+        await using var host = new FaultyHost(new Dice(0), faults: 0, box.PathOf("jobs.db"));
+        using var job = PreparedJob.From(request, 2);
+
+        async Task<Run> RunAsync(JobClaim claim, Func<List<Command>, bool> interruptWhen)
+        {
+            var runner = new JobRunner(host, job, claim, null);
+            var commands = new List<Command>();
+            host.BeforeRound = (shard, round) =>
+            {
+                if (shard == ShardId.First)
+                {
+                    commands.Add(round.Command);
+                    if (interruptWhen(commands))
+                        runner.Request(StopReason.Interrupt);
+                }
+
+                return round with
+                {
+                    Milliseconds = 0,
+                };
+            };
+            return new Run((await runner.RunAsync().WaitAsync(Wait.Patience))!, commands);
+        }
+
+        var before = await RunAsync(await host.Archive.CreateAsync(job), when);
+        return (
+            before,
+            before.Result.IsFinal
+                ? before
+                : await RunAsync((await host.Archive.TryClaimAsync(job.Definition.Id))!, _ => false)
+        );
+    }
+
+    private sealed record Run(JobResult Result, List<Command> Commands);
 }

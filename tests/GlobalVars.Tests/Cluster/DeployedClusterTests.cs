@@ -1,4 +1,3 @@
-using GlobalVars.Cli.Hosting;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Cluster;
@@ -14,7 +13,7 @@ public sealed class DeployedCluster : IAsyncLifetime, IDisposable
         if (_box.Environment.TryAdd("GVC", Child.Gvc))
         {
             foreach (var port in new[] { "HTTP_PORT", "NODE_PORT", "STORE_PORT" })
-                _box.Environment[port] = $"{NodeHost.FreePort()}";
+                _box.Environment[port] = $"{Ports.Free()}";
             _box.Environment["GVC_CLUSTER"] = (await _box.StartTool(Postgres.Script, "up", _box.Folder, "2").EndAsync())
                 .Exits(0)
                 .Out.Trim()
@@ -34,6 +33,7 @@ public sealed class DeployedCluster : IAsyncLifetime, IDisposable
     public void Dispose() => _box.Dispose();
 }
 
+[Trait("Speed", "Slow")]
 public sealed class DeployedClusterTests(DeployedCluster cluster) : IClassFixture<DeployedCluster>
 {
     [SkippableFact]

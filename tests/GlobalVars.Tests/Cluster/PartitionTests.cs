@@ -1,6 +1,9 @@
 namespace GlobalVars.Tests.Cluster;
 
-/// <summary>Three hosts in network namespaces of the test's own, with mutual TLS since their addresses are not loopback.</summary>
+/// <summary>
+/// Three hosts in network namespaces of the test's own, with mutual TLS since their addresses are not loopback.
+/// </summary>
+[Trait("Speed", "Slow")]
 public sealed class PartitionTests : IAsyncLifetime, IDisposable
 {
     private readonly Sandbox _box = new();

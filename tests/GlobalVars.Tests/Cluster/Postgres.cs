@@ -1,15 +1,16 @@
-using GlobalVars.Cli.Hosting;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
 
 namespace GlobalVars.Tests.Cluster;
 
-/// <summary>A PostgreSQL server on loopback, run by the deployment script and started when a test first needs it.</summary>
+/// <summary>
+/// A PostgreSQL server on loopback, run by the deployment script and started when a test first needs it.
+/// </summary>
 public sealed class Postgres : IAsyncLifetime, IDisposable
 {
     private readonly Sandbox _box = new();
     private string? _url;
 
-    public Postgres() => _box.Environment["STORE_PORT"] = $"{NodeHost.FreePort()}";
+    public Postgres() => _box.Environment["STORE_PORT"] = $"{Ports.Free()}";
 
     public static string Script => Path.Join(Repository.Root, "deploy", "local-cluster.sh");
 

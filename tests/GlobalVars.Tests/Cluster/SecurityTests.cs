@@ -1,12 +1,14 @@
 using GlobalVars.Calculus;
 using GlobalVars.Cli.Hosting;
-using GlobalVars.Protocol.Hosting;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Clustering.Nodes;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GlobalVars.Tests.Cluster;
 
+[Trait("Speed", "Slow")]
 public sealed class SecurityTests : IDisposable
 {
     private readonly Sandbox _box = new();
@@ -35,7 +37,7 @@ public sealed class SecurityTests : IDisposable
     [SkippableFact]
     public async Task Only_the_clusters_own_nodes_and_clients_get_in()
     {
-        var (seed, http) = ($"127.0.0.1:{NodeHost.FreePort()}", $"127.0.0.1:{NodeHost.FreePort()}");
+        var (seed, http) = ($"127.0.0.1:{Ports.Free()}", $"127.0.0.1:{Ports.Free()}");
         await UseCertificatesAsync(_box, "foreign", "localhost");
         await UseCertificatesAsync(_box, "own", "localhost");
         var coordinator = _box.Start("coordinator", "--listen", seed, "--http", http);
@@ -74,7 +76,7 @@ public sealed class SecurityTests : IDisposable
     public Task A_node_of_another_protocol_is_refused_with_a_message() =>
         TestCluster.RunAsync(null, 1, 0, async cluster =>
         {
-            var address = new HostPort("127.0.0.1", NodeHost.FreePort());
+            var address = new HostPort("127.0.0.1", Ports.Free());
             var settings = new NodeSettings(
                 Roles.Worker,
                 address,
@@ -89,7 +91,7 @@ public sealed class SecurityTests : IDisposable
             var node = new ClusterNode(
                 settings,
                 store,
-                new WorkerRole(new WorkerResources(null, () => store)),
+                new WorkerRole(new WorkerResources(null, () => store, AnalysisRegistry.OnShards)),
                 NullLogger.Instance
             );
             using var patience = new CancellationTokenSource(Wait.Patience);

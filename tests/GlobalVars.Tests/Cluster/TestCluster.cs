@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using GlobalVars.Cli.Hosting;
 
 namespace GlobalVars.Tests.Cluster;
 
@@ -123,7 +122,7 @@ internal sealed class TestCluster : IDisposable
 
     public void Dispose() => Box.Dispose();
 
-    private static string FreeAddress() => $"127.0.0.1:{NodeHost.FreePort()}";
+    private static string FreeAddress() => $"127.0.0.1:{Ports.Free()}";
 
     private Node AddCoordinator()
     {

@@ -125,7 +125,8 @@ public sealed class CheckTests : IDisposable
             await _box.RunAsync(
                 "check",
                 _box.Model(
-                    "var x: 0..3 = 0, y[0..1]: 0..1 = 0; act a, b; proc P = a.P + (x > 1) -> assign(x, x + 1).P; init P;"
+                    "var x: 0..3 = 0, y[0..1]: 0..1 = 0; act a, b; "
+                        + "proc P = a.P + (x > 1) -> assign(x, x + 1).P; init P;"
                 ),
                 "--formula",
                 formula

@@ -51,7 +51,8 @@ public sealed class ExploreTests : IDisposable
             var generator = new RandomModel(dice, faulty: dice.OneIn(4));
             // A fork that never happens is enough to rule the packed encoding out.
             var text =
-                $"{generator.Equations()}var never: Bool = false; proc Fork = tau.(delta || Fork);\ninit {generator.Init()}{(asTerms ? " || (never) -> Fork" : "")};";
+                $"{generator.Equations()}var never: Bool = false; proc Fork = tau.(delta || Fork);\n"
+                + $"init {generator.Init()}{(asTerms ? " || (never) -> Fork" : "")};";
             var bound = Lts.Bind(text);
             if (Lts.Explore(bound.Model, bound.Init, 120) is not { } expected)
                 continue;
@@ -126,7 +127,8 @@ public sealed class ExploreTests : IDisposable
                 await _box.JsonAsync(
                     "explore",
                     _box.Model(
-                        "var x: 0..20000 = 0; act up; proc C(n: 0..1000000000) = (x < 20000) -> assign(x, x + 1).up.C(n + 1); init C(0);"
+                        "var x: 0..20000 = 0; act up; "
+                            + "proc C(n: 0..1000000000) = (x < 20000) -> assign(x, x + 1).up.C(n + 1); init C(0);"
                     )
                 )
             ).Exits(0)["states"]

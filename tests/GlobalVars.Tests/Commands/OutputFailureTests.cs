@@ -1,6 +1,7 @@
 namespace GlobalVars.Tests.Commands;
 
 /// <summary>A write that fails or is interrupted leaves no finished-looking file and no stack trace.</summary>
+[Trait("Speed", "Slow")]
 public sealed class OutputFailureTests : IDisposable
 {
     private readonly Sandbox _box = new();

@@ -1,5 +1,5 @@
 using GlobalVars.Cli.Terminal;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Tests.Commands;
 

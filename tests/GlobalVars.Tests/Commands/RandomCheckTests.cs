@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using GlobalVars.Calculus.Binding;
-using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Commands;
@@ -67,10 +67,11 @@ public sealed class RandomCheckTests : IDisposable
             foreach (var (formula, result) in formulas.Zip(await CheckAsync(dice, text, formulas)))
             {
                 var modal = (Formula.Modal)NaiveLogic.Parse(bound, formula);
-                if ((bool)result["holds"]! == modal.Box)
+                var isBox = modal.Modality == Modality.Box;
+                if ((bool)result["holds"]! == isBox)
                     continue;
                 var (ends, trace) = (
-                    logic.Meaning(modal.Box ? new Formula.Not(modal.Body, default) : modal.Body),
+                    logic.Meaning(isBox ? new Formula.Not(modal.Body, default) : modal.Body),
                     Expectations.Labels(result["trace"])
                 );
                 Assert.True(logic.Distances(modal.Path, logic.Costs(ends))[0] == trace?.Count, $"{formula}: {result}");

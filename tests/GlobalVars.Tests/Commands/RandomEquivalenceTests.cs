@@ -1,11 +1,12 @@
 using System.Text.RegularExpressions;
-using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Commands;
 
 /// <summary>Comparisons and quotients against the definitions, and the paper's results as properties.</summary>
+[Trait("Speed", "Slow")]
 public sealed partial class RandomEquivalenceTests : IDisposable
 {
     private readonly Sandbox _box = new();
@@ -153,7 +154,8 @@ public sealed partial class RandomEquivalenceTests : IDisposable
                 );
             // One term leads to every valuation, by visible steps that both sides must match.
             const string Anywhere =
-                "sum i: D . sum j: -1..1 . sum p: Bool . sum q: Bool . sum k: {red, green} . assign(x, i).assign(y, j).assign(f[0], p).assign(f[1], q).assign(c, k).";
+                "sum i: D . sum j: -1..1 . sum p: Bool . sum q: Bool . sum k: {red, green} . "
+                + "assign(x, i).assign(y, j).assign(f[0], p).assign(f[1], q).assign(c, k).";
             Assert.Null(await CompareAsync(model, $"{Anywhere}({left})", $"{Anywhere}({right})", "state-based"));
         }
         Assert.InRange(pairs, 4, int.MaxValue);

@@ -1,6 +1,6 @@
 using System.Net.Http.Headers;
 using System.Text.Json.Nodes;
-using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Tests.Http;
 
@@ -20,8 +20,9 @@ public sealed class ApiTests : IAsyncLifetime
     public async Task A_job_goes_from_submission_to_deletion()
     {
         Assert.Equal((200, "ok\n"), await SendAsync("GET /healthz"));
-        const string Job =
-            """{"command":"explore","job":"a b","out":"/etc/g.aut","inputs":[{"name":"m.gvpa","text":"act a; init a;"}]}""";
+        const string Job = """
+            {"command":"explore","job":"a b","out":"/etc/g.aut","inputs":[{"name":"m.gvpa","text":"act a; init a;"}]}
+            """;
         Assert.Equal(201, (await SendAsync("POST /api/jobs", Job)).Status);
         Assert.Equal(409, (await SendAsync("POST /api/jobs", Job)).Status);
         await _server.Box.StatusAsync("a b", status => (string)status["status"]! == "done");

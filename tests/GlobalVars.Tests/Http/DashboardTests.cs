@@ -4,7 +4,10 @@ using static Microsoft.Playwright.Assertions;
 
 namespace GlobalVars.Tests.Http;
 
-/// <summary>The dashboard in headless Chromium. With SCREENSHOTS=FOLDER each view is also saved there, light and dark.</summary>
+/// <summary>
+/// The dashboard in headless Chromium. With SCREENSHOTS=FOLDER each view is also saved there, light and dark.
+/// </summary>
+[Trait("Speed", "Slow")]
 public sealed class DashboardTests : IAsyncLifetime
 {
     private readonly List<string> _complaints = [];

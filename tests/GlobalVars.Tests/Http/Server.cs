@@ -1,5 +1,3 @@
-using GlobalVars.Cli.Hosting;
-
 namespace GlobalVars.Tests.Http;
 
 /// <summary>A <c>gvc serve</c> process on loopback.</summary>
@@ -9,7 +7,7 @@ internal sealed class Server : IDisposable
 
     private Server(string[] options)
     {
-        Url = new Uri($"http://127.0.0.1:{NodeHost.FreePort()}");
+        Url = new Uri($"http://127.0.0.1:{Ports.Free()}");
         _args = ["serve", "--http", Url.Authority, .. options];
         Box.Environment["GVC_CLUSTER"] = Url.ToString();
         Http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = Url };

@@ -1,19 +1,21 @@
 using System.Text;
 using GlobalVars.Calculus;
 using GlobalVars.Coordinator.Jobs;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
 
 namespace GlobalVars.Tests.Inputs;
 
 /// <summary>Seeded mutations of good inputs. The only outcomes are a result, or an error with its position.</summary>
+[Trait("Speed", "Slow")]
 public sealed class FuzzTests
 {
     private static readonly string[] Tokens =
     [
-        .. "( ) [ ] { } < > , ; . .. : := -> => || && | ! * + - = _ \" % 0 1 -1 9223372036854775807 sum par mu nu set forall assign hide init proc tau Bool if div μ ⟨ é /".Split(
-            ' '
-        ),
+        .. "( ) [ ] { } < > , ; . .. : := -> => || && | ! * + - = _ \" % 0 1 -1 9223372036854775807".Split(' '),
+        .. "sum par mu nu set forall assign hide init proc tau Bool if div μ ⟨ é /".Split(' '),
         "\n",
         "\r",
         " ",

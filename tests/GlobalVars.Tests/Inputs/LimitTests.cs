@@ -1,8 +1,9 @@
-using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Tests.Inputs;
 
 /// <summary>Absurd inputs, each in a real process with a cap on its memory and its processor time.</summary>
+[Trait("Speed", "Slow")]
 public sealed class LimitTests : IDisposable
 {
     private const string Preamble = "act a; var x: 0..1 = 0;\n";

@@ -4,6 +4,7 @@ using GlobalVars.Tests.Http;
 namespace GlobalVars.Tests.Inputs;
 
 /// <summary>Files as people save them give the result of the clean ones, locally and through the API.</summary>
+[Trait("Speed", "Slow")]
 public sealed class SavedFileTests : IDisposable
 {
     private const string Model =

@@ -45,7 +45,8 @@ public sealed partial class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper 
             var formulas = new RandomFormula(dice, sets: dice.OneIn(2));
             var text =
                 new RandomModel(dice, sequential: true).Text()
-                + $"prop p = {formulas.Any(2)};\nprop q = {formulas.Any(3)};\nprop r = {formulas.Any(4)};\nprop t = {formulas.Alternating()};\n";
+                + $"prop p = {formulas.Any(2)};\nprop q = {formulas.Any(3)};\n"
+                + $"prop r = {formulas.Any(4)};\nprop t = {formulas.Alternating()};\n";
             var bound = Lts.Bind(text);
             if (Lts.Explore(bound.Model, bound.Init, 300) is null)
                 continue;
@@ -87,7 +88,8 @@ public sealed partial class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper 
                 .Replace(
                     Regex.Replace(label, @"[\w']+", word => renamings.GetValueOrDefault(word.Value, word.Value)),
                     m =>
-                        $"{m.Groups[1]}({m.Groups[2]}[{m.Groups[3].Value.Replace(", ", "][", StringComparison.Ordinal)}], "
+                        $"{m.Groups[1]}({m.Groups[2]}"
+                        + $"[{m.Groups[3].Value.Replace(", ", "][", StringComparison.Ordinal)}], "
                 );
         var plain = Lts.Empty(theirs.Steps.Count);
         foreach (var (s, steps) in theirs.Steps.Index())

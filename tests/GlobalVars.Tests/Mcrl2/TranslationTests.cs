@@ -1,6 +1,9 @@
 namespace GlobalVars.Tests.Mcrl2;
 
-/// <summary>Guards the translation without the tools. The snapshots are output that <see cref="Mcrl2ToolTests"/> has had mCRL2 confirm.</summary>
+/// <summary>
+/// Guards the translation without the tools. The snapshots are output that <see cref="Mcrl2ToolTests"/> has had mCRL2
+/// confirm.
+/// </summary>
 public sealed class TranslationTests : IDisposable
 {
     private readonly Sandbox _box = new();

@@ -1,10 +1,11 @@
 using System.Runtime.Serialization;
 using System.Text.Json;
 using Akka.Actor;
-using GlobalVars.Cli.Hosting;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Clustering.Nodes;
+using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Messages;
+using GlobalVars.Store.Events;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace GlobalVars.Tests.Protocol;
@@ -13,7 +14,9 @@ public sealed class SerializationTests : IDisposable
 {
     private static readonly Type[] All =
     [
-        .. typeof(Command).Assembly.GetTypes().Where(t => t is { IsClass: true, IsAbstract: false }),
+        .. new[] { typeof(Command), typeof(StoredEvent) }
+            .SelectMany(t => t.Assembly.GetTypes())
+            .Where(t => t is { IsClass: true, IsAbstract: false }),
     ];
 
     private readonly ActorSystem _node;
@@ -21,7 +24,7 @@ public sealed class SerializationTests : IDisposable
 
     public SerializationTests()
     {
-        var address = new HostPort("127.0.0.1", NodeHost.FreePort());
+        var address = new HostPort("127.0.0.1", Ports.Free());
         _node = ClusterSetup.Create(new NodeSettings(Roles.Worker, address, address, [], null), NullLogger.Instance);
     }
 
@@ -47,6 +50,19 @@ public sealed class SerializationTests : IDisposable
             Assert.Equal(Describe(message), Describe(copy));
             if (message is BeginRound begin)
                 Assert.Equal(Describe(begin.Command), Describe(((BeginRound)copy).Command));
+        }
+    }
+
+    [Fact]
+    public void Every_reply_survives_the_wire()
+    {
+        var replies = All.Where(typeof(Reply).IsAssignableFrom).Select(type => (Reply)Sample(type)).ToList();
+        Assert.InRange(replies.Count, 10, 100);
+        foreach (var reply in replies)
+        {
+            var message = (RoundDone)Sample(typeof(RoundDone)) with { Reply = reply };
+            var copy = (RoundDone)WireFormat.Read(WireFormat.NameOf(message), WireFormat.Write(message));
+            Assert.Equal(Describe(reply), Describe(copy.Reply!));
         }
     }
 
@@ -89,7 +105,9 @@ public sealed class SerializationTests : IDisposable
         if (type == typeof(ReadOnlyMemory<byte>))
             return new ReadOnlyMemory<byte>([1, 2, (byte)_counter]);
         if (type == typeof(Command))
-            return new Carry();
+            return new Continue();
+        if (type == typeof(Reply))
+            return new StillSaving();
         if (type.IsEnum)
             return Enum.ToObject(type, 1);
         if (type.IsPrimitive)

@@ -1,11 +1,15 @@
 using System.Text.Json;
-using GlobalVars.Calculus.Equivalence;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Http;
 using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Running;
-using GlobalVars.Protocol.Events;
+using GlobalVars.Store.Events;
 
 namespace GlobalVars.Tests.Recovery;
 
+[Trait("Speed", "Slow")]
 public sealed class FaultInjectionTests : IDisposable
 {
     private readonly Sandbox _box = new();

@@ -1,17 +1,25 @@
 using Akka.Actor;
+using GlobalVars.Cli.Hosting;
+using GlobalVars.Clustering.Actors;
 using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Coordinator.Running;
-using GlobalVars.Protocol.Events;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Events;
+using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Tests.Recovery;
 
-/// <summary>Runs real shards behind proxies and on a store that fail at seeded random points, until a number of faults is used up.</summary>
+/// <summary>
+/// Runs real shards behind proxies and on a store that fail at seeded random points, until a number of faults is used
+/// up.
+/// </summary>
 internal sealed class FaultyHost : IJobHost, IAsyncDisposable
 {
     private readonly Dice _dice;
@@ -21,7 +29,7 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     public FaultyHost(Dice dice, int faults, string store)
     {
         (_dice, _faultsLeft, Archive) = (dice, faults, new JobArchive(new FaultyStore(this, Database.At(store))));
-        var resources = new WorkerResources(null, () => Archive.Store);
+        var resources = new WorkerResources(null, () => Archive.Store, AnalysisRegistry.OnShards);
         _placement = Placement.Local(
             System.ActorOf(Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources)))))
         );
@@ -30,6 +38,8 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     public ActorSystem System { get; } = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);
 
     public JobArchive Archive { get; }
+
+    public IReadOnlyList<PhaseFactory> Phases => AnalysisRegistry.OnCoordinator;
 
     public bool IsService => false;
 
@@ -44,6 +54,9 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
 
     /// <summary>Ends the job's runner, as the death of its coordinator would.</summary>
     public Action CrashRunner { get; set; } = () => { };
+
+    /// <summary>Sees each round on its way to a shard, and may change it.</summary>
+    public Func<ShardId, BeginRound, BeginRound> BeforeRound { get; set; } = (_, round) => round;
 
     public List<string> Injected { get; } = [];
 
@@ -76,12 +89,14 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     {
         private readonly IActorRef _shard = Context.Watch(Context.ActorOf(ShardEntity.Props(resources)));
         private IActorRef _job = ActorRefs.Nobody;
+        private ShardId _id;
 
         protected override void OnReceive(object message)
         {
             switch (message)
             {
-                case StartShard:
+                case StartShard start:
+                    _id = start.Shard;
                     _job = Context.Watch(Sender);
                     _shard.Tell(message, Self);
                     return;
@@ -91,6 +106,9 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
                 case ShardStarted started:
                     _job.Tell(started with { Path = Self.Path.ToSerializationFormat() });
                     return;
+                case BeginRound round:
+                    message = host.BeforeRound(_id, round);
+                    break;
             }
             var place = (message is BeginRound begin ? begin.Command : message).GetType().Name;
             var odds = message switch

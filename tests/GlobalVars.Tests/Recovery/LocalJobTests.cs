@@ -1,8 +1,9 @@
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
 
 namespace GlobalVars.Tests.Recovery;
 
 /// <summary>Stored jobs on one machine, in SQLite.</summary>
+[Trait("Speed", "Slow")]
 public sealed class LocalJobTests : IDisposable
 {
     private static readonly string Philosophers = Repository.Example("philosophers");
@@ -158,7 +159,8 @@ public sealed class LocalJobTests : IDisposable
         ).Exits(3)["states"];
         (await _box.JsonAsync("resume", "j", "--max-states", "100000")).Exits(3);
         await SqlAsync(
-            $"{damage} where ordering = (select {which}(ordering) from gvc_journal where persistence_id like '%/{streams}')"
+            $"{damage} where ordering = "
+                + $"(select {which}(ordering) from gvc_journal where persistence_id like '%/{streams}')"
         );
         var result = (await _box.JsonAsync("resume", "j", "--max-states", "1e9"))
             .Exits(0)
@@ -214,7 +216,7 @@ public sealed class LocalJobTests : IDisposable
                 "--job",
                 "j",
                 "--store",
-                $"postgres://me:hunter2@127.0.0.1:{Cli.Hosting.NodeHost.FreePort()}/db"
+                $"postgres://me:hunter2@127.0.0.1:{Ports.Free()}/db"
             )
         )
             .Exits(3)

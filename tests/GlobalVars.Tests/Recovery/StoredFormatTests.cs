@@ -1,9 +1,12 @@
 using System.IO.Compression;
-using GlobalVars.Protocol.Store;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Tests.Recovery;
 
-/// <summary>Stores that a release wrote must open for ever. The fixtures are never made again; a new format adds its own.</summary>
+/// <summary>
+/// Stores that a release wrote must open for ever. The fixtures are never made again; a new format adds its own.
+/// </summary>
 public sealed class StoredFormatTests : IDisposable
 {
     private readonly Sandbox _box = new();
@@ -27,7 +30,8 @@ public sealed class StoredFormatTests : IDisposable
     [InlineData(
         "solving",
         1,
-        "\"name\":\"no_starvation\",\"holds\":true},{\"name\":\"strict_turns\",\"holds\":false,\"trace\":[\"assign(flag[0], true)\""
+        "\"name\":\"no_starvation\",\"holds\":true},"
+            + "{\"name\":\"strict_turns\",\"holds\":false,\"trace\":[\"assign(flag[0], true)\""
     )]
     [InlineData("solving-set", 1, "\"name\":\"would_brake\",\"holds\":true,\"trace\":[\"set(t := red)\",\"brake\"]")]
     [InlineData("refining", 0, "\"reducedStates\":491,\"reducedTransitions\":1077")]

@@ -87,7 +87,7 @@ internal static class Wait
 
     public static async Task UntilAsync(Func<Task<bool>> condition, Func<string> what)
     {
-        for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(30))
+        for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(50))
         {
             if (clock.Elapsed > Patience)
                 Assert.Fail($"Gave up waiting for {what()}");

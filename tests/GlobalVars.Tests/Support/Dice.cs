@@ -2,7 +2,9 @@ using CsCheck;
 
 namespace GlobalVars.Tests.Support;
 
-/// <summary>Seeded random choices. Every run of a test sees the same cases; RANDOM_SCALE=50 makes it see fifty times as many.</summary>
+/// <summary>
+/// Seeded random choices. Every run of a test sees the same cases; RANDOM_SCALE=50 makes it see fifty times as many.
+/// </summary>
 internal sealed class Dice(int seed)
 {
     private readonly PCG _random = new(1, (ulong)seed * 0x9E3779B97F4A7C15);

@@ -17,8 +17,7 @@ internal sealed class RandomFormula(Dice dice, bool checks = true, bool sets = t
             < 6 => $"<{Path(dice.Below(2))}>{Inner()}",
             < 9 => $"[{Path(dice.Below(2))}]{Inner()}",
             9 => dice.OneIn(2) ? $"!{Any(depth - 1, !negated)}" : $"({Any(depth - 1, !negated)} => {Inner()})",
-            10 when sets =>
-                $"set({dice.Pick($"x := {Argument(3)}", $"f[{dice.Below(2)}] := true", "x := 2, f[0] := false")}) {Inner()}",
+            10 when sets => $"set({Updates()}) {Inner()}",
             11 => Quantified(Inner),
             _ => Fixpoint(dice.OneIn(2), negated, Inner),
         };
@@ -29,9 +28,11 @@ internal sealed class RandomFormula(Dice dice, bool checks = true, bool sets = t
     {
         var greatest = dice.OneIn(2);
         string Clause(int i) =>
-            $"{(dice.OneIn(3) ? $"{Leaf(false)} && " : "")}{(dice.OneIn(2) ? $"<{Labels(1)}>" : $"[{Labels(1)}]")}{_fixpoints[i].Name}";
+            $"{(dice.OneIn(3) ? $"{Leaf(false)} && " : "")}"
+            + $"{(dice.OneIn(2) ? $"<{Labels(1)}>" : $"[{Labels(1)}]")}{_fixpoints[i].Name}";
         string Body() =>
-            $"(({Clause(0)}) {dice.Pick("&&", "||")} ({Clause(1)})) {dice.Pick("&&", "||")} ({Clause(2)}) {dice.Pick("&&", "||")} {Any(1)}";
+            $"(({Clause(0)}) {dice.Pick("&&", "||")} ({Clause(1)})) "
+            + $"{dice.Pick("&&", "||")} ({Clause(2)}) {dice.Pick("&&", "||")} {Any(1)}";
         return Fixpoint(greatest, false, () => Fixpoint(!greatest, false, () => Fixpoint(greatest, false, Body)));
     }
 
@@ -61,6 +62,9 @@ internal sealed class RandomFormula(Dice dice, bool checks = true, bool sets = t
             < 9 => $"!{Labels(depth - 1)}",
             _ => $"({Labels(depth - 1)} {dice.Pick("&&", "||")} {Labels(depth - 1)})",
         };
+
+    private string Updates() =>
+        dice.Pick($"x := {Argument(3)}", $"f[{dice.Below(2)}] := true", "x := 2, f[0] := false");
 
     private string Argument(int bound) =>
         _quantifiers > 0 && dice.OneIn(2) ? $"q{_quantifiers}" : $"{dice.Below(bound)}";

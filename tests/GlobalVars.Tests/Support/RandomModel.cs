@@ -1,6 +1,8 @@
 namespace GlobalVars.Tests.Support;
 
-/// <summary>Writes random models over the whole grammar. All have the same declarations, so formulas and terms fit any of them.</summary>
+/// <summary>
+/// Writes random models over the whole grammar. All have the same declarations, so formulas and terms fit any of them.
+/// </summary>
 /// <param name="faulty">Whether expressions may leave their types.</param>
 /// <param name="sequential">Keeps static operators at the top, as in the fragment that translates to mCRL2.</param>
 internal sealed class RandomModel(Dice dice, bool faulty = false, bool sequential = false)
@@ -80,10 +82,12 @@ internal sealed class RandomModel(Dice dice, bool faulty = false, bool sequentia
             _ => Binder(dice.Pick("forall", "exists"), () => Condition(depth - 1)),
         };
 
-    private string Call() =>
-        dice.OneIn(2)
-            ? "P"
-            : $"Q({(_bound.Count == 0 ? $"{dice.Below(3)}" : dice.Pick(_bound) + dice.Pick("", faulty ? " + 1" : " mod 2", " * 2 mod 3"))})";
+    private string Call() => dice.OneIn(2) ? "P" : $"Q({CallArgument()})";
+
+    private string CallArgument() =>
+        _bound.Count == 0
+            ? $"{dice.Below(3)}"
+            : dice.Pick(_bound) + dice.Pick("", faulty ? " + 1" : " mod 2", " * 2 mod 3");
 
     private string Step() =>
         dice.Below(12) switch
@@ -122,8 +126,8 @@ internal sealed class RandomModel(Dice dice, bool faulty = false, bool sequentia
             1 => _bound.Count > 0 ? dice.Pick(_bound) : "K",
             < 4 => dice.Pick("x", "y"),
             4 => $"({Number(depth - 1)} {dice.Pick("+", "-", "*")} {Number(0)})",
-            5 =>
-                $"({Number(depth - 1)} {dice.Pick("div", "mod")} {(faulty ? dice.Pick("x", "2", "(y + 2)", "0") : dice.Pick("2", "(y + 2)"))})",
+            5 => $"({Number(depth - 1)} {dice.Pick("div", "mod")} "
+                + $"{(faulty ? dice.Pick("x", "2", "(y + 2)", "0") : dice.Pick("2", "(y + 2)"))})",
             6 => $"{dice.Pick("min", "max")}({Number(depth - 1)}, {Number(0)})",
             7 => $"{dice.Pick("abs", "-")}({Number(depth - 1)})",
             _ => faulty && dice.OneIn(3)

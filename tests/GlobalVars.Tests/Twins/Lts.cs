@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;

@@ -1,9 +1,14 @@
 namespace GlobalVars.Tests.Twins;
 
-/// <summary>Bisimilarity from its definitions: start from all pairs, and strike out those that break the transfer condition.</summary>
+/// <summary>
+/// Bisimilarity from its definitions: start from all pairs, and strike out those that break the transfer condition.
+/// </summary>
 internal static class NaiveBisimulation
 {
-    /// <summary>For each pair, the round in which it was struck out, or -1 if it is bisimilar. Under strong and state-based bisimilarity that is the least modal depth that tells the two apart.</summary>
+    /// <summary>
+    /// For each pair, the round in which it was struck out, or -1 if it is bisimilar. Under strong and state-based
+    /// bisimilarity that is the least modal depth that tells the two apart.
+    /// </summary>
     public static int[,] Rounds(Lts lts, bool valuations = false, bool branching = false)
     {
         var n = lts.Steps.Count;

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using GlobalVars.Calculus.Binding;
-using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
@@ -44,7 +43,9 @@ internal sealed class NaiveLogic(Lts lts)
     public ImmutableHashSet<int> Meaning(Formula f) =>
         Meaning(f, ImmutableDictionary<int, ImmutableHashSet<int>>.Empty);
 
-    /// <summary>For each state, the length of a shortest path that matches, plus the cost of the state where it ends.</summary>
+    /// <summary>
+    /// For each state, the length of a shortest path that matches, plus the cost of the state where it ends.
+    /// </summary>
     public int[] Distances(RegularPath path, int[] costs)
     {
         switch (path)
@@ -68,7 +69,7 @@ internal sealed class NaiveLogic(Lts lts)
                 return either.Options.Select(o => Distances(o, costs)).Aggregate((a, b) => [.. a.Zip(b, Math.Min)]);
             default:
                 var repeat = (RegularPath.Repeat)path;
-                for (var best = repeat.AtLeastOnce ? Distances(repeat.Body, costs) : costs; ; )
+                for (var best = repeat.Repetition == Repetition.Plus ? Distances(repeat.Body, costs) : costs; ; )
                 {
                     int[] better = [.. best.Zip(Distances(repeat.Body, best), Math.Min)];
                     if (better.SequenceEqual(best))
@@ -100,21 +101,24 @@ internal sealed class NaiveLogic(Lts lts)
             case Formula.Not not:
                 return _all.Except(Meaning(not.Operand, fixpoints));
             case Formula.Junction junction:
-                return Join(junction.All, junction.Operands.Select(o => Meaning(o, fixpoints)));
+                return Join(
+                    junction.Connective == Connective.And,
+                    junction.Operands.Select(o => Meaning(o, fixpoints))
+                );
             case Formula.Quantified q:
                 return Join(
-                    q.All,
+                    q.Connective == Connective.And,
                     _values.Over(q.Slot, Value(q.Low), Value(q.High), default, () => Meaning(q.Body, fixpoints))
                 );
             case Formula.Modal modal:
-                return modal.Box
+                return modal.Modality == Modality.Box
                     ? _all.Except(Possibly(modal.Path, _all.Except(Meaning(modal.Body, fixpoints))))
                     : Possibly(modal.Path, Meaning(modal.Body, fixpoints));
             case Formula.Set set:
                 var body = Meaning(set.Body, fixpoints);
                 return [.. _all.Where(s => body.Contains(_numbers[Updated(lts.States[s], set.Updates)]))];
             case Formula.Fixpoint fixpoint:
-                for (var approximation = fixpoint.Greatest ? _all : []; ; )
+                for (var approximation = fixpoint.Kind == FixpointKind.Greatest ? _all : []; ; )
                 {
                     var next = Meaning(fixpoint.Body, fixpoints.SetItem(fixpoint.Slot, approximation));
                     if (next.SetEquals(approximation))
@@ -142,7 +146,7 @@ internal sealed class NaiveLogic(Lts lts)
         bool Is(Expr? e, string word) => e is null || e.Sort.Spell(Value(e)) == word;
         return labels switch
         {
-            LabelSet.Junction j => j.All
+            LabelSet.Junction j => j.Connective == Connective.And
                 ? j.Operands.All(o => Matches(o, label))
                 : j.Operands.Any(o => Matches(o, label)),
             LabelSet.Not not => !Matches(not.Operand, label),

@@ -5,7 +5,10 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Tests.Twins;
 
-/// <summary>Stateless bisimilarity from the paper's definition: a relation on terms, whose steps are matched under every valuation.</summary>
+/// <summary>
+/// Stateless bisimilarity from the paper's definition: a relation on terms, whose steps are matched under every
+/// valuation.
+/// </summary>
 internal static class NaiveStateless
 {
     /// <summary>Null if there are too many terms or valuations to try.</summary>

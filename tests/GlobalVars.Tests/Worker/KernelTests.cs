@@ -1,12 +1,14 @@
 using CsCheck;
-using GlobalVars.Calculus;
-using GlobalVars.Calculus.Lowering;
-using GlobalVars.Calculus.Spaces;
-using GlobalVars.Protocol.Messages;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Spaces;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Tests.Twins;
-using GlobalVars.Worker.Exploration;
+using GlobalVars.Worker.Analyses.Explore;
+using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
-using GlobalVars.Worker.Rounds;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Tests.Worker;
@@ -26,7 +28,7 @@ public sealed unsafe class KernelTests : IDisposable
     public void A_state_table_numbers_states_as_a_dictionary_does(int bits)
     {
         var (dice, shape) = (new Dice(bits), new StateShape(bits));
-        var (table, twin) = (new StateTable(_arena, shape), new Dictionary<string, uint>());
+        var (table, twin) = (new RowTable(_arena, shape), new Dictionary<string, uint>());
         ulong[] NewState()
         {
             var words = dice.Draw(Gen.ULong[0, 40].Array[shape.IsVariable ? 1 + dice.Below(4) : shape.Words]);
@@ -55,7 +57,7 @@ public sealed unsafe class KernelTests : IDisposable
                     .Select(key =>
                         add && twin.TryAdd(key, (uint)twin.Count)
                             ? twin[key]
-                            : twin.GetValueOrDefault(key, StateTable.Absent)
+                            : twin.GetValueOrDefault(key, RowTable.Absent)
                     ),
                 ids
             );
@@ -104,30 +106,35 @@ public sealed unsafe class KernelTests : IDisposable
             File.ReadAllText(Repository.Example(example)).Replace(old, replacement, StringComparison.Ordinal)
         );
         var program = Lowerer.Lower(bound.Model, bound.Init);
-        var (graph, outbox, tally) = (
-            new Graph(_arena, program.Shape, program.NewSpace(), 0, 1),
-            new Outbox(1),
-            new Tally()
+        var graph = new Graph(
+            _arena,
+            program.Shape,
+            new SpaceFactory(program).NewSpace(),
+            ShardId.First,
+            new Sharding(1)
         );
-        graph.Seed([program.Initial()]);
+        var explorer = new ExploreAnalysis(_arena, graph);
+        var (outbox, tally) = (new Outbox(_arena, shards: 1), new Tally());
+        explorer.Begin(new Seed([program.Initial()]));
         var (warmBytes, warmTransitions) = (0L, 0L);
-        for (var level = 0; graph.Cursor < graph.Table.Count; level++)
+        for (var level = 0; graph.Expanded < graph.States.Count; level++)
         {
-            if (graph.Cursor < 30_000)
+            if (graph.Expanded < 30_000)
                 (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
-            var round = new ExpandRound(graph, level);
+            var round = explorer.Begin(new Expand(level))!;
             for (var more = true; more; )
             {
                 more = round.Produce(outbox, tally);
                 outbox.SealAll();
-                while (outbox.Sealed.TryDequeue(out var parcel))
+                for (; outbox.Peek() is { } parcel; outbox.Dequeue())
                 {
+                    ulong scratch;
                     fixed (byte* start = parcel.Buffer)
-                        round.Receive(start, start + parcel.Length, tally);
-                    outbox.Recycle(parcel.Buffer);
+                        round.Receive(new RecordReader(start, start + parcel.Length, &scratch), tally);
+                    outbox.Recycle(parcel);
                 }
             }
-            if (graph.Cursor < 30_000)
+            if (graph.Expanded < 30_000)
                 (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
         }
         // What is left is a round object for each level, and a buffer that grows.

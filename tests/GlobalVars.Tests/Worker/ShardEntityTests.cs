@@ -1,14 +1,17 @@
+using System.Runtime.InteropServices;
 using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
-using GlobalVars.Calculus.Lowering;
-using GlobalVars.Calculus.Spaces;
-using GlobalVars.Calculus.Storage;
-using GlobalVars.Protocol.Hosting;
+using GlobalVars.Cli.Hosting;
+using GlobalVars.Clustering.Actors;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
 using GlobalVars.Tests.Twins;
+using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Hosting;
-using GlobalVars.Worker.Rounds;
 
 namespace GlobalVars.Tests.Worker;
 
@@ -16,6 +19,8 @@ namespace GlobalVars.Tests.Worker;
 public sealed class ShardEntityTests : TestKit
 {
     private static readonly Attempt Current = new("job", 2);
+
+    private static readonly ShardId Peer = new(1);
 
     private readonly TestProbe _peer;
     private readonly IActorRef _shard;
@@ -32,10 +37,8 @@ public sealed class ShardEntityTests : TestKit
             "var x: 0..2000000000 = 0; proc P = sum i: 1..100 . assign(x, (x * 100 + i) mod 2000000000).P; init P;"
         );
         _peer = CreateTestProbe();
-        _shard = Sys.ActorOf(
-            ShardEntity.Props(new WorkerResources(null, () => throw new InvalidOperationException("No store.")))
-        );
-        _shard.Tell(new StartShard(Current, 0, 2, "local", null), TestActor);
+        _shard = Sys.ActorOf(ShardEntity.Props(WithoutStore()));
+        _shard.Tell(new StartShard(Current, ShardId.First, 2, "local", null), TestActor);
         var path = ExpectMsg<ShardStarted>().Path;
         _shard.Tell(
             new MeetPeers(
@@ -109,7 +112,10 @@ public sealed class ShardEntityTests : TestKit
     {
         ulong[][] seeds =
         [
-            .. Enumerable.Range(1, 60_000).Select(x => new[] { (ulong)x }).Where(s => StateHash.Owner(s, 2) == 0),
+            .. Enumerable
+                .Range(1, 60_000)
+                .Select(x => new[] { (ulong)x })
+                .Where(s => new Sharding(2).OwnerOf(s) == ShardId.First),
         ];
         _shard.Tell(new BeginRound(Current, 2, new Seed(seeds), 1000));
         ExpectMsg<RoundDone>();
@@ -123,12 +129,12 @@ public sealed class ShardEntityTests : TestKit
             new DelegateAutoPilot(
                 (_, message) =>
                 {
-                    _shard.Tell(new BatchAck(Current, 1, ((Batch)message).Sequence, null));
+                    _shard.Tell(new BatchAck(Current, Peer, ((Batch)message).Sequence, null));
                     return AutoPilot.KeepRunning;
                 }
             )
         );
-        held.ForEach(batch => _shard.Tell(new BatchAck(Current, 1, batch.Sequence, null)));
+        held.ForEach(batch => _shard.Tell(new BatchAck(Current, Peer, batch.Sequence, null)));
         Assert.Equal(seeds.Length * 100L, ExpectMsg<RoundDone>().Tally.Transitions);
         Assert.True(_peer.HasMessages);
     }
@@ -136,17 +142,37 @@ public sealed class ShardEntityTests : TestKit
     [Fact]
     public void A_shard_that_was_never_started_answers_nothing()
     {
-        var empty = Sys.ActorOf(
-            ShardEntity.Props(new WorkerResources(null, () => throw new InvalidOperationException("No store.")))
-        );
+        var empty = Sys.ActorOf(ShardEntity.Props(WithoutStore()));
         empty.Tell(new BeginRound(Current, 5, new Expand(0), 1000), TestActor);
         empty.Tell(new Probe(Current, 1), TestActor);
         empty.Tell(new Identify(1), TestActor);
         Assert.Equal(empty, ExpectMsg<ActorIdentity>().Subject);
     }
 
+    [Fact]
+    public void A_command_that_no_analysis_of_the_job_knows_is_an_error()
+    {
+        _shard.Tell(new BeginRound(Current, 2, new CountQuotient(), 1000));
+        var failure = ExpectMsg<ShardFailed>();
+        Assert.Equal(FailureKind.Crash, failure.Kind);
+        Assert.Contains(
+            "No analysis of this job knows the command CountQuotient",
+            failure.Reason,
+            StringComparison.Ordinal
+        );
+    }
+
+    private static WorkerResources WithoutStore() =>
+        new(null, () => throw new InvalidOperationException("No store."), AnalysisRegistry.OnShards);
+
     private static Batch BatchOf(Attempt attempt, long round, long sequence, params int[] states) =>
-        new(attempt, round, 1, sequence, (byte[])[.. Replies.Of<int>(states), .. new byte[Batch.Padding]]);
+        new(
+            attempt,
+            round,
+            Peer,
+            sequence,
+            (byte[])[.. MemoryMarshal.AsBytes(states.AsSpan()), .. new byte[Batch.Padding]]
+        );
 
     private void BeginEmptyRound(long round)
     {
@@ -156,8 +182,8 @@ public sealed class ShardEntityTests : TestKit
 
     private ulong[] States(long round)
     {
-        _shard.Tell(new BeginRound(Current, round, new ListStates(true), 1000));
-        return ExpectMsg<RoundDone>().Reply.As<ulong>().ToArray();
+        _shard.Tell(new BeginRound(Current, round, new ListStates(), 1000));
+        return [.. ((StateList)ExpectMsg<RoundDone>().Reply!).States.SelectMany(words => words)];
     }
 
     // Returns when the shard has nothing left to do.

@@ -1,54 +1,59 @@
-using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Binding;
 
-/// <summary>Binds formulas for an <c>.aut</c> file, which declares nothing: an action is known if a label has its name.</summary>
+/// <summary>
+/// Binds formulas for an <c>.aut</c> file, which declares nothing: an action is known if a label has its name.
+/// </summary>
 internal sealed class AutLabelBinder(IEnumerable<string> labels)
 {
     private readonly ExpressionBinder _expressions = new(new Symbols());
-    private readonly Lazy<HashSet<(string Name, int Arity)>> _actions = new(() =>
-        [.. labels.Select(LabelPattern.Split).Select(l => (l.Name, l.Arguments.Count))]
-    );
+
+    private HashSet<(string Name, int Arity)> Actions =>
+        field ??= [.. labels.Select(LabelText.Split).Select(label => (label.Name, label.Arguments.Count))];
 
     public Formula BindFormula(SourceText source)
     {
         var parsed = Parser.Expression(source);
-        return parsed.Enumerations.Count == 0
-            ? new FormulaBinder(_expressions, Bind).Bind(parsed.Root)
-            : throw new ModelException(parsed.Enumerations[0].At, "an .aut file has no enumerations to range over");
+        if (parsed.Enumerations is [var first, ..])
+            throw new ModelException(first.At, "an .aut file has no enumerations to range over");
+        return new FormulaBinder(_expressions, BindLabels).Bind(parsed.Root);
     }
 
-    private LabelSet Bind(PathSyntax syntax, Scope? scope)
-    {
-        // A name that nothing binds stands for itself.
-        Expr? Argument(ExprSyntax? argument) =>
-            argument is ExprSyntax.Name { Indices: [], Token.Text: var word } && Scope.Find(scope, word) is null
-                ? Expr.Constant(new Sort(word, [word]), 0)
-            : argument is null ? null
-            : _expressions.Bind(argument, scope);
+    private LabelSet BindLabels(PathSyntax syntax, Scope? scope) =>
+        syntax is PathSyntax.Assign assign ? Assignment(assign, scope) : Action((PathSyntax.Action)syntax, scope);
 
-        if (syntax is PathSyntax.Assign assign)
-            return new LabelSet.Assign(
-                assign.Variable?.Text,
-                null,
-                assign.Indices.Count == 0 ? null : [.. assign.Indices.Select(Argument)],
-                Argument(assign.Value)
-            );
-        var (name, arguments, _) = (PathSyntax.Action)syntax;
-        var arities = _actions.Value.Where(a => a.Name == name.Text).Select(a => a.Arity).ToList();
+    private LabelSet.Assign Assignment(PathSyntax.Assign syntax, Scope? scope)
+    {
+        var indices =
+            syntax.Indices.Count == 0 ? null : syntax.Indices.Select(index => Argument(index, scope)).ToArray();
+        return new LabelSet.Assign(syntax.Variable?.Text, Domains: null, indices, Argument(syntax.Value, scope));
+    }
+
+    private LabelSet.Action Action(PathSyntax.Action syntax, Scope? scope)
+    {
+        var name = syntax.Name.Text;
+        var arities = Actions.Where(action => action.Name == name).Select(action => action.Arity).ToList();
         if (arities.Count == 0)
         {
-            var near = Spelling.Suggest(name.Text, _actions.Value.Select(a => a.Name).Append("true"));
-            throw new ModelException(
-                name.At,
-                $"unknown action '{name.Text}'{(near.Length > 0 ? near : "; any other label is written in quotes")}"
-            );
+            var suggestion = Spelling.Suggest(name, Actions.Select(action => action.Name).Append("true"));
+            var hint = suggestion.Length > 0 ? suggestion : "; any other label is written in quotes";
+            throw new ModelException(syntax.Name.At, $"unknown action '{name}'{hint}");
         }
-        if (arguments is not null && !arities.Contains(arguments.Count))
-            ExpressionBinder.CheckArity(name.Text, arities[0], arguments.Count, syntax.At);
-        return new LabelSet.Action(name.Text, null, arguments?.Select(Argument).ToArray());
+        if (syntax.Arguments is { Count: var given } && !arities.Contains(given))
+            ExpressionBinder.CheckArity(name, arities[0], given, syntax.At);
+
+        var arguments = syntax.Arguments?.Select(argument => Argument(argument, scope)).ToArray();
+        return new LabelSet.Action(name, Domains: null, arguments);
+    }
+
+    private Expr? Argument(ExprSyntax? syntax, Scope? scope)
+    {
+        // A name that nothing binds stands for itself.
+        if (syntax is ExprSyntax.Name { Indices: [], Token.Text: var word } && Scope.Find(scope, word) is null)
+            return Expr.Constant(new Sort(word, [word]), 0);
+        return syntax is null ? null : _expressions.Bind(syntax, scope);
     }
 }

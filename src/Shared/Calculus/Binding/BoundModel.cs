@@ -1,4 +1,4 @@
-using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
@@ -9,36 +9,30 @@ namespace GlobalVars.Calculus.Binding;
 internal sealed class BoundModel
 {
     private readonly Symbols _symbols = new();
+    private readonly HashSet<string> _propertyNames = [];
     private readonly DeclarationBinder _declarations;
     private readonly ProcessBinder _processes;
     private readonly FormulaBinder _formulas;
     private readonly Location _end;
     private Term? _init;
 
-    /// <param name="defines">The text of the new value of each overridden constant. Other names in it are ignored.</param>
+    /// <param name="defines">The text of the new value of each overridden constant. Other names are ignored.</param>
+    /// <exception cref="ModelException">The model is wrong. It holds all the faults that were found.</exception>
     public BoundModel(SourceText source, IReadOnlyDictionary<string, string> defines)
     {
-        var (declarations, enumerations, end) = Parser.Model(source);
-        _end = end;
+        var parsed = Parser.Model(source);
         var expressions = new ExpressionBinder(_symbols);
+        _end = parsed.End;
         _declarations = new DeclarationBinder(Model, _symbols, expressions, defines);
         _processes = new ProcessBinder(Model, _symbols, expressions);
         _formulas = new FormulaBinder(expressions, new LabelBinder(Model, _symbols, expressions).Bind);
 
-        foreach (var type in declarations.OfType<Declaration.Type>())
-        {
-            if (type.Definition is TypeSyntax.Enumeration named)
-                _declarations.Declare(named, type.Name.Text);
-        }
-        foreach (var enumeration in enumerations)
-            _declarations.Declare(enumeration, null);
-        declarations.ForEach(_declarations.Declare);
+        DeclareNames(parsed);
         foreach (var symbol in _symbols.All)
             _symbols.Attempt(() => symbol.Meaning<object>(symbol.Name.At));
-        _declarations.Communicate([.. declarations.OfType<Declaration.Communication>()]);
-        var props = new HashSet<string>();
-        foreach (var declaration in declarations)
-            _symbols.Attempt(() => BindBody(declaration, props));
+        _declarations.DeclareCommunications([.. parsed.Root.OfType<Declaration.Communication>()]);
+        foreach (var declaration in parsed.Root)
+            _symbols.Attempt(() => BindBody(declaration));
         _symbols.Attempt(() => Guardedness.Check(Model));
         _symbols.ThrowIfErrors();
     }
@@ -57,64 +51,87 @@ internal sealed class BoundModel
         _symbols.All.Where(s => s.Kind == SymbolKind.Constant).Select(s => s.Meaning<Expr>(default));
 
     /// <summary>The only model of a request, so every override must name one of its constants.</summary>
-    public static BoundModel Of(SourceText source, IReadOnlyDictionary<string, string> defines) =>
-        DeepStack.Run(() =>
-        {
-            var bound = new BoundModel(source, defines);
-            CheckDefines(defines.Keys, [bound]);
-            return bound;
-        });
+    public static BoundModel Of(SourceText source, IReadOnlyDictionary<string, string> defines)
+    {
+        var bound = DeepStack.Run(() => new BoundModel(source, defines));
+        CheckDefines(defines.Keys, [bound]);
+        return bound;
+    }
 
     /// <summary>Refuses an override that names a constant of none of the models.</summary>
     public static void CheckDefines(IEnumerable<string> names, IEnumerable<BoundModel> models)
     {
         var constants = models.SelectMany(m => m.Constants).Select(c => c.Name!).ToList();
-        if (names.FirstOrDefault(name => !constants.Contains(name)) is { } unknown)
-            throw new ModelException(
-                $"-D {unknown}: there is no constant '{unknown}'{Spelling.Suggest(unknown, constants)}"
-            );
+        if (names.FirstOrDefault(name => !constants.Contains(name)) is not { } unknown)
+            return;
+
+        var suggestion = Spelling.Suggest(unknown, constants);
+        throw new ModelException($"-D {unknown}: there is no constant '{unknown}'{suggestion}");
     }
 
     public Term BindProcess(SourceText source) =>
-        Extra(Parser.Process(source), syntax => _processes.Bind(syntax, null));
+        BindFurther(Parser.Process(source), syntax => _processes.Bind(syntax, scope: null));
 
     /// <summary>The given term, or else <c>init</c>.</summary>
     public Term Start(SourceText? term) => term is null ? Init : BindProcess(term);
 
-    public Formula BindFormula(SourceText source) => Extra(Parser.Expression(source), _formulas.Bind);
+    public Formula BindFormula(SourceText source) => BindFurther(Parser.Expression(source), _formulas.Bind);
 
-    private TBound Extra<TSyntax, TBound>(Parsed<TSyntax> parsed, Func<TSyntax, TBound> bind)
+    private TBound BindFurther<TSyntax, TBound>(Parsed<TSyntax> parsed, Func<TSyntax, TBound> bind)
     {
         foreach (var enumeration in parsed.Enumerations)
-            _declarations.Declare(enumeration, null);
+            _declarations.Declare(enumeration, name: null);
+
         TBound bound = default!;
         _symbols.Attempt(() => bound = bind(parsed.Root));
         _symbols.ThrowIfErrors();
         return bound;
     }
 
-    private void BindBody(Declaration declaration, HashSet<string> props)
+    private void DeclareNames(Parsed<List<Declaration>> parsed)
+    {
+        // Named enumerations come first, so that one that is also written in place gets the name.
+        foreach (var type in parsed.Root.OfType<Declaration.Type>())
+        {
+            if (type.Definition is TypeSyntax.Enumeration named)
+                _declarations.Declare(named, type.Name.Text);
+        }
+        foreach (var enumeration in parsed.Enumerations)
+            _declarations.Declare(enumeration, name: null);
+        parsed.Root.ForEach(_declarations.Declare);
+    }
+
+    private void BindBody(Declaration declaration)
     {
         var name = declaration.Name;
         switch (declaration)
         {
-            case Declaration.Process process when _symbols.Find(name.Text) is { } symbol && symbol.Name == name:
-                var index = symbol.Meaning<int>(name.At);
-                var scope = Model
-                    .Processes[index]
-                    .Parameters.Aggregate((Scope?)null, (outer, p) => new Scope(p.Name, p.Low.Sort, outer));
-                Model.Processes[index] = Model.Processes[index] with { Body = _processes.Bind(process.Body, scope) };
+            case Declaration.Process process:
+                BindEquation(process);
                 break;
             case Declaration.Init init:
-                _init = _init is null
-                    ? _processes.Bind(init.Body, null)
-                    : throw new ModelException(name.At, "a model has exactly one 'init', and this is a second");
+                if (_init is not null)
+                    throw new ModelException(name.At, "a model has exactly one 'init', and this is a second");
+                _init = _processes.Bind(init.Body, scope: null);
                 break;
             case Declaration.Property property:
-                if (!props.Add(name.Text))
+                if (!_propertyNames.Add(name.Text))
                     throw new ModelException(name.At, $"there is already a prop named '{name.Text}'");
                 Properties.Add(new Property(name.Text, _formulas.Bind(property.Formula)));
                 break;
         }
+    }
+
+    private void BindEquation(Declaration.Process syntax)
+    {
+        // If the name is another declaration's, that fault is reported already.
+        if (_symbols.Find(syntax.Name.Text) is not { } symbol || symbol.Name != syntax.Name)
+            return;
+
+        var number = symbol.Meaning<int>(syntax.Name.At);
+        Scope? scope = null;
+        foreach (var parameter in Model.Processes[number].Parameters)
+            scope = new Scope(parameter.Name, parameter.Low.Sort, scope);
+        Model.Processes[number] = Model.Processes[number] with { Body = _processes.Bind(syntax.Body, scope) };
     }
 }

@@ -1,14 +1,16 @@
-using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Binding;
 
 /// <summary>Resolves names in formulas, and checks that every fixpoint is monotone.</summary>
-/// <param name="labels">Binds an action or an assignment in a label set.</param>
-internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSyntax, Scope?, LabelSet> labels)
+/// <param name="bindLabels">Binds an action or an assignment in a label set.</param>
+internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSyntax, Scope?, LabelSet> bindLabels)
 {
-    public Formula Bind(ExprSyntax syntax) => Bind(syntax, null, negated: false);
+    public Formula Bind(ExprSyntax syntax) => Bind(syntax, scope: null, Polarity.Positive);
+
+    private static Connective ConnectiveOf(string symbol) => symbol == "&&" ? Connective.And : Connective.Or;
 
     private static Formula Negation(Formula f) =>
         f is Formula.Check check
@@ -16,153 +18,161 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
             : new Formula.Not(f, f.At);
 
     // Plain neighbours stay one expression, so that 'i < N && x[i] = 0 && <a>true' evaluates only as far as needed.
-    private static Formula Junction(bool all, IEnumerable<Formula> operands, ExprSyntax syntax)
+    private static Formula Junction(Connective connective, IEnumerable<Formula> operands, Location at)
     {
+        var op = connective == Connective.And ? Op.And : Op.Or;
         var merged = new List<Formula>();
         var plain = new List<Expr>();
-        foreach (var operand in operands.Append(null))
+
+        void EndPlainRun()
+        {
+            if (plain.Count == 0)
+                return;
+            merged.Add(new Formula.Check(plain is [var only] ? only : new Expr(op, Sort.Bool, 0, [.. plain], at)));
+            plain.Clear();
+        }
+
+        foreach (var operand in operands)
         {
             if (operand is Formula.Check check)
             {
                 plain.Add(check.Condition);
-                continue;
             }
-            if (plain.Count > 0)
-                merged.Add(
-                    new Formula.Check(
-                        plain is [var only] ? only : new Expr(all ? Op.And : Op.Or, Sort.Bool, 0, [.. plain], syntax.At)
-                    )
-                );
-            plain.Clear();
-            if (operand is not null)
+            else
+            {
+                EndPlainRun();
                 merged.Add(operand);
+            }
         }
-        return merged is [var single] ? single : new Formula.Junction(all, [.. merged], syntax.At);
+        EndPlainRun();
+        return merged is [var single] ? single : new Formula.Junction(connective, [.. merged], at);
     }
 
-    private Formula Bind(ExprSyntax syntax, Scope? scope, bool negated)
+    private static Formula.Recursion Recursion(Scope variable, Polarity polarity, Location at)
+    {
+        if (variable.Polarity == polarity)
+            return new Formula.Recursion(variable.Name, variable.Slot, at);
+        throw new ModelException(
+            at,
+            $"the fixpoint is not monotone: '{variable.Name}' stands under an odd number of negations "
+                + "(the left of '=>' counts as one)"
+        );
+    }
+
+    private Formula Bind(ExprSyntax syntax, Scope? scope, Polarity polarity)
     {
         switch (syntax)
         {
-            case ExprSyntax.Name { Indices: [] } name when Scope.Find(scope, name.Token.Text) is { Sort: null } binder:
-                return binder.Negated == negated
-                    ? new Formula.Recursion(binder.Name, binder.Slot, syntax.At)
-                    : throw new ModelException(
-                        syntax.At,
-                        $"the fixpoint is not monotone: '{binder.Name}' stands under an odd number of negations (the left of '=>' counts as one)"
-                    );
+            case ExprSyntax.Name { Indices: [] } name
+                when Scope.Find(scope, name.Token.Text) is { IsFixpointVariable: true } variable:
+                return Recursion(variable, polarity, syntax.At);
             case ExprSyntax.Apply { Operator.Text: "!", Operands: [var operand] }:
-                return Negation(Bind(operand, scope, !negated));
+                return Negation(Bind(operand, scope, polarity.Flipped()));
             case ExprSyntax.Apply { Operator.Text: "&&" or "||" } junction:
-                return Junction(
-                    junction.Operator.Is("&&"),
-                    junction.Operands.Select(o => Bind(o, scope, negated)),
-                    syntax
-                );
+                var operands = junction.Operands.Select(operand => Bind(operand, scope, polarity));
+                return Junction(ConnectiveOf(junction.Operator.Text), operands, syntax.At);
             case ExprSyntax.Apply { Operator.Text: "=>", Operands: [var premise, var conclusion] }:
-                return Junction(
-                    false,
-                    [Negation(Bind(premise, scope, !negated)), Bind(conclusion, scope, negated)],
-                    syntax
-                );
-            case ExprSyntax.Apply { Operator.Text: "if", Operands: [var test, var then, var otherwise] }:
-                var condition = new Formula.Check(expressions.Bind(test, scope, Sort.Bool));
-                var (yes, no) = (Bind(then, scope, negated), Bind(otherwise, scope, negated));
-                return yes is Formula.Check a && no is Formula.Check b
-                    ? new Formula.Check(
-                        new Expr(Op.If, Sort.Bool, 0, [condition.Condition, a.Condition, b.Condition], syntax.At)
-                    )
-                    : Junction(
-                        false,
-                        [Junction(true, [condition, yes], syntax), Junction(true, [Negation(condition), no], syntax)],
-                        syntax
-                    );
+                var escape = Negation(Bind(premise, scope, polarity.Flipped()));
+                return Junction(Connective.Or, [escape, Bind(conclusion, scope, polarity)], syntax.At);
+            case ExprSyntax.Apply { Operator.Text: "if", Operands.Count: 3 } conditional:
+                return Conditional(conditional, scope, polarity);
             case ExprSyntax.Quantified quantified:
-                var (low, high) = expressions.Bounds(quantified.Binder.Type, scope);
-                var bound = new Scope(quantified.Binder.Name.Text, low.Sort, scope);
-                var body = Bind(quantified.Body, bound, negated);
-                return body is Formula.Check plain
-                    ? new Formula.Check(
-                        new Expr(
-                            quantified.Universal ? Op.Forall : Op.Exists,
-                            Sort.Bool,
-                            bound.Slot,
-                            [low, high, plain.Condition],
-                            syntax.At
-                        )
-                        {
-                            Name = bound.Name,
-                        }
-                    )
-                    : new Formula.Quantified(quantified.Universal, bound.Name, bound.Slot, low, high, body, syntax.At);
+                return Quantified(quantified, scope, polarity);
             case ExprSyntax.Fixpoint fixpoint:
-                var variable = new Scope(fixpoint.Variable.Text, null, scope, negated);
-                return new Formula.Fixpoint(
-                    fixpoint.Greatest,
-                    variable.Name,
-                    variable.Slot,
-                    Bind(fixpoint.Body, variable, negated),
-                    syntax.At
-                );
+                return Fixpoint(fixpoint, scope, polarity);
             case ExprSyntax.Modal modal:
+                var modality = modal.Bracket.Is("[") ? Modality.Box : Modality.Diamond;
                 return new Formula.Modal(
-                    modal.Box,
+                    modality,
                     Path(modal.Path, scope),
-                    Bind(modal.Body, scope, negated),
+                    Bind(modal.Body, scope, polarity),
                     syntax.At
                 );
             case ExprSyntax.Set set:
-                return new Formula.Set(
-                    [.. set.Updates.Select(u => Update(u.Target, u.Value, scope))],
-                    Bind(set.Body, scope, negated),
-                    syntax.At
-                );
+                Update[] updates = [.. set.Updates.Select(update => Update(update.Target, update.Value, scope))];
+                return new Formula.Set(updates, Bind(set.Body, scope, polarity), syntax.At);
             default:
                 return new Formula.Check(expressions.Bind(syntax, scope, Sort.Bool));
         }
     }
 
+    private Formula Conditional(ExprSyntax.Apply syntax, Scope? scope, Polarity polarity)
+    {
+        var test = new Formula.Check(expressions.Bind(syntax.Operands[0], scope, Sort.Bool));
+        var then = Bind(syntax.Operands[1], scope, polarity);
+        var otherwise = Bind(syntax.Operands[2], scope, polarity);
+        if (then is Formula.Check a && otherwise is Formula.Check b)
+            return new Formula.Check(
+                new Expr(Op.If, Sort.Bool, 0, [test.Condition, a.Condition, b.Condition], syntax.At)
+            );
+
+        var whenTrue = Junction(Connective.And, [test, then], syntax.At);
+        var whenFalse = Junction(Connective.And, [Negation(test), otherwise], syntax.At);
+        return Junction(Connective.Or, [whenTrue, whenFalse], syntax.At);
+    }
+
+    private Formula Quantified(ExprSyntax.Quantified syntax, Scope? scope, Polarity polarity)
+    {
+        var (low, high) = expressions.Bounds(syntax.Binder.Type, scope);
+        var inner = new Scope(syntax.Binder.Name.Text, low.Sort, scope);
+        var body = Bind(syntax.Body, inner, polarity);
+        if (body is Formula.Check plain)
+            return new Formula.Check(ExpressionBinder.Quantifier(syntax, inner, low, high, plain.Condition));
+
+        var connective = syntax.IsUniversal ? Connective.And : Connective.Or;
+        return new Formula.Quantified(connective, inner.Name, inner.Slot, low, high, body, syntax.At);
+    }
+
+    private Formula.Fixpoint Fixpoint(ExprSyntax.Fixpoint syntax, Scope? scope, Polarity polarity)
+    {
+        var kind = syntax.Keyword.Is("nu") ? FixpointKind.Greatest : FixpointKind.Least;
+        var inner = new Scope(syntax.Variable.Text, Sort: null, scope, polarity);
+        return new Formula.Fixpoint(kind, inner.Name, inner.Slot, Bind(syntax.Body, inner, polarity), syntax.At);
+    }
+
     private Update Update(ExprSyntax.Name target, ExprSyntax value, Scope? scope)
     {
         var (variable, _) = expressions.Target(target, scope);
+        Expr[] indices =
+        [
+            .. target.Indices.Select(index => expressions.Constant(index, scope, null, "an index in 'set'")),
+        ];
         return new Update(
             variable,
-            [.. target.Indices.Select(index => expressions.Constant(index, scope, null, "an index in 'set'"))],
+            indices,
             expressions.Constant(value, scope, variable.Domain.Sort, "a value in 'set'")
         );
     }
 
-    private RegularPath Path(PathSyntax syntax, Scope? scope) =>
-        syntax switch
+    private RegularPath Path(PathSyntax syntax, Scope? scope)
+    {
+        RegularPath[] Paths(List<PathSyntax> operands) => [.. operands.Select(operand => Path(operand, scope))];
+
+        return syntax switch
         {
-            PathSyntax.Apply { Operator: "*" or "+", Operands: [var body] } repeat => new RegularPath.Repeat(
-                Path(body, scope),
-                repeat.Operator == "+"
-            ),
-            PathSyntax.Apply { Operator: "+" } either => new RegularPath.Either([
-                .. either.Operands.Select(o => Path(o, scope)),
-            ]),
-            PathSyntax.Apply { Operator: "." } sequence => new RegularPath.Sequence([
-                .. sequence.Operands.Select(o => Path(o, scope)),
-            ]),
+            PathSyntax.Apply("*", [var body], _) => new RegularPath.Repeat(Path(body, scope), Repetition.Star),
+            PathSyntax.Apply("+", [var body], _) => new RegularPath.Repeat(Path(body, scope), Repetition.Plus),
+            PathSyntax.Apply("+", var options, _) => new RegularPath.Either(Paths(options)),
+            PathSyntax.Apply(".", var parts, _) => new RegularPath.Sequence(Paths(parts)),
             _ => new RegularPath.Step(Labels(syntax, scope)),
         };
+    }
 
     private LabelSet Labels(PathSyntax syntax, Scope? scope) =>
         syntax switch
         {
-            PathSyntax.Literal { Token: var token } => token.Is("true") || token.Is("false")
-                ? new LabelSet.Junction(token.Is("true"), [])
-                : new LabelSet.Spelled(token.Text),
-            PathSyntax.Apply { Operator: "!" } not => new LabelSet.Not(Labels(not.Operands[0], scope)),
+            PathSyntax.Literal literal when literal.Token.Is("true") => new LabelSet.Junction(Connective.And, []),
+            PathSyntax.Literal literal when literal.Token.Is("false") => new LabelSet.Junction(Connective.Or, []),
+            PathSyntax.Literal literal => new LabelSet.Spelled(literal.Token.Text),
+            PathSyntax.Apply("!", [var operand], _) => new LabelSet.Not(Labels(operand, scope)),
             PathSyntax.Apply { Operator: "&&" or "||" } junction => new LabelSet.Junction(
-                junction.Operator == "&&",
-                [.. junction.Operands.Select(o => Labels(o, scope))]
+                ConnectiveOf(junction.Operator),
+                [.. junction.Operands.Select(operand => Labels(operand, scope))]
             ),
             PathSyntax.Apply => throw new ModelException(
                 syntax.At,
                 "expected a label set, but this is a path: '!', '&&', '||' and '{ }' apply to single steps"
             ),
-            _ => labels(syntax, scope),
+            _ => bindLabels(syntax, scope),
         };
 }

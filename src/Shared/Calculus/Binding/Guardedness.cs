@@ -8,53 +8,60 @@ namespace GlobalVars.Calculus.Binding;
 /// </summary>
 internal static class Guardedness
 {
+    private enum Visit
+    {
+        NotYet,
+        OnPath,
+        Finished,
+    }
+
+    /// <summary>A depth-first search for a cycle of unconditional calls, on a stack of its own.</summary>
     public static void Check(Model model)
     {
-        var finished = new bool[model.Processes.Count];
-        var onPath = new bool[model.Processes.Count];
+        var visits = new Visit[model.Processes.Count];
         var path = new Stack<(int Process, Queue<Term> Calls)>();
+
         void Enter(int process)
         {
-            onPath[process] = true;
+            visits[process] = Visit.OnPath;
             var calls = new Queue<Term>();
-            Collect(model.Processes[process].Body, calls);
+            CollectUnconditionalCalls(model.Processes[process].Body, calls);
             path.Push((process, calls));
         }
 
-        for (var root = 0; root < finished.Length; root++)
+        for (var root = 0; root < visits.Length; root++)
         {
-            if (!finished[root])
+            if (visits[root] == Visit.NotYet)
                 Enter(root);
+
             while (path.TryPeek(out var top))
             {
                 if (!top.Calls.TryDequeue(out var call))
                 {
-                    (finished[top.Process], onPath[top.Process]) = (true, false);
+                    visits[top.Process] = Visit.Finished;
                     path.Pop();
                 }
-                else if (onPath[call.Symbol])
-                {
-                    var cycle = path.Reverse()
-                        .Select(p => p.Process)
-                        .SkipWhile(p => p != call.Symbol)
-                        .Append(call.Symbol);
-                    throw Unfolder.Unguarded(call.At, cycle.Select(p => model.Processes[p].Name));
-                }
-                else if (!finished[call.Symbol])
+                else if (visits[call.Symbol] == Visit.NotYet)
                 {
                     Enter(call.Symbol);
+                }
+                else if (visits[call.Symbol] == Visit.OnPath)
+                {
+                    var callers = path.Reverse().Select(p => p.Process);
+                    var cycle = callers.SkipWhile(p => p != call.Symbol).Append(call.Symbol);
+                    throw Unfolder.Unguarded(call.At, cycle.Select(p => model.Processes[p].Name));
                 }
             }
         }
     }
 
-    private static void Collect(Term term, Queue<Term> calls)
+    private static void CollectUnconditionalCalls(Term term, Queue<Term> calls)
     {
         if (term.Kind == TermKind.Call)
             calls.Enqueue(term);
         if (!term.IsStatic && term.Kind != TermKind.Choice)
             return;
         foreach (var part in term.Parts)
-            Collect(part, calls);
+            CollectUnconditionalCalls(part, calls);
     }
 }

@@ -1,4 +1,3 @@
-using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 
@@ -7,38 +6,35 @@ namespace GlobalVars.Calculus.Binding;
 /// <summary>Binds the actions and assignments in label sets against a model's declarations.</summary>
 internal sealed class LabelBinder(Model model, Symbols symbols, ExpressionBinder expressions)
 {
-    public LabelSet Bind(PathSyntax syntax, Scope? scope)
+    public LabelSet Bind(PathSyntax syntax, Scope? scope) =>
+        syntax is PathSyntax.Action action ? Action(action, scope) : Assignment((PathSyntax.Assign)syntax, scope);
+
+    private LabelSet.Action Action(PathSyntax.Action syntax, Scope? scope)
     {
-        Expr? Argument(ExprSyntax? argument, Sort? sort) =>
-            argument is null ? null : expressions.Constant(argument, scope, sort, "an argument in a label set");
+        var symbol = symbols.Resolve(syntax.Name, "action", [SymbolKind.Action], ["true", "tau"]);
+        var (name, parameters) = model.Actions[symbol.Meaning<int>(syntax.At)];
+        if (syntax.Arguments is null)
+            return new LabelSet.Action(name, parameters, Arguments: null);
 
-        if (syntax is PathSyntax.Action action)
-        {
-            var symbol = model.Actions[
-                symbols.Resolve(action.Name, "action", [SymbolKind.Action], ["true", "tau"]).Meaning<int>(syntax.At)
-            ];
-            if (action.Arguments is null)
-                return new LabelSet.Action(symbol.Name, symbol.Parameters, null);
-            ExpressionBinder.CheckArity(symbol.Name, symbol.Parameters.Length, action.Arguments.Count, syntax.At);
-            return new LabelSet.Action(
-                symbol.Name,
-                symbol.Parameters,
-                [.. action.Arguments.Select((a, i) => Argument(a, symbol.Parameters[i].Sort))]
-            );
-        }
-
-        var assign = (PathSyntax.Assign)syntax;
-        var variable = assign.Variable is { } name ? expressions.Variable(name, scope) : null;
-        var value = Argument(assign.Value, variable?.Domain.Sort);
-        Domain[]? domains = variable is null ? null : [.. variable.Axes, variable.Domain];
-        if (variable is null || assign.Indices.Count == 0)
-            return new LabelSet.Assign(variable?.Name, domains, null, value);
-        ExpressionBinder.CheckIndexCount(variable, assign.Indices.Count, syntax.At);
-        return new LabelSet.Assign(
-            variable.Name,
-            domains,
-            [.. assign.Indices.Select((index, i) => Argument(index, variable.Axes[i].Sort))],
-            value
-        );
+        ExpressionBinder.CheckArity(name, parameters.Length, syntax.Arguments.Count, syntax.At);
+        return new LabelSet.Action(name, parameters, Arguments(syntax.Arguments, parameters, scope));
     }
+
+    private LabelSet.Assign Assignment(PathSyntax.Assign syntax, Scope? scope)
+    {
+        var variable = syntax.Variable is { } name ? expressions.Variable(name, scope) : null;
+        var value = Argument(syntax.Value, variable?.Domain.Sort, scope);
+        if (variable is null || syntax.Indices.Count == 0)
+            return new LabelSet.Assign(variable?.Name, variable?.AssignmentDomains, Indices: null, value);
+
+        ExpressionBinder.CheckIndexCount(variable, syntax.Indices.Count, syntax.At);
+        var indices = Arguments(syntax.Indices, variable.Axes, scope);
+        return new LabelSet.Assign(variable.Name, variable.AssignmentDomains, indices, value);
+    }
+
+    private Expr?[] Arguments(List<ExprSyntax?> arguments, Domain[] domains, Scope? scope) =>
+        [.. arguments.Zip(domains, (argument, domain) => Argument(argument, domain.Sort, scope))];
+
+    private Expr? Argument(ExprSyntax? syntax, Sort? sort, Scope? scope) =>
+        syntax is null ? null : expressions.Constant(syntax, scope, sort, "an argument in a label set");
 }

@@ -6,10 +6,9 @@ namespace GlobalVars.Calculus.Binding;
 /// <summary>Resolves names in process terms. A faulty part is reported and binding goes on with the rest.</summary>
 internal sealed class ProcessBinder(Model model, Symbols symbols, ExpressionBinder expressions)
 {
-    private const string ReadIdiom = "; read it in a step first, as in 'sum d: D . ($ = d) -> read(d).P(d)'";
+    private readonly Dictionary<string, int> _nameSetNumbers = [];
 
-    private readonly Dictionary<string, int> _nameSets = [];
-
+    /// <param name="syntax">Null for the <c>delta</c> that follows a last step.</param>
     public Term Bind(ProcessSyntax? syntax, Scope? scope)
     {
         var term = Term.Delta;
@@ -18,120 +17,111 @@ internal sealed class ProcessBinder(Model model, Symbols symbols, ExpressionBind
         return term;
     }
 
-    private Term BindOrThrow(ProcessSyntax syntax, Scope? scope)
-    {
-        switch (syntax)
+    private static string ReadFirst(string read) =>
+        $"read it in a step first, as in 'sum d: D . ({read} = d) -> read(d).P(d)'";
+
+    // Each binds its body before its head, so that a fault in the head does not hide those in the body.
+    private Term BindOrThrow(ProcessSyntax syntax, Scope? scope) =>
+        syntax switch
         {
-            case ProcessSyntax.Named named:
-                return Named(named, Bind(named.Next, scope), scope);
-            case ProcessSyntax.Assign assign:
-                var next = Bind(assign.Next, scope);
-                var (variable, indices) = expressions.Target(assign.Target, scope);
-                return new Term(
-                    TermKind.Assign,
-                    variable.Index,
-                    [.. indices, expressions.Bind(assign.Value, scope, variable.Domain.Sort)],
-                    [next],
-                    syntax.At
-                );
-            case ProcessSyntax.Guard guard:
-                var body = Bind(guard.Body, scope);
-                return new Term(
-                    TermKind.Guard,
-                    0,
-                    [expressions.Bind(guard.Condition, scope, Sort.Bool)],
-                    [body],
-                    syntax.At
-                );
-            case ProcessSyntax.Composition composition:
-                return new Term(
-                    composition.Parallel ? TermKind.Parallel : TermKind.Choice,
-                    0,
-                    [],
-                    [.. composition.Parts.Select(p => Bind(p, scope))],
-                    syntax.At
-                );
-            case ProcessSyntax.Binder binder:
-                var (low, high) = expressions.Bounds(binder.Bound.Type, scope);
-                var inner = new Scope(binder.Bound.Name.Text, low.Sort, scope);
-                return new Term(
-                    binder.Parallel ? TermKind.Par : TermKind.Sum,
-                    inner.Slot,
-                    [low, high],
-                    [Bind(binder.Body, inner)],
-                    syntax.At
-                )
-                {
-                    Name = inner.Name,
-                };
-            case ProcessSyntax.Scope names:
-                var scoped = Bind(names.Body, scope);
-                return new Term(names.Hide ? TermKind.Hide : TermKind.Encap, NameSet(names), [], [scoped], syntax.At);
-            default:
-                return Term.Delta;
-        }
-    }
+            ProcessSyntax.Named named => Named(named, Bind(named.Next, scope), scope),
+            ProcessSyntax.Assign assign => Assignment(assign, Bind(assign.Next, scope), scope),
+            ProcessSyntax.Guard guard => Guard(guard, Bind(guard.Body, scope), scope),
+            ProcessSyntax.Scope names => Restriction(names, Bind(names.Body, scope)),
+            ProcessSyntax.Composition composition => Composition(composition, scope),
+            ProcessSyntax.Binder binder => Binder(binder, scope),
+            _ => Term.Delta,
+        };
 
     private Term Named(ProcessSyntax.Named syntax, Term next, Scope? scope)
     {
         if (syntax.Name.Is("tau"))
             return new Term(TermKind.Tau, 0, [], [next], syntax.At);
-        var name = syntax.Name.Text;
+
         var symbol = symbols.Resolve(
             syntax.Name,
             "action or process",
             [SymbolKind.Action, SymbolKind.Process],
             ["delta", "tau"]
         );
-        var index = symbol.Meaning<int>(syntax.At);
-        if (symbol.Kind == SymbolKind.Action)
-        {
-            var domains = model.Actions[index].Parameters;
-            ExpressionBinder.CheckArity(name, domains.Length, syntax.Arguments.Count, syntax.At);
-            return new Term(
-                TermKind.Action,
-                index,
-                [.. syntax.Arguments.Select((a, i) => expressions.Bind(a, scope, domains[i].Sort))],
-                [next],
-                syntax.At
-            );
-        }
+        var number = symbol.Meaning<int>(syntax.At);
+        return symbol.Kind == SymbolKind.Action ? Action(syntax, number, next, scope) : Call(syntax, number, scope);
+    }
+
+    private Term Action(ProcessSyntax.Named syntax, int action, Term next, Scope? scope)
+    {
+        var (name, domains) = model.Actions[action];
+        ExpressionBinder.CheckArity(name, domains.Length, syntax.Arguments.Count, syntax.At);
+        var arguments = syntax.Arguments.Zip(domains, (argument, domain) =>
+            expressions.Bind(argument, scope, domain.Sort)
+        );
+        return new Term(TermKind.Action, action, [.. arguments], [next], syntax.At);
+    }
+
+    private Term Call(ProcessSyntax.Named syntax, int process, Scope? scope)
+    {
+        var (name, parameters, _) = model.Processes[process];
         if (syntax.Next is not null)
+        {
             throw new ModelException(
                 syntax.At,
-                $"nothing can follow the call of '{name}': there is no sequential composition, so call what comes next at the end of '{name}'"
+                $"nothing can follow the call of '{name}': there is no sequential composition, "
+                    + $"so call what comes next at the end of '{name}'"
             );
-        var parameters = model.Processes[index].Parameters;
+        }
         ExpressionBinder.CheckArity(name, parameters.Length, syntax.Arguments.Count, syntax.At);
-        var arguments = syntax.Arguments.Select(
-            (a, i) => expressions.Constant(a, scope, parameters[i].Low.Sort, "the argument of a call", ReadIdiom)
-        );
-        return new Term(TermKind.Call, index, [.. arguments], [], syntax.At);
+
+        Expr Argument(ExprSyntax argument, Parameter parameter) =>
+            expressions.Constant(argument, scope, parameter.Low.Sort, "the argument of a call", ReadFirst);
+
+        return new Term(TermKind.Call, process, [.. syntax.Arguments.Zip(parameters, Argument)], [], syntax.At);
+    }
+
+    private Term Assignment(ProcessSyntax.Assign syntax, Term next, Scope? scope)
+    {
+        var (variable, indices) = expressions.Target(syntax.Target, scope);
+        var value = expressions.Bind(syntax.Value, scope, variable.Domain.Sort);
+        return new Term(TermKind.Assign, variable.Index, [.. indices, value], [next], syntax.At);
+    }
+
+    private Term Guard(ProcessSyntax.Guard syntax, Term body, Scope? scope) =>
+        new(TermKind.Guard, 0, [expressions.Bind(syntax.Condition, scope, Sort.Bool)], [body], syntax.At);
+
+    private Term Composition(ProcessSyntax.Composition syntax, Scope? scope)
+    {
+        var kind = syntax.Operator == "||" ? TermKind.Parallel : TermKind.Choice;
+        return new Term(kind, 0, [], [.. syntax.Parts.Select(part => Bind(part, scope))], syntax.At);
+    }
+
+    private Term Binder(ProcessSyntax.Binder syntax, Scope? scope)
+    {
+        var kind = syntax.Keyword.Is("par") ? TermKind.Par : TermKind.Sum;
+        var (low, high) = expressions.Bounds(syntax.Bound.Type, scope);
+        var inner = new Scope(syntax.Bound.Name.Text, low.Sort, scope);
+        return new Term(kind, inner.Slot, [low, high], [Bind(syntax.Body, inner)], syntax.At) { Name = inner.Name };
+    }
+
+    private Term Restriction(ProcessSyntax.Scope syntax, Term body)
+    {
+        var kind = syntax.Keyword.Is("hide") ? TermKind.Hide : TermKind.Encap;
+        Symbol Resolve(Token name) =>
+            kind == TermKind.Hide
+                ? symbols.Resolve(name, "action or variable", [SymbolKind.Action, SymbolKind.Variable])
+                : symbols.Resolve(name, "action", [SymbolKind.Action]);
+
+        var members = syntax.Names.Select(Resolve).Distinct().ToLookup(member => member.Kind);
+        var actions = members[SymbolKind.Action].Select(action => action.Meaning<int>(syntax.At));
+        var variables = members[SymbolKind.Variable].Select(variable => variable.Meaning<Variable>(syntax.At).Index);
+        var names = new NameSet([.. actions.Order()], [.. variables.Order()]);
+        return new Term(kind, Number(names), [], [body], syntax.At);
     }
 
     // Equal sets get one number, so that terms which differ only in how a set is written are one state.
-    private int NameSet(ProcessSyntax.Scope syntax)
+    private int Number(NameSet set)
     {
-        var members = syntax
-            .Names.Select(name =>
-                syntax.Hide
-                    ? symbols.Resolve(name, "action or variable", [SymbolKind.Action, SymbolKind.Variable])
-                    : symbols.Resolve(name, "action", [SymbolKind.Action])
-            )
-            .Distinct()
-            .ToList();
-        var set = new NameSet(
-            [.. members.Where(m => m.Kind == SymbolKind.Action).Select(m => m.Meaning<int>(syntax.At)).Order()],
-            [
-                .. members
-                    .Where(m => m.Kind == SymbolKind.Variable)
-                    .Select(m => m.Meaning<Variable>(syntax.At).Index)
-                    .Order(),
-            ]
-        );
         var key = $"{string.Join(',', set.Actions)};{string.Join(',', set.Variables)}";
-        if (_nameSets.TryAdd(key, model.NameSets.Count))
+        if (_nameSetNumbers.TryAdd(key, model.NameSets.Count))
             model.NameSets.Add(set);
-        return _nameSets[key];
+        return _nameSetNumbers[key];
     }
 }

@@ -1,62 +1,8 @@
-using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Binding;
-
-internal enum SymbolKind
-{
-    Constant,
-    Value,
-    Type,
-    Variable,
-    Action,
-    Process,
-}
-
-/// <summary>Binding met something whose own fault is already reported.</summary>
-internal sealed class AlreadyReportedException : Exception;
-
-/// <summary>A global name. Its meaning is worked out on first use, since declarations come in any order.</summary>
-internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
-{
-    private object? _meaning;
-    private bool _started;
-    private bool _failed;
-
-    public SymbolKind Kind { get; } = kind;
-
-    public Token Name { get; } = name;
-
-    public string Description =>
-        Kind switch
-        {
-            SymbolKind.Action => "an action",
-            SymbolKind.Value => "an enumeration value",
-            _ => $"a {Kind.ToString().ToLowerInvariant()}",
-        };
-
-    public T Meaning<T>(Location use)
-    {
-        if (_meaning is not null)
-            return (T)_meaning;
-        if (_failed)
-            throw new AlreadyReportedException();
-        if (_started)
-            throw new ModelException(use, $"'{Name.Text}' is defined in terms of itself");
-        if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
-            throw new ModelException(use, "too many declarations depend on each other in a row");
-        _started = true;
-        try
-        {
-            return (T)(_meaning = define());
-        }
-        finally
-        {
-            _failed = _meaning is null;
-        }
-    }
-}
 
 /// <summary>The one namespace of a model, and the errors found while binding against it.</summary>
 internal sealed class Symbols
@@ -71,32 +17,27 @@ internal sealed class Symbols
     public void Declare(SymbolKind kind, Token name, Func<object> define) =>
         Attempt(() =>
         {
-            if (_byName.TryAdd(name.Text, new Symbol(kind, name, define)))
-                return;
-            var other = _byName[name.Text];
-            var (first, second) =
-                other.Name.At.Start < name.At.Start || other.Name.At.Source != name.At.Source
-                    ? (other.Name, name)
-                    : (name, other.Name);
-            throw new ModelException(
-                second.At,
-                $"'{name.Text}' is already declared on line {first.At.Source!.Locate(first.At.Start).Line}"
-            );
+            if (!_byName.TryAdd(name.Text, new Symbol(kind, name, define)))
+                throw DeclaredTwice(_byName[name.Text].Name, name);
         });
 
+    /// <summary>The symbol with this name, which must be of one of the kinds.</summary>
     /// <param name="what">The kinds in words, without an article.</param>
-    public Symbol Resolve(Token name, string what, SymbolKind[] kinds, IEnumerable<string>? alsoNear = null)
+    /// <param name="otherNames">Further names that the user may have meant.</param>
+    public Symbol Resolve(Token name, string what, SymbolKind[] kinds, IEnumerable<string>? otherNames = null)
     {
         var symbol = Find(name.Text);
-        if (symbol is not null && kinds.Contains(symbol.Kind))
-            return symbol;
-        var near = All.Where(s => kinds.Contains(s.Kind)).Select(s => s.Name.Text).Concat(alsoNear ?? []);
-        throw new ModelException(
-            name.At,
-            symbol is null
-                ? $"unknown {what} '{name.Text}'{Spelling.Suggest(name.Text, near)}"
-                : $"expected {(what[0] == 'a' ? "an" : "a")} {what}, but '{name.Text}' is {symbol.Description}"
-        );
+        if (symbol is null)
+        {
+            var candidates = All.Where(s => kinds.Contains(s.Kind)).Select(s => s.Name.Text).Concat(otherNames ?? []);
+            throw new ModelException(name.At, $"unknown {what} '{name.Text}'{Spelling.Suggest(name.Text, candidates)}");
+        }
+        if (!kinds.Contains(symbol.Kind))
+        {
+            var article = what[0] == 'a' ? "an" : "a";
+            throw new ModelException(name.At, $"expected {article} {what}, but '{name.Text}' is {symbol.Description}");
+        }
+        return symbol;
     }
 
     /// <summary>Runs one independent piece of binding, so that its error does not hide the others.</summary>
@@ -104,6 +45,7 @@ internal sealed class Symbols
     {
         if (_errors.Count >= Limits.Diagnostics)
             return;
+
         try
         {
             bind();
@@ -112,15 +54,28 @@ internal sealed class Symbols
         {
             _errors.AddRange(e.Diagnostics);
         }
-        catch (AlreadyReportedException) { }
+        catch (AlreadyReportedException)
+        {
+            // Nothing new to say.
+        }
     }
 
     public void ThrowIfErrors()
     {
         if (_errors.Count == 0)
             return;
+
         List<Diagnostic> errors = [.. _errors.Distinct().OrderBy(e => e.Line).ThenBy(e => e.Column)];
         _errors.Clear();
         throw new ModelException(errors);
+    }
+
+    // Names are not entered in the order of the text, and the error belongs at the later one.
+    private static ModelException DeclaredTwice(Token entered, Token rival)
+    {
+        var isEnteredFirst = entered.At.Source != rival.At.Source || entered.At.Start < rival.At.Start;
+        var (first, second) = isEnteredFirst ? (entered, rival) : (rival, entered);
+        var line = first.At.Source!.Locate(first.At.Start).Line;
+        return new ModelException(second.At, $"'{rival.Text}' is already declared on line {line}");
     }
 }

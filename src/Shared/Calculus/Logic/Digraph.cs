@@ -1,15 +1,15 @@
 namespace GlobalVars.Calculus.Logic;
 
-/// <summary>Searches in the small graphs of equations. None of them recurses.</summary>
+/// <summary>Searches in small graphs, such as those of equations or of calls. None of them recurses.</summary>
 internal static class Digraph
 {
-    public static HashSet<int> Reachable(IEnumerable<int> roots, Func<int, IEnumerable<int>> next)
+    public static HashSet<T> Reachable<T>(IEnumerable<T> roots, Func<T, IEnumerable<T>> successorsOf)
     {
         var reached = roots.ToHashSet();
-        var pending = new Stack<int>(reached);
+        var pending = new Stack<T>(reached);
         while (pending.TryPop(out var node))
         {
-            foreach (var successor in next(node))
+            foreach (var successor in successorsOf(node))
             {
                 if (reached.Add(successor))
                     pending.Push(successor);
@@ -18,40 +18,56 @@ internal static class Digraph
         return reached;
     }
 
-    /// <summary>The strongly connected components (Tarjan), each sorted, and each after those that it leads to.</summary>
-    public static List<int[]> Components(IEnumerable<int> roots, Func<int, int[]> next)
+    /// <summary>
+    /// The strongly connected components (Tarjan), each sorted, and each after those that it leads to.
+    /// </summary>
+    public static List<T[]> Components<T>(IEnumerable<T> roots, Func<T, T[]> successorsOf)
+        where T : IComparable<T>
     {
-        var components = new List<int[]>();
-        var low = new Dictionary<int, int>();
-        var open = new List<int>();
-        var path = new Stack<(int Node, int[] Successors, int Next, int Place)>();
-        void Enter(int node)
+        const int Assigned = int.MaxValue;
+        var components = new List<T[]>();
+
+        // The visited nodes that have no component yet, and for each node the lowest place among them that it reaches.
+        var open = new List<T>();
+        var lowLinks = new Dictionary<T, int>();
+        var path = new Stack<(T Node, int Place, T[] Successors, int Next)>();
+
+        void Enter(T node)
         {
-            path.Push((node, next(node), 0, low[node] = open.Count));
+            lowLinks[node] = open.Count;
+            path.Push((node, open.Count, successorsOf(node), 0));
             open.Add(node);
         }
 
         foreach (var root in roots)
         {
-            if (!low.ContainsKey(root))
+            if (!lowLinks.ContainsKey(root))
                 Enter(root);
+
             while (path.TryPop(out var top))
             {
                 if (top.Next < top.Successors.Length)
                 {
-                    var isSeen = low.TryGetValue(top.Successors[top.Next], out var reached);
-                    path.Push(isSeen ? top with { Next = top.Next + 1 } : top);
-                    if (isSeen)
-                        low[top.Node] = Math.Min(low[top.Node], reached);
+                    var successor = top.Successors[top.Next];
+                    if (lowLinks.TryGetValue(successor, out var lowLink))
+                    {
+                        lowLinks[top.Node] = Math.Min(lowLinks[top.Node], lowLink);
+                        path.Push(top with { Next = top.Next + 1 });
+                    }
                     else
-                        Enter(top.Successors[top.Next]);
+                    {
+                        // The same edge is looked at again, once the successor is done.
+                        path.Push(top);
+                        Enter(successor);
+                    }
                 }
-                else if (low[top.Node] == top.Place)
+                else if (lowLinks[top.Node] == top.Place)
                 {
-                    components.Add([.. open[top.Place..].Order()]);
-                    open.RemoveRange(top.Place, open.Count - top.Place);
-                    foreach (var node in components[^1])
-                        low[node] = int.MaxValue;
+                    T[] component = [.. open[top.Place..].Order()];
+                    open.RemoveRange(top.Place, component.Length);
+                    foreach (var node in component)
+                        lowLinks[node] = Assigned;
+                    components.Add(component);
                 }
             }
         }

@@ -1,20 +1,26 @@
-using GlobalVars.Calculus.Semantics;
-using GlobalVars.Calculus.Spaces;
+using System.Text;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Logic;
 
-/// <summary>Expands formulas into equations: negations go to the atoms, and quantifiers and regular paths are written out.</summary>
+/// <summary>
+/// Expands formulas into equations: negations go to the atoms, and quantifiers and regular paths are written out.
+/// Equal parts become one equation.
+/// </summary>
 internal sealed class EquationBuilder
 {
-    private readonly List<Equation> _nodes = [new(NodeKind.And, []), new(NodeKind.Or, [])];
-    private readonly Dictionary<string, int> _shared = [];
-    private readonly Dictionary<Expr, int> _atoms = [];
+    // These two are EquationId.True and EquationId.False.
+    private readonly List<Equation> _equations = [new(EquationKind.And, []), new(EquationKind.Or, [])];
+    private readonly Dictionary<string, EquationId> _shared = [];
+    private readonly Dictionary<Expr, int> _atomNumbers = [];
     private readonly Dictionary<string, int> _labelSetNumbers = [];
     private readonly List<LabelPattern> _labelSets = [];
-    private readonly Dictionary<int, int> _fixpoints = [];
+    private readonly Dictionary<int, EquationId> _fixpointOfSlot = [];
     private readonly Substitution _values = new();
+
+    // Where a limit is reported.
     private Location _at;
 
     /// <summary>What each <c>set</c> does, by the number of its label set.</summary>
@@ -22,153 +28,189 @@ internal sealed class EquationBuilder
 
     public EquationSystem Build(IEnumerable<Property> properties)
     {
-        (string, int)[] roots = [.. properties.Select(p => (p.Name, Node(p.Formula, true)))];
-        Anchors.AddTo(_nodes);
-        return new EquationSystem(
-            [.. _nodes],
-            [.. _atoms.OrderBy(a => a.Value).Select(a => a.Key)],
-            [.. _labelSets],
-            roots
-        );
+        (string, EquationId)[] roots = [.. properties.Select(p => (p.Name, Expand(p.Formula, Polarity.Positive)))];
+        Anchors.AddTo(_equations);
+        Expr[] atoms = [.. _atomNumbers.OrderBy(atom => atom.Value).Select(atom => atom.Key)];
+        return new EquationSystem([.. _equations], atoms, [.. _labelSets], roots);
     }
 
-    private int Node(Formula f, bool positive)
+    private static EquationId Neutral(Connective connective) =>
+        connective == Connective.And ? EquationId.True : EquationId.False;
+
+    private static EquationId Decisive(Connective connective) =>
+        connective == Connective.And ? EquationId.False : EquationId.True;
+
+    // Reads operands only up to a constant that decides it, so 'i < N => [a(i + 1)]f' never grounds a(N + 1).
+    private EquationId ShortCircuit(Connective connective, IEnumerable<EquationId> operands)
     {
-        _values.Spend(1, _at = f.At);
+        var read = new List<EquationId>();
+        foreach (var operand in operands)
+        {
+            if (operand == Decisive(connective))
+                return operand;
+            read.Add(operand);
+        }
+        return Junction(connective, read);
+    }
+
+    private EquationId Junction(Connective connective, IEnumerable<EquationId> operands)
+    {
+        var kind = connective == Connective.And ? EquationKind.And : EquationKind.Or;
+        return operands.Where(operand => operand != Neutral(connective)).Distinct().ToArray() switch
+        {
+            [] => Neutral(connective),
+            [var only] => only,
+            var several => Share(new Equation(kind, several)),
+        };
+    }
+
+    private EquationId Expand(Formula f, Polarity polarity)
+    {
+        _at = f.At;
+        _values.Spend(1, _at);
         switch (f)
         {
             case Formula.Check check:
-                var condition = _values.Apply(check.Condition);
-                if (!positive)
-                    condition = Folding.Strict(Op.Not, Sort.Bool, [condition], f.At);
-                if (condition.IsConstant)
-                    return condition.Value == 1 ? EquationSystem.True : EquationSystem.False;
-                _atoms.TryAdd(condition, _atoms.Count);
-                return Share(new Equation(NodeKind.Atom, [], _atoms[condition]));
+                return Atom(check, polarity);
             case Formula.Not not:
-                return Node(not.Operand, !positive);
+                return Expand(not.Operand, polarity.Flipped());
             case Formula.Junction junction:
-                return Junction(junction.All == positive, junction.Operands.Select(o => Node(o, positive)));
+                var operands = junction.Operands.Select(operand => Expand(operand, polarity));
+                return ShortCircuit(junction.Connective.Under(polarity), operands);
             case Formula.Quantified q:
-                return Junction(
-                    q.All == positive,
-                    _values.Over(q.Slot, Constant(q.Low), Constant(q.High), f.At, () => Node(q.Body, positive))
+                var instances = _values.Over(q.Slot, Constant(q.Low), Constant(q.High), f.At, () =>
+                    Expand(q.Body, polarity)
                 );
+                return ShortCircuit(q.Connective.Under(polarity), instances);
             case Formula.Modal modal:
-                return Path(modal.Path, modal.Box == positive, Node(modal.Body, positive));
+                return Path(modal.Path, modal.Modality.Under(polarity), Expand(modal.Body, polarity));
             case Formula.Set set:
-                return Set(set, positive);
+                return Set(set, polarity);
             case Formula.Fixpoint fixpoint:
-                return Fixpoint(fixpoint.Greatest == positive, self =>
-                {
-                    _fixpoints[fixpoint.Slot] = self;
-                    return Node(fixpoint.Body, positive);
-                });
+                return Fixpoint(fixpoint, polarity);
             default:
-                return _fixpoints[((Formula.Recursion)f).Slot];
+                return _fixpointOfSlot[((Formula.Recursion)f).Slot];
         }
     }
 
-    private int Path(RegularPath path, bool box, int then)
+    private EquationId Atom(Formula.Check check, Polarity polarity)
+    {
+        var condition = _values.Apply(check.Condition);
+        if (polarity == Polarity.Negative)
+            condition = Folding.Strict(Op.Not, Sort.Bool, [condition], check.At);
+        if (condition.IsConstant)
+            return condition.IsTrue ? EquationId.True : EquationId.False;
+
+        _atomNumbers.TryAdd(condition, _atomNumbers.Count);
+        return Share(new Equation(EquationKind.Atom, []) { Atom = _atomNumbers[condition] });
+    }
+
+    private EquationId Path(RegularPath path, Modality modality, EquationId then)
     {
         _values.Spend(1, _at);
-        return path switch
+        var (stepKind, connective, fixpoint) =
+            modality == Modality.Box
+                ? (EquationKind.Box, Connective.And, FixpointKind.Greatest)
+                : (EquationKind.Diamond, Connective.Or, FixpointKind.Least);
+
+        // A constant operand does not decide these junctions at once: evidence needs the steps beside it.
+        switch (path)
         {
-            RegularPath.Step step => Share(
-                new Equation(box ? NodeKind.Box : NodeKind.Diamond, [then], Number(Ground(step.Labels)))
-            ),
-            RegularPath.Sequence sequence => Enumerable
-                .Reverse(sequence.Parts)
-                .Aggregate(then, (rest, part) => Path(part, box, rest)),
-            RegularPath.Either either => Junction(
-                box,
-                [.. either.Options.Select(option => Path(option, box, then))],
-                keepConstants: true
-            ),
-            RegularPath.Repeat { AtLeastOnce: true } plus => Fixpoint(box, self =>
-                Path(plus.Body, box, Junction(box, [then, self]))
-            ),
-            _ => Fixpoint(box, self =>
-                Junction(box, [then, Path(((RegularPath.Repeat)path).Body, box, self)], keepConstants: true)
-            ),
-        };
+            case RegularPath.Step step:
+                return Share(new Equation(stepKind, [then]) { LabelSet = Number(Ground(step.Labels)) });
+
+            // <R.S>f = <R><S>f
+            case RegularPath.Sequence sequence:
+                return Enumerable.Reverse(sequence.Parts).Aggregate(then, (rest, part) => Path(part, modality, rest));
+
+            // <R + S>f = <R>f || <S>f
+            case RegularPath.Either either:
+                return Junction(connective, either.Options.Select(option => Path(option, modality, then)));
+
+            // <R+>f = mu X. <R>(f || X)
+            case RegularPath.Repeat(var body, Repetition.Plus):
+                return Fixpoint(fixpoint, self => Path(body, modality, ShortCircuit(connective, [then, self])));
+
+            // <R*>f = mu X. f || <R>X
+            default:
+                var repeated = ((RegularPath.Repeat)path).Body;
+                return Fixpoint(fixpoint, self => Junction(connective, [then, Path(repeated, modality, self)]));
+        }
     }
 
-    private int Set(Formula.Set set, bool positive)
+    private EquationId Set(Formula.Set set, Polarity polarity)
     {
         var updates = new List<(Variable Variable, CellUpdate Update)>();
-        foreach (var (variable, indices, value) in set.Updates)
+        foreach (var (variable, indices, expression) in set.Updates)
         {
             var cell = Evaluation.Constants.Cell(variable, Array.ConvertAll(indices, _values.Apply));
+            var value = Evaluation.Constants.In(variable.Domain, _values.Apply(expression), variable.Spell(cell));
             updates.RemoveAll(earlier => earlier.Update.Cell == cell);
-            updates.Add(
-                (
-                    variable,
-                    new CellUpdate(
-                        cell,
-                        Evaluation.Constants.In(variable.Domain, _values.Apply(value), variable.Spell(cell))
-                    )
-                )
-            );
+            updates.Add((variable, new CellUpdate(cell, value)));
         }
-        var spelling = CellUpdate.Spell(updates.Select(u => (u.Variable, u.Update)));
-        var labels = Number(new LabelPattern(PatternKind.SetEdge, [], spelling));
-        Updates[labels] = [.. updates.Select(u => u.Update)];
-        return Share(new Equation(NodeKind.Set, [Node(set.Body, positive)], labels));
+
+        var labelSet = Number(new LabelPattern(PatternKind.SetEdge, [], CellUpdate.Spell(updates)));
+        Updates[labelSet] = [.. updates.Select(u => u.Update)];
+        return Share(new Equation(EquationKind.Set, [Expand(set.Body, polarity)]) { LabelSet = labelSet });
     }
 
-    // It reads operands only up to a constant that decides it, so 'i < N => [a(i + 1)]f' never grounds a(N + 1).
-    private int Junction(bool all, IEnumerable<int> operands, bool keepConstants = false)
+    private EquationId Fixpoint(Formula.Fixpoint fixpoint, Polarity polarity)
     {
-        var (neutral, decisive) = all
-            ? (EquationSystem.True, EquationSystem.False)
-            : (EquationSystem.False, EquationSystem.True);
-        var kept = new List<int>();
-        foreach (var operand in operands)
+        EquationId Body(EquationId self)
         {
-            if (operand == decisive && !keepConstants)
-                return decisive;
-            if (operand != neutral)
-                kept.Add(operand);
+            _fixpointOfSlot[fixpoint.Slot] = self;
+            return Expand(fixpoint.Body, polarity);
         }
-        return kept.Distinct().ToArray() switch
-        {
-            [] => neutral,
-            [var only] => only,
-            var several => Share(new Equation(all ? NodeKind.And : NodeKind.Or, several)),
-        };
+
+        return Fixpoint(fixpoint.Kind.Under(polarity), Body);
     }
 
-    private int Fixpoint(bool greatest, Func<int, int> body)
+    // It is numbered before its body, which can then refer to it.
+    private EquationId Fixpoint(FixpointKind kind, Func<EquationId, EquationId> expandBody)
     {
-        var self = Add(new Equation(greatest ? NodeKind.Greatest : NodeKind.Least, []));
-        var operand = body(self);
-        _nodes[self] = _nodes[self] with { Operands = [operand] };
+        var self = Add(new Equation(kind == FixpointKind.Greatest ? EquationKind.Greatest : EquationKind.Least, []));
+        var body = expandBody(self);
+        _equations[self.Value] = _equations[self.Value] with { Operands = [body] };
         return self;
     }
 
-    private int Share(Equation node)
+    private EquationId Share(Equation equation)
     {
-        var key = $"{(int)node.Kind} {node.Symbol} {string.Join(' ', node.Operands)}";
-        return _shared.TryGetValue(key, out var known) ? known : _shared[key] = Add(node);
+        var key = new StringBuilder()
+            .Append((int)equation.Kind)
+            .Append(' ')
+            .Append(equation.Atom)
+            .Append(' ')
+            .Append(equation.LabelSet);
+        foreach (var operand in equation.Operands)
+            key.Append(' ').Append(operand.Value);
+
+        var text = key.ToString();
+        if (!_shared.TryGetValue(text, out var id))
+        {
+            id = Add(equation);
+            _shared[text] = id;
+        }
+        return id;
     }
 
-    private int Add(Equation node)
+    private EquationId Add(Equation equation)
     {
-        if (_nodes.Count == Limits.Equations)
-            throw new ModelException(
-                _at,
-                $"the formulas expand to more than the limit of {Spelling.Count(Limits.Equations, "equation")}"
-            );
-        _nodes.Add(node);
-        return _nodes.Count - 1;
+        if (_equations.Count == Limits.Equations)
+        {
+            var limit = Spelling.Count(Limits.Equations, "equation");
+            throw new ModelException(_at, $"the formulas expand to more than the limit of {limit}");
+        }
+        _equations.Add(equation);
+        return new EquationId(_equations.Count - 1);
     }
 
     private int Number(LabelPattern pattern)
     {
-        if (_labelSetNumbers.TryAdd(pattern.Key, _labelSets.Count))
+        var key = pattern.Key;
+        if (_labelSetNumbers.TryAdd(key, _labelSets.Count))
             _labelSets.Add(pattern);
-        return _labelSetNumbers[pattern.Key];
+        return _labelSetNumbers[key];
     }
 
     private long Constant(Expr e) => Evaluation.Constants.Of(_values.Apply(e));
@@ -176,32 +218,38 @@ internal sealed class EquationBuilder
     private LabelPattern Ground(LabelSet labels)
     {
         _values.Spend(1, _at);
-        return labels switch
+        switch (labels)
         {
-            LabelSet.Junction junction => new LabelPattern(
-                junction.All ? PatternKind.All : PatternKind.Any,
-                Array.ConvertAll(junction.Operands, Ground)
-            ),
-            LabelSet.Not not => new LabelPattern(PatternKind.Not, [Ground(not.Operand)]),
-            LabelSet.Spelled spelled => new LabelPattern(PatternKind.Spelled, [], spelled.Text),
-            LabelSet.Action a => new LabelPattern(
-                PatternKind.Action,
-                [],
-                a.Name,
-                a.Arguments?.Select((e, i) => Spell(e, a.Domains?[i], $"argument {i + 1} of {a.Name}")).ToArray()
-            ),
-            LabelSet.Assign a => new LabelPattern(
-                PatternKind.Assign,
-                [],
-                a.Name,
-                a.Indices?.Select((e, i) => Spell(e, a.Domains?[i], $"an index of {a.Name}")).ToArray(),
-                Spell(a.Value, a.Domains?[^1], a.Name)
-            ),
-            _ => throw new ArgumentException("Unknown label set.", nameof(labels)),
-        };
+            case LabelSet.Junction junction:
+                var kind = junction.Connective == Connective.And ? PatternKind.All : PatternKind.Any;
+                return new LabelPattern(kind, Array.ConvertAll(junction.Operands, Ground));
+            case LabelSet.Not not:
+                return new LabelPattern(PatternKind.Not, [Ground(not.Operand)]);
+            case LabelSet.Action a:
+                var arguments = a.Arguments?.Select((e, i) => Spell(e, a.Domains?[i], $"argument {i + 1} of {a.Name}"));
+                return new LabelPattern(PatternKind.Action, [], a.Name, arguments?.ToArray());
+            case LabelSet.Assign a:
+                var indices = a.Indices?.Select((e, i) => Spell(e, a.Domains?[i], $"an index of {a.Name}")).ToArray();
+                return new LabelPattern(
+                    PatternKind.Assign,
+                    [],
+                    a.Name,
+                    indices,
+                    Spell(a.Value, a.Domains?[^1], a.Name)
+                );
+            default:
+                return new LabelPattern(PatternKind.Spelled, [], ((LabelSet.Spelled)labels).Text);
+        }
     }
 
-    // A label that cannot exist would make a box hold for nothing, so it is an error.
-    private string? Spell(Expr? e, Domain? domain, string? what) =>
-        e?.Sort.Spell(domain is null ? Constant(e) : Evaluation.Constants.In(domain, _values.Apply(e), what!));
+    // A label that cannot exist would make a box hold for nothing, so a value outside its domain is an error.
+    private string? Spell(Expr? argument, Domain? domain, string? what)
+    {
+        if (argument is null)
+            return null;
+        var value = domain is null
+            ? Constant(argument)
+            : Evaluation.Constants.In(domain, _values.Apply(argument), what!);
+        return argument.Sort.Spell(value);
+    }
 }

@@ -1,4 +1,4 @@
-using GlobalVars.Calculus.Spaces;
+using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Logic;
 
@@ -32,79 +32,40 @@ internal sealed record LabelPattern(
     public bool IsEverything => Kind == PatternKind.All && Operands.Length == 0;
 
     /// <summary>Equal for equal patterns.</summary>
-    public string Key =>
-        $"{Kind}({string.Join(',', Operands.Select(o => o.Key))};{Name?.Length}:{Name};{Parts?.Length}:{string.Join(',', Parts ?? [])};{Value})";
-
-    /// <summary>Splits <c>name(a, b)</c> at the commas that are in no inner brackets.</summary>
-    public static (string Name, List<string> Arguments) Split(string label)
+    public string Key
     {
-        var open = label.IndexOf('(', StringComparison.Ordinal);
-        if (open < 0 || label[^1] != ')')
-            return (label, []);
-        var (arguments, depth, start) = (new List<string>(), 0, open + 1);
-        for (var at = start; at < label.Length; at++)
+        get
         {
-            depth +=
-                label[at] is '(' or '[' or '{' ? 1
-                : label[at] is ')' or ']' or '}' ? -1
-                : 0;
-            if (depth < 0 && at < label.Length - 1)
-                return (label, []);
-            if (depth > 0 || (depth == 0 && label[at] != ','))
-                continue;
-            arguments.Add(label[start..at].Trim());
-            start = at + 1;
+            var operands = string.Join(',', Operands.Select(o => o.Key));
+            var parts = string.Join(',', Parts ?? []);
+            return $"{Kind}({operands};{Name?.Length}:{Name};{Parts?.Length}:{parts};{Value})";
         }
-        return (label[..open], arguments);
     }
 
-    public bool Matches(string label)
-    {
-        bool Fit(IReadOnlyList<string> given) =>
-            Parts is null
-            || (Parts.Length == given.Count && Parts.Zip(given).All(p => p.First is null || p.First == p.Second));
-        return Kind switch
+    public bool Matches(string label) =>
+        Kind switch
         {
             PatternKind.All => Operands.All(o => o.Matches(label)),
             PatternKind.Any => Operands.Any(o => o.Matches(label)),
             PatternKind.Not => !Operands[0].Matches(label),
-            PatternKind.Action => Split(label) is var (name, arguments) && name == Name && Fit(arguments),
-            PatternKind.Assign => Split(label) is ("assign", [var target, var value])
-                && (Value ?? value) == value
-                && target.Split(['[', ']'], StringSplitOptions.RemoveEmptyEntries) is [var variable, .. var indices]
-                && (Name ?? variable) == variable
-                && Fit(indices),
+            PatternKind.Action => MatchesAction(LabelText.Split(label)),
+            PatternKind.Assign => MatchesAssignment(LabelText.Split(label)),
             _ => label == Name,
         };
-    }
-}
 
-/// <summary>A label set as a test on label numbers, with its answers remembered. For one thread at a time.</summary>
-internal sealed class LabelFilter(LabelPattern pattern, LabelTable labels)
-{
-    private const int Dense = 1 << 16;
-    private const int MostRemembered = 1 << 18;
+    private static bool Fits(string? wanted, string given) => wanted is null || wanted == given;
 
-    private readonly sbyte[] _dense = new sbyte[pattern.IsEverything ? 0 : (int)Math.Min(labels.Count, Dense)];
-    private readonly ulong _allBelow = pattern.IsEverything ? labels.FirstSetEdge : 0;
-    private readonly Dictionary<ulong, bool> _sparse = [];
+    private bool PartsFit(IReadOnlyList<string> given) =>
+        Parts is null || (Parts.Length == given.Count && Parts.Zip(given, Fits).All(fits => fits));
 
-    public bool Matches(ulong label) =>
-        label < _allBelow || (label < (ulong)_dense.Length && _dense[label] != 0 ? _dense[label] > 0 : Decide(label));
+    private bool MatchesAction(LabelText label) => label.Name == Name && PartsFit(label.Arguments);
 
-    private bool Decide(ulong label)
+    private bool MatchesAssignment(LabelText label)
     {
-        if (_sparse.TryGetValue(label, out var matches))
-            return matches;
-        matches =
-            (label >= labels.FirstSetEdge) == (pattern.Kind == PatternKind.SetEdge)
-            && pattern.Matches(labels.Spell(label));
-        if (_sparse.Count == MostRemembered)
-            _sparse.Clear();
-        if (label < (ulong)_dense.Length)
-            _dense[label] = (sbyte)(matches ? 1 : -1);
-        else
-            _sparse[label] = matches;
-        return matches;
+        if (label is not ("assign", [var target, var value]))
+            return false;
+        if (target.Split(['[', ']'], StringSplitOptions.RemoveEmptyEntries) is not [var variable, .. var indices])
+            return false;
+        return Fits(Name, variable) && PartsFit(indices) && Fits(Value, value);
     }
 }

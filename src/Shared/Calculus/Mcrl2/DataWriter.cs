@@ -1,36 +1,41 @@
-using System.Collections.Immutable;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
-/// <summary>What the slots of an expression stand for, and all the names that are bound where it is written.</summary>
-internal sealed record Locals(ImmutableDictionary<long, string> Slots, ImmutableList<(string Name, Sort Sort)> Bound)
+/// <summary>How tightly an operator of mCRL2's data language binds, loosest first.</summary>
+internal enum DataLevel
 {
-    public static readonly Locals None = new(ImmutableDictionary<long, string>.Empty, []);
+    Any,
+    Or,
+    And,
 
-    /// <summary>For each slot, an expression whose interval holds all its values.</summary>
-    public ImmutableDictionary<long, Expr> Ranges { get; init; } = ImmutableDictionary<long, Expr>.Empty;
-
-    public Locals Bind(long slot, string name, Sort sort) =>
-        this with
-        {
-            Slots = Slots.SetItem(slot, name),
-            Bound = Bound.Add((name, sort)),
-        };
-
-    /// <summary>An expression with the interval of this one, given those of its locals.</summary>
-    public Expr Widen(Expr e) =>
-        e.Op == Op.Local
-            ? Ranges.GetValueOrDefault(e.Value, e)
-            : new Expr(e.Op, e.Sort, e.Value, Array.ConvertAll(e.Operands, Widen), e.At, e.Variable);
+    /// <summary>An operand of <c>&amp;&amp;</c> or <c>||</c>, so that neither stands bare inside the other.</summary>
+    Junct,
+    Comparison,
+    Sum,
+    Product,
+    Primary,
 }
 
-/// <summary>Writes expressions in mCRL2's data language. Every range becomes Int, with its bounds as a condition.</summary>
-/// <param name="read">Writes the value of a cell or an element.</param>
-internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> read)
+/// <summary>A name bound over a type.</summary>
+/// <param name="Condition">Keeps it within the type. Null if the sort itself is that type.</param>
+/// <param name="Inner">The locals of the binder's body.</param>
+internal sealed record DataBinder(string Declaration, string? Condition, Locals Inner);
+
+/// <summary>Writes expressions in mCRL2's data language. A range becomes Int, with its bounds as a condition.</summary>
+/// <param name="writeRead">Writes the value of a cell or an element.</param>
+internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> writeRead)
 {
-    /// <summary>The level of an operand that binds tighter than any infix operator.</summary>
-    public const int Operand = 8;
+    /// <summary>For values, and expressions that read no variable.</summary>
+    public DataWriter(Mcrl2Names names)
+        : this(names, (_, _) => throw new InvalidOperationException("This place cannot read a variable.")) { }
+
+    /// <summary>A name with its arguments, if it has any.</summary>
+    public static string Apply(string name, IEnumerable<string> arguments)
+    {
+        var list = string.Join(", ", arguments);
+        return list.Length > 0 ? $"{name}({list})" : name;
+    }
 
     public string Value(Sort sort, long value) =>
         sort == Sort.Bool || sort == Sort.Integer ? sort.Spell(value) : names.Data(sort.Spell(value));
@@ -38,100 +43,87 @@ internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> re
     /// <summary>A variable with its indices, as the argument of <c>assign</c> or <c>value</c>.</summary>
     public string Cell(Variable variable, IEnumerable<string> indices) => Apply(names.Data(variable.Name), indices);
 
+    public IEnumerable<string> Indices(Variable variable, int cell) =>
+        variable.Axes.Zip(variable.IndicesOf(cell), (axis, index) => Value(axis.Sort, index));
+
     public IEnumerable<string> Indices(Expr read, Locals locals) =>
-        read.Op == Op.Cell
-            ? read.Variable!.IndicesOf((int)read.Value)
-                .Select((index, axis) => Value(read.Variable.Axes[axis].Sort, index))
-            : read.Operands.Select(index => Write(index, locals));
+        read.Op == Op.Cell ? Indices(read.Variable!, read.Cell) : read.Operands.Select(index => Write(index, locals));
 
-    public static string Apply(string name, IEnumerable<string> arguments) =>
-        string.Join(", ", arguments) is { Length: > 0 } list ? $"{name}({list})" : name;
-
-    /// <summary>Binds a name over a type. The condition is null if the sort itself is that type.</summary>
-    public (string Declaration, string? Condition, Locals Inner) Bind(
-        string name,
-        long slot,
-        Expr low,
-        Expr high,
-        Locals locals
-    )
+    public DataBinder Bind(string name, int slot, Expr low, Expr high, Locals locals)
     {
-        var spelled = names.Local(name, locals.Bound.Select(b => b.Name));
-        var condition =
-            low.Sort == Sort.Integer
-                ? $"{Write(low, locals, 5)} <= {spelled} && {spelled} <= {Write(high, locals, 5)}"
-                : null;
-        var range = new Expr(
-            Op.If,
-            low.Sort,
-            0,
-            [
-                Expr.True,
-                Expr.Constant(low.Sort, locals.Widen(low).Low),
-                Expr.Constant(low.Sort, locals.Widen(high).High),
-            ]
-        );
-        // mCRL2 enumerates an inner quantifier before it knows the outer names, and then needs bounds that are numbers.
-        if (condition is not null && low.Descendants().Concat(high.Descendants()).Any(e => e.Op == Op.Local))
-            condition =
-                $"{Value(low.Sort, range.Low)} <= {spelled} && {spelled} <= {Value(low.Sort, range.High)} && {condition}";
-        return (
-            $"{spelled}: {names.Sort(low.Sort)}",
-            condition,
-            locals.Bind(slot, spelled, low.Sort) with
-            {
-                Ranges = locals.Ranges.SetItem(slot, range),
-            }
-        );
+        var sort = low.Sort;
+        var spelled = names.Local(name, locals.Names);
+        string Between(string from, string to) => $"{from} <= {spelled} && {spelled} <= {to}";
+
+        var least = Expr.Constant(sort, locals.Widen(low).Low);
+        var greatest = Expr.Constant(sort, locals.Widen(high).High);
+        var range = new Expr(Op.If, sort, 0, [Expr.True, least, greatest]);
+
+        string? condition = null;
+        if (sort == Sort.Integer)
+        {
+            condition = Between(Write(low, locals, DataLevel.Sum), Write(high, locals, DataLevel.Sum));
+
+            // mCRL2 enumerates an inner quantifier before it knows the outer names, and then needs numbers as bounds.
+            var usesOuterNames = low.Descendants().Concat(high.Descendants()).Any(e => e.Op == Op.Local);
+            if (usesOuterNames)
+                condition = $"{Between(Value(sort, range.Low), Value(sort, range.High))} && {condition}";
+        }
+
+        var inner = locals.Bind(slot, spelled, sort) with { Ranges = locals.Ranges.SetItem(slot, range) };
+        return new DataBinder($"{spelled}: {names.Sort(sort)}", condition, inner);
     }
 
     /// <param name="context">An operator of a lower level than this gets parentheses.</param>
-    public string Write(Expr e, Locals locals, int context = 0)
+    public string Write(Expr e, Locals locals, DataLevel context = DataLevel.Any)
     {
-        string Operands(string separator, int level) =>
-            string.Join(separator, e.Operands.Select(o => Write(o, locals, level)));
+        string Operand(int place, DataLevel level) => Write(e.Operands[place], locals, level);
+        string Joined(string infix, DataLevel level) =>
+            string.Join(infix, e.Operands.Select(o => Write(o, locals, level)));
+        (string, DataLevel) Comparison(string infix) => (Joined(infix, DataLevel.Sum), DataLevel.Comparison);
+        (string, DataLevel) Sum(string infix) =>
+            (Operand(0, DataLevel.Sum) + infix + Operand(1, DataLevel.Product), DataLevel.Sum);
+        (string, DataLevel) Division(string infix) =>
+            (Operand(0, DataLevel.Primary) + infix + Divisor(e.Operands[1], locals), DataLevel.Product);
+
         var (text, level) = e.Op switch
         {
-            Op.Constant => (
-                e.Name is null ? Value(e.Sort, e.Value) : names.Data(e.Name),
-                e.Name is null && e.Value < 0 ? 0 : Operand
-            ),
-            Op.Local => (locals.Slots[e.Value], Operand),
-            Op.Cell or Op.Element => (read(e, locals), Operand),
-            Op.Not => ("!" + Operands("", Operand), Operand),
-            Op.Negate => ("-" + Operands("", Operand), 0),
-            Op.Or => (Operands(" || ", 3), 1),
-            Op.And => (Operands(" && ", 3), 2),
-            Op.Equal => (Operands(" == ", 5), 4),
-            Op.NotEqual => (Operands(" != ", 5), 4),
-            Op.Less => (Operands(" < ", 5), 4),
-            Op.LessOrEqual => (Operands(" <= ", 5), 4),
-            Op.Greater => (Operands(" > ", 5), 4),
-            Op.GreaterOrEqual => (Operands(" >= ", 5), 4),
-            Op.Add or Op.Subtract => (
-                $"{Write(e.Operands[0], locals, 5)} {(e.Op == Op.Add ? '+' : '-')} {Write(e.Operands[1], locals, 6)}",
-                5
-            ),
-            Op.Multiply => (Operands(" * ", Operand), 6),
-            Op.Divide or Op.Modulo => (
-                $"{Write(e.Operands[0], locals, Operand)} {(e.Op == Op.Divide ? "div" : "mod")} {Positive(e.Operands[1], locals)}",
-                6
-            ),
-            Op.Forall or Op.Exists => (Quantifier(e, locals), 0),
-            _ => ($"{e.Op.ToString().ToLowerInvariant()}({Operands(", ", 0)})", Operand),
+            Op.Constant when e.Name is not null => (names.Data(e.Name), DataLevel.Primary),
+            Op.Constant => (Value(e.Sort, e.Value), e.Value < 0 ? DataLevel.Any : DataLevel.Primary),
+            Op.Local => (locals.Slots[e.Slot], DataLevel.Primary),
+            Op.Cell or Op.Element => (writeRead(e, locals), DataLevel.Primary),
+            Op.Not => ("!" + Operand(0, DataLevel.Primary), DataLevel.Primary),
+            Op.Negate => ("-" + Operand(0, DataLevel.Primary), DataLevel.Any),
+            Op.Or => (Joined(" || ", DataLevel.Junct), DataLevel.Or),
+            Op.And => (Joined(" && ", DataLevel.Junct), DataLevel.And),
+            Op.Equal => Comparison(" == "),
+            Op.NotEqual => Comparison(" != "),
+            Op.Less => Comparison(" < "),
+            Op.LessOrEqual => Comparison(" <= "),
+            Op.Greater => Comparison(" > "),
+            Op.GreaterOrEqual => Comparison(" >= "),
+            Op.Add => Sum(" + "),
+            Op.Subtract => Sum(" - "),
+            Op.Multiply => (Joined(" * ", DataLevel.Primary), DataLevel.Product),
+            Op.Divide => Division(" div "),
+            Op.Modulo => Division(" mod "),
+            Op.Forall or Op.Exists => (Quantifier(e, locals), DataLevel.Any),
+            _ => ($"{e.Op.ToString().ToLowerInvariant()}({Joined(", ", DataLevel.Any)})", DataLevel.Primary),
         };
         return level < context ? $"({text})" : text;
     }
 
-    private string Positive(Expr divisor, Locals locals) =>
+    // mCRL2 divides by its sort Pos only.
+    private string Divisor(Expr divisor, Locals locals) =>
         divisor is { IsConstant: true, Name: null, Value: > 0 }
             ? Write(divisor, locals)
             : $"Int2Pos({Write(divisor, locals)})";
 
     private string Quantifier(Expr e, Locals locals)
     {
-        var (declaration, condition, inner) = Bind(e.Name!, e.Value, e.Operands[0], e.Operands[1], locals);
+        var (declaration, condition, inner) = Bind(e.Name!, e.Slot, e.Operands[0], e.Operands[1], locals);
         var (keyword, connective) = e.Op == Op.Forall ? ("forall", "=>") : ("exists", "&&");
-        return $"{keyword} {declaration} . ({(condition is null ? "" : $"({condition}) {connective} ")}{Write(e.Operands[2], inner, 3)})";
+        var restriction = condition is null ? "" : $"({condition}) {connective} ";
+        return $"{keyword} {declaration} . ({restriction}{Write(e.Operands[2], inner, DataLevel.Junct)})";
     }
 }

@@ -1,23 +1,28 @@
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
-/// <summary>A model as the translation needs it: some <c>encap</c> and <c>hide</c> around sequential components in parallel.</summary>
+/// <summary>
+/// A model as the translation needs it: some <c>encap</c> and <c>hide</c> around sequential components in parallel.
+/// </summary>
 internal sealed class Fragment
 {
     private readonly Model _model;
     private readonly Unfolder _unfolder;
+
+    // Outermost first.
     private readonly List<Term> _scopes = [];
 
     /// <exception cref="ModelException">The model is outside the fragment.</exception>
     public Fragment(Model model, Term init)
     {
-        (_model, _unfolder) = (model, new Unfolder(model));
-        Descend(new Substitution().Apply(init), inParallel: false);
+        _model = model;
+        _unfolder = new Unfolder(model);
+        AddComponents(WithoutScopes(new Substitution().Apply(init)));
+
         var pending = new Queue<Term>(Components);
         while (pending.TryDequeue(out var term))
-            CheckSequential(term, "here", pending);
+            CheckSequential(term, "in a process that is called under a prefix, a guard or a choice", pending);
     }
 
     /// <summary>Ground terms, with their calls still folded.</summary>
@@ -26,25 +31,16 @@ internal sealed class Fragment
     /// <summary>The equations that the components can call.</summary>
     public SortedSet<int> Processes { get; } = [];
 
-    public static IEnumerable<Term> Descendants(Term term)
-    {
-        for (
-            var pending = new Stack<Term>([term]);
-            pending.TryPop(out var next);
-            Array.ForEach(next.Parts, pending.Push)
-        )
-            yield return next;
-    }
-
     /// <summary>The body of a ground call. Null if an argument is faulty.</summary>
     public Term? BodyOf(Term call)
     {
         if (_unfolder.Normalise(call).Kind == TermKind.Call)
             return null;
-        var values = new Substitution();
-        foreach (var (i, argument) in call.Data.Index())
-            values[i] = argument.Value;
-        return values.Apply(_model.Processes[call.Symbol].Body);
+
+        var arguments = new Substitution();
+        foreach (var (slot, argument) in call.Data.Index())
+            arguments[slot] = argument.Value;
+        return arguments.Apply(_model.Processes[call.Symbol].Body);
     }
 
     public Term Normalise(Term ground) => _unfolder.Normalise(ground);
@@ -56,51 +52,61 @@ internal sealed class Fragment
     public bool IsHidden(Variable variable) =>
         _scopes.Exists(scope => _model.NameSets[scope.Symbol].HasVariable(variable.Index));
 
-    private static ModelException Outside(Location at, Term term, string place) =>
-        new(
-            at,
-            $"cannot translate {(term.Kind == TermKind.Encap ? "an encap" : term.Kind == TermKind.Hide ? "a hide" : "a parallel composition")} {place}: "
+    private static ModelException Outside(Term term, string place)
+    {
+        var what = term.Kind switch
+        {
+            TermKind.Encap => "an encap",
+            TermKind.Hide => "a hide",
+            _ => "a parallel composition",
+        };
+        return new ModelException(
+            term.At,
+            $"cannot translate {what} {place}: "
                 + "the translation covers encap and hide around a parallel composition of sequential processes"
         );
-
-    private void Descend(Term term, bool inParallel)
-    {
-        if (term.Kind == TermKind.Call && _unfolder.Normalise(term).IsStatic)
-        {
-            Descend(BodyOf(term)!, inParallel);
-        }
-        else if (term.Kind == TermKind.Parallel)
-        {
-            Array.ForEach(term.Parts, part => Descend(part, inParallel: true));
-        }
-        else if (term.IsStatic)
-        {
-            _scopes.Add(inParallel ? throw Outside(term.At, term, "inside a parallel composition") : term);
-            Descend(term.Body, inParallel);
-        }
-        else
-        {
-            Components.Add(term);
-        }
     }
 
-    private void CheckSequential(Term term, string place, Queue<Term> pending)
+    // Looks through the calls that stand for a static operator.
+    private Term Exposed(Term term)
+    {
+        while (term.Kind == TermKind.Call && _unfolder.Normalise(term).IsStatic)
+            term = BodyOf(term)!;
+        return term;
+    }
+
+    private Term WithoutScopes(Term term)
+    {
+        for (term = Exposed(term); term.Kind is TermKind.Encap or TermKind.Hide; term = Exposed(term.Body))
+            _scopes.Add(term);
+        return term;
+    }
+
+    private void AddComponents(Term term)
+    {
+        term = Exposed(term);
+        if (term.Kind == TermKind.Parallel)
+            Array.ForEach(term.Parts, AddComponents);
+        else if (term.IsStatic)
+            throw Outside(term, "inside a parallel composition");
+        else
+            Components.Add(term);
+    }
+
+    private void CheckSequential(Term term, string place, Queue<Term> called)
     {
         if (term.IsStatic || term.Kind == TermKind.Par)
-            throw Outside(
-                term.At,
-                term,
-                place == "here" ? "in a process that is called under a prefix, a guard or a choice" : place
-            );
+            throw Outside(term, place);
         if (term.Kind == TermKind.Call && Processes.Add(term.Symbol))
-            pending.Enqueue(_model.Processes[term.Symbol].Body);
+            called.Enqueue(_model.Processes[term.Symbol].Body);
+
+        var below = term switch
+        {
+            { IsPrefix: true } => "under a prefix",
+            { Kind: TermKind.Guard } => "under a guard",
+            _ => "under a choice",
+        };
         foreach (var part in term.Parts)
-            CheckSequential(
-                part,
-                term.IsPrefix ? "under a prefix"
-                    : term.Kind == TermKind.Guard ? "under a guard"
-                    : "under a choice",
-                pending
-            );
+            CheckSequential(part, below, called);
     }
 }

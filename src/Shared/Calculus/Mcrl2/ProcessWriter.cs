@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using GlobalVars.Calculus.Terms;
+using static GlobalVars.Calculus.Mcrl2.ProcessText;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
@@ -9,223 +10,192 @@ namespace GlobalVars.Calculus.Mcrl2;
 /// </summary>
 internal sealed class ProcessWriter
 {
+    private static readonly Comparer<long[]> Lexicographic = Comparer<long[]>.Create(
+        (a, b) => a.AsSpan().SequenceCompareTo(b)
+    );
+
     private readonly Model _model;
     private readonly Fragment _fragment;
     private readonly Mcrl2Names _names;
     private readonly Globs _globs;
     private readonly Handshakes _handshakes;
     private readonly DataWriter _data;
-    private readonly Dictionary<Term, string> _helpers = new(ReferenceEqualityComparer.Instance);
-    private readonly Queue<Func<string>> _unwritten = new();
-    private readonly Substitution _allowance = new();
+    private readonly TextAllowance _allowance = new();
+
+    // The equations that the translation adds to the model's: the name of each, and those still to be written.
+    private readonly Dictionary<Term, string> _helperNames = new(ReferenceEqualityComparer.Instance);
+    private readonly Queue<Func<string>> _unwrittenHelpers = new();
 
     public ProcessWriter(Model model, Fragment fragment, Mcrl2Names names, Globs globs, Handshakes handshakes)
     {
-        (_model, _fragment, _names, _globs, _handshakes) = (model, fragment, names, globs, handshakes);
-        _data = new DataWriter(names, (read, locals) => globs.Read(read.Variable!, _data!.Indices(read, locals)));
+        _model = model;
+        _fragment = fragment;
+        _names = names;
+        _globs = globs;
+        _handshakes = handshakes;
+        _data = new DataWriter(names, Read);
     }
 
-    /// <summary>Each is a call: directly under a parallel composition, mCRL2 would not take every multi-action for one.</summary>
-    public List<string> Components() =>
-        [
-            .. _fragment.Components.Select(
-                (component, i) =>
-                {
-                    var summands = Summands(component, new Place(Locals.None, IsGround: true));
-                    if (component.Kind == TermKind.Call)
-                        return summands[0];
-                    var name = _names.Generated($"Component{i + 1}");
-                    _unwritten.Enqueue(() => Equation(name, Locals.None, summands));
-                    return name;
-                }
-            ),
-        ];
+    /// <summary>
+    /// Each is a call: directly under a parallel composition, mCRL2 would not take every multi-action for one.
+    /// </summary>
+    public List<string> Components() => [.. _fragment.Components.Select(Component)];
 
     /// <summary>Call it after <see cref="Components"/>, which may need helper equations.</summary>
     public IEnumerable<string> Equations()
     {
-        var cases = Unrolling.Cases(_model, _fragment);
+        var unrolled = Unrolling.Cases(_model, _fragment);
         foreach (var number in _fragment.Processes)
         {
             var process = _model.Processes[number];
             var locals = ParametersOf(process);
-            yield return Equation(
-                _names.Behaviour(process.Name),
-                locals,
-                cases.TryGetValue(number, out var calls)
-                    ?
-                    [
-                        .. calls
-                            .OrderBy(
-                                c => c.Data,
-                                Comparer<Expr[]>.Create(
-                                    (a, b) =>
-                                        a.Select(e => e.Value)
-                                            .ToArray()
-                                            .AsSpan()
-                                            .SequenceCompareTo([.. b.Select(e => e.Value)])
-                                )
-                            )
-                            .Select(call => Case(call, locals)),
-                    ]
-                    : Summands(process.Body, new Place(locals))
-            );
+            var name = _names.Behaviour(process.Name);
+            var summands = unrolled.TryGetValue(number, out var calls)
+                ? Cases(calls, locals)
+                : Summands(process.Body, new Place(locals));
+            yield return Equation(name, locals, summands);
         }
-        while (_unwritten.TryDequeue(out var helper))
-            yield return helper();
+        while (_unwrittenHelpers.TryDequeue(out var writeHelper))
+            yield return writeHelper();
     }
 
-    private static string Sum(List<string> summands) =>
-        summands switch
-        {
-            [] => "delta",
-            [var only] => only,
-            _ => $"( {string.Join("\n+ ", summands.Select(s => Indent(s, 2)))})",
-        };
+    private string Read(Expr read, Locals locals) => _globs.Valuation.Read(read.Variable!, _data.Indices(read, locals));
 
-    private static string Indent(string text, int by) =>
-        text.Replace("\n", "\n" + new string(' ', by), StringComparison.Ordinal);
+    private string Component(Term component, int index)
+    {
+        var summands = Summands(component, new Place(Locals.None) { IsGround = true });
+        if (component.Kind == TermKind.Call)
+            return summands[0];
 
-    private static bool Fits(string head, string body) =>
-        head.Length + body.Length <= 90 && !body.Contains('\n', StringComparison.Ordinal);
+        var name = _names.Generated($"Component{index + 1}");
+        _unwrittenHelpers.Enqueue(() => Equation(name, Locals.None, summands));
+        return name;
+    }
 
-    private static string Under(string head, string body) =>
-        Fits(head, body) ? $"{head} {body}" : $"{head}\n  {Indent(body, 2)}";
+    private Locals ParametersOf(ProcessDefinition process)
+    {
+        var locals = Locals.None;
+        foreach (var (slot, (name, low, high)) in process.Parameters.Index())
+            locals = _data.Bind(name, slot, low, high, locals).Inner;
+        return locals;
+    }
 
-    private Locals ParametersOf(ProcessDefinition process) =>
-        process
-            .Parameters.Index()
-            .Aggregate(Locals.None, (outer, p) =>
-                _data.Bind(p.Item.Name, p.Index, p.Item.Low, p.Item.High, outer).Inner
-            );
+    private string Equation(string name, Locals parameters, List<string> summands)
+    {
+        var head = DataWriter.Apply(name, parameters.Bound.Select(p => $"{p.Name}: {_names.Sort(p.Sort)}"));
+        var body = string.Join("\n  + ", summands.DefaultIfEmpty("delta").Select(s => Indent(s, 4)));
+        return $"{head} =\n    {body};";
+    }
 
-    private string Equation(string name, Locals parameters, List<string> summands) =>
-        $"{DataWriter.Apply(name, parameters.Bound.Select(p => $"{p.Name}: {_names.Sort(p.Sort)}"))} =\n    {string.Join("\n  + ", summands.DefaultIfEmpty("delta").Select(s => Indent(s, 4)))};";
+    private List<string> Cases(List<Term> calls, Locals locals)
+    {
+        var ordered = calls.OrderBy(call => Array.ConvertAll(call.Data, e => e.Value), Lexicographic);
+        return [.. ordered.Select(call => Case(call, locals))];
+    }
 
     private string Case(Term call, Locals locals)
     {
-        var body = Sum(Summands(_fragment.Normalise(call), new Place(locals, IsGround: true)));
-        return call.Data.Length == 0
-            ? body
-            : Under(
-                $"({string.Join(" && ", call.Data.Select((e, i) => $"{locals.Slots[i]} == {_data.Write(e, locals, 5)}"))}) ->",
-                body
-            );
+        var body = Choice(Summands(_fragment.Normalise(call), new Place(locals) { IsGround = true }));
+        var tests = call.Data.Select((e, slot) => $"{locals.Slots[slot]} == {_data.Write(e, locals, DataLevel.Sum)}");
+        return call.Data.Length == 0 ? body : Under($"({string.Join(" && ", tests)}) ->", body);
     }
 
-    private string Unit(Term term, Place place) =>
-        Summands(term, place) switch
-        {
-            [var only]
-                when only.StartsWith("sum ", StringComparison.Ordinal)
-                    || only.Contains(") ->", StringComparison.Ordinal) => $"({Indent(only, 1)})",
-            var summands => Sum(summands),
-        };
-
-    // Inlining can multiply the text, and each level copies it.
     private List<string> Summands(Term term, Place place)
     {
-        _allowance.Spend(1, term.At);
-        var summands = Write(term, place);
-        _allowance.Spend((UInt128)summands.Sum(s => s.Length / 64L), term.At);
+        _allowance.SpendNodes(1, term.At);
+        List<string> summands = term.Kind switch
+        {
+            TermKind.Delta => [],
+            TermKind.Choice => [.. term.Parts.SelectMany(part => Summands(part, place))],
+            TermKind.Guard when term.Data[0].ReadsGlobals => Summands(term.Body, WithCheck(place, term.Data[0])),
+            TermKind.Guard =>
+            [
+                Under($"({_data.Write(term.Data[0], place.Locals)}) ->", Unit(Summands(term.Body, place))),
+            ],
+            TermKind.Sum => [Sum(term, place)],
+            TermKind.Call when place.Checks is null => [Call(term, place.Locals)],
+            TermKind.Call => Inline(term, place),
+            _ => [Prefix(term, place)],
+        };
+        foreach (var summand in summands)
+            _allowance.SpendText(summand, term.At);
         return summands;
     }
 
-    private List<string> Write(Term term, Place place)
+    private Place WithCheck(Place place, Expr condition)
     {
-        var locals = place.Locals;
-        switch (term.Kind)
-        {
-            case TermKind.Delta:
-                return [];
-            case TermKind.Choice:
-                return [.. term.Parts.SelectMany(part => Summands(part, place))];
-            case TermKind.Guard when term.Data[0].ReadsGlobals:
-                var checks = place.Checks is null ? "" : place.Checks + " && ";
-                return Summands(term.Body, place with { Checks = checks + _data.Write(term.Data[0], locals, 2) });
-            case TermKind.Guard:
-                return [Under($"({_data.Write(term.Data[0], locals)}) ->", Unit(term.Body, place))];
-            case TermKind.Sum:
-                var (declaration, condition, inner) = _data.Bind(
-                    term.Name!,
-                    term.Symbol,
-                    term.Data[0],
-                    term.Data[1],
-                    locals
-                );
-                return
-                [
-                    Under(
-                        $"sum {declaration} .{(condition is null ? "" : $" ({condition}) ->")}",
-                        Unit(term.Body, place with { Locals = inner })
-                    ),
-                ];
-            case TermKind.Call when place.Checks is null:
-                return
-                [
-                    DataWriter.Apply(
-                        _names.Behaviour(_model.Processes[term.Symbol].Name),
-                        term.Data.Select(e => _data.Write(e, locals))
-                    ),
-                ];
-            case TermKind.Call:
-                return Inline(term, place);
-            default:
-                var (step, rest) = (Step(term, place), Continuation(term.Body, place));
-                return
-                [
-                    Fits(step, rest)
-                        ? $"{step} . {rest}"
-                        : $"{step}\n. {(term.Body.IsPrefix ? rest : Indent(rest, 2))}",
-                ];
-        }
+        var check = _data.Write(condition, place.Locals, DataLevel.And);
+        return place with { Checks = place.Checks is null ? check : $"{place.Checks} && {check}" };
     }
+
+    private string Sum(Term sum, Place place)
+    {
+        var (declaration, condition, inner) = _data.Bind(sum.Name!, sum.Symbol, sum.Data[0], sum.Data[1], place.Locals);
+        var head = condition is null ? $"sum {declaration} ." : $"sum {declaration} . ({condition}) ->";
+        return Under(head, Unit(Summands(sum.Body, place with { Locals = inner })));
+    }
+
+    private string Call(Term call, Locals locals) =>
+        DataWriter.Apply(
+            _names.Behaviour(_model.Processes[call.Symbol].Name),
+            call.Data.Select(e => _data.Write(e, locals))
+        );
 
     private List<string> Inline(Term call, Place place)
     {
+        place = place with { IsInlined = true };
         if (place.IsGround)
-            return _fragment.Normalise(call) is { Kind: not TermKind.Call } body
-                ? Summands(body, place with { IsInlined = true })
-                : [];
+        {
+            var body = _fragment.Normalise(call);
+            var isFaulty = body.Kind == TermKind.Call;
+            return isFaulty ? [] : Summands(body, place);
+        }
+
+        var process = _model.Processes[call.Symbol];
         var arguments = call
             .Data.Index()
-            .ToImmutableDictionary(a => (long)a.Index, a => _data.Write(a.Item, place.Locals, DataWriter.Operand));
-        return Summands(
-            _model.Processes[call.Symbol].Body,
-            place with
-            {
-                Locals = place.Locals with
-                {
-                    Slots = arguments,
-                    Ranges = ParametersOf(_model.Processes[call.Symbol]).Ranges,
-                },
-                IsInlined = true,
-            }
-        );
+            .ToImmutableDictionary(a => a.Index, a => _data.Write(a.Item, place.Locals, DataLevel.Primary));
+        var locals = place.Locals with { Slots = arguments, Ranges = ParametersOf(process).Ranges };
+        return Summands(process.Body, place with { Locals = locals });
+    }
+
+    private string Prefix(Term prefix, Place place)
+    {
+        var step = Step(prefix, place);
+        var rest = Continuation(prefix.Body, place);
+        if (FitOnOneLine(step, rest))
+            return $"{step} . {rest}";
+        return $"{step}\n. {(prefix.Body.IsPrefix ? rest : Indent(rest, 2))}";
     }
 
     // In an inlined body, a continuation that would inline again gets an equation of its own, or there might be no end.
-    private string Continuation(Term next, Place place)
+    private string Continuation(Term next, Place place) =>
+        place.IsInlined && Unrolling.HasCallUnderCheck(next)
+            ? CallHelper(next, place)
+            : Unit(Summands(next, place with { Checks = null }));
+
+    private string CallHelper(Term body, Place place)
     {
-        if (!place.IsInlined || !Unrolling.HasCallUnderCheck(next))
-            return Unit(next, place with { Checks = null });
-        var free = Fragment
-            .Descendants(next)
+        var freeLocals = body.Descendants()
             .SelectMany(t => t.Data)
             .SelectMany(e => e.Descendants())
-            .Where(e => e.Op == Op.Local && place.Locals.Slots.ContainsKey(e.Value))
-            .DistinctBy(e => e.Value)
-            .OrderBy(e => e.Value)
+            .Where(e => e.Op == Op.Local && place.Locals.Slots.ContainsKey(e.Slot))
+            .DistinctBy(e => e.Slot)
+            .OrderBy(e => e.Slot)
             .ToList();
-        if (!_helpers.TryGetValue(next, out var name))
+
+        if (!_helperNames.TryGetValue(body, out var name))
         {
-            name = _helpers[next] = _names.Generated($"Next{_helpers.Count + 1}");
-            var locals = free.Aggregate(Locals.None with { Ranges = place.Locals.Ranges }, (outer, e) =>
-                outer.Bind(e.Value, _names.Local(e.Name!, outer.Bound.Select(b => b.Name)), e.Sort)
-            );
-            _unwritten.Enqueue(() => Equation(name, locals, Summands(next, new Place(locals, place.IsGround))));
+            name = _names.Generated($"Next{_helperNames.Count + 1}");
+            _helperNames[body] = name;
+            var parameters = Locals.None with { Ranges = place.Locals.Ranges };
+            foreach (var local in freeLocals)
+                parameters = parameters.Bind(local.Slot, _names.Local(local.Name!, parameters.Names), local.Sort);
+
+            var top = new Place(parameters) { IsGround = place.IsGround };
+            _unwrittenHelpers.Enqueue(() => Equation(name, parameters, Summands(body, top)));
         }
-        return DataWriter.Apply(name, free.Select(e => place.Locals.Slots[e.Value]));
+        return DataWriter.Apply(name, freeLocals.Select(local => place.Locals.Slots[local.Slot]));
     }
 
     private string Step(Term prefix, Place place)
@@ -234,19 +204,32 @@ internal sealed class ProcessWriter
         List<string> actions = prefix.Kind switch
         {
             TermKind.Action => [.. _handshakes.CopiesOf(prefix.Symbol).Select(copy => DataWriter.Apply(copy, data))],
-            TermKind.Assign =>
-            [
-                $"{_globs.AssignAction(_model.Variables[prefix.Symbol], "P")}({_data.Cell(_model.Variables[prefix.Symbol], data[..^1])}, {data[^1]})",
-            ],
+            TermKind.Assign => [Assignment(_model.Variables[prefix.Symbol], data)],
             _ => [_handshakes.Internal],
         };
-        if (place.Checks is null && prefix.Kind != TermKind.Assign && !prefix.Data.Any(e => e.ReadsGlobals))
-            return actions.Count == 1 ? actions[0] : $"({string.Join(" + ", actions)})";
-        var steps = actions.ConvertAll(action => $"{action} | {_globs.Check("P", place.Checks ?? "true")}");
-        return $"(sum {_globs.Declaration} . {(steps.Count == 1 ? steps[0] : $"({string.Join(" + ", steps)})")})";
+
+        var needsGlobs =
+            place.Checks is not null || prefix.Kind == TermKind.Assign || prefix.Data.Any(e => e.ReadsGlobals);
+        if (!needsGlobs)
+            return OneLineChoice(actions);
+
+        var steps = actions.ConvertAll(action => $"{action} | {_globs.Check(place.Checks ?? "true")}");
+        return $"(sum {_globs.Valuation.Declaration} . {OneLineChoice(steps)})";
     }
 
-    /// <param name="IsGround">The term has no locals, so a call can be unfolded by value.</param>
-    /// <param name="Checks">The paper's ε: the guards gathered so far.</param>
-    private sealed record Place(Locals Locals, bool IsGround = false, bool IsInlined = false, string? Checks = null);
+    private string Assignment(Variable variable, string[] indicesAndValue) =>
+        $"{_globs.AssignAction(variable)}({_data.Cell(variable, indicesAndValue[..^1])}, {indicesAndValue[^1]})";
+
+    /// <summary>What is known of the place where a term is written.</summary>
+    private sealed record Place(Locals Locals)
+    {
+        /// <summary>The term has no locals, so a call can be unfolded by value.</summary>
+        public bool IsGround { get; init; }
+
+        /// <summary>The term is part of a body that stands in for its call.</summary>
+        public bool IsInlined { get; init; }
+
+        /// <summary>The paper's ε: the guards gathered so far.</summary>
+        public string? Checks { get; init; }
+    }
 }

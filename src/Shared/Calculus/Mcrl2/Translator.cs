@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
@@ -6,7 +7,9 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
-/// <summary>The paper's Ψ: the translated components beside Globs, under <c>comm</c>, <c>hide</c> and <c>allow</c>.</summary>
+/// <summary>
+/// The paper's Ψ: the translated components beside Globs, under <c>comm</c>, <c>hide</c> and <c>allow</c>.
+/// </summary>
 internal sealed class Translator
 {
     private readonly BoundModel _bound;
@@ -15,124 +18,129 @@ internal sealed class Translator
     private readonly Mcrl2Names _names;
     private readonly Handshakes _handshakes;
     private readonly Globs _globs;
-    private readonly List<Spaces.CellUpdate> _sets;
 
-    private Translator(BoundModel bound, Term init, IEnumerable<SourceText> sources)
+    private Translator(BoundModel bound, SourceText? init)
     {
-        (_bound, _model, _fragment, _names) = (
-            bound,
-            bound.Model,
-            new Fragment(bound.Model, init),
-            new Mcrl2Names(bound.Model, bound.Constants)
-        );
-        foreach (var token in sources.SelectMany(Lexer.Read).Where(t => t.Kind == TokenKind.Name))
+        _bound = bound;
+        _model = bound.Model;
+        _fragment = new Fragment(_model, bound.Start(init));
+        _names = new Mcrl2Names(_model, bound.Constants);
+        _handshakes = new Handshakes(_model, _names);
+        _globs = new Globs(_model, _names, _fragment.IsHidden, UpdatesOf(bound.Properties));
+
+        SourceText[] sources = init is null ? [bound.Source] : [bound.Source, init];
+        foreach (var token in sources.SelectMany(Lexer.Read).Where(token => token.Kind == TokenKind.Name))
             _names.Reserve(token.Text);
-        (_handshakes, _globs) = (new Handshakes(_model, _names), new Globs(_model, _names, _fragment.IsHidden));
-        var equations = new EquationBuilder();
-        equations.Build(bound.Properties);
-        _sets = [.. equations.Updates.Values.SelectMany(u => u).Distinct().OrderBy(u => (u.Cell, u.Value))];
     }
 
-    private bool HasVariables => _model.Variables.Count > 0;
+    private bool HasGlobs => _model.Variables.Count > 0;
 
     /// <summary>The specification and then one formula for each prop, each with the name of its file.</summary>
     /// <param name="init">In place of the model's own.</param>
     /// <exception cref="ModelException">The model is wrong, or outside the fragment.</exception>
     public static List<(string Name, string Text)> Translate(BoundModel bound, SourceText? init) =>
-        DeepStack.Run(() =>
-        {
-            var source = bound.Source;
-            var translator = new Translator(bound, bound.Start(init), new[] { source, init }.OfType<SourceText>());
-            var formulas = new FormulaWriter(
-                translator._model,
-                translator._names,
-                translator._globs,
-                translator._sets.Count > 0
-            );
-            var files = bound.Properties.ConvertAll(p =>
-                ($"{p.Name}.mcf", $"{formulas.Write(p.Formula, Locals.None)}\n")
-            );
-            files.Insert(
-                0,
-                (
-                    Path.GetFileNameWithoutExtension(source.Name) + ".mcrl2",
-                    translator.Specification(Path.GetFileName(source.Name))
-                )
-            );
-            return files;
-        });
+        DeepStack.Run(() => new Translator(bound, init).Files());
 
-    private static string Section(string keyword, IEnumerable<string> items, string separator = "\n") =>
-        string.Join(separator, items) is { Length: > 0 } text
-            ? $"{keyword}\n  {text.Replace("\n", "\n  ", StringComparison.Ordinal).Replace("\n  \n", "\n\n", StringComparison.Ordinal)}"
-            : "";
+    private static List<CellUpdate> UpdatesOf(List<Property> properties)
+    {
+        var equations = new EquationBuilder();
+        equations.Build(properties);
+        return [.. equations.Updates.Values.SelectMany(updates => updates).Distinct().OrderBy(u => (u.Cell, u.Value))];
+    }
 
-    private static string Around(string @operator, IEnumerable<string> set, string process, bool always = false) =>
-        string.Join(", ", set) is var names && (names.Length > 0 || always)
-            ? $"{@operator}({{{names}}},\n  {process.Replace("\n", "\n  ", StringComparison.Ordinal)})"
-            : process;
+    // Nothing, if it has no items.
+    private static string Section(string keyword, IEnumerable<string> items, string separator = "\n")
+    {
+        var text = string.Join(separator, items);
+        var indented = ProcessText.Indent(text, 2).Replace("\n  \n", "\n\n", StringComparison.Ordinal);
+        return text.Length == 0 ? "" : $"{keyword}\n  {indented}";
+    }
 
-    private string Specification(string file)
+    private static string Around(string name, IEnumerable<string> set, string process) =>
+        $"{name}({{{string.Join(", ", set)}}},\n  {ProcessText.Indent(process, 2)})";
+
+    private static string AroundUnlessEmpty(string name, List<string> set, string process) =>
+        set.Count == 0 ? process : Around(name, set, process);
+
+    private List<(string Name, string Text)> Files()
+    {
+        // The formulas come first, since the specification's header lists every name that had to change.
+        var formulas = new FormulaWriter(_model, _names, _globs);
+        var props = _bound.Properties.ConvertAll(p => ($"{p.Name}.mcf", $"{formulas.Write(p.Formula, Locals.None)}\n"));
+        var name = Path.GetFileNameWithoutExtension(_bound.Source.Name) + ".mcrl2";
+        return [(name, Specification()), .. props];
+    }
+
+    private string Specification()
     {
         var processes = new ProcessWriter(_model, _fragment, _names, _globs, _handshakes);
         var components = processes.Components();
-        var equations = processes.Equations().ToList();
-        if (HasVariables)
-            equations.Add(_globs.Equation(_sets));
-        var data = new DataWriter(_names, (_, _) => "");
-        var enumerations = _model
-            .Sorts.Skip(2)
-            .Select(sort => $"{_names.Sort(sort)} = struct {string.Join(" | ", sort.Values!.Select(_names.Data))};");
-        var actions = _model.Actions.Select(
-            (a, i) =>
-                string.Join(", ", _handshakes.CopiesOf(i))
-                + (
-                    a.Parameters.Length == 0
-                        ? ";"
-                        : $": {string.Join(" # ", a.Parameters.Select(p => _names.Sort(p.Sort)))};"
-                )
-        );
+        List<string> equations = [.. processes.Equations(), .. IfGlobs(() => [_globs.Equation()])];
         string[] sections =
         [
-            Section("sort", enumerations.Concat(HasVariables ? _globs.SortDeclarations() : [])),
-            string.Join(
-                '\n',
-                _bound.Constants.Select(c =>
-                    $"map {_names.Data(c.Name!)}: {_names.Sort(c.Sort)}; eqn {_names.Data(c.Name!)} = {data.Value(c.Sort, c.Value)};"
-                )
-            ),
-            .. _globs.Functions(),
             Section(
-                "act",
-                actions
-                    .Concat(_handshakes.UsesInternal ? [_handshakes.Internal + ";"] : [])
-                    .Concat(HasVariables ? _globs.ActionDeclarations() : [])
+                "sort",
+                [.. _model.Enumerations.Select(Enumeration), .. IfGlobs(_globs.Valuation.SortDeclarations)]
             ),
+            string.Join('\n', _bound.Constants.Select(Constant)),
+            .. _globs.Valuation.Functions(),
+            Section("act", ActionDeclarations()),
             Section("proc", equations, "\n\n"),
             Section("init", [Init(components) + ";"]),
         ];
+        return $"{Header()}\n\n{string.Join("\n\n", sections.Where(section => section.Length > 0))}\n";
+    }
+
+    private string Header()
+    {
+        var file = Path.GetFileName(_bound.Source.Name).ReplaceLineEndings(" ");
         var renamings = string.Concat(_names.Renamings.Select(r => $"\n% Renamed for mCRL2: {r}"));
-        return $"% {file.ReplaceLineEndings(" ")}, translated by gvc. Translate it again to change a constant.{renamings}\n\n{string.Join("\n\n", sections.Where(s => s.Length > 0))}\n";
+        return $"% {file}, translated by gvc. Translate it again to change a constant.{renamings}";
+    }
+
+    private IEnumerable<string> IfGlobs(Func<IEnumerable<string>> write) => HasGlobs ? write() : [];
+
+    private string Enumeration(Sort sort) =>
+        $"{_names.Sort(sort)} = struct {string.Join(" | ", sort.Values!.Select(_names.Data))};";
+
+    private string Constant(Expr constant)
+    {
+        var name = _names.Data(constant.Name!);
+        var sort = _names.Sort(constant.Sort);
+        return $"map {name}: {sort}; eqn {name} = {new DataWriter(_names).Value(constant.Sort, constant.Value)};";
+    }
+
+    private List<string> ActionDeclarations() =>
+        [
+            .. _model.Actions.Select(ActionDeclaration),
+            .. _handshakes.UsedInternal.Select(action => action + ";"),
+            .. IfGlobs(_globs.ActionDeclarations),
+        ];
+
+    private string ActionDeclaration(ActionSymbol action, int number)
+    {
+        var copies = string.Join(", ", _handshakes.CopiesOf(number));
+        var sorts = string.Join(" # ", action.Parameters.Select(p => _names.Sort(p.Sort)));
+        return sorts.Length == 0 ? $"{copies};" : $"{copies}: {sorts};";
     }
 
     private string Init(List<string> components)
     {
-        IEnumerable<string> Actions(Func<TermKind?, bool> fate) =>
-            _model.Actions.Where((_, i) => fate(_fragment.FateOf(i))).Select(a => _names.Behaviour(a.Name));
-        string[] own = [.. _handshakes.UsesInternal ? [_handshakes.Internal] : Array.Empty<string>(), .. _globs.Hidden];
-        string[] ofGlobs =
-            !HasVariables ? []
-            : _sets.Count > 0 ? ["assign", "value", "set"]
-            : ["assign", "value"];
-        var system = string.Join("\n|| ", components.Concat(HasVariables ? [_globs.Initial] : []));
-        system = Around("comm", _handshakes.Pairs.Concat(HasVariables ? _globs.Pairs : []), system);
-        system = Around("hide", HasVariables ? [_names.Generated("check")] : [], system);
-        system = Around(
-            "allow",
-            [.. Actions(fate => fate != TermKind.Encap), .. ofGlobs, .. own],
-            system,
-            always: true
-        );
-        return Around("hide", [.. Actions(fate => fate == TermKind.Hide), .. own], system);
+        IEnumerable<string> ActionsWhose(Func<TermKind?, bool> fate) =>
+            _model.Actions.Where((_, action) => fate(_fragment.FateOf(action))).Select(a => _names.Behaviour(a.Name));
+
+        List<string> silent = [.. _handshakes.UsedInternal, .. _globs.Hidden];
+        List<string> allowed =
+        [
+            .. ActionsWhose(fate => fate != TermKind.Encap),
+            .. IfGlobs(() => ["assign", .. _globs.OwnActions]),
+            .. silent,
+        ];
+
+        var system = string.Join("\n|| ", [.. components, .. IfGlobs(() => [_globs.Initial])]);
+        system = AroundUnlessEmpty("comm", [.. _handshakes.Pairs, .. IfGlobs(() => _globs.Pairs)], system);
+        system = AroundUnlessEmpty("hide", [.. IfGlobs(() => [_globs.CheckAction])], system);
+        system = Around("allow", allowed, system);
+        return AroundUnlessEmpty("hide", [.. ActionsWhose(fate => fate == TermKind.Hide), .. silent], system);
     }
 }

@@ -2,29 +2,32 @@ using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Calculus.Semantics;
 
-/// <summary>A transition label: <c>tau</c>, an action with its arguments, or an assignment with its cell and value.</summary>
-internal sealed record Label(TermKind Kind, int Symbol, long[] Values)
+/// <summary>A transition label: <c>tau</c>, an action with its arguments, or an assignment.</summary>
+internal abstract record Label
 {
-    public static readonly Label Tau = new(TermKind.Tau, 0, []);
+    public static readonly Label Tau = new Silent();
 
-    public string Spell(Model model)
+    public abstract string Spell(Model model);
+
+    public sealed record Silent : Label
     {
-        if (Kind == TermKind.Tau)
-            return "tau";
-        if (Kind == TermKind.Assign)
-            return $"assign({model.SpellCell(Symbol)}, {model.SpellValue(Symbol, Values[0])})";
-        var action = model.Actions[Symbol];
-        return Values.Length == 0
-            ? action.Name
-            : $"{action.Name}({string.Join(", ", Values.Select((value, i) => action.Parameters[i].Sort.Spell(value)))})";
+        public override string Spell(Model model) => "tau";
     }
-}
 
-/// <summary>A state ⟨P, V⟩: a term in normal form and the value of every cell.</summary>
-internal sealed record Configuration(Term Process, long[] Valuation)
-{
-    public bool Equals(Configuration? other) =>
-        other is not null && Process.Equals(other.Process) && Valuation.AsSpan().SequenceEqual(other.Valuation);
+    /// <param name="Symbol">The number of the action.</param>
+    public sealed record Action(int Symbol, long[] Arguments) : Label
+    {
+        public override string Spell(Model model)
+        {
+            var (name, parameters) = model.Actions[Symbol];
+            var arguments = parameters.Zip(Arguments, (domain, value) => domain.Sort.Spell(value));
+            return Arguments.Length == 0 ? name : $"{name}({string.Join(", ", arguments)})";
+        }
+    }
 
-    public override int GetHashCode() => Valuation.Aggregate(Process.GetHashCode(), HashCode.Combine);
+    public sealed record Assign(int Cell, long Value) : Label
+    {
+        public override string Spell(Model model) =>
+            $"assign({model.SpellCell(Cell)}, {model.SpellValue(Cell, Value)})";
+    }
 }

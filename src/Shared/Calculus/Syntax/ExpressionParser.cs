@@ -6,10 +6,13 @@ internal sealed class ExpressionParser(TokenReader input)
     public ExprSyntax Expression()
     {
         var first = input.Current;
-        var left = Junction("||", () => Junction("&&", () => input.Nested(Prefixed)));
+        var premise = Disjunction();
         if (!input.Current.Is("=>"))
-            return left;
-        return new ExprSyntax.Apply(input.Take(), [left, input.Nested(Expression)], input.From(first));
+            return premise;
+
+        var arrow = input.Take();
+        var conclusion = input.Nested(Expression);
+        return new ExprSyntax.Apply(arrow, [premise, conclusion], input.From(first));
     }
 
     public BinderSyntax Binder()
@@ -25,19 +28,13 @@ internal sealed class ExpressionParser(TokenReader input)
         if (input.Accept("Bool"))
             return new TypeSyntax.Named(first);
         if (first.Is("{"))
-        {
-            var values = input.Enclosed("{", "}", () =>
-                input.ExpectName("the name of a value (a range is written 'low..high')")
-            );
-            if (values.Count == 0)
-                throw new ModelException(input.From(first), "an enumeration needs at least one value");
-            input.Enumerations.Add(new TypeSyntax.Enumeration(values, input.From(first)));
-            return input.Enumerations[^1];
-        }
+            return Enumeration();
         if (first.Text == "struct" && input.Peek(1).Kind == TokenKind.Name)
             throw new ModelException(first.At, "mCRL2's 'struct a | b' is written '{a, b}'");
         if (first.Kind is TokenKind.Symbol or TokenKind.End && first.Text is not ("(" or "-"))
             throw input.Expected("a type");
+
+        // Only the '..' tells a type's name from a constant that starts a range.
         var low = input.Nested(Sum);
         if (input.Accept(".."))
             return new TypeSyntax.Range(low, input.Nested(Sum));
@@ -46,6 +43,7 @@ internal sealed class ExpressionParser(TokenReader input)
             : throw input.Expected("'..'");
     }
 
+    /// <summary>A name with any indices.</summary>
     public ExprSyntax.Name Name()
     {
         var name = input.ExpectName("a variable");
@@ -58,11 +56,30 @@ internal sealed class ExpressionParser(TokenReader input)
         while (input.Accept("["))
         {
             indices.Add(index());
+            var hint = input.Current.Is(",") ? "; each axis has its own brackets: x[i][j]" : "";
             if (!input.Accept("]"))
-                throw input.Expected("']'", input.Current.Is(",") ? "; each axis has its own brackets: x[i][j]" : "");
+                throw input.Expected("']'", hint);
         }
         return indices;
     }
+
+    private TypeSyntax.Enumeration Enumeration()
+    {
+        var first = input.Current;
+        var values = input.Enclosed("{", "}", () =>
+            input.ExpectName("the name of a value (a range is written 'low..high')")
+        );
+        if (values.Count == 0)
+            throw new ModelException(input.From(first), "an enumeration needs at least one value");
+
+        var enumeration = new TypeSyntax.Enumeration(values, input.From(first));
+        input.Enumerations.Add(enumeration);
+        return enumeration;
+    }
+
+    private ExprSyntax Disjunction() => Junction("||", Conjunction);
+
+    private ExprSyntax Conjunction() => Junction("&&", () => input.Nested(Prefixed));
 
     private ExprSyntax Junction(string symbol, Func<ExprSyntax> operand)
     {
@@ -78,62 +95,78 @@ internal sealed class ExpressionParser(TokenReader input)
         var first = input.Current;
         if (input.Accept("!"))
             return new ExprSyntax.Apply(first, [input.Nested(Prefixed)], input.From(first));
-        if (input.Accept("<") || input.Accept("["))
-        {
-            var path = new PathParser(input, this).Path();
-            input.Expect(first.Is("<") ? ">" : "]");
-            return new ExprSyntax.Modal(first.Is("["), path, input.Nested(Prefixed), input.From(first));
-        }
-        if (input.Accept("set"))
-        {
-            if (input.Peek(1).Is(")"))
-                throw new ModelException(first.At, "'set' needs at least one update: set(x := 1)");
-            return new ExprSyntax.Set(input.Enclosed("(", ")", Update), input.Nested(Prefixed), input.From(first));
-        }
-        if (input.Accept("forall") || input.Accept("exists"))
-        {
-            var binder = Binder();
-            input.Expect(".");
-            return new ExprSyntax.Quantified(first.Is("forall"), binder, Expression(), input.From(first));
-        }
-        if (input.Accept("mu") || input.Accept("nu"))
-        {
-            var variable = input.ExpectName("the name of a fixpoint variable");
-            input.Expect(".");
-            return new ExprSyntax.Fixpoint(first.Is("nu"), variable, Expression(), input.From(first));
-        }
+        if (first.IsAny("<", "["))
+            return Modal();
+        if (first.Is("set"))
+            return Set();
+        if (first.IsAny("forall", "exists"))
+            return Quantified();
+        if (first.IsAny("mu", "nu"))
+            return Fixpoint();
         return Comparison();
     }
 
-    private (ExprSyntax.Name, ExprSyntax) Update()
+    private ExprSyntax.Modal Modal()
+    {
+        var bracket = input.Take();
+        var path = new PathParser(input, this).Path();
+        input.Expect(bracket.Is("<") ? ">" : "]");
+        return new ExprSyntax.Modal(bracket, path, input.Nested(Prefixed), input.From(bracket));
+    }
+
+    private ExprSyntax.Set Set()
+    {
+        var keyword = input.Take();
+        if (input.Peek(1).Is(")"))
+            throw new ModelException(keyword.At, "'set' needs at least one update: set(x := 1)");
+        return new ExprSyntax.Set(input.Enclosed("(", ")", Update), input.Nested(Prefixed), input.From(keyword));
+    }
+
+    private (ExprSyntax.Name Target, ExprSyntax Value) Update()
     {
         var target = Name();
         input.Expect(":=");
         return (target, Expression());
     }
 
-    private bool AtComparison() =>
-        input.Current is { Kind: TokenKind.Symbol, Text: "=" or "!=" or "<" or "<=" or ">" or ">=" };
+    private ExprSyntax.Quantified Quantified()
+    {
+        var keyword = input.Take();
+        var binder = Binder();
+        input.Expect(".");
+        return new ExprSyntax.Quantified(keyword, binder, Expression(), input.From(keyword));
+    }
+
+    private ExprSyntax.Fixpoint Fixpoint()
+    {
+        var keyword = input.Take();
+        var variable = input.ExpectName("the name of a fixpoint variable");
+        input.Expect(".");
+        return new ExprSyntax.Fixpoint(keyword, variable, Expression(), input.From(keyword));
+    }
 
     private ExprSyntax Comparison()
     {
         var first = input.Current;
         var left = Sum();
-        if (!AtComparison())
+        if (!input.Current.IsComparison)
             return left;
+
         var comparison = new ExprSyntax.Apply(input.Take(), [left, Sum()], input.From(first));
-        return AtComparison()
-            ? throw new ModelException(input.Current.At, "comparisons do not chain; join them with '&&'")
-            : comparison;
+        if (input.Current.IsComparison)
+            throw new ModelException(input.Current.At, "comparisons do not chain; join them with '&&'");
+        return comparison;
     }
 
-    private ExprSyntax Sum() => Chain(["+", "-"], () => Chain(["*", "div", "mod"], Primary));
+    private ExprSyntax Sum() => LeftAssociative(["+", "-"], Product);
 
-    private ExprSyntax Chain(string[] operators, Func<ExprSyntax> operand)
+    private ExprSyntax Product() => LeftAssociative(["*", "div", "mod"], Primary);
+
+    private ExprSyntax LeftAssociative(ReadOnlySpan<string> operators, Func<ExprSyntax> operand)
     {
         var first = input.Current;
         var left = operand();
-        while (operators.Any(input.Current.Is))
+        while (input.Current.IsAny(operators))
         {
             input.Deepen();
             left = new ExprSyntax.Apply(input.Take(), [left, operand()], input.From(first));
@@ -144,27 +177,24 @@ internal sealed class ExpressionParser(TokenReader input)
     private ExprSyntax Primary()
     {
         var first = input.Current;
-        if (first.Kind == TokenKind.Number || first.Is("true") || first.Is("false"))
+        if (first.Kind == TokenKind.Number || first.IsAny("true", "false"))
             return new ExprSyntax.Literal(input.Take());
         if (first.Kind == TokenKind.Name)
-        {
-            return input.Peek(1).Is("(")
-                ? throw new ModelException(
-                    first.At,
-                    $"'{first.Text}' is not a function (if, min, max, abs); an array is indexed as {first.Text}[i]"
-                )
-                : Name();
-        }
+            return input.Peek(1).Is("(") ? throw NoFunction(first) : Name();
         if (input.Accept("-"))
             return new ExprSyntax.Apply(first, [input.Nested(Primary)], input.From(first));
-        if (first.Is("!") || first.Is("forall") || first.Is("exists"))
+        if (first.IsAny("!", "forall", "exists"))
             return input.Nested(Prefixed);
-        if (input.Accept("if") || input.Accept("min") || input.Accept("max") || input.Accept("abs"))
-            return new ExprSyntax.Apply(first, input.Enclosed("(", ")", Expression), input.From(first));
+        if (first.IsAny("if", "min", "max", "abs"))
+            return new ExprSyntax.Apply(input.Take(), input.Enclosed("(", ")", Expression), input.From(first));
         if (!input.Accept("("))
             throw input.Expected("an expression");
+
         var inner = Expression();
         input.Expect(")");
         return inner;
     }
+
+    private static ModelException NoFunction(Token name) =>
+        new(name.At, $"'{name.Text}' is not a function (if, min, max, abs); an array is indexed as {name.Text}[i]");
 }

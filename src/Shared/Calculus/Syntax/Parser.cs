@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Syntax;
@@ -5,17 +6,27 @@ namespace GlobalVars.Calculus.Syntax;
 /// <summary>Parses declarations, and is the way in to the other parsers.</summary>
 internal sealed class Parser
 {
-    private static readonly string[] Starters = ["const", "type", "var", "act", "comm", "proc", "init", "prop"];
+    private static readonly string[] DeclarationKeywords =
+    [
+        "const",
+        "type",
+        "var",
+        "act",
+        "comm",
+        "proc",
+        "init",
+        "prop",
+    ];
 
-    private readonly TokenReader _in;
+    private readonly TokenReader _input;
     private readonly ExpressionParser _expressions;
     private readonly ProcessParser _processes;
 
     private Parser(SourceText source)
     {
-        _in = new TokenReader(source);
-        _expressions = new ExpressionParser(_in);
-        _processes = new ProcessParser(_in, _expressions);
+        _input = new TokenReader(source);
+        _expressions = new ExpressionParser(_input);
+        _processes = new ProcessParser(_input, _expressions);
     }
 
     /// <summary>Reports one syntax error for each faulty declaration.</summary>
@@ -29,53 +40,53 @@ internal sealed class Parser
     {
         var parser = new Parser(source);
         var root = parse(parser);
-        parser._in.Accept(";");
-        if (parser._in.Current.Kind != TokenKind.End)
-            throw parser._in.Expected("an operator or the end of the input");
-        return new Parsed<T>(root, parser._in.Enumerations, parser._in.Current.At);
+        parser._input.Accept(";");
+        if (parser._input.Current.Kind != TokenKind.End)
+            throw parser._input.Expected("an operator or the end of the input");
+        return new Parsed<T>(root, parser._input.Enumerations, parser._input.Current.At);
     }
 
     private static bool StartsDeclaration(Token token) =>
-        token.Kind == TokenKind.Keyword && Starters.Contains(token.Text);
+        token.Kind == TokenKind.Keyword && DeclarationKeywords.Contains(token.Text);
 
     private List<Declaration> Declarations()
     {
         var declarations = new List<Declaration>();
         var errors = new List<Diagnostic>();
-        while (_in.Current.Kind != TokenKind.End && errors.Count < Limits.Diagnostics)
+        while (_input.Current.Kind != TokenKind.End && errors.Count < Limits.Diagnostics)
         {
             try
             {
-                declarations.AddRange(Declare());
-                if (_in.Accept(";"))
+                declarations.AddRange(DeclarationList());
+                if (_input.Accept(";"))
                     continue;
-                if (!StartsDeclaration(_in.Current))
-                    throw _in.Expected("';'");
-                errors.Add(Diagnostic.At(_in.Previous.At, $"expected ';' after {_in.Previous}"));
+                if (!StartsDeclaration(_input.Current))
+                    throw _input.Expected("';'");
+
+                // Only the semicolon is missing, so the next declaration can be read as it is.
+                errors.Add(Diagnostic.At(_input.Previous.At, $"expected ';' after {_input.Previous}"));
             }
             catch (ModelException e)
             {
                 errors.AddRange(e.Diagnostics);
-                _in.Recover(StartsDeclaration);
+                _input.Recover(StartsDeclaration);
             }
         }
         return errors.Count == 0 ? declarations : throw new ModelException(errors);
     }
 
-    private List<Declaration> Declare()
+    private List<Declaration> DeclarationList()
     {
-        if (!StartsDeclaration(_in.Current))
-            throw _in.Expected($"a declaration ({string.Join(", ", Starters)})", DeclarationHint());
-        var keyword = _in.Take();
+        if (!StartsDeclaration(_input.Current))
+            throw _input.Expected($"a declaration ({string.Join(", ", DeclarationKeywords)})", DeclarationHint());
+        var keyword = _input.Take();
         return keyword.Text switch
         {
-            "const" => _in.Separated<Declaration>(",", () =>
-                new Declaration.Constant(NameAndEquals("a constant"), _expressions.Expression())
-            ),
+            "const" => _input.Separated(",", Constant),
             "type" => [new Declaration.Type(NameAndEquals("a type"), _expressions.Type())],
-            "var" => _in.Separated(",", Variable),
-            "act" => _in.Separated(",", Action),
-            "comm" => _in.Separated(",", Communication),
+            "var" => _input.Separated(",", Variable),
+            "act" => _input.Separated(",", Action),
+            "comm" => _input.Separated(",", Communication),
             "proc" => [Equation()],
             "init" => [new Declaration.Init(keyword, _processes.Process())],
             _ => [new Declaration.Property(NameAndEquals("a prop"), _expressions.Expression())],
@@ -83,65 +94,68 @@ internal sealed class Parser
     }
 
     private string DeclarationHint() =>
-        _in.Current.Text switch
+        _input.Current.Text switch
         {
             "sort" => "; mCRL2's 'sort' is written 'type Colour = {green, red};' or 'type Id = 0..3;'",
             "map" or "eqn" => "; there are no functions, and a constant is written 'const N = 3;'",
             "des" => "; the name of an Aldebaran file must end in .aut",
             "glob" => "; a global variable is written 'var x: 0..3 = 0;'",
-            var word when Spelling.Suggest(word, Starters) is { Length: > 0 } near => near,
-            _ when _in.Peek(1).Is("=") || _in.Peek(1).Is("(") =>
+            var word when Spelling.Suggest(word, DeclarationKeywords) is { Length: > 0 } near => near,
+            _ when _input.Peek(1).Is("=") || _input.Peek(1).Is("(") =>
                 "; each declaration starts with its own keyword, as in 'proc P = ...;'",
             _ => "",
         };
 
     private Token NameAndEquals(string what)
     {
-        var name = _in.ExpectName($"the name of {what}");
-        _in.Expect("=");
+        var name = _input.ExpectName($"the name of {what}");
+        _input.Expect("=");
         return name;
     }
 
+    private Declaration Constant() => new Declaration.Constant(NameAndEquals("a constant"), _expressions.Expression());
+
     private Declaration Variable()
     {
-        var name = _in.ExpectName("the name of a variable");
+        var name = _input.ExpectName("the name of a variable");
         var axes = new List<(Token?, TypeSyntax)>();
-        while (_in.Accept("["))
+        while (_input.Accept("["))
         {
-            var binder = _in.Peek(1).Is(":") ? _expressions.Binder() : null;
+            var binder = _input.Peek(1).Is(":") ? _expressions.Binder() : null;
             axes.Add((binder?.Name, binder?.Type ?? _expressions.Type()));
-            _in.Expect("]");
+            _input.Expect("]");
         }
-        _in.Expect(":");
+        _input.Expect(":");
         var type = _expressions.Type();
-        if (!_in.Accept("="))
-            throw _in.Expected("'=' and the initial value");
+        if (!_input.Accept("="))
+            throw _input.Expected("'=' and the initial value");
         return new Declaration.Variable(name, axes, type, _expressions.Expression());
     }
 
     private Declaration Action()
     {
-        var name = _in.ExpectName("the name of an action");
-        if (_in.Current.Is(":"))
-            throw _in.Expected("'(' or ';'", $"; parameter types are written 'act {name.Text}(Id, Bool);'");
-        return new Declaration.Action(name, _in.Current.Is("(") ? _in.Enclosed("(", ")", _expressions.Type) : []);
+        var name = _input.ExpectName("the name of an action");
+        if (_input.Current.Is(":"))
+            throw _input.Expected("'(' or ';'", $"; parameter types are written 'act {name.Text}(Id, Bool);'");
+        return new Declaration.Action(name, _input.Current.Is("(") ? _input.Enclosed("(", ")", _expressions.Type) : []);
     }
 
     private Declaration Communication()
     {
-        var left = _in.ExpectName("an action");
-        _in.Expect("|");
-        var right = _in.ExpectName("an action");
-        if (!_in.Accept("->"))
-            throw _in.Expected("'->'", _in.Current.Is("|") ? "; only two actions can communicate" : "");
-        return new Declaration.Communication(left, right, _in.ExpectName("an action"));
+        var left = _input.ExpectName("an action");
+        _input.Expect("|");
+        var right = _input.ExpectName("an action");
+        if (_input.Current.Is("|"))
+            throw _input.Expected("'->'", "; only two actions can communicate");
+        _input.Expect("->");
+        return new Declaration.Communication(left, right, _input.ExpectName("an action"));
     }
 
     private Declaration.Process Equation()
     {
-        var name = _in.ExpectName("the name of a process");
-        var parameters = _in.Current.Is("(") ? _in.Enclosed("(", ")", _expressions.Binder) : [];
-        _in.Expect("=");
+        var name = _input.ExpectName("the name of a process");
+        var parameters = _input.Current.Is("(") ? _input.Enclosed("(", ")", _expressions.Binder) : [];
+        _input.Expect("=");
         return new Declaration.Process(name, parameters, _processes.Process());
     }
 }

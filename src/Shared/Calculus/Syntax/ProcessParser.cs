@@ -1,59 +1,58 @@
 namespace GlobalVars.Calculus.Syntax;
 
-/// <summary>Parses process terms.</summary>
+/// <summary>Parses process terms: one method for each level of precedence, loosest first.</summary>
 internal sealed class ProcessParser(TokenReader input, ExpressionParser expressions)
 {
     private const string GuardHint = "a guard stands in parentheses: '(condition) -> P'";
 
-    public ProcessSyntax Process() => Composition("+", () => Composition("||", () => input.Nested(Unit)));
+    public ProcessSyntax Process() => Composition("+", Parallel);
+
+    private ProcessSyntax Parallel() => Composition("||", () => input.Nested(Unit));
 
     private ProcessSyntax Composition(string symbol, Func<ProcessSyntax> part)
     {
         var first = input.Current;
         var parts = input.Separated(symbol, part);
-        return parts.Count == 1 ? parts[0] : new ProcessSyntax.Composition(symbol == "||", parts, input.From(first));
+        return parts.Count == 1 ? parts[0] : new ProcessSyntax.Composition(symbol, parts, input.From(first));
     }
 
     private ProcessSyntax Unit()
     {
         var first = input.Current;
         if (first.Is("("))
-            return input.AfterGroup?.Is("->") == true ? Guard() : Closed(Group());
+            return input.AfterGroup?.Is("->") == true ? Guard() : WithoutContinuation(Group());
         if (input.Accept("delta"))
-            return Closed(new ProcessSyntax.Delta(first.At));
+            return WithoutContinuation(new ProcessSyntax.Delta(first.At));
         if (input.Accept("tau"))
-            return new ProcessSyntax.Named(first, [], Next(), first.At);
-        if (input.Accept("assign"))
-            return Assignment(first);
-        if (input.Accept("encap") || input.Accept("hide"))
-            return Closed(Scope(first));
-        if (input.Accept("sum") || input.Accept("par"))
-        {
-            var binder = expressions.Binder();
-            var head = input.From(first);
-            input.Expect(".");
-            return new ProcessSyntax.Binder(first.Is("par"), binder, input.Nested(Unit), head);
-        }
+            return new ProcessSyntax.Named(first, [], Continuation(), first.At);
+        if (first.Is("assign"))
+            return Assignment();
+        if (first.IsAny("encap", "hide"))
+            return WithoutContinuation(Scope());
+        if (first.IsAny("sum", "par"))
+            return Binder();
         if (first.Kind == TokenKind.Name)
             return Named();
-        throw input.Expected(
-            "a process",
-            first.Is("comm") ? "; communication is declared once, as 'comm a | b -> c;'"
-                : first.Is("!") || first.Is("true") || first.Is("false") || first.Kind == TokenKind.Number
-                    ? $"; {GuardHint}"
-                : ""
-        );
+        throw input.Expected("a process", HintFor(first));
     }
 
-    private ProcessSyntax? Next() => input.Accept(".") ? input.Nested(Unit) : null;
+    private static string HintFor(Token token)
+    {
+        if (token.Is("comm"))
+            return "; communication is declared once, as 'comm a | b -> c;'";
+        var startsCondition = token.IsAny("!", "true", "false") || token.Kind == TokenKind.Number;
+        return startsCondition ? $"; {GuardHint}" : "";
+    }
 
-    private ProcessSyntax Closed(ProcessSyntax unit) =>
-        input.Current.Is(".")
-            ? throw new ModelException(
-                input.Current.At,
-                "only a single step can stand before '.'; there is no sequential composition, so write '(a + b).P' as 'a.P + b.P'"
-            )
-            : unit;
+    private ProcessSyntax? Continuation() => input.Accept(".") ? input.Nested(Unit) : null;
+
+    private ProcessSyntax WithoutContinuation(ProcessSyntax unit)
+    {
+        const string NoSequence =
+            "only a single step can stand before '.'; "
+            + "there is no sequential composition, so write '(a + b).P' as 'a.P + b.P'";
+        return input.Current.Is(".") ? throw new ModelException(input.Current.At, NoSequence) : unit;
+    }
 
     private ProcessSyntax Group()
     {
@@ -73,61 +72,68 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
         return new ProcessSyntax.Guard(condition, input.Nested(Unit), head);
     }
 
-    private ProcessSyntax.Assign Assignment(Token first)
+    private ProcessSyntax.Assign Assignment()
     {
+        var keyword = input.Take();
         input.Expect("(");
         var target = expressions.Name();
         input.Expect(",");
         var value = expressions.Expression();
         input.Expect(")");
-        var head = input.From(first);
-        return new ProcessSyntax.Assign(target, value, Next(), head);
+        var head = input.From(keyword);
+        return new ProcessSyntax.Assign(target, value, Continuation(), head);
     }
 
-    private ProcessSyntax.Scope Scope(Token first)
+    private ProcessSyntax.Scope Scope()
     {
+        var keyword = input.Take();
         input.Expect("(");
         var names = input.Enclosed("{", "}", () => input.ExpectName("a name"));
         input.Expect(",");
         var body = Process();
         input.Expect(")");
-        return new ProcessSyntax.Scope(first.Is("hide"), names, body, first.At);
+        return new ProcessSyntax.Scope(keyword, names, body);
+    }
+
+    private ProcessSyntax.Binder Binder()
+    {
+        var keyword = input.Take();
+        var binder = expressions.Binder();
+        var head = input.From(keyword);
+        input.Expect(".");
+        return new ProcessSyntax.Binder(keyword, binder, input.Nested(Unit), head);
     }
 
     private ProcessSyntax.Named Named()
     {
         var name = input.Take();
-        if (input.Peek(1).Is("{") && name.Text is "allow" or "block" or "rename")
-        {
-            throw new ModelException(
-                name.At,
-                name.Text switch
-                {
-                    "allow" => "there is no 'allow'; list the actions to forbid in 'encap({...}, P)'",
-                    "block" => "mCRL2's 'block' is written 'encap({...}, P)'",
-                    _ => "there is no 'rename'; 'hide({...}, P)' turns steps into tau",
-                }
-            );
-        }
+        if (input.Peek(1).Is("{") && Mcrl2OperatorHint(name.Text) is { } hint)
+            throw new ModelException(name.At, hint);
+
         var arguments = input.Current.Is("(") ? input.Enclosed("(", ")", expressions.Expression) : [];
         var head = input.From(name);
-        if (input.Current.Is("[") && arguments.Count == 0)
-            expressions.Indices(expressions.Expression);
+        var isIndexed = arguments.Count == 0 && expressions.Indices(expressions.Expression).Count > 0;
+
+        // The rest are habits from other languages, in which the name starts something else than a step or a call.
         if (input.Current.Is(":="))
-            throw new ModelException(
-                input.From(name),
-                $"an assignment is a step written 'assign({input.From(name).Text}, value)'"
-            );
-        if (
-            input.From(name) != head
-            || (
-                input.Current.Kind is TokenKind.Symbol
-                && input.Current.Text is "->" or "=" or "!=" or "<" or "<=" or ">" or ">=" or "&&"
-            )
-        )
+        {
+            var target = input.From(name);
+            throw new ModelException(target, $"an assignment is a step written 'assign({target.Text}, value)'");
+        }
+        if (isIndexed || input.Current.IsComparison || input.Current.IsAny("->", "&&"))
             throw new ModelException(input.From(name), GuardHint);
         if (input.Current.Is("|"))
             throw new ModelException(input.Current.At, "there are no multi-actions; parallel composition is '||'");
-        return new ProcessSyntax.Named(name, arguments, Next(), head);
+
+        return new ProcessSyntax.Named(name, arguments, Continuation(), head);
     }
+
+    private static string? Mcrl2OperatorHint(string name) =>
+        name switch
+        {
+            "allow" => "there is no 'allow'; list the actions to forbid in 'encap({...}, P)'",
+            "block" => "mCRL2's 'block' is written 'encap({...}, P)'",
+            "rename" => "there is no 'rename'; 'hide({...}, P)' turns steps into tau",
+            _ => null,
+        };
 }

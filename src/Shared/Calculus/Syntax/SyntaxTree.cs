@@ -9,14 +9,19 @@ internal abstract record ExprSyntax(Location At)
 
     public sealed record Name(Token Token, List<ExprSyntax> Indices, Location At) : ExprSyntax(At);
 
-    /// <summary>An operator or built-in function. <c>&amp;&amp;</c> and <c>||</c> take any number of operands.</summary>
+    /// <summary>
+    /// An operator or built-in function. <c>&amp;&amp;</c> and <c>||</c> take any number of operands.
+    /// </summary>
     public sealed record Apply(Token Operator, List<ExprSyntax> Operands, Location At) : ExprSyntax(At);
 
-    public sealed record Quantified(bool Universal, BinderSyntax Binder, ExprSyntax Body, Location At) : ExprSyntax(At);
+    public sealed record Quantified(Token Keyword, BinderSyntax Binder, ExprSyntax Body, Location At) : ExprSyntax(At)
+    {
+        public bool IsUniversal => Keyword.Is("forall");
+    }
 
-    public sealed record Fixpoint(bool Greatest, Token Variable, ExprSyntax Body, Location At) : ExprSyntax(At);
+    public sealed record Fixpoint(Token Keyword, Token Variable, ExprSyntax Body, Location At) : ExprSyntax(At);
 
-    public sealed record Modal(bool Box, PathSyntax Path, ExprSyntax Body, Location At) : ExprSyntax(At);
+    public sealed record Modal(Token Bracket, PathSyntax Path, ExprSyntax Body, Location At) : ExprSyntax(At);
 
     public sealed record Set(List<(Name Target, ExprSyntax Value)> Updates, ExprSyntax Body, Location At)
         : ExprSyntax(At);
@@ -50,11 +55,14 @@ internal abstract record ProcessSyntax(Location At)
 
     public sealed record Guard(ExprSyntax Condition, ProcessSyntax Body, Location At) : ProcessSyntax(At);
 
-    public sealed record Composition(bool Parallel, List<ProcessSyntax> Parts, Location At) : ProcessSyntax(At);
+    /// <summary><c>+</c> or <c>||</c>.</summary>
+    public sealed record Composition(string Operator, List<ProcessSyntax> Parts, Location At) : ProcessSyntax(At);
 
-    public sealed record Binder(bool Parallel, BinderSyntax Bound, ProcessSyntax Body, Location At) : ProcessSyntax(At);
+    /// <summary><c>sum</c> or <c>par</c>.</summary>
+    public sealed record Binder(Token Keyword, BinderSyntax Bound, ProcessSyntax Body, Location At) : ProcessSyntax(At);
 
-    public sealed record Scope(bool Hide, List<Token> Names, ProcessSyntax Body, Location At) : ProcessSyntax(At);
+    /// <summary><c>encap</c> or <c>hide</c>.</summary>
+    public sealed record Scope(Token Keyword, List<Token> Names, ProcessSyntax Body) : ProcessSyntax(Keyword.At);
 }
 
 internal abstract record TypeSyntax(Location At)

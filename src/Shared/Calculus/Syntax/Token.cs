@@ -13,10 +13,18 @@ internal enum TokenKind
     End,
 }
 
-/// <summary>The text of a keyword or symbol is its ASCII spelling, and that of an invalid token says what is wrong.</summary>
+/// <summary>
+/// The text of a keyword or symbol is its ASCII spelling, and that of an invalid token says what is wrong.
+/// </summary>
 internal readonly record struct Token(TokenKind Kind, string Text, Location At)
 {
+    public bool IsComparison => IsAny("=", "!=", "<", "<=", ">", ">=");
+
+    /// <summary>Whether it is this keyword or symbol. A name or a quoted label never is.</summary>
     public bool Is(string text) => Kind is TokenKind.Keyword or TokenKind.Symbol && Text == text;
+
+    public bool IsAny(params ReadOnlySpan<string> texts) =>
+        Kind is TokenKind.Keyword or TokenKind.Symbol && texts.Contains(Text);
 
     public override string ToString() =>
         Kind switch

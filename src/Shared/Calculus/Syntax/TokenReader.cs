@@ -1,13 +1,18 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Syntax;
 
-/// <summary>The cursor that the parsers share.</summary>
+/// <summary>The cursor that the parsers share. It also keeps the syntax tree within the limit on nesting.</summary>
 internal sealed class TokenReader
 {
     private readonly List<Token> _tokens;
+
+    // The position of each opening parenthesis, with that of its closing one.
     private readonly Dictionary<int, int> _closers = [];
     private int _position;
+
+    // How many calls of Nested are under way, and the depth of the deepest node that the innermost has parsed.
     private int _nesting;
     private int _deepest;
 
@@ -15,17 +20,18 @@ internal sealed class TokenReader
     {
         _tokens = Lexer.Read(source);
         var open = new Stack<int>();
-        for (var i = 0; i < _tokens.Count; i++)
+        foreach (var (position, token) in _tokens.Index())
         {
-            if (_tokens[i].Is("("))
-                open.Push(i);
-            else if (_tokens[i].Is(")") && open.TryPop(out var opener))
-                _closers[opener] = i;
-            else if (_tokens[i].Is(";"))
+            if (token.Is("("))
+                open.Push(position);
+            else if (token.Is(")") && open.TryPop(out var opener))
+                _closers[opener] = position;
+            else if (token.Is(";"))
                 open.Clear();
         }
     }
 
+    /// <summary>All that have been parsed so far.</summary>
     public List<TypeSyntax.Enumeration> Enumerations { get; } = [];
 
     public Token Current => _tokens[_position];
@@ -39,8 +45,10 @@ internal sealed class TokenReader
 
     public Token Take() => Current.Kind == TokenKind.End ? Current : _tokens[_position++];
 
+    /// <summary>The stretch from a token to the last one taken.</summary>
     public Location From(Token first) => first.At.To(Previous.At);
 
+    /// <summary>Takes the current token if it is this keyword or symbol.</summary>
     public bool Accept(string text)
     {
         if (!Current.Is(text))
@@ -53,15 +61,16 @@ internal sealed class TokenReader
 
     public Token ExpectName(string what) => Current.Kind == TokenKind.Name ? Take() : throw Expected(what);
 
-    public ModelException Expected(string what, string hint = "") =>
-        new(
-            Current.At,
-            Current.Kind == TokenKind.Invalid ? Current.Text
-                : Current.Is("<>")
-                    ? "there is no '<>'; write '(c) -> P + (!c) -> Q' for if-then-else, and '!=' for inequality"
-                : $"expected {what}, found {Current}{hint}"
-        );
+    public ModelException Expected(string what, string hint = "")
+    {
+        const string NoElse =
+            "there is no '<>'; write '(c) -> P + (!c) -> Q' for if-then-else, and '!=' for inequality";
+        if (Current.Kind == TokenKind.Invalid)
+            return new ModelException(Current.At, Current.Text);
+        return new ModelException(Current.At, Current.Is("<>") ? NoElse : $"expected {what}, found {Current}{hint}");
+    }
 
+    /// <summary>One item or more.</summary>
     public List<T> Separated<T>(string separator, Func<T> item)
     {
         var items = new List<T> { item() };
@@ -78,36 +87,50 @@ internal sealed class TokenReader
         return Accept(close) ? items : throw Expected($"',' or '{close}'");
     }
 
-    /// <summary>Puts an operator above all that the enclosing <see cref="Nested"/> has parsed so far.</summary>
-    public void Deepen()
-    {
-        if (++_deepest > Limits.Nesting)
-            throw new ModelException(
-                Current.At,
-                $"this is nested deeper than the limit of {Spelling.Count(Limits.Nesting, "level")}"
-            );
-    }
-
+    /// <summary>Parses a subtree, one level down.</summary>
     public T Nested<T>(Func<T> parse)
     {
-        (var beside, _deepest) = (_deepest, _nesting++);
+        var deepestSibling = _deepest;
+        _deepest = _nesting;
+        _nesting++;
         Deepen();
         var result = parse();
-        (_nesting, _deepest) = (_nesting - 1, Math.Max(beside, _deepest));
+        _nesting--;
+        _deepest = Math.Max(deepestSibling, _deepest);
         return result;
     }
 
-    /// <summary>Skips the rest of a faulty declaration.</summary>
-    public void Recover(Func<Token, bool> startsDeclaration)
+    /// <summary>Puts an operator above all that the enclosing <see cref="Nested"/> has parsed so far.</summary>
+    public void Deepen()
     {
-        _nesting = _deepest = 0;
-        while (Current.Kind != TokenKind.End && !Accept(";") && !(startsDeclaration(Current) && StartsLine()))
-            _position++;
+        _deepest++;
+        if (_deepest <= Limits.Nesting)
+            return;
+
+        var limit = Spelling.Count(Limits.Nesting, "level");
+        throw new ModelException(Current.At, $"this is nested deeper than the limit of {limit}");
     }
 
-    public bool StartsLine()
+    /// <summary>
+    /// Skips the rest of a faulty declaration: past a semicolon, or up to a line that starts another.
+    /// </summary>
+    public void Recover(Func<Token, bool> startsDeclaration)
     {
-        var end = Previous.At.Start + Previous.At.Length;
-        return _position == 0 || Current.At.Source!.Text.AsSpan(end, Current.At.Start - end).Contains('\n');
+        _nesting = 0;
+        _deepest = 0;
+        while (Current.Kind != TokenKind.End && !Accept(";"))
+        {
+            if (startsDeclaration(Current) && StartsLine())
+                return;
+            _position++;
+        }
+    }
+
+    private bool StartsLine()
+    {
+        if (_position == 0)
+            return true;
+        var gap = Previous.At.End..Current.At.Start;
+        return Current.At.Source!.Text.AsSpan(gap).Contains('\n');
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Terms;
@@ -33,9 +34,8 @@ internal enum Op : byte
 }
 
 /// <summary>
-/// A typed expression. <see cref="Value"/> is the constant, the slot of a local or of a quantifier's name, the number
-/// of a cell, or the first cell of an array. A quantifier's operands are its two bounds and its body. A ground
-/// expression has no locals and no quantifiers. Equality is structural and ignores positions and names.
+/// A typed expression. A quantifier's operands are its two bounds and its body. A ground expression has no locals
+/// and no quantifiers. Equality is structural and ignores positions and names.
 /// </summary>
 internal sealed class Expr : IEquatable<Expr>
 {
@@ -46,23 +46,58 @@ internal sealed class Expr : IEquatable<Expr>
 
     public Expr(Op op, Sort sort, long value, Expr[] operands, Location at = default, Variable? variable = null)
     {
-        (Op, Sort, Value, Operands, At, Variable) = (op, sort, value, operands, at, variable);
+        Op = op;
+        Sort = sort;
+        Value = value;
+        Operands = operands;
+        At = at;
+        Variable = variable;
+
         _hash = HashCode.Combine(op, value);
         ReadsGlobals = variable is not null;
+        CanFault = Interval.OwnCheckCanFail(this);
         foreach (var operand in operands)
         {
             _hash = HashCode.Combine(_hash, operand._hash);
             Size += operand.Size;
             ReadsGlobals |= operand.ReadsGlobals;
+            CanFault |= operand.CanFault;
         }
-        (Low, High, CanFault) = Interval.Of(this);
+
+        var interval = Interval.Of(this);
+        Low = long.CreateSaturating(interval.Low);
+        High = long.CreateSaturating(interval.High);
     }
 
     public Op Op { get; }
 
     public Sort Sort { get; }
 
+    /// <summary>
+    /// The number that the operator carries. For a constant that is its value; for the others, read it as
+    /// <see cref="Slot"/> or <see cref="Cell"/>.
+    /// </summary>
     public long Value { get; }
+
+    /// <summary>The slot of a local, or of the name that a quantifier binds.</summary>
+    public int Slot
+    {
+        get
+        {
+            Debug.Assert(Op is Op.Local or Op.Forall or Op.Exists);
+            return (int)Value;
+        }
+    }
+
+    /// <summary>The number of the cell that is read.</summary>
+    public int Cell
+    {
+        get
+        {
+            Debug.Assert(Op == Op.Cell);
+            return (int)Value;
+        }
+    }
 
     public Expr[] Operands { get; }
 
@@ -74,6 +109,7 @@ internal sealed class Expr : IEquatable<Expr>
     /// <summary>The name in the source of a declared constant, a local or a quantifier's bound name.</summary>
     public string? Name { get; init; }
 
+    /// <summary>The number of nodes.</summary>
     public long Size { get; } = 1;
 
     public bool ReadsGlobals { get; }
@@ -88,14 +124,24 @@ internal sealed class Expr : IEquatable<Expr>
 
     public bool IsConstant => Op == Op.Constant;
 
+    /// <summary>Whether this condition is the constant <c>true</c>.</summary>
+    public bool IsTrue => IsConstant && Value == 1;
+
+    /// <summary>Whether this condition is false wherever it is no run-time error.</summary>
+    public bool IsNeverTrue => High == 0;
+
     /// <summary>The operands of a conjunction, or else the expression itself.</summary>
     public Expr[] Conjuncts =>
-        Op == Op.And ? Operands
-        : IsConstant && Value == 1 ? []
-        : [this];
+        Op switch
+        {
+            Op.And => Operands,
+            _ when IsTrue => [],
+            _ => [this],
+        };
 
     public static Expr Constant(Sort sort, long value, Location at = default) => new(Op.Constant, sort, value, [], at);
 
+    /// <summary>The expression and all its parts: each before its operands, and those from the right.</summary>
     public IEnumerable<Expr> Descendants()
     {
         var pending = new Stack<Expr>([this]);

@@ -8,20 +8,22 @@ namespace GlobalVars.Calculus.Terms;
 /// </summary>
 internal static class Folding
 {
-    public static Expr And(Expr left, Expr right) =>
-        left.IsConstant && left.Value == 1 ? right : Junction(Op.And, [left, right], left.At);
+    public static Expr And(Expr left, Expr right) => left.IsTrue ? right : Junction(Op.And, [left, right], left.At);
 
     /// <summary>Reads <paramref name="operands"/> only up to one that decides the result.</summary>
     public static Expr Junction(Op op, IEnumerable<Expr> operands, Location at)
     {
         var decisive = op == Op.And ? 0 : 1;
+        var neutral = 1 - decisive;
         var kept = new List<Expr>();
         foreach (var operand in operands)
         {
-            if (operand.IsConstant && operand.Value != decisive)
+            if (operand.IsConstant && operand.Value == neutral)
                 continue;
+
             kept.AddRange(operand.Op == op ? operand.Operands : [operand]);
-            if (operand.Low != decisive || operand.High != decisive)
+            var decides = operand.Low == decisive && operand.High == decisive;
+            if (!decides)
                 continue;
             if (!kept.Exists(k => k.CanFault))
                 return Expr.Constant(Sort.Bool, decisive, at);
@@ -29,12 +31,13 @@ internal static class Folding
         }
         return kept switch
         {
-            [] => Expr.Constant(Sort.Bool, 1 - decisive, at),
+            [] => Expr.Constant(Sort.Bool, neutral, at),
             [var only] => only,
             _ => new Expr(op, Sort.Bool, 0, [.. kept], at),
         };
     }
 
+    /// <summary>An operator that evaluates both its operands, or its only one.</summary>
     public static Expr Strict(Op op, Sort sort, Expr[] operands, Location at)
     {
         if (operands[0].IsConstant && operands[^1].IsConstant)
@@ -55,12 +58,13 @@ internal static class Folding
     /// <summary>The cell that the indices name, if they are constant and in range.</summary>
     public static int? FixedCell(Variable variable, ReadOnlySpan<Expr> indices)
     {
-        Span<long> values = new long[indices.Length];
-        for (var i = 0; i < indices.Length; i++)
+        var values = new long[indices.Length];
+        for (var axis = 0; axis < indices.Length; axis++)
         {
-            if (!indices[i].IsConstant || !variable.Axes[i].Contains(indices[i].Value))
+            var index = indices[axis];
+            if (!index.IsConstant || !variable.Axes[axis].Contains(index.Value))
                 return null;
-            values[i] = indices[i].Value;
+            values[axis] = index.Value;
         }
         return variable.CellAt(values);
     }

@@ -1,69 +1,60 @@
 namespace GlobalVars.Calculus.Terms;
 
-/// <summary>Interval analysis: it tells the compiler which range and overflow checks it can leave out.</summary>
-internal static class Interval
+/// <summary>
+/// Bounds on the value of an expression, as if integers had no limit. Interval analysis tells the compiler which
+/// range and overflow checks it can leave out.
+/// </summary>
+internal readonly record struct Interval(Int128 Low, Int128 High)
 {
-    public static (long Low, long High, bool CanFault) Of(Expr e)
+    private bool Overflows => Low < long.MinValue || High > long.MaxValue;
+
+    /// <summary>The bounds of an expression, from those of its operands.</summary>
+    public static Interval Of(Expr e)
     {
-        var faults = OwnCheckCanFail(e);
-        foreach (var operand in e.Operands)
-            faults |= operand.CanFault;
-        var (low, high) = Exact(e);
-        return (long.CreateSaturating(low), long.CreateSaturating(high), faults);
+        if (e.Variable is { } variable)
+            return new Interval(variable.Domain.Low, variable.Domain.High);
+
+        return e.Op switch
+        {
+            Op.Constant => new Interval(e.Value, e.Value),
+            Op.And => new Interval(0, e.Operands.Min(o => o.High)),
+            Op.Or => new Interval(e.Operands.Max(o => o.Low), 1),
+            Op.Not => new Interval(1 - e.Operands[0].High, 1 - e.Operands[0].Low),
+            _ when e.Sort.Values is { } values => new Interval(0, values.Length - 1),
+            Op.Local => new Interval(long.MinValue, long.MaxValue),
+            Op.If => Hull(Known(e.Operands[1]), Known(e.Operands[2])),
+            _ => OfArithmetic(e.Op, Known(e.Operands[0]), Known(e.Operands[^1])),
+        };
     }
 
     /// <summary>Whether the operator itself can fail on operands that evaluated without error.</summary>
-    public static bool OwnCheckCanFail(Expr e)
-    {
-        switch (e.Op)
+    public static bool OwnCheckCanFail(Expr e) =>
+        e.Op switch
         {
-            case Op.Element:
-                return e.Variable!.Axes.Where(
-                        (axis, i) => e.Operands[i].Low < axis.Low || e.Operands[i].High > axis.High
-                    )
-                    .Any();
-            case Op.Divide or Op.Modulo:
-                return e.Operands[1].Low < 1;
-            default:
-                var (low, high) = Exact(e);
-                return low < long.MinValue || high > long.MaxValue;
-        }
-    }
-
-    private static (Int128 Low, Int128 High) Exact(Expr e)
-    {
-        if (e.Op == Op.Constant)
-            return (e.Value, e.Value);
-        if (e.Variable is { } variable)
-            return (variable.Domain.Low, variable.Domain.High);
-        if (e.Op is Op.And)
-            return (0, e.Operands.Min(o => o.High));
-        if (e.Op is Op.Or)
-            return (e.Operands.Max(o => o.Low), 1);
-        if (e.Op is Op.Not)
-            return (1 - e.Operands[0].High, 1 - e.Operands[0].Low);
-        if (e.Sort.Values is { } values)
-            return (0, values.Length - 1);
-        if (e.Op == Op.Local)
-            return (long.MinValue, long.MaxValue);
-
-        var first = e.Operands[e.Op == Op.If ? 1 : 0];
-        (Int128 a, Int128 b, Int128 c, Int128 d) = (first.Low, first.High, e.Operands[^1].Low, e.Operands[^1].High);
-        return e.Op switch
-        {
-            Op.Negate => (-b, -a),
-            Op.Add => (a + c, b + d),
-            Op.Subtract => (a - d, b - c),
-            Op.Multiply => (
-                Int128.Min(Int128.Min(a * c, a * d), Int128.Min(b * c, b * d)),
-                Int128.Max(Int128.Max(a * c, a * d), Int128.Max(b * c, b * d))
-            ),
-            Op.Divide => (Int128.Min(a, 0), Int128.Max(b, 0)),
-            Op.Modulo => (0, Int128.Max(d - 1, 0)),
-            Op.Min => (Int128.Min(a, c), Int128.Min(b, d)),
-            Op.Max => (Int128.Max(a, c), Int128.Max(b, d)),
-            Op.Abs => (0, Int128.Max(-a, b)),
-            _ => (Int128.Min(a, c), Int128.Max(b, d)),
+            Op.Element => e.Variable!.Axes.Zip(e.Operands, (axis, index) => axis.Encloses(index)).Contains(false),
+            Op.Divide or Op.Modulo => e.Operands[1].Low < 1,
+            _ => Of(e).Overflows,
         };
-    }
+
+    private static Interval Known(Expr operand) => new(operand.Low, operand.High);
+
+    // An operator with one operand has it in both places.
+    private static Interval OfArithmetic(Op op, Interval a, Interval b) =>
+        op switch
+        {
+            Op.Negate => new Interval(-a.High, -a.Low),
+            Op.Abs => new Interval(0, Int128.Max(-a.Low, a.High)),
+            Op.Add => new Interval(a.Low + b.Low, a.High + b.High),
+            Op.Subtract => new Interval(a.Low - b.High, a.High - b.Low),
+            Op.Multiply => Hull(Between(a.Low * b.Low, a.Low * b.High), Between(a.High * b.Low, a.High * b.High)),
+            Op.Divide => new Interval(Int128.Min(a.Low, 0), Int128.Max(a.High, 0)),
+            Op.Modulo => new Interval(0, Int128.Max(b.High - 1, 0)),
+            Op.Min => new Interval(Int128.Min(a.Low, b.Low), Int128.Min(a.High, b.High)),
+            Op.Max => new Interval(Int128.Max(a.Low, b.Low), Int128.Max(a.High, b.High)),
+            _ => throw new ArgumentOutOfRangeException(nameof(op), op, "not an operator on integers"),
+        };
+
+    private static Interval Between(Int128 a, Int128 b) => new(Int128.Min(a, b), Int128.Max(a, b));
+
+    private static Interval Hull(Interval a, Interval b) => new(Int128.Min(a.Low, b.Low), Int128.Max(a.High, b.High));
 }

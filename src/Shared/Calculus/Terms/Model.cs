@@ -1,6 +1,8 @@
 namespace GlobalVars.Calculus.Terms;
 
-/// <summary>A global variable or array. Its cells are numbered from <see cref="FirstCell"/>, the last axis fastest.</summary>
+/// <summary>
+/// A global variable or array. Its cells are numbered from <see cref="FirstCell"/>, the last axis fastest.
+/// </summary>
 internal sealed class Variable(int index, string name, Domain[] axes, Domain domain, int firstCell)
 {
     public int Index { get; } = index;
@@ -10,6 +12,9 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
     public Domain[] Axes { get; } = axes;
 
     public Domain Domain { get; } = domain;
+
+    /// <summary>The types of the indices and then of the value of an assignment.</summary>
+    public Domain[] AssignmentDomains { get; } = [.. axes, domain];
 
     public int FirstCell { get; } = firstCell;
 
@@ -45,6 +50,8 @@ internal sealed class Model
 {
     public List<Sort> Sorts { get; } = [Sort.Bool, Sort.Integer];
 
+    public IEnumerable<Sort> Enumerations => Sorts.Where(sort => sort != Sort.Bool && sort != Sort.Integer);
+
     public List<Variable> Variables { get; } = [];
 
     /// <summary>The variable that each cell belongs to.</summary>
@@ -55,7 +62,7 @@ internal sealed class Model
     public List<ActionSymbol> Actions { get; } = [];
 
     /// <summary>The communication function γ, with both orders of every pair.</summary>
-    public Dictionary<(int, int), int> Communications { get; } = [];
+    public Dictionary<(int Action, int Partner), int> Communications { get; } = [];
 
     public List<NameSet> NameSets { get; } = [];
 
@@ -68,6 +75,13 @@ internal sealed class Model
         Variables.Add(variable);
         Cells.AddRange(Enumerable.Repeat(variable, variable.CellCount));
         return variable;
+    }
+
+    /// <summary>For each action, those that it communicates with and the results.</summary>
+    public (int Partner, int Result)[][] Partners()
+    {
+        var pairs = Communications.ToLookup(c => c.Key.Action, c => (c.Key.Partner, Result: c.Value));
+        return [.. Actions.Select((_, action) => pairs[action].ToArray())];
     }
 
     public string SpellCell(int cell) => Cells[cell].Spell(cell);

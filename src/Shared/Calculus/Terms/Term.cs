@@ -2,7 +2,9 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Terms;
 
-/// <summary>What a term's symbol, data and parts are. The numbers are part of the stored format: add at the end.</summary>
+/// <summary>
+/// What a term's symbol, data and parts are. The numbers are part of the stored format: add at the end.
+/// </summary>
 internal enum TermKind : byte
 {
     Delta,
@@ -44,7 +46,12 @@ internal sealed class Term : IEquatable<Term>
 
     public Term(TermKind kind, int symbol, Expr[] data, Term[] parts, Location at = default)
     {
-        (Kind, Symbol, Data, Parts, At) = (kind, symbol, data, parts, at);
+        Kind = kind;
+        Symbol = symbol;
+        Data = data;
+        Parts = parts;
+        At = at;
+
         _hash = HashCode.Combine(kind, symbol);
         foreach (var expr in data)
         {
@@ -99,6 +106,7 @@ internal sealed class Term : IEquatable<Term>
             _ => new Term(TermKind.Parallel, 0, [], parts, at),
         };
 
+    /// <summary>Nested choices are flattened, and <c>delta</c> is dropped.</summary>
     public static Term Choice(IEnumerable<Term> options, Location at = default) =>
         options.SelectMany(o => o.Kind is TermKind.Choice or TermKind.Delta ? o.Parts : [o]).ToArray() switch
         {
@@ -115,14 +123,27 @@ internal sealed class Term : IEquatable<Term>
             _ => new Term(Kind, Symbol, Data, parts, At),
         };
 
-    /// <summary>This term with one part replaced, and a second one if its index is not negative.</summary>
-    public Term With(int index, Term part, int otherIndex = -1, Term? otherPart = null)
+    /// <summary>This term with one part replaced.</summary>
+    public Term With(int index, Term part) => With(index, part, index, part);
+
+    /// <summary>This term with two parts replaced.</summary>
+    public Term With(int index, Term part, int otherIndex, Term otherPart)
     {
         Term[] parts = [.. Parts];
         parts[index] = part;
-        if (otherIndex >= 0)
-            parts[otherIndex] = otherPart!;
+        parts[otherIndex] = otherPart;
         return With(parts);
+    }
+
+    /// <summary>The term and all its parts: each before its own parts, and those from the right.</summary>
+    public IEnumerable<Term> Descendants()
+    {
+        var pending = new Stack<Term>([this]);
+        while (pending.TryPop(out var next))
+        {
+            yield return next;
+            Array.ForEach(next.Parts, pending.Push);
+        }
     }
 
     /// <summary>The sequential terms under the static operators at the top, from left to right.</summary>
@@ -133,10 +154,12 @@ internal sealed class Term : IEquatable<Term>
         while (pending.TryPop(out var term))
         {
             if (!term.IsStatic)
+            {
                 components.Add(term);
-            else
-                for (var i = term.Parts.Length - 1; i >= 0; i--)
-                    pending.Push(term.Parts[i]);
+                continue;
+            }
+            for (var i = term.Parts.Length - 1; i >= 0; i--)
+                pending.Push(term.Parts[i]);
         }
         return components;
     }

@@ -5,133 +5,202 @@ namespace GlobalVars.Calculus.Terms;
 /// <summary>Prints ground terms in the syntax of the language, for people: a long term is cut off.</summary>
 internal sealed class TermPrinter
 {
-    private const int MaxLength = 4000;
+    private const int MostCharacters = 4000;
 
     private readonly StringBuilder _out = new();
     private readonly Model _model;
     private readonly Func<Term, Term?> _callFor;
 
-    private TermPrinter(Model model, Func<Term, Term?> callFor) => (_model, _callFor) = (model, callFor);
+    private TermPrinter(Model model, Func<Term, Term?> callFor)
+    {
+        _model = model;
+        _callFor = callFor;
+    }
+
+    // How tightly an operator binds, loosest first. One that is looser than its context gets parentheses.
+    private enum TermLevel
+    {
+        Choice,
+        Parallel,
+        Unit,
+    }
+
+    private enum ExprLevel
+    {
+        Any,
+        Or,
+        And,
+        Not,
+        Comparison,
+        Sum,
+        Product,
+        Primary,
+    }
+
+    private bool IsFull => _out.Length > MostCharacters;
 
     /// <param name="callFor">A call to show in place of a subterm that is its body.</param>
     public static string Print(Model model, Term term, Func<Term, Term?>? callFor = null)
     {
         var printer = new TermPrinter(model, callFor ?? (_ => null));
-        printer.Write(term, 0);
-        return printer._out.Length > MaxLength ? printer._out.ToString(0, MaxLength) + "…" : printer._out.ToString();
+        printer.Write(term, TermLevel.Choice);
+        return printer.IsFull ? printer._out.ToString(0, MostCharacters) + "…" : printer._out.ToString();
     }
 
-    private static (string Symbol, int Level) Infix(Op op) =>
+    private static (string? Infix, ExprLevel Level) Notation(Op op) =>
         op switch
         {
-            Op.Or => (" || ", 1),
-            Op.And => (" && ", 2),
-            Op.Equal => (" = ", 4),
-            Op.NotEqual => (" != ", 4),
-            Op.Less => (" < ", 4),
-            Op.LessOrEqual => (" <= ", 4),
-            Op.Greater => (" > ", 4),
-            Op.GreaterOrEqual => (" >= ", 4),
-            Op.Add => (" + ", 5),
-            Op.Subtract => (" - ", 5),
-            Op.Multiply => (" * ", 6),
-            Op.Divide => (" div ", 6),
-            Op.Modulo => (" mod ", 6),
-            _ => ("", op == Op.Not ? 3 : 7),
+            Op.Or => (" || ", ExprLevel.Or),
+            Op.And => (" && ", ExprLevel.And),
+            Op.Not => (null, ExprLevel.Not),
+            Op.Equal => (" = ", ExprLevel.Comparison),
+            Op.NotEqual => (" != ", ExprLevel.Comparison),
+            Op.Less => (" < ", ExprLevel.Comparison),
+            Op.LessOrEqual => (" <= ", ExprLevel.Comparison),
+            Op.Greater => (" > ", ExprLevel.Comparison),
+            Op.GreaterOrEqual => (" >= ", ExprLevel.Comparison),
+            Op.Add => (" + ", ExprLevel.Sum),
+            Op.Subtract => (" - ", ExprLevel.Sum),
+            Op.Multiply => (" * ", ExprLevel.Product),
+            Op.Divide => (" div ", ExprLevel.Product),
+            Op.Modulo => (" mod ", ExprLevel.Product),
+            _ => (null, ExprLevel.Primary),
         };
 
-    private void Write(Term term, int context)
+    private void Write(Term term, TermLevel context)
     {
-        if (_out.Length > MaxLength)
+        if (IsFull)
             return;
+
         term = _callFor(term) ?? term;
         switch (term.Kind)
         {
-            case TermKind.Choice or TermKind.Parallel:
-                var level = term.Kind == TermKind.Choice ? 0 : 1;
-                List(
-                    level < context ? "(" : "",
-                    level == 0 ? " + " : " || ",
-                    level < context ? ")" : "",
-                    term.Parts,
-                    p => Write(p, level + 1)
-                );
-                return;
-            case TermKind.Encap or TermKind.Hide:
-                var set = _model.NameSets[term.Symbol];
-                var names = set
-                    .Actions.Select(a => _model.Actions[a].Name)
-                    .Concat(set.Variables.Select(v => _model.Variables[v].Name));
-                List(
-                    $"{(term.Kind == TermKind.Hide ? "hide" : "encap")}({{{string.Join(", ", names)}}}, ",
-                    "",
-                    ")",
-                    term.Parts,
-                    p => Write(p, 0)
-                );
-                return;
-            case TermKind.Guard:
-                List("(", "", ") -> ", term.Data, e => Write(e, 0));
-                Write(term.Body, 2);
-                return;
-            case TermKind.Assign:
-                Indexed("assign(" + _model.Variables[term.Symbol].Name, term.Data[..^1]);
-                List(", ", "", ")", term.Data[^1..], e => Write(e, 0));
+            case TermKind.Choice:
+                WriteComposition(term, " + ", TermLevel.Choice, context);
                 break;
-            case TermKind.Action or TermKind.Call:
-                _out.Append(
-                    term.Kind == TermKind.Call ? _model.Processes[term.Symbol].Name : _model.Actions[term.Symbol].Name
-                );
-                if (term.Data.Length > 0)
-                    List("(", ", ", ")", term.Data, e => Write(e, 0));
+            case TermKind.Parallel:
+                WriteComposition(term, " || ", TermLevel.Parallel, context);
+                break;
+            case TermKind.Encap or TermKind.Hide:
+                WriteScope(term);
+                break;
+            case TermKind.Guard:
+                _out.Append('(');
+                Write(term.Data[0], ExprLevel.Any);
+                _out.Append(") -> ");
+                Write(term.Body, TermLevel.Unit);
+                break;
+            case TermKind.Call:
+                WriteApplication(_model.Processes[term.Symbol].Name, term.Data);
+                break;
+            case TermKind.Action or TermKind.Assign or TermKind.Tau:
+                WriteStep(term);
+                _out.Append('.');
+                Write(term.Body, TermLevel.Unit);
                 break;
             default:
-                _out.Append(term.Kind == TermKind.Tau ? "tau" : "delta");
+                _out.Append("delta");
                 break;
         }
-        if (term.IsPrefix)
-            List(".", "", "", term.Parts, p => Write(p, 2));
     }
 
-    private void Write(Expr e, int context)
+    private void WriteComposition(Term term, string infix, TermLevel level, TermLevel context)
     {
-        if (_out.Length > MaxLength)
-            return;
-        var (symbol, level) = Infix(e.Op);
         if (level < context)
             _out.Append('(');
-        if (e.Op == Op.Constant)
-            _out.Append(e.Sort.Spell(e.Value));
-        else if (e.Op == Op.Cell)
-            _out.Append(_model.SpellCell((int)e.Value));
-        else if (e.Op == Op.Element)
-            Indexed(e.Variable!.Name, e.Operands);
-        else if (e.Op is Op.Not or Op.Negate)
-            List(e.Op == Op.Not ? "!" : "-", "", "", e.Operands, o => Write(o, 7));
-        else if (symbol.Length > 0)
-            List("", symbol, "", e.Operands, o => Write(o, level + 1));
-        else
-            List(e.Op.ToString().ToLowerInvariant() + "(", ", ", ")", e.Operands, o => Write(o, 0));
+        WriteList(term.Parts, infix, part => Write(part, level + 1));
         if (level < context)
             _out.Append(')');
     }
 
-    private void Indexed(string name, Expr[] indices)
+    private void WriteScope(Term term)
     {
-        _out.Append(name);
-        if (indices.Length > 0)
-            List("[", "][", "]", indices, e => Write(e, 0));
+        var set = _model.NameSets[term.Symbol];
+        var actions = set.Actions.Select(a => _model.Actions[a].Name);
+        var variables = set.Variables.Select(v => _model.Variables[v].Name);
+        _out.Append(term.Kind == TermKind.Hide ? "hide({" : "encap({");
+        _out.AppendJoin(", ", actions.Concat(variables));
+        _out.Append("}, ");
+        Write(term.Body, TermLevel.Choice);
+        _out.Append(')');
     }
 
-    private void List<T>(string open, string separator, string close, T[] items, Action<T> write)
+    private void WriteStep(Term prefix)
     {
+        switch (prefix.Kind)
+        {
+            case TermKind.Action:
+                WriteApplication(_model.Actions[prefix.Symbol].Name, prefix.Data);
+                break;
+            case TermKind.Assign:
+                _out.Append("assign(");
+                WriteElement(_model.Variables[prefix.Symbol].Name, prefix.Data[..^1]);
+                _out.Append(", ");
+                Write(prefix.Data[^1], ExprLevel.Any);
+                _out.Append(')');
+                break;
+            default:
+                _out.Append("tau");
+                break;
+        }
+    }
+
+    private void Write(Expr e, ExprLevel context)
+    {
+        if (IsFull)
+            return;
+
+        var (infix, level) = Notation(e.Op);
+        if (level < context)
+            _out.Append('(');
+        switch (e.Op)
+        {
+            case Op.Constant:
+                _out.Append(e.Sort.Spell(e.Value));
+                break;
+            case Op.Cell:
+                _out.Append(_model.SpellCell(e.Cell));
+                break;
+            case Op.Element:
+                WriteElement(e.Variable!.Name, e.Operands);
+                break;
+            case Op.Not or Op.Negate:
+                _out.Append(e.Op == Op.Not ? '!' : '-');
+                Write(e.Operands[0], ExprLevel.Primary);
+                break;
+            case var _ when infix is not null:
+                WriteList(e.Operands, infix, operand => Write(operand, level + 1));
+                break;
+            default:
+                WriteApplication(e.Op.ToString().ToLowerInvariant(), e.Operands);
+                break;
+        }
+        if (level < context)
+            _out.Append(')');
+    }
+
+    private void WriteApplication(string name, Expr[] arguments) => WriteNamed(name, "(", ", ", ")", arguments);
+
+    private void WriteElement(string name, Expr[] indices) => WriteNamed(name, "[", "][", "]", indices);
+
+    private void WriteNamed(string name, string open, string separator, string close, Expr[] operands)
+    {
+        _out.Append(name);
+        if (operands.Length == 0)
+            return;
+
         _out.Append(open);
-        for (var i = 0; i < items.Length && _out.Length <= MaxLength; i++)
+        WriteList(operands, separator, operand => Write(operand, ExprLevel.Any));
+        _out.Append(close);
+    }
+
+    private void WriteList<T>(T[] items, string separator, Action<T> write)
+    {
+        for (var i = 0; i < items.Length && !IsFull; i++)
         {
             if (i > 0)
                 _out.Append(separator);
             write(items[i]);
         }
-        _out.Append(close);
     }
 }

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Terms;
@@ -8,10 +9,15 @@ namespace GlobalVars.Calculus.Terms;
 /// </summary>
 internal sealed class Unfolder(Model model)
 {
-    private const long CachedNodes = 2_000_000;
+    private const long MostCachedNodes = 2_000_000;
 
-    private readonly Dictionary<Term, Term> _bodies = [];
-    private readonly Dictionary<Term, Term> _calls = [];
+    // A longer cycle of calls is shown by its two ends.
+    private const int MostShownCalls = 12;
+
+    private readonly Dictionary<Term, Term> _bodyOfCall = [];
+    private readonly Dictionary<Term, Term> _callOfBody = [];
+
+    // The calls that are being unfolded, outermost first, and the same as a set.
     private readonly List<Term> _path = [];
     private readonly HashSet<Term> _onPath = [];
     private Substitution _substitution = new();
@@ -20,8 +26,16 @@ internal sealed class Unfolder(Model model)
     /// <summary>The nodes visited over this unfolder's life.</summary>
     public long Work { get; private set; }
 
+    public static ModelException Unguarded(Location at, IEnumerable<string> cycle)
+    {
+        var calls = cycle.ToList();
+        if (calls.Count > MostShownCalls)
+            calls = [.. calls[..(MostShownCalls / 2)], "...", .. calls[^((MostShownCalls / 2) - 1)..]];
+        return new ModelException(at, $"unguarded recursion: {string.Join(" -> ", calls)} takes no step in between");
+    }
+
     /// <summary>A call that has lately unfolded to this sequential term, to show in its place.</summary>
-    public Term? CallFor(Term body) => _calls.GetValueOrDefault(body);
+    public Term? CallFor(Term body) => _callOfBody.GetValueOrDefault(body);
 
     /// <summary>The normal form of a closed term that may still hold binders.</summary>
     public Term Start(Term closed) => Normalise(new Substitution().Apply(closed));
@@ -30,14 +44,17 @@ internal sealed class Unfolder(Model model)
     {
         if (ground.IsPrefix)
             return ground;
+
         _path.Clear();
         _onPath.Clear();
-        if (_cachedNodes > CachedNodes)
+        if (_cachedNodes > MostCachedNodes)
         {
-            _bodies.Clear();
-            _calls.Clear();
+            _bodyOfCall.Clear();
+            _callOfBody.Clear();
             _cachedNodes = 0;
         }
+
+        // Each term has an allowance of its own.
         _substitution = new Substitution();
         var normal = Unfold(ground);
         Work += _substitution.Spent;
@@ -49,66 +66,75 @@ internal sealed class Unfolder(Model model)
     {
         if (term.IsPrefix || term.Kind == TermKind.Delta)
             return term;
+
         _substitution.Spend(1, term.At);
         if (term.Kind == TermKind.Call)
-            return Call(term);
+            return UnfoldCall(term);
+
         var parts = Array.ConvertAll(term.Parts, Unfold);
-        if (parts.AsSpan().SequenceEqual(term.Parts, ReferenceEqualityComparer.Instance))
+        var isUnchanged = parts.AsSpan().SequenceEqual(term.Parts, ReferenceEqualityComparer.Instance);
+        if (isUnchanged)
             return term;
+
+        // Cached bodies are shared, so a term can grow far more than the work that it took.
         if (parts.Sum(p => p.Size) > Limits.Expansion || parts.Max(p => p.Depth) > Limits.TermDepth)
             throw Substitution.TooLarge(term.At);
         _substitution.Spend((UInt128)parts.Sum(p => p.Parts.Length), term.At);
         return term.With(parts);
     }
 
-    private Term Call(Term call)
+    private Term UnfoldCall(Term call)
     {
-        if (_bodies.TryGetValue(call, out var known))
+        if (_bodyOfCall.TryGetValue(call, out var known))
             return known;
+
         var process = model.Processes[call.Symbol];
-        for (var i = 0; i < call.Data.Length; i++)
-        {
-            var (low, high) = (
-                _substitution.Apply(process.Parameters[i].Low),
-                _substitution.Apply(process.Parameters[i].High)
-            );
-            var argument = call.Data[i];
-            if (
-                !(
-                    argument.IsConstant
-                    && low.IsConstant
-                    && high.IsConstant
-                    && low.Value <= argument.Value
-                    && argument.Value <= high.Value
-                )
-            )
-                return call;
-            _substitution[i] = argument.Value;
-        }
-        if (!_onPath.Add(call))
-            throw Unguarded(
-                call.At,
-                _path.SkipWhile(c => !c.Equals(call)).Append(call).Select(c => TermPrinter.Print(model, c))
-            );
-        if (_path.Count == Limits.UnguardedCalls)
-            throw new ModelException(
-                call.At,
-                $"unfolding {process.Name} passes the limit of {Spelling.Count(Limits.UnguardedCalls, "call")} with no step between them"
-            );
-        _path.Add(call);
+        if (!TryBindArguments(process, call.Data))
+            return call;
+
+        Enter(call);
         var body = Unfold(_substitution.Apply(process.Body));
         _path.RemoveAt(_path.Count - 1);
         _onPath.Remove(call);
+
         if (!body.IsStatic && body.Kind != TermKind.Delta)
-            _calls.TryAdd(body, call);
-        return _bodies[call] = body;
+            _callOfBody.TryAdd(body, call);
+        _bodyOfCall[call] = body;
+        return body;
     }
 
-    public static ModelException Unguarded(Location at, IEnumerable<string> cycle)
+    // False if an argument or a bound is a run-time error, or an argument is outside its type.
+    private bool TryBindArguments(ProcessDefinition process, Expr[] arguments)
     {
-        var calls = cycle.ToList();
-        if (calls.Count > 12)
-            calls = [.. calls[..6], "...", .. calls[^5..]];
-        return new ModelException(at, $"unguarded recursion: {string.Join(" -> ", calls)} takes no step in between");
+        for (var slot = 0; slot < arguments.Length; slot++)
+        {
+            var low = _substitution.Apply(process.Parameters[slot].Low);
+            var high = _substitution.Apply(process.Parameters[slot].High);
+            var argument = arguments[slot];
+            var areEvaluated = argument.IsConstant && low.IsConstant && high.IsConstant;
+            if (!areEvaluated || argument.Value < low.Value || argument.Value > high.Value)
+                return false;
+            _substitution[slot] = argument.Value;
+        }
+        return true;
+    }
+
+    private void Enter(Term call)
+    {
+        if (!_onPath.Add(call))
+        {
+            var cycle = _path.SkipWhile(c => !c.Equals(call)).Append(call);
+            throw Unguarded(call.At, cycle.Select(c => TermPrinter.Print(model, c)));
+        }
+        if (_path.Count == Limits.UnguardedCalls)
+        {
+            var name = model.Processes[call.Symbol].Name;
+            var limit = Spelling.Count(Limits.UnguardedCalls, "call");
+            throw new ModelException(
+                call.At,
+                $"unfolding {name} passes the limit of {limit} with no step between them"
+            );
+        }
+        _path.Add(call);
     }
 }

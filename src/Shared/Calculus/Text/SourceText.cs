@@ -1,3 +1,6 @@
+using System.Text;
+using GlobalVars.Calculus.Bounds;
+
 namespace GlobalVars.Calculus.Text;
 
 /// <summary>A named piece of input, with every kind of line break turned into <c>\n</c>.</summary>
@@ -19,10 +22,12 @@ internal sealed class SourceText(string name, string text)
                 $"the file is larger than the limit of {Limits.SourceBytes >> 20} MB for a model",
                 name
             );
+
         var encoding = TextEncodings.Detect(bytes, out var preamble);
-        var legacy = encoding is null && !System.Text.Unicode.Utf8.IsValid(bytes[preamble..]);
-        encoding ??= legacy ? TextEncodings.Windows1252 : System.Text.Encoding.UTF8;
-        return new SourceText(name, encoding.GetString(bytes[preamble..])) { IsLegacy = legacy };
+        var content = bytes[preamble..];
+        var isLegacy = encoding is null && !System.Text.Unicode.Utf8.IsValid(content);
+        encoding ??= isLegacy ? TextEncodings.Windows1252 : Encoding.UTF8;
+        return new SourceText(name, encoding.GetString(content)) { IsLegacy = isLegacy };
     }
 
     /// <summary>The line and column of an offset, both from 1, and the text of that line.</summary>
@@ -41,7 +46,9 @@ internal sealed class SourceText(string name, string text)
 /// <summary>A stretch of a source. The default value stands for no position.</summary>
 internal readonly record struct Location(SourceText? Source, int Start, int Length)
 {
+    public int End => Start + Length;
+
     public string Text => Source?.Text.Substring(Start, Length) ?? "";
 
-    public Location To(Location last) => this with { Length = last.Start + last.Length - Start };
+    public Location To(Location last) => this with { Length = last.End - Start };
 }

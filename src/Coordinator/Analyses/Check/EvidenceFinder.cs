@@ -1,0 +1,146 @@
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Solving;
+using GlobalVars.Coordinator.Evidence;
+using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Protocol.Commands;
+
+namespace GlobalVars.Coordinator.Analyses.Check;
+
+/// <summary>
+/// Finds the path that explains a verdict.
+/// <para>
+/// One search gives a shortest way to where the evidence ends, or to an <i>anchor</i>: a place from which it can go on
+/// for ever, as a counterexample to "eventually" must. Evidence of that kind is shown as a <i>lasso</i>, a path into a
+/// loop. From an anchor a further search finds the nearest next one, and so on. There are only so many states, so some
+/// state must come up twice at the same anchor, and the steps between its two visits are the loop. A search may also
+/// come to an end after all, such as a deadlock, and then the path has no loop.
+/// </para>
+/// </summary>
+internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
+{
+    private readonly JobProgram _program = job.Program;
+
+    /// <summary>The verdict, with its path if it has one to show.</summary>
+    public async Task<PropertyResult> ExplainAsync(string name, EquationId root, bool holds)
+    {
+        var verdict = new PropertyResult(name, holds);
+        var map = _program.Evidence(EvidenceMap.GoalFor(holds));
+        if (!map.HasSteps(root) || await FindLassoAsync(map, root) is not { } lasso)
+            return verdict;
+
+        var (labels, steps, last) = new Replay(_program).Describe(lasso.Walk);
+        var stem = lasso.LoopStart ?? labels.Count;
+        return verdict with
+        {
+            Trace = labels[..stem],
+            Loop = lasso.LoopStart is null ? null : labels[stem..],
+            Steps = steps,
+            State = last,
+            Shortest = lasso.IsInDoubt ? false : null,
+        };
+    }
+
+    /// <summary>A nearest run-time error that an undecided prop depends on, if there is one.</summary>
+    public async Task<JobError?> FindErrorAsync(EquationId root)
+    {
+        if (await SearchAsync(SearchGoal.Fault, _program.Initial, root) is not { } found)
+            return null;
+
+        var system = _program.Equations!;
+        var end = system[found.End];
+        return new Replay(_program).Error(found.Walk, end.Kind == EquationKind.Atom ? system.Atoms[end.Atom] : null);
+    }
+
+    private async Task<Lasso?> FindLassoAsync(EvidenceMap map, EquationId root)
+    {
+        var walk = new Walk(_program.Initial);
+        var equation = root;
+        var isInDoubt = false;
+
+        // For each state and anchor that the walk has passed: its length by then.
+        var anchors = new Dictionary<(string State, EquationId Anchor), int>();
+        do
+        {
+            var place = (string.Join(',', walk.Last), equation);
+            if (map.IsAnchor(equation) && !anchors.TryAdd(place, walk.Length))
+            {
+                // Coming round without a step, as in nu X. X, shows no loop.
+                var hasLoop = anchors[place] < walk.Length;
+                var loopStart = hasLoop ? RollBack(walk, anchors[place], anchors.Values.Min()) : (int?)null;
+                return new Lasso(walk, loopStart, isInDoubt);
+            }
+
+            if (await SearchAsync(map.Goal, walk.Last, equation) is not { } hop)
+                return null;
+
+            // Only the way to the first anchor claims to be shortest.
+            isInDoubt |= hop.IsInDoubt && anchors.Count == 0;
+            walk.Append(hop.Walk);
+            equation = hop.End;
+        } while (map.IsAnchor(equation));
+
+        return new Lasso(walk, LoopStart: null, isInDoubt);
+    }
+
+    // The same states can come round before the search knows it, at another equation or in another context. So while
+    // the step into the loop is also its last step, the loop can start one step sooner. Returns where it then starts.
+    private int RollBack(Walk walk, int loopStart, int earliest)
+    {
+        ulong[] InnerAt(Index position) => _program.Unwrap(walk.States[position]).Inner;
+        bool IsAlsoLast(int step) => walk.Labels[step] == walk.Labels[^1] && InnerAt(step).SequenceEqual(InnerAt(^2));
+
+        while (loopStart > earliest && IsAlsoLast(loopStart - 1))
+        {
+            walk.RemoveLastStep();
+            loopStart--;
+        }
+
+        return loopStart;
+    }
+
+    private async Task<Hop?> SearchAsync(SearchGoal goal, ulong[] state, EquationId equation)
+    {
+        await job.RunAsync(new StartSearch(goal, state, equation, knowledge));
+
+        var isInDoubt = false;
+        for (var level = 0L; ; level++)
+        {
+            var result = await job.RunAsync(new SearchLevel());
+            List<LevelSearched> shards = [.. result.Replies<LevelSearched>()];
+            if (shards.Min(shard => shard.End) is { } end)
+                return new Hop(await TraceBackAsync(end, level), end.Equation, isInDoubt);
+
+            if (shards.TrueForAll(shard => shard.Steps == 0))
+                return null;
+
+            isInDoubt |= shards.Exists(shard => shard.Doubts > 0);
+        }
+    }
+
+    private async Task<Walk> TraceBackAsync(SearchEnd end, long endLevel)
+    {
+        var stepsBack = new List<(ulong[], LabelId)>();
+        var state = end.State;
+        var entry = end.Entry;
+        for (var level = endLevel - 1; level >= 0; level--)
+        {
+            var result = await job.RunAsync(new SearchBack(level, state, entry));
+            var step = result.Replies<SearchStep>().Min()!;
+            stepsBack.Add((step.Source, step.Label));
+            state = step.Source;
+            entry = step.Entry;
+        }
+
+        return Walk.EndingIn(end.State, stepsBack);
+    }
+
+    /// <summary>What one search found.</summary>
+    /// <param name="IsInDoubt">Whether the unexplored part of the graph may hold a shorter walk.</param>
+    private sealed record Hop(Walk Walk, EquationId End, bool IsInDoubt);
+
+    /// <param name="LoopStart">The number of steps before the loop, or null if the walk just ends.</param>
+    private sealed record Lasso(Walk Walk, int? LoopStart, bool IsInDoubt);
+}

@@ -1,0 +1,66 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Events;
+
+namespace GlobalVars.Coordinator.Analyses.Refine;
+
+/// <summary>
+/// Refines the explored graph, and then gives its quotient or says whether its two sides are equivalent.
+/// </summary>
+internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IPhase
+{
+    private readonly Refinement _refinement = new(job, equivalence);
+
+    public static IPhase? For(JobContext job) =>
+        job.Program.Equivalence is { } equivalence ? new RefinePhase(job, equivalence) : null;
+
+    public Task<JobResult> RunAsync(JobResult findings)
+    {
+        findings = findings with { Equivalence = equivalence };
+        return job.Definition.Kind == JobKind.Reduce ? ReduceAsync(findings) : CompareAsync(findings);
+    }
+
+    private async Task<JobResult> ReduceAsync(JobResult findings)
+    {
+        await _refinement.RunAsync(RefineUntil.Stable);
+        var seeds = await _refinement.SignAsync(SignScope.AllStates, SignatureKind.Steps);
+        var quotient = await QuotientGraph.CountAsync(job, initial: seeds[0]);
+
+        findings = findings with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
+        return await GraphOutput.WriteAsync(job, quotient, findings);
+    }
+
+    private async Task<JobResult> CompareAsync(JobResult findings)
+    {
+        // A formula that first aligns the valuations, or one for branching bisimilarity, looks deeper than the round in
+        // which the two sides part.
+        var needsAlignment = !job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1]);
+        var needsAllRounds = needsAlignment || equivalence == Bisimilarity.Branching;
+        var seeds = await _refinement.RunAsync(needsAllRounds ? RefineUntil.Stable : RefineUntil.SidesPart);
+
+        var areEquivalent = seeds[0] == seeds[1];
+        findings = findings with { Equivalent = areEquivalent };
+        return areEquivalent ? findings : await ExplainAsync(seeds, findings);
+    }
+
+    private async Task<JobResult> ExplainAsync(BlockId[] seeds, JobResult findings)
+    {
+        job.Activity = new JobActivity("explaining");
+        var distinguisher = new Distinguisher(new ShardedQuotient(job), new Vocabulary(job.Program), equivalence);
+        try
+        {
+            var formula = await DeepStack.RunAsync(() =>
+                distinguisher.Explain(left: seeds[0], aligned: seeds[1], right: seeds[^1])
+            );
+            return findings with { Formula = formula };
+        }
+        catch (LimitException e)
+        {
+            return findings with { Note = $"no formula is given: {e.Message}" };
+        }
+    }
+}

@@ -1,0 +1,110 @@
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Phases;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Store.Events;
+
+namespace GlobalVars.Coordinator.Analyses.Refine;
+
+internal enum RefineUntil
+{
+    /// <summary>No block splits any more.</summary>
+    Stable,
+
+    /// <summary>The first two seeds are in different blocks, if that comes sooner.</summary>
+    SidesPart,
+}
+
+/// <summary>
+/// Drives the rounds of signature refinement. Round 0 splits by valuation, where that counts, and the others by steps.
+/// A checkpoint can be taken only between rounds. It does not say which states are dirty, so the first round after a
+/// restore signs them all.
+/// </summary>
+internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
+{
+    private const long ValuationRound = 0;
+    private const long FirstStepRound = 1;
+
+    /// <summary>Returns the blocks of the program's seeds.</summary>
+    public async Task<BlockId[]> RunAsync(RefineUntil until)
+    {
+        var restored = job.State.Refinement;
+        var tauSteps = await PrepareAsync();
+        if (restored is not null)
+            await job.RunAsync(new SendBlocks());
+
+        var followsInertSteps = equivalence == Bisimilarity.Branching && tauSteps > 0;
+        var now = restored
+            ?? new RefinementState(equivalence.SeesValuations() ? ValuationRound : FirstStepRound, Blocks: 1);
+        var scope = SignScope.AllStates;
+        while (true)
+        {
+            job.State = job.State with { Refinement = now };
+            job.Activity = new JobActivity("refining", Round: now.Round, Blocks: now.Blocks);
+            await job.Epoch.SafePointAsync();
+
+            if (followsInertSteps)
+                await FollowInertStepsAsync(scope);
+            var kind = now.Round == ValuationRound ? SignatureKind.Valuation : SignatureKind.Steps;
+            var seeds = await SignAsync(scope, kind);
+            if (until == RefineUntil.SidesPart && seeds[0] != seeds[1])
+                return seeds;
+
+            var newBlocks = await SplitAsync(now.Round);
+            if (newBlocks == 0 && kind == SignatureKind.Steps)
+                return seeds;
+
+            now = new RefinementState(now.Round + 1, now.Blocks + newBlocks);
+            scope = now.Round == FirstStepRound ? SignScope.AllStates : SignScope.DirtyStates;
+        }
+    }
+
+    /// <summary>Returns the blocks that the program's seeds are in before the split that may follow.</summary>
+    public async Task<BlockId[]> SignAsync(SignScope scope, SignatureKind kind)
+    {
+        var result = await job.RunUninterruptedAsync(new Sign(scope, kind, job.Program.Seeds));
+        var blocks = new BlockId[job.Program.Seeds.Length];
+        foreach (var reply in result.Replies<WatchedBlocks>())
+        {
+            for (var seed = 0; seed < blocks.Length; seed++)
+                blocks[seed] = reply.Blocks[seed] ?? blocks[seed];
+        }
+
+        return blocks;
+    }
+
+    // Returns the number of tau steps.
+    private async Task<long> PrepareAsync()
+    {
+        var explored = job.State.Exploration;
+        job.Activity = new JobActivity("linking");
+        var started = await job.RunAsync(new StartRefinement(explored.States));
+
+        var largestDegree = started.Replies<EdgeSummary>().Max(edges => edges.LargestDegree);
+        await Linker.LinkAsync(job, mostStates => new LinkByPlace(explored.Level, mostStates, largestDegree));
+        return started.Replies<EdgeSummary>().Sum(edges => edges.TauSteps);
+    }
+
+    private async Task FollowInertStepsAsync(SignScope scope)
+    {
+        await job.RunUninterruptedAsync(new MarkInertPredecessors(scope));
+        var started = await job.RunUninterruptedAsync(new StartSignatures());
+        var dirtyStates = started.Replies<SignaturesStarted>().Sum(reply => reply.States);
+        if (dirtyStates == 0)
+            return;
+
+        var inOrder = await job.RunUninterruptedAsync(new InheritInOrder());
+        var hasCycle = inOrder.Tally.SignaturesPassed < dirtyStates;
+        if (hasCycle)
+            await job.RunUninterruptedAsync(new InheritOnCycles());
+    }
+
+    // Returns the number of new blocks.
+    private async Task<long> SplitAsync(long round)
+    {
+        await job.RunUninterruptedAsync(new SizeSubBlocks());
+        await job.RunUninterruptedAsync(new KeepLargest());
+        var split = await job.RunUninterruptedAsync(new Split(round));
+        return split.Replies<NewBlocks>().Sum(reply => reply.Count);
+    }
+}

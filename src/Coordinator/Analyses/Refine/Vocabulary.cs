@@ -1,0 +1,63 @@
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Aut;
+using GlobalVars.Compiler.Composition;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Programs;
+
+namespace GlobalVars.Coordinator.Analyses.Refine;
+
+/// <summary>
+/// The labels and checks of a comparison, spelled so that <c>gvc check</c> reads them on either side.
+/// </summary>
+internal sealed unsafe class Vocabulary(JobProgram program)
+{
+    // An .aut file has no valuations, and then no check is asked for.
+    private ValuationReader Valuations => field ??= new ValuationReader(program);
+
+    /// <summary>A modality or, for the edge of a <c>set</c>, that <c>set</c>, which is its own dual.</summary>
+    public Distinction Step(Modality modality, LabelId label, Distinction then)
+    {
+        var text = program.Labels.Spell(label);
+        if (program.Labels.IsSetEdge(label))
+            return new Distinction(DistinctionKind.Set, [then], text) { Label = label };
+
+        // An action that one side does not declare would be an error there, and a quoted label is none.
+        var isDeclared =
+            label == LabelId.Tau
+            || program.Sides.All(side => side is not AutSystem && side.Labels.Find(text) is not null);
+        var kind = modality == Modality.Box ? DistinctionKind.Box : DistinctionKind.Diamond;
+        return new Distinction(kind, [then], isDeclared ? text : Quoted(text)) { Label = label };
+    }
+
+    /// <summary>A check that holds in the first state and fails in the second.</summary>
+    public Distinction Check(ulong[] holds, ulong[] fails)
+    {
+        var model = Valuations.Model;
+        var cell = Enumerable.Range(0, model.Cells.Count).First(cell => ValueOf(holds, cell) != ValueOf(fails, cell));
+        var value = ValueOf(holds, cell);
+        var text = $"{model.SpellCell(cell)} = {model.SpellValue(cell, value)}";
+        return new Distinction(DistinctionKind.Check, [], text) { Checked = new CellUpdate(cell, value) };
+    }
+
+    public bool Has(ulong[] state, CellUpdate cellValue) => ValueOf(state, cellValue.Cell) == cellValue.Value;
+
+    /// <summary>
+    /// The <c>set</c> edges that give the right initial state the left one's values, where those can matter.
+    /// </summary>
+    public IEnumerable<LabelId> Alignment()
+    {
+        bool Aligns(SetEdge set) => Has(program.Seeds[0], set.Updates[0]) && !Has(program.Seeds[^1], set.Updates[0]);
+
+        var composite = program.Composite!;
+        return composite.Contexts[0].Sets.Where(Aligns).Select(composite.Labels.Of);
+    }
+
+    private static string Quoted(string label) => $"\"{label.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
+
+    private long ValueOf(ulong[] state, int cell)
+    {
+        fixed (ulong* words = state)
+            return Valuations.Read(words, cell);
+    }
+}

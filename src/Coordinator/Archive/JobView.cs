@@ -1,0 +1,94 @@
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Events;
+
+namespace GlobalVars.Coordinator.Archive;
+
+/// <summary>A job as <c>gvc status</c> and the API show it. Its fields are a contract.</summary>
+internal sealed record JobView(string Job, JobStatus Status)
+{
+    public JobKind? Command { get; init; }
+
+    public string? Title { get; init; }
+
+    public DateTime? Created { get; init; }
+
+    public int? Shards { get; init; }
+
+    public string? Reason { get; init; }
+
+    /// <summary>The newest count that is known: of the result, the live progress or the last checkpoint.</summary>
+    public long States { get; init; }
+
+    public long? Transitions { get; init; }
+
+    public int Recoveries { get; init; }
+
+    public long? ResumedFromStates { get; init; }
+
+    public CheckpointView? Checkpoint { get; init; }
+
+    public JobProgress? Progress { get; init; }
+
+    public JobResult? Result { get; init; }
+
+    /// <summary>The name of the file that can be downloaded.</summary>
+    public string? Output { get; init; }
+
+    /// <param name="isHeld">Whether some process has the job's lock.</param>
+    public static JobView Of(string name, JobHistory history, bool isHeld, JobProgress? live)
+    {
+        var definition = history.Definition;
+        var result = history.Result;
+        var progress = result is null ? live : null;
+        var status = result?.Status ?? StatusWithoutResult(history, isHeld);
+        return new JobView(name, status)
+        {
+            Command = definition?.Kind,
+            Title = definition?.Title,
+            Created = definition?.Created,
+            Shards = definition?.Shards,
+            Reason = ReasonFor(status, history),
+            States = result?.States ?? progress?.States ?? history.State.Exploration.States,
+            Transitions = result?.Transitions ?? progress?.Transitions,
+            Recoveries = history.Recoveries,
+            ResumedFromStates = result?.ResumedFromStates,
+            Checkpoint = CheckpointOf(history),
+            Progress = progress,
+            Result = result,
+            Output = history.OutputEpoch is null ? null : Path.GetFileName(definition?.Output),
+        };
+    }
+
+    /// <summary>Without what makes it long, for a list of jobs.</summary>
+    public JobView InBrief() =>
+        this with
+        {
+            Result = null,
+            Progress = Progress is null ? null : Progress with { History = null },
+        };
+
+    private static JobStatus StatusWithoutResult(JobHistory history, bool isHeld)
+    {
+        if (isHeld && history.Owner is not null)
+            return JobStatus.Running;
+
+        return history.IsOnCluster ? JobStatus.Queued : JobStatus.Incomplete;
+    }
+
+    private static string? ReasonFor(JobStatus status, JobHistory history)
+    {
+        if (history.Definition is null)
+            return "its record in the store is damaged";
+
+        return status == JobStatus.Incomplete && history.Result is null ? "its process ended" : history.Result?.Reason;
+    }
+
+    private static CheckpointView? CheckpointOf(JobHistory history) =>
+        history.Chain.IsEmpty || history.IsFinal
+            ? null
+            : new CheckpointView(history.State.Exploration.States, history.Chain[^1].Time, history.Chain.Count);
+}
+
+internal sealed record CheckpointView(long States, DateTime Time, int Number);
+
+internal sealed record JobList(List<JobView> Jobs);

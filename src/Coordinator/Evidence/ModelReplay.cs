@@ -1,0 +1,118 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Results;
+
+namespace GlobalVars.Coordinator.Evidence;
+
+/// <summary>The part of a <see cref="Replay"/> that runs one side's model. Its calls need a deep stack.</summary>
+internal sealed class ModelReplay
+{
+    private readonly JobProgram _program;
+    private readonly int _side;
+    private readonly LoweredModel _lowered;
+    private readonly Sos _sos;
+    private readonly Narrator _narrator;
+
+    public ModelReplay(JobProgram program, int side, LoweredModel lowered)
+    {
+        _program = program;
+        _side = side;
+        _lowered = lowered;
+        _sos = new Sos(lowered.Model);
+        _narrator = new Narrator(lowered.Model, _sos, lowered.Start);
+    }
+
+    public StateView View(Configuration state) => StateView.Of(_narrator, state);
+
+    public string Print(ulong[] state)
+    {
+        var decoded = Decode(state);
+        _narrator.Learn(decoded.Process);
+        return _narrator.Print(decoded);
+    }
+
+    /// <exception cref="InvalidOperationException">The walk has a step that the semantics does not have.</exception>
+    public (List<TraceStep> Steps, Configuration Last) Follow(Walk walk, List<string> labels)
+    {
+        var steps = new List<TraceStep>();
+
+        // Under stateless bisimilarity the right side starts with the valuation of the left.
+        var state = _sos.Initial(_lowered.Start) with { Valuation = Decode(walk.States[0]).Valuation };
+        for (var i = 0; i < walk.Length; i++)
+        {
+            var expected = Decode(walk.States[i + 1]);
+            var taken = _program.Labels.IsSetEdge(walk.Labels[i])
+                ? TakeSetEdge(state, walk.Labels[i])
+                : TakeTransition(state, labels[i], expected);
+            if (taken is null || !taken.Next.Equals(expected))
+            {
+                throw new InvalidOperationException(
+                    $"Step {i + 1} of a trace, {labels[i]}, is not a step of the semantics."
+                );
+            }
+
+            if (TraceStep.IsDetailed(i, walk.Length))
+                steps.Add(Describe(i + 1, labels[i], state, taken));
+            state = taken.Next;
+        }
+
+        return (steps, state);
+    }
+
+    /// <summary>What goes wrong in the steps of a state or, if one is given, in an atom.</summary>
+    public Diagnostic FaultIn(Configuration state, Expr? atom)
+    {
+        try
+        {
+            if (atom is null)
+                _sos.Steps(state).ForEach(step => step.Target());
+            else
+                new Evaluation(state.Valuation).Of(atom);
+        }
+        catch (ModelException e)
+        {
+            return e.Diagnostics[0];
+        }
+
+        throw new InvalidOperationException("The compiled code met a run-time error that the semantics does not have.");
+    }
+
+    private Configuration Decode(ulong[] state) => _lowered.Decode(_program.Unwrap(state).Inner);
+
+    private TakenStep? TakeTransition(Configuration state, string label, Configuration expected)
+    {
+        var options = _sos.Steps(state);
+        var choice = options.FindIndex(option =>
+            option.Label.Spell(_lowered.Model) == label && option.Target().Equals(expected)
+        );
+        return choice < 0 ? null : new TakenStep(options[choice].Target(), options[choice], choice);
+    }
+
+    private TakenStep TakeSetEdge(Configuration state, LabelId label)
+    {
+        var composite = _program.Composite!;
+        var edges = composite.Contexts.Where(context => context.Side == _side).SelectMany(context => context.Sets);
+        var edge = edges.First(edge => composite.Labels.Of(edge) == label);
+
+        long[] valuation = [.. state.Valuation];
+        foreach (var (cell, value) in edge.Updates)
+            valuation[cell] = value;
+
+        return new TakenStep(state with { Valuation = valuation }, Derivation: null, Choice: null);
+    }
+
+    private TraceStep Describe(int number, string label, Configuration before, TakenStep taken)
+    {
+        var movers = taken.Derivation is null
+            ? null
+            : _narrator.Movers(before.Process, taken.Derivation, taken.Next.Process);
+        return new TraceStep(number, label, movers, Change.Between(_narrator, before, taken.Next), taken.Choice);
+    }
+
+    /// <summary>The edge of a <c>set</c> has neither a derivation nor a choice.</summary>
+    private sealed record TakenStep(Configuration Next, Derivation? Derivation, int? Choice);
+}

@@ -1,0 +1,13 @@
+namespace GlobalVars.Coordinator.Hosting;
+
+/// <summary>A node as the API shows it. Its fields are a contract.</summary>
+internal sealed record MemberView(string Address, string Role, string Status, int Cores)
+{
+    public int Shards { get; init; }
+
+    public long States { get; init; }
+
+    public long Memory { get; init; }
+}
+
+internal sealed record ClusterView(List<MemberView> Members);

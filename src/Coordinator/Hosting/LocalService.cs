@@ -1,0 +1,29 @@
+using Akka.Actor;
+using GlobalVars.Coordinator.Rounds;
+
+namespace GlobalVars.Coordinator.Hosting;
+
+/// <summary>A job manager with its shards in the same process, for <c>gvc serve</c>.</summary>
+internal sealed class LocalService : JobService
+{
+    private readonly Placement _placement;
+
+    public LocalService(ActorSystem system, IActorRef region, ServiceSetup setup)
+        : base(setup)
+    {
+        System = system;
+        _placement = Placement.Local(region);
+        Manager = system.ActorOf(ManagerProps);
+    }
+
+    public override ActorSystem System { get; }
+
+    public override bool IsUp => true;
+
+    public override int DefaultShards => Environment.ProcessorCount;
+
+    public override IEnumerable<MemberView> Members =>
+        [new(_placement.Workers[0], Role: "local", Status: "up", Environment.ProcessorCount)];
+
+    public override Placement Place() => _placement;
+}

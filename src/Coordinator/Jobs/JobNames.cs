@@ -1,0 +1,27 @@
+namespace GlobalVars.Coordinator.Jobs;
+
+/// <summary>The names by which users know their jobs. They stand in routes and on command lines.</summary>
+internal static class JobNames
+{
+    public const string Rule =
+        "a name has 1 to 100 characters, none of them a slash or a control character, "
+        + "and does not start with a dot or a dash";
+
+    private const int MostCharacters = 100;
+    private const int MostFromInput = 40;
+
+    public static bool IsValid(string name) =>
+        name.Length is > 0 and <= MostCharacters
+        && name[0] is not ('.' or '-')
+        && name.Trim() == name
+        && !name.Any(c => c is '/' or '\\' || char.IsControl(c));
+
+    /// <summary>A name such as <c>peterson-3fa9c1</c>.</summary>
+    public static string For(string input)
+    {
+        var characters = Path.GetFileNameWithoutExtension(input).Take(MostFromInput);
+        var stem = string.Concat(characters.Select(c => char.IsLetterOrDigit(c) ? c : '-')).Trim('-');
+        var suffix = Random.Shared.GetHexString(6, lowercase: true);
+        return $"{(stem.Length == 0 ? "job" : stem)}-{suffix}";
+    }
+}

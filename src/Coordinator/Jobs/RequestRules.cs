@@ -1,0 +1,91 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Store.Events;
+
+namespace GlobalVars.Coordinator.Jobs;
+
+/// <summary>Refuses a request whose options do not fit together, before any input is read.</summary>
+internal static class RequestRules
+{
+    /// <exception cref="ModelException">It names the first rule that is broken.</exception>
+    public static void CheckJob(JobRequest request)
+    {
+        // JSON can put a null anywhere.
+        var hasInputs = request.Inputs is { Count: > 0 } inputs && inputs.All(input => input?.Name is not null);
+        Require(hasInputs, "a job needs an input with a name");
+        Require(request.Job is null || JobNames.IsValid(request.Job), $"--job: {JobNames.Rule}");
+        Require(
+            request.Shards is not (< 1 or > Limits.Shards),
+            $"--shards must be between 1 and the limit of {Limits.Shards}"
+        );
+        _ = GraphFormats.Of(request.Out);
+    }
+
+    /// <inheritdoc cref="CheckJob"/>
+    public static void CheckOptions(JobRequest request)
+    {
+        CheckInputs(request);
+        CheckCommand(request);
+
+        var hasAut = request.Inputs!.Any(input => input.IsAut);
+        Require(
+            !hasAut || request.Equivalence?.SeesValuations() != true,
+            "an .aut file has no variables, so only strong and branching bisimilarity apply to it"
+        );
+        Require(hasAut || request.Tau is not { Count: > 0 }, "--tau is for .aut files; in a model, use hide");
+
+        var definesHaveValues = request.Defines?.ContainsValue(null!) != true;
+        var propertiesAreWhole = request.Properties?.All(IsNameOrFormula) != false;
+        Require(
+            definesHaveValues && propertiesAreWhole,
+            "a define needs a value, and a property either a name or a formula"
+        );
+    }
+
+    private static void CheckInputs(JobRequest request)
+    {
+        var inputs = request.Inputs!;
+        var hasSides = (request.Left ?? request.Right) is not null;
+        var isCompare = request.Command == JobKind.Compare;
+        Require(inputs.Count <= (isCompare ? 2 : 1), "there are too many inputs");
+
+        if (isCompare)
+            Require(
+                inputs.Count == 2 || (hasSides && !inputs[0].IsAut),
+                "compare needs two inputs, or one model with --left and --right"
+            );
+        else
+            Require(!hasSides, "--left and --right are for compare");
+    }
+
+    private static void CheckCommand(JobRequest request)
+    {
+        var command = request.Command;
+        Require(
+            request.Properties is not { Count: > 0 } || command == JobKind.Check,
+            "--prop and --formula are for check"
+        );
+        Require(request.Out is null || command is JobKind.Explore or JobKind.Reduce, "--out is for explore and reduce");
+        Require(
+            request.Equivalence is null || command is JobKind.Compare or JobKind.Reduce,
+            "--equivalence is for compare and reduce"
+        );
+        Require(
+            request.Equivalence != Bisimilarity.Stateless || command != JobKind.Reduce,
+            "there is no quotient modulo stateless bisimilarity, which relates processes and not states; "
+                + "use state-based"
+        );
+    }
+
+    private static bool IsNameOrFormula(PropertyRequest? property) =>
+        property is not null && (property.Name is null) != (property.Formula is null);
+
+    private static void Require(bool rule, string otherwise)
+    {
+        if (!rule)
+            throw new ModelException(otherwise);
+    }
+}

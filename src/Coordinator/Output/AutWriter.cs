@@ -1,0 +1,20 @@
+using GlobalVars.Compiler.Graphs;
+
+namespace GlobalVars.Coordinator.Output;
+
+/// <summary>The Aldebaran format.</summary>
+internal sealed class AutWriter(Stream output, LabelTable labels) : TextGraphWriter(output, labels)
+{
+    public override void Begin(long states, long transitions) => Write($"des (0,{transitions},{states})\n");
+
+    public override void Edge(long source, LabelId label, long target)
+    {
+        Write("("u8);
+        Write(source);
+        Write(",\""u8);
+        Write(label);
+        Write("\","u8);
+        Write(target);
+        Write(")\n"u8);
+    }
+}

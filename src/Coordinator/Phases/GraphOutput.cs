@@ -1,0 +1,72 @@
+using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Protocol.Commands;
+
+namespace GlobalVars.Coordinator.Phases;
+
+/// <summary>A graph that the shards hold, for <see cref="GraphOutput"/>. State 0 is initial.</summary>
+internal interface IShardedGraph
+{
+    long States { get; }
+
+    long Transitions { get; }
+
+    /// <summary>What each state is. It is asked only of a small graph.</summary>
+    Task<List<(long State, string Caption)>> CaptionsAsync();
+
+    /// <summary>
+    /// About so many more edges from each shard. One portion may be empty before the end, but not two in a row.
+    /// </summary>
+    Task<NumberedEdge[]> NextPortionAsync(int edgesPerShard);
+}
+
+/// <summary>Streams a graph from the shards into the job's output file, holding one round's edges at a time.</summary>
+internal static class GraphOutput
+{
+    private const int EdgesPerRound = 1 << 17;
+
+    /// <summary>Returns the findings with the file's name added, unless the job writes none.</summary>
+    public static async Task<JobResult> WriteAsync(JobContext job, IShardedGraph graph, JobResult findings)
+    {
+        if (job.Epoch.Output is not { } output)
+            return findings;
+
+        var format = GraphFormats.Of(job.Definition.Output)!.Value;
+        var isTooLarge = format == GraphFormat.Svg && !SvgWriter.Fits(graph.States, graph.Transitions);
+        if (isTooLarge && job.Definition.DrawOnlyIfSmall)
+            return findings;
+
+        job.Activity = new JobActivity("writing");
+        await output.WriteAsync(stream =>
+            WriteAsync(job, graph, GraphFormats.Writer(format, stream, job.Program.Labels))
+        );
+        return findings with { Output = job.Definition.Output };
+    }
+
+    private static async Task WriteAsync(JobContext job, IShardedGraph graph, GraphWriter writer)
+    {
+        writer.Begin(graph.States, graph.Transitions);
+        if (graph.States <= writer.CaptionedStates)
+        {
+            foreach (var (state, caption) in await graph.CaptionsAsync())
+                writer.Caption(state, caption);
+        }
+
+        var edgesPerShard = Math.Max(1, EdgesPerRound / job.Sharding.Count);
+        var wasEmpty = false;
+        for (var left = graph.Transitions; left > 0; )
+        {
+            var portion = await graph.NextPortionAsync(edgesPerShard);
+            var isEmpty = portion.Length == 0;
+            if (portion.Length > left || (isEmpty && wasEmpty))
+                throw new InvalidOperationException("The shards gave another number of edges than they counted.");
+
+            foreach (var edge in portion)
+                writer.Edge(edge.Source, edge.Label, edge.Target);
+            left -= portion.Length;
+            wasEmpty = isEmpty;
+        }
+
+        writer.End();
+    }
+}

@@ -1,0 +1,58 @@
+using System.Text;
+using System.Text.Json.Serialization;
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Compiler.Aut;
+
+namespace GlobalVars.Coordinator.Requests;
+
+/// <summary>
+/// A model or, if its name ends so, an <c>.aut</c> file: as text, as the bytes of its file, or as an earlier upload.
+/// </summary>
+internal sealed record JobInput(string Name, string? Text = null, byte[]? Content = null, string? Upload = null)
+{
+    /// <summary>Opens a file that is too large to hold.</summary>
+    [JsonIgnore]
+    public Func<Stream>? Open { get; init; }
+
+    [JsonIgnore]
+    public bool IsAut => AutReader.IsAut(Name);
+
+    public Stream Read()
+    {
+        if (Open is not null)
+            return Open();
+        if (Content is not null)
+            return new MemoryStream(Content);
+        if (Text is not null)
+            return new MemoryStream(Encoding.UTF8.GetBytes(Text));
+
+        throw new ModelException("the input has no text, content or upload", Name);
+    }
+
+    public SourceText Source() => SourceText.Decode(Name, Bytes());
+
+    /// <summary>
+    /// The whole of a model's file. One byte past the limit is enough to refuse it, even if it never ends.
+    /// </summary>
+    public byte[] Bytes()
+    {
+        using var file = Read();
+        using var content = new MemoryStream();
+        var buffer = new byte[1 << 14];
+        while (content.Length <= Limits.SourceBytes)
+        {
+            var count = file.Read(buffer);
+            if (count == 0)
+                break;
+
+            content.Write(buffer, 0, count);
+        }
+
+        return content.ToArray();
+    }
+}
+
+/// <summary>A prop of the model by its name, or a formula.</summary>
+internal sealed record PropertyRequest(string? Name = null, string? Formula = null);

@@ -1,0 +1,35 @@
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Store.Events;
+
+namespace GlobalVars.Coordinator.Requests;
+
+/// <summary>A job as a user asks for it, on the command line or through the API. Its fields are a contract.</summary>
+internal sealed record JobRequest : RunRequest
+{
+    public JobKind Command { get; init; }
+
+    public IReadOnlyList<JobInput>? Inputs { get; init; }
+
+    public Dictionary<string, string>? Defines { get; init; }
+
+    public string? Init { get; init; }
+
+    public IReadOnlyList<PropertyRequest>? Properties { get; init; }
+
+    public string? Left { get; init; }
+
+    public string? Right { get; init; }
+
+    public Bisimilarity? Equivalence { get; init; }
+
+    public IReadOnlyList<string>? Tau { get; init; }
+
+    public string? Out { get; init; }
+
+    /// <summary>A graph that is too large for an <c>.svg</c> is then no error, and there is no output.</summary>
+    public bool DrawOnlyIfSmall { get; init; }
+
+    public string? Job { get; init; }
+
+    public int? Shards { get; init; }
+}

@@ -1,0 +1,40 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Mcrl2;
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Coordinator.Requests;
+
+/// <summary>A model with its options, for what is done at once and is no job.</summary>
+internal record ModelRequest
+{
+    public JobInput? Input { get; init; }
+
+    public Dictionary<string, string>? Defines { get; init; }
+
+    public string? Init { get; init; }
+
+    public SourceText? InitSource() => Init is null ? null : new SourceText("--init", Init);
+
+    public BoundModel Bind()
+    {
+        // JSON can put a null anywhere.
+        if (Input?.Name is null || Defines?.ContainsValue(null!) == true)
+            throw new ModelException("the request needs an input with a name, and a value for each define");
+
+        if (Input.IsAut)
+            throw new ModelException("this needs a model, and not an .aut file", Input.Name);
+
+        return BoundModel.Of(Input.Source(), Defines ?? []);
+    }
+
+    public FileList Translate()
+    {
+        var files = Translator.Translate(Bind(), InitSource());
+        return new FileList(files.ConvertAll(file => new TextFile(file.Name, file.Text)));
+    }
+}
+
+internal sealed record TextFile(string Name, string Text);
+
+internal sealed record FileList(List<TextFile> Files);

@@ -1,0 +1,22 @@
+namespace GlobalVars.Coordinator.Results;
+
+/// <summary>A running job at one moment.</summary>
+internal sealed record JobProgress(string Phase, long States, long Transitions, long Depth, long Frontier, long Memory)
+{
+    public string? Property { get; init; }
+
+    public long? Round { get; init; }
+
+    public long? Blocks { get; init; }
+
+    public List<WorkerLoad> Workers { get; init; } = [];
+
+    public IReadOnlyList<ProgressSample>? History { get; init; }
+}
+
+internal sealed record ProgressSample(double Seconds, long States, long Frontier);
+
+internal sealed record WorkerLoad(string Address, int Shards, long States, long Memory);
+
+/// <summary>What a job's last epoch cost.</summary>
+internal sealed record JobStatistics(int Shards, long LargestShard, long WireBytes, long PeakMemory);

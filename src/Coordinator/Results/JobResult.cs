@@ -1,0 +1,113 @@
+using System.Text.Json.Serialization;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Store.Events;
+
+namespace GlobalVars.Coordinator.Results;
+
+[JsonConverter(typeof(WordConverter<JobStatus>))]
+internal enum JobStatus
+{
+    Queued,
+    Running,
+
+    /// <summary>Stopped by a limit, an interrupt or a failure around it. It can be resumed.</summary>
+    Incomplete,
+    Cancelled,
+
+    /// <summary>The input is at fault.</summary>
+    Failed,
+    Done,
+    Deleted,
+}
+
+internal static class LimitNames
+{
+    public const string States = "states";
+    public const string Memory = "memory";
+}
+
+/// <summary>What a job found. This is the object that <c>--json</c> prints, so its fields are a contract.</summary>
+internal sealed record JobResult
+{
+    public string? Job { get; init; }
+
+    public JobKind? Command { get; init; }
+
+    public JobStatus Status { get; init; }
+
+    /// <summary>Why the job is incomplete.</summary>
+    public string? Reason { get; init; }
+
+    /// <summary>One of the <see cref="LimitNames"/>, if a resume with a higher limit would get further.</summary>
+    public string? Limit { get; init; }
+
+    /// <summary>The command that goes on with an incomplete job.</summary>
+    public string? Resume { get; init; }
+
+    public long? States { get; init; }
+
+    public long? Transitions { get; init; }
+
+    public long? Deadlocks { get; init; }
+
+    public long? Depth { get; init; }
+
+    public IReadOnlyList<PropertyResult>? Properties { get; init; }
+
+    public Bisimilarity? Equivalence { get; init; }
+
+    public bool? Equivalent { get; init; }
+
+    /// <summary>True of the left side and false of the right.</summary>
+    public string? Formula { get; init; }
+
+    public long? ReducedStates { get; init; }
+
+    public long? ReducedTransitions { get; init; }
+
+    public IReadOnlyList<string>? Files { get; init; }
+
+    public string? Note { get; init; }
+
+    public string? Output { get; init; }
+
+    /// <summary>The number of states that the job's last recovery restored.</summary>
+    public long? ResumedFromStates { get; init; }
+
+    public JobStatistics? Statistics { get; init; }
+
+    public JobError? Error { get; init; }
+
+    [JsonIgnore]
+    public int ExitCode =>
+        Status switch
+        {
+            JobStatus.Failed => ExitCodes.WrongInput,
+            JobStatus.Done => IsRefuted ? ExitCodes.Refuted : ExitCodes.Success,
+            _ => ExitCodes.Incomplete,
+        };
+
+    /// <summary>Whether there is nothing left to resume.</summary>
+    [JsonIgnore]
+    public bool IsFinal => Status is JobStatus.Done or JobStatus.Failed;
+
+    private bool IsRefuted => Equivalent == false || Properties?.Any(property => property.Holds == false) == true;
+}
+
+internal sealed record PropertyResult(
+    string Name,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Holds
+)
+{
+    public IReadOnlyList<string>? Trace { get; init; }
+
+    public IReadOnlyList<string>? Loop { get; init; }
+
+    /// <summary>False if the part of the graph that was not explored might hold a shorter trace.</summary>
+    public bool? Shortest { get; init; }
+
+    /// <summary>The steps of the trace and then of the loop.</summary>
+    public IReadOnlyList<TraceStep>? Steps { get; init; }
+
+    public StateView? State { get; init; }
+}

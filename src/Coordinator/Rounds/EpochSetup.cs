@@ -1,0 +1,15 @@
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Protocol.Messages;
+
+namespace GlobalVars.Coordinator.Rounds;
+
+/// <summary>What the shards of one epoch are started from.</summary>
+/// <param name="MaxMemory">For the job's shards on any one worker.</param>
+internal sealed record EpochSetup(
+    Attempt Attempt,
+    Sharding Sharding,
+    byte[] Program,
+    long? MaxMemory,
+    Placement Placement,
+    Patience Patience
+);

@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Syntax;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Calculus.Binding;
+
+/// <summary>What a global name stands for, which also fixes the type of its meaning.</summary>
+internal enum SymbolKind
+{
+    /// <summary>An <see cref="Expr"/>.</summary>
+    Constant,
+
+    /// <summary>A value of an enumeration, as an <see cref="Expr"/>.</summary>
+    Value,
+
+    /// <summary>A pair of <see cref="Expr"/>: the bounds.</summary>
+    Type,
+
+    /// <summary>A <see cref="Terms.Variable"/>.</summary>
+    Variable,
+
+    /// <summary>Its number in the model.</summary>
+    Action,
+
+    /// <summary>Its number in the model.</summary>
+    Process,
+}
+
+/// <summary>Binding met something whose own fault is already reported.</summary>
+internal sealed class AlreadyReportedException : Exception;
+
+/// <summary>A global name. Its meaning is worked out on first use, since declarations come in any order.</summary>
+internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
+{
+    private object? _meaning;
+    private bool _hasStarted;
+    private bool _hasFailed;
+
+    public SymbolKind Kind { get; } = kind;
+
+    public Token Name { get; } = name;
+
+    public string Description =>
+        Kind switch
+        {
+            SymbolKind.Action => "an action",
+            SymbolKind.Value => "an enumeration value",
+            _ => $"a {Kind.ToString().ToLowerInvariant()}",
+        };
+
+    /// <param name="use">Where a circular definition is reported.</param>
+    public T Meaning<T>(Location use)
+    {
+        if (_meaning is not null)
+            return (T)_meaning;
+        if (_hasFailed)
+            throw new AlreadyReportedException();
+        if (_hasStarted)
+            throw new ModelException(use, $"'{Name.Text}' is defined in terms of itself");
+        if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw new ModelException(use, "too many declarations depend on each other in a row");
+
+        _hasStarted = true;
+        try
+        {
+            _meaning = define();
+            return (T)_meaning;
+        }
+        finally
+        {
+            _hasFailed = _meaning is null;
+        }
+    }
+}

@@ -1,0 +1,34 @@
+namespace GlobalVars.Calculus.Bounds;
+
+/// <summary>The bounds on inputs. docs/limits.md explains them; they may rise but never fall.</summary>
+internal static class Limits
+{
+    public const int SourceBytes = 16 << 20;
+    public const int Nesting = 25_000;
+    public const int Cells = 100_000;
+
+    /// <summary>Labels are 64-bit numbers. The rest of that range is kept for the edges of <c>set</c>.</summary>
+    public const ulong Labels = 3UL << 62;
+
+    /// <summary>Nodes visited or made while one term or formula has its binders and calls expanded.</summary>
+    public const int Expansion = 4_000_000;
+    public const int UnguardedCalls = 50_000;
+    public const int TermDepth = 100_000;
+    public const int Equations = 100_000;
+
+    /// <summary>Of a distinguishing formula. A longer one would not fit in one command-line argument.</summary>
+    public const int FormulaLength = 100_000;
+    public const int LineBytes = 1 << 20;
+    public const int AutLabelBytes = 20 << 20;
+    public const long UploadBytes = 64L << 30;
+    public const int StateWords = 32_768;
+    public const int ProgramBytes = 48 << 20;
+    public const int Shards = 1024;
+    public const int RequestBytes = 48 << 20;
+    public const int QueuedJobs = 1000;
+    public const int SimulatedSteps = 20_000;
+    public const int Diagnostics = 20;
+}
+
+/// <summary>A job ran into a bound on its resources. It is incomplete, and its input is not at fault.</summary>
+internal sealed class LimitException(string message) : Exception(message);

@@ -1,0 +1,126 @@
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
+using static GlobalVars.Calculus.Mcrl2.FormulaText;
+
+namespace GlobalVars.Calculus.Mcrl2;
+
+/// <summary>Writes regular paths and label sets, so that they match none of the steps that Globs adds.</summary>
+internal sealed class PathWriter(Model model, Mcrl2Names names, Globs globs)
+{
+    private readonly DataWriter _data = new(names);
+    private readonly LabelParser _labels = new(model);
+
+    public string Write(RegularPath path, Locals locals) =>
+        path switch
+        {
+            RegularPath.Sequence sequence => string.Join(" . ", sequence.Parts.Select(p => Group(Write(p, locals)))),
+            RegularPath.Either either => string.Join(" + ", either.Options.Select(p => Group(Write(p, locals)))),
+            RegularPath.Repeat repeat => Group(Write(repeat.Body, locals))
+                + (repeat.Repetition == Repetition.Plus ? "+" : "*"),
+            _ => Step(((RegularPath.Step)path).Labels, locals),
+        };
+
+    // Whether the set would match a step that the model does not have.
+    private static bool MatchesOthers(LabelSet labels) =>
+        labels switch
+        {
+            LabelSet.Junction(Connective.And, var operands) => operands.All(MatchesOthers),
+            LabelSet.Junction(Connective.Or, var operands) => operands.Any(MatchesOthers),
+            LabelSet.Not not => !MatchesOthers(not.Operand),
+            _ => false,
+        };
+
+    private static Expr[] Constants(Domain[] domains, long[] values) =>
+        [.. domains.Zip(values, (domain, value) => Expr.Constant(domain.Sort, value))];
+
+    private string Step(LabelSet labels, Locals locals)
+    {
+        var written = Labels(labels, locals);
+        if (!MatchesOthers(labels) || globs.Sorts.Count == 0)
+            return written;
+
+        var stepsOfGlobs =
+            from sort in globs.Sorts
+            from action in globs.OwnActions
+            select Pattern(action, [new Argument(null, globs.Var), new Argument(null, names.Sort(sort))]);
+        var noneOfThose = $"!({Join(Connective.Or, stepsOfGlobs)})";
+        return written == "true" ? noneOfThose : Join(Connective.And, [written, noneOfThose]);
+    }
+
+    private string Labels(LabelSet labels, Locals locals) =>
+        labels switch
+        {
+            LabelSet.Junction junction => Join(junction.Connective, junction.Operands.Select(o => Labels(o, locals))),
+            LabelSet.Not not => $"!{Group(Labels(not.Operand, locals))}",
+            LabelSet.Action action => Pattern(
+                names.Behaviour(action.Name),
+                Arguments(action.Domains!, action.Arguments, locals)
+            ),
+            LabelSet.Assign { Name: null } any => AnyAssignment(any.Value, locals),
+            LabelSet.Assign assign => Assignment(assign, locals),
+            _ => Spelled(((LabelSet.Spelled)labels).Text, locals),
+        };
+
+    private string AnyAssignment(Expr? value, Locals locals)
+    {
+        var patterns =
+            from sort in globs.Sorts
+            where value is null || value.Sort == sort
+            select Pattern("assign", [new Argument(null, globs.Var), ArgumentOf(value, sort, locals)]);
+        return Join(Connective.Or, patterns);
+    }
+
+    private string Assignment(LabelSet.Assign assign, Locals locals)
+    {
+        var variable = model.Variables.Find(v => v.Name == assign.Name)!;
+        Argument[] arguments =
+        [
+            .. Arguments(variable.Axes, assign.Indices, locals),
+            ArgumentOf(assign.Value, variable.Domain.Sort, locals),
+        ];
+        return Pattern(given => $"assign({_data.Cell(variable, given[..^1])}, {given[^1]})", arguments);
+    }
+
+    private string Spelled(string text, Locals locals)
+    {
+        switch (_labels.Parse(text))
+        {
+            case Label.Action(var symbol, var arguments):
+                var (name, parameters) = model.Actions[symbol];
+                return Labels(new LabelSet.Action(name, parameters, Constants(parameters, arguments)), locals);
+            case Label.Assign(var cell, var value):
+                var variable = model.Cells[cell];
+                var indices = Constants(variable.Axes, variable.IndicesOf(cell));
+                var assigned = Expr.Constant(variable.Domain.Sort, value);
+                return Assignment(
+                    new LabelSet.Assign(variable.Name, variable.AssignmentDomains, indices, assigned),
+                    locals
+                );
+            case Label.Silent:
+                return "tau";
+            default:
+                return "false";
+        }
+    }
+
+    private Argument[] Arguments(Domain[] domains, Expr?[]? given, Locals locals) =>
+        [.. domains.Select((domain, i) => ArgumentOf(given?[i], domain.Sort, locals))];
+
+    private Argument ArgumentOf(Expr? given, Sort sort, Locals locals) =>
+        new(given is null ? null : _data.Write(given, locals), names.Sort(sort));
+
+    private string Pattern(string action, Argument[] arguments) =>
+        Pattern(given => DataWriter.Apply(action, given), arguments);
+
+    // Each wildcard becomes an existential quantifier.
+    private string Pattern(Func<string[], string> write, Argument[] arguments)
+    {
+        string[] given = [.. arguments.Select((argument, i) => argument.Text ?? names.Generated($"w{i + 1}"))];
+        var wildcards = arguments.Zip(given).Where(pair => pair.First.Text is null);
+        var binders = string.Join(", ", wildcards.Select(pair => $"{pair.Second}: {pair.First.Sort}"));
+        return binders.Length == 0 ? write(given) : $"exists {binders} . {write(given)}";
+    }
+
+    /// <param name="Text">Null for a wildcard.</param>
+    private sealed record Argument(string? Text, string Sort);
+}

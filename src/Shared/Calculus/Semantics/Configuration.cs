@@ -1,0 +1,12 @@
+using GlobalVars.Calculus.Terms;
+
+namespace GlobalVars.Calculus.Semantics;
+
+/// <summary>A state ⟨P, V⟩: a term in normal form and the value of every cell.</summary>
+internal sealed record Configuration(Term Process, long[] Valuation)
+{
+    public bool Equals(Configuration? other) =>
+        other is not null && Process.Equals(other.Process) && Valuation.AsSpan().SequenceEqual(other.Valuation);
+
+    public override int GetHashCode() => Valuation.Aggregate(Process.GetHashCode(), HashCode.Combine);
+}

@@ -1,0 +1,90 @@
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Calculus.Terms;
+
+internal enum Connective
+{
+    And,
+    Or,
+}
+
+internal enum Modality
+{
+    Box,
+    Diamond,
+}
+
+internal enum FixpointKind
+{
+    Least,
+    Greatest,
+}
+
+/// <summary>The postfix operators of a regular path.</summary>
+internal enum Repetition
+{
+    Star,
+    Plus,
+}
+
+/// <summary>A bound formula. Each largest part that is a plain expression is one <see cref="Check"/>.</summary>
+internal abstract record Formula(Location At)
+{
+    public sealed record Check(Expr Condition) : Formula(Condition.At);
+
+    public sealed record Not(Formula Operand, Location At) : Formula(At);
+
+    public sealed record Junction(Connective Connective, Formula[] Operands, Location At) : Formula(At);
+
+    /// <param name="Connective">What joins the instances: And for <c>forall</c>, and Or for <c>exists</c>.</param>
+    public sealed record Quantified(
+        Connective Connective,
+        string Name,
+        int Slot,
+        Expr Low,
+        Expr High,
+        Formula Body,
+        Location At
+    ) : Formula(At);
+
+    public sealed record Modal(Modality Modality, RegularPath Path, Formula Body, Location At) : Formula(At);
+
+    public sealed record Set(Update[] Updates, Formula Body, Location At) : Formula(At);
+
+    /// <summary>Its <see cref="Recursion"/>s have the same slot.</summary>
+    public sealed record Fixpoint(FixpointKind Kind, string Name, int Slot, Formula Body, Location At) : Formula(At);
+
+    public sealed record Recursion(string Name, int Slot, Location At) : Formula(At);
+}
+
+/// <summary>One <c>x[i] := e</c> of a <c>set</c>.</summary>
+internal sealed record Update(Variable Variable, Expr[] Indices, Expr Value);
+
+internal abstract record RegularPath
+{
+    public sealed record Step(LabelSet Labels) : RegularPath;
+
+    public sealed record Sequence(RegularPath[] Parts) : RegularPath;
+
+    public sealed record Either(RegularPath[] Options) : RegularPath;
+
+    public sealed record Repeat(RegularPath Body, Repetition Repetition) : RegularPath;
+}
+
+/// <summary>A set of labels. A null argument, index or value matches anything, and so does a null list.</summary>
+internal abstract record LabelSet
+{
+    /// <summary>An intersection or a union, so with no operands <c>true</c> or <c>false</c>.</summary>
+    public sealed record Junction(Connective Connective, LabelSet[] Operands) : LabelSet;
+
+    public sealed record Not(LabelSet Operand) : LabelSet;
+
+    public sealed record Spelled(string Text) : LabelSet;
+
+    public sealed record Action(string Name, Domain[]? Domains, Expr?[]? Arguments) : LabelSet;
+
+    /// <param name="Domains">The variable's axes and then its type, where those are declared.</param>
+    public sealed record Assign(string? Name, Domain[]? Domains, Expr?[]? Indices, Expr? Value) : LabelSet;
+}
+
+internal sealed record Property(string Name, Formula Formula);

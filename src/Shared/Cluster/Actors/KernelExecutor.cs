@@ -1,0 +1,84 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Akka.Configuration;
+using Akka.Dispatch;
+using GlobalVars.Calculus.Bounds;
+
+namespace GlobalVars.Clustering.Actors;
+
+/// <summary>
+/// The threads of shards and job actors: one for each core, apart from Akka's own so that heartbeats keep flowing.
+/// They have deep stacks, and spin briefly before they sleep, because a narrow round takes less time than a wake-up.
+/// </summary>
+internal sealed class KernelExecutor(Config config, IDispatcherPrerequisites prerequisites)
+    : ExecutorServiceConfigurator(config, prerequisites)
+{
+    public const string Dispatcher = "gvc.kernel-dispatcher";
+
+    public override ExecutorService Produce(string id) => new Threads(id);
+
+    private sealed class Threads : ExecutorService
+    {
+        // 50 microseconds.
+        private static readonly long SpinTicks = Stopwatch.Frequency / 20_000;
+
+        private readonly ConcurrentQueue<IRunnable> _queue = new();
+        private readonly object _gate = new();
+        private volatile bool _stopped;
+        private int _sleepers;
+
+        public Threads(string id)
+            : base(id)
+        {
+            for (var i = 0; i < Environment.ProcessorCount; i++)
+                DeepStack.NewThread(Work).UnsafeStart();
+        }
+
+        public override void Execute(IRunnable run)
+        {
+            _queue.Enqueue(run);
+
+            // A full fence: either this sees the sleeper, or the sleeper sees the work.
+            var sleepers = Interlocked.CompareExchange(ref _sleepers, 0, 0);
+            if (sleepers == 0)
+                return;
+
+            lock (_gate)
+                Monitor.Pulse(_gate);
+        }
+
+        public override void Shutdown()
+        {
+            _stopped = true;
+            lock (_gate)
+                Monitor.PulseAll(_gate);
+        }
+
+        private void Work()
+        {
+            while (!_stopped || !_queue.IsEmpty)
+            {
+                while (_queue.TryDequeue(out var run))
+                    run.Run();
+
+                var until = Stopwatch.GetTimestamp() + SpinTicks;
+                while (_queue.IsEmpty && Stopwatch.GetTimestamp() < until)
+                    Thread.SpinWait(2);
+
+                if (_queue.IsEmpty)
+                    Sleep();
+            }
+        }
+
+        private void Sleep()
+        {
+            lock (_gate)
+            {
+                Interlocked.Increment(ref _sleepers);
+                if (_queue.IsEmpty && !_stopped)
+                    Monitor.Wait(_gate);
+                Interlocked.Decrement(ref _sleepers);
+            }
+        }
+    }
+}

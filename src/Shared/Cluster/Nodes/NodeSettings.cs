@@ -1,0 +1,27 @@
+using Akka.Actor;
+using GlobalVars.Clustering.Actors;
+
+namespace GlobalVars.Clustering.Nodes;
+
+/// <param name="Advertised">Where the other nodes reach this one.</param>
+internal sealed record NodeSettings(
+    string Role,
+    HostPort Listen,
+    HostPort Advertised,
+    IReadOnlyList<HostPort> Seeds,
+    TlsIdentity? Tls
+)
+{
+    /// <summary>
+    /// Nodes work together only if they have the same. It rises with any change to messages or kernels' records.
+    /// </summary>
+    public const int CurrentProtocol = 2;
+
+    public int Protocol { get; init; } = CurrentProtocol;
+
+    public bool IsCoordinator => Role == Roles.Coordinator;
+
+    // With another scheme than the transport's, a seed would be ignored.
+    public Address AddressOf(HostPort node) =>
+        new(Tls is null ? "akka.tcp" : "akka.ssl.tcp", AkkaSetup.SystemName, node.Host, node.Port);
+}

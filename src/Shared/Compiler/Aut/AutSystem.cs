@@ -1,0 +1,35 @@
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Aut;
+
+/// <summary>
+/// An <c>.aut</c> file without its edges, which are streamed to the shards. A state is its number in the file.
+/// </summary>
+internal sealed class AutSystem(long states, long transitions, long initial, ListedLabels labels) : TransitionSystem
+{
+    public long States { get; } = states;
+
+    /// <summary>As many as the file lists, unreachable and repeated ones too.</summary>
+    public long Transitions { get; } = transitions;
+
+    public override StateShape Shape { get; } = StateShape.Fixed(Layout.BitsFor((ulong)states - 1));
+
+    public override ListedLabels Labels { get; } = labels;
+
+    public override ulong[] Initial() => [(ulong)initial];
+}
+
+internal sealed class ListedLabels(string[] spellings) : LabelTable
+{
+    public string[] Spellings { get; } = spellings;
+
+    public override ulong Count => (ulong)Spellings.Length;
+
+    private Dictionary<string, int> Numbers => field ??= Spellings.Index().ToDictionary(l => l.Item, l => l.Index);
+
+    public override string Spell(LabelId label) => Spellings[label.Value];
+
+    public override LabelId? Find(string spelling) =>
+        Numbers.TryGetValue(spelling, out var number) ? new LabelId((ulong)number) : null;
+}

@@ -1,0 +1,8 @@
+namespace GlobalVars.Compiler.Codegen;
+
+/// <summary>Compiled code only flags a run-time error. The literal SOS says what it is.</summary>
+internal static class RunTimeFault
+{
+    /// <summary>Returned in place of a truth value or of a count of transitions.</summary>
+    public const int Result = -1;
+}

@@ -1,0 +1,110 @@
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Graphs;
+
+namespace GlobalVars.Compiler.Lowering;
+
+/// <summary>The labels of one action or one variable. A label's place in it is the rank of its data.</summary>
+internal readonly record struct LabelRange(LabelId First, Domain[] Domains);
+
+/// <summary>
+/// Numbers a model's labels without listing them: <c>tau</c>, then a range for each action, then one for each variable.
+/// </summary>
+internal sealed class ModelLabels : LabelTable
+{
+    private readonly Model _model;
+    private readonly Domain[][] _domains;
+
+    // The first label of each range, and then the number of all labels.
+    private readonly ulong[] _starts;
+
+    public ModelLabels(Model model)
+    {
+        _model = model;
+        _domains = [.. model.Actions.Select(a => a.Parameters), .. model.Variables.Select(v => v.AssignmentDomains)];
+        _starts = new ulong[_domains.Length + 1];
+        _starts[0] = LabelId.Tau.Value + 1;
+        for (var range = 0; range < _domains.Length; range++)
+            _starts[range + 1] = _starts[range] + (ulong)Tuples.Count(_domains[range]);
+    }
+
+    public override ulong Count => _starts[^1];
+
+    private LabelParser Parser => field ??= new LabelParser(_model);
+
+    /// <summary>The range of an action step or an assignment.</summary>
+    public LabelRange RangeOf(Step step) =>
+        step.Kind == TermKind.Action ? OfAction(step.Symbol) : OfVariable(step.Symbol);
+
+    /// <summary>The label of action <paramref name="to"/> with the same arguments, if its types hold them.</summary>
+    public LabelId? Rename(LabelId label, int from, int to)
+    {
+        var source = _domains[from];
+        var target = _domains[to];
+        var rank = label.Value - _starts[from];
+        var renamed = _starts[to];
+        var stride = 1UL;
+
+        // The rank is a number with a digit for each argument. The last has the least weight.
+        for (var i = source.Length - 1; i >= 0; i--)
+        {
+            var digit = rank;
+            if (i > 0)
+                (rank, digit) = Math.DivRem(rank, SizeOf(source[i]));
+
+            var argument = source[i].Low + (long)digit;
+            if (!target[i].Contains(argument))
+                return null;
+            renamed += (ulong)(argument - target[i].Low) * stride;
+            stride *= SizeOf(target[i]);
+        }
+        return new LabelId(renamed);
+    }
+
+    public override string Spell(LabelId label) => Decode(label).Spell(_model);
+
+    public override LabelId? Find(string spelling) => Parser.Parse(spelling) is { } label ? Encode(label) : null;
+
+    // A domain with labels in it fits in a word, so this spares the kernels 128-bit arithmetic.
+    private static ulong SizeOf(Domain domain) => (ulong)(domain.High - domain.Low) + 1;
+
+    private static LabelId At(LabelRange range, long[] data) => range.First + Tuples.Rank(range.Domains, data);
+
+    private LabelRange OfAction(int action) => new(new LabelId(_starts[action]), _domains[action]);
+
+    private LabelRange OfVariable(int variable) => OfAction(_model.Actions.Count + variable);
+
+    private LabelId Encode(Label label)
+    {
+        switch (label)
+        {
+            case Label.Action action:
+                return At(OfAction(action.Symbol), action.Arguments);
+            case Label.Assign(var cell, var value):
+                var variable = _model.Cells[cell];
+                return At(OfVariable(variable.Index), [.. variable.IndicesOf(cell), value]);
+            default:
+                return LabelId.Tau;
+        }
+    }
+
+    private Label Decode(LabelId label)
+    {
+        if (label == LabelId.Tau)
+            return Label.Tau;
+
+        var found = Array.BinarySearch(_starts, label.Value);
+        var range = found >= 0 ? found : ~found - 1;
+
+        // An empty range starts where the next one does.
+        while (_starts[range + 1] <= label.Value)
+            range++;
+
+        var data = Tuples.Unrank(_domains[range], label.Value - _starts[range]);
+        if (range < _model.Actions.Count)
+            return new Label.Action(range, data);
+
+        var variable = _model.Variables[range - _model.Actions.Count];
+        return new Label.Assign(variable.CellAt(data.AsSpan(..^1)), data[^1]);
+    }
+}

@@ -1,0 +1,99 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Compiler.Aut;
+using GlobalVars.Compiler.Composition;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Solving;
+using GlobalVars.Compiler.Spaces;
+
+namespace GlobalVars.Compiler.Programs;
+
+/// <summary>
+/// Everything that a job runs from. It is stored with the job and sent to every worker. The shards of a worker share
+/// one, and with it all that is worked out from it.
+/// </summary>
+internal sealed class JobProgram
+{
+    private readonly SpaceFactory?[] _spaces;
+    private readonly EvidenceMap?[] _evidence = new EvidenceMap[(int)SearchGoal.Fault + 1];
+    private readonly Lock _gate = new();
+    private VariableMatch? _match;
+
+    public JobProgram(TransitionSystem input)
+        : this([input], [input.Initial()]) { }
+
+    /// <param name="match">That of the two sides, if it is known already.</param>
+    public JobProgram(CompositeSystem composite, ulong[][] seeds, VariableMatch? match = null)
+        : this(composite.Sides, seeds)
+    {
+        Composite = composite;
+        _match = match;
+    }
+
+    private JobProgram(TransitionSystem[] sides, ulong[][] seeds)
+    {
+        Sides = sides;
+        Seeds = seeds;
+        _spaces = Array.ConvertAll(sides, side => side is LoweredModel model ? new SpaceFactory(model) : null);
+    }
+
+    /// <summary>The one or two inputs.</summary>
+    public TransitionSystem[] Sides { get; }
+
+    /// <summary>Null if the graph is that of the only input as it is.</summary>
+    public CompositeSystem? Composite { get; }
+
+    /// <summary>The states of level 0. They need not differ.</summary>
+    public ulong[][] Seeds { get; }
+
+    /// <summary>The initial state of the first input.</summary>
+    public ulong[] Initial => Seeds[0];
+
+    /// <summary>Null unless the job checks formulas.</summary>
+    public EquationSystem? Equations { get; init; }
+
+    /// <summary>Null unless the job compares or reduces.</summary>
+    public Bisimilarity? Equivalence { get; init; }
+
+    public StateShape Shape => Composite?.Shape ?? Sides[0].Shape;
+
+    public LabelTable Labels => Composite?.Labels ?? Sides[0].Labels;
+
+    /// <summary>The word of a state at which its input's cells can be read.</summary>
+    public int InnerOffset => Composite?.InnerOffset ?? 0;
+
+    /// <summary>
+    /// Whether any shard can expand any state. The edges of an <c>.aut</c> file are at the owner of their source only.
+    /// </summary>
+    public bool CanExpandAnywhere => !Sides.Any(side => side is AutSystem);
+
+    /// <summary>Pairs the variables of the first and the last side, which must be models.</summary>
+    public VariableMatch Match
+    {
+        get
+        {
+            lock (_gate)
+                return _match ??= new VariableMatch(((LoweredModel)Sides[0]).Model, ((LoweredModel)Sides[^1]).Model);
+        }
+    }
+
+    public static JobProgram FromBytes(byte[] bytes) => DeepStack.Run(() => ProgramFormat.Read(bytes));
+
+    public byte[] ToBytes() => DeepStack.Run(() => ProgramFormat.Write(this));
+
+    public EvidenceMap Evidence(SearchGoal goal)
+    {
+        lock (_gate)
+            return _evidence[(int)goal] ??= new EvidenceMap(Equations!, goal);
+    }
+
+    /// <param name="spaceOfAut">Gives the next-state function of a side that is an <c>.aut</c> file.</param>
+    public StateSpace NewSpace(Func<int, StateSpace> spaceOfAut)
+    {
+        StateSpace[] spaces = [.. _spaces.Select((factory, side) => factory?.NewSpace() ?? spaceOfAut(side))];
+        return Composite?.NewSpace(spaces) ?? spaces[0];
+    }
+
+    public (int Side, ulong[] Inner) Unwrap(ulong[] state) => Composite?.Unwrap(state) ?? (0, state);
+}

@@ -1,0 +1,95 @@
+using GlobalVars.Calculus.Logic;
+
+namespace GlobalVars.Compiler.Solving;
+
+/// <summary>What a search through pairs of a state and an equation looks for.</summary>
+internal enum SearchGoal
+{
+    /// <summary>Why a formula holds.</summary>
+    Witness,
+
+    /// <summary>Why it fails.</summary>
+    Counterexample,
+
+    /// <summary>The run-time error that keeps it undecided.</summary>
+    Fault,
+}
+
+/// <summary>
+/// How evidence runs through the equations, whatever the states. A witness takes one operand of a disjunction and one
+/// step of a diamond. It ends at an atom and at a box, which no single step can prove. It passes a conjunction if just
+/// one operand has more to show, and otherwise ends there too. A counterexample does the same with the duals, and a
+/// search for a fault goes everywhere.
+/// </summary>
+internal sealed class EvidenceMap
+{
+    private readonly EquationSystem _system;
+    private readonly int[] _componentOf;
+    private readonly EquationId[]?[] _next;
+
+    public EvidenceMap(EquationSystem system, SearchGoal goal)
+    {
+        _system = system;
+        Goal = goal;
+        _componentOf = new int[system.Count];
+        foreach (var (component, members) in Digraph.Components(system.Ids, system.Operands).Index())
+        {
+            foreach (var id in members)
+                _componentOf[id.Value] = component;
+        }
+        _next = [.. system.Ids.Select(Follow)];
+    }
+
+    public SearchGoal Goal { get; }
+
+    /// <summary>The value that the equations on the way have.</summary>
+    public bool Value => Goal != SearchGoal.Counterexample;
+
+    public static SearchGoal GoalFor(bool verdict) => verdict ? SearchGoal.Witness : SearchGoal.Counterexample;
+
+    /// <summary>
+    /// Where the search goes on: in the same state, or after a step if the equation moves. Null where it ends.
+    /// </summary>
+    public EquationId[]? Next(EquationId id) => _next[id.Value];
+
+    /// <summary>Whether evidence can go round for ever through this equation.</summary>
+    public bool IsAnchor(EquationId id) => AnchorOf(id) == id;
+
+    public HashSet<EquationId> Reachable(EquationId root) => Digraph.Reachable([root], id => Next(id) ?? []);
+
+    /// <summary>Whether there is a path to show for this equation.</summary>
+    public bool HasSteps(EquationId root) => Reachable(root).Any(id => Next(id) is not null && _system[id].IsModality);
+
+    // Going round for ever proves a greatest fixpoint, and refutes a least one.
+    private EquationId? AnchorOf(EquationId id)
+    {
+        var provedByLoop = Value ? EquationKind.Greatest : EquationKind.Least;
+        return Goal != SearchGoal.Fault && _system[id].Kind == provedByLoop ? _system[id].Anchor : null;
+    }
+
+    private EquationId[]? Follow(EquationId id)
+    {
+        var equation = _system[id];
+        if (equation.Kind == EquationKind.Atom)
+            return null;
+        if (Goal == SearchGoal.Fault || equation.NeedsOneFor(Value))
+            return AnchorOf(id) is { } anchor && anchor != id ? [anchor, .. equation.Operands] : equation.Operands;
+        if (equation.Moves)
+            return null;
+        return OperandsWithMostToShow(id) is [var only] ? [only] : null;
+    }
+
+    // Those that recur, or else those that look past the next step, or else those that look at a step at all.
+    private EquationId[] OperandsWithMostToShow(EquationId id)
+    {
+        Predicate<EquationId>[] ranks =
+        [
+            operand => _componentOf[operand.Value] == _componentOf[id.Value],
+            operand => !_system.IsObserved(operand),
+            operand => _system[operand].Kind != EquationKind.Atom,
+        ];
+        return ranks
+            .Select(rank => Array.FindAll(_system.Operands(id), rank))
+            .FirstOrDefault(found => found.Length > 0, []);
+    }
+}

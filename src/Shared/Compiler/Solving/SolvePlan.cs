@@ -1,0 +1,104 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
+
+namespace GlobalVars.Compiler.Solving;
+
+internal enum Operation
+{
+    /// <summary>Works out equations, in order, from their operands in the same state.</summary>
+    Evaluate,
+
+    /// <summary>Gives equations their start value: true for a greatest fixpoint, false for a least.</summary>
+    Reset,
+
+    /// <summary>Solves equations of one kind of fixpoint, by propagation backwards along the edges.</summary>
+    Propagate,
+
+    /// <summary>Gives fixpoints the value of their bodies, and goes back if any changed.</summary>
+    Iterate,
+}
+
+/// <param name="LoopStart">For <see cref="Operation.Iterate"/>: the instruction to go back to.</param>
+internal sealed record Instruction(
+    Operation Operation,
+    EquationId[] Equations,
+    FixpointKind Fixpoint = FixpointKind.Least,
+    int LoopStart = 0
+);
+
+/// <summary>
+/// Orders the solving of equations. Each component without alternation takes one propagation, linear in the edges.
+/// One with alternation iterates its outermost fixpoints around a plan for the rest (Emerson and Lei). The plan is
+/// part of the stored format, since a checkpoint holds a place in it.
+/// </summary>
+internal sealed class SolvePlan
+{
+    private readonly EquationSystem _system;
+    private readonly List<Instruction> _plan = [];
+
+    // Neighbours in the plan that need no edges, which become one instruction.
+    private readonly List<EquationId> _toEvaluate = [];
+
+    private SolvePlan(EquationSystem system) => _system = system;
+
+    /// <summary>Solves <paramref name="unsolved"/>, taking all other equations as given.</summary>
+    public static List<Instruction> For(EquationSystem system, HashSet<EquationId> unsolved) =>
+        DeepStack.Run(() =>
+        {
+            var plan = new SolvePlan(system);
+            plan.Add(unsolved);
+            return plan._plan;
+        });
+
+    private void Add(HashSet<EquationId> unsolved)
+    {
+        EquationId[] UnsolvedOperands(EquationId id) => Array.FindAll(_system.Operands(id), unsolved.Contains);
+
+        foreach (var component in Digraph.Components(unsolved.Order(), UnsolvedOperands))
+        {
+            if (component is [var only] && NeedsOnlyItsState(only))
+            {
+                _toEvaluate.Add(only);
+            }
+            else
+            {
+                EndEvaluation();
+                AddComponent(component);
+            }
+        }
+        EndEvaluation();
+    }
+
+    private bool NeedsOnlyItsState(EquationId id) =>
+        !_system.Operands(id).Contains(id) && (!_system[id].Moves || _system.IsObserved(id));
+
+    private void EndEvaluation()
+    {
+        if (_toEvaluate.Count > 0)
+            _plan.Add(new Instruction(Operation.Evaluate, [.. _toEvaluate]));
+        _toEvaluate.Clear();
+    }
+
+    private void AddComponent(EquationId[] component)
+    {
+        var fixpoints = Array.FindAll(component, id => _system[id].IsFixpoint);
+        var leading = _system[fixpoints.FirstOrDefault(component[0])].Kind;
+        EquationId[] outermost = [.. fixpoints.TakeWhile(id => _system[id].Kind == leading)];
+
+        // A modality on no cycle is solved as the kind of fixpoint for which it needs no counters.
+        var kind = leading is EquationKind.Greatest or EquationKind.Box ? FixpointKind.Greatest : FixpointKind.Least;
+        var alternates = outermost.Length < fixpoints.Length;
+        if (!alternates)
+        {
+            _plan.Add(new Instruction(Operation.Reset, component, kind));
+            _plan.Add(new Instruction(Operation.Propagate, component, kind));
+            return;
+        }
+
+        _plan.Add(new Instruction(Operation.Reset, outermost, kind));
+        var loopStart = _plan.Count;
+        Add([.. component.Except(outermost)]);
+        _plan.Add(new Instruction(Operation.Iterate, outermost, kind, loopStart));
+    }
+}

@@ -1,0 +1,92 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Codegen;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Spaces;
+
+/// <summary>
+/// The next-state function of a packed model. It starts by interpreting, so a small model never waits for the JIT.
+/// </summary>
+/// <param name="compiled">Code to use from the start.</param>
+internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = null) : StateSpace
+{
+    // About as many states cost as much to interpret as their code costs to compile.
+    private const int WarmUp = 2000;
+
+    private readonly PackedModel _program = code.Program;
+    private readonly int _words = code.Program.Shape.Words;
+    private Segment[] _segments = compiled ?? AllInterpreted(code.Rules.Length);
+    private bool _isCompiled = compiled is not null;
+    private int _interpretedStates;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override bool Expand(ulong* state, Successors into)
+    {
+        var start = into.End;
+        if (!_isCompiled)
+            CompileWhenWarm();
+
+        foreach (ref readonly var segment in _segments.AsSpan())
+        {
+            var isSound = segment.Code is { } chunk
+                ? Run(chunk, segment.Room, state, into)
+                : Interpret(segment.Component, state, into);
+            if (!isSound)
+            {
+                into.Truncate(start);
+                return false;
+            }
+        }
+
+        if (code.MayRepeat)
+            into.RemoveDuplicates(start, _program.Shape);
+        return true;
+    }
+
+    private static Segment[] AllInterpreted(int components)
+    {
+        var segments = new Segment[components];
+        for (var component = 0; component < components; component++)
+            segments[component] = Segment.Interpreted(component);
+        return segments;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Run(RuleChunk chunk, int room, ulong* state, Successors into)
+    {
+        into.Reserve(room, (long)room * _words);
+        var added = chunk(state, into.Targets + into.Words, into.Labels + into.Count);
+        if (added == RunTimeFault.Result)
+            return false;
+
+        Debug.Assert(added >= 0 && added <= room);
+        into.Advance(added, added * _words);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool Interpret(int component, ulong* state, Successors into)
+    {
+        var interpreter = new Interpreter(_program, state);
+        var localState = _program.Components[component].Field.Read(state);
+        foreach (var rule in code.Rules[component][localState])
+            interpreter.Apply(rule, into);
+        return !interpreter.Faulted;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void CompileWhenWarm()
+    {
+        if (_interpretedStates < WarmUp)
+        {
+            _interpretedStates++;
+        }
+        else if (code.Compile() is { } segments)
+        {
+            _segments = segments;
+            _isCompiled = true;
+        }
+    }
+}

@@ -1,0 +1,206 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using GlobalVars.Calculus;
+using GlobalVars.Compiler.Codegen;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Spaces;
+
+/// <summary>
+/// The next-state function of the term encoding. One pass over the tokens gathers the steps that are offered, pairing
+/// and filtering them as each operator closes. A successor is the state with one or two leaves replaced.
+/// </summary>
+internal sealed unsafe class TermSpace(TermModel program) : StateSpace
+{
+    private readonly TermLeaves _leaves = new(program);
+    private readonly (int Partner, int Result)[][] _partners = program.Model.Partners();
+    private readonly bool _communicates = program.Model.Communications.Count > 0;
+
+    // In the order of the tokens, so the offers of an item or of a sequence are all those from some index on.
+    private readonly List<Offer> _offers = [];
+    private readonly Stack<OpenOperator> _open = new();
+
+    public override bool Expand(ulong* state, Successors into)
+    {
+        var start = into.End;
+        try
+        {
+            if (!GatherOffers(state, out var usedBytes))
+                return false;
+
+            var source = new ReadOnlySpan<byte>(state, usedBytes);
+            foreach (ref readonly var offer in CollectionsMarshal.AsSpan(_offers))
+                Take(offer, source, into);
+            into.RemoveDuplicates(start, StateShape.Variable);
+            return true;
+        }
+        catch (ModelException)
+        {
+            // A term that the compiler did not list fails to unfold.
+            into.Truncate(start);
+            return false;
+        }
+    }
+
+    private static void Append(ref byte* at, ReadOnlySpan<byte> bytes)
+    {
+        bytes.CopyTo(new Span<byte>(at, bytes.Length));
+        at += bytes.Length;
+    }
+
+    /// <summary>False if the state evaluates a run-time error.</summary>
+    /// <param name="usedBytes">The length of the state without its padding.</param>
+    private bool GatherOffers(ulong* state, out int usedBytes)
+    {
+        _offers.Clear();
+        _open.Clear();
+        var interpreter = new Interpreter(program, state);
+        var origin = (byte*)state;
+        var at = origin + program.FirstToken;
+        var place = SequencePlace.First;
+        var firstOfSequence = 0;
+        while (true)
+        {
+            var tokenStart = (int)(at - origin);
+            var token = TermToken.Read(ref at);
+            var firstOfItem = _offers.Count;
+            if (token is TermToken.Open or TermToken.Encap or TermToken.Hide)
+            {
+                var nameSet = token == TermToken.Open ? 0 : TermToken.Read(ref at);
+                _open.Push(new OpenOperator(token, nameSet, firstOfSequence));
+                firstOfSequence = firstOfItem;
+                place = SequencePlace.First;
+                continue;
+            }
+
+            if (token != TermToken.Close)
+            {
+                var steps =
+                    token == TermToken.Unlisted
+                        ? _leaves.Unlisted(TermToken.ReadUnlisted(ref at))
+                        : _leaves.Listed(token - TermToken.Listed);
+                OfferEnabled(steps, new Leaf(tokenStart, (int)(at - origin), place), state, ref interpreter);
+            }
+            else if (_open.TryPop(out var closed))
+            {
+                // The sequence that ends here is one item of the sequence around it.
+                if (closed.Token != TermToken.Open)
+                    Restrict(firstOfSequence, closed);
+                firstOfItem = firstOfSequence;
+                firstOfSequence = closed.FirstOfOuterSequence;
+            }
+            else
+            {
+                usedBytes = (int)(at - origin);
+                return !interpreter.Faulted;
+            }
+
+            place = SequencePlace.Later;
+            if (_communicates && !OfferHandshakes(firstOfSequence, firstOfItem))
+                interpreter.Faulted = true;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void OfferEnabled(LeafStep[] steps, Leaf leaf, ulong* state, ref Interpreter interpreter)
+    {
+        foreach (var step in steps)
+        {
+            var guard = step.Guard?.Evaluate(state) ?? Condition.True;
+            interpreter.Faulted |= guard == Condition.Fault;
+            if (guard == Condition.True && interpreter.Take(step.Step, out var effect))
+                _offers.Add(new Offer(effect, step.Step.Symbol, new Splice(leaf, step), default));
+        }
+    }
+
+    // Pairs the item that just ended with the earlier ones of its sequence. False if a result is outside its type.
+    private bool OfferHandshakes(int firstOfSequence, int firstOfItem)
+    {
+        var endOfItem = _offers.Count;
+        for (var j = firstOfItem; j < endOfItem; j++)
+        {
+            var right = _offers[j];
+            if (!right.IsAction)
+                continue;
+
+            foreach (var (partner, result) in _partners[right.Symbol])
+            {
+                var wanted = program.Labels.Rename(right.Effect.Label, right.Symbol, partner);
+                for (var i = firstOfSequence; i < firstOfItem; i++)
+                {
+                    if (CollectionsMarshal.AsSpan(_offers)[i].Effect.Label != wanted)
+                        continue;
+                    if (program.Labels.Rename(right.Effect.Label, right.Symbol, result) is not { } label)
+                        return false;
+                    _offers.Add(new Offer(new Effect(label), result, _offers[i].Left, right.Left));
+                }
+            }
+        }
+        return true;
+    }
+
+    // Applies an encap or a hide to the offers of its body.
+    private void Restrict(int firstOffer, OpenOperator scope)
+    {
+        var names = program.Model.NameSets[scope.NameSet];
+        var kept = firstOffer;
+        for (var i = firstOffer; i < _offers.Count; i++)
+        {
+            var offer = _offers[i];
+            var isNamed = offer.IsAction
+                ? names.HasAction(offer.Symbol)
+                : offer.Effect.Writes && names.HasVariable(offer.Symbol);
+            if (!isNamed)
+                _offers[kept++] = offer;
+            else if (scope.Token == TermToken.Hide)
+                _offers[kept++] = offer with { Effect = offer.Effect with { Label = LabelId.Tau } };
+        }
+        CollectionsMarshal.SetCount(_offers, kept);
+    }
+
+    private void Take(in Offer offer, ReadOnlySpan<byte> source, Successors into)
+    {
+        // A step of one leaf is a handshake with an empty leaf at the end.
+        var left = offer.Left.Leaf;
+        var right = offer.Right.Step is null ? new Leaf(source.Length, source.Length, default) : offer.Right.Leaf;
+        var leftTokens = offer.Left.Step!.Tokens(left.Place);
+        var rightTokens = offer.Right.Step?.Tokens(right.Place) ?? [];
+        var bytes = source.Length - left.Length - right.Length + leftTokens.Length + rightTokens.Length;
+        var words = StateShape.CheckedWords(bytes);
+
+        var target = into.Add(offer.Effect.Label, words);
+        target[words - 1] = 0;
+        var at = (byte*)target;
+        Append(ref at, source[..left.Start]);
+        Append(ref at, leftTokens);
+        Append(ref at, source[left.End..right.Start]);
+        Append(ref at, rightTokens);
+        Append(ref at, source[right.End..]);
+        Debug.Assert(at == (byte*)target + bytes);
+
+        // The copy brought the source's length along.
+        *(ushort*)target = (ushort)words;
+        if (offer.Effect.Writes)
+            program.Cells[offer.Effect.Cell].Write(target, offer.Effect.Value);
+    }
+
+    private readonly record struct OpenOperator(int Token, int NameSet, int FirstOfOuterSequence);
+
+    /// <summary>The bytes of a sequential term in the source state.</summary>
+    private readonly record struct Leaf(int Start, int End, SequencePlace Place)
+    {
+        public int Length => End - Start;
+    }
+
+    /// <summary>A leaf, and the step that replaces it.</summary>
+    private readonly record struct Splice(Leaf Leaf, LeafStep? Step);
+
+    /// <param name="Symbol">The action or the variable.</param>
+    /// <param name="Right">The second half of a handshake. Any other offer has no step there.</param>
+    private readonly record struct Offer(Effect Effect, int Symbol, Splice Left, Splice Right)
+    {
+        public bool IsAction => !Effect.Writes && Effect.Label != LabelId.Tau;
+    }
+}

@@ -1,0 +1,87 @@
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Compiler.TermStorage;
+
+internal enum TermForm
+{
+    /// <summary>Keeps positions, and refers back to a node that is already written.</summary>
+    Full,
+
+    /// <summary>Does neither, so equal terms give equal bytes.</summary>
+    Canonical,
+}
+
+/// <summary>Writes terms and expressions, for <see cref="TermReader"/>.</summary>
+internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form = TermForm.Full)
+{
+    /// <summary>Announces a node in the full form. Any other number names a written one, counting from 1.</summary>
+    public const int NewNode = 0;
+
+    private readonly Dictionary<object, int> _references = new(ReferenceEqualityComparer.Instance);
+
+    public static byte[] Canonical(Model model, Term term)
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        new TermWriter(writer, model, TermForm.Canonical).Write(term);
+        return bytes.ToArray();
+    }
+
+    public void Write(Term term)
+    {
+        if (!BeginNode(term))
+            return;
+        writer.Numbers((long)term.Kind, term.Symbol);
+        writer.List(term.Data, Write);
+        writer.List(term.Parts, Write);
+        Write(term.At);
+        EndNode(term);
+    }
+
+    public void Write(Expr e)
+    {
+        if (!BeginNode(e))
+            return;
+        writer.Numbers((long)e.Op, model.Sorts.IndexOf(e.Sort), e.Value);
+        writer.List(e.Operands, Write);
+        Write(e.At);
+        if (e.Op is Op.Cell or Op.Element)
+            writer.Number(e.Variable!.Index);
+        EndNode(e);
+    }
+
+    private void Write(Location at)
+    {
+        if (form == TermForm.Canonical)
+            return;
+
+        writer.Write(at.Source is not null);
+        if (at.Source is not { } source)
+            return;
+        if (BeginNode(source))
+        {
+            writer.Write(source.Name);
+            writer.Write(source.Text);
+            EndNode(source);
+        }
+        writer.Numbers(at.Start, at.Length);
+    }
+
+    // False if a reference has taken the node's place.
+    private bool BeginNode(object node)
+    {
+        if (form == TermForm.Canonical)
+            return true;
+
+        var reference = _references.GetValueOrDefault(node, NewNode);
+        writer.Number(reference);
+        return reference == NewNode;
+    }
+
+    private void EndNode(object node)
+    {
+        if (form == TermForm.Full)
+            _references[node] = _references.Count + 1;
+    }
+}

@@ -1,0 +1,73 @@
+using GlobalVars.Protocol.Ids;
+
+namespace GlobalVars.Protocol.Commands;
+
+/// <summary>
+/// Lists each state's labels, and puts all states in the first block unless a partition was restored. Each shard
+/// replies with an <see cref="EdgeSummary"/>.
+/// </summary>
+/// <param name="States">On all shards together.</param>
+internal sealed record StartRefinement(long States) : Command;
+
+internal sealed record EdgeSummary(long LargestDegree, long TauSteps) : Reply;
+
+/// <summary>After a restore: every state tells its predecessors its block.</summary>
+internal sealed record SendBlocks : Command;
+
+/// <summary>Which states get a new signature in a round of refinement.</summary>
+internal enum SignScope
+{
+    /// <summary>Those whose signature may have changed, since a successor has moved to another block.</summary>
+    DirtyStates,
+    AllStates,
+}
+
+/// <summary>Branching, step 1: whatever reaches a dirty state by inert steps becomes dirty too.</summary>
+internal sealed record MarkInertPredecessors(SignScope Scope) : Command;
+
+/// <summary>Branching, step 2: each dirty state starts from its own steps. The reply counts these states.</summary>
+internal sealed record StartSignatures : Command;
+
+internal sealed record SignaturesStarted(long States) : Reply;
+
+/// <summary>
+/// Branching, step 3: a state passes its signature back once it has those of all its inert successors.
+/// <see cref="Tally.SignaturesPassed"/> counts the states that got so far.
+/// </summary>
+internal sealed record InheritInOrder : Command;
+
+/// <summary>Branching, step 4: the rest lie on or before cycles, and pass theirs back until none grows.</summary>
+internal sealed record InheritOnCycles : Command;
+
+/// <summary>What tells the states of a block apart.</summary>
+internal enum SignatureKind
+{
+    Steps,
+    Valuation,
+}
+
+/// <summary>
+/// The states send their signatures to the shards that the hashes name. The states with one signature are a sub-block.
+/// Each shard replies with <see cref="WatchedBlocks"/>.
+/// </summary>
+internal sealed record Sign(SignScope Scope, SignatureKind Kind, ulong[][] Watched) : Command;
+
+/// <param name="Blocks">
+/// For each watched state: the block that it is in, or null if another shard owns the state.
+/// </param>
+internal sealed record WatchedBlocks(BlockId?[] Blocks) : Reply;
+
+/// <summary>The sizes of the sub-blocks go to the owners of their blocks.</summary>
+internal sealed record SizeSubBlocks : Command;
+
+/// <summary>
+/// Where every state of a block was signed, the largest sub-block is told that it stays in the block.
+/// </summary>
+internal sealed record KeepLargest : Command;
+
+/// <summary>
+/// The other sub-blocks become blocks, and their states tell their predecessors. The reply counts the new blocks.
+/// </summary>
+internal sealed record Split(long Round) : Command;
+
+internal sealed record NewBlocks(long Count) : Reply;

@@ -1,0 +1,45 @@
+namespace GlobalVars.Protocol.Commands;
+
+/// <summary>
+/// What a round counted, on all shards and up to its last batch. Tallies add up on their way to the job.
+/// </summary>
+internal sealed record Tally
+{
+    /// <summary>Above zero if the round paused with work left.</summary>
+    public long Unfinished { get; set; }
+
+    /// <summary>Bytes sent to shards on other nodes.</summary>
+    public long WireBytes { get; set; }
+
+    /// <summary>New states.</summary>
+    public long States { get; set; }
+
+    public long Transitions { get; set; }
+
+    public long Deadlocks { get; set; }
+
+    /// <summary>Expanded states that evaluate a run-time error.</summary>
+    public long FaultyStates { get; set; }
+
+    /// <summary>New states that <see cref="RunAhead"/> found and did not expand.</summary>
+    public long UnexpandedStates { get; set; }
+
+    /// <summary>The deepest level in which <see cref="RunAhead"/> found a new state. A maximum, not a sum.</summary>
+    public long DeepestLevel { get; set; }
+
+    /// <summary>Branching signatures that were passed back along inert steps.</summary>
+    public long SignaturesPassed { get; set; }
+
+    public void Add(Tally other)
+    {
+        Unfinished += other.Unfinished;
+        WireBytes += other.WireBytes;
+        States += other.States;
+        Transitions += other.Transitions;
+        Deadlocks += other.Deadlocks;
+        FaultyStates += other.FaultyStates;
+        UnexpandedStates += other.UnexpandedStates;
+        DeepestLevel = Math.Max(DeepestLevel, other.DeepestLevel);
+        SignaturesPassed += other.SignaturesPassed;
+    }
+}

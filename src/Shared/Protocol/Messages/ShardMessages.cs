@@ -1,0 +1,53 @@
+using GlobalVars.Protocol.Ids;
+
+namespace GlobalVars.Protocol.Messages;
+
+/// <summary>
+/// A message that may cross between nodes. Only those of this assembly do: see <see cref="WireFormat"/>.
+/// </summary>
+internal interface IWireMessage;
+
+/// <summary>
+/// One attempt at running a job. Every recovery raises the epoch, and messages of any other are ignored.
+/// </summary>
+/// <param name="Job">The job's unique id, which unlike its name is never used again.</param>
+internal sealed record Attempt(string Job, int Epoch);
+
+internal interface IJobMessage : IWireMessage
+{
+    Attempt Attempt { get; }
+}
+
+/// <summary>Asks for an empty shard on the given worker. It is repeated until answered.</summary>
+/// <param name="MaxMemory">For all of the job's shards on one worker together; null leaves it to the worker.</param>
+internal sealed record StartShard(Attempt Attempt, ShardId Shard, int Shards, string Worker, long? MaxMemory)
+    : IJobMessage;
+
+/// <param name="Path">That of the shard's actor.</param>
+internal sealed record ShardStarted(Attempt Attempt, ShardId Shard, string Path) : IJobMessage;
+
+/// <summary>Gives a shard the paths of all shards. Only the first shard on each worker is sent the program.</summary>
+internal sealed record MeetPeers(Attempt Attempt, string[] Paths, byte[]? Program) : IJobMessage;
+
+internal enum FailureKind
+{
+    /// <summary>The shard is gone or broken. Another epoch may succeed.</summary>
+    Crash,
+
+    /// <summary>A resource ran out. What the shard held when the round began is intact.</summary>
+    Limit,
+
+    /// <summary>The store cannot be reached or written.</summary>
+    Store,
+}
+
+/// <param name="Round">Zero before the first.</param>
+internal sealed record ShardFailed(Attempt Attempt, long Round, FailureKind Kind, string Reason) : IJobMessage;
+
+/// <summary>Sent while a round is open, to tell a slow round from one that has lost a message.</summary>
+internal sealed record Probe(Attempt Attempt, long Number) : IJobMessage;
+
+/// <param name="Activity">Grows with every slice of work and every batch or ack taken in.</param>
+internal sealed record ProbeReply(Attempt Attempt, long Number, ShardId Shard, long Activity) : IJobMessage;
+
+internal sealed record ReleaseShard(Attempt Attempt) : IJobMessage;

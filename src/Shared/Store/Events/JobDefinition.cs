@@ -1,0 +1,40 @@
+using System.Text.Json.Serialization;
+using GlobalVars.Compiler.Programs;
+using MessagePack;
+
+namespace GlobalVars.Store.Events;
+
+/// <summary>The numbers are part of the stored format: add at the end.</summary>
+[JsonConverter(typeof(WordConverter<JobKind>))]
+public enum JobKind
+{
+    Explore,
+    Check,
+    Compare,
+    Reduce,
+}
+
+/// <summary>What is fixed for a job's life.</summary>
+/// <param name="Id">Unique for ever, whereas a deleted job's name can be used again.</param>
+/// <param name="Title">The inputs' names.</param>
+/// <param name="Output">The full path of the output file, on the machine that the job was started from.</param>
+[MessagePackObject]
+public sealed record JobDefinition(
+    [property: Key(0)] string Id,
+    [property: Key(1)] string Name,
+    [property: Key(2)] JobKind Kind,
+    [property: Key(3)] string Title,
+    [property: Key(4)] int Shards,
+    [property: Key(5)] string? Output,
+    [property: Key(6)] DateTime Created,
+    [property: Key(7)] string? Note,
+    [property: Key(8)] bool DrawOnlyIfSmall
+);
+
+/// <summary>What a resume may change.</summary>
+[MessagePackObject]
+public sealed record JobSettings(
+    [property: Key(0)] long? MaxStates,
+    [property: Key(1)] long? MaxMemory,
+    [property: Key(2)] double CheckpointSeconds
+);

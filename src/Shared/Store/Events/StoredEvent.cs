@@ -1,0 +1,68 @@
+using GlobalVars.Protocol.Ids;
+using MessagePack;
+
+namespace GlobalVars.Store.Events;
+
+/// <summary>
+/// Anything in the journal. Tags and keys are the stored format: add new ones, and never change or reuse one.
+/// </summary>
+[Union(0, typeof(NameClaimed))]
+[Union(1, typeof(JobCreated))]
+[Union(2, typeof(JobQueued))]
+[Union(3, typeof(EpochStarted))]
+[Union(4, typeof(CheckpointCommitted))]
+[Union(5, typeof(CheckpointDiscarded))]
+[Union(6, typeof(JobStopped))]
+[Union(7, typeof(Chunk))]
+[Union(8, typeof(Flag))]
+public abstract record StoredEvent;
+
+[MessagePackObject]
+public sealed record NameClaimed([property: Key(0)] string Job) : StoredEvent;
+
+[MessagePackObject]
+public sealed record JobCreated([property: Key(0)] JobDefinition Definition, [property: Key(1)] JobSettings Settings)
+    : StoredEvent;
+
+/// <summary>The job waits for a cluster to run it.</summary>
+[MessagePackObject]
+public sealed record JobQueued([property: Key(0)] JobSettings Settings) : StoredEvent;
+
+/// <summary>From here on only <paramref name="Owner"/> may write the job's events.</summary>
+/// <param name="IsRecovery">The epoch before ended in a failure.</param>
+[MessagePackObject]
+public sealed record EpochStarted(
+    [property: Key(0)] int Epoch,
+    [property: Key(1)] string Owner,
+    [property: Key(2)] JobSettings Settings,
+    [property: Key(3)] bool OnCluster,
+    [property: Key(4)] bool IsRecovery
+) : StoredEvent;
+
+/// <summary>
+/// The second phase of a checkpoint: every shard has stored what it added since <paramref name="Parent"/>.
+/// </summary>
+[MessagePackObject]
+public sealed record CheckpointCommitted(
+    [property: Key(0)] CheckpointId Id,
+    [property: Key(1)] CheckpointId? Parent,
+    [property: Key(2)] JobState State,
+    [property: Key(3)] DateTime Time
+) : StoredEvent;
+
+/// <summary>The checkpoint is damaged, and neither it nor one built on it is used again.</summary>
+[MessagePackObject]
+public sealed record CheckpointDiscarded([property: Key(0)] CheckpointId Id) : StoredEvent;
+
+/// <param name="Result">The JSON object that <c>--json</c> prints.</param>
+/// <param name="OutputEpoch">The epoch that put the output file in the store, if one did.</param>
+[MessagePackObject]
+public sealed record JobStopped([property: Key(0)] string Result, [property: Key(1)] int? OutputEpoch) : StoredEvent;
+
+/// <summary>A piece of a byte stream. A stream without its last piece is damaged.</summary>
+[MessagePackObject]
+public sealed record Chunk([property: Key(0)] ReadOnlyMemory<byte> Bytes, [property: Key(1)] bool IsLast) : StoredEvent;
+
+/// <summary>Makes its stream exist, which is all that it says.</summary>
+[MessagePackObject]
+public sealed record Flag : StoredEvent;

@@ -1,0 +1,32 @@
+using GlobalVars.Protocol.Ids;
+
+namespace GlobalVars.Store.Journals;
+
+/// <summary>The journal's persistence ids. They are part of the stored format.</summary>
+internal static class StreamIds
+{
+    public const string Names = "name/";
+    public const string Queue = "queue/";
+
+    public static string Job(string job) => $"job/{job}/";
+
+    public static string Events(string job) => Job(job) + "events";
+
+    public static string Program(string job) => Job(job) + "program";
+
+    public static string Cancel(string job) => Job(job) + "cancel";
+
+    public static string Output(string job, int epoch) => $"{Job(job)}output/{epoch}";
+
+    /// <summary>Everything that a finished job no longer needs.</summary>
+    public static string Work(string job) => Job(job) + "work/";
+
+    public static string Input(string job, int side) => $"{Work(job)}input/{side}";
+
+    public static string States(string job, CheckpointId id, ShardId shard) =>
+        $"{Work(job)}states/{id.Epoch}/{id.Number}/{shard.Value}";
+
+    public static string Snapshots(string job, CheckpointId id) => $"{Work(job)}snapshot/{id.Epoch}/{id.Number}/";
+
+    public static string Snapshot(string job, CheckpointId id, ShardId shard) => $"{Snapshots(job, id)}{shard.Value}";
+}

@@ -1,0 +1,109 @@
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
+
+namespace GlobalVars.Worker.Analyses.Refine;
+
+/// <summary>One way of telling the states of a block apart.</summary>
+internal interface ISigner
+{
+    /// <summary>Appends the <see cref="Signature"/> of a state.</summary>
+    void Sign(StateId state, RowBuffer into);
+}
+
+/// <summary>Signs a state by its steps.</summary>
+/// <param name="branching">Null if no step counts as inert.</param>
+internal sealed class StepSigner(
+    Arena arena,
+    Partition partition,
+    SuccessorBlocks successors,
+    BranchingSignatures? branching
+) : ISigner
+{
+    private readonly StepSet _steps = new(arena);
+
+    public void Sign(StateId state, RowBuffer into)
+    {
+        Load(state);
+        _steps.Encode(partition[state], into);
+    }
+
+    /// <summary>The state's signature, which is valid until the next call.</summary>
+    public ReadOnlySpan<BlockStep> StepsOf(StateId state)
+    {
+        Load(state);
+        return _steps.Steps;
+    }
+
+    /// <summary>The steps in a signature, which are valid until the next call.</summary>
+    public ReadOnlySpan<BlockStep> StepsOf(Signature signature)
+    {
+        _steps.Clear();
+        _steps.AddAll(signature);
+        return _steps.Steps;
+    }
+
+    private void Load(StateId state)
+    {
+        _steps.Clear();
+        if (branching is null)
+        {
+            successors.AddAllSteps(state, _steps);
+            _steps.Normalise();
+        }
+        else if (partition.IsAlone(state))
+        {
+            // Its branching signature is no longer kept up to date, but there is no other state to inherit from.
+            successors.AddStepsThatAreNotInert(state, _steps);
+            _steps.Normalise();
+        }
+        else
+        {
+            _steps.AddAll(branching.Of(state));
+        }
+    }
+}
+
+/// <summary>
+/// Signs a state by its valuation, in the terms of the left model. The cells are packed, so that a signature takes
+/// about as many bytes as its state.
+/// </summary>
+internal sealed unsafe class ValuationSigner : ISigner
+{
+    private readonly Graph _graph;
+    private readonly Partition _partition;
+    private readonly ValuationReader _valuations;
+    private readonly Field[] _cells;
+    private readonly ulong[] _packed;
+
+    public ValuationSigner(Graph graph, Partition partition, JobProgram program)
+    {
+        _graph = graph;
+        _partition = partition;
+        _valuations = new ValuationReader(program);
+
+        var layout = new Layout(0);
+        _cells = layout.AddCells(_valuations.Model);
+        _packed = new ulong[StateShape.Fixed(layout.Bits).Words];
+    }
+
+    public void Sign(StateId state, RowBuffer into)
+    {
+        ulong scratch;
+        var words = _graph.States.Read(state, &scratch).Words;
+        fixed (ulong* packed = _packed)
+        {
+            for (var cell = 0; cell < _cells.Length; cell++)
+                _cells[cell].Write(packed, _valuations.Read(words, cell));
+        }
+
+        var writer = Signature.Begin(into, _partition[state], _packed.Length);
+        foreach (var word in _packed)
+            writer.Varint(word);
+        Signature.End(into, writer);
+    }
+}

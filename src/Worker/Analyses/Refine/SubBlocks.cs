@@ -1,0 +1,159 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
+
+namespace GlobalVars.Worker.Analyses.Refine;
+
+/// <summary>
+/// The states of one shard that have one signature in this round, by their position among those groups.
+/// </summary>
+internal readonly record struct GroupId(uint Value);
+
+/// <summary>A sub-block, by its position on the shard that holds it.</summary>
+internal readonly record struct SubBlockId(uint Value);
+
+/// <summary>A group that is part of a sub-block, and waits to be told its block.</summary>
+internal readonly record struct GroupOfSubBlock(SubBlockId SubBlock, ShardId Shard, GroupId Group);
+
+/// <summary>A group's states are to be in this block.</summary>
+/// <param name="IsAlone">Whether the block has just one state.</param>
+internal readonly record struct Assignment(GroupId Group, bool IsAlone, BlockId Block);
+
+/// <summary>
+/// The signatures of one round. A <i>sub-block</i> is all signed states with one signature, which includes their block.
+/// Each shard first gathers its own states into <i>groups</i> by signature, so that a signature crosses the wire once
+/// for each shard and not for each state. The shard that the signature's hash names then joins the groups.
+/// </summary>
+internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
+{
+    private readonly RowBuffer _rows = new(arena);
+    private readonly Scratch<StateId> _signed = new(arena);
+
+    // This shard's groups. The states of each are a chain through the members, from the last to the first.
+    private readonly RowTable _groupSignatures = new(arena, Signature.Shape);
+    private readonly NativeList<Group> _groups = new(arena);
+    private readonly NativeList<Member> _members = new(arena);
+
+    // The sub-blocks that this shard holds.
+    private readonly RowTable _signatures = new(arena, Signature.Shape);
+    private readonly NativeList<SubBlock> _subBlocks = new(arena);
+
+    public long Groups => _groups.Count;
+
+    /// <summary>The number of sub-blocks that this shard holds.</summary>
+    public long Count => _subBlocks.Count;
+
+    /// <summary>The groups, of any shard, that those are made of.</summary>
+    public NativeList<GroupOfSubBlock> TheirGroups { get; } = new(arena);
+
+    /// <summary>What this shard's groups have been told, and have not done yet.</summary>
+    public NativeList<Assignment> Assignments { get; } = new(arena);
+
+    public void Clear()
+    {
+        Debug.Assert(Assignments.IsEmpty);
+        _groupSignatures.Clear();
+        _groups.Clear();
+        _members.Clear();
+        _signatures.Clear();
+        _subBlocks.Clear();
+        TheirGroups.Clear();
+    }
+
+    /// <summary>Signs some of the dirty states, and puts them into groups.</summary>
+    public void GroupSomeDirty(ISigner signer)
+    {
+        // However long the signatures are, the buffer holds at most one beyond this.
+        const int MostWords = 1 << 14;
+
+        _rows.Clear();
+        _signed.Clear();
+        for (var i = 0; i < Round.Slice && _rows.Words < MostWords && !partition.Dirty.IsEmpty; i++)
+        {
+            var state = partition.TakeDirty();
+            if (partition.IsAlone(state))
+                continue;
+
+            signer.Sign(state, _rows);
+            _signed.Add(state);
+        }
+
+        var groups = _rows.AddTo(_groupSignatures);
+        var states = _signed.Span;
+        for (var i = 0; i < groups.Length; i++)
+            AddMember(new GroupId(groups[i]), states[i]);
+    }
+
+    public SignedGroup RecordOf(GroupId group) =>
+        new(graph.Self, group, _groups[group.Value].Size, Signature.At(_groupSignatures, group.Value).Row);
+
+    public void Join(Records<SignedGroup, NoFormat> groups)
+    {
+        _rows.Collect(groups);
+        var positions = _rows.AddTo(_signatures);
+        var i = 0;
+        foreach (var group in groups)
+        {
+            var id = new SubBlockId(positions[i++]);
+            if (id.Value == _subBlocks.Count)
+                _subBlocks.Add(new SubBlock(Size: 0, SubBlock.NoBlock));
+
+            _subBlocks[id.Value].Size += group.Size;
+            TheirGroups.Add(new GroupOfSubBlock(id, group.Shard, group.Group));
+        }
+    }
+
+    /// <summary>Takes a state out of a group. False if that was its last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TakeMember(GroupId id, out StateId state)
+    {
+        ref var group = ref _groups[id.Value];
+        Debug.Assert(group.Size > 0);
+
+        var member = _members[group.LastMember];
+        state = member.State;
+        group = new Group(group.Size - 1, member.Previous);
+        return group.Size > 0;
+    }
+
+    public Signature SignatureOf(SubBlockId id) => Signature.At(_signatures, id.Value);
+
+    public long SizeOf(SubBlockId id) => _subBlocks[id.Value].Size;
+
+    /// <summary>The block that its states are to be in, once that is decided.</summary>
+    public BlockId? DestinationOf(SubBlockId id)
+    {
+        var destination = _subBlocks[id.Value].Destination;
+        return destination == SubBlock.NoBlock ? null : destination;
+    }
+
+    public void SetDestination(SubBlockId id, BlockId block)
+    {
+        Debug.Assert(DestinationOf(id) is null);
+        _subBlocks[id.Value].Destination = block;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddMember(GroupId id, StateId state)
+    {
+        if (id.Value == _groups.Count)
+            _groups.Add(default);
+
+        ref var group = ref _groups[id.Value];
+        var member = (uint)_members.Count;
+        _members.Add(new Member(state, Previous: group.LastMember));
+        group = new Group(group.Size + 1, member);
+    }
+
+    private readonly record struct Group(uint Size, uint LastMember);
+
+    private readonly record struct Member(StateId State, uint Previous);
+
+    private record struct SubBlock(long Size, BlockId Destination)
+    {
+        public static BlockId NoBlock => new(-1);
+    }
+}

@@ -1,0 +1,147 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
+
+namespace GlobalVars.Worker.Analyses.Refine;
+
+/// <summary>
+/// For each edge that leaves a shard's states: its label, and the block that its target was last said to be in. With
+/// these a state is signed without asking any other shard.
+/// <code>
+/// entry:  | label | block |
+/// </code>
+/// </summary>
+internal sealed unsafe class SuccessorBlocks
+{
+    // How many updates apart the two fetches and the write of one update are.
+    private const int Lookahead = 12;
+
+    private readonly Graph _graph;
+    private readonly Partition _partition;
+    private readonly FixedWidth _label;
+    private readonly FixedWidth _block;
+    private readonly NativeLog _entries;
+
+    // By state, and one more: the number of entries before its own.
+    private readonly NativeArray<long> _firstEntries;
+    private readonly Scratch<TargetMoved> _updates;
+
+    public SuccessorBlocks(Arena arena, Graph graph, Partition partition, LabelTable labels)
+    {
+        _graph = graph;
+        _partition = partition;
+        _label = FixedWidth.UpTo(labels.Count - 1);
+        _block = partition.IdWidth;
+        _entries = new NativeLog(arena, _label.Bytes + _block.Bytes);
+        _firstEntries = arena.Allocate<long>(graph.States.Count + 1);
+        _updates = new Scratch<TargetMoved>(arena);
+    }
+
+    /// <summary>Makes the entries, with every target in the first block.</summary>
+    public Round ListLabels()
+    {
+        var unlisted = _graph.States.All;
+        var largestDegree = 0L;
+        var tauSteps = 0L;
+
+        bool ListSlice()
+        {
+            foreach (var state in unlisted.Take(Round.Slice))
+            {
+                _graph.Expand(state);
+                largestDegree = Math.Max(largestDegree, _graph.Labels.Length);
+                tauSteps += Append(_graph.Labels);
+                _firstEntries[state.Value + 1L] = _entries.Count;
+            }
+
+            return unlisted.HasMore;
+        }
+
+        return Round.InSlices(ListSlice, () => new EdgeSummary(largestDegree, tauSteps));
+    }
+
+    public void AddAllSteps(StateId state, StepSet into)
+    {
+        var end = _firstEntries[state.Value + 1L];
+        for (var entry = _firstEntries[state]; entry < end; entry++)
+            into.Add(StepAt(entry));
+    }
+
+    /// <summary>Leaves out the <c>tau</c> steps within the state's own block, and returns how many those are.</summary>
+    public int AddStepsThatAreNotInert(StateId state, StepSet into)
+    {
+        var inertStep = new BlockStep(LabelId.Tau, _partition[state]);
+        var inert = 0;
+        var end = _firstEntries[state.Value + 1L];
+        for (var entry = _firstEntries[state]; entry < end; entry++)
+        {
+            var step = StepAt(entry);
+            if (step == inertStep)
+                inert++;
+            else
+                into.Add(step);
+        }
+
+        return inert;
+    }
+
+    /// <summary>Takes effect at the next <see cref="ApplyUpdates"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Queue(TargetMoved update) => _updates.Add(update);
+
+    /// <summary>Writes the new blocks, and marks the states that they belong to as dirty.</summary>
+    public void ApplyUpdates()
+    {
+        const int FarAhead = 2 * Lookahead;
+        var updates = _updates.Span;
+        for (var i = 0; i < updates.Length; i++)
+        {
+            if (i + FarAhead < updates.Length)
+                Cache.Prefetch(_firstEntries.Start + updates[i + FarAhead].Source.Value);
+            if (i + Lookahead < updates.Length)
+                Cache.Prefetch(EntryOf(updates[i + Lookahead]));
+
+            var update = updates[i];
+            _block.Replace(EntryOf(update) + _label.Bytes, (ulong)update.Block.Value);
+            _partition.MarkDirty(update.Source);
+        }
+
+        _updates.Clear();
+    }
+
+    // Returns the number of tau steps.
+    private int Append(ReadOnlySpan<LabelId> labels)
+    {
+        var tauSteps = 0;
+        foreach (var label in labels)
+        {
+            var entry = _entries.Append();
+            _label.Append(entry, label.Value);
+            _block.Append(entry + _label.Bytes, (ulong)BlockId.First.Value);
+            if (label == LabelId.Tau)
+                tauSteps++;
+        }
+
+        return tauSteps;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private BlockStep StepAt(long index)
+    {
+        var entry = _entries[index];
+        return new BlockStep(new LabelId(_label.Read(entry)), new BlockId((long)_block.Read(entry + _label.Bytes)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private byte* EntryOf(TargetMoved update)
+    {
+        var index = _firstEntries[update.Source] + update.Place;
+        Debug.Assert(index < _firstEntries[update.Source.Value + 1L], "The state has no edge in that place.");
+        return _entries[index];
+    }
+}

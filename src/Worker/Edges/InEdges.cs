@@ -1,0 +1,114 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Memory;
+
+namespace GlobalVars.Worker.Edges;
+
+/// <summary>
+/// The edges into a shard's states, along which fixpoints and refinement propagate. They arrive in any order and are
+/// filed by ranges of targets. Each range is small enough to be sorted in the cache.
+/// <code>
+/// until sorted:  | the target's offset in its range: 2 bytes | edge |
+/// </code>
+/// </summary>
+internal sealed unsafe class InEdges<TTag>
+    where TTag : struct, IEdgeTag<TTag>
+{
+    private const int RangeBits = 14;
+    private const int RangeStates = 1 << RangeBits;
+    private const int OffsetMask = RangeStates - 1;
+    private const int OffsetBytes = sizeof(ushort);
+
+    private readonly Arena _arena;
+    private readonly TargetRange[] _ranges;
+    private int _sortedRanges;
+
+    public InEdges(Arena arena, long states, EdgeFormat format)
+    {
+        _arena = arena;
+        Format = format;
+        _ranges = new TargetRange[(states >> RangeBits) + 1];
+        foreach (ref var range in _ranges.AsSpan())
+        {
+            range.UnsortedMemory = arena.NewChild();
+            range.Unsorted = new NativeLog(range.UnsortedMemory, OffsetBytes + format.Bytes);
+        }
+    }
+
+    public EdgeFormat Format { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(GlobalStateId source, TTag tag, StateId target)
+    {
+        Debug.Assert(_sortedRanges == 0);
+        var entry = _ranges[target.Value >> RangeBits].Unsorted.Append();
+        Unsafe.WriteUnaligned(entry, (ushort)(target.Value & OffsetMask));
+        Format.Source.Append(entry + OffsetBytes, source.Value);
+        Format.Tag.Append(entry + OffsetBytes + Format.Source.Bytes, tag.Bits);
+    }
+
+    /// <summary>Sorts one range, and says whether there are more.</summary>
+    public bool SortNextRange()
+    {
+        Sort(ref _ranges[_sortedRanges]);
+        _sortedRanges++;
+        return _sortedRanges < _ranges.Length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public InEdgeCursor<TTag> Into(StateId target)
+    {
+        Debug.Assert(_sortedRanges == _ranges.Length);
+        ref var range = ref _ranges[target.Value >> RangeBits];
+        var offset = target.Value & OffsetMask;
+        var first = range.Edges + ((long)range.Starts[offset] * Format.Bytes);
+        var end = range.Edges + ((long)range.Starts[offset + 1] * Format.Bytes);
+        return new InEdgeCursor<TTag>(first, end, Format);
+    }
+
+    private static int OffsetOf(byte* entry) => Unsafe.ReadUnaligned<ushort>(entry);
+
+    // A counting sort. A target's count goes two places up, so that the sums put its start one place up. Filling in its
+    // edges then moves that on to its end, which is the start of the next target in its proper place.
+    private void Sort(ref TargetRange range)
+    {
+        var unsorted = range.Unsorted;
+        var edgeBytes = Format.Bytes;
+        if (unsorted.Count > uint.MaxValue)
+            throw new LimitException("too many edges lead to a few states of one shard");
+
+        var starts = _arena.Allocate<uint>(RangeStates + 2);
+        var edges = _arena.Allocate<byte>(unsorted.Count * edgeBytes).Start;
+        for (var i = 0L; i < unsorted.Count; i++)
+            starts[OffsetOf(unsorted[i]) + 2]++;
+
+        for (var i = 2; i < starts.Length; i++)
+            starts[i] += starts[i - 1];
+
+        for (var i = 0L; i < unsorted.Count; i++)
+        {
+            var entry = unsorted[i];
+            long place = starts[OffsetOf(entry) + 1]++;
+            var edge = edges + (place * edgeBytes);
+            for (var b = 0; b < edgeBytes; b++)
+                edge[b] = entry[OffsetBytes + b];
+        }
+
+        Debug.Assert(starts[RangeStates] == unsorted.Count);
+        range.Starts = starts;
+        range.Edges = edges;
+        range.UnsortedMemory.Free();
+    }
+
+    private struct TargetRange
+    {
+        public Arena UnsortedMemory;
+        public NativeLog Unsorted;
+
+        /// <summary>By offset: the number of edges into the targets before it.</summary>
+        public NativeArray<uint> Starts;
+        public byte* Edges;
+    }
+}

@@ -1,0 +1,60 @@
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
+
+namespace GlobalVars.Worker.Edges;
+
+/// <summary>
+/// The in-edges of a shard, in the form that its analysis asked for. They are never checkpointed: making them is faster
+/// than reading them.
+/// </summary>
+internal sealed class Links(Arena parent, Graph graph, LabelTable labels)
+{
+    private readonly Arena _arena = parent.NewChild();
+    private InEdges<LabelTag>? _byLabel;
+    private InEdges<PlaceTag>? _byPlace;
+    private Func<bool>? _sortNextRange;
+
+    public InEdges<LabelTag> ByLabel => _byLabel ?? throw NotLinked();
+
+    public InEdges<PlaceTag> ByPlace => _byPlace ?? throw NotLinked();
+
+    /// <summary>Null if the command is not about links.</summary>
+    public Round? Begin(Command command)
+    {
+        switch (command)
+        {
+            case LinkByLabel link:
+                _byLabel = NewEdges<LabelTag>(link.MostStates, LabelTag.WidthFor(labels));
+                return new LinkRound<LabelTag>(graph, link.Level, _byLabel);
+            case LinkByPlace link:
+                _byPlace = NewEdges<PlaceTag>(link.MostStates, PlaceTag.WidthFor(link.MostDegree));
+                return new LinkRound<PlaceTag>(graph, link.Level, _byPlace);
+            case SortLinks:
+                return Round.InSlices(_sortNextRange ?? throw NotLinked());
+            default:
+                return null;
+        }
+    }
+
+    public void Free()
+    {
+        _byLabel = null;
+        _byPlace = null;
+        _sortNextRange = null;
+        _arena.Free();
+    }
+
+    private static InvalidOperationException NotLinked() => new("The edges are needed before they are linked.");
+
+    private InEdges<TTag> NewEdges<TTag>(long mostStates, FixedWidth tag)
+        where TTag : struct, IEdgeTag<TTag>
+    {
+        var source = FixedWidth.UpTo(graph.Sharding.LargestId(mostStates));
+        var edges = new InEdges<TTag>(_arena, graph.States.Count, new EdgeFormat(source, tag));
+        _sortNextRange = edges.SortNextRange;
+        return edges;
+    }
+}

@@ -1,0 +1,27 @@
+namespace GlobalVars.Worker.Memory;
+
+/// <summary>A <see cref="NativeLog"/> of values. Copies of it share the values.</summary>
+internal readonly unsafe struct NativeList<T>(Arena arena)
+    where T : unmanaged
+{
+    private readonly NativeLog _log = new(arena, sizeof(T));
+
+    public long Count => _log.Count;
+
+    public bool IsEmpty => Count == 0;
+
+    public ref T Last => ref this[Count - 1];
+
+    public ref T this[long index] => ref *(T*)_log[index];
+
+    public void Add(T value) => *(T*)_log.Append() = value;
+
+    public T Pop()
+    {
+        var last = Last;
+        _log.Truncate(Count - 1);
+        return last;
+    }
+
+    public void Clear() => _log.Truncate(0);
+}

@@ -1,0 +1,84 @@
+using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Solving;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Memory;
+
+namespace GlobalVars.Worker.States;
+
+/// <summary>A shard's part of the state space: its states in level order, and the means to expand them.</summary>
+internal sealed unsafe class Graph
+{
+    public Graph(Arena arena, StateShape shape, StateSpace space, ShardId self, Sharding sharding)
+    {
+        Self = self;
+        Sharding = sharding;
+        Codec = new StateCodec(shape);
+        Space = space;
+        States = new StateTable(arena, shape);
+        Levels = new Levels(arena, States);
+        Successors = new Successors(arena.Charge);
+    }
+
+    public ShardId Self { get; }
+
+    public Sharding Sharding { get; }
+
+    public StateCodec Codec { get; }
+
+    public StateShape Shape => Codec.Shape;
+
+    public StateSpace Space { get; }
+
+    public StateTable States { get; }
+
+    public Levels Levels { get; }
+
+    /// <summary>How many states exploration has expanded. They are the first of the log.</summary>
+    public long Expanded { get; set; }
+
+    /// <summary>The one buffer that rounds expand states into. Receiving a batch leaves it as it is.</summary>
+    public Successors Successors { get; }
+
+    public bool Owns(ulong[] state) => Sharding.OwnerOf(state) == Self;
+
+    /// <summary>
+    /// Replaces <see cref="Successors"/> by those of a state. False if it evaluates a run-time error.
+    /// </summary>
+    public bool Expand(StateId state)
+    {
+        ulong scratch;
+        Successors.Clear();
+        return Space.Expand(States.Read(state, &scratch).Words, Successors);
+    }
+
+    /// <summary>The transitions of a state, which are valid until the next one is expanded.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public SuccessorCursor StepsOf(StateId state)
+    {
+        Expand(state);
+        return new SuccessorCursor(Successors, Shape);
+    }
+
+    /// <summary>The labels in <see cref="Successors"/>.</summary>
+    public ReadOnlySpan<LabelId> Labels => new(Successors.Labels, Successors.Count);
+
+    /// <summary>The least label with which a state steps to the target, if there is one.</summary>
+    /// <param name="among">Null for all labels.</param>
+    public LabelId? LeastLabel(StateId source, ReadOnlySpan<ulong> target, LabelFilter? among)
+    {
+        LabelId? least = null;
+        var steps = StepsOf(source);
+        while (steps.MoveNext())
+        {
+            var reachesTarget = steps.Target.Words[0] == target[0] && steps.Target.Span.SequenceEqual(target);
+            if (!reachesTarget || among?.Matches(steps.Label) == false)
+                continue;
+
+            if (least is null || steps.Label < least.Value)
+                least = steps.Label;
+        }
+
+        return least;
+    }
+}

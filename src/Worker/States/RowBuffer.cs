@@ -1,0 +1,72 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Memory;
+
+namespace GlobalVars.Worker.States;
+
+/// <summary>Rows back to back, to be looked up together. That hides the cache misses of all but a few.</summary>
+internal sealed unsafe class RowBuffer(Arena arena)
+{
+    private readonly Scratch<ulong> _words = new(arena);
+    private readonly Scratch<uint> _ids = new(arena);
+
+    public int Count { get; private set; }
+
+    /// <summary>The length of all rows together.</summary>
+    public int Words => _words.Count;
+
+    public void Clear()
+    {
+        _words.Clear();
+        Count = 0;
+    }
+
+    /// <summary>Room for so many more words. <see cref="Advance"/> takes in the rows that were written there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong* Reserve(long words) => _words.Reserve(words);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Advance(int rows, int words)
+    {
+        _words.Advance(words);
+        Count += rows;
+    }
+
+    /// <summary>Replaces the rows by the keys of a batch's records.</summary>
+    public void Collect<TRecord, TFormat>(Records<TRecord, TFormat> records)
+        where TRecord : struct, IRecord<TRecord, TFormat>, IKeyedRecord
+        where TFormat : struct
+    {
+        Clear();
+        foreach (var record in records)
+        {
+            var key = record.Key;
+            var copy = Reserve(key.Length);
+            for (var i = 0; i < key.Length; i++)
+                copy[i] = key.Words[i];
+            Advance(1, key.Length);
+        }
+    }
+
+    /// <summary>
+    /// The position of each row in a table, which gains those that it lacks. Valid until the next lookup.
+    /// </summary>
+    public ReadOnlySpan<uint> AddTo(RowTable table)
+    {
+        var ids = _ids.Reserve(Count);
+        table.Add(_words.Start, Count, ids);
+        return new ReadOnlySpan<uint>(ids, Count);
+    }
+
+    /// <summary>The position of each row in a table that has them all. Valid until the next lookup.</summary>
+    public ReadOnlySpan<uint> FindIn(RowTable table)
+    {
+        var ids = _ids.Reserve(Count);
+        table.Find(_words.Start, Count, ids);
+
+        var found = new ReadOnlySpan<uint>(ids, Count);
+        Debug.Assert(!found.Contains(RowTable.Absent), "A row was sent to a shard that does not have it.");
+        return found;
+    }
+}
