@@ -1,3 +1,4 @@
+using System.Text;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Calculus.Mcrl2;
@@ -81,8 +82,6 @@ internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> wr
         string Joined(string infix, DataLevel level) =>
             string.Join(infix, e.Operands.Select(o => Write(o, locals, level)));
         (string, DataLevel) Comparison(string infix) => (Joined(infix, DataLevel.Sum), DataLevel.Comparison);
-        (string, DataLevel) Sum(string infix) =>
-            (Operand(0, DataLevel.Sum) + infix + Operand(1, DataLevel.Product), DataLevel.Sum);
         (string, DataLevel) Division(string infix) =>
             (Operand(0, DataLevel.Primary) + infix + Divisor(e.Operands[1], locals), DataLevel.Product);
 
@@ -102,8 +101,7 @@ internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> wr
             Op.LessOrEqual => Comparison(" <= "),
             Op.Greater => Comparison(" > "),
             Op.GreaterOrEqual => Comparison(" >= "),
-            Op.Add => Sum(" + "),
-            Op.Subtract => Sum(" - "),
+            Op.Add or Op.Subtract => (Sum(e, locals), DataLevel.Sum),
             Op.Multiply => (Joined(" * ", DataLevel.Primary), DataLevel.Product),
             Op.Divide => Division(" div "),
             Op.Modulo => Division(" mod "),
@@ -111,6 +109,24 @@ internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> wr
             _ => ($"{e.Op.ToString().ToLowerInvariant()}({Joined(", ", DataLevel.Any)})", DataLevel.Primary),
         };
         return level < context ? $"({text})" : text;
+    }
+
+    // A long sum is a deep tree that leans left. Joining its text level by level would copy it once for each term.
+    private string Sum(Expr sum, Locals locals)
+    {
+        var operations = new Stack<Expr>();
+        var first = sum;
+        for (; first.Op is Op.Add or Op.Subtract; first = first.Operands[0])
+            operations.Push(first);
+
+        var text = new StringBuilder(Write(first, locals, DataLevel.Sum));
+        foreach (var operation in operations)
+        {
+            text.Append(operation.Op == Op.Add ? " + " : " - ");
+            text.Append(Write(operation.Operands[1], locals, DataLevel.Product));
+        }
+
+        return text.ToString();
     }
 
     // mCRL2 divides by its sort Pos only.
