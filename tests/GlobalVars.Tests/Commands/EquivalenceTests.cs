@@ -10,6 +10,7 @@ public sealed class EquivalenceTests : IDisposable
     [InlineData("1")]
     [InlineData("2")]
     [InlineData("7")]
+    [Trait("Speed", "Slow")]
     public async Task The_examples_have_their_expected_quotients_and_comparisons(string shards)
     {
         await Expectations.ReduceAsync(_box, "--shards", shards);

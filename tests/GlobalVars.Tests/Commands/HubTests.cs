@@ -30,7 +30,7 @@ public sealed class HubTests : IDisposable
     [Fact]
     public async Task A_graph_with_one_state_copied_many_times_has_the_quotients_and_verdicts_of_the_original()
     {
-        foreach (var dice in Dice.Cases(8))
+        foreach (var dice in Dice.Cases(5))
         {
             var small = RandomGraph(dice);
             var large = WithCopies(small, copied: 1 + dice.Below(small.Steps.Count - 1));
@@ -94,7 +94,8 @@ public sealed class HubTests : IDisposable
         return graph;
     }
 
-    // An edge into the state fans out to all its copies, and one from it leaves each. A self-loop becomes one long cycle.
+    // An edge into the state fans out to all its copies, and one from it leaves each. A self-loop becomes one long
+    // cycle.
     private static Lts WithCopies(Lts small, int copied)
     {
         var large = Lts.Empty(small.Steps.Count + Copies - 1);

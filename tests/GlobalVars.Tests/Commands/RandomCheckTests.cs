@@ -6,6 +6,7 @@ using GlobalVars.Tests.Twins;
 namespace GlobalVars.Tests.Commands;
 
 /// <summary>Verdicts and evidence against the naive evaluator.</summary>
+[Trait("Speed", "Slow")]
 public sealed class RandomCheckTests : IDisposable
 {
     private readonly Sandbox _box = new();
