@@ -83,16 +83,16 @@ internal sealed class JobContext(
     // The result has the replies of the last slice, and the tally of all.
     private async Task<RoundResult> RunToEndAsync(Command command, Func<Task> beforeSlice)
     {
-        var total = new Tally();
-        while (true)
+        await beforeSlice();
+        var result = await RunSliceAsync(command);
+        while (!result.IsFinished)
         {
+            var earlier = result.Tally with { Unfinished = 0 };
             await beforeSlice();
-            var slice = await RunSliceAsync(command);
-            total.Add(slice.Tally);
-            if (slice.IsFinished)
-                return slice with { Tally = total with { Unfinished = 0 } };
-
-            command = new Continue();
+            result = await RunSliceAsync(new Continue());
+            result.Tally.Add(earlier);
         }
+
+        return result;
     }
 }

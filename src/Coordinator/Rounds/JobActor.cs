@@ -155,12 +155,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
         if (IsRoundOpen)
             return;
 
-        RoundDone[] reports = [.. _reports.OfType<RoundDone>()];
-        var total = new Tally();
-        foreach (var report in reports)
-            total.Add(report.Tally);
-
-        EndRound()?.TrySetResult(new RoundResult(total, reports));
+        EndRound()?.TrySetResult(RoundResult.Of(_reports));
     }
 
     // The caller goes on within the call that completes its task, so the round must be over before that.

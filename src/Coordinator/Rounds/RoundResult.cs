@@ -4,18 +4,44 @@ using GlobalVars.Protocol.Messages;
 namespace GlobalVars.Coordinator.Rounds;
 
 /// <param name="Reports">Of the shards that the round involved, in the order of their ids.</param>
-internal sealed record RoundResult(Tally Tally, RoundDone[] Reports)
+internal sealed record RoundResult(Tally Tally, List<RoundDone> Reports)
 {
     public bool IsFinished => Tally.Unfinished == 0;
 
     /// <summary>What those shards hold together.</summary>
     public long States => Reports.Sum(report => report.States);
 
-    public IEnumerable<T> Replies<T>()
-        where T : Reply => Reports.Select(report => report.Reply).OfType<T>();
+    /// <param name="byShard">Null for a shard that the round did not involve.</param>
+    public static RoundResult Of(RoundDone?[] byShard)
+    {
+        var result = new RoundResult(new Tally(), new List<RoundDone>(byShard.Length));
+        foreach (var report in byShard)
+        {
+            if (report is null)
+                continue;
+
+            result.Tally.Add(report.Tally);
+            result.Reports.Add(report);
+        }
+
+        return result;
+    }
+
+    public List<T> Replies<T>()
+        where T : Reply
+    {
+        var replies = new List<T>(Reports.Count);
+        foreach (var report in Reports)
+        {
+            if (report.Reply is T reply)
+                replies.Add(reply);
+        }
+
+        return replies;
+    }
 
     public bool AnyReplied<T>()
-        where T : Reply => Array.Exists(Reports, report => report.Reply is T);
+        where T : Reply => Reports.Exists(report => report.Reply is T);
 }
 
 /// <summary>The shards of this epoch cannot finish the round.</summary>

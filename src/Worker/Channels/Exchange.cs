@@ -231,5 +231,5 @@ internal sealed unsafe class Exchange(Attempt attempt, ShardId self, int shards,
     }
 
     /// <param name="Peer">The other shard, whichever way the batch goes.</param>
-    private sealed record BatchKey(ShardId Peer, long Sequence);
+    private readonly record struct BatchKey(ShardId Peer, long Sequence);
 }

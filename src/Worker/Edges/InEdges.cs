@@ -70,6 +70,23 @@ internal sealed unsafe class InEdges<TTag>
 
     private static int OffsetOf(byte* entry) => Unsafe.ReadUnaligned<ushort>(entry);
 
+    // It must not write past the edge, since the next one may be in place already. Most edges are two halves that
+    // overlap.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void CopyEdge(byte* from, byte* to, int bytes)
+    {
+        if (bytes is >= sizeof(uint) and <= 2 * sizeof(uint))
+        {
+            var secondHalf = bytes - sizeof(uint);
+            Unsafe.WriteUnaligned(to, Unsafe.ReadUnaligned<uint>(from));
+            Unsafe.WriteUnaligned(to + secondHalf, Unsafe.ReadUnaligned<uint>(from + secondHalf));
+            return;
+        }
+
+        for (var i = 0; i < bytes; i++)
+            to[i] = from[i];
+    }
+
     // A counting sort. A target's count goes two places up, so that the sums put its start one place up. Filling in its
     // edges then moves that on to its end, which is the start of the next target in its proper place.
     private void Sort(ref TargetRange range)
@@ -91,9 +108,7 @@ internal sealed unsafe class InEdges<TTag>
         {
             var entry = unsorted[i];
             long place = starts[OffsetOf(entry) + 1]++;
-            var edge = edges + (place * edgeBytes);
-            for (var b = 0; b < edgeBytes; b++)
-                edge[b] = entry[OffsetBytes + b];
+            CopyEdge(entry + OffsetBytes, edges + (place * edgeBytes), edgeBytes);
         }
 
         Debug.Assert(starts[RangeStates] == unsorted.Count);

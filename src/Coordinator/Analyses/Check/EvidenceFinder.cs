@@ -109,7 +109,7 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
         for (var level = 0L; ; level++)
         {
             var result = await job.RunAsync(new SearchLevel());
-            List<LevelSearched> shards = [.. result.Replies<LevelSearched>()];
+            var shards = result.Replies<LevelSearched>();
             if (shards.Min(shard => shard.End) is { } end)
                 return new Hop(await TraceBackAsync(end, level), end.Equation, isInDoubt);
 

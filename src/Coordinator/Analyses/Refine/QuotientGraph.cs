@@ -34,7 +34,7 @@ internal sealed class QuotientGraph : IShardedGraph
     public static async Task<QuotientGraph> CountAsync(JobContext job, BlockId initial)
     {
         var counted = await job.RunAsync(new CountQuotient());
-        return new QuotientGraph(job, initial, [.. counted.Replies<QuotientShare>()]);
+        return new QuotientGraph(job, initial, counted.Replies<QuotientShare>());
     }
 
     /// <summary>A block is shown as the least of its states.</summary>

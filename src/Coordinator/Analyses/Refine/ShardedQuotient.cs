@@ -45,7 +45,7 @@ internal sealed class ShardedQuotient(JobContext job)
         foreach (var portion in missing.Chunk(BlocksPerRound))
         {
             var result = job.RunAsync(new DescribeBlocks(portion)).GetAwaiter().GetResult();
-            List<BlockDescriptions> shards = [.. result.Replies<BlockDescriptions>()];
+            var shards = result.Replies<BlockDescriptions>();
             foreach (var (i, id) in portion.Index())
                 Remember(id, shards.ConvertAll(shard => shard.Blocks[i]));
         }

@@ -109,25 +109,32 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
         if (atoms.Length == 0 || !states.HasMore)
             return false;
 
+        // The states are unpacked once, for all atoms.
+        var unpacked = stackalloc ulong[Bits.PerWord];
+        var cells = stackalloc ulong*[Bits.PerWord];
+        foreach (var state in states)
+        {
+            var bit = state.Value % Bits.PerWord;
+            cells[bit] = graph.States.Read(state, unpacked + bit).Words + program.InnerOffset;
+        }
+
         foreach (var atom in atoms)
-            Evaluate(atom, states);
+            Evaluate(atom, states, cells);
 
         _atomsDone = states.End;
         return true;
     }
 
     // The values cannot be predicted, so they become bits without a branch.
-    private void Evaluate(ObservedAtom atom, StateRange states)
+    private void Evaluate(ObservedAtom atom, StateRange states, ulong** cellsByBit)
     {
-        var table = graph.States;
-        var innerOffset = program.InnerOffset;
+        var condition = atom.Condition;
         var word = states.Next / Bits.PerWord;
         var holds = Bits.None;
         var faults = Bits.None;
         foreach (var state in states)
         {
-            ulong scratch;
-            var value = atom.Condition.Evaluate(table.Read(state, &scratch).Words + innerOffset);
+            var value = condition.Evaluate(cellsByBit[state.Value % Bits.PerWord]);
             holds |= Bits.OnlyIf(value == Condition.True, state);
             faults |= Bits.OnlyIf(value == Condition.Fault, state);
         }
