@@ -12,7 +12,21 @@ internal static class AutText
     private const byte Utf8Lead = 0xC2;
     private const byte FirstNonAscii = 0x80;
 
-    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text)
+    /// <summary>It is called several times for each line, and mostly finds nothing to do.</summary>
+    public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text) =>
+        !text.IsEmpty && IsVisibleAscii(text[0]) && IsVisibleAscii(text[^1]) ? text : TrimSpaces(text);
+
+    /// <summary>The start of a piece, fit for a message.</summary>
+    public static string Shown(ReadOnlySpan<byte> text)
+    {
+        var start = Encoding.UTF8.GetString(text[..Math.Min(text.Length, MostShownBytes)]);
+        var printable = string.Concat(start.Select(c => char.IsControl(c) ? '?' : c));
+        return text.Length > MostShownBytes ? printable + "…" : printable;
+    }
+
+    private static bool IsVisibleAscii(byte character) => character is > (byte)' ' and < FirstNonAscii;
+
+    private static ReadOnlySpan<byte> TrimSpaces(ReadOnlySpan<byte> text)
     {
         text = text.Trim(" \t\f\u001A"u8);
         if (text.IsEmpty || (text[0] < FirstNonAscii && text[^1] < FirstNonAscii))
@@ -29,14 +43,6 @@ internal static class AutText
             text = text[..^length].TrimEnd(" \t"u8);
         }
         return text;
-    }
-
-    /// <summary>The start of a piece, fit for a message.</summary>
-    public static string Shown(ReadOnlySpan<byte> text)
-    {
-        var start = Encoding.UTF8.GetString(text[..Math.Min(text.Length, MostShownBytes)]);
-        var printable = string.Concat(start.Select(c => char.IsControl(c) ? '?' : c));
-        return text.Length > MostShownBytes ? printable + "…" : printable;
     }
 }
 

@@ -20,6 +20,11 @@ internal sealed record EdgePortion(NumberedEdge[] Edges) : Reply;
 /// <summary>An edge between states as an output file numbers them.</summary>
 internal readonly record struct NumberedEdge(long Source, LabelId Label, long Target) : IComparable<NumberedEdge>
 {
-    public int CompareTo(NumberedEdge other) =>
-        (Source, Label.Value, Target).CompareTo((other.Source, other.Label.Value, other.Target));
+    public int CompareTo(NumberedEdge other)
+    {
+        if (Source != other.Source)
+            return Source.CompareTo(other.Source);
+
+        return Label != other.Label ? Label.CompareTo(other.Label) : Target.CompareTo(other.Target);
+    }
 }
