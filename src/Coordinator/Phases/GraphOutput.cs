@@ -17,7 +17,7 @@ internal interface IShardedGraph
     /// <summary>
     /// About so many more edges from each shard. One portion may be empty before the end, but not two in a row.
     /// </summary>
-    Task<NumberedEdge[]> NextPortionAsync(int edgesPerShard);
+    Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard);
 }
 
 /// <summary>Streams a graph from the shards into the job's output file, holding one round's edges at a time.</summary>
@@ -57,13 +57,13 @@ internal static class GraphOutput
         for (var left = graph.Transitions; left > 0; )
         {
             var portion = await graph.NextPortionAsync(edgesPerShard);
-            var isEmpty = portion.Length == 0;
-            if (portion.Length > left || (isEmpty && wasEmpty))
+            var isEmpty = portion.Count == 0;
+            if (portion.Count > left || (isEmpty && wasEmpty))
                 throw new InvalidOperationException("The shards gave another number of edges than they counted.");
 
             foreach (var edge in portion)
                 writer.Edge(edge.Source, edge.Label, edge.Target);
-            left -= portion.Length;
+            left -= portion.Count;
             wasEmpty = isEmpty;
         }
 

@@ -43,7 +43,7 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
         return [.. states.Select((state, number) => ((long)number, replay.Caption(state)))];
     }
 
-    public async Task<NumberedEdge[]> NextPortionAsync(int edgesPerShard)
+    public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
     {
         var result = await job.RunAsync(new ExportEdges(_firstNumbers, edgesPerShard));
         var edges = new List<NumberedEdge>();
@@ -51,7 +51,7 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
             edges.AddRange(portion.Edges);
 
         edges.Sort();
-        return [.. edges];
+        return edges;
     }
 
     // Numbering starts at the shard whose first state is the initial one.

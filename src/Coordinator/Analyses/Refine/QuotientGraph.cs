@@ -49,7 +49,7 @@ internal sealed class QuotientGraph : IShardedGraph
             return blocks.ConvertAll(block => (NumberOf(block), replay.Caption(quotient[block].State)));
         });
 
-    public async Task<NumberedEdge[]> NextPortionAsync(int edgesPerShard)
+    public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
     {
         var result = await _job.RunAsync(new ExportQuotient(edgesPerShard));
         var edges = new List<QuotientEdge>();
@@ -57,14 +57,11 @@ internal sealed class QuotientGraph : IShardedGraph
             edges.AddRange(portion.Edges);
 
         edges.Sort();
-        return
-        [
-            .. edges.Select(edge => new NumberedEdge(
-                NumberOf(edge.Source),
-                edge.Step.Label,
-                NumberOf(edge.Step.Target)
-            )),
-        ];
+        return edges.ConvertAll(edge => new NumberedEdge(
+            NumberOf(edge.Source),
+            edge.Step.Label,
+            NumberOf(edge.Step.Target)
+        ));
     }
 
     private IEnumerable<BlockId> BlocksOf(ShardId shard) =>

@@ -80,9 +80,10 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
         job.Activity = new JobActivity("linking");
         var started = await job.RunAsync(new StartRefinement(explored.States));
 
-        var largestDegree = started.Replies<EdgeSummary>().Max(edges => edges.LargestDegree);
+        var summaries = started.Replies<EdgeSummary>();
+        var largestDegree = summaries.Max(edges => edges.LargestDegree);
         await Linker.LinkAsync(job, mostStates => new LinkByPlace(explored.Level, mostStates, largestDegree));
-        return started.Replies<EdgeSummary>().Sum(edges => edges.TauSteps);
+        return summaries.Sum(edges => edges.TauSteps);
     }
 
     private async Task FollowInertStepsAsync(SignScope scope)
