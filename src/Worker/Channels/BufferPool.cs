@@ -10,7 +10,6 @@ namespace GlobalVars.Worker.Channels;
 /// </summary>
 internal sealed class BufferPool(Arena arena, int usualBytes)
 {
-    private readonly Stack<byte[]> _usualSpare = [];
     private readonly Dictionary<int, Stack<byte[]>> _spareByCapacity = [];
 
     public int UsualBytes => usualBytes;
@@ -31,9 +30,6 @@ internal sealed class BufferPool(Arena arena, int usualBytes)
 
     private Stack<byte[]> Spare(int capacity)
     {
-        if (capacity == usualBytes)
-            return _usualSpare;
-
         if (!_spareByCapacity.TryGetValue(capacity, out var spare))
         {
             spare = [];
