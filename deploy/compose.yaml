@@ -1,9 +1,10 @@
 # ./make-certificates.sh certificates coordinator
-# export GVC_TOKEN=$(cat certificates/token) STORE_PASSWORD=$(openssl rand -hex 16) OWNER=$(id -u)
+# export GVC_TOKEN=$(cat certificates/token) STORE_PASSWORD=$(cat certificates/store-password) OWNER=$(id -u)
 # docker compose up --build --scale worker=3
 # gvc jobs --cluster https://localhost:7400 --tls-ca certificates/ca.pem
+#
+# PostgreSQL takes its password only when its volume is new, so the password must be the same each time.
 x-node: &node
-  build: { context: .., dockerfile: deploy/Dockerfile }
   image: gvc
   user: "${OWNER:?the user id that may read the certificates}"
   restart: unless-stopped
@@ -32,6 +33,7 @@ services:
 
   coordinator:
     <<: *node
+    build: { context: .., dockerfile: deploy/Dockerfile }
     command: coordinator
     environment:
       <<: *settings
@@ -42,6 +44,9 @@ services:
 
   worker:
     <<: *node
+    # The coordinator's image.
+    pull_policy: never
+    depends_on: { store: { condition: service_healthy }, coordinator: { condition: service_started } }
     command: worker
     environment:
       <<: *settings
