@@ -6,9 +6,7 @@ using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
-using GlobalVars.Worker.Edges;
 using GlobalVars.Worker.Memory;
-using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker;
 
@@ -18,8 +16,16 @@ namespace GlobalVars.Worker;
 /// </summary>
 internal sealed class Shard
 {
+    private readonly JobProgram _program;
+    private readonly IReadOnlyList<AnalysisFactory> _analyses;
     private readonly Arena _arena;
+    private readonly Arena _replicaMemory;
+
+    // Made by the first round, so that running out of memory fails that round like any other.
     private readonly Lazy<Kernels> _kernels;
+    private readonly Lazy<ShardCheckpoints> _checkpoints;
+
+    private Kernels? _replica;
     private Round _current = Round.Done;
 
     public Shard(
@@ -30,12 +36,18 @@ internal sealed class Shard
         IReadOnlyList<AnalysisFactory> analyses
     )
     {
+        _program = program;
+        _analyses = analyses;
         _arena = new Arena(jobBudget.NewShare());
+        _replicaMemory = _arena.NewChild();
         Outbox = new Outbox(_arena, identity.Shards);
 
-        // Made by the first round, so that running out of memory fails that round like any other.
         _kernels = new Lazy<Kernels>(
-            () => new Kernels(program, identity, _arena, store, analyses),
+            () => new Kernels(program, identity.Shard, new Sharding(identity.Shards), _arena, analyses),
+            LazyThreadSafetyMode.None
+        );
+        _checkpoints = new Lazy<ShardCheckpoints>(
+            () => new ShardCheckpoints(store, identity.Attempt.Job, _kernels.Value.Graph, SnapshotsFor),
             LazyThreadSafetyMode.None
         );
     }
@@ -46,24 +58,34 @@ internal sealed class Shard
 
     public long Memory => _arena.Budget.Used;
 
+    // Only that of the first shard is ever filled. The others have one just to save and restore its empty snapshots.
+    private Kernels Replica =>
+        _replica ??= new Kernels(_program, ShardId.First, new Sharding(1), _replicaMemory, _analyses);
+
     /// <exception cref="InvalidOperationException">No analysis of this job knows the command.</exception>
     public Round Begin(long round, Command command)
     {
-        var kernels = _kernels.Value;
-        if (kernels.Checkpoints.BeginAside(command) is { } aside)
+        var checkpoints = _checkpoints.Value;
+        if (checkpoints.BeginAside(command) is { } aside)
             return aside;
 
-        kernels.Checkpoints.BeforeRound(round);
-        if (command is not Continue)
-            _current = kernels.Begin(command);
-
+        checkpoints.BeforeRound(round);
+        _current = command switch
+        {
+            Continue => _current,
+            Restore restore => checkpoints.Begin(restore),
+            ReportSpareMemory => Round.Answer(new SpareMemory(_arena.Budget.Spare)),
+            OnReplica onReplica => Replica.Begin(onReplica.Inner),
+            DropReplica => FreeReplica(),
+            _ => _kernels.Value.Begin(command),
+        };
         return _current;
     }
 
     /// <summary>Frees the memory, as soon as no checkpoint reads it any more.</summary>
     public void Release()
     {
-        var checkpoints = _kernels.IsValueCreated ? _kernels.Value.Checkpoints : null;
+        var checkpoints = _checkpoints.IsValueCreated ? _checkpoints.Value : null;
         checkpoints?.Abandon();
 
         var saving = checkpoints?.Saving ?? Task.CompletedTask;
@@ -75,62 +97,13 @@ internal sealed class Shard
         );
     }
 
-    /// <summary>All that takes memory.</summary>
-    private sealed class Kernels
+    private List<ISnapshot> SnapshotsFor(CheckpointScope scope) =>
+        scope == CheckpointScope.StatesAndReplicaSnapshot ? Replica.Snapshots : _kernels.Value.Snapshots;
+
+    private Round FreeReplica()
     {
-        private readonly Dictionary<int, AutSpace> _autInputsBySide = [];
-        private readonly Links _links;
-        private readonly List<IAnalysis> _analyses;
-
-        public Kernels(
-            JobProgram program,
-            StartShard identity,
-            Arena arena,
-            Func<EventStore> store,
-            IReadOnlyList<AnalysisFactory> analyses
-        )
-        {
-            var space = program.NewSpace(side =>
-                _autInputsBySide[side] = new AutSpace(arena, program.Sides[side].Shape)
-            );
-            Graph = new Graph(arena, program.Shape, space, identity.Shard, new Sharding(identity.Shards));
-            _links = new Links(arena, Graph, program.Labels);
-
-            var context = new ShardContext(program, arena, Graph, _links);
-            _analyses = [.. analyses.Select(create => create(context)).OfType<IAnalysis>()];
-            Checkpoints = new ShardCheckpoints(store, identity.Attempt.Job, Graph, Snapshots);
-        }
-
-        public Graph Graph { get; }
-
-        public ShardCheckpoints Checkpoints { get; }
-
-        public Round Begin(Command command)
-        {
-            foreach (var analysis in _analyses)
-            {
-                if (analysis.Begin(command) is { } round)
-                    return round;
-            }
-
-            return command switch
-            {
-                ReportSize => Round.Done,
-                Restore restore => Checkpoints.Begin(restore),
-                LoadEdges load => Load(load),
-                _ => _links.Begin(command) ?? throw Unknown(command),
-            };
-        }
-
-        private static InvalidOperationException Unknown(Command command) =>
-            new($"No analysis of this job knows the command {command.GetType().Name}.");
-
-        private Round Load(LoadEdges command)
-        {
-            _autInputsBySide[command.Side].Load(command.Edges.Span);
-            return Round.Done;
-        }
-
-        private List<ISnapshot> Snapshots() => [.. _analyses.Select(analysis => analysis.Snapshot).OfType<ISnapshot>()];
+        _replica = null;
+        _replicaMemory.Free();
+        return Round.Done;
     }
 }

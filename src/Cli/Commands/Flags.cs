@@ -13,7 +13,11 @@ internal static class Flags
     };
     public static readonly Option<string[]> Define = Many("-D", "NAME=VALUE", "Override a constant.");
     public static readonly Option<string> Init = One("--init", "TERM", "Start from this process instead of 'init'.");
-    public static readonly Option<string> Out = One("--out", "FILE", "Write the graph to an .aut, .dot or .svg file.");
+    public static readonly Option<string> Out = One(
+        "--out",
+        "FILE",
+        "Write the graph to an .aut, .dot or .svg file, with .gz to pack it, or as .aut to standard output with -."
+    );
     public static readonly Option<string> MaxStates = One(
         "--max-states",
         "N",

@@ -1,8 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
+using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Protocol;
 
@@ -34,7 +36,23 @@ internal sealed class Invocation(
             CheckpointEvery = Value(Flags.CheckpointEvery, "a number of seconds, such as 60 or 0.5", ParseSeconds),
         };
 
-    public string? Out => Text(Flags.Out) is { } path ? Path.GetFullPath(path) : null;
+    public Outputs Outputs => new(Streams, Style);
+
+    /// <summary>Only a pipe or a device may do without an ending. For a file, that is more likely a slip.</summary>
+    public string? Out
+    {
+        get
+        {
+            if (Text(Flags.Out) is not { } path)
+                return null;
+
+            var name = Outputs.NameOf(path);
+            var isStream = name == GraphFormats.StandardOutput || FileStatus.IsSpecial(name);
+            return isStream || Path.HasExtension(FileNames.WithoutGzip(name))
+                ? name
+                : throw GraphFormats.WrongEnding(name);
+        }
+    }
 
     /// <summary>The values of <c>-D</c>, by name. The last one for a name counts.</summary>
     public Dictionary<string, string> Defines()

@@ -15,9 +15,13 @@ namespace GlobalVars.Cli.Commands;
 /// <summary>The commands that start a job.</summary>
 internal static class JobCommands
 {
+    private const string StandardInput = "-";
     private const string Equivalences = "strong, state-based, stateless or branching";
 
-    private static readonly Argument<string> Input = new("INPUT") { Description = "A .gvpa model or an .aut file." };
+    private static readonly Argument<string> Input = new("INPUT")
+    {
+        Description = "A .gvpa model or an .aut file, perhaps in gzip; - for standard input.",
+    };
     private static readonly Argument<string[]> Inputs = new("INPUT")
     {
         Description = "One model, or two models or .aut files.",
@@ -78,7 +82,10 @@ internal static class JobCommands
     }
 
     /// <summary>An input that is read when it is needed.</summary>
-    public static JobInput InputAt(string path) => new(path) { Open = () => OpenInput(path) };
+    public static JobInput InputAt(Invocation run, string path) =>
+        path == StandardInput
+            ? new JobInput("stdin") { Open = run.Streams.OpenIn }
+            : new JobInput(path) { Open = () => OpenInput(path) };
 
     private static Verb Explore() =>
         new(
@@ -142,6 +149,8 @@ internal static class JobCommands
         {
             case LimitNames.States:
                 return $" --max-states {result.States * 10}";
+            case LimitNames.Picture:
+                return $" --out {Shell.Quote($"{result.Job}.aut")}";
             case LimitNames.Memory:
                 var tooLittle = run.Limits.MaxMemory ?? result.Statistics?.PeakMemory ?? 0;
                 var size = Sizes.Format(Math.Max(FewestBytes, tooLittle * 2));
@@ -185,10 +194,13 @@ internal static class JobCommands
     {
         var paths =
             kind == JobKind.Compare ? run.Parsed.GetRequiredValue(Inputs) : [run.Parsed.GetRequiredValue(Input)];
+        if (paths is [StandardInput, StandardInput])
+            throw new ModelException("only one of the inputs can be standard input");
+
         return new JobRequest
         {
             Command = kind,
-            Inputs = Array.ConvertAll(paths, InputAt),
+            Inputs = Array.ConvertAll(paths, path => InputAt(run, path)),
             Defines = run.Defines(),
             Init = run.Text(Flags.Init),
             Equivalence = run.Value(Equivalence, Equivalences, EnumWords.Parse<Bisimilarity>),

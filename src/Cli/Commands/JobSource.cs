@@ -22,7 +22,7 @@ internal static class JobSource
         // The name has no password, unlike what was typed.
         var database = Database.At(run.Text(Flags.Store));
         var locator = Repeated(Flags.Store.Name, namesStore ? database.Name : null);
-        return new LocalJobs(database, locator, run.Streams, run.Interrupt);
+        return new LocalJobs(database, locator, run.Streams, run.Outputs, run.Interrupt);
     }
 
     private static ClusterJobs OnCluster(Invocation run, string cluster)
@@ -32,7 +32,7 @@ internal static class JobSource
         var locator =
             Repeated(Flags.Cluster.Name, run.Parsed.GetValue(Flags.Cluster))
             + Repeated(Flags.TlsCa.Name, run.Parsed.GetValue(Flags.TlsCa));
-        return new ClusterJobs(api, locator, run.Streams, run.Interrupt);
+        return new ClusterJobs(api, locator, run.Streams, run.Outputs, run.Interrupt);
     }
 
     // What came from the command line must be given again, and what came from a variable need not.

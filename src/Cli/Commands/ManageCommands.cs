@@ -61,7 +61,7 @@ internal static class ManageCommands
 
     private static async Task<int> ResumeAsync(Invocation run, IJobs jobs)
     {
-        var result = await jobs.ResumeAsync(Name(run), run.Limits, run.Out, run.Attendance);
+        var result = await jobs.ResumeAsync(Name(run), run.Limits with { Out = run.Out }, run.Attendance);
         return JobCommands.Finish(run, jobs, result);
     }
 

@@ -38,6 +38,12 @@ internal static class NodeCommands
         "HOST:PORT",
         $"The address of the API and the dashboard. Default: {DefaultHttp}."
     );
+    private static readonly Option<string> PublicUrl = Flags.One(
+        "--public-url",
+        "URL",
+        "Where users reach the dashboard through a reverse proxy, if it has no token."
+    );
+
     private static readonly Option<string> MaxJobs = Flags.One(
         "--max-jobs",
         "N",
@@ -62,7 +68,7 @@ internal static class NodeCommands
         new(
             "serve",
             $"Run the API and the dashboard, with the jobs in this one process. {AboutVariables(MaxJobs)}",
-            [Http, MaxJobs, Flags.MaxMemory, Flags.Token, .. Shared]
+            [Http, PublicUrl, MaxJobs, Flags.MaxMemory, Flags.Token, .. Shared]
         )
         {
             Run = run => Host(run).ServeAsync(ReadHttpSettings(run), MostJobs(run), run.Limits.MaxMemory),
@@ -74,7 +80,7 @@ internal static class NodeCommands
         new(
             "coordinator",
             $"Run a cluster node that manages jobs and serves the API and the dashboard. {AboutVariables(MaxJobs)}",
-            [Listen, Http, Seed, Advertise, MaxJobs, Flags.Token, Flags.TlsCa, .. Shared]
+            [Listen, Http, PublicUrl, Seed, Advertise, MaxJobs, Flags.Token, Flags.TlsCa, .. Shared]
         )
         {
             Run = run =>
@@ -127,7 +133,12 @@ internal static class NodeCommands
     private static HttpSettings ReadHttpSettings(Invocation run)
     {
         var listen = Address(Http, run.Text(Http) ?? DefaultHttp);
-        var settings = new HttpSettings(listen, Credentials.Certificate(run), Credentials.Token(run));
+        var settings = new HttpSettings(
+            listen,
+            Credentials.Certificate(run),
+            Credentials.Token(run),
+            ReadPublicUrl(run)
+        );
         var isSecured = settings is { Certificate: not null, Token: not null };
         if (listen.IsLoopback || isSecured || run.IsOn(Insecure))
             return settings;
@@ -136,6 +147,16 @@ internal static class NodeCommands
             $"--http {listen} is not a loopback address, so it needs TLS (--tls-cert, --tls-key) "
                 + "and a token (GVC_TOKEN), or else --insecure"
         );
+    }
+
+    private static Uri? ReadPublicUrl(Invocation run)
+    {
+        if (run.Text(PublicUrl) is not { } text)
+            return null;
+
+        return Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
+            ? url
+            : throw new ModelException($"--public-url takes an address such as https://gvc.example.org, not '{text}'");
     }
 
     private static NodeSettings ReadNodeSettings(Invocation run, string role)
@@ -151,6 +172,7 @@ internal static class NodeCommands
             );
         }
 
+        listen = ListenAddresses.Pin(listen);
         if (listen.Port == 0)
             listen = listen with { Port = NodeHost.FreePort() };
 

@@ -89,7 +89,16 @@ internal static class Root
     private static ParseResult Parse(string[] args)
     {
         var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
-        return Commands.Parse(args.Length == 0 ? ["--help"] : [.. args.SelectMany(SplitDefine)], configuration);
+        string[] words = args switch
+        {
+            [] or ["help"] or ["help", "help"] => ["--help"],
+            ["help", var name, ..] when Commands.Subcommands.Any(verb => verb.Name == name) => [name, "--help"],
+
+            // That reports the command as unknown.
+            ["help", .. var rest] => rest,
+            _ => [.. args.SelectMany(SplitDefine)],
+        };
+        return Commands.Parse(words, configuration);
     }
 
     // -DN=5, as compilers take it.
@@ -104,6 +113,7 @@ internal static class Root
         {
             ApiException refusal => refusal.Result,
             ModelException wrong => new JobResult { Status = JobStatus.Failed, Error = JobError.From(wrong) },
+            MemoryLimitException limit => JobResult.Of(limit),
             RefusedException or LimitException => new JobResult
             {
                 Status = JobStatus.Failed,
@@ -170,6 +180,6 @@ internal static class Root
             || command.Arguments.Any(argument => parsed.GetResult(argument)?.Tokens.Contains(token) == true);
 
         var loose = parsed.Tokens.Where(IsLoose).Select(token => token.Value);
-        return loose.FirstOrDefault(word => word.StartsWith('-') || command is not Verb);
+        return loose.FirstOrDefault(word => word is ['-', _, ..] || command is not Verb);
     }
 }

@@ -10,7 +10,10 @@ namespace GlobalVars.Cli.Commands;
 
 internal static class TranslateCommand
 {
-    private static readonly Argument<string> Input = new("MODEL") { Description = "A .gvpa model." };
+    private static readonly Argument<string> Input = new("MODEL")
+    {
+        Description = "A .gvpa model; - for standard input.",
+    };
     private static readonly Option<string> Out = new("--out")
     {
         HelpName = "DIR",
@@ -22,7 +25,7 @@ internal static class TranslateCommand
         new(
             "translate",
             "Translate a model and its props to mCRL2.",
-            [Input, Out, Flags.Init, Flags.Define, .. Flags.Where]
+            [Input, Out, Flags.Init, Flags.Define, Flags.MaxMemory, .. Flags.Where]
         )
         {
             Run = RunAsync,
@@ -31,13 +34,17 @@ internal static class TranslateCommand
 
     private static async Task<int> RunAsync(Invocation run)
     {
+        if (run.Text(Out) == GraphFormats.StandardOutput)
+            throw new ModelException("translate writes several files, so --out takes a folder");
+
         var folder = Path.GetFullPath(run.Text(Out)!);
         await using var jobs = JobSource.Open(run);
         var request = new ModelRequest
         {
-            Input = JobCommands.InputAt(run.Parsed.GetRequiredValue(Input)),
+            Input = JobCommands.InputAt(run, run.Parsed.GetRequiredValue(Input)),
             Defines = run.Defines(),
             Init = run.Text(Flags.Init),
+            MaxMemory = run.Limits.MaxMemory,
         };
         var translation = await jobs.TranslateAsync(request);
 
@@ -45,9 +52,12 @@ internal static class TranslateCommand
         var paths = translation.Files.ConvertAll(file => Path.Join(folder, Path.GetFileName(file.Name)));
 
         // All are checked before the first is written.
-        var targets = paths.ConvertAll(OutputFile.Checked);
+        var targets = paths.ConvertAll(run.Outputs.Checked);
         foreach (var (target, file) in targets.Zip(translation.Files))
-            await target.WriteAsync(stream => stream.WriteAsync(Encoding.UTF8.GetBytes(file.Text)).AsTask());
+            await target.WriteAsync(
+                stream => stream.WriteAsync(Encoding.UTF8.GetBytes(file.Text)).AsTask(),
+                run.Interrupt
+            );
 
         return new ResultPrinter(run.Streams, run.Style).Print(
             new JobResult { Status = JobStatus.Done, Files = paths }

@@ -73,10 +73,18 @@ internal sealed class ApiClient : IDisposable
 
     public Task DownloadAsync(string route, Stream file)
     {
+        var hasBegun = false;
+
         async Task<Stream> CopyAsync(Stream body, CancellationToken patience)
         {
-            // An earlier try may have left a part. A large file may take any time.
-            file.SetLength(0);
+            // An earlier try may have left a part.
+            if (hasBegun && !file.CanSeek)
+                throw new IOException("the download broke off in the middle");
+            if (hasBegun)
+                file.SetLength(0);
+            hasBegun = true;
+
+            // A large file may take any time.
             await body.CopyToAsync(file, _interrupt);
             return file;
         }

@@ -4,20 +4,28 @@ using System.Net.Http.Json;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Http;
-using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
+using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>Runs jobs on a cluster, through the HTTP API of its coordinators.</summary>
-internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams, CancellationToken interrupt) : IJobs
+internal sealed class ClusterJobs(
+    ApiClient api,
+    string locator,
+    Streams streams,
+    Outputs outputs,
+    CancellationToken interrupt
+) : IJobs
 {
     private const int UploadBufferBytes = 1 << 16;
 
     // How long, and how often, a waiting client goes on asking a cluster that does not answer.
     private static readonly TimeSpan LongestOutage = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan RetryEvery = TimeSpan.FromMilliseconds(500);
+
+    private readonly Follower _follower = new(streams, outputs, interrupt);
 
     public string Locator => locator;
 
@@ -30,28 +38,29 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
         CheckOutput(request.Out, attendance);
         var inputs = new List<JobInput>();
         foreach (var input in request.Inputs!)
-            inputs.Add(input.IsAut ? await UploadAsync(input) : WithContent(input));
+            inputs.Add(await OffThreadAsync(() => ToSendAsync(input.Identified())));
 
         var sent = request with { Inputs = inputs };
-        var accepted = await api.CallAsync(HttpMethod.Post, "api/jobs", Json.JobView, () =>
+        var submitting = api.CallAsync(HttpMethod.Post, "api/jobs", Json.JobView, () =>
             JsonContent.Create(sent, Json.JobRequest)
+        );
+        var accepted = await ProgressDisplay.WhileAsync(streams, "compiling", submitting);
+        return await AttendAsync(accepted, request.Out, attendance);
+    }
+
+    public async Task<JobResult> ResumeAsync(string job, RunRequest request, Attendance attendance)
+    {
+        CheckOutput(request.Out, attendance);
+        var accepted = await api.CallAsync(HttpMethod.Post, $"{Route(job)}/resume", Json.JobView, () =>
+            JsonContent.Create(request, Json.RunRequest)
         );
         return await AttendAsync(accepted, request.Out, attendance);
     }
 
-    public async Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, Attendance attendance)
+    public async Task<FileList> TranslateAsync(ModelRequest request)
     {
-        CheckOutput(output, attendance);
-        var accepted = await api.CallAsync(HttpMethod.Post, $"{Route(job)}/resume", Json.JobView, () =>
-            JsonContent.Create(request, Json.RunRequest)
-        );
-        return await AttendAsync(accepted, output, attendance);
-    }
-
-    public Task<FileList> TranslateAsync(ModelRequest request)
-    {
-        var sent = request with { Input = WithContent(request.Input!) };
-        return api.CallAsync(HttpMethod.Post, "api/translate", Json.FileList, () =>
+        var sent = request with { Input = await OffThreadAsync(() => Task.FromResult(WithContent(request.Input!))) };
+        return await api.CallAsync(HttpMethod.Post, "api/translate", Json.FileList, () =>
             JsonContent.Create(sent, Json.ModelRequest)
         );
     }
@@ -83,16 +92,25 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
     private static JobInput WithContent(JobInput model) => new(model.Name, Content: model.Bytes());
 
     // A detached job's output is fetched by a later command, perhaps elsewhere.
-    private static void CheckOutput(string? path, Attendance attendance)
+    private void CheckOutput(string? path, Attendance attendance)
     {
         if (path is not null && attendance == Attendance.Wait)
-            OutputFile.Checked(path);
+            outputs.Checked(path);
     }
+
+    // Reading from a pipe may block for as long as its writer likes.
+    private Task<JobInput> OffThreadAsync(Func<Task<JobInput>> read) =>
+        ProgressDisplay.WhileAsync(streams, "sending", Task.Run(read).WaitAsync(interrupt));
+
+    private async Task<JobInput> ToSendAsync(JobInput input) =>
+        input.IsAut ? await UploadAsync(input) : WithContent(input);
 
     private async Task<JobInput> UploadAsync(JobInput input)
     {
+        // Another address is tried only if nothing has been sent, and then needs the content still open.
+        await using var file = input.Read();
         HttpContent Content() =>
-            new StreamContent(input.Read(), UploadBufferBytes)
+            new StreamContent(new KeptOpen(file), UploadBufferBytes)
             {
                 Headers = { ContentType = new MediaTypeHeaderValue("application/octet-stream") },
             };
@@ -103,6 +121,7 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
 
     private async Task<JobResult> AttendAsync(JobView accepted, string? output, Attendance attendance)
     {
+        streams.Warn(accepted.Warnings);
         if (attendance == Attendance.Wait)
             return await FollowAsync(accepted.Job, output);
 
@@ -112,6 +131,7 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
             Job = accepted.Job,
             Command = accepted.Command,
             Status = status,
+            Warnings = accepted.Warnings,
         };
     }
 
@@ -123,8 +143,8 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
         await streams.Error.WriteLineAsync($"job {job}");
         try
         {
-            var stopped = await Follower.UntilStoppedAsync(PollAsync, streams, interrupt);
-            return await RetryAsync(() => Follower.CollectAsync(stopped, output, DownloadAsync));
+            var stopped = await _follower.UntilStoppedAsync(PollAsync);
+            return await RetryAsync(() => _follower.CollectAsync(stopped, output, DownloadAsync));
         }
         catch (Exception e) when (e is OperationCanceledException or ClusterUnreachableException)
         {
@@ -154,5 +174,12 @@ internal sealed class ClusterJobs(ApiClient api, string locator, Streams streams
 
             await Task.Delay(RetryEvery, interrupt);
         }
+    }
+
+    private sealed class KeptOpen(Stream inner) : SequentialStream
+    {
+        public override bool CanRead => true;
+
+        public override int Read(Span<byte> buffer) => inner.Read(buffer);
     }
 }

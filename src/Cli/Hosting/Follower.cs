@@ -1,3 +1,4 @@
+using GlobalVars.Calculus;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Output;
@@ -6,18 +7,17 @@ using GlobalVars.Coordinator.Results;
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>Follows a job that runs in another process.</summary>
-internal static class Follower
+internal sealed class Follower(Streams streams, Outputs outputs, CancellationToken interrupt)
 {
     // A short job is seen to end soon, and a long one is not asked about too often.
     private const int FirstPauseMilliseconds = 20;
     private const int PauseGrowthMilliseconds = 5;
     private const int MostPauseMilliseconds = 500;
 
-    public static async Task<JobView> UntilStoppedAsync(
-        Func<Task<JobView>> status,
-        Streams streams,
-        CancellationToken interrupt
-    )
+    // Kept for another try at a download, which must not start a pipe again.
+    private IOutputTarget? _target;
+
+    public async Task<JobView> UntilStoppedAsync(Func<Task<JobView>> status)
     {
         JobProgress? progress = null;
 
@@ -43,7 +43,7 @@ internal static class Follower
 
     /// <summary>The result of a stopped job, with the output that it left in the store copied to a file.</summary>
     /// <param name="output">Null for the name that the job was given, in the current folder.</param>
-    public static async Task<JobResult> CollectAsync(JobView view, string? output, Func<Stream, Task> download)
+    public async Task<JobResult> CollectAsync(JobView view, string? output, Func<Stream, Task> download)
     {
         var result = view.Result
             ?? new JobResult
@@ -53,11 +53,19 @@ internal static class Follower
                 Reason = view.Reason,
             };
         if (view.Output is null)
-            return result;
+        {
+            if (output is not null && result.IsFinal && output != result.Output)
+                streams.Note($"warning: {output} is not written: the job has finished, and its graph is not kept");
 
-        var path = Path.GetFullPath(output ?? view.Output);
-        GraphFormats.CheckSame(view.Output, path);
-        await OutputFile.Checked(path).WriteAsync(download);
-        return result with { Output = path };
+            return result;
+        }
+
+        var name = Outputs.NameOf(output ?? view.Output);
+        if (!GraphFormats.AreAlike(view.Output, name))
+            throw new ModelException($"--out {name}: the job has finished, and wrote {view.Output} in another format");
+
+        _target ??= outputs.Checked(name);
+        await _target.WriteAsync(download, interrupt);
+        return result with { Output = name };
     }
 }

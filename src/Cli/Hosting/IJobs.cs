@@ -22,8 +22,7 @@ internal interface IJobs : IAsyncDisposable
 
     Task<JobResult> RunAsync(JobRequest request, Attendance attendance);
 
-    /// <param name="output">In place of the output file that the job was started with.</param>
-    Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, Attendance attendance);
+    Task<JobResult> ResumeAsync(string job, RunRequest request, Attendance attendance);
 
     Task<FileList> TranslateAsync(ModelRequest request);
 

@@ -10,6 +10,7 @@ using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Coordinator.Running;
+using GlobalVars.Protocol;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Hosting;
@@ -18,9 +19,13 @@ using Microsoft.Extensions.Logging;
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>Runs jobs with the job actor and all shards in this process.</summary>
-internal sealed class LocalJobs(Database database, string locator, Streams streams, CancellationToken interrupt)
-    : IJobs,
-        IJobHost
+internal sealed class LocalJobs(
+    Database database,
+    string locator,
+    Streams streams,
+    Outputs outputs,
+    CancellationToken interrupt
+) : IJobs, IJobHost
 {
     private readonly JobCatalog _catalog = new(new JobArchive(new EventStore(database)));
     private Task<ActorSystem>? _system;
@@ -44,32 +49,34 @@ internal sealed class LocalJobs(Database database, string locator, Streams strea
     public async Task<JobResult> RunAsync(JobRequest request, Attendance attendance)
     {
         Start(attendance);
-        var output = request.Out is null ? null : OutputFile.Checked(request.Out);
-        using var job = await Task.Run(() => PreparedJob.From(request, Environment.ProcessorCount))
-            .WaitAsync(interrupt);
+        var output = request.Out is null ? null : outputs.Checked(request.Out);
+        using var job = await CompileAsync(
+            () => PreparedJob.From(request, Environment.ProcessorCount),
+            request.MaxMemory
+        );
 
         // A job without a name is stored only if it lasts until a checkpoint.
         var claim = request.Job is null ? null : await Archive.CreateAsync(job);
         return await RunAsync(job, claim, output);
     }
 
-    public async Task<JobResult> ResumeAsync(string job, RunRequest request, string? output, Attendance attendance)
+    public async Task<JobResult> ResumeAsync(string job, RunRequest request, Attendance attendance)
     {
         Start(attendance);
         var id = await Archive.FindAsync(job);
         var advice = $"follow it with 'gvc status {Shell.Quote(job)} --wait{Locator}'";
         await using var claim = await _catalog.ClaimAsync(job, id, advice);
         if (claim.History.IsFinal)
-            return await WaitAsync(job, output);
+            return await WaitAsync(job, request.Out);
 
-        using var prepared = await Archive.LoadAsync(id, claim.History);
+        using var prepared = await Archive.LoadAsync(id, claim.History).WaitAsync(interrupt);
         prepared.Settings = request.Over(prepared.Settings);
-        var file = RedirectOutput(prepared, output);
+        var file = RedirectOutput(prepared, request.Out);
         await claim.ForgetCancelAsync();
         return await RunAsync(prepared, claim, file);
     }
 
-    public Task<FileList> TranslateAsync(ModelRequest request) => Task.Run(request.Translate).WaitAsync(interrupt);
+    public Task<FileList> TranslateAsync(ModelRequest request) => CompileAsync(request.Translate, request.MaxMemory);
 
     public Task<List<JobView>> ListAsync() => _catalog.ListAsync();
 
@@ -81,8 +88,10 @@ internal sealed class LocalJobs(Database database, string locator, Streams strea
 
     public async Task<JobResult> WaitAsync(string job, string? output)
     {
-        var stopped = await Follower.UntilStoppedAsync(() => StatusAsync(job), streams, interrupt);
-        return await Follower.CollectAsync(stopped, output, file => CopyStoredOutputAsync(job, file));
+        var follower = new Follower(streams, outputs, interrupt);
+        var stopped = await follower.UntilStoppedAsync(() => StatusAsync(job));
+        streams.Warn(stopped.Warnings);
+        return await follower.CollectAsync(stopped, output, file => CopyStoredOutputAsync(job, file));
     }
 
     public Placement Place() => _placement!;
@@ -105,17 +114,25 @@ internal sealed class LocalJobs(Database database, string locator, Streams strea
     }
 
     // Returns the file that the resumed job writes, if it writes one.
-    private static OutputFile? RedirectOutput(PreparedJob job, string? newPath)
+    private IOutputTarget? RedirectOutput(PreparedJob job, string? newPath)
     {
-        var original = job.Definition.Output;
-        if (newPath is not null)
-            GraphFormats.CheckSame(original, newPath);
-        if (original is null)
+        RequestRules.CheckOutput(job.Definition.Kind, newPath);
+        if ((newPath ?? job.Definition.Output) is not { } path)
             return null;
 
-        var path = Path.GetFullPath(newPath ?? original);
-        job.Definition = job.Definition with { Output = path };
-        return OutputFile.Checked(path);
+        var name = Outputs.NameOf(path);
+        job.Definition = job.Definition with { Output = name };
+        if (newPath is not null)
+            job.Settings = job.Settings with { Output = name };
+
+        return outputs.Checked(name);
+    }
+
+    // Reading from a pipe has no checks for a stop, so an interrupt does not wait for the work to end.
+    private Task<T> CompileAsync<T>(Func<T> compile, long? maxMemory)
+    {
+        var budget = MemoryLimits.BudgetFor("compiling", maxMemory, taken: 0, interrupt);
+        return ProgressDisplay.WhileAsync(streams, "compiling", budget.RunAsync(compile).WaitAsync(interrupt));
     }
 
     // Akka starts while the model is compiled.
@@ -136,13 +153,22 @@ internal sealed class LocalJobs(Database database, string locator, Streams strea
 
     private async Task<JobResult> RunAsync(PreparedJob job, JobClaim? claim, IOutputTarget? output)
     {
+        streams.Warn(Findings.WarningsOf(job.Definition));
+
         // A limit that the user gives replaces the safe share, in either direction.
-        var resources = new WorkerResources(job.Settings.MaxMemory, () => Archive.Store, AnalysisRegistry.OnShards);
+        var resources = new WorkerResources(job.Settings.MaxMemory, () => Archive.Store, AnalysisRegistry.OnShards)
+        {
+            OnlyProgram = job.Program,
+        };
         var system = await _system!;
-        _placement = Placement.Local(system.ActorOf(LocalRegion.Props(resources)));
+        _placement = Placement.Local(system.ActorOf(LocalRegion.Props(resources))) with { HasProgram = true };
 
         var runner = new JobRunner(this, job, claim, output);
-        await using var onInterrupt = interrupt.Register(() => runner.Request(StopReason.Interrupt));
+        await using var onInterrupt = interrupt.Register(() =>
+        {
+            runner.Request(StopReason.Interrupt);
+            streams.Note("stopping after a checkpoint; a second Ctrl-C stops at once");
+        });
         var run = runner.RunAsync();
         await new ProgressDisplay(streams, () => runner.Progress).ShowUntilAsync(run);
 

@@ -39,7 +39,7 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
                 await store.OpenAsync();
                 var system = AkkaSetup.NewLocalSystem();
                 var region = system.ActorOf(LocalRegion.Props(Resources(store, maxMemory)));
-                var service = new LocalService(system, region, Service(store, mostJobs, logger));
+                var service = new LocalService(system, region, Service(store, mostJobs, logger, maxMemory));
                 await using var server = await HttpServer.StartAsync(http, service, logger);
 
                 await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -52,7 +52,7 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
         RunAsync(
             async (store, logger) =>
             {
-                var role = new CoordinatorRole(Service(store, mostJobs, logger));
+                var role = new CoordinatorRole(Service(store, mostJobs, logger, maxMemory: null));
                 await using var server = await HttpServer.StartAsync(http, role, logger);
                 await new ClusterNode(node, store, role, logger).RunAsync(stop);
             }
@@ -70,8 +70,8 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
     private static WorkerResources Resources(EventStore store, long? maxMemory) =>
         new(maxMemory, () => store, AnalysisRegistry.OnShards);
 
-    private static ServiceSetup Service(EventStore store, int mostJobs, ILogger logger) =>
-        new(new JobArchive(store), AnalysisRegistry.OnCoordinator, mostJobs, logger);
+    private static ServiceSetup Service(EventStore store, int mostJobs, ILogger logger, long? maxMemory) =>
+        new(new JobArchive(store), AnalysisRegistry.OnCoordinator, mostJobs, logger, maxMemory);
 
     private async Task<int> RunAsync(Func<EventStore, ILogger, Task> run)
     {

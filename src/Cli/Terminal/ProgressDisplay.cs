@@ -23,6 +23,17 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly Queue<(double Seconds, long States)> _recent = new();
 
+    private readonly HashSet<string> _toldVerdicts = [];
+
+    /// <summary>For work that comes before there is a job, and so has no counts.</summary>
+    public static async Task<T> WhileAsync<T>(Streams streams, string phase, Task<T> work)
+    {
+        await new ProgressDisplay(streams, () =>
+            new JobProgress(phase, States: 0, Transitions: 0, Depth: 0, Frontier: 0, Memory: 0)
+        ).ShowUntilAsync(work);
+        return await work;
+    }
+
     public async Task ShowUntilAsync(Task job)
     {
         if (await EndsWithinAsync(job, QuietTime))
@@ -76,6 +87,10 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
         if (progress() is not { } now)
             return $"{time} waiting";
 
+        TellNewVerdicts(time, now);
+        if (now.States == 0)
+            return $"{time} {now.Phase}";
+
         var rate = RateAt(elapsed.TotalSeconds, now.States);
         string?[] parts =
         [
@@ -88,6 +103,18 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
         ];
         var doing = now.Property is null ? now.Phase : $"{now.Phase} {now.Property}";
         return $"{time} {doing}: {string.Join(", ", parts.OfType<string>())}";
+    }
+
+    // The result comes only at the end, which may be hours after its first verdict.
+    private void TellNewVerdicts(string time, JobProgress now)
+    {
+        var decided = (now.Properties ?? []).Where(property => property.Holds is not null);
+        var verdicts = decided.Select(property => $"{property.Name}: {property.Verdict}");
+        if (now.Equivalent is { } areEquivalent)
+            verdicts = verdicts.Append(areEquivalent ? "equivalent" : "not equivalent");
+
+        foreach (var verdict in verdicts.Where(_toldVerdicts.Add))
+            streams.Note($"{time} {verdict.ReplaceLineEndings(" ")}");
     }
 
     // States a second, over the last few seconds.

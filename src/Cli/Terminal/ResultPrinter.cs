@@ -1,6 +1,7 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Events;
 
@@ -21,14 +22,14 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
     private const string BoldRed = "\e[1;31m";
     private const string Plain = "\e[0m";
 
-    private TextWriter Out => streams.Out;
+    private TextWriter Out => streams.Results;
 
     public int Print(JobResult result)
     {
         // What a job cost differs from run to run, so it is for the status and not for the result.
         if (style == OutputStyle.Json)
             Out.WriteLine(ResultJson.Write(result with { Statistics = null }));
-        else if (result is { Error: null, States: not null })
+        else if (result is { Error: null, States: not null } or { Limit: LimitNames.Picture })
             PrintFindings(result);
         else
             PrintFiles(result.Files ?? []);
@@ -36,7 +37,7 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
         if (result.Error is { } error)
             PrintError(error);
-        if (result.Reason is not null)
+        if (result.Reason is not null && result.Reason != result.Error?.Message)
             streams.Error.WriteLine($"incomplete: {result.Reason}");
         if (result.Resume is not null)
             streams.Error.WriteLine($"to go on: {result.Resume}");
@@ -88,10 +89,10 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         if (isDone && result.Command is JobKind.Check or JobKind.Compare)
             return;
 
-        if (!isDone)
+        if (!isDone && result.ReducedStates is null)
             Out.WriteLine("so far:");
         PrintCounts(result);
-        if (result.Output is not null)
+        if (result.Output is not (null or GraphFormats.StandardOutput))
             PrintFiles([result.Output]);
     }
 
@@ -118,12 +119,9 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
     private void PrintProperty(PropertyResult property)
     {
-        var verdict = property.Holds switch
-        {
-            true => Paint(BoldGreen, "holds"),
-            false => Paint(BoldRed, "fails"),
-            null => "undecided",
-        };
+        var verdict = property.Holds is { } holds
+            ? Paint(holds ? BoldGreen : BoldRed, property.Verdict)
+            : property.Verdict;
         Out.WriteLine($"{property.Name}: {verdict}");
         if (property.Trace is not { Count: var steps })
             return;
@@ -138,7 +136,7 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
     }
 
     private string Paint(string colour, string text) =>
-        streams.OutIsTerminal && Streams.AllowsColour ? $"{colour}{text}{Plain}" : text;
+        streams is { OutIsTerminal: true, IsOutTaken: false } && Streams.AllowsColour ? $"{colour}{text}{Plain}" : text;
 
     private void PrintError(JobError error)
     {

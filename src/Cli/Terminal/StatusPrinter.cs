@@ -64,6 +64,7 @@ internal sealed class StatusPrinter(TextWriter output, OutputStyle style)
             ("status", StatusOf(job)),
             ("error", job.Result?.Error?.Message),
             ("phase", job.Progress is null ? null : PhaseOf(job.Progress)),
+            ("verdicts", VerdictsOf(job)),
             ("states", $"{job.States:N0}"),
             ("memory", job.Progress is null ? null : Sizes.Format(job.Progress.Memory)),
             ("shards", $"{job.Shards}"),
@@ -72,6 +73,11 @@ internal sealed class StatusPrinter(TextWriter output, OutputStyle style)
         ];
 
     private static string CommandOf(JobView job) => $"{job.Command?.Word()} {job.Title}";
+
+    private static string? VerdictsOf(JobView job) =>
+        (job.Result?.Properties ?? job.Properties) is { } properties
+            ? string.Join(", ", properties.Select(property => $"{property.Name}: {property.Verdict}"))
+            : null;
 
     private static string StatusOf(JobView job)
     {

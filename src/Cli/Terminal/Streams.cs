@@ -1,4 +1,5 @@
 using System.Text;
+using GlobalVars.Calculus;
 
 namespace GlobalVars.Cli.Terminal;
 
@@ -19,6 +20,18 @@ internal sealed record Streams(
     /// </summary>
     public Action<string>? AboveDisplay { get; set; }
 
+    /// <summary>Standard input.</summary>
+    public Func<Stream> OpenIn { get; init; } = () => Stream.Null;
+
+    /// <summary>Standard output as bytes, for a graph.</summary>
+    public Func<Stream> OpenOut { get; init; } = () => Stream.Null;
+
+    /// <summary>Whether a graph goes to standard output.</summary>
+    public bool IsOutTaken { get; set; }
+
+    /// <summary>Where results go, which is not among the lines of a graph.</summary>
+    public TextWriter Results => IsOutTaken ? Error : Out;
+
     /// <summary>Always UTF-8, whatever the locale.</summary>
     public static Streams OfProcess()
     {
@@ -34,9 +47,19 @@ internal sealed record Streams(
             TextWriter.Synchronized(new StreamWriter(error, encoding) { AutoFlush = true }),
             OutIsTerminal: canDraw && !Console.IsOutputRedirected,
             ErrorIsTerminal: canDraw && !Console.IsErrorRedirected
-        );
+        )
+        {
+            OpenIn = Console.OpenStandardInput,
+            OpenOut = Console.OpenStandardOutput,
+        };
     }
 
     /// <summary>Tells the user something while a job runs.</summary>
     public void Note(string line) => (AboveDisplay ?? Error.WriteLine)(line);
+
+    public void Warn(IEnumerable<Diagnostic>? warnings)
+    {
+        foreach (var warning in warnings ?? [])
+            Note(warning.Show("warning"));
+    }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Events;
@@ -98,7 +99,8 @@ internal sealed class JobArchive(EventStore store)
 
         using var program = new MemoryStream();
         await new ChunkReader(Store, StreamIds.Program(id)).CopyToAsync(program);
-        return new PreparedJob(history.Definition, history.Settings!, program.ToArray());
+        var bytes = program.ToArray();
+        return new PreparedJob(history.Definition, history.Settings!, JobProgram.FromBytes(bytes), bytes);
     }
 
     /// <param name="id">Null if the name's own record is damaged, which leaves just that to delete.</param>

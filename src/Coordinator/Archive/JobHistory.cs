@@ -47,19 +47,17 @@ internal sealed record JobHistory
         stored switch
         {
             JobCreated e => this with { Definition = e.Definition, Settings = e.Settings },
-            JobQueued e => this with
+            JobQueued e => With(e.Settings) with
             {
-                Settings = e.Settings,
                 Owner = null,
                 IsOnCluster = true,
                 Result = null,
                 WasTakenOver = false,
             },
-            EpochStarted e => this with
+            EpochStarted e => With(e.Settings) with
             {
                 Epoch = e.Epoch,
                 Owner = e.Owner,
-                Settings = e.Settings,
                 IsOnCluster = e.OnCluster,
                 Result = null,
                 Recoveries = Recoveries + (e.IsRecovery ? 1 : 0),
@@ -76,6 +74,16 @@ internal sealed record JobHistory
             },
             _ => this,
         };
+
+    private JobHistory With(JobSettings settings)
+    {
+        var isRedirected = settings.Output is not null && Definition is not null;
+        return this with
+        {
+            Settings = settings,
+            Definition = isRedirected ? Definition! with { Output = settings.Output } : Definition,
+        };
+    }
 
     // A commit replaces whatever followed its parent. One whose parent is not in the chain cannot be restored.
     private ImmutableList<CheckpointCommitted> ChainTo(CheckpointCommitted commit)

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Events;
 
@@ -29,6 +30,11 @@ internal sealed record JobView(string Job, JobStatus Status)
 
     public JobProgress? Progress { get; init; }
 
+    /// <summary>While there is no result: the verdicts so far, without their evidence.</summary>
+    public IReadOnlyList<PropertyResult>? Properties { get; init; }
+
+    public IReadOnlyList<Diagnostic>? Warnings { get; init; }
+
     public JobResult? Result { get; init; }
 
     /// <summary>The name of the file that can be downloaded.</summary>
@@ -54,6 +60,8 @@ internal sealed record JobView(string Job, JobStatus Status)
             ResumedFromStates = result?.ResumedFromStates,
             Checkpoint = CheckpointOf(history),
             Progress = progress,
+            Properties = result is null ? progress?.Properties ?? VerdictsAtCheckpoint(history) : null,
+            Warnings = definition is null ? null : Findings.WarningsOf(definition),
             Result = result,
             Output = history.OutputEpoch is null ? null : Path.GetFileName(definition?.Output),
         };
@@ -66,6 +74,9 @@ internal sealed record JobView(string Job, JobStatus Status)
             Result = null,
             Progress = Progress is null ? null : Progress with { History = null },
         };
+
+    private static List<PropertyResult>? VerdictsAtCheckpoint(JobHistory history) =>
+        history.State.Check is { } check ? Findings.VerdictsInBrief(check) : null;
 
     private static JobStatus StatusWithoutResult(JobHistory history, bool isHeld)
     {

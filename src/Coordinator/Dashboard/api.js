@@ -38,6 +38,8 @@ async function send(method, route, body, read) {
   for (;;) {
     const token = sessionStorage.token;
     const headers = {
+      // Shows the server that this is its own page, whatever a proxy has made of the host's name.
+      'X-Requested-With': 'gvc',
       ...(token && { Authorization: `Bearer ${token}` }),
       ...(body && { 'Content-Type': 'application/json' }),
     };

@@ -1,7 +1,7 @@
 import { Refusal, call, download, jobRoute, watch } from './api.js';
 import { chart } from './chart.js';
 import { ago, badge, button, count, facts, h, patch, save, size } from './dom.js';
-import { resultCards } from './results.js';
+import { resultCards, warningCard } from './results.js';
 
 function charts(history) {
   // Counts arrive a round at a time, so a rate is taken over several samples.
@@ -34,9 +34,15 @@ function checkpointAge(status, checkpoint) {
 
 /** A job that met a limit would stop at once under the same one. */
 function higherLimit({ limit, states, statistics } = {}) {
+  if (limit === 'picture') return { out: 'graph.aut' };
   if (limit === 'states') return { maxStates: states * 10 };
   if (limit === 'memory') return { maxMemory: Math.max(2 ** 28, 2 * statistics.peakMemory) };
   return {};
+}
+
+function resumeCaption(limit) {
+  if (limit === 'picture') return 'Write it as .aut';
+  return limit ? 'Resume with a higher limit' : 'Resume';
 }
 
 function figures({ progress, result, checkpoint, status, ...job }) {
@@ -95,7 +101,7 @@ export function jobView(root, signal, name) {
     return h(
       'div.row.aside',
       isActive && button('Cancel', cancel, !busy),
-      canResume && button(job.result?.limit ? 'Resume with a higher limit' : 'Resume', resume, !busy),
+      canResume && button(resumeCaption(job.result?.limit), resume, !busy),
       job.output && button(`Download ${job.output}`, saveOutput, !busy),
       job.result && button('Download result', saveResult),
       !isActive && button('Delete', remove, !busy),
@@ -114,7 +120,8 @@ export function jobView(root, signal, name) {
       job && [
         h('section.card', figures(job), job.status === 'incomplete' && h('p.muted', `Stopped: ${job.reason}.`)),
         job.progress && charts(job.progress.history ?? []),
-        job.result && resultCards(job.result),
+        warningCard(job.warnings),
+        resultCards(job.result ?? { properties: job.properties }),
         picture &&
           h(
             'section.card',

@@ -43,11 +43,20 @@ export function stepTable(steps, loopFrom = Infinity) {
   );
 }
 
-export const diagnostics = error =>
-  (error.all ?? [error]).map(({ file, line, column, message, excerpt }) => [
-    h('p.bad', [file, line, column].filter(Boolean).join(':'), file && ': ', message),
-    excerpt && h('pre', excerpt),
-  ]);
+const diagnostic = (kind, prefix, { file, line, column, message, excerpt }) => [
+  h(`p.${kind}`, [file, line, column].filter(Boolean).join(':'), file && ': ', prefix, message),
+  excerpt && h('pre', excerpt),
+];
+
+export const diagnostics = error => (error.all ?? [error]).map(fault => diagnostic('bad', '', fault));
+
+export const warningCard = warnings =>
+  warnings &&
+  h(
+    'section.card',
+    h('h2', 'Warnings'),
+    warnings.map(warning => diagnostic('warning', 'warning: ', warning)),
+  );
 
 function evidence(result, { trace, loop, steps, state }, place) {
   // The simulator follows one model, and only a path of which every step is described.

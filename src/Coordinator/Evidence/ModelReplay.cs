@@ -1,4 +1,5 @@
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
@@ -11,6 +12,8 @@ namespace GlobalVars.Coordinator.Evidence;
 /// <summary>The part of a <see cref="Replay"/> that runs one side's model. Its calls need a deep stack.</summary>
 internal sealed class ModelReplay
 {
+    private const int MostCellsInCaption = 5000;
+
     private readonly JobProgram _program;
     private readonly int _side;
     private readonly LoweredModel _lowered;
@@ -32,7 +35,7 @@ internal sealed class ModelReplay
     {
         var decoded = Decode(state);
         _narrator.Learn(decoded.Process);
-        return _narrator.Print(decoded);
+        return _narrator.Print(decoded, MostCellsInCaption);
     }
 
     /// <exception cref="InvalidOperationException">The walk has a step that the semantics does not have.</exception>
@@ -44,11 +47,12 @@ internal sealed class ModelReplay
         var state = _sos.Initial(_lowered.Start) with { Valuation = Decode(walk.States[0]).Valuation };
         for (var i = 0; i < walk.Length; i++)
         {
+            WorkBudget.Check();
             var expected = Decode(walk.States[i + 1]);
             var taken = _program.Labels.IsSetEdge(walk.Labels[i])
-                ? TakeSetEdge(state, walk.Labels[i])
+                ? TakeSetEdge(state, walk.Labels[i], expected)
                 : TakeTransition(state, labels[i], expected);
-            if (taken is null || !taken.Next.Equals(expected))
+            if (taken is null)
             {
                 throw new InvalidOperationException(
                     $"Step {i + 1} of a trace, {labels[i]}, is not a step of the semantics."
@@ -83,16 +87,24 @@ internal sealed class ModelReplay
 
     private Configuration Decode(ulong[] state) => _lowered.Decode(_program.Unwrap(state).Inner);
 
+    // Both give null if the step does not lead to the expected state.
     private TakenStep? TakeTransition(Configuration state, string label, Configuration expected)
     {
         var options = _sos.Steps(state);
-        var choice = options.FindIndex(option =>
-            option.Label.Spell(_lowered.Model) == label && option.Target().Equals(expected)
-        );
-        return choice < 0 ? null : new TakenStep(options[choice].Target(), options[choice], choice);
+        for (var choice = 0; choice < options.Count; choice++)
+        {
+            var option = options[choice];
+            var mayBeIt =
+                option.Valuation.AsSpan().SequenceEqual(expected.Valuation)
+                && option.Label.Spell(_lowered.Model) == label;
+            if (mayBeIt && option.Target() is var next && next.Equals(expected))
+                return new TakenStep(next, option, choice);
+        }
+
+        return null;
     }
 
-    private TakenStep TakeSetEdge(Configuration state, LabelId label)
+    private TakenStep? TakeSetEdge(Configuration state, LabelId label, Configuration expected)
     {
         var composite = _program.Composite!;
         var edges = composite.Contexts.Where(context => context.Side == _side).SelectMany(context => context.Sets);
@@ -102,7 +114,8 @@ internal sealed class ModelReplay
         foreach (var (cell, value) in edge.Updates)
             valuation[cell] = value;
 
-        return new TakenStep(state with { Valuation = valuation }, Derivation: null, Choice: null);
+        var next = state with { Valuation = valuation };
+        return next.Equals(expected) ? new TakenStep(next, Derivation: null, Choice: null) : null;
     }
 
     private TraceStep Describe(int number, string label, Configuration before, TakenStep taken)

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Results;
@@ -26,7 +27,7 @@ internal sealed class Replay(JobProgram program)
     public Narrative Describe(Walk walk) =>
         DeepStack.Run(() =>
         {
-            var labels = walk.Labels.ConvertAll(program.Labels.Spell);
+            var labels = walk.Labels.ConvertAll(Spell);
             if (ModelOf(walk.States[0]) is not { } model)
                 return DescribeAut(walk, labels);
 
@@ -39,13 +40,19 @@ internal sealed class Replay(JobProgram program)
         DeepStack.Run(() =>
         {
             var model = ModelOf(walk.States[0])!;
-            var labels = walk.Labels.ConvertAll(program.Labels.Spell);
+            var labels = walk.Labels.ConvertAll(Spell);
             var (steps, last) = model.Follow(walk, labels);
 
             var fault = model.FaultIn(last, atom);
             var error = JobError.From(new ModelException([fault with { Message = fault.Message + BlameOnSets(walk) }]));
             return error with { Trace = labels, Steps = steps, State = model.View(last) };
         });
+
+    private string Spell(LabelId label)
+    {
+        WorkBudget.Check();
+        return program.Labels.Spell(label);
+    }
 
     // An .aut file has no semantics beyond its edges.
     private Narrative DescribeAut(Walk walk, List<string> labels)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Coordinator.Evidence;
@@ -27,6 +28,20 @@ internal sealed class Walk(ulong[] start)
         walk.States.Reverse();
         walk.Labels.Reverse();
         return walk;
+    }
+
+    public void Add(LabelId label, ulong[] target)
+    {
+        Labels.Add(label);
+        States.Add(target);
+    }
+
+    public Walk Part(int firstStep, int steps)
+    {
+        var part = new Walk(States[firstStep]);
+        part.Labels.AddRange(CollectionsMarshal.AsSpan(Labels).Slice(firstStep, steps));
+        part.States.AddRange(CollectionsMarshal.AsSpan(States).Slice(firstStep + 1, steps));
+        return part;
     }
 
     /// <param name="rest">Starts where this one ends.</param>

@@ -14,11 +14,13 @@ namespace GlobalVars.Coordinator.Hosting;
 
 /// <summary>What a service is made from.</summary>
 /// <param name="MostJobs">That run at once.</param>
+/// <param name="MaxMemory">The limit of the node itself, if it has one.</param>
 internal sealed record ServiceSetup(
     JobArchive Archive,
     IReadOnlyList<PhaseFactory> Phases,
     int MostJobs,
-    ILogger Logger
+    ILogger Logger,
+    long? MaxMemory
 );
 
 /// <summary>What stands behind the HTTP API: a job manager, here or on another coordinator, and its workers.</summary>
@@ -32,6 +34,8 @@ internal abstract class JobService(ServiceSetup setup) : IJobHost
     public JobArchive Archive => setup.Archive;
 
     public IReadOnlyList<PhaseFactory> Phases => setup.Phases;
+
+    public long? MaxMemory => setup.MaxMemory;
 
     public bool IsService => true;
 

@@ -24,7 +24,10 @@ internal sealed class Gatekeeper(HttpSettings settings)
 
         var request = context.Request;
         if (MayBeRebound(request))
-            return Forbid(context, "this server answers only under a loopback name such as localhost");
+            return Forbid(
+                context,
+                "this server answers only under a loopback name such as localhost; behind a proxy, give it --public-url"
+            );
 
         if (IsFromAnotherOrigin(request))
             return Forbid(context, "requests from pages of another origin are refused");
@@ -47,24 +50,36 @@ internal sealed class Gatekeeper(HttpSettings settings)
     private static bool IsGuarded(HttpRequest request) =>
         request.Path.StartsWithSegments("/api") || request.Path.StartsWithSegments("/metrics");
 
-    // Such a page cannot read the answers, but could still send requests blindly.
-    private static bool IsFromAnotherOrigin(HttpRequest request)
-    {
-        var namesAnother =
-            request.Headers.Origin is [var origin, ..]
-            && origin != $"http://{request.Host}"
-            && origin != $"https://{request.Host}";
-        var browserSaysSo = request.Headers["Sec-Fetch-Site"] is ["cross-site" or "same-site"];
-        return namesAnother || (browserSaysSo && IsGuarded(request));
-    }
-
     private static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+
+    // Such a page cannot read the answers, but could still send requests blindly.
+    private bool IsFromAnotherOrigin(HttpRequest request)
+    {
+        // A browser's own word, which no page can change. It gives none over plain HTTP to another machine.
+        var site = request.Headers["Sec-Fetch-Site"].ToString();
+        if (site is "cross-site" or "same-site" && IsGuarded(request))
+            return true;
+        if (site == "same-origin" || request.Headers.Origin is not [{ } origin, ..])
+            return false;
+
+        // Behind a proxy, the host is not the one that the browser named. But a page can add headers only for its own
+        // origin, since this server allows no other: so the dashboard's counts, and so does the proxy's.
+        string?[] ownHosts =
+        [
+            request.Host.Value,
+            settings.PublicUrl?.Authority,
+            request.Headers["X-Forwarded-Host"].ToString().Split(',')[0].Trim(),
+        ];
+        var namesOwnHost = ownHosts.Any(host => origin == $"http://{host}" || origin == $"https://{host}");
+        return !namesOwnHost && request.Headers.XRequestedWith != "gvc";
+    }
 
     // A page of another site can reach loopback under a name of its own (DNS rebinding).
     private bool MayBeRebound(HttpRequest request)
     {
         var trustsLoopback = settings.Listen.IsLoopback && _expected is null;
-        return trustsLoopback && !new HostPort(request.Host.Host.ToLowerInvariant(), Port: 0).IsLoopback;
+        var host = request.Host.Host.ToLowerInvariant();
+        return trustsLoopback && host != settings.PublicUrl?.Host && !new HostPort(host, Port: 0).IsLoopback;
     }
 
     private bool HasToken(HttpRequest request) =>

@@ -13,14 +13,16 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using OpenTelemetry.Metrics;
 
 namespace GlobalVars.Coordinator.Http;
 
 /// <summary>No record, since one would print its token.</summary>
 /// <param name="certificate">Null for plain HTTP.</param>
-internal sealed class HttpSettings(HostPort listen, X509Certificate2? certificate, string? token)
+internal sealed class HttpSettings(HostPort listen, X509Certificate2? certificate, string? token, Uri? publicUrl)
 {
+    /// <summary>Where users reach the server through a reverse proxy, if they do.</summary>
+    public Uri? PublicUrl { get; } = publicUrl;
+
     public HostPort Listen { get; } = listen;
 
     public X509Certificate2? Certificate { get; } = certificate;
@@ -69,13 +71,6 @@ internal static class HttpServer
         services.AddSingleton<ModelRoutes>();
 
         services.AddSingleton<Metrics>();
-        services
-            .AddOpenTelemetry()
-            .WithMetrics(metrics =>
-            {
-                metrics.AddMeter(Metrics.MeterName);
-                metrics.AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0);
-            });
     }
 
     private static async Task<IPAddress> ResolveAsync(string host)
@@ -102,10 +97,10 @@ internal static class HttpServer
     {
         app.Use(new Gatekeeper(settings).InvokeAsync);
         app.Use(Problems.CatchAsync);
-        app.Use(app.Services.GetRequiredService<Metrics>().RefreshAsync);
+
         app.UseRouting();
 
-        app.MapPrometheusScrapingEndpoint("/metrics");
+        app.MapGet("/metrics", app.Services.GetRequiredService<Metrics>().WriteAsync);
         app.MapGet("/{file?}", Embedded.ServePageAsync);
         app.MapGet("/healthz", context => CheckHealthAsync(context, service));
         app.Services.GetRequiredService<JobRoutes>().Map(app);

@@ -2,6 +2,7 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Events;
@@ -19,7 +20,7 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
 {
     private readonly JobCatalog _catalog = new(service.Archive, service.ProgressAsync);
     private readonly JobArchive _archive = service.Archive;
-    private readonly Uploads _uploads = new();
+    private readonly Uploads _uploads = new(service.Archive.Store);
 
     private static JobJson Json => JobJson.Contract;
 
@@ -35,6 +36,21 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         routes.MapPost("/api/jobs/{job}/resume", ResumeAsync);
         routes.MapDelete("/api/jobs/{job}", DeleteAsync);
         routes.MapGet("/api/cluster", ShowClusterAsync);
+    }
+
+    // The output goes to the store. A client's path must never name a file on whatever machine resumes the job.
+    private static string? NameInStore(string? path) => path?.Split('/', '\\')[^1];
+
+    // Another name for the same bytes matters only to the client.
+    private static JobSettings WithOutput(JobSettings settings, JobDefinition definition, string? output)
+    {
+        RequestRules.CheckOutput(definition.Kind, output);
+        return output is null || GraphFormats.AreAlike(definition.Output, output)
+            ? settings
+            : settings with
+            {
+                Output = NameInStore(output),
+            };
     }
 
     private async Task ListAsync(HttpContext context) =>
@@ -81,18 +97,34 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
     {
         try
         {
-            // The output goes to the store. A client's path must never name a file on whatever machine resumes the job.
-            var here = request with
-            {
-                Out = request.Out?.Split('/', '\\')[^1],
-                Inputs = request.Inputs?.Select(_uploads.Resolve).ToList(),
-            };
-            return await compilations.RunAsync(() => PreparedJob.From(here, service.DefaultShards), gone);
+            var inputs = new List<JobInput>();
+            foreach (var input in request.Inputs ?? [])
+                inputs.Add(await _uploads.ResolveAsync(input));
+
+            // The limits are checked first, since compiling is held to them.
+            request.CheckLimits();
+            var here = request with { Out = NameInStore(request.Out), Inputs = inputs };
+            return await compilations.RunAsync(() => Compile(here), request.MaxMemory, gone);
         }
         finally
         {
             foreach (var input in request.Inputs ?? [])
-                _uploads.Discard(input?.Upload);
+                await _uploads.DiscardAsync(input?.Upload);
+        }
+    }
+
+    private PreparedJob Compile(JobRequest request)
+    {
+        var job = PreparedJob.From(request, service.DefaultShards);
+        try
+        {
+            job.CheckSize();
+            return job;
+        }
+        catch
+        {
+            job.Dispose();
+            throw;
         }
     }
 
@@ -110,6 +142,8 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         var request = context.Request.ContentType is null ? new RunRequest() : await context.BodyAsync(Json.RunRequest);
         var history = await _archive.HistoryAsync(id);
         var settings = request.Over(history.Settings ?? throw new DamageException(StreamIds.Events(id)));
+        if (!history.IsFinal && history.Definition is { } definition)
+            settings = WithOutput(settings, definition, request.Out);
 
         // A cluster that has come back picks its jobs up by itself, and then a resume has nothing left to do.
         var isPickedUp = history.IsOnCluster && history.WasTakenOver && settings == history.Settings;

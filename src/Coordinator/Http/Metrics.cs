@@ -1,4 +1,5 @@
-using System.Diagnostics.Metrics;
+using System.Globalization;
+using System.Text;
 using GlobalVars.Clustering.Nodes;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
@@ -10,104 +11,103 @@ using Microsoft.AspNetCore.Http;
 namespace GlobalVars.Coordinator.Http;
 
 /// <summary>
-/// The gauges behind <c>/metrics</c>. Their callbacks cannot wait, so each scrape first reads what they report.
+/// The gauges behind <c>/metrics</c>, in Prometheus's text format. Each scrape writes them afresh. A metrics library
+/// would remember every job's name that it had ever seen, and drop new ones past a cap.
 /// </summary>
-internal sealed class Metrics : IDisposable
+internal sealed class Metrics(JobService service)
 {
-    public const string MeterName = "gvc";
-
-    // OpenTelemetry's names for units.
-    private const string Bytes = "By";
-    private const string Seconds = "s";
-
-    private readonly Meter _meter = new(MeterName);
-    private readonly JobService _service;
-    private List<JobView> _jobs = [];
-    private List<MemberView> _members = [];
-    private bool _storeIsUp;
-
-    public Metrics(JobService service)
+    public async Task WriteAsync(HttpContext context)
     {
-        _service = service;
-        _meter.CreateObservableGauge(
-            "gvc.store.up",
-            () => _storeIsUp ? 1 : 0,
-            description: "Whether the store answered this scrape."
-        );
-        _meter.CreateObservableGauge("gvc.jobs", JobsByStatus, description: "Stored jobs.");
-        _meter.CreateObservableGauge("gvc.members", MembersByRoleAndStatus, description: "Nodes.");
+        var members = (await service.ClusterAsync()).Members;
+        var jobs = await TryListJobsAsync();
 
-        ForEachJob("gvc.job.states", "States found.", job => job.States);
-        ForEachJob("gvc.job.transitions", "Transitions found.", job => job.Progress?.Transitions);
-        ForEachJob("gvc.job.frontier", "States not yet expanded.", job => job.Progress?.Frontier);
-        ForEachJob("gvc.job.memory", "Memory of the job's shards.", job => job.Progress?.Memory, Bytes);
-        ForEachJob("gvc.job.recoveries", "Failures that the job has come back from.", job => job.Recoveries);
-        ForEachJob("gvc.job.checkpoint.age", "Time since the last commit.", CheckpointAge, Seconds);
+        var text = new StringBuilder();
+        Gauge(text, "gvc_store_up", "Whether the store answered this scrape.", [new Sample("", jobs is null ? 0 : 1)]);
+        WriteJobs(text, jobs ?? []);
+        WriteMembers(text, members);
 
-        ForEachWorker("gvc.worker.shards", "Shards held.", worker => worker.Shards);
-        ForEachWorker("gvc.worker.states", "States held.", worker => worker.States);
-        ForEachWorker("gvc.worker.memory", "Memory of the shards held.", worker => worker.Memory, Bytes);
+        context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
+        await context.Response.WriteAsync(text.ToString());
     }
 
-    public async Task RefreshAsync(HttpContext context, RequestDelegate next)
+    private static void WriteJobs(StringBuilder text, List<JobView> jobs)
     {
-        if (context.Request.Path.StartsWithSegments("/metrics"))
-            await ReadAsync();
+        var byStatus =
+            from status in Enum.GetValues<JobStatus>()
+            where status != JobStatus.Deleted
+            select new Sample(Tag("status", status.Word()), jobs.Count(job => job.Status == status));
+        Gauge(text, "gvc_jobs", "Stored jobs.", byStatus);
 
-        await next(context);
+        // The label is not called "job", which Prometheus keeps for itself.
+        var active = jobs.FindAll(job => job.Status is JobStatus.Running or JobStatus.Queued);
+        void ForEachJob(string name, string help, Func<JobView, double?> valueOf) =>
+            Gauge(text, name, help, active.Select(job => new Sample(Tag("name", job.Job), valueOf(job))));
+
+        ForEachJob("gvc_job_states", "States found.", job => job.States);
+        ForEachJob("gvc_job_transitions", "Transitions found.", job => job.Progress?.Transitions);
+        ForEachJob("gvc_job_frontier", "States not yet expanded.", job => job.Progress?.Frontier);
+        ForEachJob("gvc_job_memory_bytes", "Memory of the job's shards.", job => job.Progress?.Memory);
+        ForEachJob("gvc_job_recoveries", "Failures that the job has come back from.", job => job.Recoveries);
+        ForEachJob("gvc_job_checkpoint_age_seconds", "Time since the last commit.", CheckpointAge);
     }
 
-    public void Dispose() => _meter.Dispose();
+    private static void WriteMembers(StringBuilder text, List<MemberView> members)
+    {
+        var byKind = members.CountBy(member => $"{Tag("role", member.Role)},{Tag("status", member.Status)}");
+        Gauge(text, "gvc_members", "Nodes.", byKind.Select(kind => new Sample(kind.Key, kind.Value)));
+
+        // A worker that is back may still be listed in its earlier life.
+        var workers = members
+            .Where(member => member.Role != Roles.Coordinator)
+            .DistinctBy(member => member.Address)
+            .ToList();
+        void ForEachWorker(string name, string help, Func<MemberView, double> valueOf) =>
+            Gauge(
+                text,
+                name,
+                help,
+                workers.Select(worker => new Sample(Tag("address", worker.Address), valueOf(worker)))
+            );
+
+        ForEachWorker("gvc_worker_shards", "Shards held.", worker => worker.Shards);
+        ForEachWorker("gvc_worker_states", "States held.", worker => worker.States);
+        ForEachWorker("gvc_worker_memory_bytes", "Memory of the shards held.", worker => worker.Memory);
+    }
 
     private static double? CheckpointAge(JobView job) => (DateTime.UtcNow - job.Checkpoint?.Time)?.TotalSeconds;
 
-    private static Measurement<double> Point(double value, params (string Name, string Text)[] tags) =>
-        new(value, tags.Select(tag => new KeyValuePair<string, object?>(tag.Name, tag.Text)));
-
-    private async Task ReadAsync()
+    // Names and addresses have no line break.
+    private static string Tag(string name, string value)
     {
-        var cluster = await _service.ClusterAsync();
-        _members = cluster.Members;
+        var escaped = value
+            .Replace("\\", "\\\\", StringComparison.Ordinal)
+            .Replace("\"", "\\\"", StringComparison.Ordinal);
+        return $"{name}=\"{escaped}\"";
+    }
+
+    private static void Gauge(StringBuilder text, string name, string help, IEnumerable<Sample> samples)
+    {
+        text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} gauge\n");
+        foreach (var (labels, value) in samples.Where(sample => sample.Value is not null))
+        {
+            var series = labels.Length == 0 ? name : $"{name}{{{labels}}}";
+            text.Append(CultureInfo.InvariantCulture, $"{series} {value}\n");
+        }
+    }
+
+    // Null if the store is away.
+    private async Task<List<JobView>?> TryListJobsAsync()
+    {
         try
         {
-            _jobs = await new JobCatalog(_service.Archive, _service.ProgressAsync).ListAsync();
-            _storeIsUp = true;
+            return await new JobCatalog(service.Archive, service.ProgressAsync).ListAsync();
         }
         catch (StoreException)
         {
-            _storeIsUp = false;
+            return null;
         }
     }
 
-    private IEnumerable<Measurement<double>> JobsByStatus() =>
-        from status in Enum.GetValues<JobStatus>()
-        where status != JobStatus.Deleted
-        select Point(_jobs.Count(job => job.Status == status), ("status", status.Word()));
-
-    private IEnumerable<Measurement<double>> MembersByRoleAndStatus() =>
-        from kind in _members.CountBy(member => (member.Role, member.Status))
-        select Point(kind.Value, ("role", kind.Key.Role), ("status", kind.Key.Status));
-
-    // The tag is not called "job", which Prometheus keeps for itself.
-    private void ForEachJob(string name, string description, Func<JobView, double?> valueOf, string? unit = null)
-    {
-        IEnumerable<Measurement<double>> Points() =>
-            from job in _jobs
-            where job.Status is JobStatus.Running or JobStatus.Queued
-            let value = valueOf(job)
-            where value is not null
-            select Point(value.Value, ("name", job.Job));
-
-        _meter.CreateObservableGauge(name, Points, unit, description);
-    }
-
-    private void ForEachWorker(string name, string description, Func<MemberView, double> valueOf, string? unit = null)
-    {
-        IEnumerable<Measurement<double>> Points() =>
-            from member in _members
-            where member.Role != Roles.Coordinator
-            select Point(valueOf(member), ("address", member.Address));
-
-        _meter.CreateObservableGauge(name, Points, unit, description);
-    }
+    /// <param name="Value">Null leaves the series out.</param>
+    private sealed record Sample(string Labels, double? Value);
 }

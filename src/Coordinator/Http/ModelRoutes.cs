@@ -45,21 +45,29 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
     private async Task InspectAsync(HttpContext context)
     {
         var request = await context.BodyAsync(Json.ModelRequest);
-        var outline = await compilations.RunAsync(() => OutlineOf(request.Bind()), context.RequestAborted);
+        var outline = await compilations.RunAsync(
+            () => OutlineOf(request.Bind()),
+            request.MaxMemory,
+            context.RequestAborted
+        );
         await context.ReplyAsync(outline, Json.Outline);
     }
 
     private async Task TranslateAsync(HttpContext context)
     {
         var request = await context.BodyAsync(Json.ModelRequest);
-        var files = await compilations.RunAsync(request.Translate, context.RequestAborted);
+        var files = await compilations.RunAsync(request.Translate, request.MaxMemory, context.RequestAborted);
         await context.ReplyAsync(files, Json.FileList);
     }
 
     private async Task SimulateAsync(HttpContext context)
     {
         var request = await context.BodyAsync(Json.SimulationRequest);
-        var simulation = await compilations.RunAsync(() => Simulate(request), context.RequestAborted);
+        var simulation = await compilations.RunAsync(
+            () => Simulate(request),
+            request.MaxMemory,
+            context.RequestAborted
+        );
         await context.ReplyAsync(simulation, Json.Simulation);
     }
 
@@ -70,6 +78,7 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
         var stored = await storedModels.OfJobAsync(id);
         var simulation = await compilations.RunAsync(
             () => Simulator.Run(stored.Model, stored.Start, request.Path ?? []),
+            request.MaxMemory,
             context.RequestAborted
         );
         await context.ReplyAsync(simulation, Json.Simulation);

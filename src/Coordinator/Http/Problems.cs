@@ -26,22 +26,26 @@ internal static class Problems
         }
         catch (Exception e) when (!context.Response.HasStarted && StatusOf(e) is { } status)
         {
-            await WriteAsync(context, status, ErrorOf(e));
+            await WriteAsync(
+                context,
+                status,
+                e is MemoryLimitException limit ? JobResult.Of(limit) : ResultOf(status, ErrorOf(e))
+            );
         }
     }
 
     public static Task WriteAsync(HttpContext context, int status, string message) =>
-        WriteAsync(context, status, new JobError(message));
+        WriteAsync(context, status, ResultOf(status, new JobError(message)));
 
-    private static Task WriteAsync(HttpContext context, int status, JobError error)
+    private static JobResult ResultOf(int status, JobError error)
     {
         var mayPassByItself =
             status is >= StatusCodes.Status500InternalServerError or StatusCodes.Status429TooManyRequests;
-        var result = new JobResult
-        {
-            Status = mayPassByItself ? JobStatus.Incomplete : JobStatus.Failed,
-            Error = error,
-        };
+        return new JobResult { Status = mayPassByItself ? JobStatus.Incomplete : JobStatus.Failed, Error = error };
+    }
+
+    private static Task WriteAsync(HttpContext context, int status, JobResult result)
+    {
         context.Response.StatusCode = status;
         return context.ReplyAsync(result, JobJson.Contract.JobResult);
     }

@@ -1,9 +1,12 @@
-using System.Collections.Concurrent;
+using System.Globalization;
+using System.Text.RegularExpressions;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Coordinator.Archive;
-using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
+using GlobalVars.Store.Databases;
+using GlobalVars.Store.Journals;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -11,14 +14,18 @@ namespace GlobalVars.Coordinator.Http;
 
 internal sealed record UploadView(string Upload);
 
-/// <summary>Large inputs, on this coordinator's disk between their upload and the submission that names them.</summary>
-internal sealed class Uploads
+/// <summary>
+/// Large inputs between their upload and the submission that names them. They wait in the store, since the two requests
+/// may reach different coordinators. An id is the time of the upload, a dash, and a random part.
+/// </summary>
+internal sealed partial class Uploads(EventStore store)
 {
     private const int MostWaiting = 32;
     private const int CopyBufferBytes = 1 << 16;
-    private static readonly TimeSpan Lifetime = TimeSpan.FromHours(1);
 
-    private readonly ConcurrentDictionary<string, Spool> _waiting = new();
+    // From the start of the upload, which may itself take hours.
+    private static readonly TimeSpan Lifetime = TimeSpan.FromHours(24);
+
     private int _arriving;
 
     public async Task ReceiveAsync(HttpContext context)
@@ -32,62 +39,80 @@ internal sealed class Uploads
         }
 
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = Limits.UploadBytes;
-        var id = Guid.NewGuid().ToString("N");
+        var id = $"{DateTimeOffset.UtcNow.ToUnixTimeSeconds()}-{Guid.NewGuid():N}";
         try
         {
-            if (Interlocked.Increment(ref _arriving) + _waiting.Count > MostWaiting)
-            {
+            if (Interlocked.Increment(ref _arriving) + await CountWaitingAsync() > MostWaiting)
                 throw new RefusedException(
                     Refusal.TooMany,
                     $"{MostWaiting} uploads are waiting for their jobs; try again later"
                 );
-            }
 
-            _waiting[id] = await SpoolAsync(context);
+            await StoreAsync(context, id);
         }
         finally
         {
             Interlocked.Decrement(ref _arriving);
         }
 
-        _ = Task.Delay(Lifetime).ContinueWith(_ => Discard(id), TaskScheduler.Default);
         await context.ReplyAsync(new UploadView(id), JobJson.Contract.UploadView);
     }
 
     /// <summary>
     /// The input with its upload to read from, if it names one. A null is left for the rules to refuse.
     /// </summary>
-    public JobInput Resolve(JobInput input)
+    public async Task<JobInput> ResolveAsync(JobInput input)
     {
         if (input?.Upload is not { } id)
             return input!;
+        if (IsCurrent(id) && await store.HasFlagAsync(StreamIds.Uploads + id))
+            return input with { Open = () => new ChunkReader(store, StreamIds.Uploads + id) };
 
-        if (_waiting.TryGetValue(id, out var spool))
-            return input with { Open = spool.OpenRead };
+        throw new ModelException("the upload is unknown here: it serves one job, within a day", input.Name);
+    }
 
-        throw new ModelException(
-            "the upload is unknown here: it serves one job, within an hour, at the coordinator that took it",
-            input.Name
+    public async Task DiscardAsync(string? id)
+    {
+        if (id is not null && Id().IsMatch(id))
+            await store.DeleteAllAsync(StreamIds.Uploads + id);
+    }
+
+    [GeneratedRegex(@"\A([0-9]{1,11})-[0-9a-f]{32}\z")]
+    private static partial Regex Id();
+
+    private static bool IsCurrent(string id)
+    {
+        if (Id().Match(id) is not { Success: true } match)
+            return false;
+
+        var started = DateTimeOffset.FromUnixTimeSeconds(
+            long.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
         );
+        return DateTimeOffset.UtcNow - started < Lifetime;
     }
 
-    public void Discard(string? id)
+    // It also removes those that were never used.
+    private async Task<int> CountWaitingAsync()
     {
-        if (id is not null && _waiting.TryRemove(id, out var spool))
-            spool.Dispose();
+        var isCurrent = (await store.ListAsync(StreamIds.Uploads)).ToLookup(IsCurrent);
+        foreach (var expired in isCurrent[false])
+            await DiscardAsync(expired);
+
+        return isCurrent[true].Count();
     }
 
-    private static async Task<Spool> SpoolAsync(HttpContext context)
+    private async Task StoreAsync(HttpContext context, string id)
     {
-        var spool = new Spool();
         try
         {
-            await context.Request.Body.CopyToAsync(spool.Writer, CopyBufferBytes, context.RequestAborted);
-            return spool;
+            await new StoredOutput(store, StreamIds.Uploads + id).WriteAsync(
+                chunks => context.Request.Body.CopyToAsync(chunks, CopyBufferBytes, context.RequestAborted),
+                context.RequestAborted
+            );
         }
-        catch
+        catch (Exception e) when (e is not StoreException)
         {
-            spool.Dispose();
+            await DiscardAsync(id);
             throw;
         }
     }

@@ -30,6 +30,9 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
     /// <summary>Something that the user should know about how the request was understood.</summary>
     public string? Note { get; private set; }
 
+    /// <summary>Where a verdict may not mean what it seems to.</summary>
+    public List<Diagnostic> Warnings { get; private set; } = [];
+
     /// <exception cref="ModelException">The request or an input is wrong.</exception>
     public JobProgram Compile() =>
         DeepStack.Run(() =>
@@ -92,7 +95,17 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
     {
         var input = OnlyInput();
         var builder = new EquationBuilder();
-        var equations = builder.Build(PropertiesFor(input));
+        var properties = PropertiesFor(input);
+        var equations = builder.Build(properties);
+
+        var vacuity = new Vacuity(input);
+        var ofScopes = properties.SelectMany(property => property.Formula.Warnings);
+        var ofLabels = builder.LabelUses.Select(use => vacuity.WarningFor(use.Key, use.Value)).OfType<Diagnostic>();
+        Warnings =
+        [
+            .. ofScopes.Concat(ofLabels).Distinct().Take(Limits.Diagnostics).OrderBy(w => (w.File, w.Line, w.Column)),
+        ];
+
         if (SetContexts.Around(input, equations, builder.Updates) is not { } withSets)
             return new JobProgram(input) { Equations = equations };
 

@@ -1,3 +1,5 @@
+using GlobalVars.Calculus.Text;
+
 namespace GlobalVars.Coordinator.Jobs;
 
 /// <summary>The names by which users know their jobs. They stand in routes and on command lines.</summary>
@@ -19,7 +21,7 @@ internal static class JobNames
     /// <summary>A name such as <c>peterson-3fa9c1</c>.</summary>
     public static string For(string input)
     {
-        var characters = Path.GetFileNameWithoutExtension(input).Take(MostFromInput);
+        var characters = FileNames.Stem(input).Take(MostFromInput);
         var stem = string.Concat(characters.Select(c => char.IsLetterOrDigit(c) ? c : '-')).Trim('-');
         var suffix = Random.Shared.GetHexString(6, lowercase: true);
         return $"{(stem.Length == 0 ? "job" : stem)}-{suffix}";

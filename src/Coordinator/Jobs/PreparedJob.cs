@@ -2,17 +2,18 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Jobs;
 
 /// <summary>A job that is checked and compiled, or loaded from the store.</summary>
-/// <param name="program">Null has it read from its bytes.</param>
+/// <param name="programBytes">Null has them written when they are needed.</param>
 internal sealed class PreparedJob(
     JobDefinition definition,
     JobSettings settings,
-    byte[] programBytes,
-    JobProgram? program = null
+    JobProgram program,
+    byte[]? programBytes = null
 ) : IDisposable
 {
     private static readonly JobSettings DefaultSettings = new(MaxStates: null, MaxMemory: null, CheckpointSeconds: 60);
@@ -21,9 +22,10 @@ internal sealed class PreparedJob(
 
     public JobSettings Settings { get; set; } = settings;
 
-    public byte[] ProgramBytes { get; } = programBytes;
+    public JobProgram Program { get; } = program;
 
-    public JobProgram Program { get; } = program ?? JobProgram.FromBytes(programBytes);
+    /// <summary>For the store and for other processes. A short local job needs them for neither.</summary>
+    public byte[] ProgramBytes => programBytes ??= Program.ToBytes();
 
     /// <summary>
     /// The edges of each <c>.aut</c> input, by side. A job that was loaded has them in the store instead.
@@ -35,6 +37,7 @@ internal sealed class PreparedJob(
     {
         RequestRules.CheckJob(request);
         var settings = request.Over(DefaultSettings);
+        request = request with { Inputs = [.. request.Inputs!.Select(input => input.Identified())] };
         RequestRules.CheckOptions(request);
 
         var spools = new Dictionary<int, Spool>();
@@ -42,8 +45,8 @@ internal sealed class PreparedJob(
         {
             var compiler = new JobCompiler(request, spools);
             var program = compiler.Compile();
-            var definition = Define(request, defaultShards, compiler.Note);
-            return new PreparedJob(definition, settings, BytesOf(program, request), program) { Spools = spools };
+            var definition = Define(request, defaultShards, compiler);
+            return new PreparedJob(definition, settings, program) { Spools = spools };
         }
         catch
         {
@@ -52,9 +55,19 @@ internal sealed class PreparedJob(
         }
     }
 
+    /// <exception cref="ModelException">The program is too large to send to workers.</exception>
+    public void CheckSize()
+    {
+        if (ProgramBytes.Length > Limits.ProgramBytes)
+            throw new ModelException(
+                $"the compiled job is larger than the limit of {Limits.ProgramBytes >> 20} MB",
+                Definition.Title
+            );
+    }
+
     public void Dispose() => DisposeAll(Spools);
 
-    private static JobDefinition Define(JobRequest request, int defaultShards, string? note) =>
+    private static JobDefinition Define(JobRequest request, int defaultShards, JobCompiler compiler) =>
         new(
             Id: Guid.NewGuid().ToString("N"),
             Name: request.Job ?? JobNames.For(request.Inputs![0].Name),
@@ -63,20 +76,10 @@ internal sealed class PreparedJob(
             Shards: request.Shards ?? Math.Min(defaultShards, Limits.Shards),
             Output: request.Out,
             Created: DateTime.UtcNow,
-            Note: note,
-            DrawOnlyIfSmall: request.DrawOnlyIfSmall
+            Note: compiler.Note,
+            DrawOnlyIfSmall: request.DrawOnlyIfSmall,
+            Warnings: Findings.Stored(compiler.Warnings)
         );
-
-    private static byte[] BytesOf(JobProgram program, JobRequest request)
-    {
-        var bytes = program.ToBytes();
-        return bytes.Length <= Limits.ProgramBytes
-            ? bytes
-            : throw new ModelException(
-                $"the compiled job is larger than the limit of {Limits.ProgramBytes >> 20} MB",
-                request.Inputs![0].Name
-            );
-    }
 
     private static void DisposeAll(Dictionary<int, Spool> spools)
     {

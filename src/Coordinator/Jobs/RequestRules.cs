@@ -7,7 +7,7 @@ using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Jobs;
 
-/// <summary>Refuses a request whose options do not fit together, before any input is read.</summary>
+/// <summary>Refuses a request whose options do not fit together, before an input is compiled.</summary>
 internal static class RequestRules
 {
     /// <exception cref="ModelException">It names the first rule that is broken.</exception>
@@ -21,7 +21,7 @@ internal static class RequestRules
             request.Shards is not (< 1 or > Limits.Shards),
             $"--shards must be between 1 and the limit of {Limits.Shards}"
         );
-        _ = GraphFormats.Of(request.Out);
+        CheckOutput(request.Command, request.Out);
     }
 
     /// <inheritdoc cref="CheckJob"/>
@@ -43,6 +43,13 @@ internal static class RequestRules
             definesHaveValues && propertiesAreWhole,
             "a define needs a value, and a property either a name or a formula"
         );
+    }
+
+    /// <summary>For the output that a job is started or resumed with.</summary>
+    public static void CheckOutput(JobKind command, string? output)
+    {
+        _ = GraphFormats.Of(output);
+        Require(output is null || command is JobKind.Explore or JobKind.Reduce, "--out is for explore and reduce");
     }
 
     private static void CheckInputs(JobRequest request)
@@ -68,7 +75,7 @@ internal static class RequestRules
             request.Properties is not { Count: > 0 } || command == JobKind.Check,
             "--prop and --formula are for check"
         );
-        Require(request.Out is null || command is JobKind.Explore or JobKind.Reduce, "--out is for explore and reduce");
+
         Require(
             request.Equivalence is null || command is JobKind.Compare or JobKind.Reduce,
             "--equivalence is for compare and reduce"

@@ -5,6 +5,12 @@ namespace GlobalVars.Coordinator.Output;
 /// <summary>Graphviz DOT.</summary>
 internal sealed class DotWriter(Stream output, LabelTable labels) : TextGraphWriter(output, labels)
 {
+    // Graphviz reads no quoted string of more than 16 KB, and lays out no node that is wider than about 9,000
+    // characters. So a long text is broken into lines, each a string of its own. Escaped, a character takes up to five
+    // bytes.
+    private const int LongestUnbroken = 2000;
+    private const int LineLength = 200;
+
     public override int CaptionedStates => 2000;
 
     public override void Begin(long states, long transitions) =>
@@ -29,8 +35,17 @@ internal sealed class DotWriter(Stream output, LabelTable labels) : TextGraphWri
         base.End();
     }
 
+    protected override string Escape(string text)
+    {
+        if (text.Length <= LongestUnbroken)
+            return EscapeLine(text);
+
+        var lines = text.EnumerateRunes().Chunk(LineLength).Select(line => EscapeLine(string.Concat(line)));
+        return string.Join("\\n\" + \"", lines);
+    }
+
     // Graphviz reads backslash escapes and HTML entities even inside quotes.
-    protected override string Escape(string text) =>
+    private static string EscapeLine(string text) =>
         text.Replace("\\", "\\\\", StringComparison.Ordinal)
             .Replace("\"", "\\\"", StringComparison.Ordinal)
             .Replace("&", "&amp;", StringComparison.Ordinal);

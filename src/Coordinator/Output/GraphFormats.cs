@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Coordinator.Output;
@@ -13,28 +14,29 @@ internal enum GraphFormat
 
 internal static class GraphFormats
 {
-    /// <summary>The format that an output file's name asks for.</summary>
+    /// <summary>The output's name for standard output.</summary>
+    public const string StandardOutput = "-";
+
+    /// <summary>
+    /// The format that an output's name asks for. One without an ending, as a pipe's, gets <c>.aut</c>.
+    /// </summary>
     public static GraphFormat? Of(string? path) =>
-        Path.GetExtension(path)?.ToUpperInvariant() switch
-        {
-            null => null,
-            ".AUT" => GraphFormat.Aut,
-            ".DOT" => GraphFormat.Dot,
-            ".SVG" => GraphFormat.Svg,
-            _ => throw new ModelException($"--out {path}: the name must end in .aut, .dot or .svg"),
-        };
+        path is null
+            ? null
+            : Path.GetExtension(FileNames.WithoutGzip(path)).ToUpperInvariant() switch
+            {
+                ".AUT" or "" => GraphFormat.Aut,
+                ".DOT" => GraphFormat.Dot,
+                ".SVG" => GraphFormat.Svg,
+                _ => throw WrongEnding(path),
+            };
 
-    /// <summary>A job's output may be given another name later, but not another format.</summary>
-    public static void CheckSame(string? original, string path)
-    {
-        if (Of(path) == Of(original))
-            return;
+    public static ModelException WrongEnding(string path) =>
+        new($"--out {path}: the name must end in .aut, .dot or .svg, with or without .gz");
 
-        var why = original is null
-            ? "the job was started without --out"
-            : $"the job writes a {Path.GetExtension(original)} file";
-        throw new ModelException($"--out {path}: {why}");
-    }
+    /// <summary>Whether the two names ask for the same bytes.</summary>
+    public static bool AreAlike(string? original, string path) =>
+        original is not null && Of(path) == Of(original) && FileNames.IsGzip(path) == FileNames.IsGzip(original);
 
     public static GraphWriter Writer(GraphFormat format, Stream output, LabelTable labels) =>
         format switch

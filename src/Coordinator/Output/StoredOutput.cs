@@ -2,10 +2,10 @@ using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Coordinator.Output;
 
-/// <summary>An output file in the store, from where any coordinator can serve it.</summary>
+/// <summary>A file in the store, from where any coordinator can serve it.</summary>
 internal sealed class StoredOutput(EventStore store, string stream) : IOutputTarget
 {
-    public async Task WriteAsync(Func<Stream, Task> write)
+    public async Task WriteAsync(Func<Stream, Task> write, CancellationToken stop)
     {
         await using var chunks = new ChunkWriter(store, stream);
         await write(chunks);

@@ -1,9 +1,8 @@
-using System.Text;
-using System.Xml;
 using System.Xml.Linq;
 using Microsoft.Msagl.Core.Geometry;
 using Microsoft.Msagl.Core.Geometry.Curves;
 using Microsoft.Msagl.Core.Layout;
+using static GlobalVars.Coordinator.Output.SvgElements;
 
 namespace GlobalVars.Coordinator.Output;
 
@@ -19,36 +18,12 @@ internal static class SvgPicture
     private const double BaselineBelowCentre = 4;
     private const double ArrowheadHalfWidth = 0.4;
     private const int LinesPerOtherCurve = 12;
-    private const string EdgeColour = "#69707d";
 
-    private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
-
-    public static void Write(GeometryGraph graph, Stream output)
+    public static XElement Draw(GeometryGraph graph)
     {
         var box = graph.BoundingBox;
-        var left = box.Left - Margin;
-        var top = -box.Top - Margin;
-        var width = box.Width + (2 * Margin);
-        var height = box.Height + (2 * Margin);
-        var picture = Element(
-            "svg",
-            ("width", width),
-            ("height", height),
-            ("viewBox", $"{left:0.#} {top:0.#} {width:0.#} {height:0.#}"),
-            ("font-family", "DejaVu Sans Mono, Menlo, Consolas, monospace"),
-            ("font-size", 12),
-            ("text-anchor", "middle"),
-            ("fill", "#1f2430")
-        );
-        picture.Add(Element("rect", ("x", left), ("y", top), ("width", width), ("height", height), ("fill", "white")));
-        picture.Add(graph.Edges.SelectMany(Draw));
-        picture.Add(
-            graph.Nodes.SelectMany(node => Draw(node, node == graph.Nodes[0] ? NodeStyle.Initial : NodeStyle.Other))
-        );
-
-        var settings = new XmlWriterSettings { Encoding = new UTF8Encoding(false), Indent = true };
-        using var writer = XmlWriter.Create(output, settings);
-        picture.Save(writer);
+        var sheet = Sheet(box.Left - Margin, -box.Top - Margin, box.Width + (2 * Margin), box.Height + (2 * Margin));
+        return sheet.With(graph.Edges.SelectMany(Draw), graph.Nodes.SelectMany((node, state) => Draw(node, state)));
     }
 
     private static IEnumerable<XElement> Draw(Edge edge)
@@ -65,19 +40,19 @@ internal static class SvgPicture
         ];
     }
 
-    private static IEnumerable<XElement> Draw(Node node, NodeStyle style)
+    private static IEnumerable<XElement> Draw(Node node, int state)
     {
         var box = node.BoundingBox;
         var outline = Element(
             "rect",
-            ("x", box.Left),
-            ("y", -box.Top),
-            ("width", box.Width),
-            ("height", box.Height),
-            ("rx", CornerRadius),
-            ("fill", style.Fill),
-            ("stroke", "#2f5fb3"),
-            ("stroke-width", style.StrokeWidth)
+            [
+                ("x", box.Left),
+                ("y", -box.Top),
+                ("width", box.Width),
+                ("height", box.Height),
+                ("rx", CornerRadius),
+                .. StyleOf(state),
+            ]
         );
         return [outline, .. Draw((TextBlock)node.UserData, node.Center)];
     }
@@ -88,9 +63,7 @@ internal static class SvgPicture
         foreach (var (i, line) in text.Lines.Index())
         {
             var baseline = -centre.Y + ((i - middleLine) * TextBlock.LineHeight) + BaselineBelowCentre;
-            var element = Element("text", ("x", centre.X), ("y", baseline));
-            element.Add(line);
-            yield return element;
+            yield return Element("text", ("x", centre.X), ("y", baseline)).With(line);
         }
     }
 
@@ -107,20 +80,4 @@ internal static class SvgPicture
         curve[curve.ParStart + ((curve.ParEnd - curve.ParStart) * line / LinesPerOtherCurve)];
 
     private static string At(Point point) => $"{point.X:0.#},{-point.Y:0.#}";
-
-    private static XElement Element(string name, params (string Name, object Value)[] attributes)
-    {
-        static object Rounded(object value) => value is double number ? Math.Round(number, 1) : value;
-
-        return new XElement(
-            Svg + name,
-            attributes.Select(attribute => new XAttribute(attribute.Name, Rounded(attribute.Value)))
-        );
-    }
-
-    private sealed record NodeStyle(string Fill, double StrokeWidth)
-    {
-        public static readonly NodeStyle Initial = new("#dbe8ff", 2.5);
-        public static readonly NodeStyle Other = new("#f4f6fa", 1);
-    }
 }

@@ -1,3 +1,5 @@
+using System.IO.Compression;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;
@@ -36,11 +38,22 @@ internal static class GraphOutput
         if (isTooLarge && job.Definition.DrawOnlyIfSmall)
             return findings;
 
-        job.Activity = new JobActivity("writing");
-        await output.WriteAsync(stream =>
-            WriteAsync(job, graph, GraphFormats.Writer(format, stream, job.Program.Labels))
-        );
+        if (isTooLarge)
+            throw new TooLargeToDrawException();
+
+        job.Activity = new JobActivity(format == GraphFormat.Svg ? "drawing" : "writing");
+        await output.WriteAsync(stream => WriteAsync(job, graph, format, stream), job.Epoch.Stopping);
         return findings with { Output = job.Definition.Output };
+    }
+
+    // Only a graph that is whole gets the end that gzip checks for.
+    private static async Task WriteAsync(JobContext job, IShardedGraph graph, GraphFormat format, Stream stream)
+    {
+        var gzip = FileNames.IsGzip(job.Definition.Output!)
+            ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true)
+            : null;
+        await WriteAsync(job, graph, GraphFormats.Writer(format, gzip ?? stream, job.Program.Labels));
+        gzip?.Dispose();
     }
 
     private static async Task WriteAsync(JobContext job, IShardedGraph graph, GraphWriter writer)
@@ -67,6 +80,12 @@ internal static class GraphOutput
             wasEmpty = isEmpty;
         }
 
-        writer.End();
+        // Laying a picture out cannot be stopped, but is short, and nobody need wait for it.
+        await job.ComputeAsync(() =>
+            {
+                writer.End();
+                return writer;
+            })
+            .WaitAsync(job.Epoch.Stopping);
     }
 }

@@ -1,6 +1,9 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
+using GlobalVars.Protocol;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Events;
@@ -10,17 +13,34 @@ namespace GlobalVars.Coordinator.Phases;
 /// <summary>What a job is doing, for its progress display.</summary>
 internal sealed record JobActivity(string Phase, string? Property = null, long? Round = null, long? Blocks = null);
 
+/// <summary>Where a phase's commands go.</summary>
+internal enum Venue
+{
+    Shards,
+
+    /// <summary>See <see cref="Phases.Replica"/>.</summary>
+    Replica,
+}
+
 /// <summary>What the phases need from whoever runs their epoch.</summary>
 internal interface IEpoch
 {
     /// <summary>Null if the job writes no file.</summary>
     IOutputTarget? Output { get; }
 
+    /// <summary>For work that has no safe points. The job's state must describe the shards when it ends so.</summary>
+    CancellationToken Stopping { get; }
+
     /// <summary>The edges of a side that is an <c>.aut</c> file.</summary>
     Stream OpenInput(int side);
 
     /// <summary>The job may take a checkpoint here, and may stop by throwing.</summary>
     Task SafePointAsync();
+
+    /// <summary>
+    /// A pause at which no checkpoint can be taken. A job that is overdue to stop throws all the same.
+    /// </summary>
+    void UnsafePoint();
 }
 
 /// <summary>What a job's phases work with during one epoch.</summary>
@@ -59,36 +79,85 @@ internal sealed class JobContext(
     /// <summary>At every safe point it must describe what the shards hold.</summary>
     public JobState State { get; set; } = new();
 
+    /// <summary>
+    /// What the phases have found so far. It shows in the job's progress, and in its result however the job stops. Its
+    /// props have no evidence: that is in the <see cref="State"/>.
+    /// </summary>
+    public JobResult Published { get; set; } = new();
+
     public JobActivity Activity { get; set; } = new("starting");
 
+    public Venue Venue { get; set; }
+
+    /// <summary>Whether commands go to a single shard that has the whole graph.</summary>
+    public bool IsOnOneShard => Venue == Venue.Replica || Sharding.Count == 1;
+
+    private long ShardMemoryHere => Rounds.Placement.IsLocal ? Rounds.Memory : 0;
+
     /// <summary>Runs a command until it is done or pauses.</summary>
-    public Task<RoundResult> RunSliceAsync(Command command) => Rounds.RunAsync(_ => command, _sliceMilliseconds);
+    public Task<RoundResult> RunSliceAsync(Command command) =>
+        Venue == Venue.Shards ? RunOnShardsAsync(command) : RunOnReplicaAsync(command);
+
+    /// <summary>
+    /// The same for a command that is for all shards whatever the venue, such as one of a checkpoint.
+    /// </summary>
+    public Task<RoundResult> RunOnShardsAsync(Command command) => Rounds.RunAsync(_ => command, _sliceMilliseconds);
 
     /// <summary>Runs a command to its end, with a safe point before it and at each pause.</summary>
-    public Task<RoundResult> RunAsync(Command command) => RunToEndAsync(command, Epoch.SafePointAsync);
+    public async Task<RoundResult> RunAsync(Command command)
+    {
+        await Epoch.SafePointAsync();
+        return await RunToEndAsync(command, Epoch.SafePointAsync);
+    }
 
     /// <summary>
     /// Runs a command to its end with no safe point, for work that <see cref="State"/> cannot describe.
     /// </summary>
-    public Task<RoundResult> RunUninterruptedAsync(Command command) => RunToEndAsync(command, () => Task.CompletedTask);
+    public Task<RoundResult> RunAtomicallyAsync(Command command) => RunToEndAsync(command, () =>
+        {
+            Epoch.UnsafePoint();
+            return Task.CompletedTask;
+        });
 
-    /// <summary>Puts a question to one shard.</summary>
+    /// <summary>Puts a question to one shard, or to the replica that stands in for all.</summary>
     public async Task<T> AskAsync<T>(ShardId shard, Command question)
         where T : Reply
     {
-        var result = await Rounds.RunAsync(asked => asked == shard ? question : null, RoundDriver.NoPause);
+        var result =
+            Venue == Venue.Replica
+                ? await RunOnReplicaAsync(question)
+                : await Rounds.RunAsync(asked => asked == shard ? question : null, RoundDriver.NoPause);
         return result.Replies<T>().Single();
     }
 
-    // The result has the replies of the last slice, and the tally of all.
-    private async Task<RoundResult> RunToEndAsync(Command command, Func<Task> beforeSlice)
+    /// <summary>Does the coordinator's own work under a <see cref="WorkBudget"/>, on a thread that may block.</summary>
+    public Task<T> ComputeAsync<T>(Func<T> work) =>
+        MemoryLimits.BudgetFor(Activity.Phase, Settings.MaxMemory, ShardMemoryHere, Epoch.Stopping).RunAsync(work);
+
+    /// <exception cref="MemoryLimitException">The coordinator may not take so much for this job.</exception>
+    public void RequireMemory(long bytes)
     {
-        await beforeSlice();
+        var left = MemoryLimits.LeftOf(Settings.MaxMemory, ShardMemoryHere);
+        if (bytes > left)
+            throw new MemoryLimitException(
+                $"{MemoryLimits.Reached(Settings.MaxMemory ?? left)} while {Activity.Phase}"
+            );
+    }
+
+    private Task<RoundResult> RunOnReplicaAsync(Command command)
+    {
+        var sent = command is Continue ? command : new OnReplica(command);
+        return Rounds.RunAsync(shard => shard == ShardId.First ? sent : null, _sliceMilliseconds);
+    }
+
+    // The result has the replies of the last slice, and the tally of all.
+    private async Task<RoundResult> RunToEndAsync(Command command, Func<Task> atPause)
+    {
         var result = await RunSliceAsync(command);
         while (!result.IsFinished)
         {
             var earlier = result.Tally with { Unfinished = 0 };
-            await beforeSlice();
+            await atPause();
             result = await RunSliceAsync(new Continue());
             result.Tally.Add(earlier);
         }

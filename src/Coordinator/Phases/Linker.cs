@@ -12,7 +12,8 @@ internal static class Linker
         job.Activity = activity with { Phase = "linking" };
 
         var sizes = await job.RunAsync(new ReportSize());
-        await job.RunAsync(linkFor(sizes.Reports.Max(report => report.States)));
+        var mostStates = job.IsOnOneShard ? job.State.Exploration.States : sizes.Reports.Max(report => report.States);
+        await job.RunAsync(linkFor(mostStates));
         await job.RunAsync(new SortLinks());
         job.Activity = activity;
     }

@@ -1,3 +1,4 @@
+using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Events;
 

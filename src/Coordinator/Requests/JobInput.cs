@@ -8,7 +8,7 @@ using GlobalVars.Compiler.Aut;
 namespace GlobalVars.Coordinator.Requests;
 
 /// <summary>
-/// A model or, if its name ends so, an <c>.aut</c> file: as text, as the bytes of its file, or as an earlier upload.
+/// A model or an <c>.aut</c> file: as text, as the bytes of its file, or as an earlier upload.
 /// </summary>
 internal sealed record JobInput(string Name, string? Text = null, byte[]? Content = null, string? Upload = null)
 {
@@ -16,20 +16,25 @@ internal sealed record JobInput(string Name, string? Text = null, byte[]? Conten
     [JsonIgnore]
     public Func<Stream>? Open { get; init; }
 
+    /// <summary>Known once it is <see cref="Identified"/>.</summary>
     [JsonIgnore]
-    public bool IsAut => AutReader.IsAut(Name);
+    public bool IsAut { get; private init; }
 
-    public Stream Read()
+    // The content, if it had to be looked at. It can be read only once.
+    private InputStream? Opened { get; init; }
+
+    /// <summary>Tells the kind of the input by its name or, if that says nothing, by its content.</summary>
+    public JobInput Identified()
     {
-        if (Open is not null)
-            return Open();
-        if (Content is not null)
-            return new MemoryStream(Content);
-        if (Text is not null)
-            return new MemoryStream(Encoding.UTF8.GetBytes(Text));
+        var ending = Path.GetExtension(FileNames.WithoutGzip(Name)).ToUpperInvariant();
+        if (ending is ".AUT" or ".GVPA")
+            return this with { IsAut = ending == ".AUT" };
 
-        throw new ModelException("the input has no text, content or upload", Name);
+        var content = Read();
+        return this with { IsAut = AutReader.StartsLikeAut(content.Start), Opened = content };
     }
+
+    public InputStream Read() => Opened ?? InputStream.Open(Name, OpenRaw());
 
     public SourceText Source() => SourceText.Decode(Name, Bytes());
 
@@ -51,6 +56,18 @@ internal sealed record JobInput(string Name, string? Text = null, byte[]? Conten
         }
 
         return content.ToArray();
+    }
+
+    private Stream OpenRaw()
+    {
+        if (Open is not null)
+            return Open();
+        if (Content is not null)
+            return new MemoryStream(Content);
+        if (Text is not null)
+            return new MemoryStream(Encoding.UTF8.GetBytes(Text));
+
+        throw new ModelException("the input has no text, content or upload", Name);
     }
 }
 

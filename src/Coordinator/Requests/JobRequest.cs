@@ -24,8 +24,6 @@ internal sealed record JobRequest : RunRequest
 
     public IReadOnlyList<string>? Tau { get; init; }
 
-    public string? Out { get; init; }
-
     /// <summary>A graph that is too large for an <c>.svg</c> is then no error, and there is no output.</summary>
     public bool DrawOnlyIfSmall { get; init; }
 

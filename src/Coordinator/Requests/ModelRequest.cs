@@ -14,6 +14,8 @@ internal record ModelRequest
 
     public string? Init { get; init; }
 
+    public long? MaxMemory { get; init; }
+
     public SourceText? InitSource() => Init is null ? null : new SourceText("--init", Init);
 
     public BoundModel Bind()
@@ -22,10 +24,11 @@ internal record ModelRequest
         if (Input?.Name is null || Defines?.ContainsValue(null!) == true)
             throw new ModelException("the request needs an input with a name, and a value for each define");
 
-        if (Input.IsAut)
+        var input = Input.Identified();
+        if (input.IsAut)
             throw new ModelException("this needs a model, and not an .aut file", Input.Name);
 
-        return BoundModel.Of(Input.Source(), Defines ?? []);
+        return BoundModel.Of(input.Source(), Defines ?? []);
     }
 
     public FileList Translate()

@@ -14,8 +14,11 @@ internal record RunRequest
 
     public double? CheckpointEvery { get; set; }
 
-    /// <summary>The settings with what this request gives put in.</summary>
-    public JobSettings Over(JobSettings settings)
+    /// <summary>The name of the output. A resume may give another, also in another format.</summary>
+    public string? Out { get; set; }
+
+    /// <exception cref="ModelException">One is out of range.</exception>
+    public void CheckLimits()
     {
         if (MaxStates < 1)
             throw new ModelException("--max-states must be at least 1");
@@ -23,11 +26,17 @@ internal record RunRequest
             throw new ModelException("--max-memory must be above zero");
         if (CheckpointEvery is not (null or (> 0 and < TooManySeconds)))
             throw new ModelException("--checkpoint-every must be a number of seconds above zero");
+    }
 
+    /// <summary>The settings with the limits that this request gives put in.</summary>
+    public JobSettings Over(JobSettings settings)
+    {
+        CheckLimits();
         return new JobSettings(
             MaxStates ?? settings.MaxStates,
             MaxMemory ?? settings.MaxMemory,
-            CheckpointEvery ?? settings.CheckpointSeconds
+            CheckpointEvery ?? settings.CheckpointSeconds,
+            settings.Output
         );
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using GlobalVars.Calculus;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Results;
@@ -18,6 +19,7 @@ internal static class Findings
             Job = definition.Name,
             Command = definition.Kind,
             Note = result.Note ?? definition.Note,
+            Warnings = WarningsOf(definition),
             States = state.Exploration.States,
             Transitions = plain?.Transitions,
             Deadlocks = plain?.Deadlocks,
@@ -32,6 +34,20 @@ internal static class Findings
                 JsonSerializer.Deserialize(property.Result, StoredJson.Contract.PropertyResult)!
             ),
         ];
+
+    /// <summary>Without their evidence.</summary>
+    public static List<PropertyResult> VerdictsInBrief(CheckState state) =>
+        Verdicts(state).ConvertAll(verdict => new PropertyResult(verdict.Name, verdict.Holds));
+
+    /// <summary>Null if there are none.</summary>
+    public static List<Diagnostic>? WarningsOf(JobDefinition definition) =>
+        definition.Warnings is { } stored
+            ? JsonSerializer.Deserialize(stored, StoredJson.Contract.ListDiagnostic)
+            : null;
+
+    /// <summary>As <see cref="JobDefinition.Warnings"/> holds them.</summary>
+    public static string? Stored(List<Diagnostic> warnings) =>
+        warnings.Count == 0 ? null : JsonSerializer.Serialize(warnings, StoredJson.Contract.ListDiagnostic);
 
     /// <summary>As <see cref="PropertyState.Result"/> holds it.</summary>
     public static string Stored(PropertyResult verdict) =>

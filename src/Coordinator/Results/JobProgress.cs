@@ -9,6 +9,11 @@ internal sealed record JobProgress(string Phase, long States, long Transitions, 
 
     public long? Blocks { get; init; }
 
+    /// <summary>The verdicts so far, without their evidence.</summary>
+    public IReadOnlyList<PropertyResult>? Properties { get; init; }
+
+    public bool? Equivalent { get; init; }
+
     public List<WorkerLoad> Workers { get; init; } = [];
 
     public IReadOnlyList<ProgressSample>? History { get; init; }

@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Store.Events;
 
@@ -24,6 +26,9 @@ internal static class LimitNames
 {
     public const string States = "states";
     public const string Memory = "memory";
+
+    /// <summary>The size of an <c>.svg</c>. Another format takes the graph.</summary>
+    public const string Picture = "picture";
 }
 
 /// <summary>What a job found. This is the object that <c>--json</c> prints, so its fields are a contract.</summary>
@@ -38,7 +43,7 @@ internal sealed record JobResult
     /// <summary>Why the job is incomplete.</summary>
     public string? Reason { get; init; }
 
-    /// <summary>One of the <see cref="LimitNames"/>, if a resume with a higher limit would get further.</summary>
+    /// <summary>One of the <see cref="LimitNames"/>, if one has stopped the job.</summary>
     public string? Limit { get; init; }
 
     /// <summary>The command that goes on with an incomplete job.</summary>
@@ -69,6 +74,9 @@ internal sealed record JobResult
 
     public string? Note { get; init; }
 
+    /// <summary>What suggests that a verdict does not mean what its author thinks.</summary>
+    public IReadOnlyList<Diagnostic>? Warnings { get; init; }
+
     public string? Output { get; init; }
 
     /// <summary>The number of states that the job's last recovery restored.</summary>
@@ -83,6 +91,7 @@ internal sealed record JobResult
         Status switch
         {
             JobStatus.Failed => ExitCodes.WrongInput,
+            JobStatus.Incomplete when Limit == LimitNames.Picture => ExitCodes.WrongInput,
             JobStatus.Done => IsRefuted ? ExitCodes.Refuted : ExitCodes.Success,
             _ => ExitCodes.Incomplete,
         };
@@ -92,6 +101,16 @@ internal sealed record JobResult
     public bool IsFinal => Status is JobStatus.Done or JobStatus.Failed;
 
     private bool IsRefuted => Equivalent == false || Properties?.Any(property => property.Holds == false) == true;
+
+    /// <summary>For a limit that is met before there is a job.</summary>
+    public static JobResult Of(MemoryLimitException limit) =>
+        new()
+        {
+            Status = JobStatus.Incomplete,
+            Reason = limit.Message,
+            Limit = LimitNames.Memory,
+            Error = new JobError(limit.Message),
+        };
 }
 
 internal sealed record PropertyResult(
@@ -110,4 +129,13 @@ internal sealed record PropertyResult(
     public IReadOnlyList<TraceStep>? Steps { get; init; }
 
     public StateView? State { get; init; }
+
+    [JsonIgnore]
+    public string Verdict =>
+        Holds switch
+        {
+            true => "holds",
+            false => "fails",
+            null => "undecided",
+        };
 }

@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using GlobalVars.Calculus;
 
 namespace GlobalVars.Coordinator.Results;
 
@@ -8,6 +9,7 @@ namespace GlobalVars.Coordinator.Results;
 /// Results as the store holds them, and progress as coordinators pass it on. It is the JSON of the API.
 /// </summary>
 [JsonSerializable(typeof(JobResult))]
+[JsonSerializable(typeof(List<Diagnostic>))]
 [JsonSerializable(typeof(Dictionary<string, JobProgress>))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {

@@ -4,11 +4,12 @@ using GlobalVars.Protocol.Messages;
 namespace GlobalVars.Coordinator.Rounds;
 
 /// <summary>What the shards of one epoch are started from.</summary>
+/// <param name="Program">Null if the shards have it already.</param>
 /// <param name="MaxMemory">For the job's shards on any one worker.</param>
 internal sealed record EpochSetup(
     Attempt Attempt,
     Sharding Sharding,
-    byte[] Program,
+    byte[]? Program,
     long? MaxMemory,
     Placement Placement,
     Patience Patience

@@ -7,13 +7,15 @@ namespace GlobalVars.Coordinator.Rounds;
 /// <param name="Silence">With a shard not answering. Its loss is normally reported by the cluster long before.</param>
 /// <param name="Retry">Before another epoch. It grows with the failures.</param>
 /// <param name="Failures">In a row, with no checkpoint between them.</param>
+/// <param name="Stop">For a job that is asked to stop to come to a point where it can take a checkpoint.</param>
 internal sealed record Patience(
     TimeSpan Probe,
     TimeSpan Stall,
     TimeSpan Start,
     TimeSpan Silence,
     TimeSpan Retry,
-    int Failures
+    int Failures,
+    TimeSpan Stop
 )
 {
     public static readonly Patience Default = new(
@@ -22,6 +24,7 @@ internal sealed record Patience(
         Start: TimeSpan.FromSeconds(30),
         Silence: TimeSpan.FromMinutes(30),
         Retry: TimeSpan.FromMilliseconds(200),
-        Failures: 12
+        Failures: 12,
+        Stop: TimeSpan.FromMilliseconds(500)
     );
 }

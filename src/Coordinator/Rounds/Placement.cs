@@ -8,6 +8,9 @@ namespace GlobalVars.Coordinator.Rounds;
 /// <param name="Region">Delivers a <see cref="StartShard"/> to the worker that it names.</param>
 internal sealed record Placement(IActorRef Region, IReadOnlyList<string> Workers, bool IsLocal)
 {
+    /// <summary>Whether the shards share the program with the coordinator, and so need no copy of it.</summary>
+    public bool HasProgram { get; init; }
+
     public static Placement Local(IActorRef region) => new(region, ["local"], IsLocal: true);
 
     public string WorkerOf(ShardId shard) => Workers[shard.Value % Workers.Count];

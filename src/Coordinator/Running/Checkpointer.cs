@@ -40,7 +40,12 @@ internal sealed class Checkpointer(
     private bool IsDue => Stopwatch.GetElapsedTime(_scheduleStart).TotalSeconds >= job.Settings.CheckpointSeconds;
 
     public static CheckpointScope ScopeOf(JobState state) =>
-        state.HasSnapshot ? CheckpointScope.StatesAndSnapshot : CheckpointScope.States;
+        state switch
+        {
+            { Check.Solving.IsOnReplica: true } => CheckpointScope.StatesAndReplicaSnapshot,
+            { HasSnapshot: true } => CheckpointScope.StatesAndSnapshot,
+            _ => CheckpointScope.States,
+        };
 
     /// <summary>Moves a checkpoint along, or starts one if that is due. Returns true if it has committed one.</summary>
     public async Task<bool> TickAsync()
@@ -110,7 +115,7 @@ internal sealed class Checkpointer(
 
         _number++;
         _saving = new CheckpointCommitted(new CheckpointId(epoch, _number), Last?.Id, state, DateTime.UtcNow);
-        await job.RunSliceAsync(new Save(_saving.Id, _saving.Parent, ScopeOf(state)));
+        await job.RunOnShardsAsync(new Save(_saving.Id, _saving.Parent, ScopeOf(state)));
     }
 
     private async Task FinishAsync()
@@ -122,7 +127,7 @@ internal sealed class Checkpointer(
     // False while a shard is still writing.
     private async Task<bool> TryCommitAsync(CheckpointCommitted commit)
     {
-        var shards = await job.RunSliceAsync(new PollSave());
+        var shards = await job.RunOnShardsAsync(new PollSave());
         _lastPoll = Stopwatch.GetTimestamp();
         if (shards.AnyReplied<StillSaving>())
             return false;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Clustering.Nodes;
@@ -24,6 +25,9 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
     private readonly JobContext _job;
     private readonly Pipeline _pipeline;
     private readonly Checkpointer _checkpoints;
+    private readonly CancellationTokenSource _stopping = new();
+
+    private Stopwatch? _sinceAskedToStop;
     private bool _isRestored;
     private long _peakMemory;
 
@@ -37,7 +41,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         var setup = new EpochSetup(
             new Attempt(job.Definition.Id, epoch),
             new Sharding(job.Definition.Shards),
-            job.ProgramBytes,
+            placement.HasProgram ? null : job.ProgramBytes,
             job.Settings.MaxMemory,
             placement,
             host.Patience
@@ -54,6 +58,11 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
     }
 
     public IOutputTarget? Output { get; }
+
+    public CancellationToken Stopping => _stopping.Token;
+
+    /// <summary>All that the epoch has found, as a result without a status.</summary>
+    public JobResult Found => _job.Published.With(_job.Definition, State);
 
     public JobState State => _job.State;
 
@@ -77,12 +86,17 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
                 Property = activity.Property,
                 Round = activity.Round,
                 Blocks = activity.Blocks,
+                Properties = _job.Published.Properties,
+                Equivalent = _job.Published.Equivalent,
                 Workers = [.. WorkerLoads()],
             };
         }
     }
 
     private RoundDriver Rounds => _job.Rounds;
+
+    private bool HasUnsavedStates =>
+        _isRestored && State.Exploration.States > 0 && State.Exploration != _checkpoints.Last?.State.Exploration;
 
     /// <summary>The job's result, or null if the job goes on in another epoch or under another coordinator.</summary>
     /// <exception cref="EpochFailedException">A shard or a message was lost.</exception>
@@ -105,10 +119,21 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         {
             return await StopAsync(stop);
         }
+        catch (OperationCanceledException) when (_runner.Requested != StopReason.None)
+        {
+            return await StopAsync(new StopException(_runner.Requested));
+        }
         catch (StateLimitException limit)
         {
-            var result = await SaveAndStopAsync(JobStatus.Incomplete, limit.Message);
-            return result with { Limit = LimitNames.States, Properties = limit.Properties };
+            return await SaveAndStopAsync(JobStatus.Incomplete, limit.Message) with { Limit = LimitNames.States };
+        }
+        catch (MemoryLimitException limit)
+        {
+            return await SaveAndStopAsync(JobStatus.Incomplete, limit.Message) with { Limit = LimitNames.Memory };
+        }
+        catch (TooLargeToDrawException refusal)
+        {
+            return await StopWithoutPictureAsync(refusal);
         }
         catch (Exception e) when (e is LimitException or IOException)
         {
@@ -122,6 +147,9 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
 
     /// <summary>Fails the round in progress, and every later one. Any thread may call it.</summary>
     public void Abort(Exception reason) => Rounds.Abort(reason);
+
+    /// <summary>Ends work that has no safe points. Any thread may call it, at any time.</summary>
+    public void CutComputationShort() => _ = _stopping.CancelAsync();
 
     public Stream OpenInput(int side) =>
         _runner.Job.Spools.TryGetValue(side, out var spool)
@@ -144,6 +172,16 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             await AfterCheckpointAsync();
     }
 
+    public void UnsafePoint()
+    {
+        if (_runner.Requested is not (StopReason.Interrupt or StopReason.Cancel))
+            return;
+
+        _sinceAskedToStop ??= Stopwatch.StartNew();
+        if (_sinceAskedToStop.Elapsed >= _host.Patience.Stop)
+            throw new StopException(_runner.Requested) { IsAtUnsafePoint = true };
+    }
+
     public ValueTask DisposeAsync() => Rounds.DisposeAsync();
 
     private IEnumerable<WorkerLoad> WorkerLoads()
@@ -161,7 +199,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
 
     private void Report(LogLevel level, string text) => _host.Report(level, _job.Definition.Name, text);
 
-    private JobResult SoFar(JobStatus status) => Findings.SoFar(_job.Definition, State) with { Status = status };
+    private JobResult SoFar(JobStatus status) => Found with { Status = status };
 
     private JobResult Failed(JobError error) => SoFar(JobStatus.Failed) with { Error = error };
 
@@ -221,6 +259,9 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         if (stop.Reason == StopReason.Move)
             return null;
 
+        if (stop.IsAtUnsafePoint)
+            return await SaveStatesAndStopAsync(stop.Status, stop.Message);
+
         var result = await SaveAndStopAsync(stop.Status, stop.Message);
         return stop.Reason == StopReason.HandOver ? null : result;
     }
@@ -231,24 +272,33 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         return SoFar(status) with { Reason = reason + problem };
     }
 
-    // The broken-off round has left the analysis half done, but the states from before it are sound.
+    // A broken-off round has left the analysis half done, but the states are sound. If the last checkpoint has those,
+    // it is the better one.
+    private async Task<JobResult> SaveStatesAndStopAsync(JobStatus status, string reason)
+    {
+        var problem = HasUnsavedStates ? await TrySaveAsync(State.WithoutSnapshot()) : "";
+        return SoFar(status) with { Reason = reason + problem };
+    }
+
     private async Task<JobResult> StopAtShardLimitAsync(EpochFailedException limit)
     {
-        var problem = "";
-        var explored = State.Exploration;
-        var hasUnsavedStates = _isRestored && explored.States > 0 && explored != _checkpoints.Last?.State.Exploration;
-        if (hasUnsavedStates)
-        {
-            await _job.RunSliceAsync(new Rewind(limit.Round));
-            problem = await TrySaveAsync(State.WithoutSnapshot());
-        }
+        if (HasUnsavedStates)
+            await _job.RunOnShardsAsync(new Rewind(limit.Round));
 
         var isMemory = limit.Message.Contains("memory", StringComparison.Ordinal);
-        return SoFar(JobStatus.Incomplete) with
-        {
-            Reason = limit.Message + problem,
-            Limit = isMemory ? LimitNames.Memory : null,
-        };
+        var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, limit.Message);
+        return result with { Limit = isMemory ? LimitNames.Memory : null };
+    }
+
+    // An exploration ends as soon as it is too large to draw, so unless it is stored already it has nothing to lose.
+    private async Task<JobResult> StopWithoutPictureAsync(TooLargeToDrawException refusal)
+    {
+        var error = JobError.From(new ModelException(refusal.Message));
+        if (_job.Definition.Kind == JobKind.Explore && !_runner.IsStored)
+            return Failed(error);
+
+        var result = await SaveAndStopAsync(JobStatus.Incomplete, "the graph is not written yet");
+        return result with { Limit = LimitNames.Picture, Error = error };
     }
 
     // Returns what to add to the reason for stopping, which is nothing if all went well.

@@ -52,13 +52,18 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     private bool IsLeftToAnother => _isAborted || Requested == StopReason.HandOver;
 
     /// <summary>Has the job take a checkpoint and stop.</summary>
-    public void Request(StopReason reason) => Requested = reason;
+    public void Request(StopReason reason)
+    {
+        Requested = reason;
+        _run?.CutComputationShort();
+    }
 
     /// <summary>Stops at once and writes nothing more: the job is, or will be, another runner's.</summary>
     public void Abort()
     {
         _isAborted = true;
         _run?.Abort(new ConflictException());
+        _run?.CutComputationShort();
     }
 
     /// <summary>The result, or null if the job was left to another runner.</summary>
@@ -113,7 +118,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     private void Report(LogLevel level, string text) => host.Report(level, Job.Definition.Name, text);
 
     private JobResult Stopped(JobStatus status, string reason) =>
-        Findings.SoFar(Job.Definition, _run?.State ?? StoredState) with
+        (_run?.Found ?? Findings.SoFar(Job.Definition, StoredState)) with
         {
             Status = status,
             Reason = reason,

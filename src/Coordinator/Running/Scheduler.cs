@@ -117,7 +117,12 @@ internal sealed class Scheduler
         try
         {
             if (claim.History.IsOnCluster)
-                return await _host.Archive.LoadAsync(id, claim.History);
+            {
+                // It may have been started locally.
+                var job = await _host.Archive.LoadAsync(id, claim.History);
+                job.CheckSize();
+                return job;
+            }
 
             await claim.TidyAsync();
         }

@@ -15,11 +15,14 @@ internal enum StopReason
     Move,
 }
 
-/// <summary>Thrown at a safe point, to leave the phases.</summary>
+/// <summary>Thrown between rounds, to leave the phases.</summary>
 internal sealed class StopException(StopReason reason)
     : Exception(reason == StopReason.Cancel ? "cancelled" : "interrupted")
 {
     public StopReason Reason { get; } = reason;
+
+    /// <summary>Whether it breaks off work that a checkpoint cannot describe.</summary>
+    public bool IsAtUnsafePoint { get; init; }
 
     /// <summary>What a job that ends for this reason is left as.</summary>
     public JobStatus Status => Reason == StopReason.Cancel ? JobStatus.Cancelled : JobStatus.Incomplete;

@@ -25,4 +25,4 @@ internal delegate IAnalysis? AnalysisFactory(ShardContext shard);
 
 /// <summary>What the analyses of one shard share.</summary>
 /// <param name="Arena">Lives as long as the shard.</param>
-internal sealed record ShardContext(JobProgram Program, Arena Arena, Graph Graph, Links Links);
+internal sealed record ShardContext(JobProgram Program, Arena Arena, Graph Graph, Links Links, Trail Trail);

@@ -9,7 +9,12 @@ namespace GlobalVars.Worker.Checkpoints;
 /// <summary>Saves a shard in the background, and restores it.</summary>
 /// <param name="store">Called only once a checkpoint is needed, since a short job never opens its store.</param>
 /// <param name="snapshots">Those of the job's analyses as they stand, always in the same order.</param>
-internal sealed class ShardCheckpoints(Func<EventStore> store, string job, Graph graph, Func<List<ISnapshot>> snapshots)
+internal sealed class ShardCheckpoints(
+    Func<EventStore> store,
+    string job,
+    Graph graph,
+    Func<CheckpointScope, List<ISnapshot>> snapshots
+)
 {
     // Of the checkpoints that a later one may build on.
     private readonly Dictionary<CheckpointId, LogMark> _marks = [];
@@ -75,12 +80,14 @@ internal sealed class ShardCheckpoints(Func<EventStore> store, string job, Graph
             LogDelta.Write(graph, from, to, stream, () => _isAbandoned)
         );
         Saving =
-            command.Scope == CheckpointScope.States ? states : Task.WhenAll(states, SaveSnapshotsAsync(command.Id));
+            command.Scope == CheckpointScope.States
+                ? states
+                : Task.WhenAll(states, SaveSnapshotsAsync(command.Id, command.Scope));
     }
 
-    private Task SaveSnapshotsAsync(CheckpointId id)
+    private Task SaveSnapshotsAsync(CheckpointId id, CheckpointScope scope)
     {
-        var parts = snapshots();
+        var parts = snapshots(scope);
         return ChunkWriter.WriteAsync(store(), StreamIds.Snapshot(job, id, graph.Self), stream =>
             parts.ForEach(part => part.Save(stream))
         );
@@ -92,7 +99,7 @@ internal sealed class ShardCheckpoints(Func<EventStore> store, string job, Graph
             return;
 
         using var stream = new ChunkReader(store(), StreamIds.Snapshot(job, id, graph.Self));
-        foreach (var part in snapshots())
+        foreach (var part in snapshots(scope))
             part.Load(stream);
     }
 

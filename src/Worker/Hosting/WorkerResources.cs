@@ -15,7 +15,10 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
 {
     private readonly Dictionary<Attempt, JobResources> _jobs = [];
 
-    public MemoryBudget Memory { get; } = NewBudget(maxMemory ?? MemoryBudget.SafeShare(), parent: null);
+    public MemoryBudget Memory { get; } = NewBudget(maxMemory ?? MemoryLimits.SafeShare(), parent: null);
+
+    /// <summary>If the process runs just one job, and has compiled or loaded it itself: its program.</summary>
+    public JobProgram? OnlyProgram { get; init; }
 
     public Func<EventStore> Store { get; } = store;
 
@@ -42,6 +45,8 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
             {
                 job = new JobResources(NewBudget(start.MaxMemory ?? long.MaxValue, Memory));
                 _jobs[start.Attempt] = job;
+                if (OnlyProgram is not null)
+                    job.Program.SetResult(OnlyProgram);
             }
 
             job.Shards++;
@@ -61,7 +66,7 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
     }
 
     private static MemoryBudget NewBudget(long bytes, MemoryBudget? parent) =>
-        new(bytes, $"the memory limit of {Sizes.Format(bytes)} is reached", parent);
+        new(bytes, MemoryLimits.Reached(bytes), parent);
 }
 
 /// <summary>What the shards of one epoch of a job share within a process.</summary>

@@ -7,9 +7,6 @@ namespace GlobalVars.Worker.Memory;
 /// <param name="reason">Says which limit was reached.</param>
 internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? parent = null)
 {
-    private const long RuntimeBytes = 128L << 20;
-    private const string MemoryInfo = "/proc/meminfo";
-
     private long _used;
 
     public long Used => Volatile.Read(ref _used);
@@ -17,15 +14,8 @@ internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? pare
     /// <summary>The lowest limit that applies.</summary>
     public long Limit => Math.Min(limit, parent?.Limit ?? long.MaxValue);
 
-    /// <summary>
-    /// Three quarters of what the machine or container has free now, less room for the runtime itself.
-    /// </summary>
-    public static long SafeShare()
-    {
-        var allowed = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        var available = Math.Min(allowed, FreeOnLinux() ?? long.MaxValue);
-        return Math.Max(available / 8, (available / 4 * 3) - RuntimeBytes);
-    }
+    /// <summary>What can still be charged.</summary>
+    public long Spare => Math.Min(limit - Used, parent?.Spare ?? long.MaxValue);
 
     /// <summary>A budget that only counts its own share of this one.</summary>
     public MemoryBudget NewShare() => new(long.MaxValue, reason, this);
@@ -52,16 +42,5 @@ internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? pare
         var left = Interlocked.Add(ref _used, -bytes);
         Debug.Assert(left >= 0, "More is refunded than was charged.");
         parent?.Refund(bytes);
-    }
-
-    private static long? FreeOnLinux()
-    {
-        if (!OperatingSystem.IsLinux() || !File.Exists(MemoryInfo))
-            return null;
-
-        var line = File.ReadLines(MemoryInfo)
-            .FirstOrDefault(line => line.StartsWith("MemAvailable:", StringComparison.Ordinal));
-        var words = line?.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        return words is [_, var number, ..] && long.TryParse(number, out var kilobytes) ? kilobytes << 10 : null;
     }
 }

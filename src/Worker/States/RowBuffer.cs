@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
 
@@ -33,6 +34,16 @@ internal sealed unsafe class RowBuffer(Arena arena)
         Count += rows;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(Row row)
+    {
+        var copy = Reserve(row.Length);
+        for (var i = 0; i < row.Length; i++)
+            copy[i] = row.Words[i];
+
+        Advance(1, row.Length);
+    }
+
     /// <summary>Replaces the rows by the keys of a batch's records.</summary>
     public void Collect<TRecord, TFormat>(Records<TRecord, TFormat> records)
         where TRecord : struct, IRecord<TRecord, TFormat>, IKeyedRecord
@@ -40,13 +51,7 @@ internal sealed unsafe class RowBuffer(Arena arena)
     {
         Clear();
         foreach (var record in records)
-        {
-            var key = record.Key;
-            var copy = Reserve(key.Length);
-            for (var i = 0; i < key.Length; i++)
-                copy[i] = key.Words[i];
-            Advance(1, key.Length);
-        }
+            Add(record.Key);
     }
 
     /// <summary>

@@ -44,6 +44,16 @@ internal sealed unsafe class StateTable(Arena arena, StateShape shape)
         return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(Rows));
     }
 
+    /// <summary>The ids of the targets in a buffer, which are all in the table. Valid until the next lookup.</summary>
+    public ReadOnlySpan<StateId> IdsOf(Successors successors)
+    {
+        _incoming.Clear();
+        var words = new ReadOnlySpan<ulong>(successors.Targets, successors.Words);
+        words.CopyTo(new Span<ulong>(_incoming.Reserve(words.Length), words.Length));
+        _incoming.Advance(successors.Count, words.Length);
+        return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(Rows));
+    }
+
     /// <summary>Adds the records' states, and gives their ids. Valid until the next batch.</summary>
     public ReadOnlySpan<StateId> Add<TRecord, TFormat>(Records<TRecord, TFormat> records)
         where TRecord : struct, IRecord<TRecord, TFormat>, IKeyedRecord

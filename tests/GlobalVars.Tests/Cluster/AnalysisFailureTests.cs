@@ -1,11 +1,8 @@
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
-using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
-using GlobalVars.Coordinator.Running;
 using GlobalVars.Protocol.Commands;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Events;
 using GlobalVars.Store.Journals;
@@ -17,7 +14,8 @@ namespace GlobalVars.Tests.Cluster;
 [Trait("Speed", "Slow")]
 public sealed class AnalysisFailureTests
 {
-    // A long chain into a cycle takes a great many rounds, which leaves time to strike between them.
+    // A long chain into a cycle takes a great many rounds, which leaves time to strike between them. The
+    // jobs have too little memory for a replica, which would be done with it at once.
     private const string Chain = """
         const N = 1;
         var n: 0..N = 0;
@@ -33,7 +31,7 @@ public sealed class AnalysisFailureTests
         TestCluster.RunAsync(null, 1, 3, async cluster =>
         {
             var (box, model) = (cluster.Box, cluster.Box.Model(Chain));
-            string[] options = ["--shards", "3", "--checkpoint-every", "0.05", "--detach"];
+            string[] options = ["--shards", "3", "--checkpoint-every", "0.05", "--max-memory", "15M", "--detach"];
             (await box.JsonAsync(["check", model, "-D", "N=3000", "--job", "check", .. options])).Exits(0);
             await WhileAsync(box, "check", "solving", 3001);
             cluster.Workers[0].Process.Kill();
@@ -65,7 +63,9 @@ public sealed class AnalysisFailureTests
                 "check",
                 box.Model(Chain),
                 "-D",
-                "N=500000",
+                "N=200000",
+                "--max-memory",
+                "48M",
                 "--shards",
                 "4",
                 "--prop",
@@ -77,12 +77,21 @@ public sealed class AnalysisFailureTests
                 "--detach"
             )
         ).Exits(0);
-        await WhileAsync(box, "j", "solving", 500_001);
+        await WhileAsync(box, "j", "solving", 200_001);
         server.Process.Kill();
         var result = (
-            await box.JsonAsync("resume", "j", "--store", box.PathOf("jobs.db"), "--checkpoint-every", "60")
+            await box.JsonAsync(
+                "resume",
+                "j",
+                "--store",
+                box.PathOf("jobs.db"),
+                "--checkpoint-every",
+                "60",
+                "--max-memory",
+                "4G"
+            )
         ).Exits(holds ? 0 : 1);
-        Assert.Equal(500_001, result["resumedFromStates"]);
+        Assert.Equal(200_001, result["resumedFromStates"]);
         await CheckNoStepBackAsync(box, "j", SolvingPlace);
     }
 
@@ -127,7 +136,7 @@ public sealed class AnalysisFailureTests
     [InlineData("state-based")]
     public async Task Refinement_goes_on_from_its_saved_round_and_partition(string equivalence)
     {
-        static List<long> Splits(Run run) => [.. run.Commands.OfType<Split>().Select(split => split.Round)];
+        static List<long> Splits(WatchedRun run) => [.. run.Commands.OfType<Split>().Select(split => split.Round)];
 
         // The state-based chain is told apart by its valuations at once, so it is stopped after that round.
         var stopAfter = equivalence == "strong" ? 60 : 0;
@@ -156,6 +165,7 @@ public sealed class AnalysisFailureTests
             Inputs = [new JobInput("chain.gvpa", Chain)],
             Defines = new() { ["N"] = $"{length}" },
             Shards = 2,
+            MaxMemory = 15 << 20,
         };
 
     private static async Task WhileAsync(Sandbox box, string job, string phase, long states)
@@ -181,45 +191,12 @@ public sealed class AnalysisFailureTests
         );
     }
 
-    // Runs a job until the commands so far meet a condition, and then again from its checkpoint if that stopped it.
-    private static async Task<(Run Before, Run After)> InterruptAndResumeAsync(
+    private static async Task<(WatchedRun Before, WatchedRun After)> InterruptAndResumeAsync(
         JobRequest request,
         Func<List<Command>, bool> when
     )
     {
-        using var box = new Sandbox();
-        await using var host = new FaultyHost(new Dice(0), faults: 0, box.PathOf("jobs.db"));
-        using var job = PreparedJob.From(request, 2);
-
-        async Task<Run> RunAsync(JobClaim claim, Func<List<Command>, bool> interruptWhen)
-        {
-            var runner = new JobRunner(host, job, claim, null);
-            var commands = new List<Command>();
-            host.BeforeRound = (shard, round) =>
-            {
-                if (shard == ShardId.First)
-                {
-                    commands.Add(round.Command);
-                    if (interruptWhen(commands))
-                        runner.Request(StopReason.Interrupt);
-                }
-
-                return round with
-                {
-                    Milliseconds = 0,
-                };
-            };
-            return new Run((await runner.RunAsync().WaitAsync(Wait.Patience))!, commands);
-        }
-
-        var before = await RunAsync(await host.Archive.CreateAsync(job), when);
-        return (
-            before,
-            before.Result.IsFinal
-                ? before
-                : await RunAsync((await host.Archive.TryClaimAsync(job.Definition.Id))!, _ => false)
-        );
+        await using var jobs = new WatchedJobs { PausesAtOnce = true };
+        return await jobs.InterruptAndResumeAsync(request, when);
     }
-
-    private sealed record Run(JobResult Result, List<Command> Commands);
 }

@@ -40,6 +40,21 @@ public sealed class Postgres : IAsyncLifetime, IDisposable
 
     public async Task StartAsync() => _url = (await RunAsync("store-up")).Out.Trim();
 
+    /// <summary>Has the server offer TLS with the node certificate in a folder, in a moment.</summary>
+    public async Task UseTlsAsync(string certificates)
+    {
+        var data = _box.PathOf("store/data");
+        const string Install =
+            "cp \"$0/node.pem\" \"$1/server.crt\"; cp \"$0/node.key\" \"$1/server.key\"; "
+            + "chown --reference \"$1\" \"$1\"/server.*";
+        (await _box.StartTool("sh", "-ec", Install, certificates, data).EndAsync()).Exits(0);
+
+        var server = Database.At(_url);
+        await server.QueryAsync("alter system set ssl = on");
+        await server.QueryAsync("select pg_reload_conf()");
+        server.CloseConnections();
+    }
+
     public Task CrashAsync() => RunAsync("store-crash");
 
     public Task InitializeAsync() => Task.CompletedTask;

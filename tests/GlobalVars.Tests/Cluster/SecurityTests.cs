@@ -35,6 +35,31 @@ public sealed class SecurityTests : IDisposable
         (await _box.RunAsync(command.Split(' '))).Exits(2).Says(message).Says("--insecure");
 
     [SkippableFact]
+    public async Task The_certificates_pass_strict_verification_also_under_an_authority_from_before()
+    {
+        await UseCertificatesAsync(_box, "new", "localhost");
+        const string OldAuthority =
+            "mkdir old; openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes "
+            + "-keyout old/ca.key -out old/ca.pem -subj '/CN=gvc authority'; cp old/ca.pem before.pem";
+        (await _box.StartTool("sh", "-ec", OldAuthority).EndAsync()).Exits(0);
+        await UseCertificatesAsync(_box, "old", "localhost");
+
+        foreach (
+            var arguments in new[]
+            {
+                "-x509_strict -CAfile new/ca.pem new/node.pem",
+                "-x509_strict -CAfile old/ca.pem old/node.pem",
+                "-CAfile before.pem old/node.pem",
+            }
+        )
+            (await _box.StartTool("openssl", ["verify", .. arguments.Split(' ')]).EndAsync()).Exits(0);
+
+        var password = File.ReadAllText(_box.PathOf("new/store-password"));
+        await UseCertificatesAsync(_box, "new", "localhost");
+        Assert.Equal(password, File.ReadAllText(_box.PathOf("new/store-password")));
+    }
+
+    [SkippableFact]
     public async Task Only_the_clusters_own_nodes_and_clients_get_in()
     {
         var (seed, http) = ($"127.0.0.1:{Ports.Free()}", $"127.0.0.1:{Ports.Free()}");

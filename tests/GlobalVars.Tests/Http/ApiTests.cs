@@ -1,6 +1,7 @@
 using System.Net.Http.Headers;
 using System.Text.Json.Nodes;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Http;
 
@@ -8,7 +9,7 @@ public sealed class ApiTests : IAsyncLifetime
 {
     private Server _server = null!;
 
-    public async Task InitializeAsync() => _server = await Server.StartAsync();
+    public async Task InitializeAsync() => _server = await Server.StartAsync("--public-url", "https://gvc.example.org");
 
     public Task DisposeAsync()
     {
@@ -92,6 +93,78 @@ public sealed class ApiTests : IAsyncLifetime
             """{"input":{"name":"m.gvpa","text":"init tau;"},"path":[{"set":{"x":"1"}}]}"""
         );
         await RefusedAsync(404, "no such route", "GET /api/nothing");
+    }
+
+    [Fact]
+    public async Task The_dashboard_may_post_through_a_reverse_proxy()
+    {
+        async Task<int> PostAsync(params string[] headers)
+        {
+            void AddHeaders(HttpRequestMessage request) =>
+                Array.ForEach(headers, header => request.Headers.Add(header.Split(": ")[0], header.Split(": ")[1]));
+            return (
+                await SendAsync("POST /api/inspect", """{"input":{"name":"m.gvpa","text":"init tau;"}}""", AddHeaders)
+            ).Status;
+        }
+
+        const string Outside = "Origin: https://proxy.example";
+        Assert.Equal(200, await PostAsync(Outside, "Sec-Fetch-Site: same-origin"));
+        Assert.Equal(200, await PostAsync(Outside, "X-Forwarded-Host: proxy.example"));
+        Assert.Equal(200, await PostAsync(Outside, "X-Requested-With: gvc"));
+        Assert.Equal(200, await PostAsync("Origin: https://gvc.example.org", "Host: gvc.example.org"));
+
+        Assert.Equal(403, await PostAsync(Outside, "X-Forwarded-Host: gvc.example.org"));
+        Assert.Equal(403, await PostAsync(Outside, "X-Requested-With: gvc", "Sec-Fetch-Site: cross-site"));
+        Assert.Equal(403, await PostAsync(Outside, "Sec-Fetch-Site: same-origin", "Host: proxy.example"));
+    }
+
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public async Task An_upload_serves_one_job_at_any_coordinator_and_a_resume_may_change_its_format()
+    {
+        using var other = await Server.StartAsync("--store", _server.Box.PathOf("jobs.db"));
+        var edges = string.Concat(Enumerable.Range(0, 400).Select(i => $"(0,a{i},{i + 1})\n"));
+        using var file = new StringContent(
+            $"des (0,400,401)\n{edges}",
+            new MediaTypeHeaderValue("application/octet-stream")
+        );
+        using var uploaded = await other.Http.PostAsync(new Uri("api/uploads", UriKind.Relative), file);
+        var id = (string)JsonNode.Parse(await uploaded.Content.ReadAsStringAsync())!["upload"]!;
+
+        var job =
+            $$"""{"command":"explore","job":"j \"1\"","out":"g.svg","inputs":[{"name":"g.aut","upload":"{{id}}"}]}""";
+        Assert.Equal(201, (await SendAsync("POST /api/jobs", job)).Status);
+        Assert.Contains("upload is unknown", (await SendAsync("POST /api/jobs", job)).Body, StringComparison.Ordinal);
+
+        var box = _server.Box;
+        (await box.RunAsync("status", "j \"1\"", "--wait")).Exits(2).Says("too large to draw");
+        (await box.RunAsync("resume", "j \"1\"", "--out", box.PathOf("g.aut"))).Exits(0);
+        Assert.Equal(400, Lts.FromAut(File.ReadAllText(box.PathOf("g.aut"))).Transitions);
+    }
+
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public async Task A_job_has_series_and_shows_its_verdicts_only_while_it_is_active()
+    {
+        var box = _server.Box;
+        string[] props = ["--prop", "two_closes", "--formula", "[true*]<true>true"];
+        (
+            await box.RunAsync([
+                "check",
+                Repository.Example("unbounded"),
+                .. props,
+                "--job",
+                "a\"b",
+                "--shards",
+                "1",
+                "--detach",
+            ])
+        ).Exits(0);
+        await box.StatusAsync("a\"b", status => (bool?)status["properties"]?[0]!["holds"] == true);
+        Assert.Matches("\ngvc_job_states\\{name=\"a\\\\\"b\"\\} [0-9]+\n", (await SendAsync("GET /metrics")).Body);
+
+        (await box.RunAsync("cancel", "a\"b")).Exits(0).Says("two_closes: holds");
+        Assert.DoesNotContain("name=", (await SendAsync("GET /metrics")).Body, StringComparison.Ordinal);
     }
 
     private async Task<(int Status, string Body)> SendAsync(

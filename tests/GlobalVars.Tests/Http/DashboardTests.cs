@@ -145,6 +145,14 @@ public sealed class DashboardTests : IAsyncLifetime
         await ShootAsync("jobs");
 
         await GoAsync("New job");
+        await _page.GetByLabel("Model").FillAsync("act a, b; init a;\nprop idle = [b]false;");
+        await _page.GetByLabel("Command").SelectOptionAsync("check");
+        await Expect(_page.GetByLabel("idle")).ToBeCheckedAsync();
+        await Button("Run").ClickAsync();
+        await Expect(_page.Locator(".warning")).ToContainTextAsync("2:14: warning: the model can never take");
+        await ShootAsync("warning");
+
+        await GoAsync("New job");
         await _page.GetByLabel("Example").SelectOptionAsync("unbounded.gvpa");
         await GoAsync("Simulator");
         await Button("open").ClickAsync();

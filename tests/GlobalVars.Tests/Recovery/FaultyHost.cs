@@ -11,6 +11,7 @@ using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Events;
 using GlobalVars.Store.Journals;
+using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -26,10 +27,10 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     private readonly Placement _placement;
     private int _faultsLeft;
 
-    public FaultyHost(Dice dice, int faults, string store)
+    public FaultyHost(Dice dice, int faults, string store, IReadOnlyList<AnalysisFactory>? analyses = null)
     {
         (_dice, _faultsLeft, Archive) = (dice, faults, new JobArchive(new FaultyStore(this, Database.At(store))));
-        var resources = new WorkerResources(null, () => Archive.Store, AnalysisRegistry.OnShards);
+        var resources = new WorkerResources(null, () => Archive.Store, analyses ?? AnalysisRegistry.OnShards);
         _placement = Placement.Local(
             System.ActorOf(Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources)))))
         );
@@ -43,13 +44,14 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
 
     public bool IsService => false;
 
-    public Patience Patience { get; } =
+    public Patience Patience { get; set; } =
         Patience.Default with
         {
             Probe = TimeSpan.FromMilliseconds(20),
             Stall = TimeSpan.FromMilliseconds(150),
             Retry = TimeSpan.FromMilliseconds(1),
             Failures = 1000,
+            Stop = Wait.Patience,
         };
 
     /// <summary>Ends the job's runner, as the death of its coordinator would.</summary>

@@ -43,6 +43,9 @@ internal sealed class Sandbox : IDisposable
 
     public Dictionary<string, string> Environment { get; }
 
+    /// <summary>The standard input of the commands that run inside this process.</summary>
+    public byte[] Input { get; set; } = [];
+
     public string PathOf(string name) => Path.Join(Folder, name);
 
     public string Write(string name, string text)
@@ -63,7 +66,7 @@ internal sealed class Sandbox : IDisposable
                 () =>
                     Root.RunAsync(
                         args,
-                        new Streams(output, TextWriter.Synchronized(error)),
+                        new Streams(output, TextWriter.Synchronized(error)) { OpenIn = () => new MemoryStream(Input) },
                         Environment.GetValueOrDefault,
                         interrupt
                     ),

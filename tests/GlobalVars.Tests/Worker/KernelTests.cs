@@ -113,7 +113,7 @@ public sealed unsafe class KernelTests : IDisposable
             ShardId.First,
             new Sharding(1)
         );
-        var explorer = new ExploreAnalysis(_arena, graph);
+        var explorer = new ExploreAnalysis(_arena, graph, new Trail(_arena, graph.States));
         var (outbox, tally) = (new Outbox(_arena, shards: 1), new Tally());
         explorer.Begin(new Seed([program.Initial()]));
         var (warmBytes, warmTransitions) = (0L, 0L);

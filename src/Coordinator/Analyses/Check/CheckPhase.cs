@@ -2,7 +2,9 @@ using GlobalVars.Calculus.Logic;
 using GlobalVars.Coordinator.Analyses.Explore;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
+using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Analyses.Check;
@@ -51,6 +53,7 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
 
     public async Task<JobResult> RunAsync(JobResult findings)
     {
+        job.Published = job.Published with { Properties = Findings.VerdictsInBrief(Now) };
         while (Open.Count > 0)
         {
             try
@@ -59,9 +62,12 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
                 if (!wasSolving)
                     await _explorer.AdvanceAsync(NextHorizon());
             }
-            catch (StateLimitException limit)
+            catch (StateLimitException)
             {
-                await SolveAtLimitAsync(limit);
+                await SolveAtLimitAsync();
+                if (job.Published.Properties!.Any(property => property.Holds is null))
+                    throw;
+
                 break;
             }
 
@@ -85,7 +91,7 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
     private async Task SolveSoFarAsync()
     {
         await ReportFaultAsync(beforeLevel: long.MaxValue);
-        var properties = await DecideAsync(new SolveAttempt(job, Explored.Level, Occasion.OnTheWay));
+        var properties = await DecideAsync(Explored.Level, Occasion.OnTheWay);
 
         var growth = Explored.States < LargeGraphStates ? 2 : 4;
         var nextSolve = Math.Max(Now.NextSolve, Explored.States * growth);
@@ -96,23 +102,21 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
         if (Explored.IsComplete)
             throw new InvalidOperationException("A prop is undecided on the whole graph.");
 
-        await job.RunAsync(new DropSolution());
+        await DropSolutionAsync();
     }
 
-    // Unless it ends the job, what is decided here is reported but not kept. So a resumed job stops where an
-    // undisturbed one would.
-    private async Task SolveAtLimitAsync(StateLimitException limit)
+    // What is decided here is kept, but not as settled. So a resumed job stops where an undisturbed one would.
+    private async Task SolveAtLimitAsync()
     {
         var level = _explorer.CertainLevel;
         await ReportFaultAsync(beforeLevel: level);
+        await DecideAsync(level, Occasion.AtLimit);
+    }
 
-        var properties = await DecideAsync(new SolveAttempt(job, level, Occasion.AtLimit));
-        var decided = Now with { Properties = properties };
-        limit.Properties = Findings.Verdicts(decided);
-        if (limit.Properties.Exists(property => property.Holds is null))
-            throw limit;
-
-        Now = decided;
+    private async Task DropSolutionAsync()
+    {
+        await Replica.LeaveAsync(job);
+        await job.RunAsync(new DropSolution());
     }
 
     private async Task ReportFaultAsync(long beforeLevel)
@@ -121,19 +125,80 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
             throw await FaultTracer.TraceAsync(job, level);
     }
 
-    private async Task<PropertyState[]> DecideAsync(SolveAttempt attempt)
+    // Returns the props as they stand once this solving is over.
+    private async Task<PropertyState[]> DecideAsync(long level, Occasion occasion)
+    {
+        try
+        {
+            return await ExplainAsync(await SolveAsync(level, occasion));
+        }
+        catch (EpochFailedException limit) when (limit.Kind == FailureKind.Limit)
+        {
+            await SalvageAsync(level, limit);
+            throw;
+        }
+    }
+
+    private async Task<SolveAttempt> SolveAsync(long level, Occasion occasion)
+    {
+        if (Now.Solving is { IsOnReplica: true })
+        {
+            await Replica.MoveToAsync(job, level);
+        }
+        else if (Now.Solving is null && await Replica.IsWorthwhileAsync(job))
+        {
+            // Work that follows no path is done best by all shards.
+            var withoutEdges = await AttemptAsync(level, occasion, Edges.Avoided);
+            if (!withoutEdges.HasLeftWork)
+                return withoutEdges;
+
+            await job.RunAsync(new DropSolution());
+            await Replica.MoveToAsync(job, level);
+        }
+
+        return await AttemptAsync(level, occasion, Edges.Allowed);
+    }
+
+    private async Task<SolveAttempt> AttemptAsync(long level, Occasion occasion, Edges edges)
+    {
+        var attempt = new SolveAttempt(job, level, occasion, edges);
+        await attempt.SolveAsync(Open, PublishVerdict);
+        return attempt;
+    }
+
+    // One prop that does not fit in memory must not cost the verdicts of those after it that need no edges. The shards
+    // can still run rounds without batches, which is all that those take.
+    private async Task SalvageAsync(long level, EpochFailedException limit)
+    {
+        if (job.Published.Properties!.All(property => property.Holds is not null))
+            return;
+
+        try
+        {
+            job.State = job.State.WithoutSnapshot();
+            await job.RunOnShardsAsync(new Rewind(limit.Round));
+            await DropSolutionAsync();
+            await AttemptAsync(level, Occasion.AtLimit, Edges.Avoided);
+        }
+        catch (EpochFailedException)
+        {
+            // The first limit is the one to report.
+        }
+    }
+
+    private async Task<PropertyState[]> ExplainAsync(SolveAttempt attempt)
     {
         PropertyState[] properties = [.. Now.Properties];
-        foreach (var (number, holds) in await attempt.SolveAsync(Open))
+        foreach (var number in Open)
         {
             var (name, root) = system.Properties[number];
             job.Activity = new JobActivity("tracing", name);
-
             var evidence = new EvidenceFinder(job, attempt.Knowledge);
-            if (holds is { } verdict)
+            if (attempt.Verdicts.TryGetValue(number, out var verdict))
             {
                 var result = await evidence.ExplainAsync(name, root, verdict);
                 properties[number] = Settle(result, properties[number].Retries, attempt);
+                Keep(number, properties[number].Result);
             }
             else if (attempt.HasFaults && await evidence.FindErrorAsync(root) is { } error)
             {
@@ -142,6 +207,26 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
         }
 
         return properties;
+    }
+
+    private void PublishVerdict(int number, bool holds)
+    {
+        // A verdict that an earlier solving gave may have its evidence already.
+        List<PropertyResult> published = [.. job.Published.Properties!];
+        if (published[number].Holds is not null)
+            return;
+
+        published[number] = published[number] with { Holds = holds };
+        job.Published = job.Published with { Properties = published };
+        Keep(number, Findings.Stored(published[number]));
+    }
+
+    // The prop stays open: a checkpoint's place in the solving counts the passes of all that were open at its start.
+    private void Keep(int number, string result)
+    {
+        PropertyState[] properties = [.. Now.Properties];
+        properties[number] = properties[number] with { Result = result };
+        Now = Now with { Properties = properties };
     }
 
     // A verdict never changes, but the unexplored part may hold a shorter trace. It is worth going on until the graph

@@ -1,11 +1,9 @@
 using GlobalVars.Calculus.Logic;
-using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
-using GlobalVars.Protocol.Commands;
 
 namespace GlobalVars.Coordinator.Analyses.Check;
 
@@ -31,7 +29,7 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
         if (!map.HasSteps(root) || await FindLassoAsync(map, root) is not { } lasso)
             return verdict;
 
-        var (labels, steps, last) = new Replay(_program).Describe(lasso.Walk);
+        var (labels, steps, last) = await job.ComputeAsync(() => new Replay(_program).Describe(lasso.Walk));
         var stem = lasso.LoopStart ?? labels.Count;
         return verdict with
         {
@@ -46,16 +44,18 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
     /// <summary>A nearest run-time error that an undecided prop depends on, if there is one.</summary>
     public async Task<JobError?> FindErrorAsync(EquationId root)
     {
-        if (await SearchAsync(SearchGoal.Fault, _program.Initial, root) is not { } found)
+        if (await new HopFinder(job, SearchGoal.Fault, knowledge).SearchAsync(_program.Initial, root) is not { } found)
             return null;
 
         var system = _program.Equations!;
         var end = system[found.End];
-        return new Replay(_program).Error(found.Walk, end.Kind == EquationKind.Atom ? system.Atoms[end.Atom] : null);
+        var atom = end.Kind == EquationKind.Atom ? system.Atoms[end.Atom] : null;
+        return await job.ComputeAsync(() => new Replay(_program).Error(found.Walk, atom));
     }
 
     private async Task<Lasso?> FindLassoAsync(EvidenceMap map, EquationId root)
     {
+        var hops = new HopFinder(job, map.Goal, knowledge);
         var walk = new Walk(_program.Initial);
         var equation = root;
         var isInDoubt = false;
@@ -73,7 +73,7 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
                 return new Lasso(walk, loopStart, isInDoubt);
             }
 
-            if (await SearchAsync(map.Goal, walk.Last, equation) is not { } hop)
+            if (await hops.SearchAsync(walk.Last, equation) is not { } hop)
                 return null;
 
             // Only the way to the first anchor claims to be shortest.
@@ -100,46 +100,6 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
 
         return loopStart;
     }
-
-    private async Task<Hop?> SearchAsync(SearchGoal goal, ulong[] state, EquationId equation)
-    {
-        await job.RunAsync(new StartSearch(goal, state, equation, knowledge));
-
-        var isInDoubt = false;
-        for (var level = 0L; ; level++)
-        {
-            var result = await job.RunAsync(new SearchLevel());
-            var shards = result.Replies<LevelSearched>();
-            if (shards.Min(shard => shard.End) is { } end)
-                return new Hop(await TraceBackAsync(end, level), end.Equation, isInDoubt);
-
-            if (shards.TrueForAll(shard => shard.Steps == 0))
-                return null;
-
-            isInDoubt |= shards.Exists(shard => shard.Doubts > 0);
-        }
-    }
-
-    private async Task<Walk> TraceBackAsync(SearchEnd end, long endLevel)
-    {
-        var stepsBack = new List<(ulong[], LabelId)>();
-        var state = end.State;
-        var entry = end.Entry;
-        for (var level = endLevel - 1; level >= 0; level--)
-        {
-            var result = await job.RunAsync(new SearchBack(level, state, entry));
-            var step = result.Replies<SearchStep>().Min()!;
-            stepsBack.Add((step.Source, step.Label));
-            state = step.Source;
-            entry = step.Entry;
-        }
-
-        return Walk.EndingIn(end.State, stepsBack);
-    }
-
-    /// <summary>What one search found.</summary>
-    /// <param name="IsInDoubt">Whether the unexplored part of the graph may hold a shorter walk.</param>
-    private sealed record Hop(Walk Walk, EquationId End, bool IsInDoubt);
 
     /// <param name="LoopStart">The number of steps before the loop, or null if the walk just ends.</param>
     private sealed record Lasso(Walk Walk, int? LoopStart, bool IsInDoubt);

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Phases;
@@ -21,15 +20,16 @@ internal enum Occasion
 /// Solves props on the graph up to a level. It takes a few <i>passes</i>, each a solve plan for some equations in one
 /// approximation. After a restore it goes through the same passes, and skips what the checkpoint says is done.
 /// </summary>
-internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion)
+internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion, Edges edges)
 {
     private readonly EquationSystem _system = job.Program.Equations!;
     private readonly SolveState _restored = job.State.Check!.Solving ?? new SolveState(Pass: 0, Step: 0, Rounds: 0);
+    private readonly PlanRunner _plans = new(job, level, edges);
     private readonly HashSet<EquationId> _solvedUnder = [];
     private readonly HashSet<EquationId> _solvedOver = [];
+
     private long _rounds;
     private int _passes;
-    private bool _isLinked;
 
     public long Level => level;
 
@@ -41,26 +41,37 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
 
     public Knowledge Knowledge => IsWhole && !HasFaults ? Knowledge.Exact : Knowledge.Partial;
 
-    /// <summary>Gives each prop its verdict, or null, and leaves solved all that evidence for it needs.</summary>
-    public async Task<List<(int Property, bool? Holds)>> SolveAsync(List<int> properties)
+    /// <summary>The props that this graph decides, by their numbers.</summary>
+    public Dictionary<int, bool> Verdicts { get; } = [];
+
+    /// <summary>
+    /// Whether a verdict, or the search for its evidence, was left out since edges are to be avoided.
+    /// </summary>
+    public bool HasLeftWork { get; private set; }
+
+    /// <summary>Gives props their <see cref="Verdicts"/>, and leaves solved all that evidence for them needs.</summary>
+    /// <param name="publish">Told of each verdict as soon as it is known.</param>
+    public async Task SolveAsync(List<int> properties, Action<int, bool> publish)
     {
         _rounds = _restored.Rounds;
         job.Activity = new JobActivity("solving", _system.Properties[properties[0]].Name, _rounds);
         await ObserveAsync(properties.Select(number => _system.Properties[number].Root));
 
-        var verdicts = new List<(int, bool?)>();
         foreach (var number in properties)
         {
             var (name, root) = _system.Properties[number];
             job.Activity = new JobActivity("solving", name, _rounds);
-
-            var holds = await DecideAsync(root);
-            if (holds is { } verdict)
+            if (await DecideAsync(root) is { } verdict)
+            {
+                Verdicts[number] = verdict;
+                publish(number, verdict);
                 await SolveEvidenceAsync(root, verdict);
-            verdicts.Add((number, holds));
+            }
+            else
+            {
+                HasLeftWork |= HasFaults && edges == Edges.Avoided;
+            }
         }
-
-        return verdicts;
     }
 
     private async Task ObserveAsync(IEnumerable<EquationId> roots)
@@ -75,10 +86,9 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
         if (Knowledge == Knowledge.Exact)
             return await HoldsAsync(root, Approximation.Under);
 
-        if (IsWorthTrying(root, verdict: false) && !await HoldsAsync(root, Approximation.Over))
+        if (IsWorthTrying(root, verdict: false) && await HoldsAsync(root, Approximation.Over) == false)
             return false;
-
-        if (IsWorthTrying(root, verdict: true) && await HoldsAsync(root, Approximation.Under))
+        if (IsWorthTrying(root, verdict: true) && await HoldsAsync(root, Approximation.Under) == true)
             return true;
 
         return null;
@@ -91,9 +101,11 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
         return needsBoth || !_system.NeedsWholeGraph(root, verdict);
     }
 
-    private async Task<bool> HoldsAsync(EquationId root, Approximation approximation)
+    // Null if that needs edges which are to be avoided.
+    private async Task<bool?> HoldsAsync(EquationId root, Approximation approximation)
     {
-        await RunPassAsync([root], approximation);
+        if (!await RunPassAsync([root], approximation))
+            return null;
 
         var initial = job.Program.Initial;
         var value = await job.AskAsync<ValueInState>(
@@ -109,6 +121,12 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
         if (!map.HasSteps(root))
             return;
 
+        if (edges == Edges.Avoided)
+        {
+            HasLeftWork = true;
+            return;
+        }
+
         var onTheWay = map.Reachable(root);
         await RunPassAsync(onTheWay, Approximation.Under);
         if (Knowledge == Knowledge.Partial)
@@ -116,64 +134,31 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
     }
 
     // The number and order of the passes is part of the stored format, since a checkpoint holds a place in them.
-    private async Task RunPassAsync(IEnumerable<EquationId> roots, Approximation approximation)
+    // False if the pass was given up.
+    private async Task<bool> RunPassAsync(IEnumerable<EquationId> roots, Approximation approximation)
     {
         var pass = _passes++;
         var solved = approximation == Approximation.Under ? _solvedUnder : _solvedOver;
         var unsolved = _system.Reachable(roots);
         unsolved.ExceptWith(solved);
+
+        if (pass >= _restored.Pass && !await RunPlanAsync(pass, SolvePlan.For(_system, unsolved), approximation))
+        {
+            HasLeftWork = true;
+
+            return false;
+        }
+
         solved.UnionWith(unsolved);
-        if (pass < _restored.Pass)
-            return;
+        return true;
+    }
 
-        var plan = SolvePlan.For(_system, unsolved);
-        var step = pass == _restored.Pass ? _restored.Step : 0;
-        while (step < plan.Count)
-        {
-            var instruction = plan[step];
-            Reach(pass, step);
-            var goesBack = await RunAsync(instruction, approximation, atPause: () => Reach(pass, step));
-            step = goesBack ? instruction.LoopStart : step + 1;
-        }
-
+    private async Task<bool> RunPlanAsync(int pass, List<Instruction> plan, Approximation approximation)
+    {
+        var first = pass == _restored.Pass ? SolvePlan.PlaceToResume(plan, _restored.Step) : 0;
+        var isSolved = await _plans.RunAsync(plan, first, approximation, reach: step => Reach(pass, step));
         Reach(pass + 1, step: 0);
-    }
-
-    // True if it is an iteration that has changed something.
-    private async Task<bool> RunAsync(Instruction instruction, Approximation approximation, Action atPause)
-    {
-        var (operation, equations, fixpoint, _) = instruction;
-        switch (operation)
-        {
-            case Operation.Reset:
-                await job.RunAsync(new Reset(equations, fixpoint, approximation));
-                return false;
-            case Operation.Propagate:
-                var started = await job.RunAsync(new StartPropagation(equations, fixpoint, approximation));
-                if (started.AnyReplied<FlipsPending>())
-                    await PropagateAsync(atPause);
-                return false;
-            case Operation.Evaluate or Operation.Iterate:
-                var evaluated = await job.RunAsync(new Evaluate(equations, approximation));
-                return operation == Operation.Iterate && evaluated.AnyReplied<ValuesChanged>();
-            default:
-                throw new UnreachableException();
-        }
-    }
-
-    private async Task PropagateAsync(Action atPause)
-    {
-        if (!_isLinked)
-            await Linker.LinkAsync(job, mostStates => new LinkByLabel(level, mostStates));
-        _isLinked = true;
-
-        var slice = await job.RunSliceAsync(new Propagate());
-        while (!slice.IsFinished)
-        {
-            atPause();
-            await job.Epoch.SafePointAsync();
-            slice = await job.RunSliceAsync(new Continue());
-        }
+        return isSolved;
     }
 
     // The count of rounds makes the state differ from that of the last checkpoint, even within one instruction.
@@ -181,10 +166,12 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
     {
         _rounds++;
         job.Activity = job.Activity with { Round = _rounds };
-        if (occasion == Occasion.AtLimit)
+
+        // An attempt that leaves passes out has no places that another could go on from.
+        if (occasion == Occasion.AtLimit || edges == Edges.Avoided)
             return;
 
-        var check = job.State.Check! with { Solving = new SolveState(pass, step, _rounds) };
-        job.State = job.State with { Check = check };
+        var place = new SolveState(pass, step, _rounds, IsOnReplica: job.Venue == Venue.Replica);
+        job.State = job.State with { Check = job.State.Check! with { Solving = place } };
     }
 }

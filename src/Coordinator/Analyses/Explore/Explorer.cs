@@ -124,7 +124,7 @@ internal sealed class Explorer(JobContext job)
             MostStates: Math.Min(_statesToScout, statesToPassBound),
             MostWidth: 2 * NarrowWidth
         );
-        await job.RunUninterruptedAsync(new Gather(Now.Level));
+        await job.RunAtomicallyAsync(new Gather(Now.Level));
         var result = await job.RunSliceAsync(run);
         var expandedLevels = result.Replies<RanAhead>().First().ExpandedLevels;
         if (expandedLevels == 0)

@@ -13,6 +13,23 @@ internal static class FaultTracer
     public static async Task<RunTimeErrorException> TraceAsync(JobContext job, long faultyLevel)
     {
         job.Activity = new JobActivity("tracing");
+        if (await Replica.IsWorthwhileAsync(job))
+            await Replica.MoveToAsync(job, faultyLevel);
+
+        var walk = job.IsOnOneShard
+            ? await TraceAloneAsync(job, faultyLevel)
+            : await TraceByLevelsAsync(job, faultyLevel);
+        return new RunTimeErrorException(await job.ComputeAsync(() => new Replay(job.Program).Error(walk)));
+    }
+
+    private static async Task<Walk> TraceAloneAsync(JobContext job, long faultyLevel)
+    {
+        var result = await job.RunAsync(new TraceFaultAlone(faultyLevel));
+        return await TrailReader.ReadAsync(job, result.Replies<TrailStart>().Single().State, steps: faultyLevel);
+    }
+
+    private static async Task<Walk> TraceByLevelsAsync(JobContext job, long faultyLevel)
+    {
         var faulty = await LeastAsync<FaultyState>(job, new FindFault(faultyLevel));
 
         var stepsBack = new List<(ulong[], LabelId)>();
@@ -24,8 +41,7 @@ internal static class FaultTracer
             target = predecessor.State;
         }
 
-        var walk = Walk.EndingIn(faulty.State, stepsBack);
-        return new RunTimeErrorException(new Replay(job.Program).Error(walk));
+        return Walk.EndingIn(faulty.State, stepsBack);
     }
 
     private static async Task<T> LeastAsync<T>(JobContext job, Command search)

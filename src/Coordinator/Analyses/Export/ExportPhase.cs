@@ -40,7 +40,9 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
         var lists = await job.RunAsync(new ListStates());
         var states = InOrderOfNumbers(lists).SelectMany(report => ((StateList)report.Reply!).States);
         var replay = new Replay(job.Program);
-        return [.. states.Select((state, number) => ((long)number, replay.Caption(state)))];
+        return await job.ComputeAsync(() =>
+            states.Select((state, number) => ((long)number, replay.Caption(state))).ToList()
+        );
     }
 
     public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)

@@ -76,6 +76,7 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
         if (_built.TryGetValue((holds, fails), out var known))
             return known;
 
+        WorkBudget.Check();
         if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw TooLarge();
 
@@ -213,6 +214,7 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
 
     private bool Holds(Distinction formula, BlockId block)
     {
+        WorkBudget.Check();
         if (_values.TryGetValue((formula, block), out var known))
             return known;
 

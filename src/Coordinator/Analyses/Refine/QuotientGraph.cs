@@ -1,4 +1,3 @@
-using GlobalVars.Calculus.Bounds;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Protocol.Commands;
@@ -39,7 +38,7 @@ internal sealed class QuotientGraph : IShardedGraph
 
     /// <summary>A block is shown as the least of its states.</summary>
     public Task<List<(long State, string Caption)>> CaptionsAsync() =>
-        DeepStack.RunAsync(() =>
+        _job.ComputeAsync(() =>
         {
             List<BlockId> blocks = [.. _job.Sharding.All.SelectMany(BlocksOf)];
             var quotient = new ShardedQuotient(_job);

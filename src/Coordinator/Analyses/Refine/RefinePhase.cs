@@ -31,6 +31,7 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IP
         var quotient = await QuotientGraph.CountAsync(job, initial: seeds[0]);
 
         findings = findings with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
+        job.Published = findings;
         return await GraphOutput.WriteAsync(job, quotient, findings);
     }
 
@@ -44,6 +45,7 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IP
 
         var areEquivalent = seeds[0] == seeds[1];
         findings = findings with { Equivalent = areEquivalent };
+        job.Published = findings;
         return areEquivalent ? findings : await ExplainAsync(seeds, findings);
     }
 
@@ -53,12 +55,12 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IP
         var distinguisher = new Distinguisher(new ShardedQuotient(job), new Vocabulary(job.Program), equivalence);
         try
         {
-            var formula = await DeepStack.RunAsync(() =>
+            var formula = await job.ComputeAsync(() =>
                 distinguisher.Explain(left: seeds[0], aligned: seeds[1], right: seeds[^1])
             );
             return findings with { Formula = formula };
         }
-        catch (LimitException e)
+        catch (LimitException e) when (e is not MemoryLimitException)
         {
             return findings with { Note = $"no formula is given: {e.Message}" };
         }

@@ -17,13 +17,16 @@ internal enum RefineUntil
 
 /// <summary>
 /// Drives the rounds of signature refinement. Round 0 splits by valuation, where that counts, and the others by steps.
-/// A checkpoint can be taken only between rounds. It does not say which states are dirty, so the first round after a
-/// restore signs them all.
+/// A checkpoint can be taken at any time but while blocks split. It does not say which states are dirty, so the first
+/// round after a restore signs them all.
 /// </summary>
 internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
 {
     private const long ValuationRound = 0;
     private const long FirstStepRound = 1;
+
+    // Whether a branching signature has ever been too large for a flat list.
+    private bool _hasTrees;
 
     /// <summary>Returns the blocks of the program's seeds.</summary>
     public async Task<BlockId[]> RunAsync(RefineUntil until)
@@ -41,7 +44,6 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
         {
             job.State = job.State with { Refinement = now };
             job.Activity = new JobActivity("refining", Round: now.Round, Blocks: now.Blocks);
-            await job.Epoch.SafePointAsync();
 
             if (followsInertSteps)
                 await FollowInertStepsAsync(scope);
@@ -62,7 +64,10 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
     /// <summary>Returns the blocks that the program's seeds are in before the split that may follow.</summary>
     public async Task<BlockId[]> SignAsync(SignScope scope, SignatureKind kind)
     {
-        var result = await job.RunUninterruptedAsync(new Sign(scope, kind, job.Program.Seeds));
+        if (_hasTrees)
+            await job.RunAsync(new ShareTrees(scope));
+
+        var result = await job.RunAsync(new Sign(scope, kind, job.Program.Seeds));
         var blocks = new BlockId[job.Program.Seeds.Length];
         foreach (var reply in result.Replies<WatchedBlocks>())
         {
@@ -88,24 +93,50 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
 
     private async Task FollowInertStepsAsync(SignScope scope)
     {
-        await job.RunUninterruptedAsync(new MarkInertPredecessors(scope));
-        var started = await job.RunUninterruptedAsync(new StartSignatures());
+        await job.RunAsync(new MarkInertPredecessors(scope));
+        var started = await job.RunAsync(new StartSignatures());
         var dirtyStates = started.Replies<SignaturesStarted>().Sum(reply => reply.States);
         if (dirtyStates == 0)
             return;
 
-        var inOrder = await job.RunUninterruptedAsync(new InheritInOrder());
+        var inOrder = await job.RunAsync(new InheritInOrder());
+        _hasTrees |= inOrder.Tally.Trees > 0;
         var hasCycle = inOrder.Tally.SignaturesPassed < dirtyStates;
-        if (hasCycle)
-            await job.RunUninterruptedAsync(new InheritOnCycles());
+        if (!hasCycle)
+            return;
+
+        var onCycles = await job.RunAsync(new InheritOnCycles());
+        var hasGivenUp = onCycles.Tally.Trees > 0;
+        if (hasGivenUp)
+        {
+            await CollapseCyclesAsync();
+            await FollowInertStepsAsync(SignScope.AllStates);
+        }
+    }
+
+    private async Task CollapseCyclesAsync()
+    {
+        while (true)
+        {
+            var started = await job.RunAsync(new StartColouring());
+            if (started.Replies<OpenStates>().TrueForAll(open => open.Count == 0))
+                break;
+
+            await job.RunAsync(new SpreadColours());
+            await job.RunAsync(new ClaimComponents());
+        }
+
+        await job.RunAsync(new CountMembers());
     }
 
     // Returns the number of new blocks.
     private async Task<long> SplitAsync(long round)
     {
-        await job.RunUninterruptedAsync(new SizeSubBlocks());
-        await job.RunUninterruptedAsync(new KeepLargest());
-        var split = await job.RunUninterruptedAsync(new Split(round));
+        await job.RunAsync(new SizeSubBlocks());
+
+        // These two change the partition, which is whole again only after both.
+        await job.RunAtomicallyAsync(new KeepLargest());
+        var split = await job.RunAtomicallyAsync(new Split(round));
         return split.Replies<NewBlocks>().Sum(reply => reply.Count);
     }
 }

@@ -14,7 +14,7 @@ internal sealed record Block(BlockOrigin Origin, ulong[] State, BlockStep[] Step
 /// <summary>
 /// The outcome of a refinement, fetched from the shards as far as it is asked for, and up to a fixed amount. Its calls
 /// block until the shards have answered, so they need a thread of their own, such as
-/// <see cref="DeepStack.RunAsync"/>'s.
+/// <see cref="JobContext.ComputeAsync"/>'s.
 /// </summary>
 internal sealed class ShardedQuotient(JobContext job)
 {

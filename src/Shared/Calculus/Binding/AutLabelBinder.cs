@@ -11,8 +11,7 @@ internal sealed class AutLabelBinder(IEnumerable<string> labels)
 {
     private readonly ExpressionBinder _expressions = new(new Symbols());
 
-    private HashSet<(string Name, int Arity)> Actions =>
-        field ??= [.. labels.Select(LabelText.Split).Select(label => (label.Name, label.Arguments.Count))];
+    private HashSet<(string Name, int Arity)> Actions => field ??= [.. labels.Select(LabelText.SignatureOf)];
 
     public Formula BindFormula(SourceText source)
     {

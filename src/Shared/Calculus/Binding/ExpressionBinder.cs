@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
@@ -181,6 +182,7 @@ internal sealed class ExpressionBinder(Symbols symbols)
 
     private Expr Name(ExprSyntax.Name name, Scope? scope)
     {
+        WorkBudget.Check();
         var text = name.Token.Text;
         Expr Unindexed(Expr value) =>
             name.Indices.Count == 0 ? value : throw new ModelException(name.At, $"'{text}' is not an array");

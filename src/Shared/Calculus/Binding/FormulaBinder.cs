@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
@@ -8,7 +9,17 @@ namespace GlobalVars.Calculus.Binding;
 /// <param name="bindLabels">Binds an action or an assignment in a label set.</param>
 internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSyntax, Scope?, LabelSet> bindLabels)
 {
-    public Formula Bind(ExprSyntax syntax) => Bind(syntax, scope: null, Polarity.Positive);
+    // Of the formula that is being bound: its warnings, and its parts that are plain expressions over variables.
+    private readonly List<Diagnostic> _warnings = [];
+    private readonly HashSet<ExprSyntax> _conditions = new(ReferenceEqualityComparer.Instance);
+
+    public Formula Bind(ExprSyntax syntax)
+    {
+        _warnings.Clear();
+        _conditions.Clear();
+        var formula = Bind(syntax, scope: null, Polarity.Positive);
+        return formula with { Warnings = [.. _warnings] };
+    }
 
     private static Connective ConnectiveOf(string symbol) => symbol == "&&" ? Connective.And : Connective.Or;
 
@@ -60,6 +71,30 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
     }
 
     private Formula Bind(ExprSyntax syntax, Scope? scope, Polarity polarity)
+    {
+        var formula = BindByForm(syntax, scope, polarity);
+        if (formula is Formula.Check { Condition.ReadsGlobals: true })
+            _conditions.Add(syntax);
+        else if (syntax is ExprSyntax.Apply { Operator.Text: "&&" or "||" or "=>" } junction)
+            CheckScopes(junction);
+
+        return formula;
+    }
+
+    private void CheckScopes(ExprSyntax.Apply junction)
+    {
+        foreach (var (left, right) in junction.Operands.Zip(junction.Operands.Skip(1)))
+        {
+            var hasRoom = _warnings.Count < Limits.Diagnostics;
+            if (
+                hasRoom
+                && ModalityScopes.Doubt(left, junction.Operator.Text, right, _conditions.Contains) is { } warning
+            )
+                _warnings.Add(warning);
+        }
+    }
+
+    private Formula BindByForm(ExprSyntax syntax, Scope? scope, Polarity polarity)
     {
         switch (syntax)
         {
@@ -163,7 +198,7 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
         {
             PathSyntax.Literal literal when literal.Token.Is("true") => new LabelSet.Junction(Connective.And, []),
             PathSyntax.Literal literal when literal.Token.Is("false") => new LabelSet.Junction(Connective.Or, []),
-            PathSyntax.Literal literal => new LabelSet.Spelled(literal.Token.Text),
+            PathSyntax.Literal literal => new LabelSet.Spelled(literal.Token.Text) { At = syntax.At },
             PathSyntax.Apply("!", [var operand], _) => new LabelSet.Not(Labels(operand, scope)),
             PathSyntax.Apply { Operator: "&&" or "||" } junction => new LabelSet.Junction(
                 ConnectiveOf(junction.Operator),
@@ -173,6 +208,6 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
                 syntax.At,
                 "expected a label set, but this is a path: '!', '&&', '||' and '{ }' apply to single steps"
             ),
-            _ => bindLabels(syntax, scope),
+            _ => bindLabels(syntax, scope) with { At = syntax.At },
         };
 }

@@ -43,6 +43,7 @@ internal sealed class Symbols
     /// <summary>Runs one independent piece of binding, so that its error does not hide the others.</summary>
     public void Attempt(Action bind)
     {
+        WorkBudget.Check();
         if (_errors.Count >= Limits.Diagnostics)
             return;
 

@@ -31,4 +31,4 @@ internal static class Limits
 }
 
 /// <summary>A job ran into a bound on its resources. It is incomplete, and its input is not at fault.</summary>
-internal sealed class LimitException(string message) : Exception(message);
+internal class LimitException(string message) : Exception(message);

@@ -1,3 +1,5 @@
+using GlobalVars.Calculus.Bounds;
+
 namespace GlobalVars.Calculus.Logic;
 
 /// <summary>Searches in small graphs, such as those of equations or of calls. None of them recurses.</summary>
@@ -34,6 +36,7 @@ internal static class Digraph
 
         void Enter(T node)
         {
+            WorkBudget.Check();
             lowLinks[node] = open.Count;
             path.Push((node, open.Count, successorsOf(node), 0));
             open.Add(node);

@@ -26,6 +26,9 @@ internal sealed class EquationBuilder
     /// <summary>What each <c>set</c> does, by the number of its label set.</summary>
     public Dictionary<int, CellUpdate[]> Updates { get; } = [];
 
+    /// <summary>By each label set without operands in the text: what it has stood for.</summary>
+    public Dictionary<Location, List<LabelPattern>> LabelUses { get; } = [];
+
     public EquationSystem Build(IEnumerable<Property> properties)
     {
         (string, EquationId)[] roots = [.. properties.Select(p => (p.Name, Expand(p.Formula, Polarity.Positive)))];
@@ -216,6 +219,18 @@ internal sealed class EquationBuilder
     private long Constant(Expr e) => Evaluation.Constants.Of(_values.Apply(e));
 
     private LabelPattern Ground(LabelSet labels)
+    {
+        var pattern = GroundByForm(labels);
+        if (labels.At.Source is not null)
+        {
+            LabelUses.TryAdd(labels.At, []);
+            LabelUses[labels.At].Add(pattern);
+        }
+
+        return pattern;
+    }
+
+    private LabelPattern GroundByForm(LabelSet labels)
     {
         _values.Spend(1, _at);
         switch (labels)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Logic;
@@ -15,7 +16,7 @@ internal enum PatternKind : byte
 }
 
 /// <summary>
-/// A ground label set. It is matched against a label's spelling, and so serves models and <c>.aut</c> files alike.
+/// A ground label set. It speaks of a label's spelling, and so serves models and <c>.aut</c> files alike.
 /// A null name, part or list of parts matches anything.
 /// </summary>
 /// <param name="Name">The whole spelling, the action, the variable, or the spelling of a <c>set</c>.</param>
@@ -29,6 +30,10 @@ internal sealed record LabelPattern(
     string? Value = null
 )
 {
+    private const int MostArgumentsOnStack = 64;
+
+    public bool IsTau => Kind == PatternKind.Spelled && Name == "tau";
+
     public bool IsEverything => Kind == PatternKind.All && Operands.Length == 0;
 
     /// <summary>Equal for equal patterns.</summary>
@@ -42,30 +47,59 @@ internal sealed record LabelPattern(
         }
     }
 
+    /// <summary>For a pattern without operands. It allocates nothing.</summary>
     public bool Matches(string label) =>
         Kind switch
         {
-            PatternKind.All => Operands.All(o => o.Matches(label)),
-            PatternKind.Any => Operands.Any(o => o.Matches(label)),
-            PatternKind.Not => !Operands[0].Matches(label),
-            PatternKind.Action => MatchesAction(LabelText.Split(label)),
-            PatternKind.Assign => MatchesAssignment(LabelText.Split(label)),
-            _ => label == Name,
+            PatternKind.Action => MatchesAction(label),
+            PatternKind.Assign => MatchesAssignment(label),
+            PatternKind.Spelled or PatternKind.SetEdge => label == Name,
+            _ => throw new UnreachableException(),
         };
 
-    private static bool Fits(string? wanted, string given) => wanted is null || wanted == given;
+    private static bool Fits(string? wanted, ReadOnlySpan<char> given) => wanted is null || given.SequenceEqual(wanted);
 
-    private bool PartsFit(IReadOnlyList<string> given) =>
-        Parts is null || (Parts.Length == given.Count && Parts.Zip(given, Fits).All(fits => fits));
-
-    private bool MatchesAction(LabelText label) => label.Name == Name && PartsFit(label.Arguments);
-
-    private bool MatchesAssignment(LabelText label)
+    private bool MatchesAction(ReadOnlySpan<char> label)
     {
-        if (label is not ("assign", [var target, var value]))
+        var wanted = Parts ?? [];
+        var arguments =
+            wanted.Length <= MostArgumentsOnStack ? stackalloc Range[wanted.Length] : new Range[wanted.Length];
+        var count = LabelText.Split(label, out var name, arguments);
+        if (!Fits(Name, name) || (Parts is not null && count != wanted.Length))
             return false;
-        if (target.Split(['[', ']'], StringSplitOptions.RemoveEmptyEntries) is not [var variable, .. var indices])
-            return false;
-        return Fits(Name, variable) && PartsFit(indices) && Fits(Value, value);
+
+        for (var i = 0; i < wanted.Length; i++)
+        {
+            if (!Fits(wanted[i], label[arguments[i]].Trim()))
+                return false;
+        }
+
+        return true;
+    }
+
+    private bool MatchesAssignment(ReadOnlySpan<char> label)
+    {
+        Span<Range> arguments = stackalloc Range[2];
+        var isAssignment = LabelText.Split(label, out var name, arguments) == arguments.Length && name is "assign";
+        return isAssignment && MatchesCell(label[arguments[0]].Trim()) && Fits(Value, label[arguments[1]].Trim());
+    }
+
+    // The variable's name, and then each index in brackets.
+    private bool MatchesCell(ReadOnlySpan<char> cell)
+    {
+        var words = 0;
+        foreach (var place in cell.SplitAny("[]"))
+        {
+            if (cell[place].IsEmpty)
+                continue;
+
+            var wanted = words == 0 ? Name : Parts?.ElementAtOrDefault(words - 1);
+            if (!Fits(wanted, cell[place]))
+                return false;
+
+            words++;
+        }
+
+        return Parts is null ? words > 0 : words == 1 + Parts.Length;
     }
 }

@@ -67,7 +67,7 @@ internal sealed class Translator
         // The formulas come first, since the specification's header lists every name that had to change.
         var formulas = new FormulaWriter(_model, _names, _globs);
         var props = _bound.Properties.ConvertAll(p => ($"{p.Name}.mcf", $"{formulas.Write(p.Formula, Locals.None)}\n"));
-        var name = Path.GetFileNameWithoutExtension(_bound.Source.Name) + ".mcrl2";
+        var name = FileNames.Stem(_bound.Source.Name) + ".mcrl2";
         return [(name, Specification()), .. props];
     }
 

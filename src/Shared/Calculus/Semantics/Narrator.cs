@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Calculus.Semantics;
@@ -31,14 +32,21 @@ internal sealed class Narrator
 
     public string Print(Term term) => TermPrinter.Print(_model, term, _unfolder.CallFor);
 
-    public string Print(Configuration state)
+    public string Print(Configuration state, int mostCells = int.MaxValue)
     {
-        var valuation = string.Join(", ", Values(state).Select(v => $"{v.Cell} = {v.Value}"));
-        return $"⟨{Print(state.Process)}, {{{valuation}}}⟩";
+        var valuation = string.Join(", ", Values(state).Take(mostCells).Select(v => $"{v.Cell} = {v.Value}"));
+        var rest = state.Valuation.Length > mostCells ? ", …" : "";
+        return $"⟨{Print(state.Process)}, {{{valuation}{rest}}}⟩";
     }
 
-    public IEnumerable<(string Cell, string Value)> Values(Configuration state) =>
-        state.Valuation.Select((value, cell) => (_model.SpellCell(cell), _model.SpellValue(cell, value)));
+    public IEnumerable<(string Cell, string Value)> Values(Configuration state)
+    {
+        foreach (var (cell, value) in state.Valuation.Index())
+        {
+            WorkBudget.Check();
+            yield return (_model.SpellCell(cell), _model.SpellValue(cell, value));
+        }
+    }
 
     public IEnumerable<(string Cell, string From, string To)> Changes(long[] before, long[] after) =>
         from cell in Enumerable.Range(0, before.Length)

@@ -192,7 +192,7 @@ internal sealed class ExpressionParser(TokenReader input)
 
         var inner = Expression();
         input.Expect(")");
-        return inner;
+        return inner with { IsParenthesised = true };
     }
 
     private static ModelException NoFunction(Token name) =>

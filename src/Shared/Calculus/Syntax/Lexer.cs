@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 using System.Text;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Syntax;
@@ -36,6 +37,7 @@ private static readonly string[] Symbols =
         var end = 0;
         for (var start = SkipTrivia(text, 0); start < text.Length; start = SkipTrivia(text, end))
         {
+            WorkBudget.Check();
             var lexeme = Next(text.AsSpan(start));
             if (source.IsLegacy && !Ascii.IsValid(text.AsSpan(start, lexeme.Length)))
             {

@@ -5,6 +5,8 @@ namespace GlobalVars.Calculus.Syntax;
 /// <summary>An expression or a formula: one grammar serves both.</summary>
 internal abstract record ExprSyntax(Location At)
 {
+    public bool IsParenthesised { get; init; }
+
     public sealed record Literal(Token Token) : ExprSyntax(Token.At);
 
     public sealed record Name(Token Token, List<ExprSyntax> Indices, Location At) : ExprSyntax(At);

@@ -43,7 +43,11 @@ internal sealed class TokenReader
 
     public Token Peek(int ahead) => _tokens[Math.Min(_position + ahead, _tokens.Count - 1)];
 
-    public Token Take() => Current.Kind == TokenKind.End ? Current : _tokens[_position++];
+    public Token Take()
+    {
+        WorkBudget.Check();
+        return Current.Kind == TokenKind.End ? Current : _tokens[_position++];
+    }
 
     /// <summary>The stretch from a token to the last one taken.</summary>
     public Location From(Token first) => first.At.To(Previous.At);

@@ -30,6 +30,9 @@ internal enum Repetition
 /// <summary>A bound formula. Each largest part that is a plain expression is one <see cref="Check"/>.</summary>
 internal abstract record Formula(Location At)
 {
+    /// <summary>On a whole formula: where it may not say what its author thinks.</summary>
+    public IReadOnlyList<Diagnostic> Warnings { get; init; } = [];
+
     public sealed record Check(Expr Condition) : Formula(Condition.At);
 
     public sealed record Not(Formula Operand, Location At) : Formula(At);
@@ -74,6 +77,9 @@ internal abstract record RegularPath
 /// <summary>A set of labels. A null argument, index or value matches anything, and so does a null list.</summary>
 internal abstract record LabelSet
 {
+    /// <summary>Only of one that has no operands.</summary>
+    public Location At { get; init; }
+
     /// <summary>An intersection or a union, so with no operands <c>true</c> or <c>false</c>.</summary>
     public sealed record Junction(Connective Connective, LabelSet[] Operands) : LabelSet;
 

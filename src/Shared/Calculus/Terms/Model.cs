@@ -27,7 +27,9 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
     public long[] IndicesOf(int cell) => Tuples.Unrank(Axes, (ulong)(cell - FirstCell));
 
     public string Spell(int cell) =>
-        Name + string.Concat(IndicesOf(cell).Select((value, i) => $"[{Axes[i].Sort.Spell(value)}]"));
+        Axes.Length == 0
+            ? Name
+            : Name + string.Concat(IndicesOf(cell).Select((value, i) => $"[{Axes[i].Sort.Spell(value)}]"));
 }
 
 internal sealed record ActionSymbol(string Name, Domain[] Parameters);
@@ -82,6 +84,22 @@ internal sealed class Model
     {
         var pairs = Communications.ToLookup(c => c.Key.Action, c => (c.Key.Partner, Result: c.Value));
         return [.. Actions.Select((_, action) => pairs[action].ToArray())];
+    }
+
+    /// <summary>The parts of a term, and those of the bodies of all processes that it can come to call.</summary>
+    public IEnumerable<Term> TermsCalledFrom(Term start)
+    {
+        var called = new HashSet<int>();
+        var bodies = new Stack<Term>([start]);
+        while (bodies.TryPop(out var body))
+        {
+            foreach (var term in body.Descendants())
+            {
+                yield return term;
+                if (term.Kind == TermKind.Call && called.Add(term.Symbol))
+                    bodies.Push(Processes[term.Symbol].Body);
+            }
+        }
     }
 
     public string SpellCell(int cell) => Cells[cell].Spell(cell);

@@ -36,6 +36,8 @@ internal sealed class Substitution
     /// <exception cref="ModelException">The allowance or the stack is used up.</exception>
     public void Spend(UInt128 nodes, Location at)
     {
+        WorkBudget.Check();
+
         var left = (UInt128)(Limits.Expansion - Spent);
         if (nodes > left || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw TooLarge(at);
@@ -80,6 +82,7 @@ internal sealed class Substitution
             TermKind.Guard when data[0].IsNeverTrue => OnlyEvaluates(data[0], t.At),
             TermKind.Sum or TermKind.Par => ExpandBinder(t, data[0], data[1]),
             TermKind.Choice or TermKind.Parallel => t.With(Array.ConvertAll(t.Parts, Apply)),
+            TermKind.Call => new Term(t.Kind, t.Symbol, data, [], t.At),
             _ => new Term(t.Kind, t.Symbol, data, Array.ConvertAll(t.Parts, Apply), t.At),
         };
     }

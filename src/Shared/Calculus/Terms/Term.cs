@@ -42,7 +42,17 @@ internal sealed class Term : IEquatable<Term>
 {
     public static readonly Term Delta = new(TermKind.Delta, 0, [], []);
 
+    // Below this size, comparing in full costs next to nothing.
+    private const int FewestNodesToRemember = 8;
+
+    private static long _lastClass;
+
     private readonly int _hash;
+
+    // Large terms with the same number are known to be equal, so two copies of a long sum are compared in full just
+    // once. Threads may race to lower it, but whatever is written is the number of an equal term. Zero for a small
+    // term.
+    private long _class;
 
     public Term(TermKind kind, int symbol, Expr[] data, Term[] parts, Location at = default)
     {
@@ -64,6 +74,9 @@ internal sealed class Term : IEquatable<Term>
             Size += part.Size;
             Depth = Math.Max(Depth, part.Depth + 1);
         }
+
+        if (Size >= FewestNodesToRemember)
+            _class = Interlocked.Increment(ref _lastClass);
     }
 
     public TermKind Kind { get; }
@@ -164,16 +177,25 @@ internal sealed class Term : IEquatable<Term>
         return components;
     }
 
-    public bool Equals(Term? other) =>
-        ReferenceEquals(this, other)
-        || (
-            other is not null
-            && _hash == other._hash
-            && Kind == other.Kind
+    public bool Equals(Term? other)
+    {
+        if (ReferenceEquals(this, other))
+            return true;
+        if (other is null || _hash != other._hash)
+            return false;
+        if (_class != 0 && _class == other._class)
+            return true;
+
+        var isEqual =
+            Kind == other.Kind
             && Symbol == other.Symbol
             && Data.AsSpan().SequenceEqual(other.Data)
-            && Parts.AsSpan().SequenceEqual(other.Parts)
-        );
+            && Parts.AsSpan().SequenceEqual(other.Parts);
+        if (isEqual && _class != 0)
+            _class = other._class = Math.Min(_class, other._class);
+
+        return isEqual;
+    }
 
     public override bool Equals(object? obj) => Equals(obj as Term);
 

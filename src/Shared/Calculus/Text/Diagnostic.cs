@@ -30,13 +30,16 @@ public sealed record Diagnostic(
     }
 
     /// <summary>The fault as a compiler prints it: <c>file:line:column: error: message</c> and the excerpt.</summary>
-    public override string ToString()
+    public override string ToString() => Show("error");
+
+    /// <param name="severity">Such as "warning".</param>
+    internal string Show(string severity)
     {
         var line = Line is null ? "" : $":{Line}";
         var column = Column is null ? "" : $":{Column}";
         var place = File is null ? "" : $"{File}{line}{column}: ";
         var excerpt = Excerpt is null ? "" : "\n  " + Excerpt.Replace("\n", "\n  ", StringComparison.Ordinal);
-        return $"{place}error: {Message}{excerpt}";
+        return $"{place}{severity}: {Message}{excerpt}";
     }
 
     private static string Mark(string line, int start, int length)

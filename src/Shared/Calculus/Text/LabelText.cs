@@ -1,18 +1,21 @@
 namespace GlobalVars.Calculus.Text;
 
-/// <summary>The spelling of a label, taken apart. It needs no model, so it serves <c>.aut</c> files too.</summary>
-internal readonly record struct LabelText(string Name, List<string> Arguments)
+/// <summary>Takes the spelling of a label apart. It needs no model, so it serves <c>.aut</c> files too.</summary>
+internal static class LabelText
 {
     /// <summary>
-    /// Splits <c>name(a, b)</c> at the commas that are in no inner brackets. Any other label is all name.
+    /// Splits <c>name(a, b)</c> at the commas that are in no inner brackets, and returns the number of arguments. Any
+    /// other label is all name.
     /// </summary>
-    public static LabelText Split(string label)
+    /// <param name="arguments">Gets the places of as many as it has room for, with any spaces around them.</param>
+    public static int Split(ReadOnlySpan<char> label, out ReadOnlySpan<char> name, scoped Span<Range> arguments)
     {
-        var open = label.IndexOf('(', StringComparison.Ordinal);
+        name = label;
+        var open = label.IndexOf('(');
         if (open < 0 || label[^1] != ')')
-            return new LabelText(label, []);
+            return 0;
 
-        var arguments = new List<string>();
+        var count = 0;
         var depth = 0;
         var start = open + 1;
         for (var at = start; at < label.Length; at++)
@@ -23,16 +26,27 @@ internal readonly record struct LabelText(string Name, List<string> Arguments)
                 ')' or ']' or '}' => -1,
                 _ => 0,
             };
+
             var closesList = depth < 0;
             if (closesList && at < label.Length - 1)
-                return new LabelText(label, []);
+                return 0;
 
             if (closesList || (depth == 0 && label[at] == ','))
             {
-                arguments.Add(label[start..at].Trim());
+                if (count < arguments.Length)
+                    arguments[count] = start..at;
+                count++;
                 start = at + 1;
             }
         }
-        return new LabelText(label[..open], arguments);
+
+        name = label[..open];
+        return count;
+    }
+
+    public static (string Name, int Arity) SignatureOf(string label)
+    {
+        var arity = Split(label, out var name, []);
+        return (name.ToString(), arity);
     }
 }

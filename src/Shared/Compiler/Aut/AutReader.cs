@@ -22,6 +22,7 @@ internal sealed class AutReader
     private readonly List<string> _labels = ["tau"];
     private long _labelBytes;
     private long _states;
+    private bool _hasTau;
 
     private AutReader(string name, Stream input, IEnumerable<string> silent)
     {
@@ -30,7 +31,16 @@ internal sealed class AutReader
         _silent = ["tau", .. silent];
     }
 
-    public static bool IsAut(string name) => name.EndsWith(".aut", StringComparison.OrdinalIgnoreCase);
+    /// <summary>Whether a file starts with "des (", as no model can.</summary>
+    public static bool StartsLikeAut(ReadOnlySpan<byte> start)
+    {
+        const string Keyword = "des";
+
+        var encoding = TextEncodings.Detect(start, out var preamble) ?? Encoding.UTF8;
+        var text = encoding.GetString(start[preamble..]).AsSpan().TrimStart();
+        return text.StartsWith(Keyword, StringComparison.OrdinalIgnoreCase)
+            && text[Keyword.Length..].TrimStart() is ['(', ..];
+    }
 
     /// <param name="silent">The labels that stand for <c>tau</c>.</param>
     /// <param name="edges">Gets each edge as three varints: source, label and target.</param>
@@ -51,6 +61,7 @@ internal sealed class AutReader
         var count = 0L;
         for (; NextLine(out var line); count++)
         {
+            WorkBudget.Check();
             if (count == declared)
                 throw Error($"{Declares(declared, "transition")}, but there are more");
 
@@ -61,7 +72,7 @@ internal sealed class AutReader
         }
 
         if (count == declared)
-            return new AutSystem(_states, count, initial, new ListedLabels([.. _labels]));
+            return new AutSystem(_states, count, initial, new ListedLabels([.. _labels])) { HasTau = _hasTau };
         throw new ModelException(
             $"{Declares(declared, "transition")}, but the file has only {count}: "
                 + "the count is wrong or the end is missing",
@@ -170,7 +181,10 @@ internal sealed class AutReader
 
         var spelling = Encoding.UTF8.GetString(label);
         if (_silent.Contains(spelling))
+        {
+            _hasTau = true;
             return (int)LabelId.Tau.Value;
+        }
         _labels.Add(spelling);
         return _labels.Count - 1;
     }

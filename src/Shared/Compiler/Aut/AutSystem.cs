@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -12,6 +13,9 @@ internal sealed class AutSystem(long states, long transitions, long initial, Lis
 
     /// <summary>As many as the file lists, unreachable and repeated ones too.</summary>
     public long Transitions { get; } = transitions;
+
+    /// <summary>False only if it is known that no edge is silent, as it is just after the file has been read.</summary>
+    public bool HasTau { get; init; } = true;
 
     public override StateShape Shape { get; } = StateShape.Fixed(Layout.BitsFor((ulong)states - 1));
 
@@ -32,4 +36,6 @@ internal sealed class ListedLabels(string[] spellings) : LabelTable
 
     public override LabelId? Find(string spelling) =>
         Numbers.TryGetValue(spelling, out var number) ? new LabelId((ulong)number) : null;
+
+    public override Predicate<LabelId> TestFor(LabelPattern pattern) => label => pattern.Matches(Spell(label));
 }

@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Composition;
@@ -12,11 +14,13 @@ internal sealed class CompositeLabels : LabelTable
 {
     private readonly LabelTable _left;
     private readonly LabelTable? _right;
+    private readonly Lazy<Func<LabelId, LabelId?>> _leftNumbers;
 
     public CompositeLabels(LabelTable[] sides, string[] setLabels)
     {
         _left = sides[0];
         _right = sides.ElementAtOrDefault(1);
+        _leftNumbers = new(() => LabelRenumbering.Between(_left, _right!));
         SetLabels = setLabels;
 
         var total = (UInt128)_left.Count + (_right?.Count ?? 0);
@@ -36,7 +40,7 @@ internal sealed class CompositeLabels : LabelTable
     public LabelId Of(SetEdge edge) => FirstSetEdge + (ulong)edge.Number;
 
     /// <summary>The number here of a label as the right input numbers it.</summary>
-    public LabelId FromRight(LabelId label) => Find(_right!.Spell(label))!.Value;
+    public LabelId FromRight(LabelId label) => _leftNumbers.Value(label) ?? label + _left.Count;
 
     public override string Spell(LabelId label)
     {
@@ -46,4 +50,10 @@ internal sealed class CompositeLabels : LabelTable
     }
 
     public override LabelId? Find(string spelling) => _left.Find(spelling) ?? (_right?.Find(spelling) + _left.Count);
+
+    public override Predicate<LabelId> TestFor(LabelPattern pattern)
+    {
+        Debug.Assert(_right is null, "Formulas are checked on one input.");
+        return _left.TestFor(pattern);
+    }
 }

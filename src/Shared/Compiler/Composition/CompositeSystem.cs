@@ -86,11 +86,8 @@ internal sealed unsafe class CompositeSystem
 
     private sealed class Space(CompositeSystem system, StateSpace[] sides) : StateSpace
     {
-        private const int MostRememberedLabels = 1 << 18;
-
         private readonly Successors _source = new();
         private readonly Successors _innerSteps = new();
-        private readonly Dictionary<ulong, ulong> _rightLabels = [];
 
         public override bool Expand(ulong* state, Successors into)
         {
@@ -114,7 +111,12 @@ internal sealed unsafe class CompositeSystem
 
             var steps = new SuccessorCursor(_innerSteps, system.Sides[side].Shape);
             while (steps.MoveNext())
-                system.Append(into, side == 0 ? steps.Label : FromRight(steps.Label), steps.Target, context);
+                system.Append(
+                    into,
+                    side == 0 ? steps.Label : system.Labels.FromRight(steps.Label),
+                    steps.Target,
+                    context
+                );
             return true;
         }
 
@@ -124,18 +126,6 @@ internal sealed unsafe class CompositeSystem
             var target = system.Append(into, system.Labels.Of(set), inner, set.Target);
             foreach (var (cell, value) in set.Updates)
                 cells[cell].Write(target.Words + system.InnerOffset, value);
-        }
-
-        private LabelId FromRight(LabelId label)
-        {
-            if (_rightLabels.TryGetValue(label.Value, out var known))
-                return new LabelId(known);
-            if (_rightLabels.Count == MostRememberedLabels)
-                _rightLabels.Clear();
-
-            var common = system.Labels.FromRight(label);
-            _rightLabels[label.Value] = common.Value;
-            return common;
         }
     }
 }

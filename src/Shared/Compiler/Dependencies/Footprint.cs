@@ -63,18 +63,11 @@ internal sealed class Footprint(Model model)
     // Without a list of rules, the equations that the term can call have to do.
     private void AddWhatMattersTo(Term start)
     {
-        var called = new HashSet<int>();
-        var bodies = new Stack<Term>([start]);
-        while (bodies.TryPop(out var body))
+        foreach (var term in model.TermsCalledFrom(start))
         {
-            foreach (var term in body.Descendants())
-            {
-                Array.ForEach(term.Data, AddReads);
-                if (term.Kind == TermKind.Hide)
-                    _variables.UnionWith(model.NameSets[term.Symbol].Variables);
-                if (term.Kind == TermKind.Call && called.Add(term.Symbol))
-                    bodies.Push(model.Processes[term.Symbol].Body);
-            }
+            Array.ForEach(term.Data, AddReads);
+            if (term.Kind == TermKind.Hide)
+                _variables.UnionWith(model.NameSets[term.Symbol].Variables);
         }
     }
 }

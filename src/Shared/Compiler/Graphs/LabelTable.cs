@@ -1,3 +1,5 @@
+using GlobalVars.Calculus.Logic;
+
 namespace GlobalVars.Compiler.Graphs;
 
 /// <summary>A label's number in its <see cref="LabelTable"/>. Generated code writes it as a plain word.</summary>
@@ -29,4 +31,9 @@ internal abstract class LabelTable
     public abstract string Spell(LabelId label);
 
     public abstract LabelId? Find(string spelling);
+
+    /// <summary>
+    /// A test of whether a transition's label matches a pattern without operands. It allocates nothing.
+    /// </summary>
+    public abstract Predicate<LabelId> TestFor(LabelPattern pattern);
 }

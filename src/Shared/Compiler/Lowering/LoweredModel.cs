@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
@@ -15,7 +16,7 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
     public Term Start { get; } = start;
 
     /// <summary>The initial term in normal form.</summary>
-    public Term Init { get; } = new Unfolder(model).Start(start);
+    public Term Init => field ??= DeepStack.Run(() => new Unfolder(Model).Start(Start));
 
     public Field[] Cells { get; } = cells;
 

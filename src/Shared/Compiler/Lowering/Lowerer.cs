@@ -25,7 +25,7 @@ internal static class Lowerer
     private static List<Term> SequentialTerms(Model model, Term start, int most)
     {
         var steps = new StepBuilder(model);
-        var listed = new Unfolder(model).Start(start).Components().Distinct().ToList();
+        var listed = steps.Start(start).Components().Distinct().ToList();
         var seen = listed.ToHashSet();
         bool HasRoom() => listed.Count < most && steps.Work < Limits.Expansion;
         void ListComponentsOf(Term term) => listed.AddRange(term.Components().Where(seen.Add));

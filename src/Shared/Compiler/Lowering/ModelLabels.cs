@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
@@ -30,11 +31,51 @@ internal sealed class ModelLabels : LabelTable
 
     public override ulong Count => _starts[^1];
 
+    /// <summary>The number of ranges.</summary>
+    public int Ranges => _domains.Length;
+
     private LabelParser Parser => field ??= new LabelParser(_model);
 
+    // Actions and variables share one namespace.
+    private Dictionary<string, int> RangesByName => field ??= Enumerable.Range(0, Ranges).ToDictionary(NameOf);
+
+    /// <summary>A domain with labels in it fits in a word, so this spares the kernels 128-bit arithmetic.</summary>
+    public static ulong SizeOf(Domain domain) => (ulong)(domain.High - domain.Low) + 1;
+
+    /// <summary>The rank of some data is a number with a digit for each item. This takes off the last.</summary>
+    public static long TakeLast(ref ulong rank, Domain domain)
+    {
+        (rank, var digit) = Math.DivRem(rank, SizeOf(domain));
+        return domain.Low + (long)digit;
+    }
+
+    public LabelRange RangeAt(int range) => new(new LabelId(_starts[range]), _domains[range]);
+
     /// <summary>The range of an action step or an assignment.</summary>
-    public LabelRange RangeOf(Step step) =>
-        step.Kind == TermKind.Action ? OfAction(step.Symbol) : OfVariable(step.Symbol);
+    public LabelRange RangeOf(Step step) => RangeAt(RangeNumberOf(step));
+
+    public int RangeNumberOf(Step step) =>
+        step.Kind == TermKind.Action ? step.Symbol : _model.Actions.Count + step.Symbol;
+
+    /// <param name="label">Not <c>tau</c>.</param>
+    public int RangeNumberOf(LabelId label)
+    {
+        var found = _starts.AsSpan().BinarySearch(label.Value);
+        var range = found >= 0 ? found : ~found - 1;
+
+        // An empty range starts where the next one does.
+        while (_starts[range + 1] <= label.Value)
+            range++;
+
+        return range;
+    }
+
+    public bool IsAssignment(int range) => range >= _model.Actions.Count;
+
+    public string NameOf(int range) =>
+        IsAssignment(range) ? _model.Variables[range - _model.Actions.Count].Name : _model.Actions[range].Name;
+
+    public int? RangeNamed(string name) => RangesByName.TryGetValue(name, out var range) ? range : null;
 
     /// <summary>The label of action <paramref name="to"/> with the same arguments, if its types hold them.</summary>
     public LabelId? Rename(LabelId label, int from, int to)
@@ -65,24 +106,29 @@ internal sealed class ModelLabels : LabelTable
 
     public override LabelId? Find(string spelling) => Parser.Parse(spelling) is { } label ? Encode(label) : null;
 
-    // A domain with labels in it fits in a word, so this spares the kernels 128-bit arithmetic.
-    private static ulong SizeOf(Domain domain) => (ulong)(domain.High - domain.Low) + 1;
+    public override Predicate<LabelId> TestFor(LabelPattern pattern)
+    {
+        if (pattern.IsTau)
+            return label => label == LabelId.Tau;
+
+        var selections = LabelSelection.Of(pattern, this).ToDictionary(selection => selection.Range);
+        return label =>
+            label != LabelId.Tau
+            && selections.TryGetValue(RangeNumberOf(label), out var selection)
+            && selection.Contains(label, this);
+    }
 
     private static LabelId At(LabelRange range, long[] data) => range.First + Tuples.Rank(range.Domains, data);
-
-    private LabelRange OfAction(int action) => new(new LabelId(_starts[action]), _domains[action]);
-
-    private LabelRange OfVariable(int variable) => OfAction(_model.Actions.Count + variable);
 
     private LabelId Encode(Label label)
     {
         switch (label)
         {
             case Label.Action action:
-                return At(OfAction(action.Symbol), action.Arguments);
+                return At(RangeAt(action.Symbol), action.Arguments);
             case Label.Assign(var cell, var value):
                 var variable = _model.Cells[cell];
-                return At(OfVariable(variable.Index), [.. variable.IndicesOf(cell), value]);
+                return At(RangeAt(_model.Actions.Count + variable.Index), [.. variable.IndicesOf(cell), value]);
             default:
                 return LabelId.Tau;
         }
@@ -93,15 +139,10 @@ internal sealed class ModelLabels : LabelTable
         if (label == LabelId.Tau)
             return Label.Tau;
 
-        var found = Array.BinarySearch(_starts, label.Value);
-        var range = found >= 0 ? found : ~found - 1;
-
-        // An empty range starts where the next one does.
-        while (_starts[range + 1] <= label.Value)
-            range++;
+        var range = RangeNumberOf(label);
 
         var data = Tuples.Unrank(_domains[range], label.Value - _starts[range]);
-        if (range < _model.Actions.Count)
+        if (!IsAssignment(range))
             return new Label.Action(range, data);
 
         var variable = _model.Variables[range - _model.Actions.Count];

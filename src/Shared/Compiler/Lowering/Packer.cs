@@ -25,7 +25,7 @@ internal sealed class Packer
     public static PackedModel? TryPack(Model model, Term start)
     {
         var packer = new Packer(model);
-        if (packer.Rules(new Unfolder(model).Start(start)) is not { } rules)
+        if (packer.Rules(packer._steps.Start(start)) is not { } rules)
             return null;
 
         var layout = new Layout(reservedBits: 0);

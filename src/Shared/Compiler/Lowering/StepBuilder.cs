@@ -29,6 +29,16 @@ internal sealed class StepBuilder(Model model)
     /// <summary>A measure of the time and memory spent so far.</summary>
     public long Work => _work + _unfolder.Work;
 
+    /// <summary>The normal form of an initial term. It shares its parts with the targets of later steps.</summary>
+    public Term Start(Term closed)
+    {
+        // That is no part of the work by which an encoding is chosen.
+        var before = _unfolder.Work;
+        var start = _unfolder.Start(closed);
+        _work -= _unfolder.Work - before;
+        return start;
+    }
+
     /// <summary>The steps of a term in normal form.</summary>
     public List<TermStep> Steps(Term term)
     {
@@ -96,6 +106,7 @@ internal sealed class StepBuilder(Model model)
     {
         var equalities = left.Data.Zip(right.Data, (a, b) => Folding.Strict(Op.Equal, Sort.Bool, [a, b], a.At));
         var guard = Folding.Junction(Op.And, [left.Guard, right.Guard, .. equalities], left.Guard.At);
+        WorkBudget.Check();
         _work += WorkPerHandshake + guard.Operands.Length;
         return new Step(guard, TermKind.Action, result, left.Data, Visibility.Visible);
     }
@@ -178,6 +189,7 @@ internal sealed class StepBuilder(Model model)
     // A long guard is copied into each step below it.
     private void Spend(Expr guard, Location at)
     {
+        WorkBudget.Check();
         _work += 1 + (guard.Operands.Length / 4);
         if (_work > _mostWork)
             throw Substitution.TooLarge(at);

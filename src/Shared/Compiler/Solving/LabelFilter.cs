@@ -4,16 +4,15 @@ using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Solving;
 
-/// <summary>A label set as a test on label numbers, with its answers remembered. For one thread at a time.</summary>
+/// <summary>A label set as a test on label numbers, which allocates nothing. For one thread at a time.</summary>
 internal sealed class LabelFilter(LabelPattern pattern, LabelTable labels)
 {
-    private const int MostDense = 1 << 16;
-    private const int MostSparse = 1 << 18;
+    private const int MostRemembered = 1 << 16;
 
     // The set of all labels is the commonest by far, and needs no table.
     private readonly ulong _matchesAllBelow = pattern.IsEverything ? labels.FirstSetEdge.Value : 0;
-    private readonly Answer[] _dense = new Answer[pattern.IsEverything ? 0 : Math.Min(labels.Count, MostDense)];
-    private readonly Dictionary<ulong, bool> _sparse = [];
+    private readonly Answer[] _answers = new Answer[pattern.IsEverything ? 0 : Math.Min(labels.Count, MostRemembered)];
+    private readonly Predicate<LabelId> _test = Compile(pattern, labels);
 
     private enum Answer : byte
     {
@@ -28,25 +27,42 @@ internal sealed class LabelFilter(LabelPattern pattern, LabelTable labels)
         if (label.Value < _matchesAllBelow)
             return true;
 
-        var known = label.Value < (ulong)_dense.Length ? _dense[label.Value] : Answer.Unknown;
+        var known = label.Value < (ulong)_answers.Length ? _answers[label.Value] : Answer.Unknown;
         return known == Answer.Unknown ? Decide(label) : known == Answer.Yes;
+    }
+
+    private static Predicate<LabelId> Compile(LabelPattern pattern, LabelTable labels)
+    {
+        var operands = Array.ConvertAll(pattern.Operands, operand => Compile(operand, labels));
+        return pattern.Kind switch
+        {
+            PatternKind.All => label => !AnyGives(false, operands, label),
+            PatternKind.Any => label => AnyGives(true, operands, label),
+            PatternKind.Not => label => !operands[0](label),
+            PatternKind.SetEdge => label => labels.Spell(label) == pattern.Name,
+            _ => labels.TestFor(pattern),
+        };
+    }
+
+    private static bool AnyGives(bool value, Predicate<LabelId>[] tests, LabelId label)
+    {
+        foreach (var test in tests)
+        {
+            if (test(label) == value)
+                return true;
+        }
+
+        return false;
     }
 
     private bool Decide(LabelId label)
     {
-        if (_sparse.TryGetValue(label.Value, out var matches))
-            return matches;
-
         // The edges of set are no steps, so only their own patterns see them.
         var isOfRightKind = labels.IsSetEdge(label) == (pattern.Kind == PatternKind.SetEdge);
-        matches = isOfRightKind && pattern.Matches(labels.Spell(label));
+        var matches = isOfRightKind && _test(label);
+        if (label.Value < (ulong)_answers.Length)
+            _answers[label.Value] = matches ? Answer.Yes : Answer.No;
 
-        if (_sparse.Count == MostSparse)
-            _sparse.Clear();
-        if (label.Value < (ulong)_dense.Length)
-            _dense[label.Value] = matches ? Answer.Yes : Answer.No;
-        else
-            _sparse[label.Value] = matches;
         return matches;
     }
 }

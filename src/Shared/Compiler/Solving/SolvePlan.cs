@@ -19,12 +19,17 @@ internal enum Operation
     Iterate,
 }
 
-/// <param name="LoopStart">For <see cref="Operation.Iterate"/>: the instruction to go back to.</param>
+/// <summary>What an <see cref="Operation.Iterate"/> ends.</summary>
+/// <param name="Start">The instruction to go back to.</param>
+/// <param name="Depth">The number of loops around it.</param>
+/// <param name="Component">Its fixpoints and all equations within it, in ascending order.</param>
+internal sealed record Loop(int Start, int Depth, EquationId[] Component, bool HasInnerLoops);
+
 internal sealed record Instruction(
     Operation Operation,
     EquationId[] Equations,
     FixpointKind Fixpoint = FixpointKind.Least,
-    int LoopStart = 0
+    Loop? Loop = null
 );
 
 /// <summary>
@@ -40,6 +45,9 @@ internal sealed class SolvePlan
     // Neighbours in the plan that need no edges, which become one instruction.
     private readonly List<EquationId> _toEvaluate = [];
 
+    private int _depth;
+    private int _loops;
+
     private SolvePlan(EquationSystem system) => _system = system;
 
     /// <summary>Solves <paramref name="unsolved"/>, taking all other equations as given.</summary>
@@ -50,6 +58,16 @@ internal sealed class SolvePlan
             plan.Add(unsolved);
             return plan._plan;
         });
+
+    /// <summary>
+    /// Where a plan goes on from a checkpoint that was taken at an instruction. What loops had frozen is lost by then.
+    /// A single loop can do without it at any place, but of nested ones the outermost starts its iteration again.
+    /// </summary>
+    public static int PlaceToResume(List<Instruction> plan, int step)
+    {
+        var nextOutermost = plan.Skip(step).FirstOrDefault(instruction => instruction.Loop?.Depth == 0)?.Loop;
+        return nextOutermost is { HasInnerLoops: true } loop ? Math.Min(step, loop.Start) : step;
+    }
 
     private void Add(HashSet<EquationId> unsolved)
     {
@@ -97,8 +115,14 @@ internal sealed class SolvePlan
         }
 
         _plan.Add(new Instruction(Operation.Reset, outermost, kind));
-        var loopStart = _plan.Count;
+        var start = _plan.Count;
+        var loopsSoFar = ++_loops;
+
+        _depth++;
         Add([.. component.Except(outermost)]);
-        _plan.Add(new Instruction(Operation.Iterate, outermost, kind, loopStart));
+        _depth--;
+
+        var loop = new Loop(start, _depth, component, HasInnerLoops: _loops > loopsSoFar);
+        _plan.Add(new Instruction(Operation.Iterate, outermost, kind, loop));
     }
 }

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 
@@ -74,6 +75,7 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form
         if (form == TermForm.Canonical)
             return true;
 
+        WorkBudget.Check();
         var reference = _references.GetValueOrDefault(node, NewNode);
         writer.Number(reference);
         return reference == NewNode;

@@ -37,6 +37,18 @@ internal sealed record FlipsPending : Reply;
 /// <summary>Passes the changed values backwards along the edges, until none changes any more.</summary>
 internal sealed record Propagate : Command;
 
+/// <summary>
+/// Keeps the bits that have left a fixpoint's start value as they are, until this layer thaws. A shard
+/// replies with <see cref="BitsLeftOpen"/> unless all bits of these equations are then frozen.
+/// </summary>
+internal sealed record Freeze(EquationId[] Equations, FixpointKind Fixpoint, Approximation Approximation, int Layer)
+    : Command;
+
+internal sealed record BitsLeftOpen : Reply;
+
+/// <summary>Undoes the freezing of this layer and of those above it.</summary>
+internal sealed record Thaw(int Layer) : Command;
+
 /// <summary>For the owner of the state, which replies with <see cref="ValueInState"/>.</summary>
 internal sealed record ReadValue(ulong[] State, EquationId Equation, Approximation Approximation) : Command;
 

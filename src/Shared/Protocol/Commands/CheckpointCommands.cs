@@ -10,6 +10,9 @@ internal enum CheckpointScope
 
     /// <summary>Also the solution or the partition, whole. No other round may run until that is written.</summary>
     StatesAndSnapshot,
+
+    /// <summary>The same, while the solution is that of the replica.</summary>
+    StatesAndReplicaSnapshot,
 }
 
 /// <summary>

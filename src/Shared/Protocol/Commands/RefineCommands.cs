@@ -36,8 +36,30 @@ internal sealed record SignaturesStarted(long States) : Reply;
 /// </summary>
 internal sealed record InheritInOrder : Command;
 
-/// <summary>Branching, step 4: the rest lie on or before cycles, and pass theirs back until none grows.</summary>
+/// <summary>
+/// Branching, step 4: the rest lie on or before cycles, and pass theirs back until none grows. If that counts any
+/// <see cref="Tally.Trees"/>, it has given up: the cycles must be collapsed, and the steps taken again for all states.
+/// </summary>
 internal sealed record InheritOnCycles : Command;
+
+/// <summary>
+/// Collapsing the <c>tau</c> cycles takes passes of three commands, of which this is the first. They are repeated until
+/// no shard replies with any <see cref="OpenStates"/>.
+/// </summary>
+internal sealed record StartColouring : Command;
+
+/// <summary>States whose cycle is not known yet.</summary>
+internal sealed record OpenStates(long Count) : Reply;
+
+internal sealed record SpreadColours : Command;
+
+internal sealed record ClaimComponents : Command;
+
+/// <summary>After the last pass.</summary>
+internal sealed record CountMembers : Command;
+
+/// <summary>Must come before a <see cref="Sign"/> with the same scope, if a signature may be a tree.</summary>
+internal sealed record ShareTrees(SignScope Scope) : Command;
 
 /// <summary>What tells the states of a block apart.</summary>
 internal enum SignatureKind

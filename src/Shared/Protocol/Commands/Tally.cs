@@ -30,6 +30,9 @@ internal sealed record Tally
     /// <summary>Branching signatures that were passed back along inert steps.</summary>
     public long SignaturesPassed { get; set; }
 
+    /// <summary>Those of them that were too large to be flat lists.</summary>
+    public long Trees { get; set; }
+
     public void Add(Tally other)
     {
         Unfinished += other.Unfinished;
@@ -41,5 +44,6 @@ internal sealed record Tally
         UnexpandedStates += other.UnexpandedStates;
         DeepestLevel = Math.Max(DeepestLevel, other.DeepestLevel);
         SignaturesPassed += other.SignaturesPassed;
+        Trees += other.Trees;
     }
 }

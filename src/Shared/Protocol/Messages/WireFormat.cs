@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Serialization;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Commands;
 using MessagePack;
 using MessagePack.Formatters;
@@ -28,6 +29,8 @@ internal static class WireFormat
                     new AsBytes<QuotientEdge>(),
                     new AsBytes<BlockStep>(),
                     new AsBytes<EquationId>(),
+                    new AsBytes<LabelId>(),
+                    new AsBytes<FoundHop>(),
                 ],
                 [ContractlessStandardResolverAllowPrivate.Instance]
             )

@@ -17,10 +17,22 @@ internal interface IStoreLock : IAsyncDisposable
 /// <summary>What differs between the kinds of database, and the little SQL that the journal has no call for.</summary>
 internal abstract class Database
 {
+    /// <summary>
+    /// How many calls of each kind may be under way. Together they are as many as the pool has connections.
+    /// </summary>
+    public const int MostWrites = 3,
+        MostReads = 3,
+        MostQueries = 2;
+
+    private readonly ConnectionGate _queries = new(MostQueries);
+
     /// <summary>Fit to print: it has no password.</summary>
     public abstract string Name { get; }
 
     public abstract string ConnectionString { get; }
+
+    /// <summary>The journal's name for this kind of database.</summary>
+    public abstract string Provider { get; }
 
     /// <summary>The journal's settings for this kind of database.</summary>
     public abstract string JournalConfig { get; }
@@ -38,7 +50,7 @@ internal abstract class Database
     public static Database At(string? address) =>
         address is not null && address.Contains("://", StringComparison.Ordinal)
             ? new PostgresDatabase(address)
-            : new SqliteDatabase(address);
+            : new SqliteDatabase(address, FileSystems.MayBeShared);
 
     /// <summary>A number from a row. The two databases give one column different types.</summary>
     public static int ToInt(object value) => Convert.ToInt32(value, CultureInfo.InvariantCulture);
@@ -50,6 +62,9 @@ internal abstract class Database
     /// <summary>Nobody will need this lock again.</summary>
     public virtual void RetireLock(string name) { }
 
+    /// <summary>Called each time a store of a known format is opened.</summary>
+    public virtual Task AdaptAsync() => Task.CompletedTask;
+
     /// <summary>Called once, before the tables are made.</summary>
     public virtual Task PrepareAsync() => Task.CompletedTask;
 
@@ -60,19 +75,13 @@ internal abstract class Database
 
     /// <summary>Runs statements whose parameters are named @p0, @p1 and so on, and returns all their rows.</summary>
     public Task<List<object[]>> QueryAsync(string sql, params object[] parameters) =>
-        GuardAsync(async () =>
-        {
-            await using var connection = Connect();
-            await connection.OpenAsync();
-            await using var command = NewCommand(connection, sql, parameters);
-            await using var reader = await command.ExecuteReaderAsync();
-            return await ReadRowsAsync(reader);
-        });
+        _queries.RunAsync(() => GuardAsync(() => RunAsync(sql, parameters)));
 
     public virtual StoreException Failure(Exception cause) =>
         new($"the store {Name} cannot be used: {cause.GetBaseException().Message}", cause);
 
-    protected abstract DbConnection Connect();
+    /// <summary>A connection that is not open yet.</summary>
+    public abstract DbConnection Connect();
 
     /// <summary>
     /// Turns every way in which the work can fail for reasons outside into a <see cref="StoreException"/>.
@@ -103,6 +112,15 @@ internal abstract class Database
         }
 
         return command;
+    }
+
+    private async Task<List<object[]>> RunAsync(string sql, object[] parameters)
+    {
+        await using var connection = Connect();
+        await connection.OpenAsync();
+        await using var command = NewCommand(connection, sql, parameters);
+        await using var reader = await command.ExecuteReaderAsync();
+        return await ReadRowsAsync(reader);
     }
 
     private static async Task<List<object[]>> ReadRowsAsync(DbDataReader reader)

@@ -1,12 +1,13 @@
 using System.Data.Common;
 using System.IO.Hashing;
 using System.Text;
+using GlobalVars.Calculus;
 using Npgsql;
 
 namespace GlobalVars.Store.Databases;
 
 /// <summary>A store in PostgreSQL 14 or later. Its locks are advisory locks, each on a session of its own.</summary>
-internal sealed class PostgresDatabase(string url) : Database
+internal sealed class PostgresDatabase : Database
 {
     // The server shows a 64-bit key as two halves.
     private const string FindLock = """
@@ -16,13 +17,35 @@ internal sealed class PostgresDatabase(string url) : Database
           and database = (select oid from pg_database where datname = current_database())
         """;
 
-    private readonly PostgresUrl _url = new(url);
+    // A frozen process must not keep a row locked against its successor.
+    private const string SetUpPooled = "set idle_in_transaction_session_timeout = 20000";
 
-    public override string Name => _url.Name;
+    // The server ends the session, and so frees the lock, if its holder is frozen or cut off for ten seconds.
+    private const string SetUpLockSession = "set idle_session_timeout = 10000";
 
-    public override string ConnectionString => _url.Settings.ConnectionString;
+    private readonly Lazy<NpgsqlDataSource> _pool;
+    private readonly Lazy<NpgsqlDataSource> _lockSessions;
 
-    public override string JournalConfig => "provider-name = \"PostgreSQL.15\", parallelism = 3";
+    /// <exception cref="ModelException">The URL is wrong.</exception>
+    public PostgresDatabase(string address)
+    {
+        var url = new PostgresUrl(address);
+        Name = url.Name;
+        ConnectionString = PostgresSettings.From(url, Environment.GetEnvironmentVariable).ConnectionString;
+
+        _pool = new(() => NewSource(new(ConnectionString), SetUpPooled));
+        _lockSessions = new(() =>
+            NewSource(new(ConnectionString) { Pooling = false, CommandTimeout = 5 }, SetUpLockSession)
+        );
+    }
+
+    public override string Name { get; }
+
+    public override string ConnectionString { get; }
+
+    public override string Provider => "PostgreSQL.15";
+
+    public override string JournalConfig => $"parallelism = {MostWrites}";
 
     public override string HasPrefix => "starts_with(persistence_id, @p0)";
 
@@ -45,8 +68,8 @@ internal sealed class PostgresDatabase(string url) : Database
 
     public override void CloseConnections()
     {
-        using var connection = new NpgsqlConnection(ConnectionString);
-        NpgsqlConnection.ClearPool(connection);
+        if (_pool.IsValueCreated)
+            _pool.Value.Clear();
     }
 
     // After a restart of the server every pooled connection is dead.
@@ -56,12 +79,32 @@ internal sealed class PostgresDatabase(string url) : Database
         return base.Failure(cause);
     }
 
-    protected override DbConnection Connect() => new NpgsqlConnection(ConnectionString);
+    public override DbConnection Connect() => _pool.Value.CreateConnection();
+
+    /// <param name="setUp">Runs on each new connection. A pool such as PgBouncer refuses settings at start-up.</param>
+    private static NpgsqlDataSource NewSource(NpgsqlConnectionStringBuilder settings, string setUp)
+    {
+        void SetUp(NpgsqlConnection connection)
+        {
+            using var command = new NpgsqlCommand(setUp, connection);
+            command.ExecuteNonQuery();
+        }
+
+        async Task SetUpAsync(NpgsqlConnection connection)
+        {
+            await using var command = new NpgsqlCommand(setUp, connection);
+            await command.ExecuteNonQueryAsync();
+        }
+
+        var builder = new NpgsqlDataSourceBuilder(settings.ConnectionString);
+        builder.UsePhysicalConnectionInitializer(SetUp, SetUpAsync);
+
+        return builder.Build();
+    }
 
     // Never negative.
     private static long Key(string name) => (long)(XxHash3.HashToUInt64(Encoding.UTF8.GetBytes("gvc/" + name)) >> 1);
 
-    // The server ends the session, and so frees the lock, if its holder is frozen or cut off for ten seconds.
     private sealed class AdvisoryLock(PostgresDatabase database, long key) : IStoreLock
     {
         private NpgsqlConnection? _session;
@@ -97,13 +140,7 @@ internal sealed class PostgresDatabase(string url) : Database
 
         private async Task<bool> AcquireAsync()
         {
-            var settings = new NpgsqlConnectionStringBuilder(database.ConnectionString)
-            {
-                Pooling = false,
-                CommandTimeout = 5,
-                Options = "-c idle_session_timeout=10000",
-            };
-            _session = new NpgsqlConnection(settings.ConnectionString);
+            _session = database._lockSessions.Value.CreateConnection();
 
             var isHeld = false;
             try

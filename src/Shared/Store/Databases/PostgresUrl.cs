@@ -1,87 +1,92 @@
+using System.Text.RegularExpressions;
 using GlobalVars.Calculus;
-using Npgsql;
 
 namespace GlobalVars.Store.Databases;
 
-/// <summary>A <c>postgres://</c> URL as the settings of a connection, and as a name without its secrets.</summary>
-internal sealed class PostgresUrl
+/// <summary>
+/// A <c>postgres://</c> URL as libpq's key words, and as a name without its secrets. Every part may be left out:
+/// <code>
+/// postgres://USER:PASSWORD@HOST:PORT,HOST:PORT/DATABASE?KEY=VALUE&amp;KEY=VALUE
+/// </code>
+/// </summary>
+internal sealed partial class PostgresUrl
 {
-    private const int DefaultPort = 5432;
-
-    // The names that libpq's users know, where Npgsql has another.
-    private static readonly Dictionary<string, string> NpgsqlNames = new()
-    {
-        ["sslrootcert"] = "Root Certificate",
-        ["sslcert"] = "SSL Certificate",
-        ["user"] = "Username",
-        ["connect_timeout"] = "Timeout",
-    };
-
     /// <exception cref="ModelException">It is no such URL.</exception>
     public PostgresUrl(string url)
     {
-        var isUrl = Uri.TryCreate(url, UriKind.Absolute, out var uri);
-        if (!isUrl || uri is not { Scheme: "postgres" or "postgresql", Host.Length: > 0 })
-        {
-            throw new ModelException(
-                "--store takes a file's path or postgres://USER:PASSWORD@HOST:PORT/DATABASE, "
-                    + "with any of @ / # ? in the password percent-encoded"
-            );
-        }
+        var parts = Parts().Match(url);
+        if (!parts.Success)
+            throw Malformed();
 
-        var credentials = uri.UserInfo.Split(':', 2);
-        var user = credentials[0];
-        Settings = new NpgsqlConnectionStringBuilder
-        {
-            Host = uri.IdnHost,
-            Port = uri.Port < 0 ? DefaultPort : uri.Port,
-            Database = uri.AbsolutePath.Length > 1 ? Uri.UnescapeDataString(uri.AbsolutePath[1..]) : null,
-            Username = user.Length > 0 ? Uri.UnescapeDataString(user) : null,
-            Password = credentials is [_, var password] ? Uri.UnescapeDataString(password) : null,
-            Timeout = 5,
-            CommandTimeout = 120,
-            MaxPoolSize = 8,
-            ConnectionIdleLifetime = 30,
-            GssEncryptionMode = GssEncryptionMode.Disable,
-            // A frozen process must not keep a row locked against its successor.
-            Options = "-c idle_in_transaction_session_timeout=20000",
-        };
+        var user = parts.Groups["user"].Value;
+        var hosts = parts.Groups["hosts"].Value;
+        var path = parts.Groups["path"].Value;
+        Put("user", user);
+        Put("password", parts.Groups["password"].Value);
+        PutHosts(hosts);
+        Put("dbname", path.TrimStart('/'));
 
-        var parameters = uri.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries);
+        var parameters = parts.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries);
         foreach (var parameter in parameters)
-            Apply(parameter);
+        {
+            if (parameter.Split('=', 2) is not [var key, var value])
+                throw Malformed();
+
+            Put(Uri.UnescapeDataString(key), value);
+        }
 
         var shown = Array.FindAll(parameters, parameter => !IsSecret(parameter));
         var query = shown.Length > 0 ? "?" + string.Join('&', shown) : "";
         var login = user.Length > 0 ? user + "@" : "";
-        Name = $"postgres://{login}{uri.Authority}{uri.AbsolutePath}{query}";
+        Name = $"postgres://{login}{hosts}{path}{query}";
     }
 
-    public NpgsqlConnectionStringBuilder Settings { get; }
+    /// <summary>With several hosts, <c>host</c> and <c>port</c> are lists. No value is empty.</summary>
+    public Dictionary<string, string> Parameters { get; } = [];
 
     public string Name { get; }
 
+    // A slash in a password would put the rest of it in the path, and so an @ there is refused.
+    [GeneratedRegex(
+        """
+            \A (?i:postgres(ql)?)://
+            ( (?<user>[^:/?]*) (:(?<password>[^/?]*))? @ )?
+            (?<hosts>[^/?@]*)
+            (?<path>/[^?@]*)?
+            (\?(?<query>.*))? \z
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
+    private static partial Regex Parts();
+
+    [GeneratedRegex(@"\A(\[(?<host>[^\]]+)\]|(?<host>[^:\[\]]*))(:(?<port>[0-9]*))?\z", RegexOptions.ExplicitCapture)]
+    private static partial Regex HostAndPort();
+
+    private static ModelException Malformed() =>
+        new(
+            "--store takes a file's path or postgres://USER:PASSWORD@HOST:PORT/DATABASE, "
+                + "with any of @ / # ? in the password percent-encoded"
+        );
+
     private static bool IsSecret(string parameter)
     {
-        var key = parameter.Split('=')[0].ToUpperInvariant();
-        return key is "PWD" or "PSW" || key.Contains("PASS", StringComparison.Ordinal);
+        var key = Uri.UnescapeDataString(parameter.Split('=')[0]).ToUpperInvariant();
+        return key is "PWD" or "PSW" || (key.Contains("PASS", StringComparison.Ordinal) && key != "PASSFILE");
     }
 
-    private void Apply(string parameter)
+    private void Put(string key, string escaped)
     {
-        var parts = parameter.Split('=', 2);
-        var key = parts[0];
-        var value = Uri.UnescapeDataString(parts[^1]);
-        if (key == "sslmode")
-            value = value.Replace("-", "", StringComparison.Ordinal);
+        if (escaped.Length > 0)
+            Parameters[key] = Uri.UnescapeDataString(escaped);
+    }
 
-        try
-        {
-            Settings[NpgsqlNames.GetValueOrDefault(key, key)] = value;
-        }
-        catch (Exception e) when (e is ArgumentException or KeyNotFoundException)
-        {
-            throw new ModelException("--store: the URL has a parameter that is unknown or has a wrong value");
-        }
+    private void PutHosts(string list)
+    {
+        var hosts = Array.ConvertAll(list.Split(','), host => HostAndPort().Match(host));
+        if (!Array.TrueForAll(hosts, host => host.Success))
+            throw Malformed();
+
+        Put("host", string.Join(',', hosts.Select(host => host.Groups["host"].Value)));
+        Put("port", string.Join(',', hosts.Select(host => host.Groups["port"].Value)));
     }
 }

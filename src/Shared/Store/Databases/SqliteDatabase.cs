@@ -4,16 +4,18 @@ using Microsoft.Data.Sqlite;
 namespace GlobalVars.Store.Databases;
 
 /// <summary>A store in one SQLite file. Its locks are file locks in a folder beside it.</summary>
-internal sealed class SqliteDatabase(string? path) : Database
+/// <param name="mayBeShared">Whether other machines may have the files of a folder open.</param>
+internal sealed class SqliteDatabase(string? path, Predicate<string> mayBeShared) : Database
 {
     public override string Name { get; } = Path.GetFullPath(path ?? DefaultPath());
 
     public override string ConnectionString =>
         new SqliteConnectionStringBuilder { DataSource = Name, DefaultTimeout = 60 }.ToString();
 
+    public override string Provider => "SQLite.MS";
+
     // The provider takes the write lock for a transaction of any other isolation level, even to read.
-    public override string JournalConfig =>
-        "provider-name = \"SQLite.MS\", parallelism = 1, read-isolation-level = read-uncommitted";
+    public override string JournalConfig => "parallelism = 1, read-isolation-level = read-uncommitted";
 
     public override bool MayExist => Path.Exists(Name);
 
@@ -21,6 +23,9 @@ internal sealed class SqliteDatabase(string? path) : Database
     public override string HasPrefix => "persistence_id >= @p0 and persistence_id < @p0 || char(1114111)";
 
     public override string CountTables => "select count(*) from sqlite_master where name = @p0";
+
+    // A write-ahead log is faster than a rollback journal, but its users must share memory, and so a machine.
+    private bool MayBeShared => mayBeShared(Path.GetDirectoryName(Name) ?? Name);
 
     public override Task<IStoreLock?> TryLockAsync(string name) =>
         GuardAsync(() =>
@@ -46,8 +51,16 @@ internal sealed class SqliteDatabase(string? path) : Database
     }
 
     // Large pages suit rows of a megabyte. The first two settings hold only if they come before the first table.
-    public override Task PrepareAsync() =>
-        QueryAsync("pragma page_size = 16384; pragma auto_vacuum = incremental; pragma journal_mode = wal");
+    public override Task PrepareAsync()
+    {
+        var journal = MayBeShared ? "delete" : "wal";
+        return QueryAsync(
+            $"pragma page_size = 16384; pragma auto_vacuum = incremental; pragma journal_mode = {journal}"
+        );
+    }
+
+    // The store may have been made on a local disk, or by a version that did not look.
+    public override Task AdaptAsync() => MayBeShared ? QueryAsync("pragma journal_mode = delete") : Task.CompletedTask;
 
     public override Task ShrinkAsync() => QueryAsync("pragma incremental_vacuum; pragma wal_checkpoint(truncate)");
 
@@ -57,7 +70,7 @@ internal sealed class SqliteDatabase(string? path) : Database
         SqliteConnection.ClearPool(connection);
     }
 
-    protected override DbConnection Connect()
+    public override DbConnection Connect()
     {
         Directory.CreateDirectory(Path.GetDirectoryName(Name) ?? Name);
         return new SqliteConnection(ConnectionString);

@@ -18,6 +18,7 @@ public enum JobKind
 /// <param name="Id">Unique for ever, whereas a deleted job's name can be used again.</param>
 /// <param name="Title">The inputs' names.</param>
 /// <param name="Output">The full path of the output file, on the machine that the job was started from.</param>
+/// <param name="Warnings">As a JSON list.</param>
 [MessagePackObject]
 public sealed record JobDefinition(
     [property: Key(0)] string Id,
@@ -28,13 +29,16 @@ public sealed record JobDefinition(
     [property: Key(5)] string? Output,
     [property: Key(6)] DateTime Created,
     [property: Key(7)] string? Note,
-    [property: Key(8)] bool DrawOnlyIfSmall
+    [property: Key(8)] bool DrawOnlyIfSmall,
+    [property: Key(9)] string? Warnings = null
 );
 
 /// <summary>What a resume may change.</summary>
+/// <param name="Output">Takes the place of the output that the job was started with.</param>
 [MessagePackObject]
 public sealed record JobSettings(
     [property: Key(0)] long? MaxStates,
     [property: Key(1)] long? MaxMemory,
-    [property: Key(2)] double CheckpointSeconds
+    [property: Key(2)] double CheckpointSeconds,
+    [property: Key(3)] string? Output = null
 );

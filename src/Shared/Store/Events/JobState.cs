@@ -51,11 +51,13 @@ public sealed record PropertyState(
 /// <param name="Pass">Which of the solve plans that one solving runs.</param>
 /// <param name="Step">The place in that plan.</param>
 /// <param name="Rounds">How many have been run so far, for the progress display.</param>
+/// <param name="IsOnReplica">Whether the bits are those of the first shard's replica of the graph.</param>
 [MessagePackObject]
 public sealed record SolveState(
     [property: Key(0)] int Pass,
     [property: Key(1)] int Step,
-    [property: Key(2)] long Rounds
+    [property: Key(2)] long Rounds,
+    [property: Key(3)] bool IsOnReplica = false
 );
 
 /// <param name="Round">The next one to run.</param>

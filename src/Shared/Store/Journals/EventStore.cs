@@ -142,7 +142,10 @@ internal class EventStore(Database database) : IAsyncDisposable
     private async Task<Journal> OpenOrCreateAsync()
     {
         if (await IsSetUpAsync())
+        {
+            await Database.AdaptAsync();
             return new Journal(Database, JournalTables.Exist);
+        }
 
         await using var held = await TryLockAsync("schema", TimeSpan.FromMinutes(1))
             ?? throw new StoreException($"another process has been setting up the store {Database.Name} for a minute");

@@ -2,7 +2,10 @@ using Akka.Actor;
 using Akka.Configuration;
 using Akka.Persistence;
 using Akka.Persistence.Sql;
+using Akka.Persistence.Sql.Config;
 using GlobalVars.Store.Databases;
+using LinqToDB;
+using LinqToDB.Data;
 
 namespace GlobalVars.Store.Journals;
 
@@ -25,6 +28,7 @@ internal sealed class Journal : IAsyncDisposable
     private const string Plugin = "akka.persistence.journal.sql";
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(150);
 
+    private readonly ConnectionGate _reads = new(Database.MostReads);
     private readonly Database _database;
     private readonly ActorSystem _system;
     private readonly IActorRef _journal;
@@ -35,7 +39,16 @@ internal sealed class Journal : IAsyncDisposable
             .WithFallback(QuietAkka.Config)
             .WithFallback(SqlPersistence.DefaultConfiguration);
         _database = database;
-        _system = ActorSystem.Create("store", config);
+
+        // The journal uses the database's own connections, and so shares its pool and its settings.
+        var provider = DataConnection.GetDataProvider(database.Provider, database.ConnectionString)!;
+        var connections = new DataOptions()
+            .UseProvider(database.Provider)
+            .UseConnectionFactory(provider, _ => database.Connect());
+        _system = ActorSystem.Create(
+            "store",
+            BootstrapSetup.Create().WithConfig(config).And(new DataOptionsSetup(connections))
+        );
         _journal = Persistence.Instance.Apply(_system).JournalFor(Plugin);
     }
 
@@ -49,21 +62,18 @@ internal sealed class Journal : IAsyncDisposable
     }
 
     public Task<List<JournalRow>> ReadAsync(string stream, long from, long to) =>
-        CallAsync(replyTo => new ReplayMessages(from, to, long.MaxValue, stream, replyTo));
+        _reads.RunAsync(() => CallAsync(replyTo => new ReplayMessages(from, to, long.MaxValue, stream, replyTo)));
 
     public async ValueTask DisposeAsync() => await _system.Terminate();
 
     private static Config ConfigFor(Database database, JournalTables tables)
     {
-        var connection = database
-            .ConnectionString.Replace("\\", "\\\\", StringComparison.Ordinal)
-            .Replace("\"", "\\\"", StringComparison.Ordinal);
         var createsTables = tables == JournalTables.Create ? "on" : "off";
         return ConfigurationFactory.ParseString(
             $$"""
             {{Plugin}} {
               {{database.JournalConfig}}
-              connection-string = "{{connection}}"
+              provider-name = "{{database.Provider}}"
               auto-initialize = {{createsTables}}
               default.journal.table-name = {{Table}}
               tag-write-mode = Csv

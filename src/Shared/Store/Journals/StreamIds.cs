@@ -7,6 +7,7 @@ internal static class StreamIds
 {
     public const string Names = "name/";
     public const string Queue = "queue/";
+    public const string Uploads = "upload/";
 
     public static string Job(string job) => $"job/{job}/";
 

@@ -8,46 +8,44 @@ namespace GlobalVars.Worker.Analyses.Check;
 /// The states at which one level of a search arrives, by the equation at which it enters them. They are taken out in
 /// the order of the equations, so the path within a state does not depend on which batch came first.
 /// </summary>
-internal sealed class Arrivals(Arena arena)
+internal sealed class Arrivals(Arena arena, int equations)
 {
-    private readonly SortedDictionary<EquationId, NativeList<StateId>> _statesByEntry = [];
+    private readonly NativeList<StateId>?[] _statesByEntry = new NativeList<StateId>?[equations];
+    private readonly PriorityQueue<int, int> _entriesInUse = new();
     private readonly Stack<NativeList<StateId>> _spareLists = new();
 
-    public bool IsEmpty => _statesByEntry.Count == 0;
+    public bool IsEmpty => _entriesInUse.Count == 0;
 
     public void Add(EquationId entry, StateId state)
     {
-        if (!_statesByEntry.TryGetValue(entry, out var states))
+        ref var states = ref _statesByEntry[entry.Value];
+        if (states is null)
         {
             states = _spareLists.TryPop(out var spare) ? spare : new NativeList<StateId>(arena);
-            _statesByEntry[entry] = states;
+            _entriesInUse.Enqueue(entry.Value, entry.Value);
         }
 
-        states.Add(state);
+        states.Value.Add(state);
     }
 
-    /// <summary>Takes out up to so many states of the first equation.</summary>
-    public void TakeSome(int most, Action<EquationId, StateId> enter)
+    public (EquationId Entry, StateId State) Take()
     {
-        var (entry, states) = _statesByEntry.First();
-        for (var i = 0; i < most && !states.IsEmpty; i++)
-            enter(entry, states.Pop());
-
+        var entry = _entriesInUse.Peek();
+        var states = _statesByEntry[entry]!.Value;
+        var state = states.Pop();
         if (states.IsEmpty)
         {
-            _statesByEntry.Remove(entry);
+            _entriesInUse.Dequeue();
+            _statesByEntry[entry] = null;
             _spareLists.Push(states);
         }
+
+        return (new EquationId(entry), state);
     }
 
     public void Clear()
     {
-        foreach (var states in _statesByEntry.Values)
-        {
-            states.Clear();
-            _spareLists.Push(states);
-        }
-
-        _statesByEntry.Clear();
+        while (!IsEmpty)
+            Take();
     }
 }

@@ -14,11 +14,13 @@ internal sealed class CheckAnalysis : IAnalysis
     private readonly Observations _observations;
     private readonly Arena _solutionMemory;
     private Solution _solution;
+    private FrozenBits _frozen;
 
     // For one propagation or one kind of search at a time.
     private readonly Arena _workingMemory;
     private Propagation? _propagation;
     private EvidenceSearch? _search;
+    private Scratch<FoundHop>? _hops;
 
     private CheckAnalysis(ShardContext shard, EquationSystem system)
     {
@@ -28,11 +30,12 @@ internal sealed class CheckAnalysis : IAnalysis
         _solutionMemory = shard.Arena.NewChild();
         _workingMemory = shard.Arena.NewChild();
         _solution = new Solution(_solutionMemory, system);
+        _frozen = new FrozenBits(_solutionMemory);
     }
 
     public ISnapshot Snapshot => _solution;
 
-    private Problem Problem => new(_shard.Graph, _system, _observations, _solution);
+    private Problem Problem => new(_shard.Graph, _system, _observations, _solution, _frozen);
 
     public static IAnalysis? For(ShardContext shard) =>
         shard.Program.Equations is { } system ? new CheckAnalysis(shard, system) : null;
@@ -41,14 +44,17 @@ internal sealed class CheckAnalysis : IAnalysis
         command switch
         {
             Observe observe => Observe(observe),
-            Reset reset => new ResetRound(_solution, reset),
+            Reset reset => new ResetRound(Problem, reset),
             Evaluate evaluate => new EvaluateRound(Problem, evaluate),
             StartPropagation start => StartPropagation(start),
             Propagate => new PropagateRound(_propagation!, _shard.Links.ByLabel, _shard.Graph.Sharding),
+            Freeze freeze => new FreezeRound(Problem, freeze),
+            Thaw thaw => Thaw(thaw.Layer),
             ReadValue read => Read(read),
             StartSearch start => StartSearch(start),
-            SearchLevel => _search!.NextLevel(),
-            SearchBack back => _search!.Back(back),
+            SearchLevel => NextLevel(),
+            SearchBack back => new SearchBackRound(_search!, _shard.Graph, back),
+            SearchAlone alone => SearchAlone(alone),
             DropSolution => FreeSolution(),
             _ => null,
         };
@@ -72,22 +78,48 @@ internal sealed class CheckAnalysis : IAnalysis
         return Round.Answer(new ValueInState(_solution.Holds(command.Equation, state, command.Approximation)));
     }
 
+    private Round Thaw(int layer)
+    {
+        _frozen.Thaw(layer);
+        return Round.Done;
+    }
+
     // The many searches of one lasso share their memory.
+    private EvidenceSearch SearchFor(StartSearch command)
+    {
+        if (_search is not null && _search.Goal == command.Goal)
+            return _search;
+
+        FreeWorkingMemory();
+        return _search = new EvidenceSearch(
+            _workingMemory,
+            Problem,
+            _shard.Program.Evidence(command.Goal),
+            command.Knowledge
+        );
+    }
+
     private Round StartSearch(StartSearch command)
     {
-        if (_search is null || _search.Goal != command.Goal)
-        {
-            FreeWorkingMemory();
-            _search = new EvidenceSearch(
-                _workingMemory,
-                Problem,
-                _shard.Program.Evidence(command.Goal),
-                command.Knowledge
-            );
-        }
+        var search = SearchFor(command);
+        search.Clear();
+        if (_shard.Graph.Owns(command.State))
+            search.StartAt(_shard.Graph.States.IdOf(command.State), command.Equation);
 
-        _search.Start(command.State, command.Equation);
         return Round.Done;
+    }
+
+    private SoloSearch SearchAlone(SearchAlone command)
+    {
+        var search = SearchFor(command.First);
+        _hops ??= new Scratch<FoundHop>(_workingMemory);
+        return new SoloSearch(search, _shard.Graph, _shard.Trail, _hops, command);
+    }
+
+    private SearchLevelRound NextLevel()
+    {
+        _search!.BeginLevel();
+        return new SearchLevelRound(_search, _shard.Graph);
     }
 
     private Round FreeSolution()
@@ -96,6 +128,7 @@ internal sealed class CheckAnalysis : IAnalysis
         FreeWorkingMemory();
         _solutionMemory.Free();
         _solution = new Solution(_solutionMemory, _system);
+        _frozen = new FrozenBits(_solutionMemory);
         return Round.Done;
     }
 
@@ -103,6 +136,7 @@ internal sealed class CheckAnalysis : IAnalysis
     {
         _propagation = null;
         _search = null;
+        _hops = null;
         _workingMemory.Free();
     }
 }

@@ -1,14 +1,25 @@
 using System.Diagnostics;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
-using GlobalVars.Worker.Channels;
-using GlobalVars.Worker.Edges;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Analyses.Check;
+
+/// <summary>Where a search ends.</summary>
+/// <param name="Entry">The equation at which it came into the state.</param>
+internal readonly record struct SearchPlace(StateId State, EquationId Entry, EquationId Equation);
+
+/// <summary>A search leaves a state through a modality.</summary>
+/// <param name="Entry">The equation at which it came into that state.</param>
+internal readonly record struct SearchMove(StateId State, EquationId Modality, EquationId Entry);
+
+/// <summary>A step that a search took, as it is traced back.</summary>
+/// <param name="Entry">The equation at which it came into the source.</param>
+internal readonly record struct StepBack(StateId Source, LabelId Label, EquationId Entry);
 
 /// <summary>
 /// Looks for the nearest place at which a verdict is plain to see.
@@ -29,7 +40,7 @@ namespace GlobalVars.Worker.Analyses.Check;
 /// it has to give up. A path found after a doubt is right, but may not be the shortest.
 /// </para>
 /// </summary>
-internal sealed unsafe class EvidenceSearch(Arena arena, Problem problem, EvidenceMap map, Knowledge knowledge)
+internal sealed class EvidenceSearch(Arena arena, Problem problem, EvidenceMap map, Knowledge knowledge)
 {
     private readonly Graph _graph = problem.Graph;
     private readonly EquationSystem _system = problem.System;
@@ -40,68 +51,84 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Problem problem, Eviden
     private readonly PairSet _passed = new(arena, problem.System.Count, problem.Solution.Words);
     private readonly Stack<EquationId> _toVisit = new();
 
-    // Of all levels, and for each level the number of moves before it.
-    private readonly NativeList<Move> _moves = new(arena);
+    // For each level, the number of moves before it.
     private readonly NativeList<long> _movesBefore = new(arena);
 
-    private Arrivals _thisLevel = new(arena);
-    private Arrivals _nextLevel = new(arena);
-
-    // What the present level has found.
-    private SearchEnd? _leastEnd;
-    private long _doubts;
+    private Arrivals _thisLevel = new(arena, problem.System.Count);
+    private Arrivals _nextLevel = new(arena, problem.System.Count);
 
     public SearchGoal Goal => map.Goal;
 
-    public void Start(ulong[] state, EquationId equation)
+    /// <summary>Of all levels.</summary>
+    public NativeList<SearchMove> Moves { get; } = new(arena);
+
+    /// <summary>The least end in the present level, in the order of <see cref="SearchEnd"/>.</summary>
+    public SearchPlace? End { get; private set; }
+
+    /// <summary>In the present level.</summary>
+    public long Doubts { get; private set; }
+
+    public bool HasStatesToEnter => !_thisLevel.IsEmpty;
+
+    public bool IsAnchor(EquationId equation) => map.IsAnchor(equation);
+
+    public long MovesBefore(long level) => _movesBefore[level];
+
+    public LabelFilter LabelsOf(SearchMove move) => _observations.LabelsOf(move.Modality);
+
+    public EquationId EntryAfter(SearchMove move) => _system[move.Modality].Body;
+
+    public void Clear()
     {
         _entered.Clear();
         _passed.Clear();
-        _moves.Clear();
+        Moves.Clear();
         _movesBefore.Clear();
         _nextLevel.Clear();
-        if (_graph.Owns(state))
-            _nextLevel.Add(equation, _graph.States.IdOf(state));
     }
 
-    public Round NextLevel()
+    public void StartAt(StateId state, EquationId equation) => _nextLevel.Add(equation, state);
+
+    public void BeginLevel()
     {
         Debug.Assert(_thisLevel.IsEmpty);
         (_thisLevel, _nextLevel) = (_nextLevel, _thisLevel);
-        _movesBefore.Add(_moves.Count);
-        _leastEnd = null;
-        _doubts = 0;
-        return new LevelRound(this);
+        _movesBefore.Add(Moves.Count);
+        End = null;
+        Doubts = 0;
     }
 
-    /// <summary>Looks among the moves of a level for the least one that leads to a place of the next.</summary>
-    public Round Back(SearchBack command)
+    public void EnterNext()
     {
-        var next = _movesBefore[command.Level];
-        var end = _movesBefore[command.Level + 1];
-        SearchStep? least = null;
-
-        bool SearchSlice()
-        {
-            for (var sliceEnd = Math.Min(end, next + Round.Slice); next < sliceEnd; next++)
-            {
-                if (StepOf(_moves[next], command) is { } step)
-                    least = StateOrder.Least(least, step);
-            }
-
-            return next < end;
-        }
-
-        return Round.InSlices(SearchSlice, () => least);
+        var (entry, state) = _thisLevel.Take();
+        Enter(entry, state);
     }
 
-    private SearchStep? StepOf(Move move, SearchBack to)
+    /// <summary>A step of the present level leads to this place.</summary>
+    public void Arrive(EquationId entry, StateId state)
     {
-        if (_system[move.Modality].Body != to.Entry)
-            return null;
+        if (IsWorthVisiting(entry, state) && _entered.Add(entry, state))
+            _nextLevel.Add(entry, state);
+    }
 
-        var label = _graph.LeastLabel(move.State, to.State, _observations.LabelsOf(move.Modality));
-        return label is null ? null : new SearchStep(_graph.States.Copy(move.State), label.Value, move.Entry);
+    /// <summary>
+    /// The lesser, in the order of <see cref="SearchStep"/>, of the best step so far and any that a move has into a
+    /// place.
+    /// </summary>
+    public StepBack? LeastStep(StepBack? best, SearchMove move, ReadOnlySpan<ulong> target, EquationId entry)
+    {
+        if (EntryAfter(move) != entry || _graph.LeastLabel(move.State, target, LabelsOf(move)) is not { } label)
+            return best;
+
+        var step = new StepBack(move.State, label, move.Entry);
+        if (best is not { } rival)
+            return step;
+
+        var isLess =
+            step.Source != rival.Source
+                ? _graph.States.IsBefore(step.Source, rival.Source)
+                : (label.Value, step.Entry.Value).CompareTo((rival.Label.Value, rival.Entry.Value)) < 0;
+        return isLess ? step : rival;
     }
 
     private bool HasValueIn(Approximation approximation, EquationId equation, StateId state)
@@ -132,7 +159,7 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Problem problem, Eviden
             {
                 var endsAtAnchor = map.IsAnchor(equation) && !isStart;
                 if (endsAtAnchor || EndsAt(equation, state))
-                    End(entry, equation, state);
+                    OfferEnd(new SearchPlace(state, entry, equation));
                 else if (map.IsAnchor(equation) || _passed.Add(equation, state))
                     Pass(entry, equation, state);
             }
@@ -147,20 +174,18 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Problem problem, Eviden
         return isTheFault || map.Next(equation) is null;
     }
 
-    private void End(EquationId entry, EquationId equation, StateId state)
+    private void OfferEnd(SearchPlace end)
     {
-        if (Goal != SearchGoal.Fault && !IsCertain(equation, state))
-        {
-            _doubts++;
-            return;
-        }
-
-        // A level may have a great many ends, and most are not worth copying.
-        ulong scratch;
-        var words = _graph.States.Read(state, &scratch);
-        if (_leastEnd is null || StateOrder.Compare(words.Span, _leastEnd.State) <= 0)
-            _leastEnd = StateOrder.Least(_leastEnd, new SearchEnd(words.ToArray(), entry, equation));
+        if (Goal != SearchGoal.Fault && !IsCertain(end.Equation, end.State))
+            Doubts++;
+        else if (End is not { } rival || IsBefore(end, rival))
+            End = end;
     }
+
+    private bool IsBefore(SearchPlace a, SearchPlace b) =>
+        a.State != b.State
+            ? _graph.States.IsBefore(a.State, b.State)
+            : (a.Entry.Value, a.Equation.Value).CompareTo((b.Entry.Value, b.Equation.Value)) < 0;
 
     private void Pass(EquationId entry, EquationId equation, StateId state)
     {
@@ -169,9 +194,9 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Problem problem, Eviden
         {
             var areStepsKnown = state.Value < _observations.Expanded && !_observations.IsFaulty(state);
             if (areStepsKnown)
-                _moves.Add(new Move(state, equation, entry));
+                Moves.Add(new SearchMove(state, equation, entry));
             else
-                _doubts++;
+                Doubts++;
         }
         else if (AreOtherOperandsCertain(_system[equation], next, state))
         {
@@ -180,7 +205,7 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Problem problem, Eviden
         }
         else
         {
-            _doubts++;
+            Doubts++;
         }
     }
 
@@ -197,79 +222,5 @@ internal sealed unsafe class EvidenceSearch(Arena arena, Problem problem, Eviden
         }
 
         return true;
-    }
-
-    private void Arrive(EquationId entry, StateId state)
-    {
-        if (IsWorthVisiting(entry, state) && _entered.Add(entry, state))
-            _nextLevel.Add(entry, state);
-    }
-
-    /// <summary>The search leaves a state through a modality.</summary>
-    /// <param name="Entry">The equation at which it came into that state.</param>
-    private readonly record struct Move(StateId State, EquationId Modality, EquationId Entry);
-
-    private sealed class LevelRound(EvidenceSearch search)
-        : ChannelRound<SearchArrival, StateCodec>(search._graph.Codec)
-    {
-        private readonly Graph _graph = search._graph;
-        private long _nextMove = search._moves.Count;
-        private long _sentSteps;
-
-        // The move whose steps are being sent.
-        private EquationId _modality;
-        private OutEdgeCursor _steps;
-
-        public override Reply Reply => new LevelSearched(search._leastEnd, _sentSteps, search._doubts);
-
-        // Once there is an end, nobody needs the next level.
-        private bool HasStepsToSend => search._leastEnd is null && (_steps.HasMore || _nextMove < search._moves.Count);
-
-        protected override bool Produce(Channel<SearchArrival, StateCodec> channel, Tally tally)
-        {
-            if (!search._thisLevel.IsEmpty)
-            {
-                search._thisLevel.TakeSome(Slice, search.Enter);
-                return true;
-            }
-
-            for (var moves = 0; moves < Slice && HasStepsToSend && channel.HasCredit; moves++)
-            {
-                if (!_steps.HasMore)
-                    TakeMove();
-                SendSteps(channel);
-            }
-
-            return HasStepsToSend;
-        }
-
-        protected override void Receive(Records<SearchArrival, StateCodec> records, Tally tally)
-        {
-            var states = _graph.States.IdsOf(records);
-            var i = 0;
-            foreach (var arrival in records)
-                search.Arrive(arrival.Entry, states[i++]);
-        }
-
-        private void TakeMove()
-        {
-            var move = search._moves[_nextMove++];
-            _modality = move.Modality;
-            _steps = new OutEdgeCursor(_graph, StateRange.Only(move.State));
-        }
-
-        private void SendSteps(Channel<SearchArrival, StateCodec> channel)
-        {
-            var labels = search._observations.LabelsOf(_modality);
-            var entry = search._system[_modality].Body;
-            while (_steps.MoveNext(channel.Credit))
-            {
-                if (!labels.Matches(_steps.Label))
-                    continue;
-
-                channel.Send(_graph.Sharding.OwnerOf(_steps.Target), new SearchArrival(entry, _steps.Target));
-                _sentSteps++;
-            }
-        }
     }
 }

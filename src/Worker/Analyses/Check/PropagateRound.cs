@@ -47,6 +47,8 @@ internal sealed class PropagateRound(Propagation propagation, InEdges<LabelTag> 
             if (!IsWithinWord)
             {
                 if (propagation.Outbound.IsEmpty)
+                    propagation.PassOnLocally();
+                if (propagation.Outbound.IsEmpty)
                     break;
 
                 _word = propagation.Outbound.Take();
@@ -55,6 +57,7 @@ internal sealed class PropagateRound(Propagation propagation, InEdges<LabelTag> 
             TellPredecessors(channel);
         }
 
+        propagation.PassOnLocally();
         return IsWithinWord || !propagation.Outbound.IsEmpty;
     }
 
@@ -73,7 +76,13 @@ internal sealed class PropagateRound(Propagation propagation, InEdges<LabelTag> 
         {
             while (edges.MoveNext(channel.Credit))
             {
-                if (labels.Matches(edges.Tag.Label))
+                if (!labels.Matches(edges.Tag.Label))
+                    continue;
+
+                // Through the channel, each step along a chain would be a batch.
+                if (sharding.Count == 1)
+                    propagation.SuccessorFlipped(modality, sharding.Local(edges.Source));
+                else
                     channel.Send(
                         sharding.OwnerOf(edges.Source),
                         new SuccessorFlip(sharding.Local(edges.Source), modality)

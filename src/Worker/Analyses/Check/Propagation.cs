@@ -126,6 +126,7 @@ internal sealed class Propagation
             Parents = parents,
             Labels = equation.Moves ? _problem.Observations.LabelsOf(id) : null,
             Values = _solution.Of(id, _approximation),
+            Frozen = _problem.Frozen.Of(id),
             Unflipped = equation.Moves && !needsOne ? arena.Allocate<uint>(_problem.Observations.Expanded) : default,
         };
     }
@@ -196,7 +197,7 @@ internal sealed class Propagation
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Flip(Member member, long word, ulong states)
     {
-        var newlyFlipped = states & ~FlippedIn(member, word);
+        var newlyFlipped = states & ~FlippedIn(member, word) & FrozenBits.OpenIn(member.Frozen, word);
         member.Values[word] ^= newlyFlipped;
         _flipped.Add(member.Number, word, newlyFlipped);
     }
@@ -220,6 +221,7 @@ internal sealed class Propagation
         public required int[] Parents;
         public required LabelFilter? Labels;
         public required NativeArray<ulong> Values;
+        public required NativeArray<ulong> Frozen;
 
         /// <summary>
         /// If it is modal and needs all: for each expanded state, the successors that have not flipped.

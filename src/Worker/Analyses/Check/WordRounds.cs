@@ -13,9 +13,6 @@ internal abstract class WordRound(Solution solution, EquationId[] equations) : L
     private int _equationsDone;
     private long _wordsDone;
 
-    // A checkpoint would hold half of the new values, and an iteration resumed from it could miss that they changed.
-    public override bool CanPause => false;
-
     protected sealed override bool Work()
     {
         if (_equationsDone == equations.Length)
@@ -37,16 +34,35 @@ internal abstract class WordRound(Solution solution, EquationId[] equations) : L
     protected abstract void Update(EquationId equation, long firstWord, long endWord);
 }
 
-internal sealed class ResetRound(Solution solution, Reset command) : WordRound(solution, command.Equations)
+internal sealed class ResetRound(Problem problem, Reset command) : WordRound(problem.Solution, command.Equations)
 {
-    private readonly Solution _solution = solution;
+    protected override void Update(EquationId equation, long firstWord, long endWord)
+    {
+        var values = problem.Solution.Of(equation, command.Approximation);
+        var frozen = problem.Frozen.Of(equation);
+        var start = Solution.StartOf(command.Fixpoint);
+        for (var word = firstWord; word < endWord; word++)
+            values[word] ^= (values[word] ^ start) & FrozenBits.OpenIn(frozen, word);
+    }
+}
+
+internal sealed class FreezeRound(Problem problem, Freeze command) : WordRound(problem.Solution, command.Equations)
+{
+    private bool _hasOpenBits;
+
+    public override Reply? Reply => _hasOpenBits ? new BitsLeftOpen() : null;
 
     protected override void Update(EquationId equation, long firstWord, long endWord)
     {
-        var values = _solution.Of(equation, command.Approximation);
+        var solution = problem.Solution;
+        var values = solution.Of(equation, command.Approximation);
+        var frozen = problem.Frozen.MaskFor(equation, command.Layer, solution.Words);
         var start = Solution.StartOf(command.Fixpoint);
         for (var word = firstWord; word < endWord; word++)
-            values[word] = start;
+        {
+            frozen[word] |= values[word] ^ start;
+            _hasOpenBits |= (solution.StatesIn(word) & ~frozen[word]) != Bits.None;
+        }
     }
 }
 
@@ -61,15 +77,16 @@ internal sealed class EvaluateRound(Problem problem, Evaluate command) : WordRou
         var solution = problem.Solution;
         var approximation = command.Approximation;
         var values = solution.Of(equation, approximation);
+        var frozen = problem.Frozen.Of(equation);
         var isObserved = problem.System.IsObserved(equation);
         for (var word = firstWord; word < endWord; word++)
         {
             var value = isObserved
                 ? problem.Observations.Value(equation, word, approximation)
                 : solution.Combine(problem.System[equation], word, approximation);
-            var changed = (value ^ values[word]) & solution.StatesIn(word);
-            _hasChanged |= changed != Bits.None;
-            values[word] = value;
+            var changed = (value ^ values[word]) & FrozenBits.OpenIn(frozen, word);
+            _hasChanged |= (changed & solution.StatesIn(word)) != Bits.None;
+            values[word] ^= changed;
         }
     }
 }

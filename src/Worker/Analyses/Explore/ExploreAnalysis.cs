@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -7,13 +8,13 @@ using GlobalVars.Worker.States;
 namespace GlobalVars.Worker.Analyses.Explore;
 
 /// <summary>A shard's side of breadth-first exploration, and of tracing a path back through its levels.</summary>
-internal sealed class ExploreAnalysis(Arena arena, Graph graph) : IAnalysis
+internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : IAnalysis
 {
     private SentCache Sent => field ??= new SentCache(arena);
 
     private Scout Scout => field ??= new Scout(arena, graph);
 
-    public static IAnalysis For(ShardContext shard) => new ExploreAnalysis(shard.Arena, shard.Graph);
+    public static IAnalysis For(ShardContext shard) => new ExploreAnalysis(shard.Arena, shard.Graph, shard.Trail);
 
     public Round? Begin(Command command) =>
         command switch
@@ -24,8 +25,24 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph) : IAnalysis
             RunAhead run => Scout.RunAhead(run),
             FindFault find => new FaultSearch(graph, find.Level),
             FindPredecessor find => new PredecessorSearch(graph, find.Level, find.Target),
+            ExploreAlone alone => ExploreAlone(alone),
+            TraceFaultAlone trace => TraceFault(trace.Level),
             _ => null,
         };
+
+    private SoloExploration ExploreAlone(ExploreAlone command)
+    {
+        Debug.Assert(graph.Sharding.Count == 1 && graph.States.Count == 0);
+        AddSeeds(command.Seeds);
+        return new SoloExploration(graph, command.Level);
+    }
+
+    private SoloFaultTrace TraceFault(long level)
+    {
+        Debug.Assert(graph.Sharding.Count == 1);
+        trail.Clear();
+        return new SoloFaultTrace(graph, trail, level);
+    }
 
     private Round AddSeeds(ulong[][] seeds)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -15,6 +16,12 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
     // No level is begun after so many words of successors, and none is finished after twice as many.
     private const long MostWords = 1 << 22;
     private const int SuccessorsPerLookup = 1024;
+
+    // The round cannot pause, so it ends instead.
+    private static readonly TimeSpan MostTime = TimeSpan.FromMilliseconds(400);
+
+    private readonly long _started = Stopwatch.GetTimestamp();
+    private bool _isOutOfTime;
 
     private readonly long _gathered = seen.Count;
 
@@ -42,6 +49,7 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
 
     protected override bool Produce(Channel<ScoutedState, StateCodec> channel, Tally tally)
     {
+        _isOutOfTime = _expandedLevels > 0 && Stopwatch.GetElapsedTime(_started) > MostTime;
         HandOver(channel);
         for (var levels = 0; levels < Slice && _isRunning && !_unsent.HasMore; levels++)
         {
@@ -109,6 +117,7 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
 
     private bool MayExpand(long width) =>
         width > 0
+        && !_isOutOfTime
         && width <= command.MostWidth
         && _expandedLevels < command.MostLevels
         && seen.Count - _gathered < command.MostStates

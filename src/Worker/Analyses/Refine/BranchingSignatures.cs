@@ -33,30 +33,33 @@ internal enum Inheritance
 /// and which is therefore the dirty state's own last one. (3) Signatures flow backwards along the inert steps, each as
 /// soon as it is complete. (4) What is left lies on or before a cycle, and is passed round until no signature grows.
 /// </para>
+/// <para>
+/// Step 4 is cheap only while signatures are small. Once one is not, the <see cref="TauCycles"/> are collapsed, and
+/// from then on step 3 does it all. The states of a cycle share one signature. So each <i>member</i> hands its own to
+/// the cycle's <i>leader</i>, and the leader's then flows back to them along the steps within the cycle.
+/// </para>
 /// </summary>
-internal sealed unsafe class BranchingSignatures
+internal sealed class BranchingSignatures
 {
-    // The table is rid of the signatures that no state has any more when it has about two for each state.
-    private const int FewestToCollect = 1024;
-
+    private readonly Arena _arena;
     private readonly Graph _graph;
     private readonly Partition _partition;
     private readonly SuccessorBlocks _successors;
     private readonly InEdges<PlaceTag> _inEdges;
     private readonly StepSet _steps;
-    private readonly RowBuffer _encoded;
+    private readonly StepSetTable _sets;
 
-    // By state: its signature's position in the table, and how many dirty inert successors it has yet to hear from.
-    private readonly NativeArray<uint> _current;
+    // By state: its signature, and how many dirty inert successors and members it has yet to hear from.
+    private readonly NativeArray<SetId> _current;
     private readonly NativeArray<uint> _awaited;
 
-    // The states whose signatures are to be passed back.
+    // The states whose signatures are to be passed on.
     private readonly NativeList<StateId> _queue;
 
-    // Each distinct signature once, all under the first block. The other arena is for the next table.
-    private RowTable _table;
-    private Arena _tableMemory;
-    private Arena _spareMemory;
+    // Once the cycles are collapsed. A dirty member's steps within its cycle are counted until it has the signature of
+    // its leader.
+    private TauCycles? _cycles;
+    private NativeArray<uint> _stepsWithinCycle;
 
     public BranchingSignatures(
         Arena arena,
@@ -66,26 +69,40 @@ internal sealed unsafe class BranchingSignatures
         InEdges<PlaceTag> inEdges
     )
     {
+        _arena = arena;
         _graph = graph;
         _partition = partition;
         _successors = successors;
         _inEdges = inEdges;
         _steps = new StepSet(arena);
-        _encoded = new RowBuffer(arena);
-        _current = arena.Allocate<uint>(graph.States.Count);
+        _sets = new StepSetTable(arena);
+        _current = arena.Allocate<SetId>(graph.States.Count);
         _awaited = arena.Allocate<uint>(graph.States.Count);
         _queue = new NativeList<StateId>(arena);
-        _tableMemory = arena.NewChild();
-        _spareMemory = arena.NewChild();
-        _table = new RowTable(_tableMemory, Signature.Shape);
-
-        var empty = InternSteps();
-        Debug.Assert(empty == 0, "Every state starts with the empty signature.");
+        Sharing = new SetSharing(arena, _sets, graph.Self);
     }
+
+    public SetSharing Sharing { get; }
 
     public bool HasQueued => !_queue.IsEmpty;
 
-    public Signature Of(StateId state) => Signature.At(_table, _current[state]);
+    public SetId SetOf(StateId state) => _current[state];
+
+    public Signature Of(StateId state) => _sets[_current[state]];
+
+    /// <summary>Null until the cycles are collapsed.</summary>
+    public GlobalStateId? LeaderOf(StateId state) => _cycles?.LeaderOf(state);
+
+    /// <summary>The leader of a member that does not have its cycle's signature yet.</summary>
+    public GlobalStateId? AwaitedLeaderOf(StateId state) =>
+        _cycles is not null && _stepsWithinCycle[state] > 0 ? _cycles.LeaderOf(state) : null;
+
+    /// <summary>Takes the cycles as collapsed from the next step 1 on, by when they must all be found.</summary>
+    public void Collapse(TauCycles cycles)
+    {
+        _cycles = cycles;
+        _stepsWithinCycle = _arena.Allocate<uint>(_graph.States.Count);
+    }
 
     public Round MarkPredecessors(SignScope scope)
     {
@@ -97,8 +114,8 @@ internal sealed unsafe class BranchingSignatures
 
     public Round Start()
     {
-        if (_table.Count > (2 * _graph.States.Count) + FewestToCollect)
-            DropUnused();
+        Sharing.Forget();
+        _sets.CollectIfDue(_current);
 
         var dirty = new DirtyCursor(_partition);
         var started = 0L;
@@ -117,14 +134,25 @@ internal sealed unsafe class BranchingSignatures
         return Round.InSlices(StartSlice, () => new SignaturesStarted(started));
     }
 
-    public Round Inherit(Inheritance inheritance) =>
-        new InheritRound(this, _partition, _inEdges, _graph.Sharding, inheritance);
+    public Round Inherit(Inheritance inheritance) => new InheritRound(this, _partition, _inEdges, _graph, inheritance);
+
+    public Round ShareTrees(SignScope scope)
+    {
+        if (scope == SignScope.AllStates)
+            _partition.MarkAllDirty();
+
+        return new ShareTreesRound(this, _partition, _graph.Sharding);
+    }
 
     /// <summary>Step 1: a state has an inert step to a dirty one.</summary>
-    public void AwaitSuccessor(StateId state)
+    public void AwaitSuccessor(TauToDirty step)
     {
-        _awaited[state]++;
-        _partition.MarkDirty(state);
+        if (IsWithinCycle(step))
+            _stepsWithinCycle[step.Source]++;
+        else
+            _awaited[step.Source]++;
+
+        _partition.MarkDirty(step.Source);
     }
 
     /// <summary>Step 4: a state that still waits for a successor passes back what it has.</summary>
@@ -144,16 +172,18 @@ internal sealed unsafe class BranchingSignatures
         return state;
     }
 
-    /// <summary>Steps 3 and 4: a state is sent the signature of an inert successor.</summary>
-    public void Merge(StateId state, Signature inherited, Inheritance inheritance)
+    /// <summary>Steps 3 and 4: a state is sent the signature of an inert successor, or of a member.</summary>
+    public void Merge(in InheritRecord inherited, Inheritance inheritance)
     {
-        var before = _current[state];
-        if (!AnyWidth.IsAt(_table.Log, before, inherited.Row))
+        var state = inherited.Step.Source;
+        if (IsWithinCycle(inherited.Step))
         {
-            _steps.AddAll(Of(state));
-            _steps.AddAll(inherited);
-            _current[state] = InternSteps();
+            AdoptFromCycle(state, inherited);
+            return;
         }
+
+        var before = _current[state];
+        _current[state] = Union(before, inherited);
 
         if (inheritance == Inheritance.InOrder)
         {
@@ -167,15 +197,42 @@ internal sealed unsafe class BranchingSignatures
         }
     }
 
+    private bool IsWithinCycle(TauToDirty step) => step.Leader is { } leader && leader == LeaderOf(step.Source);
+
+    private SetId Union(SetId own, in InheritRecord inherited) =>
+        StepSetTable.IsTree(inherited.Set)
+            ? _sets.Union(own, Sharing.Import(inherited.Sender, inherited.Set))
+            : _sets.Union(own, inherited.Set);
+
+    // What comes from within the cycle is the leader's signature, so the first is enough.
+    private void AdoptFromCycle(StateId state, in InheritRecord inherited)
+    {
+        if (_stepsWithinCycle[state] == 0)
+            return;
+
+        Debug.Assert(_awaited[state] == 0, "The leader has not waited for this member.");
+        _stepsWithinCycle[state] = 0;
+        _current[state] = Union(SetId.Empty, inherited);
+        Enqueue(state);
+    }
+
     // Step 2.
     private void StartAfresh(StateId state)
     {
         var inertSteps = _successors.AddStepsThatAreNotInert(state, _steps);
-        var hasCleanInertSuccessor = inertSteps > _awaited[state];
-        if (hasCleanInertSuccessor)
-            _steps.AddAll(Of(state));
+        var stepsToDirty = _awaited[state] + (_cycles is null ? 0 : _stepsWithinCycle[state]);
+        var hasCleanInertSuccessor = inertSteps > stepsToDirty;
 
-        _current[state] = InternSteps();
+        var own = _sets.Intern(_steps);
+        _current[state] = hasCleanInertSuccessor ? _sets.Union(own, _current[state]) : own;
+
+        // The members reach the leader by inert steps, and it reaches them. So all are dirty if one is.
+        if (_cycles is not null && _cycles.IsLeader(state))
+        {
+            _stepsWithinCycle[state] = 0;
+            _awaited[state] += _cycles.MembersOf(state);
+        }
+
         if (_awaited[state] == 0)
             Enqueue(state);
     }
@@ -184,48 +241,5 @@ internal sealed unsafe class BranchingSignatures
     {
         if (_partition.MarkQueued(state))
             _queue.Add(state);
-    }
-
-    // Empties the buffer of steps into the table, and returns their position there.
-    private uint InternSteps()
-    {
-        _steps.Normalise();
-        _encoded.Clear();
-        _steps.Encode(BlockId.First, _encoded);
-        _steps.Clear();
-        return _encoded.AddTo(_table)[0];
-    }
-
-    private void DropUnused()
-    {
-        var kept = new RowTable(_spareMemory, Signature.Shape);
-        foreach (var state in _graph.States.All)
-            _current[state] = kept.Add(Of(state).Row.Span);
-
-        _table = kept;
-        _tableMemory.Free();
-        (_tableMemory, _spareMemory) = (_spareMemory, _tableMemory);
-    }
-}
-
-/// <summary>Walks the dirty states that are not alone in their block, also those that become dirty meanwhile.</summary>
-internal struct DirtyCursor(Partition partition)
-{
-    private long _taken;
-
-    public StateId Current { get; private set; }
-
-    public readonly bool HasMore => _taken < partition.Dirty.Count;
-
-    public bool MoveNext()
-    {
-        while (HasMore)
-        {
-            Current = partition.Dirty[_taken++];
-            if (!partition.IsAlone(Current))
-                return true;
-        }
-
-        return false;
     }
 }

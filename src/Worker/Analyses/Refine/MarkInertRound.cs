@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -10,19 +11,27 @@ namespace GlobalVars.Worker.Analyses.Refine;
 /// <summary>
 /// Tells a state that it has a <c>tau</c> step to a dirty state in this block. The step is inert if that is its own.
 /// </summary>
-internal readonly record struct TauToDirty(StateId Source, BlockId Block) : IRecord<TauToDirty, FixedWidth>
+/// <param name="Leader">That of the dirty state, once the cycles are collapsed.</param>
+internal readonly record struct TauToDirty(StateId Source, BlockId Block, GlobalStateId? Leader)
+    : IRecord<TauToDirty, FixedWidth>
 {
-    public int MostBytes => sizeof(uint) + sizeof(ulong);
+    public int MostBytes => sizeof(uint) + sizeof(ulong) + Varint.MostBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TauToDirty Read(ref RecordReader reader, FixedWidth format) =>
-        new(reader.State(), new BlockId((long)reader.Fixed(format)));
+    public static TauToDirty Read(ref RecordReader reader, FixedWidth format)
+    {
+        var source = reader.State();
+        var block = new BlockId((long)reader.Fixed(format));
+        var leaderPlusOne = reader.Varint();
+        return new TauToDirty(source, block, leaderPlusOne == 0 ? null : new GlobalStateId(leaderPlusOne - 1));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ref RecordWriter writer, FixedWidth format)
     {
         writer.State(Source);
         writer.Fixed(format, (ulong)Block.Value);
+        writer.Varint(Leader?.Value + 1 ?? 0);
     }
 }
 
@@ -56,17 +65,21 @@ internal sealed class MarkInertRound(
         {
             var isInert = partition[step.Source] == step.Block;
             if (isInert)
-                signatures.AwaitSuccessor(step.Source);
+                signatures.AwaitSuccessor(step);
         }
     }
 
     private void TellPredecessors(Channel<TauToDirty, FixedWidth> channel, InEdgeCursor<PlaceTag> edges)
     {
         var block = partition[_dirty.Current];
+        var leader = signatures.LeaderOf(_dirty.Current);
         while (edges.MoveNext(channel.Credit))
         {
             if (edges.Tag.IsTau)
-                channel.Send(sharding.OwnerOf(edges.Source), new TauToDirty(sharding.Local(edges.Source), block));
+                channel.Send(
+                    sharding.OwnerOf(edges.Source),
+                    new TauToDirty(sharding.Local(edges.Source), block, leader)
+                );
         }
 
         _untold = edges;

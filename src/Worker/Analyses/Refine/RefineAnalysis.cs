@@ -29,6 +29,7 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
 
     // Only if the job follows inert steps. Without a tau step, branching bisimilarity is strong bisimilarity.
     private BranchingSignatures? _branching;
+    private TauCycles? _cycles;
 
     public ISnapshot Snapshot => _partition;
 
@@ -60,6 +61,11 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
             StartSignatures => Branching.Start(),
             InheritInOrder => Branching.Inherit(Inheritance.InOrder),
             InheritOnCycles => Branching.Inherit(Inheritance.OnCycles),
+            StartColouring => StartPass(),
+            SpreadColours => _cycles!.SpreadColours(),
+            ClaimComponents => _cycles!.ClaimComponents(),
+            CountMembers => _cycles!.CountMembers(),
+            ShareTrees share => Branching.ShareTrees(share.Scope),
             Sign sign => Sign(sign),
             SizeSubBlocks => Largest.SendSizes(),
             KeepLargest => Largest.Keep(),
@@ -78,6 +84,17 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
         return Successors.ListLabels();
     }
 
+    private Round StartPass()
+    {
+        if (_cycles is null)
+        {
+            _cycles = new TauCycles(_arena, _graph, InEdges);
+            Branching.Collapse(_cycles);
+        }
+
+        return _cycles.StartPass();
+    }
+
     private SignRound Sign(Sign command)
     {
         if (command.Scope == SignScope.AllStates)
@@ -90,7 +107,7 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
             command.Kind == SignatureKind.Steps ? StepSigner : new ValuationSigner(_graph, _partition, shard.Program);
 
         SubBlocks.Clear();
-        return new SignRound(_graph, _partition, SubBlocks, signer, reply);
+        return new SignRound(_graph, _partition, SubBlocks, signer, _branching?.Sharing, reply);
     }
 
     private SplitRound Split(Split command)

@@ -43,11 +43,13 @@ internal readonly struct SignedGroup(ShardId shard, GroupId group, uint size, Ro
 }
 
 /// <summary>Signs the dirty states, and then sends the groups that they make. See <see cref="SubBlocks"/>.</summary>
-internal sealed class SignRound(
+/// <param name="sharing">Null unless some signatures may be trees.</param>
+internal sealed unsafe class SignRound(
     Graph graph,
     Partition partition,
     SubBlocks subBlocks,
     ISigner signer,
+    SetSharing? sharing,
     WatchedBlocks reply
 ) : ChannelRound<SignedGroup, NoFormat>(default)
 {
@@ -67,11 +69,18 @@ internal sealed class SignRound(
         for (; _sentGroups < end && channel.HasCredit; _sentGroups++)
         {
             var group = subBlocks.RecordOf(new GroupId(_sentGroups));
-            channel.Send(graph.Sharding.OwnerOf(group.Key), group);
+            channel.Send(MeetingPlaceOf(new Signature(group.Key.Words)), group);
         }
 
         return _sentGroups < subBlocks.Groups;
     }
 
-    protected override void Receive(Records<SignedGroup, NoFormat> records, Tally tally) => subBlocks.Join(records);
+    protected override void Receive(Records<SignedGroup, NoFormat> records, Tally tally) =>
+        subBlocks.Join(records, sharing);
+
+    private ShardId MeetingPlaceOf(Signature signature)
+    {
+        var isTree = sharing is not null && StepSetTable.IsTree(signature);
+        return isTree ? graph.Sharding.OwnerOf(signature.Block) : graph.Sharding.OwnerOf(signature.Row);
+    }
 }

@@ -28,6 +28,12 @@ internal sealed class StepSigner(
 
     public void Sign(StateId state, RowBuffer into)
     {
+        if (branching is not null && !partition.IsAlone(state))
+        {
+            branching.Sharing.Sets.Encode(branching.SetOf(state), partition[state], into);
+            return;
+        }
+
         Load(state);
         _steps.Encode(partition[state], into);
     }
@@ -43,7 +49,7 @@ internal sealed class StepSigner(
     public ReadOnlySpan<BlockStep> StepsOf(Signature signature)
     {
         _steps.Clear();
-        _steps.AddAll(signature);
+        AddSteps(signature);
         return _steps.Steps;
     }
 
@@ -63,8 +69,20 @@ internal sealed class StepSigner(
         }
         else
         {
-            _steps.AddAll(branching.Of(state));
+            AddSteps(branching.Of(state));
         }
+    }
+
+    private void AddSteps(Signature signature)
+    {
+        if (branching is null || !StepSetTable.IsTree(signature))
+        {
+            _steps.AddAll(signature);
+            return;
+        }
+
+        branching.Sharing.Sets.AddSteps(signature, _steps);
+        _steps.Normalise();
     }
 }
 

@@ -15,7 +15,7 @@ internal sealed unsafe class StepSet(Arena arena)
 
     private readonly Scratch<BlockStep> _steps = new(arena);
 
-    public ReadOnlySpan<BlockStep> Steps => _steps.Span;
+    public Span<BlockStep> Steps => _steps.Span;
 
     public void Clear() => _steps.Clear();
 

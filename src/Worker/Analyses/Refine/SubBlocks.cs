@@ -90,9 +90,14 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
     public SignedGroup RecordOf(GroupId group) =>
         new(graph.Self, group, _groups[group.Value].Size, Signature.At(_groupSignatures, group.Value).Row);
 
-    public void Join(Records<SignedGroup, NoFormat> groups)
+    /// <param name="sharing">Null unless some signatures may be trees.</param>
+    public void Join(Records<SignedGroup, NoFormat> groups, SetSharing? sharing)
     {
-        _rows.Collect(groups);
+        if (sharing is null)
+            _rows.Collect(groups);
+        else
+            CollectWithOwnIds(groups, sharing);
+
         var positions = _rows.AddTo(_signatures);
         var i = 0;
         foreach (var group in groups)
@@ -134,6 +139,19 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
     {
         Debug.Assert(DestinationOf(id) is null);
         _subBlocks[id.Value].Destination = block;
+    }
+
+    private unsafe void CollectWithOwnIds(Records<SignedGroup, NoFormat> groups, SetSharing sharing)
+    {
+        _rows.Clear();
+        foreach (var group in groups)
+        {
+            var signature = new Signature(group.Key.Words);
+            if (StepSetTable.IsTree(signature))
+                sharing.Sets.Encode(sharing.Import(group.Shard, signature), signature.Block, _rows);
+            else
+                _rows.Add(group.Key);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,0 +1,184 @@
+using GlobalVars.Calculus;
+using Npgsql;
+
+namespace GlobalVars.Store.Databases;
+
+/// <summary>Gives Npgsql the settings that libpq would take from a URL and from the environment.</summary>
+internal static class PostgresSettings
+{
+    private const int DefaultPort = 5432;
+    private const string DebianSockets = "/var/run/postgresql";
+
+    // Npgsql reads those for the user, the password and the options itself.
+    private static readonly Dictionary<string, string> Variables = new()
+    {
+        ["host"] = "PGHOST",
+        ["hostaddr"] = "PGHOSTADDR",
+        ["port"] = "PGPORT",
+        ["dbname"] = "PGDATABASE",
+        ["sslmode"] = "PGSSLMODE",
+        ["sslrootcert"] = "PGSSLROOTCERT",
+        ["channel_binding"] = "PGCHANNELBINDING",
+        ["connect_timeout"] = "PGCONNECT_TIMEOUT",
+        ["application_name"] = "PGAPPNAME",
+        ["target_session_attrs"] = "PGTARGETSESSIONATTRS",
+    };
+
+    // Where only the name differs. Any other is tried under its own, so Npgsql's own key words work too.
+    private static readonly Dictionary<string, string> NpgsqlNames = new()
+    {
+        ["user"] = "Username",
+        ["dbname"] = "Database",
+        ["connect_timeout"] = "Timeout",
+        ["application_name"] = "Application Name",
+        ["channel_binding"] = "Channel Binding",
+        ["target_session_attrs"] = "Target Session Attributes",
+        ["sslcert"] = "SSL Certificate",
+        ["sslkey"] = "SSL Key",
+        ["sslpassword"] = "SSL Password",
+        ["sslnegotiation"] = "SSL Negotiation",
+        ["gssencmode"] = "GSS Encryption Mode",
+        ["krbsrvname"] = "Kerberos Service Name",
+        ["keepalives_idle"] = "TCP Keepalive Time",
+        ["keepalives_interval"] = "TCP Keepalive Interval",
+    };
+
+    /// <exception cref="ModelException">It names a parameter that is unknown, or has a wrong value.</exception>
+    public static NpgsqlConnectionStringBuilder From(PostgresUrl url, Func<string, string?> environment)
+    {
+        var parameters = new Dictionary<string, string>(url.Parameters);
+        foreach (var (key, variable) in Variables)
+        {
+            if (environment(variable) is { Length: > 0 } value)
+                parameters.TryAdd(key, value);
+        }
+
+        var settings = new NpgsqlConnectionStringBuilder
+        {
+            ApplicationName = parameters.GetValueOrDefault("fallback_application_name", "gvc"),
+            Timeout = 5,
+            CommandTimeout = 120,
+            MaxPoolSize = Database.MostWrites + Database.MostReads + Database.MostQueries,
+            ConnectionIdleLifetime = 30,
+            GssEncryptionMode = GssEncryptionMode.Disable,
+
+            // What is set when a connection is made must last.
+            NoResetOnClose = true,
+        };
+        foreach (var (key, value) in parameters)
+            Apply(settings, key, value);
+
+        SetAuthority(settings, parameters, environment);
+        SetHosts(settings, parameters);
+        return settings;
+    }
+
+    // The value is not shown, since it may be a part of a password.
+    private static ModelException WrongValue(string key) =>
+        new($"--store: the URL's parameter '{key}' has a wrong value");
+
+    private static void Apply(NpgsqlConnectionStringBuilder settings, string key, string value)
+    {
+        if (InNpgsqlTerms(key, value) is not var (name, translated))
+            return;
+        if (!settings.ContainsKey(name))
+            throw new ModelException($"--store: the URL's parameter '{key}' is unknown or not supported");
+
+        try
+        {
+            settings[name] = translated;
+        }
+        catch (Exception e) when (e is ArgumentException or FormatException or OverflowException)
+        {
+            throw WrongValue(key);
+        }
+    }
+
+    // Null for those that are dealt with elsewhere, and those that only tune the connection in ways that Npgsql lacks.
+    private static (string Name, string Value)? InNpgsqlTerms(string key, string value) =>
+        key switch
+        {
+            "host" or "hostaddr" or "port" or "sslrootcert" or "fallback_application_name" => null,
+            "client_encoding" or "keepalives_count" or "tcp_user_timeout" or "sslcompression" or "sslsni" => null,
+            "sslmode" => ("SSL Mode", value.Replace("-", "", StringComparison.Ordinal)),
+            "ssl" when value == "true" => ("SSL Mode", "require"),
+            "keepalives" => ("TCP Keepalive", value == "0" ? "false" : "true"),
+            "load_balance_hosts" when value is "disable" or "random" => ("Load Balance Hosts", $"{value == "random"}"),
+            "require_auth" => ("Require Auth", value.Replace("-", "", StringComparison.Ordinal)),
+            _ => (NpgsqlNames.GetValueOrDefault(key, key), value),
+        };
+
+    // For libpq, "require" verifies the server as soon as there is an authority to verify it by. For Npgsql it never
+    // does.
+    private static void SetAuthority(
+        NpgsqlConnectionStringBuilder settings,
+        Dictionary<string, string> parameters,
+        Func<string, string?> environment
+    )
+    {
+        var named = parameters.GetValueOrDefault("sslrootcert");
+        if (named == "system")
+        {
+            if (parameters.ContainsKey("sslmode") && settings.SslMode != SslMode.VerifyFull)
+                throw new ModelException("--store: sslrootcert=system needs sslmode=verify-full");
+
+            settings.SslMode = SslMode.VerifyFull;
+            return;
+        }
+
+        var usual = Path.Join(
+            environment("HOME") ?? environment("APPDATA"),
+            OperatingSystem.IsWindows() ? "postgresql" : ".postgresql",
+            "root.crt"
+        );
+        settings.RootCertificate ??= named ?? (File.Exists(usual) ? usual : null);
+        if (settings.SslMode == SslMode.Require && settings.RootCertificate is not null)
+            settings.SslMode = SslMode.VerifyCA;
+    }
+
+    private static void SetHosts(NpgsqlConnectionStringBuilder settings, Dictionary<string, string> parameters)
+    {
+        var addresses = parameters.GetValueOrDefault("hostaddr");
+        if (addresses is not null && settings.SslMode == SslMode.VerifyFull)
+            throw new ModelException(
+                "--store: the URL's parameter 'hostaddr' is not supported with sslmode=verify-full"
+            );
+
+        var hosts = (addresses ?? parameters.GetValueOrDefault("host", "")).Split(',');
+        var ports = parameters.GetValueOrDefault("port", "").Split(',');
+        if (ports.Length != 1 && ports.Length != hosts.Length)
+            throw WrongValue("port");
+
+        string HostAt(int i) => hosts[i].Length > 0 ? hosts[i] : DefaultHost();
+        int PortAt(int i) => ParsePort(ports[Math.Min(i, ports.Length - 1)]);
+        string EndpointAt(int i) =>
+            HostAt(i).Contains(':', StringComparison.Ordinal)
+                ? $"[{HostAt(i)}]:{PortAt(i)}"
+                : $"{HostAt(i)}:{PortAt(i)}";
+
+        // Npgsql asks a server what kind it is only if it has a choice, so a single one is then named twice.
+        List<string> endpoints = [.. hosts.Select((_, i) => EndpointAt(i))];
+        if (endpoints.Count == 1 && settings.TargetSessionAttributes is not (null or "any"))
+            endpoints.Add(endpoints[0]);
+
+        settings.Host = endpoints.Count == 1 ? HostAt(0) : string.Join(',', endpoints);
+        settings.Port = PortAt(0);
+    }
+
+    private static int ParsePort(string text)
+    {
+        if (text.Length == 0)
+            return DefaultPort;
+
+        return ushort.TryParse(text, out var port) && port > 0 ? port : throw WrongValue("port");
+    }
+
+    // The folder of the server's socket.
+    private static string DefaultHost()
+    {
+        if (OperatingSystem.IsWindows())
+            return "localhost";
+
+        return Directory.Exists(DebianSockets) ? DebianSockets : "/tmp";
+    }
+}

@@ -1,0 +1,160 @@
+using System.Collections.Concurrent;
+using GlobalVars.Cli.Hosting;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Store.Events;
+using GlobalVars.Tests.Recovery;
+using GlobalVars.Worker.Analyses;
+using GlobalVars.Worker.Analyses.Refine;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Checkpoints;
+using GlobalVars.Worker.Memory;
+
+namespace GlobalVars.Tests.Worker;
+
+/// <summary>No kernel allocates for a state or a transition. Whole jobs run, with every round measured.</summary>
+[Trait("Speed", "Slow")]
+public sealed class AllocationTests
+{
+    private const int States = 100_000;
+
+    // More labels than any cache holds, in levels that are first narrow and then wide. The hidden steps form cycles.
+    private const string Wide = """
+        const N = 100000;
+        var n: 0..N-1 = 0;
+        act a(0..N-1), b;
+        proc P = a(n).P + (n < N - 1) -> assign(n, n + 1).P + assign(n, (2 * n) mod N).P + (n = N - 1) -> b;
+        """;
+
+    private const string Deep = "const N = 100000; var n: 0..N = 0; proc P = assign(n, n + 1).P; init P;";
+
+    private readonly ConcurrentDictionary<Type, long> _bytesByRound = new();
+
+    [Fact]
+    public async Task Every_round_allocates_less_than_a_few_bytes_a_state()
+    {
+        await using var jobs = new WatchedJobs([shard => new Measured(shard, _bytesByRound)]);
+        var worst = new Dictionary<Type, long>();
+        foreach (var request in Requests())
+        {
+            _bytesByRound.Clear();
+            var (result, _) = await jobs.RunAsync(request);
+            Assert.True(result.IsFinal, result.Reason);
+            foreach (var (round, bytes) in _bytesByRound)
+                worst[round] = Math.Max(bytes, worst.GetValueOrDefault(round));
+        }
+
+        // The smallest object takes 24 bytes. What is left is buffers that grow, and code that is compiled.
+        Assert.Equal("", string.Join('\n', worst.Where(round => round.Value > 12L * States)));
+
+        // These two only read a checkpoint or follow it, a block at a time.
+        var kernels = typeof(Round)
+            .Assembly.GetTypes()
+            .Where(type => type.IsSubclassOf(typeof(Round)) && !type.IsAbstract);
+        var measured = worst.Keys.Select(type => type.IsGenericType ? type.GetGenericTypeDefinition() : type);
+        Assert.Equal(
+            [nameof(RestoreRound), nameof(SendBlocksRound)],
+            kernels.Except(measured).Select(type => type.Name).Order()
+        );
+    }
+
+    private static IEnumerable<JobRequest> Requests()
+    {
+        JobRequest On(JobKind kind, string init, params string[] formulas) =>
+            WatchedJobs.Request(kind, "m.gvpa", $"{Wide} init {init};", formulas);
+
+        yield return On(JobKind.Explore, "P") with
+        {
+            Out = "g.aut",
+        };
+        yield return On(
+            JobKind.Check,
+            "P",
+            "[true*]<(!a(7) && !assign(n, 5) && !\"a(9)\")*.b>true",
+            "nu X. mu Y. nu Z. [a(3)]X && [b]Y && [assign]Z && <a>n != 77"
+        );
+        yield return On(JobKind.Reduce, "hide({n}, P)") with
+        {
+            Equivalence = Bisimilarity.Branching,
+        };
+        yield return On(JobKind.Compare, "P") with
+        {
+            Left = "P",
+            Right = "P + P",
+        };
+        yield return On(JobKind.Explore, "P || (n = N - 1) -> a(n + 1)");
+        yield return WatchedJobs.Request(
+            JobKind.Check,
+            "m.gvpa",
+            Deep.Replace("n + 1", "min(n + 1, N)", StringComparison.Ordinal),
+            "[true*] n < N",
+            "mu X. [true]X"
+        );
+        yield return WatchedJobs.Request(JobKind.Explore, "m.gvpa", Deep);
+
+        var edges = string.Concat(Enumerable.Range(0, States).Select(n => $"({n / 50},\"assign(x[{n}], 1)\",{n})\n"));
+        yield return WatchedJobs.Request(
+            JobKind.Check,
+            "g.aut",
+            $"des (0,{States},{States})\n{edges}",
+            "[true*.assign(x[-1], _)]false"
+        );
+    }
+
+    /// <summary>Stands in for all analyses, and for the edges.</summary>
+    private sealed class Measured(ShardContext shard, ConcurrentDictionary<Type, long> bytesByRound) : IAnalysis
+    {
+        private readonly List<IAnalysis> _analyses =
+        [
+            .. AnalysisRegistry.OnShards.Select(create => create(shard)).OfType<IAnalysis>(),
+        ];
+
+        public Round? Begin(Command command)
+        {
+            var round = _analyses
+                .Select(analysis => analysis.Begin(command))
+                .FirstOrDefault(begun => begun is not null);
+            round ??= shard.Links.Begin(command);
+            return round is null ? null : new MeasuredRound(round, shard.Arena.Budget, bytesByRound);
+        }
+    }
+
+    private sealed class MeasuredRound(Round inner, MemoryBudget budget, ConcurrentDictionary<Type, long> bytesByRound)
+        : Round
+    {
+        public override bool CanPause => inner.CanPause;
+
+        public override Reply? Reply => inner.Reply;
+
+        public override bool Produce(Outbox outbox, Tally tally)
+        {
+            var before = Sample();
+            var hasMore = inner.Produce(outbox, tally);
+            Record(before);
+            return hasMore;
+        }
+
+        public override void Receive(RecordReader batch, Tally tally)
+        {
+            var before = Sample();
+            inner.Receive(batch, tally);
+            Record(before);
+        }
+
+        private (long Allocated, long Charged) Sample() => (GC.GetAllocatedBytesForCurrentThread(), budget.Used);
+
+        // A buffer that grows is charged to the budget, at a third or more of what it allocates.
+        private void Record((long Allocated, long Charged) before)
+        {
+            var now = Sample();
+            var bytes = Math.Max(0, now.Allocated - before.Allocated - (3 * Math.Max(0, now.Charged - before.Charged)));
+            bytesByRound.AddOrUpdate(
+                inner.GetType(),
+                static (_, more) => more,
+                static (_, sum, more) => sum + more,
+                bytes
+            );
+        }
+    }
+}
