@@ -29,6 +29,7 @@ var suites = new Dictionary<string, Action<Bench>>
     ["peers"] = _ => new Peers(bench, Runs("--peer-runs")).Run(),
     ["analysis"] = Suites.Analysis,
     ["narrow"] = Suites.Narrow,
+    ["shapes"] = ShapeSuite.Run,
     ["encodings"] = Suites.Encodings,
     ["startup"] = Suites.Startup,
     ["cluster"] = ClusterSuite.Run,
