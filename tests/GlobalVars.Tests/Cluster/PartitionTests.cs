@@ -23,10 +23,7 @@ public sealed class PartitionTests : IAsyncLifetime, IDisposable
     [SkippableFact]
     public async Task A_partition_heals_and_the_cut_off_worker_comes_back()
     {
-        Skip.IfNot(
-            OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && Repository.OnPath("ip") is not null,
-            "Network namespaces need root and iproute2."
-        );
+        SkipWithoutNamespaces();
         await BuildNetworkAsync();
         await SecurityTests.UseCertificatesAsync(_box, "tls", "10.77.0.1");
         (_box.Environment["GVC_SEED"], _box.Environment["GVC_CLUSTER"]) = ("10.77.0.1:7401", "https://10.77.0.1:7400");
@@ -58,6 +55,33 @@ public sealed class PartitionTests : IAsyncLifetime, IDisposable
         TestCluster.CheckLongJob(await client.EndAsync());
         await workers[1].SaysAsync("is a member", times: 2);
     }
+
+    // The name has a loopback address, as Debian gives it, and the machine has a bridge that no other reaches.
+    [SkippableFact]
+    public async Task A_node_that_listens_on_its_machines_name_is_reached_from_another()
+    {
+        SkipWithoutNamespaces();
+        await BuildNetworkAsync();
+        await IpAsync($"-n {_prefix}1 link add bridge0 up type bridge");
+        await IpAsync($"-n {_prefix}1 address add 172.17.0.1/16 dev bridge0");
+        _box.Write("hosts", "127.0.0.1 localhost\n127.0.1.1 first\n10.77.0.1 first\n");
+
+        const string Named = """
+            mount --bind hosts /etc/hosts && hostname first && exec "$0" coordinator --listen first:7401 --insecure
+            """;
+        _box.StartTool("ip", "netns", "exec", _prefix + 1, "unshare", "-m", "-u", "sh", "-c", Named, Child.Gvc);
+        var worker = On(2, "worker", "--listen", "10.77.0.2:7401", "--insecure");
+
+        await worker.SaysAsync("is a member");
+        var sockets = await _box.StartTool("ss", "--net", _prefix + 1, "-ltn").EndAsync();
+        Assert.Matches(@"10\.77\.0\.1\]?:7401", sockets.Out);
+    }
+
+    private static void SkipWithoutNamespaces() =>
+        Skip.IfNot(
+            OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && Repository.OnPath("ip") is not null,
+            "Network namespaces need root and iproute2."
+        );
 
     private Child On(int host, params string[] args) =>
         _box.StartTool("ip", ["netns", "exec", _prefix + host, Child.Gvc, .. args]);

@@ -76,6 +76,25 @@ public sealed class StoreSettingsTests : IDisposable
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
+    public async Task A_store_is_where_its_link_leads()
+    {
+        var shared = Directory.CreateDirectory(_box.PathOf("shared")).FullName;
+        File.CreateSymbolicLink(_box.PathOf("link.db"), Path.Join(shared, "jobs.db"));
+
+        await using var store = new EventStore(new SqliteDatabase(_box.PathOf("link.db"), folder => folder == shared));
+        await store.RaiseFlagAsync("flag/linked");
+        Assert.Equal("delete", (await store.QueryAsync("pragma journal_mode"))[0][0]);
+    }
+
+    [Theory]
+    [InlineData("127.0.0.1:7401", "127.0.0.1:7401")]
+    [InlineData("127.0.0.1:7401 localhost:7401", "localhost:7401")]
+    [InlineData("127.0.0.1:7402 10.0.0.5:7401", "localhost:7401")]
+    public void A_seed_is_asked_under_the_address_that_it_goes_by(string known, string expected) =>
+        Assert.Equal(expected, ListenAddresses.AsKnown(new("localhost", 7401), [.. known.Split(' ')]).ToString());
+
+    [Fact]
     public async Task Calls_wait_at_the_gate_and_fail_together_if_the_store_does_not_answer()
     {
         var gate = new ConnectionGate(2);

@@ -131,7 +131,7 @@ internal sealed class ClusterNode(NodeSettings settings, EventStore store, INode
     // A coordinator names itself first, and so forms a cluster if none of the others answers.
     private List<string> Seeds()
     {
-        var given = settings.Seeds.Select(seed => seed.ToString());
+        var given = settings.Seeds.Select(_discovery.AddressOf);
         var others = given.Union(_discovery.Compatible).Where(address => address != _self);
         return settings.IsCoordinator ? [_self, .. others] : [.. others];
     }

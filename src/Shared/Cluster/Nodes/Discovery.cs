@@ -21,6 +21,9 @@ internal sealed class Discovery(NodeSettings settings, EventStore store, ILogger
     private readonly string _self = settings.Advertised.ToString();
     private List<Announcement> _announced = [];
 
+    // Also those whose announcements seem old, as they do if the clocks differ.
+    private List<string> _knownAddresses = [];
+
     // By address: how often a coordinator has announced itself again while outside this node's cluster.
     private Dictionary<string, int> _renewals = [];
     private bool _storeIsAway;
@@ -62,6 +65,9 @@ internal sealed class Discovery(NodeSettings settings, EventStore store, ILogger
             NoteStoreAway(e);
         }
     }
+
+    /// <summary>The address that a seed goes by in its cluster.</summary>
+    public string AddressOf(HostPort seed) => ListenAddresses.AsKnown(seed, _knownAddresses).ToString();
 
     public Task WithdrawAsync() => _registry.WithdrawAsync(_self);
 
@@ -139,7 +145,10 @@ internal sealed class Discovery(NodeSettings settings, EventStore store, ILogger
             );
         }
 
-        var announced = await _registry.ListAsync();
+        var known = await _registry.ListAsync();
+        _knownAddresses = known.ConvertAll(other => other.Address);
+
+        var announced = known.FindAll(CoordinatorRegistry.IsFresh);
         var outsiders = announced.Where(other => !IsIn(cluster, other));
         _renewals = outsiders.ToDictionary(
             other => other.Address,

@@ -24,6 +24,19 @@ internal static class ListenAddresses
         return Choose(addresses, [.. interfaces]) is { } chosen ? listen with { Host = chosen.ToString() } : listen;
     }
 
+    /// <summary>
+    /// A node answers under one address only. So a seed's name gives way to the address that was pinned for it.
+    /// </summary>
+    /// <param name="known">What the coordinators call themselves.</param>
+    public static HostPort AsKnown(HostPort seed, List<string> known)
+    {
+        if (known.Count == 0 || known.Contains(seed.ToString()) || IPAddress.TryParse(seed.Host, out _))
+            return seed;
+
+        var pinned = Resolve(seed.Host).Select(address => seed with { Host = address.ToString() });
+        return pinned.FirstOrDefault(candidate => known.Contains(candidate.ToString())) ?? seed;
+    }
+
     /// <summary>Null if none is of this machine.</summary>
     /// <param name="resolved">
     /// The resolver's own answers come first. Debian gives a machine's name a loopback address.

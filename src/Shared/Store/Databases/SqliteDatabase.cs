@@ -25,7 +25,13 @@ internal sealed class SqliteDatabase(string? path, Predicate<string> mayBeShared
     public override string CountTables => "select count(*) from sqlite_master where name = @p0";
 
     // A write-ahead log is faster than a rollback journal, but its users must share memory, and so a machine.
-    private bool MayBeShared => mayBeShared(Path.GetDirectoryName(Name) ?? Name);
+    private bool MayBeShared => mayBeShared(Path.GetDirectoryName(RealFile) ?? RealFile);
+
+    // SQLite keeps its journal beside the file that a link leads to.
+    private string RealFile =>
+        new FileInfo(Name) is { LinkTarget: not null } link
+            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+            : Name;
 
     public override Task<IStoreLock?> TryLockAsync(string name) =>
         GuardAsync(() =>

@@ -38,12 +38,13 @@ internal sealed class CoordinatorRegistry(EventStore store)
     public Task WithdrawAsync(string address) =>
         store.QueryAsync("delete from gvc_coordinators where address = @p0", address);
 
-    /// <summary>Those that have announced themselves lately.</summary>
+    public static bool IsFresh(Announcement announcement) => announcement.Seen > Now - FreshMilliseconds;
+
+    /// <summary>All that have not withdrawn, which includes those that have died.</summary>
     public async Task<List<Announcement>> ListAsync()
     {
         var rows = await store.QueryAsync(
-            "select address, protocol, workers, leader, seen from gvc_coordinators where seen > @p0 order by address",
-            Now - FreshMilliseconds
+            "select address, protocol, workers, leader, seen from gvc_coordinators order by address"
         );
         return rows.ConvertAll(row => new Announcement(
             Address: (string)row[0],
