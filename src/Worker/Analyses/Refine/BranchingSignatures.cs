@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -197,8 +198,10 @@ internal sealed class BranchingSignatures
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsWithinCycle(TauToDirty step) => step.Leader is { } leader && leader == LeaderOf(step.Source);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private SetId Union(SetId own, in InheritRecord inherited) =>
         StepSetTable.IsTree(inherited.Set)
             ? _sets.Union(own, Sharing.Import(inherited.Sender, inherited.Set))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Ids;
 
 namespace GlobalVars.Worker.Analyses.Refine;
@@ -11,6 +12,7 @@ internal struct DirtyCursor(Partition partition)
 
     public readonly bool HasMore => _taken < partition.Dirty.Count;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext()
     {
         while (HasMore)

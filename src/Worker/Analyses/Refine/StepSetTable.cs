@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
@@ -57,6 +58,7 @@ internal sealed unsafe class StepSetTable
 
     public Signature this[SetId set] => Signature.At(_rows, set.Value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsTree(Signature set) => SizeOf(set) > MostFlatSteps;
 
     /// <summary>Reads the parts of a tree, and returns its depth.</summary>
@@ -75,6 +77,10 @@ internal sealed unsafe class StepSetTable
     /// <summary>The set of the steps in a buffer, which is left empty.</summary>
     public SetId Intern(StepSet steps)
     {
+        // Where much is hidden, most states have only inert steps.
+        if (steps.Steps.IsEmpty)
+            return SetId.Empty;
+
         steps.Normalise();
         var set = steps.Steps.Length <= MostFlatSteps ? InternFlat(steps) : Build(steps.Steps, depth: 0);
         steps.Clear();
@@ -100,8 +106,10 @@ internal sealed unsafe class StepSetTable
     /// <summary>The union with a flat set that lies elsewhere.</summary>
     public SetId Union(SetId own, Signature flat)
     {
-        if (AnyWidth.IsAt(_rows.Log, own.Value, flat.Row))
+        if (SizeOf(flat) == 0 || AnyWidth.IsAt(_rows.Log, own.Value, flat.Row))
             return own;
+        if (own == SetId.Empty)
+            return Intern(flat);
         if (IsTree(this[own]))
             return Union(own, Intern(flat));
 
@@ -160,6 +168,7 @@ internal sealed unsafe class StepSetTable
         _spareMemory.Free();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong SizeOf(Signature set)
     {
         var at = set.Body;
