@@ -94,6 +94,8 @@ public sealed partial class ProjectTests : IDisposable
     [InlineData("README.md")]
     [InlineData("docs/tutorial.md")]
     [InlineData("docs/language.md")]
+    [InlineData("docs/values.md")]
+    [InlineData("docs/other-tools.md")]
     [InlineData("docs/properties.md")]
     [InlineData("docs/equivalences.md")]
     public async Task A_page_shows_what_its_commands_print(string page)

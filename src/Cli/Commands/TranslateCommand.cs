@@ -59,8 +59,16 @@ internal static class TranslateCommand
                 run.Interrupt
             );
 
+        foreach (var warning in translation.Warnings ?? [])
+            run.Streams.Error.WriteLine(warning.Show("warning"));
+
         return new ResultPrinter(run.Streams, run.Style).Print(
-            new JobResult { Status = JobStatus.Done, Files = paths }
+            new JobResult
+            {
+                Status = JobStatus.Done,
+                Files = paths,
+                Warnings = translation.Warnings,
+            }
         );
     }
 

@@ -86,12 +86,12 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
         // The counts of a check or a comparison are of interest only when it has not got to its end.
         var isDone = result.Status == JobStatus.Done;
-        if (isDone && result.Command is JobKind.Check or JobKind.Compare)
-            return;
-
         if (!isDone && result.ReducedStates is null)
             Out.WriteLine("so far:");
-        PrintCounts(result);
+        if (!isDone || result.Command is not (JobKind.Check or JobKind.Compare))
+            PrintCounts(result);
+
+        PrintEncoding(result);
         if (result.Output is not (null or GraphFormats.StandardOutput))
             PrintFiles([result.Output]);
     }
@@ -109,6 +109,15 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         PrintCount("transitions", result.Transitions);
         PrintCount("deadlocks", result.Deadlocks);
         PrintCount("depth", result.Depth);
+    }
+
+    private void PrintEncoding(JobResult result)
+    {
+        if (result.StateBits is not { } bits)
+            return;
+
+        var which = result.Encoding == StateEncoding.Terms.Word() ? "in the initial state" : "a state";
+        Out.WriteLine($"encoding     {result.Encoding}, {Spelling.Count(bits, "bit")} {which}");
     }
 
     private void PrintCount(string name, long? count)

@@ -55,6 +55,7 @@ function figures({ progress, result, checkpoint, status, ...job }) {
     ['Depth', count(counts.depth)],
     ['Blocks', count(progress?.blocks)],
     ['Memory', size(progress?.memory)],
+    ['Encoding', result?.encoding && `${result.encoding}, ${count(result.stateBits)} bits`],
     ['Shards', job.shards],
     ['Last checkpoint', checkpointAge(status, checkpoint)],
     ['Recoveries', job.recoveries],

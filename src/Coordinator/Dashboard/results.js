@@ -2,8 +2,17 @@ import { badge, count, facts, h, table } from './dom.js';
 
 const shownAtEachEnd = 250;
 
+/** Of a record or a list, just the parts that differ. */
 export const changes = step =>
-  step.changes.map(change => h('mark', `${change.variable}: ${change.from} → ${change.to}`));
+  step.changes
+    .flatMap(cell => cell.fields ?? [cell])
+    .map(change => h('mark', `${change.variable}: ${change.from} → ${change.to}`));
+
+/** Who moved, and to where. A result that an earlier version stored has only their first names. */
+export const movers = step =>
+  step.moves?.map(({ from, to }) => (from === to ? from : `${from} → ${to}`)).join(' | ') ?? step.component;
+
+const sourceLines = step => step.moves?.map(move => h('div', { title: move.source }, move.line));
 
 /** ⟨P, V⟩, with some variables marked. */
 export const stateView = (state, marked = []) => [
@@ -19,12 +28,12 @@ export const stateView = (state, marked = []) => [
 /** `loopFrom` is the number of the loop's first step. */
 export function stepTable(steps, loopFrom = Infinity) {
   const shown = steps.filter((_, i) => i < shownAtEachEnd || i >= steps.length - shownAtEachEnd);
-  const note = (kind, text) => h(`tr.${kind}`, h('td.muted', { colspan: 4 }, text));
+  const note = (kind, text) => h(`tr.${kind}`, h('td.muted', { colspan: 5 }, text));
   return (
     steps.length > 0 &&
     table(
       'steps',
-      [h('th.number', '#'), 'Component', 'Step', 'Changes'],
+      [h('th.number', '#'), 'Component', 'Step', 'Changes', h('th.number', 'Line')],
       shown.map((step, i) => {
         const previous = shown[i - 1]?.number ?? 0;
         return [
@@ -33,9 +42,10 @@ export function stepTable(steps, loopFrom = Infinity) {
           h(
             `tr.${step.number >= loopFrom ? 'loop' : ''}`,
             h('td.number', step.number),
-            h('td', step.component),
+            h('td', movers(step)),
             h('td', h('code', step.label)),
             h('td', changes(step)),
+            h('td.number.muted', sourceLines(step)),
           ),
         ];
       }),
@@ -96,7 +106,7 @@ const propertyCard = result => (property, i) =>
   );
 
 export const resultCards = result => [
-  result.note && h('p.muted', result.note[0].toUpperCase(), result.note.slice(1), '.'),
+  result.note?.split('\n').map(note => h('p.muted', note[0].toUpperCase(), note.slice(1), '.')),
   result.error &&
     h(
       'section.card',

@@ -1,7 +1,7 @@
 import { Offline, Refusal, call, jobRoute } from './api.js';
 import { button, count, h, patch } from './dom.js';
 import { draft, modelRequest } from './draft.js';
-import { changes, diagnostics, stateView, stepTable } from './results.js';
+import { changes, diagnostics, movers, stateView, stepTable } from './results.js';
 
 /** A step of a trace as a move of the simulator. A `set` is no step of the model, so it has no choice. */
 const moveOf = step =>
@@ -77,7 +77,7 @@ export function simulatorView(root, signal, job, place) {
       view.error ? diagnostics(view.error) : view.enabled.length === 0 && h('p.muted', 'None: this is a deadlock.'),
       view.enabled.map(step =>
         button(
-          [h('code', step.label), changes(step), h('span.muted.aside', step.component)],
+          [h('code', step.label), changes(step), h('span.muted.aside', movers(step))],
           choose(step),
           true,
           step.choice === next?.choice ? 'choice.next' : 'choice',

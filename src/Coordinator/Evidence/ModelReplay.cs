@@ -2,6 +2,7 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
@@ -19,6 +20,7 @@ internal sealed class ModelReplay
     private readonly LoweredModel _lowered;
     private readonly Sos _sos;
     private readonly Narrator _narrator;
+    private readonly Configuration _start;
 
     public ModelReplay(JobProgram program, int side, LoweredModel lowered)
     {
@@ -26,7 +28,10 @@ internal sealed class ModelReplay
         _side = side;
         _lowered = lowered;
         _sos = new Sos(lowered.Model);
-        _narrator = new Narrator(lowered.Model, _sos, lowered.Start);
+        _narrator = new Narrator(lowered.Model, _sos.Unfolder);
+
+        // Unfolding it is how the narrator comes to know the components by their calls.
+        _start = _sos.Initial(lowered.Start);
     }
 
     public StateView View(Configuration state) => StateView.Of(_narrator, state);
@@ -44,7 +49,8 @@ internal sealed class ModelReplay
         var steps = new List<TraceStep>();
 
         // Under stateless bisimilarity the right side starts with the valuation of the left.
-        var state = _sos.Initial(_lowered.Start) with { Valuation = Decode(walk.States[0]).Valuation };
+        var state = _start with { Valuation = Decode(walk.States[0]).Valuation };
+        var story = new Story(_narrator, state.Process);
         for (var i = 0; i < walk.Length; i++)
         {
             WorkBudget.Check();
@@ -60,7 +66,9 @@ internal sealed class ModelReplay
             }
 
             if (TraceStep.IsDetailed(i, walk.Length))
-                steps.Add(Describe(i + 1, labels[i], state, taken));
+                steps.Add(StepTeller.Describe(_lowered.Model, story, state, taken, i + 1, labels[i]));
+
+            story = taken.Derivation is { } step ? story.After(state.Process, step, taken.Next.Process) : story;
             state = taken.Next;
         }
 
@@ -110,22 +118,11 @@ internal sealed class ModelReplay
         var edges = composite.Contexts.Where(context => context.Side == _side).SelectMany(context => context.Sets);
         var edge = edges.First(edge => composite.Labels.Of(edge) == label);
 
-        long[] valuation = [.. state.Valuation];
+        Datum[] valuation = [.. state.Valuation];
         foreach (var (cell, value) in edge.Updates)
             valuation[cell] = value;
 
         var next = state with { Valuation = valuation };
         return next.Equals(expected) ? new TakenStep(next, Derivation: null, Choice: null) : null;
     }
-
-    private TraceStep Describe(int number, string label, Configuration before, TakenStep taken)
-    {
-        var movers = taken.Derivation is null
-            ? null
-            : _narrator.Movers(before.Process, taken.Derivation, taken.Next.Process);
-        return new TraceStep(number, label, movers, Change.Between(_narrator, before, taken.Next), taken.Choice);
-    }
-
-    /// <summary>The edge of a <c>set</c> has neither a derivation nor a choice.</summary>
-    private sealed record TakenStep(Configuration Next, Derivation? Derivation, int? Choice);
 }

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;

@@ -2,6 +2,7 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
 
@@ -38,13 +39,15 @@ internal sealed class Simulator
     private readonly Narrator _narrator;
     private readonly List<TraceStep> _steps = [];
     private Configuration _state;
+    private Story _story;
 
     private Simulator(Model model, Term start)
     {
         _model = model;
         _sos = new Sos(model);
-        _narrator = new Narrator(model, _sos, start);
+        _narrator = new Narrator(model, _sos.Unfolder);
         _state = _sos.Initial(start);
+        _story = new Story(_narrator, _state.Process);
     }
 
     private int NextNumber => _steps.Count + 1;
@@ -72,12 +75,14 @@ internal sealed class Simulator
         var step = _sos.Steps(_state).ElementAtOrDefault(choice)
             ?? throw new ModelException($"move {NextNumber} of the path is no enabled step");
         var next = step.Target();
-        MoveTo(next, Describe(step, choice, next));
+        var described = Describe(step, choice, next);
+        _story = _story.After(_state.Process, step, next.Process);
+        MoveTo(next, described);
     }
 
     private void Set(Dictionary<string, string> values, string label)
     {
-        long[] valuation = [.. _state.Valuation];
+        Datum[] valuation = [.. _state.Valuation];
         foreach (var (name, text) in values)
         {
             if (CellNamed(name) is not { } cell || _model.Cells[cell].Domain.Parse(text) is not { } value)
@@ -89,7 +94,14 @@ internal sealed class Simulator
         var next = _state with { Valuation = valuation };
         MoveTo(
             next,
-            new TraceStep(NextNumber, label, Component: null, Change.Between(_narrator, _state, next), Choice: null)
+            StepTeller.Describe(
+                _model,
+                _story,
+                _state,
+                new TakenStep(next, Derivation: null, Choice: null),
+                NextNumber,
+                label
+            )
         );
     }
 
@@ -108,17 +120,15 @@ internal sealed class Simulator
         _state = next;
     }
 
-    private TraceStep Describe(Derivation step, int choice, Configuration next)
-    {
-        var movers = _narrator.Movers(_state.Process, step, next.Process);
-        return new TraceStep(
+    private TraceStep Describe(Derivation step, int choice, Configuration next) =>
+        StepTeller.Describe(
+            _model,
+            _story,
+            _state,
+            new TakenStep(next, step, choice),
             NextNumber,
-            step.Label.Spell(_model),
-            movers,
-            Change.Between(_narrator, _state, next),
-            choice
+            step.Label.Spell(_model)
         );
-    }
 
     private Simulation Outcome()
     {

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Requests;

@@ -41,7 +41,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             _models = [.. _inputs.Select(input => input.IsAut ? null : new BoundModel(input.Source(), defines))];
             BoundModel.CheckDefines(defines.Keys, _models.OfType<BoundModel>());
 
-            return request.Command switch
+            var program = request.Command switch
             {
                 JobKind.Explore => new JobProgram(OnlyInput()),
                 JobKind.Check => Check(),
@@ -52,28 +52,44 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
                 JobKind.Compare => Compare(),
                 _ => throw new UnreachableException(),
             };
+
+            foreach (var model in program.Sides.OfType<LoweredModel>())
+                WideValues.Check(model, program.Equations?.Atoms ?? []);
+
+            var advice = program.Sides.OfType<LoweredModel>().Select(EncodingAdvice.For).Distinct();
+            Note = string.Join('\n', advice.Prepend(Note).OfType<string>()) is { Length: > 0 } notes ? notes : null;
+            return program;
         });
 
-    private TransitionSystem OnlyInput() => Lower(Left, "--init", request.Init);
+    private TransitionSystem OnlyInput() => Lower(Left, Start(Left, "--init", request.Init));
+
+    // Both sides may be of one input.
+    private int InputOf(int side) => Math.Min(side, _inputs.Count - 1);
 
     // A side starts from its own term if it has one, or else from that of --init.
-    private TransitionSystem SideOfComparison(int side, string option, string? term) =>
-        term is null ? Lower(side, "--init", request.Init) : Lower(side, option, term);
+    private Term? StartOfSide(int side, string option, string? term) =>
+        term is null ? Start(side, "--init", request.Init) : Start(side, option, term);
 
-    private TransitionSystem Lower(int side, string option, string? term)
+    /// <summary>Null for an <c>.aut</c> file.</summary>
+    private Term? Start(int side, string option, string? term)
     {
-        // Both sides may be of one input.
-        var index = Math.Min(side, _inputs.Count - 1);
-        if (_models[index] is { } bound)
-        {
-            var start = bound.Start(term is null ? null : new SourceText(option, term));
-            return Lowerer.Lower(bound.Model, start);
-        }
+        if (_models[InputOf(side)] is { } bound)
+            return bound.Start(term is null ? null : new SourceText(option, term));
 
-        var input = _inputs[index];
-        if (term is not null)
-            throw new ModelException($"{option} takes a term of a model, and this is an .aut file", input.Name);
+        return term is null
+            ? null
+            : throw new ModelException(
+                $"{option} takes a term of a model, and this is an .aut file",
+                _inputs[InputOf(side)].Name
+            );
+    }
 
+    private TransitionSystem Lower(int side, Term? start)
+    {
+        if (start is not null)
+            return Lowerer.Lower(_models[InputOf(side)]!.Model, start);
+
+        var input = _inputs[InputOf(side)];
         using var file = input.Read();
         spools[side] = new Spool();
         return AutReader.Read(input.Name, file, request.Tau ?? [], spools[side].Writer);
@@ -86,9 +102,11 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var match = equivalence.SeesValuations()
             ? new VariableMatch(_models[0]!.Model, _models[^1]!.Model, _inputs[0].Name, _inputs[^1].Name)
             : null;
-        var left = SideOfComparison(Left, "--left", request.Left);
-        var right = SideOfComparison(Right, "--right", request.Right);
-        return Comparison.Of(left, right, equivalence, match);
+
+        // Binding a term can give the model more labels, so both are bound before either is lowered.
+        var left = StartOfSide(Left, "--left", request.Left);
+        var right = StartOfSide(Right, "--right", request.Right);
+        return Comparison.Of(Lower(Left, left), Lower(Right, right), equivalence, match);
     }
 
     private JobProgram Check()

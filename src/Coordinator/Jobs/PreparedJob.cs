@@ -45,7 +45,7 @@ internal sealed class PreparedJob(
         {
             var compiler = new JobCompiler(request, spools);
             var program = compiler.Compile();
-            var definition = Define(request, defaultShards, compiler);
+            var definition = Define(request, defaultShards, compiler, program);
             return new PreparedJob(definition, settings, program) { Spools = spools };
         }
         catch
@@ -67,7 +67,12 @@ internal sealed class PreparedJob(
 
     public void Dispose() => DisposeAll(Spools);
 
-    private static JobDefinition Define(JobRequest request, int defaultShards, JobCompiler compiler) =>
+    private static JobDefinition Define(
+        JobRequest request,
+        int defaultShards,
+        JobCompiler compiler,
+        JobProgram program
+    ) =>
         new(
             Id: Guid.NewGuid().ToString("N"),
             Name: request.Job ?? JobNames.For(request.Inputs![0].Name),
@@ -78,7 +83,9 @@ internal sealed class PreparedJob(
             Created: DateTime.UtcNow,
             Note: compiler.Note,
             DrawOnlyIfSmall: request.DrawOnlyIfSmall,
-            Warnings: Findings.Stored(compiler.Warnings)
+            Warnings: Findings.Stored(compiler.Warnings),
+            Encoding: program.Encoding?.Word(),
+            StateBits: program.Encoding is null ? null : program.StateBits
         );
 
     private static void DisposeAll(Dictionary<int, Spool> spools)

@@ -33,11 +33,14 @@ internal record ModelRequest
 
     public FileList Translate()
     {
-        var files = Translator.Translate(Bind(), InitSource());
-        return new FileList(files.ConvertAll(file => new TextFile(file.Name, file.Text)));
+        var (files, warnings) = Translator.Translate(Bind(), InitSource());
+        return new FileList(
+            files.ConvertAll(file => new TextFile(file.Name, file.Text)),
+            warnings.Count == 0 ? null : warnings
+        );
     }
 }
 
 internal sealed record TextFile(string Name, string Text);
 
-internal sealed record FileList(List<TextFile> Files);
+internal sealed record FileList(List<TextFile> Files, List<Diagnostic>? Warnings = null);

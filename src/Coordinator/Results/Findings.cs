@@ -20,6 +20,8 @@ internal static class Findings
             Command = definition.Kind,
             Note = result.Note ?? definition.Note,
             Warnings = WarningsOf(definition),
+            Encoding = definition.Encoding,
+            StateBits = definition.StateBits,
             States = state.Exploration.States,
             Transitions = plain?.Transitions,
             Deadlocks = plain?.Deadlocks,

@@ -70,6 +70,12 @@ internal sealed record JobResult
 
     public long? ReducedTransitions { get; init; }
 
+    /// <summary><c>packed</c> or <c>terms</c>.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>What a state takes. In the term encoding that varies, and this is what the initial one takes.</summary>
+    public int? StateBits { get; init; }
+
     public IReadOnlyList<string>? Files { get; init; }
 
     public string? Note { get; init; }

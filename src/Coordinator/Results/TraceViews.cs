@@ -1,8 +1,10 @@
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Coordinator.Results;
 
 /// <param name="Number">From 1.</param>
+/// <param name="Component">Who moved, by the names that they started with.</param>
 /// <param name="Choice">The step's place among those that the simulator offers.</param>
 internal sealed record TraceStep(
     int Number,
@@ -14,19 +16,68 @@ internal sealed record TraceStep(
 {
     private const int DetailedAtEachEnd = 5_000;
 
+    /// <summary>What the one or two components do. Null for a <c>set</c>, and for an <c>.aut</c> file.</summary>
+    public IReadOnlyList<ComponentMove>? Moves { get; init; }
+
     /// <summary>A very long trace has all its labels listed, but only its two ends described.</summary>
     public static bool IsDetailed(int index, int length) =>
         index < DetailedAtEachEnd || index >= length - DetailedAtEachEnd;
 }
 
+/// <inheritdoc cref="Turn"/>
+/// <param name="Source">The text of the line that the step stands on.</param>
+internal sealed record ComponentMove(
+    int Index,
+    string From,
+    string To,
+    string Term,
+    string? File,
+    int? Line,
+    int? Column,
+    string? Source
+)
+{
+    private const int LongestSource = 200;
+
+    public static ComponentMove Of(Turn turn)
+    {
+        var place = turn.At.Source?.Locate(turn.At.Start);
+        var source = place?.Text.Trim();
+        var shown = source?.Length > LongestSource ? source[..LongestSource] + "…" : source;
+        return new ComponentMove(
+            turn.Index,
+            turn.From,
+            turn.To,
+            turn.Term,
+            turn.At.Source?.Name,
+            place?.Line,
+            place?.Column,
+            shown
+        );
+    }
+}
+
+/// <summary>A cell that has changed, or a part of one.</summary>
 internal sealed record Change(string Variable, string From, string To)
 {
-    public static List<Change> Between(Narrator narrator, Configuration before, Configuration after) =>
+    /// <summary>Just those of its fields and items that have changed, unless that is the cell as a whole.</summary>
+    public IReadOnlyList<Change>? Fields { get; init; }
+
+    public static List<Change> Between(Model model, Configuration before, Configuration after)
+    {
+        static Change Of(Difference difference) => new(difference.Place, difference.From, difference.To);
+
+        var cells = Differences.Between(model, before.Valuation, after.Valuation);
+        return
         [
-            .. narrator
-                .Changes(before.Valuation, after.Valuation)
-                .Select(change => new Change(change.Cell, change.From, change.To)),
+            .. cells.Select(each =>
+                Of(each.Cell) with
+                {
+                    Fields = each.Parts[0] == each.Cell ? null : each.Parts.ConvertAll(Of),
+                }
+            ),
         ];
+    }
 }
 
 /// <summary>⟨P, V⟩ in words.</summary>

@@ -19,7 +19,7 @@ public sealed class Specification
     {
         _model = bound.Model;
         _sos = new Sos(_model);
-        _narrator = new Narrator(_model, _sos, bound.Init);
+        _narrator = new Narrator(_model, _sos.Unfolder);
         Initial = new State(this, _sos.Initial(bound.Init));
     }
 

@@ -10,6 +10,10 @@ public class DiagnosticTests
         "const N = 2; type Id = 0..N; var x: Id = 0, flag[Id]: Bool = false; "
         + "act go, send(Id), recv(Id), msg(Id); proc Stop = delta;\n";
 
+    private const string Data =
+        "type Sym = symmetric(2); type R = record {key: Id}; "
+        + "var q: list(2) of Id = [], r: R = R(0), who: Sym = 0, mark[Sym]: Bool = false; ";
+
     // The $ marks the place that the error must point at.
     [Theory]
     [InlineData("init go.$;", "expected a process, found ';'")]
@@ -20,7 +24,7 @@ public class DiagnosticTests
     [InlineData("init ($x) -> go;", "expected Bool, but this is an integer")]
     [InlineData("init ($flag) -> go;", "takes 1 index")]
     [InlineData("init (0 < x $< 2) -> go;", "do not chain")]
-    [InlineData("proc P(i: Id) = go.P($x); init P(0);", "sum d: D . (x = d) -> read(d).P(d)")]
+    [InlineData("proc P(i: Id) = go.P($x); init P(0);", "as in 'let v = x in P(v)'")]
     [InlineData("init sum i: 0..$x . go;", "cannot read the global variable 'x'")]
     [InlineData("proc A = go.delta || $A; init A;", "unguarded recursion: A -> A")]
     [InlineData("proc A(i: Id) = (x = 0) -> B(i); proc B(i: Id) = $A(i); init A(1);", "A(1) -> B(1) -> A(1)")]
@@ -45,7 +49,6 @@ public class DiagnosticTests
     [InlineData("init go; prop p = set(x := $x) true;", "cannot read the global variable")]
     [InlineData("init send($99999999999999999999);", "64 bits")]
     [InlineData("init $Stop.go;", "no sequential composition")]
-    [InlineData("init (x = 0) -> go $<> go;", "there is no '<>'")]
     [InlineData("init $x = 0 -> go;", "a guard stands in parentheses")]
     [InlineData("init $flag[0] -> go;", "a guard stands in parentheses")]
     [InlineData("$sort C = struct a | b; init go;", "'sort' is written 'type")]
@@ -62,6 +65,48 @@ public class DiagnosticTests
             && e.Column == text.IndexOf('$', StringComparison.Ordinal) + 1
         );
     }
+
+    [Theory]
+    [InlineData("init assign(x, 1$, flag[0], true);", "with a block")]
+    [InlineData("init { x $= 1 };", "an assignment is written 'x := e'")]
+    [InlineData("init $send(0) { x := 1 }; comm send | recv -> msg;", "is in a comm pair")]
+    [InlineData("init { $N := 1 };", "'N' is a constant")]
+    [InlineData("init let v = 1 in { $v := 2 };", "a parameter or a bound name")]
+    [InlineData("init { q := q + $1 };", "write '[1]'")]
+    [InlineData("init { r.$kye := 1 };", "did you mean 'key'?")]
+    [InlineData("init { x := $nil };", "only a type with a '?' has nil")]
+    [InlineData("init assign($r.key, 1);", "a block can write a part")]
+    [InlineData("fun f(n: Id): Id = $f(n); init go;", "a function cannot be recursive")]
+    [InlineData("fun f: Id = x; proc P(n: Id) = go.P($f); init P(0);", "as 'f' does")]
+    [InlineData("type T = record {a: Id, $a: Id}; init go;", "two fields named 'a'")]
+    [InlineData("type T = record {next: $T?}; init go;", "defined in terms of itself")]
+    [InlineData("var z[$set of Id]: Bool = false; init go;", "an array's axis is")]
+    [InlineData("init sum i: Sym . ($i < i) -> go;", "no order and no arithmetic")]
+    [InlineData("init sum i: Sym . (i = $0) -> go;", "only in an initial value or a formula")]
+    [InlineData("init { who := $x };", "a sort of its own")]
+    [InlineData("var z: Sym = $2; init go;", "outside 0..1, the values of Sym")]
+    [InlineData("init { for i: Sym { $who := i } };", "must not depend on its order")]
+    [InlineData("init { for i: Sym { $mark[i] := mark[who] } };", "must not depend on its order")]
+    [InlineData("init { for i: Sym { if mark[i] { $x := 1 } else { x := 2 } } };", "must not depend on its order")]
+    [InlineData("init { for i: Sym { $q := q + [if(mark[i], 1, 0)] } };", "must not depend on its order")]
+    [InlineData("init $atomic { x := 1 };", "a block is atomic by itself")]
+    [InlineData("$chan c = [2] of {byte}; init go;", "a buffered channel is a variable")]
+    [InlineData("init ($len(q) > 0) -> go;", "write 'size(...)'")]
+    [InlineData("type T = $scalarset(2); init go;", "symmetric(N)")]
+    [InlineData("$ruleset i: Id do end; init go;", "a ruleset is a sum")]
+    [InlineData("init { undefine $who };", "x := nil")]
+    [InlineData("init (x = 0 $/\\ x = 1) -> go;", "conjunction is '&&'")]
+    [InlineData("init ($x' = 1) -> go;", "{ x := e }")]
+    [InlineData("init { q := $Append(q, 1) };", "q + [x]")]
+    public void An_error_in_data_or_a_habit_of_another_tool_says_what_to_write(string text, string message) =>
+        An_error_names_its_place_and_cause(Data + text, message);
+
+    [Theory]
+    [InlineData("mark[i] := !mark[i] && who != i")]
+    [InlineData("if mark[i] { x := x + 1 }")]
+    [InlineData("if mark[i] { flag[0] := true }; let own = mark[i]; mark[i] := !own")]
+    public void A_loop_over_a_symmetric_type_is_taken_if_its_order_cannot_matter(string body) =>
+        Assert.NotNull(Lts.Bind($"{Preamble}{Data}init {{ for i: Sym {{ {body} }} }};").Init.Statements);
 
     [Fact]
     public void An_error_shows_its_line_with_a_caret() =>

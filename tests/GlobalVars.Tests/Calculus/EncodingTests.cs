@@ -1,7 +1,7 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Codegen;
-using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Spaces;
@@ -33,11 +33,14 @@ public class EncodingTests
                         // The order of the steps must not change when a model goes from being interpreted to being
                         // compiled.
                         var code = new PackedCode(program);
-                        var interpreted = Compare(expected, program, new PackedSpace(code));
-                        Assert.Equal(interpreted, Compare(expected, program, new PackedSpace(code, code.Compile())));
+                        var interpreted = SosComparison.Compare(expected, program, new PackedSpace(code));
                         Assert.Equal(
                             interpreted,
-                            Compare(
+                            SosComparison.Compare(expected, program, new PackedSpace(code, code.Compile()))
+                        );
+                        Assert.Equal(
+                            interpreted,
+                            SosComparison.Compare(
                                 expected,
                                 program,
                                 new PackedSpace(code, RuleCompiler.Compile(program, code.Rules, Tabulation.Never))
@@ -47,7 +50,7 @@ public class EncodingTests
                     foreach (var listed in new[] { 0, 3, 1000 })
                     {
                         var terms = Lowerer.AsTerms(bound.Model, bound.Init, listed);
-                        Compare(expected, terms, new SpaceFactory(terms).NewSpace());
+                        SosComparison.Compare(expected, terms, new SpaceFactory(terms).NewSpace());
                     }
                     return Task.CompletedTask;
                 }));
@@ -84,7 +87,9 @@ public class EncodingTests
                 foreach (var (cell, value) in valuation.Index())
                     program.Cells[cell].Write(&state, value);
                 var expected = (long)Condition.Fault;
-                Record.Exception(() => expected = new Evaluation(valuation).Of(atom));
+                Record.Exception(() =>
+                    expected = new Evaluation(Numbering.ValuesOf(domains, valuation)).Of(atom).Number
+                );
                 foreach (var condition in conditions)
                     Assert.Equal(expected, condition.Evaluate(&state));
             }
@@ -102,34 +107,5 @@ public class EncodingTests
             ).ToBytes();
             Assert.Equal(bytes, JobProgram.FromBytes(bytes).ToBytes());
         }
-    }
-
-    private static unsafe List<(string, int)> Compare(Lts expected, LoweredModel program, StateSpace space)
-    {
-        var inOrder = new List<(string, int)>();
-        var numbers = expected.States.Index().ToDictionary(s => s.Item, s => s.Index);
-        var encoded = new Dictionary<int, ulong[]> { [0] = program.Initial() };
-        Assert.Equal(expected.States[0], program.Decode(encoded[0]));
-        for (var s = 0; s < expected.States.Count; s++)
-        {
-            var successors = new Successors();
-            fixed (ulong* state = encoded[s])
-                Assert.Equal(!expected.Faulty.Contains(s), space.Expand(state, successors));
-            var steps = new List<(string, int)>();
-            var at = successors.Targets;
-            for (var i = 0; i < successors.Count; i++)
-            {
-                var target = program.Shape.Copy(at);
-                at += target.Length;
-                var (label, number) = (program.Labels.Spell(successors.Labels[i]), numbers[program.Decode(target)]);
-                Assert.Equal(successors.Labels[i], program.Labels.Find(label));
-                if (!encoded.TryAdd(number, target))
-                    Assert.Equal(encoded[number], target);
-                steps.Add((label, number));
-            }
-            Assert.Equal(expected.Steps[s].Order(), steps.Order());
-            inOrder.AddRange(steps);
-        }
-        return inOrder;
     }
 }

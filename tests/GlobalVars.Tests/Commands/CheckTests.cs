@@ -152,13 +152,13 @@ public sealed class CheckTests : IDisposable
                 always_drives: fails
                   counterexample, from the initial state
                   round this loop for ever:
-                    1  Light  assign(t, red)    t: green → red
-                    2  Light  assign(t, green)  t: red → green
+                    1  Light  assign(t, red)    line 8  t: green → red
+                    2  Light  assign(t, green)  line 9  t: red → green
                     ⟨Car || Light, {t = green}⟩
                 """
             );
         (await _box.RunAsync("check", Repository.Example("scheduler"), "--formula", "[true*.token]false"))
             .Exits(1)
-            .Says("Ready(0) | Idle(1)  token(1)");
+            .Says("Ready(0) | Idle(1) → Ready(1)  token(1)  lines 8, 7");
     }
 }

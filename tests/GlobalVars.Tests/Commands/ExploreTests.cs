@@ -160,7 +160,7 @@ public sealed class ExploreTests : IDisposable
         );
         (await _box.RunAsync("explore", model))
             .Exits(2)
-            .Says("2  P  assign(x, 2)  x: 1 → 2")
+            .Says("2  P  assign(x, 2)  line 2  x: 1 → 2")
             .Says("⟨P || a.a.delta, {x = ");
     }
 

@@ -15,6 +15,8 @@ public sealed class FuzzTests
     private static readonly string[] Tokens =
     [
         .. "( ) [ ] { } < > , ; . .. : := -> => || && | ! * + - = _ \" % 0 1 -1 9223372036854775807".Split(' '),
+        .. "<> ? let in fun record list of symmetric nil size head tail for else assert [] {} .key".Split(' '),
+        .. "happens inevitably assuming justness weak".Split(' '),
         .. "sum par mu nu set forall assign hide init proc tau Bool if div μ ⟨ é /".Split(' '),
         "\n",
         "\r",
@@ -27,11 +29,13 @@ public sealed class FuzzTests
     [Fact]
     public Task Models() => FuzzAsync(1500, dice =>
         {
-            var text = dice.OneIn(2)
-                ? File.ReadAllText(
-                    dice.Pick(Directory.GetFiles(Path.Join(Repository.Root, "examples"), "*.gvpa").Order().ToList())
-                )
-                : new RandomModel(dice, faulty: true).Text();
+            var text =
+                dice.OneIn(2)
+                    ? File.ReadAllText(
+                        dice.Pick(Directory.GetFiles(Path.Join(Repository.Root, "examples"), "*.gvpa").Order().ToList())
+                    )
+                : dice.OneIn(3) ? new RandomModel(dice, faulty: true).Text()
+                : new RandomProtocol(dice, faulty: true).Text();
             return new JobRequest
             {
                 Command = JobKind.Check,
@@ -57,6 +61,18 @@ public sealed class FuzzTests
                     )
                 ),
             ],
+        });
+
+    [Fact]
+    public Task Formulas_on_composite_values() => FuzzAsync(600, dice =>
+        {
+            var formula = Mutate(dice, Encoding.UTF8.GetBytes(new RandomDataFormula(dice).Any(2)));
+            return new JobRequest
+            {
+                Command = JobKind.Check,
+                Inputs = [new JobInput("m.gvpa", RandomData.Declarations + "init a;")],
+                Properties = [new PropertyRequest(Formula: Encoding.UTF8.GetString(formula))],
+            };
         });
 
     [Fact]

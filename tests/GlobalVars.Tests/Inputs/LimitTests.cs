@@ -21,11 +21,30 @@ public sealed class LimitTests : IDisposable
             "nested deeper"
         ),
         ["array"] = (() => "var y[0..2000000000]: Bool = false; init a;", "array cells"),
-        ["sum"] = (() => "init sum i: 0..1000000000 . a;", "passes the limit of 4,000,000 nodes"),
+        ["sum"] = (() => "init sum i: 0..1000000000 . a;", "passes the limit of 4,000,000 values"),
         ["nested sums"] = (
             () => "init sum i: 0..999 . sum j: 0..999 . sum k: 0..999 . (i = j + k + 5000) -> a;",
             "passes the limit"
         ),
+        ["set"] = (() => "var s: set of 0..2000000000 = {}; init a;", "larger than the limit of 256 KB"),
+        ["list"] = (() => "var q: list(2000000000) of 0..0 = []; init a;", "larger than the limit of 256 KB"),
+        ["nested types"] = (
+            () => $"var q: {Times("list(2) of ", 200)}Bool = []; init a;",
+            "larger than the limit of 256 KB"
+        ),
+        ["deep types"] = (() => $"var q: {Times("list(1) of ", Deep)}Bool = []; init a;", "nested deeper"),
+        ["deep blocks"] = (() => $"init {{ {Times("if x = 0 { ", Deep)}{Times("}", Deep)} }};", "nested deeper"),
+        ["lets"] = (() => $"init {Times("let v = x in ", Deep)}a;", "nested deeper"),
+        ["loop"] = (() => "init { for i: 0..1000000000 { x := i mod 2 } };", "passes the limit"),
+        ["filter"] = (() => "init (size({i: 0..1000000000 | i > x}) > 0) -> a;", "possible members"),
+        ["sparse set"] = (() => "var y: 0..2000000000 = 0; init let s = {y} in a.(0 in s) -> a;", "the limit"),
+        ["doubling functions"] = (
+            () =>
+                string.Concat(Enumerable.Range(0, 60).Select(i => $"fun f{i}: Bool = f{i + 1} && f{i + 1};\n"))
+                + "fun f60: Bool = x = 0; init (f0) -> a;",
+            "passes the limit"
+        ),
+        ["composite labels"] = (() => "act b(set of 0..99); init a;", "different labels"),
         ["par"] = (() => "init par i: 0..1000000000 . a;", "passes the limit"),
         ["quantifier"] = (() => "init a; prop p = forall i: 0..1000000000 . <a>x < i;", "passes the limit"),
         ["equations"] = (() => "init a; prop p = forall i: 0..999999 . <a>x < i;", "100,000 equations"),
@@ -54,6 +73,16 @@ public sealed class LimitTests : IDisposable
         ["constants"] = () =>
             string.Concat(Enumerable.Range(0, 20_000).Select(i => $"const C{i} = C{i + 1} + 1;\n"))
             + "const C20000 = 0; init a; prop p = C0 = 20000;",
+        ["wide values"] = () =>
+            "var s: set of 0..999999 = {7}, q: list(9999) of 0..255 = []; "
+            + "init { s := s + {999999}; q := q + [size(s)] }; prop p = <tau>(head(q) = 2);",
+        ["blocks"] = () =>
+            $"init {{ {Times("if x = 0 { ", 5000)}x := 1{Times("}", 5000)}"
+            + $"{Times("; x := x", 20_000)} }}; prop p = <tau>(x = 1);",
+        ["lets"] = () => $"init {Times("let v = x in ", 5000)}(v = 0) -> a; prop p = <a>true;",
+        ["parameters"] = () =>
+            "proc P(n: 0..1000000000000) = sum d: 1..10 . (x = 0) -> assign(x, 1).P(11 * n + d); "
+            + "init P(0); prop p = [true.true]false;",
         ["sum"] = () => "act b(0..99999); init sum i: 0..99999 . b(i); prop p = <b(99999)>true;",
     };
 

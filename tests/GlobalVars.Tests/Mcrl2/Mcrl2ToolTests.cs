@@ -1,10 +1,11 @@
 using System.Text.RegularExpressions;
+using GlobalVars.Calculus.Semantics;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Mcrl2;
 
 /// <summary>The real mCRL2 on our translations. These tests need its tools on the PATH.</summary>
-public sealed partial class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper output) : IDisposable
+public sealed class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper output) : IDisposable
 {
     private readonly Sandbox _box = new();
 
@@ -58,11 +59,54 @@ public sealed partial class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper 
         output.WriteLine($"{models} models, {props} props");
     }
 
-    [GeneratedRegex(@"% Renamed for mCRL2: (\S+) is (\S+)")]
-    private static partial Regex Renaming();
+    [SkippableFact]
+    public async Task Random_protocols_have_our_graphs_valuations_and_verdicts()
+    {
+        RequireTools();
+        var models = 0;
+        foreach (var dice in Dice.Cases(25))
+        {
+            var formulas = new RandomDataFormula(dice);
+            var text =
+                new RandomProtocol(dice, sequential: true).Text()
+                + $"prop first = {formulas.Any(1)};\nprop second = {formulas.Any(2)};\n";
+            var bound = Lts.Bind(text);
+            if (Lts.Explore(bound.Model, bound.Init, 200, NaiveLogic.Sets(bound.Model, "o")) is not { Faulty: [] })
+                continue;
 
-    [GeneratedRegex(@"^(assign|value)\((\w+)\((.*)\), ")]
-    private static partial Regex ArrayCell();
+            await dice.CheckAsync(text, () => ConfirmAsync(_box.Model(text)));
+            models++;
+        }
+
+        Assert.InRange(models, 12, int.MaxValue);
+    }
+
+    // The graph of the literal SOS, with a loop for the value of each cell.
+    private static Lts OurGraph(string file)
+    {
+        var bound = Lts.Bind(File.ReadAllText(file));
+        var model = bound.Model;
+
+        IEnumerable<(string, Configuration)> Values(Configuration state) =>
+            state.Valuation.Select(
+                (value, cell) => ($"value({model.SpellCell(cell)}, {model.SpellValue(cell, value)})", state)
+            );
+
+        return Relabelled(Lts.Explore(model, bound.Init, most: 10_000, Values)!, LabelSpelling.OfOurs);
+    }
+
+    // Without the steps that are there for the formulas alone.
+    private static Lts Relabelled(Lts graph, Func<string, string> spell)
+    {
+        var plain = Lts.Empty(graph.Steps.Count);
+        foreach (var (s, steps) in graph.Steps.Index())
+        {
+            var kept = steps.Where(step => !Regex.IsMatch(step.Label, @"^(set\(|value\(condition)"));
+            plain.Steps[s].UnionWith(kept.Select(step => (spell(step.Label), step.Target)));
+        }
+
+        return plain;
+    }
 
     private static void RequireTools() => Skip.If(Repository.OnPath("mcrl22lps") is null, "mCRL2 is not on the PATH.");
 
@@ -79,57 +123,16 @@ public sealed partial class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper 
         await ToolAsync("lps2lts", "m.lps", "m.aut");
         var theirs = Lts.FromAut(File.ReadAllText(_box.PathOf("m.aut")), allowRepeats: true);
 
-        // With their value loops in our spelling, and ours added to our graph, the two must be strongly bisimilar.
-        var renamings = Renaming()
-            .Matches(File.ReadAllText(files[0]))
-            .ToDictionary(m => m.Groups[2].Value, m => m.Groups[1].Value);
-        string Ours(string label) =>
-            ArrayCell()
-                .Replace(
-                    Regex.Replace(label, @"[\w']+", word => renamings.GetValueOrDefault(word.Value, word.Value)),
-                    m =>
-                        $"{m.Groups[1]}({m.Groups[2]}"
-                        + $"[{m.Groups[3].Value.Replace(", ", "][", StringComparison.Ordinal)}], "
-                );
-        var plain = Lts.Empty(theirs.Steps.Count);
-        foreach (var (s, steps) in theirs.Steps.Index())
-        {
-            Assert.All(steps.Where(step => step.Label.StartsWith("value(", StringComparison.Ordinal)), step =>
-                Assert.Equal(s, step.Target)
-            );
-            plain
-                .Steps[s]
-                .UnionWith(
-                    steps
-                        .Where(step => !step.Label.StartsWith("set(", StringComparison.Ordinal))
-                        .Select(step => (Ours(step.Label), step.Target))
-                );
-        }
-        (await _box.RunAsync("explore", model, "--out", _box.PathOf("g.dot"))).Exits(0);
-        var ours = Lts.FromDot(File.ReadAllText(_box.PathOf("g.dot")));
-        foreach (var (s, valuation) in ours.Valuations.Index())
-            ours.Steps[s]
-                .UnionWith(
-                    valuation
-                        .Split(", ", StringSplitOptions.RemoveEmptyEntries)
-                        .Select(cell => ($"value({cell.Replace(" = ", ", ", StringComparison.Ordinal)})", s))
-                );
-        (
-            await _box.RunAsync(
-                "compare",
-                _box.Write("ours.aut", ours.ToAut()),
-                _box.Write("theirs.aut", plain.ToAut())
-            )
-        ).Exits(0);
+        var plain = Relabelled(theirs, new LabelSpelling(File.ReadAllText(files[0])).OfTheirs);
+        string[] graphs = [_box.Write("ours.aut", OurGraph(model).ToAut()), _box.Write("theirs.aut", plain.ToAut())];
+        (await _box.RunAsync(["compare", .. graphs])).Exits(0);
 
-        var verdicts = Expectations.Verdicts(await _box.JsonAsync("check", model));
-        foreach (var (file, (name, holds)) in files.Skip(1).Zip(verdicts))
+        var verdicts = Expectations.Verdicts(await _box.JsonAsync("check", model)).ToDictionary();
+        foreach (var file in files.Skip(1))
         {
             await ToolAsync("lps2pbes", "-f", file, "m.lps", "m.pbes");
-            Assert.Equal(
-                (name, holds),
-                (Path.GetFileNameWithoutExtension(file), bool.Parse(await ToolAsync("pbessolve", "m.pbes")))
-            );
+            var name = Path.GetFileNameWithoutExtension(file);
+            Assert.Equal((name, verdicts[name]), (name, bool.Parse(await ToolAsync("pbessolve", "m.pbes"))));
         }
         return (theirs, files.Count - 1);
     }

@@ -12,15 +12,22 @@ public sealed class TranslationTests : IDisposable
         [
             .. new[]
             {
+                "bakery",
                 "broken-lock",
                 "congruence",
                 "counter",
                 "filter-lock",
+                "german",
                 "hanoi",
+                "leader",
+                "lock-free-stack",
+                "mcs-lock",
                 "peterson",
                 "philosophers",
                 "scheduler",
+                "sliding-window",
                 "traffic-light",
+                "two-phase",
             }.Select(name => $"examples/{name}.gvpa"),
             "tests/GlobalVars.Tests/Mcrl2/traps.gvpa",
         ];

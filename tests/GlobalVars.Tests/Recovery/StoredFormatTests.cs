@@ -11,16 +11,6 @@ public sealed class StoredFormatTests : IDisposable
 {
     private readonly Sandbox _box = new();
 
-    public StoredFormatTests()
-    {
-        using var packed = new GZipStream(
-            File.OpenRead(Path.Join(Repository.Root, "tests/GlobalVars.Tests/Recovery/Fixtures/format-1.db.gz")),
-            CompressionMode.Decompress
-        );
-        using var store = File.Create(_box.PathOf("jobs.db"));
-        packed.CopyTo(store);
-    }
-
     public void Dispose() => _box.Dispose();
 
     [Theory]
@@ -38,17 +28,35 @@ public sealed class StoredFormatTests : IDisposable
     [InlineData("refining-stateless", 1, "\"formula\":\"<assign(v, 0)>set(v := 1) [a]false\"")]
     public async Task An_interrupted_job_resumes_from_its_checkpoint(string job, int code, string findings)
     {
-        var saved = (long)(await _box.JsonAsync("status", job)).Exits(0).Json["checkpoint"]!["states"]!;
-        var result = (await _box.JsonAsync("resume", job, "--max-states", "1e6", "--checkpoint-every", "60"))
-            .Exits(code)
-            .Says(findings);
-        Assert.Equal(saved, result["resumedFromStates"]);
-        Assert.DoesNotContain("damaged", result.Error, StringComparison.Ordinal);
+        Unpack("format-1");
+        await ResumeAsync(job, code, findings);
+    }
+
+    [Theory]
+    [InlineData("kept-values", 0, "\"states\":875,\"transitions\":2698,\"deadlocks\":1,\"depth\":42")]
+    [InlineData("terms", 0, "\"states\":259,\"transitions\":498,\"deadlocks\":14,\"depth\":9")]
+    [InlineData("solving-set", 0, "\"name\":\"can_commit\",\"holds\":true,\"trace\":[\"prepare(0)\"")]
+    [InlineData("refining", 0, "\"reducedStates\":7,\"reducedTransitions\":12")]
+    [InlineData("stateless", 1, "\"formula\":\"set(q := [false]) <tau>(q = [])\"")]
+    public async Task A_job_with_composite_values_resumes_from_its_stored_program(string job, int code, string findings)
+    {
+        Unpack("program-2");
+        await ResumeAsync(job, code, findings);
+    }
+
+    [Fact]
+    public async Task A_stored_trace_keeps_its_moves()
+    {
+        Unpack("program-2");
+        (await _box.RunAsync("resume", "finished"))
+            .Exits(1)
+            .Says("15  Unlink(0, 1, nil) → Idle(0)     pop(1)       line 25");
     }
 
     [Fact]
     public async Task A_finished_job_keeps_its_result()
     {
+        Unpack("format-1");
         Assert.Equal(8, (await _box.JsonAsync("jobs")).Exits(0).Json["jobs"]!.AsArray().Count);
         (await _box.RunAsync("resume", "finished"))
             .Exits(1)
@@ -63,11 +71,31 @@ public sealed class StoredFormatTests : IDisposable
     [InlineData("worker")]
     public async Task A_store_from_a_newer_version_is_refused_untouched(string command)
     {
+        Unpack("format-1");
         var database = Database.At(_box.PathOf("jobs.db"));
         await database.QueryAsync("update gvc_format set version = @p0", EventStore.Format + 1);
         database.CloseConnections();
         var before = File.ReadAllBytes(database.Name);
         (await _box.RunAsync(command.Split(' '))).Exits(3).Says("from a newer gvc");
         Assert.Equal(before, File.ReadAllBytes(database.Name));
+    }
+
+    private void Unpack(string fixture)
+    {
+        var path = Path.Join(Repository.Root, "tests/GlobalVars.Tests/Recovery/Fixtures", fixture + ".db.gz");
+        using var packed = new GZipStream(File.OpenRead(path), CompressionMode.Decompress);
+        using var store = File.Create(_box.PathOf("jobs.db"));
+        packed.CopyTo(store);
+    }
+
+    private async Task ResumeAsync(string job, int code, string findings)
+    {
+        var saved = (long)(await _box.JsonAsync("status", job)).Exits(0).Json["checkpoint"]!["states"]!;
+
+        var result = await _box.JsonAsync("resume", job, "--max-states", "1e6", "--checkpoint-every", "60");
+
+        result.Exits(code).Says(findings);
+        Assert.Equal(saved, result["resumedFromStates"]);
+        Assert.DoesNotContain("damaged", result.Error, StringComparison.Ordinal);
     }
 }

@@ -6,7 +6,10 @@ internal static class Repository
 {
     public static string Root { get; } = FindRoot();
 
-    /// <summary>The right answers for the examples, from a separate implementation of the semantics.</summary>
+    /// <summary>
+    /// The right answers for the examples. None is from the engine: most are from a separate implementation of the
+    /// semantics, and the rest from the literal SOS and mCRL2.
+    /// </summary>
     public static JsonArray Expected { get; } = JsonNode.Parse(File.ReadAllText(Example("expected.json")))!.AsArray();
 
     public static string Example(string name) =>

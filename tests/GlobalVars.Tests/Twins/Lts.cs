@@ -25,12 +25,24 @@ internal sealed partial class Lts
 
     public int Transitions => Steps.Sum(s => s.Count);
 
-    public static BoundModel Bind(string text) =>
-        DeepStack.Run(() => new BoundModel(new SourceText("test.gvpa", text), new Dictionary<string, string>()));
+    public static BoundModel Bind(string text, SumPolicy sums = SumPolicy.KeepLarge) =>
+        DeepStack.Run(() => new BoundModel(new SourceText("test.gvpa", text), new Dictionary<string, string>(), sums));
 
     /// <summary>Breadth-first search on the literal SOS. Null if there are more states than given.</summary>
     /// <param name="extra">Further steps of a state, such as those of <c>set</c>.</param>
     public static Lts? Explore(
+        Model model,
+        Term start,
+        int most,
+        Func<Configuration, IEnumerable<(string, Configuration)>>? extra = null
+    )
+    {
+        var lts = ExploreStart(model, start, most, extra);
+        return lts.Steps.Count == lts.States.Count ? lts : null;
+    }
+
+    /// <summary>As <see cref="Explore"/>, but of a larger graph it gives the steps of the first states.</summary>
+    public static Lts ExploreStart(
         Model model,
         Term start,
         int most,
@@ -56,7 +68,7 @@ internal sealed partial class Lts
         for (var s = 0; s < lts.States.Count; s++)
         {
             if (lts.States.Count > most || lts.States[s].Process.Size > 5000 || lts.States[s].Process.Depth > 60)
-                return null;
+                break;
             List<(string Label, Configuration Target)> steps = [];
             try
             {

@@ -3,6 +3,7 @@ using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Tests.Twins;
 
@@ -31,12 +32,12 @@ internal sealed class NaiveLogic(Lts lts)
             from variable in model.Variables
             where variables.Contains(variable.Name)
             from cell in variable.Cells
-            from offset in Enumerable.Range(0, (int)variable.Domain.Size)
+            from value in variable.Domain.Values()
             select (
-                $"set({cell} := {offset})",
+                $"set({cell} := {variable.Domain.Sort.Spell(value)})",
                 state with
                 {
-                    Valuation = [.. state.Valuation.Select((v, c) => c == cell ? variable.Domain.Low + offset : v)],
+                    Valuation = [.. state.Valuation.Select((v, c) => c == cell ? value : v)],
                 }
             );
 
@@ -108,7 +109,7 @@ internal sealed class NaiveLogic(Lts lts)
             case Formula.Quantified q:
                 return Join(
                     q.Connective == Connective.And,
-                    _values.Over(q.Slot, Value(q.Low), Value(q.High), default, () => Meaning(q.Body, fixpoints))
+                    _values.Over(q.Slot, _values.Apply(q.Extent).Hull, default, () => Meaning(q.Body, fixpoints))
                 );
             case Formula.Modal modal:
                 return modal.Modality == Modality.Box
@@ -130,19 +131,40 @@ internal sealed class NaiveLogic(Lts lts)
         }
     }
 
-    private long Value(Expr e) => _values.Apply(e).Value;
+    // The name and the arguments. Of an assignment, the variable and its indices are words of their own.
+    private static List<string> Words(string label)
+    {
+        var words = new List<string> { "" };
+        var depth = 0;
+        foreach (var c in label)
+        {
+            depth -= ")]}".Contains(c, StringComparison.Ordinal) ? 1 : 0;
+            if (depth == 0 && c == '(' || depth == 1 && c == ',')
+                words.Add("");
+            else if (depth > 0 || c != ')')
+                words[^1] = (words[^1] + c).TrimStart();
+
+            depth += "([{".Contains(c, StringComparison.Ordinal) ? 1 : 0;
+        }
+
+        return words is ["assign", var cell, var value]
+            ? ["assign", .. cell.Split(['[', ']'], StringSplitOptions.RemoveEmptyEntries), value]
+            : words;
+    }
+
+    private Datum Value(Expr e) => _values.Apply(e).Datum;
 
     private Configuration Updated(Configuration state, Update[] updates)
     {
-        long[] valuation = [.. state.Valuation];
+        Datum[] valuation = [.. state.Valuation];
         foreach (var (variable, indices, value) in updates)
-            valuation[variable.CellAt([.. indices.Select(Value)])] = Value(value);
+            valuation[variable.CellAt([.. indices.Select(index => Value(index).Number)])] = Value(value);
         return state with { Valuation = valuation };
     }
 
     private bool Matches(LabelSet labels, string label)
     {
-        var words = label.Split(['(', ')', '[', ']', ',', ' '], StringSplitOptions.RemoveEmptyEntries);
+        var words = Words(label);
         bool Is(Expr? e, string word) => e is null || e.Sort.Spell(Value(e)) == word;
         return labels switch
         {

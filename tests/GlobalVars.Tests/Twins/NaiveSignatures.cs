@@ -1,4 +1,4 @@
-using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Graphs;
 
 namespace GlobalVars.Tests.Twins;
 

@@ -2,6 +2,7 @@ using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Tests.Twins;
 
@@ -37,9 +38,12 @@ internal static class NaiveStateless
                 return null;
             var steps =
                 from rank in Enumerable.Range(0, (int)Tuples.Count(domains))
-                from step in sos.Steps(new Configuration(terms[i], Tuples.Unrank(domains, (ulong)rank)))
+                from step in sos.Steps(
+                    new Configuration(terms[i], Numbering.ValuesOf(domains, Tuples.Unrank(domains, (ulong)rank)))
+                )
                 select (
-                    $"{rank} {step.Label.Spell(model)} {Tuples.Rank(domains, step.Valuation)}",
+                    $"{rank} {step.Label.Spell(model)} "
+                        + $"{Tuples.Rank(domains, Numbering.NumbersOf(domains, step.Valuation))}",
                     Number(step.Process())
                 );
             lts.Steps.Add([.. steps]);

@@ -27,6 +27,16 @@ public sealed class AllocationTests
         proc P = a(n).P + (n < N - 1) -> assign(n, n + 1).P + assign(n, (2 * n) mod N).P + (n = N - 1) -> b;
         """;
 
+    // Values that are wider than a word, and one that a component keeps.
+    private const string Composite = """
+        type Item = record {key: 0..9, mark: Bool?};
+        var q: list(30) of Item = [], seen: set of 0..99 = {};
+        act put(Item);
+        proc P(n: 0..1000000000) = sum k: 0..9 . (size(q) < 5) -> let last = size(q) in
+            put(Item(k, nil)) { q := q + [Item(k, last in seen)]; seen := seen + {10 * k} }.P(10 * n + k + last);
+        init P(0);
+        """;
+
     private const string Deep = "const N = 100000; var n: 0..N = 0; proc P = assign(n, n + 1).P; init P;";
 
     private readonly ConcurrentDictionary<Type, long> _bytesByRound = new();
@@ -92,6 +102,12 @@ public sealed class AllocationTests
             "mu X. [true]X"
         );
         yield return WatchedJobs.Request(JobKind.Explore, "m.gvpa", Deep);
+        yield return WatchedJobs.Request(
+            JobKind.Check,
+            "m.gvpa",
+            Composite,
+            "[true*](size(q) <= 30 && seen <= {k: 0..99 | true})"
+        );
 
         var edges = string.Concat(Enumerable.Range(0, States).Select(n => $"({n / 50},\"assign(x[{n}], 1)\",{n})\n"));
         yield return WatchedJobs.Request(

@@ -56,7 +56,7 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
     {
         try
         {
-            Parser.Expression(new SourceText("formula", formula));
+            Parser.Formula(new SourceText("formula", formula), DeclaredNames.None);
             return true;
         }
         catch (ModelException)

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Graphs;
@@ -55,7 +56,7 @@ internal sealed unsafe class Vocabulary(JobProgram program)
 
     private static string Quoted(string label) => $"\"{label.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
-    private long ValueOf(ulong[] state, int cell)
+    private Datum ValueOf(ulong[] state, int cell)
     {
         fixed (ulong* words = state)
             return Valuations.Read(words, cell);

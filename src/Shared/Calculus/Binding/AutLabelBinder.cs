@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
@@ -9,15 +10,16 @@ namespace GlobalVars.Calculus.Binding;
 /// </summary>
 internal sealed class AutLabelBinder(IEnumerable<string> labels)
 {
-    private readonly ExpressionBinder _expressions = new(new Symbols());
+    private readonly ExpressionBinder _expressions = new(new Symbols(), SymmetricLiterals.Allowed);
 
     private HashSet<(string Name, int Arity)> Actions => field ??= [.. labels.Select(LabelText.SignatureOf)];
 
     public Formula BindFormula(SourceText source)
     {
-        var parsed = Parser.Expression(source);
+        var parsed = Parser.Formula(source, DeclaredNames.None);
         if (parsed.Enumerations is [var first, ..])
             throw new ModelException(first.At, "an .aut file has no enumerations to range over");
+
         return new FormulaBinder(_expressions, BindLabels).Bind(parsed.Root);
     }
 
@@ -41,6 +43,7 @@ internal sealed class AutLabelBinder(IEnumerable<string> labels)
             var hint = suggestion.Length > 0 ? suggestion : "; any other label is written in quotes";
             throw new ModelException(syntax.Name.At, $"unknown action '{name}'{hint}");
         }
+
         if (syntax.Arguments is { Count: var given } && !arities.Contains(given))
             ExpressionBinder.CheckArity(name, arities[0], given, syntax.At);
 
@@ -48,11 +51,30 @@ internal sealed class AutLabelBinder(IEnumerable<string> labels)
         return new LabelSet.Action(name, Domains: null, arguments);
     }
 
-    private Expr? Argument(ExprSyntax? syntax, Scope? scope)
+    // A name that nothing binds stands for itself, and so does a record, a list or a set.
+    private Expr? Argument(ExprSyntax? syntax, Scope? scope) =>
+        syntax switch
+        {
+            null => null,
+            ExprSyntax.Name { Indices: [], Token.Text: var word } when Scope.Find(scope, word) is null => Expr.Constant(
+                Sort.Enumeration(word, [word]),
+                0
+            ),
+            ExprSyntax.Call call => Enclosed((call.Function.Text + "(", ")"), call.Arguments, scope),
+            ExprSyntax.ListOf list => Enclosed(("[", "]"), list.Items, scope),
+            ExprSyntax.SetOf set => Enclosed(("{", "}"), set.Members, scope),
+            _ => _expressions.Bind(syntax, scope),
+        };
+
+    // Only its spelling matters, so it is a record of a sort that is made for the purpose.
+    private Expr Enclosed((string Open, string Close) brackets, List<ExprSyntax> items, Scope? scope)
     {
-        // A name that nothing binds stands for itself.
-        if (syntax is ExprSyntax.Name { Indices: [], Token.Text: var word } && Scope.Find(scope, word) is null)
-            return Expr.Constant(new Sort(word, [word]), 0);
-        return syntax is null ? null : _expressions.Bind(syntax, scope);
+        Expr[] fields = [.. items.Select(item => Argument(item, scope)!)];
+        var sort = Sort.Record(
+            brackets.Open,
+            Array.ConvertAll(fields, each => new RecordField("", each.Domain)),
+            brackets
+        );
+        return new Expr(Op.Record, sort, 0, fields);
     }
 }

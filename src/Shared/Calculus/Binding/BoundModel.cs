@@ -13,19 +13,27 @@ internal sealed class BoundModel
     private readonly DeclarationBinder _declarations;
     private readonly ProcessBinder _processes;
     private readonly FormulaBinder _formulas;
+    private readonly LargeSums _largeSums;
     private readonly Location _end;
     private Term? _init;
 
     /// <param name="defines">The text of the new value of each overridden constant. Other names are ignored.</param>
     /// <exception cref="ModelException">The model is wrong. It holds all the faults that were found.</exception>
-    public BoundModel(SourceText source, IReadOnlyDictionary<string, string> defines)
+    public BoundModel(
+        SourceText source,
+        IReadOnlyDictionary<string, string> defines,
+        SumPolicy sums = SumPolicy.KeepLarge
+    )
     {
         var parsed = Parser.Model(source);
-        var expressions = new ExpressionBinder(_symbols);
+        var labels = new LabelAllowance();
+        var inBehaviour = new ExpressionBinder(_symbols, SymmetricLiterals.Refused);
+        var inFormulas = new ExpressionBinder(_symbols, SymmetricLiterals.Allowed);
         _end = parsed.End;
-        _declarations = new DeclarationBinder(Model, _symbols, expressions, defines);
-        _processes = new ProcessBinder(Model, _symbols, expressions);
-        _formulas = new FormulaBinder(expressions, new LabelBinder(Model, _symbols, expressions).Bind);
+        _largeSums = new LargeSums(sums);
+        _declarations = new DeclarationBinder(Model, _symbols, labels, defines);
+        _processes = new ProcessBinder(Model, _symbols, inBehaviour, labels);
+        _formulas = new FormulaBinder(inFormulas, new LabelBinder(Model, _symbols, inFormulas).Bind);
 
         DeclareNames(parsed);
         foreach (var symbol in _symbols.All)
@@ -35,6 +43,7 @@ internal sealed class BoundModel
             _symbols.Attempt(() => BindBody(declaration));
         _symbols.Attempt(() => Guardedness.Check(Model));
         _symbols.ThrowIfErrors();
+        KeepLargeSums();
     }
 
     public SourceText Source => _end.Source!;
@@ -70,12 +79,15 @@ internal sealed class BoundModel
     }
 
     public Term BindProcess(SourceText source) =>
-        BindFurther(Parser.Process(source), syntax => _processes.Bind(syntax, scope: null));
+        _largeSums.Keep(
+            BindFurther(Parser.Process(source, _symbols.Names), syntax => _processes.Bind(syntax, scope: null))
+        );
 
     /// <summary>The given term, or else <c>init</c>.</summary>
     public Term Start(SourceText? term) => term is null ? Init : BindProcess(term);
 
-    public Formula BindFormula(SourceText source) => BindFurther(Parser.Expression(source), _formulas.Bind);
+    public Formula BindFormula(SourceText source) =>
+        BindFurther(Parser.Formula(source, _symbols.Names), _formulas.Bind);
 
     private TBound BindFurther<TSyntax, TBound>(Parsed<TSyntax> parsed, Func<TSyntax, TBound> bind)
     {
@@ -86,6 +98,18 @@ internal sealed class BoundModel
         _symbols.Attempt(() => bound = bind(parsed.Root));
         _symbols.ThrowIfErrors();
         return bound;
+    }
+
+    private void KeepLargeSums()
+    {
+        _largeSums.Survey([.. Model.Processes.Select(process => process.Body), _init ?? Term.Delta]);
+        for (var number = 0; number < Model.Processes.Count; number++)
+            Model.Processes[number] = Model.Processes[number] with
+            {
+                Body = _largeSums.Keep(Model.Processes[number].Body),
+            };
+
+        _init = _init is null ? null : _largeSums.Keep(_init);
     }
 
     private void DeclareNames(Parsed<List<Declaration>> parsed)
@@ -129,9 +153,7 @@ internal sealed class BoundModel
             return;
 
         var number = symbol.Meaning<int>(syntax.Name.At);
-        Scope? scope = null;
-        foreach (var parameter in Model.Processes[number].Parameters)
-            scope = new Scope(parameter.Name, parameter.Low.Sort, scope);
+        var scope = Scope.Of(Model.Processes[number].Parameters);
         Model.Processes[number] = Model.Processes[number] with { Body = _processes.Bind(syntax.Body, scope) };
     }
 }

@@ -2,6 +2,7 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
@@ -11,12 +12,14 @@ namespace GlobalVars.Calculus.Binding;
 internal sealed class DeclarationBinder(
     Model model,
     Symbols symbols,
-    ExpressionBinder expressions,
+    LabelAllowance labels,
     IReadOnlyDictionary<string, string> defines
 )
 {
-    // The first label is tau.
-    private UInt128 _labelCount = 1;
+    private readonly ExpressionBinder _expressions = new(symbols, SymmetricLiterals.Refused);
+    private readonly ExpressionBinder _initialValues = new(symbols, SymmetricLiterals.Allowed);
+
+    private TypeBinder Types => _expressions.Types;
 
     /// <summary>
     /// An enumeration that is written out twice, with the same values in the same order, is one type.
@@ -30,7 +33,7 @@ internal sealed class DeclarationBinder(
         if (earlier is not null && earlier.Values!.SequenceEqual(values))
             return;
 
-        var sort = new Sort(name ?? $"{{{string.Join(", ", values)}}}", values);
+        var sort = Sort.Enumeration(name ?? $"{{{string.Join(", ", values)}}}", values);
         model.Sorts.Add(sort);
         foreach (var (number, value) in enumeration.Values.Index())
             symbols.Declare(SymbolKind.Value, value, () => Expr.Constant(sort, number));
@@ -48,6 +51,9 @@ internal sealed class DeclarationBinder(
                 break;
             case Declaration.Variable variable:
                 symbols.Declare(SymbolKind.Variable, variable.Name, () => Variable(variable));
+                break;
+            case Declaration.Function function:
+                symbols.Declare(SymbolKind.Function, function.Name, () => Function(function));
                 break;
             case Declaration.Action action:
                 symbols.Declare(SymbolKind.Action, action.Name, () => Action(action));
@@ -110,30 +116,74 @@ internal sealed class DeclarationBinder(
     private Expr Constant(Declaration.Constant syntax)
     {
         var name = syntax.Name.Text;
-        var value = expressions.Constant(syntax.Value, scope: null, sort: null, "a constant");
+        var value = _expressions.Constant(syntax.Value, scope: null, sort: null, "a constant");
         if (defines.TryGetValue(name, out var text))
         {
-            var replacement = Parser.Expression(new SourceText($"-D {name}", text)).Root;
-            value = expressions.Constant(replacement, scope: null, value.Sort, "a constant");
+            var written = Parser.Expression(new SourceText($"-D {name}", text), symbols.Names).Root;
+            var replacement = _expressions.Constant(written, scope: null, sort: null, "a constant");
+
+            // A constant such as 'nil' or '[]' does not say all of its sort.
+            var sort = value.Sort.IsScalar ? value.Sort : Typing.Join(value.Sort, replacement);
+            value = _expressions.Require(replacement, sort);
         }
-        return new Expr(Op.Constant, value.Sort, ExpressionBinder.Evaluate(value), []) { Name = name };
+
+        return Expr.Constant(value.Sort, ExpressionBinder.Evaluate(value), name: name);
     }
 
-    private (Expr Low, Expr High) Type(Declaration.Type syntax)
+    private Extent Type(Declaration.Type syntax)
     {
+        var newSort = syntax.Definition switch
+        {
+            TypeSyntax.Record record => Types.Record(syntax.Name.Text, record),
+            TypeSyntax.Symmetric symmetric => Types.Symmetric(syntax.Name.Text, symmetric),
+            _ => null,
+        };
+        if (newSort is not null)
+        {
+            model.Sorts.Add(newSort);
+            return Extent.Of(Domain.Of(newSort));
+        }
+
         // Evaluated here, so that a faulty bound is reported even if the type is never used.
-        expressions.Domain(syntax.Definition);
-        return expressions.Bounds(syntax.Definition, scope: null);
+        Types.Domain(syntax.Definition);
+        return Types.Extent(syntax.Definition, scope: null);
     }
+
+    private Function Function(Declaration.Function syntax)
+    {
+        var name = syntax.Name.Text;
+        var parameters = Parameters(syntax.Name, syntax.Parameters, (type, scope) =>
+            Extent.Of(Types.Domain(type, scope))
+        );
+        var scope = Scope.Of(parameters);
+        var result = Types.Domain(syntax.Result, scope);
+        var body = _expressions.Fitted(_expressions.Bind(syntax.Body, scope), result, $"the result of {name}");
+        if (body.Size > Limits.Expansion)
+            throw Substitution.TooLarge(syntax.Name.At);
+
+        model.Functions.Add(new Function(model.Functions.Count, name, parameters, body));
+        return model.Functions[^1];
+    }
+
+    private Domain Axis(TypeSyntax syntax) =>
+        Types.Domain(syntax) is { IsScalar: true } axis
+            ? axis
+            : throw new ModelException(
+                syntax.At,
+                "an array's axis is a range, an enumeration, Bool or a symmetric type"
+            );
 
     private Variable Variable(Declaration.Variable syntax)
     {
         var name = syntax.Name.Text;
-        var domain = expressions.Domain(syntax.Of);
+        var domain = Types.Domain(syntax.Of);
         if (domain.Size == 0)
-            throw new ModelException(syntax.Of.At, $"the type of '{name}' is the empty range {domain}");
+            throw new ModelException(
+                syntax.Of.At,
+                $"the type of '{name}' {(domain.IsScalar ? $"is the empty range {domain}" : "has no value")}"
+            );
 
-        Domain[] axes = [.. syntax.Axes.Select(axis => expressions.Domain(axis.Type))];
+        Domain[] axes = [.. syntax.Axes.Select(axis => Axis(axis.Type))];
         if (Tuples.Count(axes) > (UInt128)(Limits.Cells - model.Cells.Count))
         {
             var limit = Spelling.Count(Limits.Cells, "variable");
@@ -142,20 +192,22 @@ internal sealed class DeclarationBinder(
                 $"with '{name}' the model passes the limit of {limit} and array cells"
             );
         }
-        CountLabels([.. axes, domain], syntax.Name);
+        if (domain.IsScalar)
+            labels.Spend([.. axes, domain], name, syntax.Name.At);
+
         return model.AddVariable(name, axes, domain, InitialValues(syntax, axes, domain));
     }
 
     // The initial value may use the indices, each of which has the slot of its axis.
-    private long[] InitialValues(Declaration.Variable syntax, Domain[] axes, Domain domain)
+    private Datum[] InitialValues(Declaration.Variable syntax, Domain[] axes, Domain domain)
     {
         Scope? scope = null;
         foreach (var (declared, axis) in syntax.Axes.Zip(axes))
-            scope = new Scope(declared.Index?.Text ?? "", axis.Sort, scope);
-        var initial = expressions.Constant(syntax.Initial, scope, domain.Sort, "an initial value");
+            scope = new Scope(declared.Index?.Text ?? "", axis, scope);
+        var initial = _initialValues.Constant(syntax.Initial, scope, domain.Sort, "an initial value");
 
         var indices = new Substitution();
-        var values = new long[(int)Tuples.Count(axes)];
+        var values = new Datum[(int)Tuples.Count(axes)];
         for (var cell = 0; cell < values.Length; cell++)
         {
             foreach (var (slot, index) in Tuples.Unrank(axes, (ulong)cell).Index())
@@ -167,8 +219,8 @@ internal sealed class DeclarationBinder(
 
     private int Action(Declaration.Action syntax)
     {
-        Domain[] parameters = [.. syntax.Parameters.Select(expressions.Domain)];
-        CountLabels(parameters, syntax.Name);
+        Domain[] parameters = [.. syntax.Parameters.Select(type => Types.Domain(type))];
+        labels.Spend(parameters, syntax.Name.Text, syntax.Name.At);
         model.Actions.Add(new ActionSymbol(syntax.Name.Text, parameters));
         return model.Actions.Count - 1;
     }
@@ -176,31 +228,29 @@ internal sealed class DeclarationBinder(
     // The body is bound later, since it may call any process.
     private int Signature(Declaration.Process syntax)
     {
-        var parameters = new List<Parameter>();
-        Scope? scope = null;
-        foreach (var (name, type) in syntax.Parameters)
-        {
-            if (Scope.Find(scope, name.Text) is not null)
-                throw new ModelException(name.At, $"'{syntax.Name.Text}' has two parameters named '{name.Text}'");
-
-            var (low, high) = expressions.Bounds(type, scope);
-            parameters.Add(new Parameter(name.Text, low, high));
-            scope = new Scope(name.Text, low.Sort, scope);
-        }
-        model.Processes.Add(new ProcessDefinition(syntax.Name.Text, [.. parameters], Term.Delta));
+        var parameters = Parameters(syntax.Name, syntax.Parameters, Types.Extent);
+        model.Processes.Add(new ProcessDefinition(syntax.Name.Text, parameters, Term.Delta));
         return model.Processes.Count - 1;
     }
 
-    private void CountLabels(Domain[] domains, Token name)
+    private static Parameter[] Parameters(
+        Token owner,
+        List<BinderSyntax> binders,
+        Func<TypeSyntax, Scope?, Extent> bindType
+    )
     {
-        var total = _labelCount + Tuples.Count(domains);
-        if (total > Limits.Labels)
+        var parameters = new List<Parameter>();
+        Scope? scope = null;
+        foreach (var (name, type) in binders)
         {
-            throw new ModelException(
-                name.At,
-                $"with '{name.Text}' the model passes the limit of 1.5 · 2^63 different labels; use smaller types"
-            );
+            if (Scope.Find(scope, name.Text) is not null)
+                throw new ModelException(name.At, $"'{owner.Text}' has two parameters named '{name.Text}'");
+
+            var extent = bindType(type, scope);
+            parameters.Add(new Parameter(name.Text, extent));
+            scope = new Scope(name.Text, extent.Hull, scope);
         }
-        _labelCount = total;
+
+        return [.. parameters];
     }
 }

@@ -1,20 +1,34 @@
-using System.Diagnostics;
 using System.Globalization;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
-/// <summary>Resolves names in expressions and types, and checks their sorts.</summary>
-internal sealed class ExpressionBinder(Symbols symbols)
+/// <summary>Resolves the names in expressions, and checks their sorts.</summary>
+internal sealed class ExpressionBinder
 {
     private const string OnlyInFormulas =
         "modalities, 'set' and fixpoints can stand only in a formula, "
         + "and there not inside a comparison or an argument";
 
-    public static long Evaluate(Expr closed) => Evaluation.Constants.Of(new Substitution().Apply(closed));
+    private readonly Symbols _symbols;
+    private readonly Typing _typing;
+    private readonly OperatorBinder _operators;
+
+    public ExpressionBinder(Symbols symbols, SymmetricLiterals literals)
+    {
+        _symbols = symbols;
+        _typing = new Typing(literals);
+        _operators = new OperatorBinder(_typing);
+        Types = new TypeBinder(symbols, this);
+    }
+
+    public TypeBinder Types { get; }
+
+    public static Datum Evaluate(Expr closed) => Evaluation.Constants.Of(new Substitution().Apply(closed));
 
     public static void CheckIndexCount(Variable variable, int given, Location at)
     {
@@ -38,11 +52,13 @@ internal sealed class ExpressionBinder(Symbols symbols)
     }
 
     /// <param name="inner">The scope of the body, whose innermost name the quantifier binds.</param>
-    public static Expr Quantifier(ExprSyntax.Quantified syntax, Scope inner, Expr low, Expr high, Expr body)
+    public static Expr Quantifier(ExprSyntax.Quantified syntax, Scope inner, Extent extent, Expr body)
     {
         var op = syntax.IsUniversal ? Op.Forall : Op.Exists;
-        return new Expr(op, Sort.Bool, inner.Slot, [low, high, body], syntax.At) { Name = inner.Name };
+        return new Expr(op, Sort.Bool, inner.Slot, [extent.Low, extent.High, body], syntax.At) { Name = inner.Name };
     }
+
+    public Expr Require(Expr e, Sort sort) => _typing.Require(e, sort);
 
     public Expr Bind(ExprSyntax syntax, Scope? scope, Sort sort) => Require(Bind(syntax, scope), sort);
 
@@ -51,7 +67,13 @@ internal sealed class ExpressionBinder(Symbols symbols)
         {
             ExprSyntax.Literal literal => Literal(literal.Token),
             ExprSyntax.Name name => Name(name, scope),
-            ExprSyntax.Apply apply => Apply(apply, scope),
+            ExprSyntax.Apply apply => _operators.Apply(apply.Operator.Text, Bind(apply.Operands, scope), syntax.At),
+            ExprSyntax.Call call => Call(call, scope),
+            ExprSyntax.Field field => OperatorBinder.Field(Bind(field.Whole, scope), field.FieldName, syntax.At),
+            ExprSyntax.Index index => _operators.Index(Bind(index.Whole, scope), Bind(index.Place, scope), syntax.At),
+            ExprSyntax.ListOf list => _operators.Literal(SortKind.List, Bind(list.Items, scope), syntax.At),
+            ExprSyntax.SetOf set => _operators.Literal(SortKind.Set, Bind(set.Members, scope), syntax.At),
+            ExprSyntax.Filter filter => Filter(filter, scope),
             ExprSyntax.Quantified quantified => Quantified(quantified, scope),
             _ => throw new ModelException(syntax.At, OnlyInFormulas),
         };
@@ -66,185 +88,178 @@ internal sealed class ExpressionBinder(Symbols symbols)
         if (!e.ReadsGlobals)
             return Require(e, sort ?? e.Sort);
 
-        var read = e.Descendants().Last(d => d.Variable is not null);
+        var read = e.Descendants().Last(d => d.Variable is not null || d.Function?.Body.ReadsGlobals == true);
+        var variable = read.Variable ?? read.Function!.Body.Reads().First().Variable!;
+        var through = read.Function is { } function ? $", as '{function.Name}' does" : "";
         var advice = hint is null ? "" : $"; {hint(read.At.Text)}";
-        throw new ModelException(read.At, $"{what} cannot read the global variable '{read.Variable!.Name}'{advice}");
+        throw new ModelException(read.At, $"{what} cannot read the global variable '{variable.Name}'{through}{advice}");
     }
 
-    /// <summary>The bounds of a type, which may use the names in scope. Both have the type's sort.</summary>
-    public (Expr Low, Expr High) Bounds(TypeSyntax syntax, Scope? scope) =>
-        syntax switch
-        {
-            TypeSyntax.Range range => RangeBounds(range, scope),
-            TypeSyntax.Enumeration enumeration => EnumerationBounds(enumeration),
-            _ => NamedBounds(((TypeSyntax.Named)syntax).Name),
-        };
-
-    public Domain Domain(TypeSyntax syntax)
+    /// <summary>A variable with any indices and fields, as the expression that reads it.</summary>
+    public Expr Target(ExprSyntax syntax, Scope? scope)
     {
-        var (low, high) = Bounds(syntax, scope: null);
-        return new Domain(low.Sort, Evaluate(low), Evaluate(high));
+        var root = syntax;
+        while (root is not ExprSyntax.Name)
+            root = root is ExprSyntax.Field field ? field.Whole : ((ExprSyntax.Index)root).Whole;
+
+        Variable(((ExprSyntax.Name)root).Token, scope);
+        return Bind(syntax, scope);
     }
 
-    /// <summary>The variable that a name stands for where only a variable can stand, with its indices.</summary>
-    public (Variable Variable, Expr[] Indices) Target(ExprSyntax.Name name, Scope? scope)
-    {
-        var variable = Variable(name.Token, scope);
-        CheckIndexCount(variable, name.Indices.Count, name.At);
-        return (variable, [.. name.Indices.Zip(variable.Axes, (index, axis) => Bind(index, scope, axis.Sort))]);
-    }
+    /// <summary>A target that must be a whole cell.</summary>
+    /// <param name="instead">What to write for a part of one.</param>
+    public (Variable Variable, Expr[] Indices) Cell(ExprSyntax syntax, Scope? scope, string instead) =>
+        Target(syntax, scope) is { Variable: { } variable } element
+            ? (variable, element.Operands)
+            : throw new ModelException(syntax.At, $"expected a whole variable or array element here; {instead}");
 
     public Variable Variable(Token name, Scope? scope)
     {
         if (Scope.Find(scope, name.Text) is null)
-            return symbols.Resolve(name, "variable", [SymbolKind.Variable]).Meaning<Variable>(name.At);
+            return _symbols
+                .Resolve(name, "variable", [SymbolKind.Variable], habit: Habits.Value)
+                .Meaning<Variable>(name.At);
+
         throw new ModelException(
             name.At,
             $"expected a global variable, but '{name.Text}' is a parameter or a bound name"
         );
     }
 
-    private static Expr Require(Expr e, Sort sort) =>
-        e.Sort == sort ? e : throw new ModelException(e.At, $"type mismatch: expected {sort}, but this is {e.Sort}");
-
     private static Expr Literal(Token token) =>
         token.Kind == TokenKind.Number
             ? Expr.Constant(Sort.Integer, long.Parse(token.Text, CultureInfo.InvariantCulture), token.At)
-            : Expr.Constant(Sort.Bool, token.Is("true") ? 1 : 0, token.At);
+            : Expr.Constant(Sort.Bool, Datum.Truth(token.Is("true")), token.At);
 
-    private static (Expr, Expr) BoundsOf(Sort sort) =>
-        (Expr.Constant(sort, 0), Expr.Constant(sort, sort.Values!.Length - 1));
+    private Expr[] Bind(List<ExprSyntax> expressions, Scope? scope) => [.. expressions.Select(e => Bind(e, scope))];
 
-    private static (Op Op, Sort Takes, Sort Gives) Signature(string symbol, Expr[] operands) =>
-        symbol switch
-        {
-            "!" => (Op.Not, Sort.Bool, Sort.Bool),
-            "&&" => (Op.And, Sort.Bool, Sort.Bool),
-            "||" or "=>" => (Op.Or, Sort.Bool, Sort.Bool),
-            "=" => (Op.Equal, operands[0].Sort, Sort.Bool),
-            "!=" => (Op.NotEqual, operands[0].Sort, Sort.Bool),
-            "<" => (Op.Less, Sort.Integer, Sort.Bool),
-            "<=" => (Op.LessOrEqual, Sort.Integer, Sort.Bool),
-            ">" => (Op.Greater, Sort.Integer, Sort.Bool),
-            ">=" => (Op.GreaterOrEqual, Sort.Integer, Sort.Bool),
-            "+" => (Op.Add, Sort.Integer, Sort.Integer),
-            "-" => (operands.Length == 1 ? Op.Negate : Op.Subtract, Sort.Integer, Sort.Integer),
-            "*" => (Op.Multiply, Sort.Integer, Sort.Integer),
-            "div" => (Op.Divide, Sort.Integer, Sort.Integer),
-            "mod" => (Op.Modulo, Sort.Integer, Sort.Integer),
-            "min" => (Op.Min, Sort.Integer, Sort.Integer),
-            "max" => (Op.Max, Sort.Integer, Sort.Integer),
-            "abs" => (Op.Abs, Sort.Integer, Sort.Integer),
-            _ => throw new UnreachableException($"The parser made an operator '{symbol}'."),
-        };
-
-    private static int? FunctionArity(string symbol) =>
-        symbol switch
-        {
-            "abs" => 1,
-            "min" or "max" => 2,
-            "if" => 3,
-            _ => null,
-        };
-
-    private (Expr, Expr) RangeBounds(TypeSyntax.Range range, Scope? scope)
-    {
-        static string UseGuard(string read) =>
-            $"range over the whole type and add a guard, as in 'sum d: D . (d < {read}) -> ...'";
-
-        var low = Constant(range.Low, scope, Sort.Integer, "a bound", scope is null ? null : UseGuard);
-        var high = Constant(range.High, scope, Sort.Integer, "a bound", UseGuard);
-        return (low, high);
-    }
-
-    private (Expr, Expr) EnumerationBounds(TypeSyntax.Enumeration enumeration)
-    {
-        // Its values were declared before anything was bound, unless their names were taken.
-        var first = symbols.Find(enumeration.Values[0].Text);
-        if (first?.Kind != SymbolKind.Value)
-            throw new AlreadyReportedException();
-        return BoundsOf(first.Meaning<Expr>(enumeration.At).Sort);
-    }
-
-    private (Expr, Expr) NamedBounds(Token name)
-    {
-        if (name.Is("Bool"))
-            return BoundsOf(Sort.Bool);
-        if (name.Text is "Nat" or "Int" or "Pos" or "Real" && symbols.Find(name.Text) is null)
-        {
-            throw new ModelException(
-                name.At,
-                $"there is no unbounded type '{name.Text}'; every type is finite, so write a range such as 0..100"
-            );
-        }
-        return symbols.Resolve(name, "type", [SymbolKind.Type], ["Bool"]).Meaning<(Expr, Expr)>(name.At);
-    }
-
+    // The first indices select a cell of an array, and any further ones an item of a list.
     private Expr Name(ExprSyntax.Name name, Scope? scope)
     {
         WorkBudget.Check();
-        var text = name.Token.Text;
-        Expr Unindexed(Expr value) =>
-            name.Indices.Count == 0 ? value : throw new ModelException(name.At, $"'{text}' is not an array");
+        var whole = Named(name, scope);
+        var axes = whole.Variable?.Axes.Length ?? 0;
+        if (name.Indices.Count > axes && whole.Sort.Required.Kind != SortKind.List)
+        {
+            if (whole.Variable is { } variable)
+                CheckIndexCount(variable, name.Indices.Count, name.At);
 
+            throw new ModelException(name.At, $"'{name.Token.Text}' is not an array");
+        }
+
+        return name
+            .Indices.Skip(axes)
+            .Aggregate(whole, (list, index) => _operators.Index(list, Bind(index, scope), name.At));
+    }
+
+    private Expr Named(ExprSyntax.Name name, Scope? scope)
+    {
+        var text = name.Token.Text;
         if (Scope.Find(scope, text) is { } local)
         {
-            var sort = local.Sort
-                ?? throw new ModelException(
+            return local.Domain is { } domain
+                ? Expr.Local(domain, local.Slot, name.At, text)
+                : throw new ModelException(
                     name.At,
                     $"the fixpoint variable '{text}' is a formula, and cannot stand inside an expression"
                 );
-            return Unindexed(new Expr(Op.Local, sort, local.Slot, [], name.At) { Name = text });
         }
 
-        var otherNames = Scope.Entries(scope).Select(s => s.Name).Concat(["true", "false"]);
-        var symbol = symbols.Resolve(
-            name.Token,
-            "name",
-            [SymbolKind.Constant, SymbolKind.Value, SymbolKind.Variable],
-            otherNames
-        );
-        if (symbol.Kind == SymbolKind.Variable)
+        if (text == "nil" && !IsValue(_symbols.Find(text)))
+            return Expr.Constant(Sort.Nothing.Optional, Datum.Nil, name.At);
+
+        var otherNames = Scope.Entries(scope).Select(s => s.Name).Concat(["true", "false", "nil"]);
+        var symbol = _symbols.Resolve(name.Token, "name", ValueKinds, otherNames, Habits.Value);
+        switch (symbol.Kind)
         {
-            var (variable, indices) = Target(name, scope);
-            return new Expr(Op.Element, variable.Domain.Sort, variable.FirstCell, indices, name.At, variable);
+            case SymbolKind.Variable:
+                return Element(symbol.Meaning<Variable>(name.At), name, scope);
+            case SymbolKind.Function:
+                return Call(symbol.Meaning<Function>(name.At), [], name.At);
+            default:
+                var constant = symbol.Meaning<Expr>(name.At);
+                return Expr.Constant(constant.Sort, constant.Datum, name.At, constant.Name);
         }
-
-        var constant = symbol.Meaning<Expr>(name.At);
-        return Unindexed(new Expr(Op.Constant, constant.Sort, constant.Value, [], name.At) { Name = constant.Name });
     }
+
+    private static SymbolKind[] ValueKinds =>
+        [SymbolKind.Constant, SymbolKind.Value, SymbolKind.Variable, SymbolKind.Function];
+
+    private static bool IsValue(Symbol? symbol) => symbol is not null && ValueKinds.Contains(symbol.Kind);
+
+    private Expr Element(Variable variable, ExprSyntax.Name name, Scope? scope)
+    {
+        CheckIndexCount(variable, Math.Min(name.Indices.Count, variable.Axes.Length), name.At);
+        Expr[] indices = [.. name.Indices.Zip(variable.Axes, (index, axis) => Bind(index, scope, axis.Sort))];
+        return new Expr(Op.Element, variable.Domain.Sort, variable.FirstCell, indices, name.At, variable);
+    }
+
+    private Expr Call(ExprSyntax.Call syntax, Scope? scope)
+    {
+        var name = syntax.Function;
+        var known = _symbols.Find(name.Text);
+        var isRecord = known?.Kind == SymbolKind.Type && known.Meaning<Extent>(name.At).Sort.Kind == SortKind.Record;
+        if (isRecord)
+            return Record(known!.Meaning<Extent>(name.At).Sort, Bind(syntax.Arguments, scope), syntax.At);
+        if (known?.Kind != SymbolKind.Function && OperatorBinder.Functions.Contains(name.Text))
+            return OperatorBinder.Function(name.Text, Bind(syntax.Arguments, scope), syntax.At);
+        if (
+            known?.Kind == SymbolKind.Variable
+            || Scope.Find(scope, name.Text) is not null && known?.Kind != SymbolKind.Function
+        )
+            throw new ModelException(
+                name.At,
+                $"'{name.Text}' is not a function; an array is indexed as {name.Text}[i]"
+            );
+
+        var types = _symbols.All.Where(symbol => symbol.Kind == SymbolKind.Type).Select(symbol => symbol.Name.Text);
+        var function = _symbols.Resolve(
+            name,
+            "function",
+            [SymbolKind.Function],
+            OperatorBinder.Functions.Concat(types),
+            Habits.Value
+        );
+        return Call(function.Meaning<Function>(name.At), Bind(syntax.Arguments, scope), syntax.At);
+    }
+
+    private Expr Call(Function function, Expr[] arguments, Location at)
+    {
+        Expr Argument(Expr given, Parameter parameter) =>
+            Fitted(given, parameter.Extent.Hull, $"parameter {parameter.Name} of {function.Name}");
+
+        CheckArity(function.Name, function.Parameters.Length, arguments.Length, at);
+        return Expr.Call(function, [.. arguments.Zip(function.Parameters, Argument)], at);
+    }
+
+    private Expr Record(Sort sort, Expr[] arguments, Location at)
+    {
+        CheckArity(sort.Name, sort.Fields.Length, arguments.Length, at);
+        var fields = arguments.Zip(sort.Fields, (given, each) =>
+            Fitted(given, each.Domain, $"field {each.Name} of {sort}")
+        );
+        return new Expr(Op.Record, sort, 0, [.. fields], at);
+    }
+
+    /// <summary>The expression, with a check at run time that its value is in the domain.</summary>
+    public Expr Fitted(Expr e, Domain domain, string what) => Expr.Fit(domain, Require(e, domain.Sort), what);
 
     private Expr Quantified(ExprSyntax.Quantified syntax, Scope? scope)
     {
-        var (low, high) = Bounds(syntax.Binder.Type, scope);
-        var inner = new Scope(syntax.Binder.Name.Text, low.Sort, scope);
-        return Quantifier(syntax, inner, low, high, Bind(syntax.Body, inner, Sort.Bool));
+        var (inner, extent) = Types.Bind(syntax.Binder, scope);
+        return Quantifier(syntax, inner, extent, Bind(syntax.Body, inner, Sort.Bool));
     }
 
-    private Expr Apply(ExprSyntax.Apply syntax, Scope? scope)
+    private Expr Filter(ExprSyntax.Filter syntax, Scope? scope)
     {
-        var symbol = syntax.Operator.Text;
-        var operands = syntax.Operands.Select(operand => Bind(operand, scope)).ToArray();
-        if (FunctionArity(symbol) is { } arity)
-            CheckArity(symbol, arity, operands.Length, syntax.At);
-
-        if (symbol == "if")
+        var (inner, extent) = Types.Bind(syntax.Binder, scope);
+        if (extent.Hull.Size > Limits.ValueBits)
         {
-            var sort = operands[1].Sort;
-            return new Expr(
-                Op.If,
-                sort,
-                0,
-                [Require(operands[0], Sort.Bool), operands[1], Require(operands[2], sort)],
-                syntax.At
-            );
+            var limit = Spelling.Count(Limits.ValueBits, "possible member");
+            throw new ModelException(syntax.Binder.Type.At, $"this set has more than the limit of {limit}");
         }
 
-        // a => b is !a || b.
-        if (symbol == "=>")
-            operands[0] = new Expr(Op.Not, Sort.Bool, 0, [Require(operands[0], Sort.Bool)], operands[0].At);
-
-        var (op, takes, gives) = Signature(symbol, operands);
-        return new Expr(op, gives, 0, Array.ConvertAll(operands, operand => Require(operand, takes)), syntax.At);
+        Expr[] operands = [extent.Low, extent.High, Bind(syntax.Condition, inner, Sort.Bool)];
+        return new Expr(Op.Filter, extent.Sort.Set, inner.Slot, operands, syntax.At) { Name = inner.Name };
     }
 }

@@ -2,6 +2,7 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
@@ -126,6 +127,16 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
             case ExprSyntax.Set set:
                 Update[] updates = [.. set.Updates.Select(update => Update(update.Target, update.Value, scope))];
                 return new Formula.Set(updates, Bind(set.Body, scope, polarity), syntax.At);
+            case ExprSyntax.Happens happens:
+                return new Formula.Happens(Labels(happens.Labels, scope), syntax.At);
+            case ExprSyntax.Inevitably inevitably:
+                return new Formula.Inevitably(Bind(inevitably.Goal, scope, polarity), syntax.At);
+            case ExprSyntax.Assuming assuming:
+                return new Formula.Assuming(
+                    Bind(assuming.Body, scope, polarity),
+                    [.. assuming.Assumptions.Select(Assumption)],
+                    syntax.At
+                );
             default:
                 return new Formula.Check(expressions.Bind(syntax, scope, Sort.Bool));
         }
@@ -148,30 +159,59 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
 
     private Formula Quantified(ExprSyntax.Quantified syntax, Scope? scope, Polarity polarity)
     {
-        var (low, high) = expressions.Bounds(syntax.Binder.Type, scope);
-        var inner = new Scope(syntax.Binder.Name.Text, low.Sort, scope);
+        var (inner, extent) = expressions.Types.Bind(syntax.Binder, scope);
         var body = Bind(syntax.Body, inner, polarity);
         if (body is Formula.Check plain)
-            return new Formula.Check(ExpressionBinder.Quantifier(syntax, inner, low, high, plain.Condition));
+            return new Formula.Check(ExpressionBinder.Quantifier(syntax, inner, extent, plain.Condition));
 
         var connective = syntax.IsUniversal ? Connective.And : Connective.Or;
-        return new Formula.Quantified(connective, inner.Name, inner.Slot, low, high, body, syntax.At);
+        return new Formula.Quantified(connective, inner.Name, inner.Slot, extent, body, syntax.At);
     }
 
     private Formula.Fixpoint Fixpoint(ExprSyntax.Fixpoint syntax, Scope? scope, Polarity polarity)
     {
         var kind = syntax.Keyword.Is("nu") ? FixpointKind.Greatest : FixpointKind.Least;
-        var inner = new Scope(syntax.Variable.Text, Sort: null, scope, polarity);
+        var inner = new Scope(syntax.Variable.Text, Domain: null, scope, polarity);
         return new Formula.Fixpoint(kind, inner.Name, inner.Slot, Bind(syntax.Body, inner, polarity), syntax.At);
     }
 
-    private Update Update(ExprSyntax.Name target, ExprSyntax value, Scope? scope)
+    private Assumption Assumption(AssumptionSyntax syntax)
     {
-        var (variable, _) = expressions.Target(target, scope);
-        Expr[] indices =
-        [
-            .. target.Indices.Select(index => expressions.Constant(index, scope, null, "an index in 'set'")),
-        ];
+        Scope? scope = null;
+        var binders = new List<Parameter>();
+        foreach (var binder in syntax.Binders)
+        {
+            (scope, var extent) = expressions.Types.Bind(binder, scope);
+            binders.Add(new Parameter(scope.Name, extent));
+        }
+
+        var blocking = syntax.Blocking?.Text switch
+        {
+            null => Blocking.None,
+            "writes_block" => Blocking.WritesBlock,
+            "concurrent_reads" => Blocking.ConcurrentReads,
+            "all_block" => Blocking.AllBlock,
+            _ => throw new ModelException(
+                syntax.Blocking.Value.At,
+                "expected writes_block, concurrent_reads or all_block"
+            ),
+        };
+        var kind = Enum.Parse<AssumptionKind>(syntax.Kind.Text, ignoreCase: true);
+        return new Assumption(
+            kind,
+            [.. binders],
+            syntax.Labels is null ? null : Labels(syntax.Labels, scope),
+            blocking,
+            syntax.At
+        );
+    }
+
+    private Update Update(ExprSyntax target, ExprSyntax value, Scope? scope)
+    {
+        var (variable, indices) = expressions.Cell(target, scope, "'set' gives it a whole new value");
+        foreach (var index in ((ExprSyntax.Name)target).Indices)
+            expressions.Constant(index, scope, sort: null, "an index in 'set'");
+
         return new Update(
             variable,
             indices,

@@ -59,7 +59,7 @@ internal static class Guardedness
     {
         if (term.Kind == TermKind.Call)
             calls.Enqueue(term);
-        if (!term.IsStatic && term.Kind != TermKind.Choice)
+        if (!term.IsStatic && term.Kind is not (TermKind.Choice or TermKind.Let))
             return;
         foreach (var part in term.Parts)
             CollectUnconditionalCalls(part, calls);

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 

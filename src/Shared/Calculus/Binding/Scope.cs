@@ -1,15 +1,16 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
 /// <summary>The bound names in reach, innermost first. A name's slot is the number of names outside it.</summary>
-/// <param name="Sort">Null for a fixpoint variable.</param>
+/// <param name="Domain">Holds all its values. Null for a fixpoint variable.</param>
 /// <param name="Polarity">For a fixpoint variable, that of the place where it is bound.</param>
-internal sealed record Scope(string Name, Sort? Sort, Scope? Outer, Polarity Polarity = Polarity.Positive)
+internal sealed record Scope(string Name, Domain? Domain, Scope? Outer, Polarity Polarity = Polarity.Positive)
 {
     public int Slot { get; } = Outer is null ? 0 : Outer.Slot + 1;
 
-    public bool IsFixpointVariable => Sort is null;
+    public bool IsFixpointVariable => Domain is null;
 
     public static IEnumerable<Scope> Entries(Scope? scope)
     {
@@ -18,4 +19,7 @@ internal sealed record Scope(string Name, Sort? Sort, Scope? Outer, Polarity Pol
     }
 
     public static Scope? Find(Scope? scope, string name) => Entries(scope).FirstOrDefault(s => s.Name == name);
+
+    public static Scope? Of(IEnumerable<Parameter> parameters) =>
+        parameters.Aggregate((Scope?)null, (outer, next) => new Scope(next.Name, next.Extent.Hull, outer));
 }

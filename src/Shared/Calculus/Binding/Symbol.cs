@@ -14,7 +14,7 @@ internal enum SymbolKind
     /// <summary>A value of an enumeration, as an <see cref="Expr"/>.</summary>
     Value,
 
-    /// <summary>A pair of <see cref="Expr"/>: the bounds.</summary>
+    /// <summary>An <see cref="Extent"/>.</summary>
     Type,
 
     /// <summary>A <see cref="Terms.Variable"/>.</summary>
@@ -25,6 +25,9 @@ internal enum SymbolKind
 
     /// <summary>Its number in the model.</summary>
     Process,
+
+    /// <summary>A <see cref="Terms.Function"/>.</summary>
+    Function,
 }
 
 /// <summary>Binding met something whose own fault is already reported.</summary>
@@ -57,7 +60,11 @@ internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
         if (_hasFailed)
             throw new AlreadyReportedException();
         if (_hasStarted)
-            throw new ModelException(use, $"'{Name.Text}' is defined in terms of itself");
+        {
+            var why = Kind == SymbolKind.Function ? "; a function cannot be recursive" : "";
+            throw new ModelException(use, $"'{Name.Text}' is defined in terms of itself{why}");
+        }
+
         if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
             throw new ModelException(use, "too many declarations depend on each other in a row");
 

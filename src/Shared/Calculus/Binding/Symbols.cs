@@ -12,6 +12,9 @@ internal sealed class Symbols
 
     public IEnumerable<Symbol> All => _byName.Values;
 
+    public DeclaredNames Names =>
+        new(_byName.ContainsKey, name => Find(name)?.Kind is SymbolKind.Function or SymbolKind.Type);
+
     public Symbol? Find(string name) => _byName.GetValueOrDefault(name);
 
     public void Declare(SymbolKind kind, Token name, Func<object> define) =>
@@ -24,13 +27,23 @@ internal sealed class Symbols
     /// <summary>The symbol with this name, which must be of one of the kinds.</summary>
     /// <param name="what">The kinds in words, without an article.</param>
     /// <param name="otherNames">Further names that the user may have meant.</param>
-    public Symbol Resolve(Token name, string what, SymbolKind[] kinds, IEnumerable<string>? otherNames = null)
+    /// <param name="habit">The hint for a name that is a word of another language.</param>
+    public Symbol Resolve(
+        Token name,
+        string what,
+        SymbolKind[] kinds,
+        IEnumerable<string>? otherNames = null,
+        Func<string, string>? habit = null
+    )
     {
         var symbol = Find(name.Text);
         if (symbol is null)
         {
             var candidates = All.Where(s => kinds.Contains(s.Kind)).Select(s => s.Name.Text).Concat(otherNames ?? []);
-            throw new ModelException(name.At, $"unknown {what} '{name.Text}'{Spelling.Suggest(name.Text, candidates)}");
+            var hint = habit?.Invoke(name.Text) is { Length: > 0 } known
+                ? known
+                : Spelling.Suggest(name.Text, candidates);
+            throw new ModelException(name.At, $"unknown {what} '{name.Text}'{hint}");
         }
         if (!kinds.Contains(symbol.Kind))
         {

@@ -22,6 +22,9 @@ internal static class Limits
     public const int AutLabelBytes = 20 << 20;
     public const long UploadBytes = 64L << 30;
     public const int StateWords = 32_768;
+
+    /// <summary>Of one value, and so also the possible members of a set. It is the width of the widest state.</summary>
+    public const int ValueBits = StateWords * 64;
     public const int ProgramBytes = 48 << 20;
     public const int Shards = 1024;
     public const int RequestBytes = 48 << 20;

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Graphs;
 
 namespace GlobalVars.Calculus.Logic;
 

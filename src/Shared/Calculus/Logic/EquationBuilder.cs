@@ -2,6 +2,7 @@ using System.Text;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Logic;
 
@@ -81,9 +82,8 @@ internal sealed class EquationBuilder
                 var operands = junction.Operands.Select(operand => Expand(operand, polarity));
                 return ShortCircuit(junction.Connective.Under(polarity), operands);
             case Formula.Quantified q:
-                var instances = _values.Over(q.Slot, Constant(q.Low), Constant(q.High), f.At, () =>
-                    Expand(q.Body, polarity)
-                );
+                var domain = Evaluation.Constants.DomainOf(_values.Apply(q.Extent));
+                var instances = _values.Over(q.Slot, domain, f.At, () => Expand(q.Body, polarity));
                 return ShortCircuit(q.Connective.Under(polarity), instances);
             case Formula.Modal modal:
                 return Path(modal.Path, modal.Modality.Under(polarity), Expand(modal.Body, polarity));
@@ -91,8 +91,14 @@ internal sealed class EquationBuilder
                 return Set(set, polarity);
             case Formula.Fixpoint fixpoint:
                 return Fixpoint(fixpoint, polarity);
+            case Formula.Recursion recursion:
+                return _fixpointOfSlot[recursion.Slot];
             default:
-                return _fixpointOfSlot[((Formula.Recursion)f).Slot];
+                throw new ModelException(
+                    f.At,
+                    "'happens', 'inevitably' and 'assuming' cannot be checked yet; "
+                        + "write the fixpoint, or pick other props with --prop"
+                );
         }
     }
 
@@ -100,7 +106,7 @@ internal sealed class EquationBuilder
     {
         var condition = _values.Apply(check.Condition);
         if (polarity == Polarity.Negative)
-            condition = Folding.Strict(Op.Not, Sort.Bool, [condition], check.At);
+            condition = Folding.Not(condition);
         if (condition.IsConstant)
             return condition.IsTrue ? EquationId.True : EquationId.False;
 
@@ -216,7 +222,7 @@ internal sealed class EquationBuilder
         return _labelSetNumbers[key];
     }
 
-    private long Constant(Expr e) => Evaluation.Constants.Of(_values.Apply(e));
+    private Datum Constant(Expr e) => Evaluation.Constants.Of(_values.Apply(e));
 
     private LabelPattern Ground(LabelSet labels)
     {

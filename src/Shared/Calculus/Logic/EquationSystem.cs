@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Calculus.Logic;

@@ -1,5 +1,7 @@
 using System.Text;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
@@ -24,55 +26,88 @@ internal enum DataLevel
 internal sealed record DataBinder(string Declaration, string? Condition, Locals Inner);
 
 /// <summary>Writes expressions in mCRL2's data language. A range becomes Int, with its bounds as a condition.</summary>
-/// <param name="writeRead">Writes the value of a cell or an element.</param>
-internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> writeRead)
+/// <param name="nameOfRead">
+/// A name that holds the value of a cell or an element, where there is no valuation to read.
+/// </param>
+internal sealed class DataWriter(
+    Mcrl2Names names,
+    DataTypes types,
+    ValuationData valuation,
+    Func<Expr, string>? nameOfRead = null
+)
 {
-    /// <summary>For values, and expressions that read no variable.</summary>
-    public DataWriter(Mcrl2Names names)
-        : this(names, (_, _) => throw new InvalidOperationException("This place cannot read a variable.")) { }
-
-    /// <summary>A name with its arguments, if it has any.</summary>
-    public static string Apply(string name, IEnumerable<string> arguments)
-    {
-        var list = string.Join(", ", arguments);
-        return list.Length > 0 ? $"{name}({list})" : name;
-    }
-
-    public string Value(Sort sort, long value) =>
-        sort == Sort.Bool || sort == Sort.Integer ? sort.Spell(value) : names.Data(sort.Spell(value));
-
-    /// <summary>A variable with its indices, as the argument of <c>assign</c> or <c>value</c>.</summary>
-    public string Cell(Variable variable, IEnumerable<string> indices) => Apply(names.Data(variable.Name), indices);
-
-    public IEnumerable<string> Indices(Variable variable, int cell) =>
-        variable.Axes.Zip(variable.IndicesOf(cell), (axis, index) => Value(axis.Sort, index));
+    private readonly TextAllowance _allowance = new();
 
     public IEnumerable<string> Indices(Expr read, Locals locals) =>
-        read.Op == Op.Cell ? Indices(read.Variable!, read.Cell) : read.Operands.Select(index => Write(index, locals));
+        read.Op == Op.Cell ? valuation.Indices(read.Cell) : read.Operands.Select(index => Write(index, locals));
 
-    public DataBinder Bind(string name, int slot, Expr low, Expr high, Locals locals)
+    /// <summary>The name of a parameter, with no word of its type's bounds.</summary>
+    public Locals Declare(string name, int slot, Sort sort, Locals locals) =>
+        locals.Bind(slot, names.Local(name, types.Name(sort), locals.Names), sort);
+
+    /// <summary>The parameters of something that takes the values of these locals.</summary>
+    public Locals Declare(List<Expr> free) =>
+        free.Aggregate(Locals.None, (outer, local) =>
+            Declare(ExprPrinter.BoundName(local.Name, local.Slot), local.Slot, local.Sort, outer)
+        );
+
+    public DataBinder Bind(string name, int slot, Extent extent, Locals locals)
     {
-        var sort = low.Sort;
-        var spelled = names.Local(name, locals.Names);
-        string Between(string from, string to) => $"{from} <= {spelled} && {spelled} <= {to}";
+        var hull = extent.Hull;
+        var isNumbered = !hull.IsScalar && hull.Size <= DataTypes.MostListed;
+        var spelled = names.Local(name, types.Name(isNumbered ? Sort.Integer : extent.Sort), locals.Names);
 
-        var least = Expr.Constant(sort, locals.Widen(low).Low);
-        var greatest = Expr.Constant(sort, locals.Widen(high).High);
-        var range = new Expr(Op.If, sort, 0, [Expr.True, least, greatest]);
-
-        string? condition = null;
-        if (sort == Sort.Integer)
+        // mCRL2 cannot list the values of most composite types, so the name is for their numbers.
+        if (isNumbered)
         {
-            condition = Between(Write(low, locals, DataLevel.Sum), Write(high, locals, DataLevel.Sum));
-
-            // mCRL2 enumerates an inner quantifier before it knows the outer names, and then needs numbers as bounds.
-            var usesOuterNames = low.Descendants().Concat(high.Descendants()).Any(e => e.Op == Op.Local);
-            if (usesOuterNames)
-                condition = $"{Between(Value(sort, range.Low), Value(sort, range.High))} && {condition}";
+            var numbered = locals.Bind(slot, spelled, Sort.Integer).Alias(slot, types.Numbered(hull, spelled));
+            return new DataBinder(
+                $"{spelled}: Int",
+                types.Within(new Domain(Sort.Integer, 0, hull.High), spelled),
+                numbered
+            );
         }
 
-        var inner = locals.Bind(slot, spelled, sort) with { Ranges = locals.Ranges.SetItem(slot, range) };
-        return new DataBinder($"{spelled}: {names.Sort(sort)}", condition, inner);
+        var condition = types.Within(hull, spelled);
+        if (extent.Sort == Sort.Integer && extent.Low.Op != Op.Type)
+        {
+            // mCRL2 enumerates an inner quantifier before it knows the outer names, and then needs numbers as bounds.
+            var between = Between(extent, spelled, locals);
+            condition = extent.IsOpen ? $"{condition} && {between}" : between;
+        }
+
+        return new DataBinder(
+            $"{spelled}: {types.Name(extent.Sort)}",
+            condition,
+            locals.Bind(slot, spelled, extent.Sort)
+        );
+    }
+
+    /// <summary>
+    /// For a binder that mCRL2 does not have: each value that it may give its name, and on what condition.
+    /// </summary>
+    public IEnumerable<(Locals Inner, string Value, string? Condition)> Instances(
+        int slot,
+        Extent extent,
+        Locals locals,
+        Location at
+    )
+    {
+        var isCertain = extent.IsFixed || !extent.IsOpen && new Substitution().Apply(extent).IsFixed;
+        var domain = isCertain ? new Substitution().Apply(extent).Hull : extent.Hull;
+        _allowance.SpendNodes(long.CreateSaturating(domain.Size), at);
+        foreach (var value in domain.Values())
+        {
+            var text = Write(Expr.Constant(domain.Sort, value), locals, DataLevel.Primary);
+            yield return (locals.Alias(slot, text), text, isCertain ? null : Between(extent, text, locals));
+        }
+    }
+
+    /// <summary>A body in which a name has a value.</summary>
+    public string Where(string name, int slot, Expr value, Locals locals, Func<Locals, string> writeBody)
+    {
+        var inner = Declare(name, slot, value.Sort, locals);
+        return $"({writeBody(inner)} whr {inner.Slots[slot]} = {Write(value, locals, DataLevel.Junct)} end)";
     }
 
     /// <param name="context">An operator of a lower level than this gets parentheses.</param>
@@ -88,9 +123,11 @@ internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> wr
         var (text, level) = e.Op switch
         {
             Op.Constant when e.Name is not null => (names.Data(e.Name), DataLevel.Primary),
-            Op.Constant => (Value(e.Sort, e.Value), e.Value < 0 ? DataLevel.Any : DataLevel.Primary),
-            Op.Local => (locals.Slots[e.Slot], DataLevel.Primary),
-            Op.Cell or Op.Element => (writeRead(e, locals), DataLevel.Primary),
+            Op.Constant => (
+                types.Value(e.Sort, e.Datum),
+                e.Sort.IsScalar && e.Value < 0 ? DataLevel.Any : DataLevel.Primary
+            ),
+            Op.Fit => (Operand(0, context), context),
             Op.Not => ("!" + Operand(0, DataLevel.Primary), DataLevel.Primary),
             Op.Negate => ("-" + Operand(0, DataLevel.Primary), DataLevel.Any),
             Op.Or => (Joined(" || ", DataLevel.Junct), DataLevel.Or),
@@ -98,18 +135,56 @@ internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> wr
             Op.Equal => Comparison(" == "),
             Op.NotEqual => Comparison(" != "),
             Op.Less => Comparison(" < "),
-            Op.LessOrEqual => Comparison(" <= "),
+            Op.LessOrEqual or Op.Subset => Comparison(" <= "),
             Op.Greater => Comparison(" > "),
             Op.GreaterOrEqual => Comparison(" >= "),
+            Op.Member => (Joined(" in ", DataLevel.Primary), DataLevel.Comparison),
             Op.Add or Op.Subtract => (Sum(e, locals), DataLevel.Sum),
-            Op.Multiply => (Joined(" * ", DataLevel.Primary), DataLevel.Product),
+            Op.Multiply or Op.Intersection => (Joined(" * ", DataLevel.Primary), DataLevel.Product),
+            Op.Union => (Joined(" + ", DataLevel.Primary), DataLevel.Sum),
+            Op.Difference => (Joined(" - ", DataLevel.Primary), DataLevel.Sum),
             Op.Divide => Division(" div "),
             Op.Modulo => Division(" mod "),
             Op.Forall or Op.Exists => (Quantifier(e, locals), DataLevel.Any),
-            _ => ($"{e.Op.ToString().ToLowerInvariant()}({Joined(", ", DataLevel.Any)})", DataLevel.Primary),
+            _ => (Primary(e, locals), DataLevel.Primary),
         };
         return level < context ? $"({text})" : text;
     }
+
+    private string Primary(Expr e, Locals locals)
+    {
+        string Operand(int place) => Write(e.Operands[place], locals, DataLevel.Primary);
+        var operands = e.Operands.Select(operand => Write(operand, locals));
+
+        return e.Op switch
+        {
+            Op.Local => locals.Slots[e.Slot],
+            Op.Cell or Op.Element when nameOfRead is not null && locals.Valuation is null => nameOfRead(e),
+            Op.Cell or Op.Element => valuation.Read(Current(locals), e.Variable!, Indices(e, locals)),
+            Op.Convert => types.Convert(e.Operands[0].Sort, e.Sort, Operand(0)),
+            Op.Record => types.Record(e.Sort, operands),
+            Op.Field => types.Field(e.Operands[0].Sort, e.Value, Operand(0)),
+            Op.List or Op.Set => types.Literal(e.Sort, operands),
+            Op.Index => $"({Operand(0)} . Int2Nat({Write(e.Operands[1], locals)}))",
+            Op.Concat => $"({Operand(0)} ++ {Operand(1)})",
+            Op.Size => $"(#{Operand(0)})",
+            Op.Filter => Filter(e, locals),
+            Op.Call => DataTypes.Apply(
+                names.Data(e.Function!.Name),
+                e.Function.Body.ReadsGlobals ? operands.Prepend(Current(locals)) : operands
+            ),
+            Op.Let => Where(ExprPrinter.BoundName(e.Name, e.Slot), e.Slot, e.Operands[0], locals, inner =>
+                Write(e.Operands[1], inner, DataLevel.Junct)
+            ),
+            _ => DataTypes.Apply(e.Op.ToString().ToLowerInvariant(), operands),
+        };
+    }
+
+    private string Current(Locals locals) => locals.Valuation ?? valuation.Current;
+
+    private string Between(Extent extent, string value, Locals locals) =>
+        $"{Write(extent.Low, locals, DataLevel.Sum)} <= {value} "
+        + $"&& {value} <= {Write(extent.High, locals, DataLevel.Sum)}";
 
     // A long sum is a deep tree that leans left. Joining its text level by level would copy it once for each term.
     private string Sum(Expr sum, Locals locals)
@@ -137,9 +212,26 @@ internal sealed class DataWriter(Mcrl2Names names, Func<Expr, Locals, string> wr
 
     private string Quantifier(Expr e, Locals locals)
     {
-        var (declaration, condition, inner) = Bind(e.Name!, e.Slot, e.Operands[0], e.Operands[1], locals);
+        var (declaration, condition, inner) = Bind(ExprPrinter.BoundName(e.Name, e.Slot), e.Slot, e.Extent, locals);
         var (keyword, connective) = e.Op == Op.Forall ? ("forall", "=>") : ("exists", "&&");
         var restriction = condition is null ? "" : $"({condition}) {connective} ";
         return $"{keyword} {declaration} . ({restriction}{Write(e.Operands[2], inner, DataLevel.Junct)})";
+    }
+
+    // mCRL2's own comprehension gives a set that it cannot count or compare, so this is a union of the members.
+    private string Filter(Expr e, Locals locals)
+    {
+        var empty = types.Literal(e.Sort, []);
+        var parts = new List<string>();
+        foreach (var (inner, value, inRange) in Instances(e.Slot, e.Extent, locals, e.At))
+        {
+            var test = Write(e.Operands[2], inner, DataLevel.Junct);
+            parts.Add(
+                $"if({(inRange is null ? test : $"{inRange} && {test}")}, {types.Literal(e.Sort, [value])}, {empty})"
+            );
+            _allowance.SpendText(parts[^1], e.At);
+        }
+
+        return $"({string.Join(" + ", parts.DefaultIfEmpty(empty))})";
     }
 }

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using static GlobalVars.Calculus.Mcrl2.FormulaText;
 
 namespace GlobalVars.Calculus.Mcrl2;
@@ -9,18 +10,36 @@ internal sealed class FormulaWriter
     // For the name that holds the value of a read. It is no slot of the formula.
     private const int ReadSlot = -1;
 
+    private readonly Mcrl2Vocabulary _words;
     private readonly Mcrl2Names _names;
     private readonly DataWriter _data;
     private readonly PathWriter _paths;
+    private readonly Globs _globs;
     private readonly Dictionary<Expr, string> _nameOfRead = [];
     private readonly TextAllowance _allowance = new();
 
-    public FormulaWriter(Model model, Mcrl2Names names, Globs globs)
+    public FormulaWriter(Mcrl2Vocabulary words, Globs globs)
     {
-        _names = names;
-        _data = new DataWriter(names, (read, _) => _nameOfRead[read]);
-        _paths = new PathWriter(model, names, globs);
+        _words = words;
+        _names = words.Names;
+        _data = new DataWriter(words.Names, words.Types, words.Valuation, read => _nameOfRead[read]);
+        _paths = new PathWriter(words, globs);
+        _globs = globs;
     }
+
+    /// <summary>False for a formula about admitted paths.</summary>
+    public static bool CanWrite(Formula f) =>
+        f switch
+        {
+            Formula.Check or Formula.Recursion => true,
+            Formula.Not not => CanWrite(not.Operand),
+            Formula.Junction junction => junction.Operands.All(CanWrite),
+            Formula.Quantified quantified => CanWrite(quantified.Body),
+            Formula.Modal modal => CanWrite(modal.Body),
+            Formula.Set set => CanWrite(set.Body),
+            Formula.Fixpoint fixpoint => CanWrite(fixpoint.Body),
+            _ => false,
+        };
 
     public string Write(Formula f, Locals locals)
     {
@@ -29,7 +48,7 @@ internal sealed class FormulaWriter
             Formula.Check check => Check(check.Condition, locals),
             Formula.Not not => $"!{Group(Write(not.Operand, locals))}",
             Formula.Junction junction => Join(junction.Connective, junction.Operands.Select(o => Write(o, locals))),
-            Formula.Quantified q => Quantifier(q.Connective, _data.Bind(q.Name, q.Slot, q.Low, q.High, locals), inner =>
+            Formula.Quantified q => Quantifier(q.Connective, _data.Bind(q.Name, q.Slot, q.Extent, locals), inner =>
                 Write(q.Body, inner)
             ),
             Formula.Modal modal => Modal(modal, locals),
@@ -48,16 +67,14 @@ internal sealed class FormulaWriter
     private static bool IsLazyRead(Expr e) =>
         e.ReadsGlobals && e.Op is Op.If or Op.And or Op.Or or Op.Forall or Op.Exists;
 
-    private static Expr Replace(Expr e, Expr part, Expr replacement)
-    {
-        if (ReferenceEquals(e, part))
-            return replacement;
-        if (e.Operands.Length == 0)
-            return e;
+    private static Expr Replace(Expr e, Expr part, Expr replacement) =>
+        e.Replace(each => ReferenceEquals(each, part) ? replacement : null);
 
-        var operands = Array.ConvertAll(e.Operands, operand => Replace(operand, part, replacement));
-        return new Expr(e.Op, e.Sort, e.Value, operands, e.At, e.Variable) { Name = e.Name };
-    }
+    // A function and a comprehension need the whole valuation, and mCRL2 cannot quantify over lists and sets.
+    private static bool NeedsGlobs(Expr e) =>
+        e.Variable is { } variable ? !variable.Domain.IsScalar
+        : e.Op == Op.Filter ? e.ReadsGlobals
+        : e.Function?.Body.ReadsGlobals == true;
 
     private string Modal(Formula.Modal modal, Locals locals)
     {
@@ -68,14 +85,14 @@ internal sealed class FormulaWriter
 
     private string SetStep(Update update, Locals locals)
     {
-        var cell = _data.Cell(update.Variable, update.Indices.Select(index => _data.Write(index, locals)));
+        var cell = _words.Valuation.Cell(update.Variable, update.Indices.Select(index => _data.Write(index, locals)));
         return $"<set({cell}, {_data.Write(update.Value, locals)})>";
     }
 
     private string Fixpoint(Formula.Fixpoint fixpoint, Locals locals)
     {
         var keyword = fixpoint.Kind == FixpointKind.Greatest ? "nu" : "mu";
-        var name = _names.Local(fixpoint.Name, locals.Names);
+        var name = _names.Local(fixpoint.Name, "Bool", locals.Names);
         var body = Write(fixpoint.Body, locals.Bind(fixpoint.Slot, name, Sort.Bool));
         return $"{keyword} {name} . {Group(body)}";
     }
@@ -92,7 +109,7 @@ internal sealed class FormulaWriter
             case Op.And or Op.Or:
                 return Join(e.Op == Op.And ? Connective.And : Connective.Or, e.Operands.Select(o => Check(o, locals)));
             case Op.Forall or Op.Exists:
-                var binder = _data.Bind(e.Name!, e.Slot, e.Operands[0], e.Operands[1], locals);
+                var binder = _data.Bind(e.Name!, e.Slot, e.Extent, locals);
                 var connective = e.Op == Op.Forall ? Connective.And : Connective.Or;
                 return Quantifier(connective, binder, inner => Check(e.Operands[2], inner));
             case Op.Element when HasFixedIndices(e):
@@ -102,6 +119,9 @@ internal sealed class FormulaWriter
                 var negation = e.Op == Op.NotEqual ? "!" : "";
                 return negation + HasValue(read, _data.Write(value, locals), locals);
         }
+
+        if (e.Descendants().Any(NeedsGlobs))
+            return $"<value({_globs.Observe(e, locals)}, true)>true";
 
         // What is evaluated lazily is decided first: it may guard a read that is out of range, or bind a name.
         if (e.Descendants().FirstOrDefault(IsLazyRead) is { } lazy)
@@ -135,17 +155,10 @@ internal sealed class FormulaWriter
             return Join(Connective.And, [HasValue(read, _nameOfRead[read], locals), BindReads(reads, e, inner)]);
         }
 
-        var (sort, low, high) = read.Variable!.Domain;
-        var binder = _data.Bind(
-            _names.Generated("d"),
-            ReadSlot,
-            Expr.Constant(sort, low),
-            Expr.Constant(sort, high),
-            locals
-        );
+        var binder = _data.Bind(_names.Generated("d"), ReadSlot, Extent.Of(read.Variable!.Domain), locals);
         return Quantifier(Connective.Or, binder, Body);
     }
 
     private string HasValue(Expr read, string value, Locals locals) =>
-        $"<value({_data.Cell(read.Variable!, _data.Indices(read, locals))}, {value})>true";
+        $"<value({_words.Valuation.Cell(read.Variable!, _data.Indices(read, locals))}, {value})>true";
 }

@@ -31,17 +31,11 @@ internal sealed class Fragment
     /// <summary>The equations that the components can call.</summary>
     public SortedSet<int> Processes { get; } = [];
 
-    /// <summary>The body of a ground call. Null if an argument is faulty.</summary>
-    public Term? BodyOf(Term call)
-    {
-        if (_unfolder.Normalise(call).Kind == TermKind.Call)
-            return null;
+    /// <summary>Whether some step that they can come to has a block that writes a variable.</summary>
+    public bool HasWritingBlock { get; private set; }
 
-        var arguments = new Substitution();
-        foreach (var (slot, argument) in call.Data.Index())
-            arguments[slot] = argument.Value;
-        return arguments.Apply(_model.Processes[call.Symbol].Body);
-    }
+    /// <inheritdoc cref="Unfolder.BodyOf"/>
+    public Term? BodyOf(Term call) => _unfolder.BodyOf(call);
 
     public Term Normalise(Term ground) => _unfolder.Normalise(ground);
 
@@ -97,6 +91,7 @@ internal sealed class Fragment
     {
         if (term.IsStatic || term.Kind == TermKind.Par)
             throw Outside(term, place);
+        HasWritingBlock |= term.Kind == TermKind.Store;
         if (term.Kind == TermKind.Call && Processes.Add(term.Symbol))
             called.Enqueue(_model.Processes[term.Symbol].Body);
 
@@ -104,6 +99,7 @@ internal sealed class Fragment
         {
             { IsPrefix: true } => "under a prefix",
             { Kind: TermKind.Guard } => "under a guard",
+            { Kind: TermKind.Let } => "under a let",
             _ => "under a choice",
         };
         foreach (var part in term.Parts)

@@ -8,38 +8,79 @@ namespace GlobalVars.Calculus.Mcrl2;
 /// a process's half, whose action ends in P, and that of Globs, whose action ends in G.
 /// </summary>
 /// <param name="sets">The updates that the props apply with <c>set</c>.</param>
-internal sealed class Globs(Model model, Mcrl2Names names, Func<Variable, bool> isHidden, List<CellUpdate> sets)
+internal sealed class Globs(Mcrl2Vocabulary words, Fragment fragment, List<CellUpdate> sets)
 {
     private const string Assign = "assign";
     private const string HiddenAssign = "hidden_assign";
+    private const string ReadAction = "read";
+    private const string CheckAction = "check";
+    private const string WriteAction = "write";
 
-    private readonly DataWriter _data = new(names);
-
-    public ValuationData Valuation { get; } = new(model, names);
-
-    public string Var => Valuation.CellSort;
-
-    /// <summary>The sorts for which <c>assign</c>, <c>value</c> and <c>set</c> are declared.</summary>
-    public List<Sort> Sorts => Valuation.Sorts;
+    private readonly Model _model = words.Model;
+    private readonly Mcrl2Names _names = words.Names;
+    private readonly ValuationData _valuation = words.Valuation;
+    private readonly List<(string Cell, string Summand)> _observations = [];
 
     /// <summary>The actions that Globs takes by itself, for the formulas' sake.</summary>
     public string[] OwnActions { get; } = sets.Count > 0 ? ["value", "set"] : ["value"];
 
-    public string Initial => Call(Valuation.Initial);
+    /// <summary>The constructors of the cells that <see cref="Observe"/> has made.</summary>
+    public IEnumerable<string> ObservedCells => _observations.Select(observation => observation.Cell);
 
-    /// <summary>The entries for <c>comm</c>.</summary>
-    public IEnumerable<string> Pairs =>
-        Assignments.Append("check").Select(action => $"{ProcessHalf(action)} | {GlobsHalf(action)} -> {Whole(action)}");
+    public string Initial => Call(_valuation.Initial);
 
-    public string CheckAction => Whole("check");
+    /// <summary>
+    /// The entries of each <c>comm</c>, innermost first. After each, mcrl22lps eliminates the sums that its equations
+    /// fix, but of two that depend on each other only an arbitrary one. So the valuation is settled first, then what
+    /// the guards fix, and then what is written.
+    /// </summary>
+    public IEnumerable<List<string>> Pairs =>
+        [
+            [Pair(ReadAction)],
+            [Pair(CheckAction)],
+            [.. Assignments.Concat(Writes).Select(Pair)],
+        ];
+
+    /// <summary>The actions that go with a step and are no part of its label.</summary>
+    public IEnumerable<string> Unseen => Writes.Prepend(CheckAction).Prepend(ReadAction).Select(Whole);
 
     /// <summary>The actions that stand for <c>tau</c>.</summary>
     public IEnumerable<string> Hidden => Assignments.Where(action => action == HiddenAssign).Select(Whole);
 
-    private string[] Assignments => model.Variables.Any(isHidden) ? [Assign, HiddenAssign] : [Assign];
+    private string[] Assignments => _model.Variables.Any(fragment.IsHidden) ? [Assign, HiddenAssign] : [Assign];
+
+    private string[] Writes => fragment.HasWritingBlock ? [WriteAction] : [];
 
     /// <summary>A process's half of a test of the valuation.</summary>
-    public string Check(string condition) => $"{ProcessHalf("check")}({Valuation.Current}, {condition})";
+    public string Check(string condition) =>
+        $"{ProcessHalf(ReadAction)}({_valuation.Current}) | {ProcessHalf(CheckAction)}({condition})";
+
+    /// <summary>A process's half of a block, which replaces the whole valuation.</summary>
+    public string Write(string valuation) => $"{ProcessHalf(WriteAction)}({valuation})";
+
+    /// <summary>Has Globs show the value of a condition as that of a further cell, and returns that cell.</summary>
+    public string Observe(Expr condition, Locals locals)
+    {
+        var name = _names.Generated($"condition{_observations.Count + 1}");
+        var free = Locals.FreeIn(condition);
+        var (binders, inner) = ("", Locals.None);
+        foreach (var local in free)
+        {
+            (var declaration, var inRange, inner) = words.Data.Bind(
+                local.Name!,
+                local.Slot,
+                Extent.Of(local.Domain),
+                inner
+            );
+            binders += inRange is null ? $"sum {declaration} . " : $"sum {declaration} . ({inRange}) -> ";
+        }
+
+        string CellIn(Locals scope) => DataTypes.Apply(name, free.Select(local => scope.Slots[local.Slot]));
+
+        var step = $"value({CellIn(inner)}, {words.Data.Write(condition, inner)}) . {Call(_valuation.Current)}";
+        _observations.Add((DataTypes.Apply(name, free.Select(local => words.Types.Name(local.Sort))), binders + step));
+        return CellIn(locals);
+    }
 
     /// <summary>The action of a process's half of an assignment.</summary>
     public string AssignAction(Variable variable) => ProcessHalf(AssignmentOf(variable));
@@ -49,66 +90,84 @@ internal sealed class Globs(Model model, Mcrl2Names names, Func<Variable, bool> 
         string Forms(string action) => $"{Whole(action)}, {ProcessHalf(action)}, {GlobsHalf(action)}";
 
         var actions = string.Join(", ", [.. Assignments.Select(Forms), "value", "set"]);
-        return Sorts
-            .Select(sort => $"{actions}: {Var} # {names.Sort(sort)};")
-            .Append($"{Forms("check")}: {Valuation.Sort} # Bool;");
+        foreach (var sort in _valuation.Sorts)
+            yield return $"{actions}: {_valuation.CellSort} # {words.Types.Name(sort)};";
+
+        yield return $"{Forms(CheckAction)}: Bool;";
+        yield return $"{string.Join(", ", Writes.Prepend(ReadAction).Select(Forms))}: {_valuation.Sort};";
     }
 
     public string Equation()
     {
-        var unchanged = Call(Valuation.Current);
-        var check = $"{GlobsHalf("check")}({Valuation.Current}, true)";
+        var current = _valuation.Current;
+        var check = $"{GlobsHalf(ReadAction)}({current}) | {GlobsHalf(CheckAction)}(true)";
 
         // The second serves a handshake between two processes that both test the valuation.
-        List<string> summands = [$"{check} . {unchanged}", $"({check} | {check}) . {unchanged}"];
+        List<string> summands = [$"({check}) . {Call(current)}", $"({check} | {check}) . {Call(current)}"];
 
         // A summand for each sort, and not each variable: only then can mcrl22lps eliminate the sum over the new value.
-        var cell = names.Generated("v");
-        var value = Valuation.NewValue;
-        foreach (var (action, sort) in model.Variables.Select(v => (AssignmentOf(v), Valuation.SortOf(v))).Distinct())
+        var cell = _names.Generated("v");
+        var value = _valuation.NewValue;
+        foreach (
+            var (action, sort) in _model
+                .Variables.Where(v => v.HasLabels)
+                .Select(v => (AssignmentOf(v), _valuation.SortOf(v)))
+                .Distinct()
+        )
         {
             var step = $"({check} | {GlobsHalf(action)}({cell}, {value}))";
-            summands.Add($"sum {cell}: {Var}, {value}: {sort} . {step} . {Call(Valuation.Put(cell, value))}");
+            summands.Add(
+                $"sum {cell}: {_valuation.CellSort}, {value}: {sort} . "
+                    + $"{step} . {Call(_valuation.Put(current, cell, value))}"
+            );
         }
 
-        summands.AddRange(model.Variables.Select(ValueSummand));
+        if (fragment.HasWritingBlock)
+            summands.Add(
+                $"sum {value}: {_valuation.Sort} . ({check} | {GlobsHalf(WriteAction)}({value})) . {Call(value)}"
+            );
+
+        summands.AddRange(_model.Variables.SelectMany(ValueSummands));
+        summands.AddRange(_observations.Select(observation => observation.Summand));
         summands.AddRange(sets.Select(SetSummand));
-        return $"{Call(Valuation.Declaration)} =\n    {string.Join("\n  + ", summands)};";
+        return $"{Call(_valuation.Declaration)} =\n    {string.Join("\n  + ", summands)};";
     }
 
-    private string ValueSummand(Variable variable)
+    // mCRL2 would enumerate a sum over the indices in every state, so there is one only for a long array.
+    private IEnumerable<string> ValueSummands(Variable variable)
     {
-        var indices = Valuation.IndexNames(variable);
-        var binders = string.Join(", ", Valuation.IndexDeclarations(variable));
-        var bounds =
-            from pair in variable.Axes.Zip(indices)
-            let axis = pair.First
-            where axis.Sort == Sort.Integer
-            select $"{axis.Sort.Spell(axis.Low)} <= {pair.Second} && {pair.Second} <= {axis.Sort.Spell(axis.High)}";
-        var inRange = string.Join(" && ", bounds);
+        string Step(string[] indices)
+        {
+            var value = _valuation.Read(_valuation.Current, variable, indices);
+            return $"value({_valuation.Cell(variable, indices)}, {value}) . {Call(_valuation.Current)}";
+        }
 
-        var sum = binders.Length == 0 ? "" : $"sum {binders} . ";
+        if (!_valuation.IsList(variable))
+            return variable.Cells.Select(cell => Step([.. _valuation.Indices(cell)]));
+
+        var names = _valuation.IndexNames(variable);
+        var inRange = string.Join(" && ", variable.Axes.Zip(names, words.Types.Within).OfType<string>());
         var guard = inRange.Length == 0 ? "" : $"({inRange}) -> ";
-        var step = $"value({_data.Cell(variable, indices)}, {Valuation.Read(variable, indices)})";
-        return $"{sum}{guard}{step} . {Call(Valuation.Current)}";
+        return [$"sum {string.Join(", ", _valuation.IndexDeclarations(variable))} . {guard}{Step(names)}"];
     }
 
     private string SetSummand(CellUpdate update)
     {
-        var variable = model.Cells[update.Cell];
-        var cell = _data.Cell(variable, _data.Indices(variable, update.Cell));
-        var value = _data.Value(variable.Domain.Sort, update.Value);
-        return $"set({cell}, {value}) . {Call(Valuation.Put(cell, value))}";
+        var cell = _valuation.Cell(update.Cell);
+        var value = words.Types.Value(_model.Cells[update.Cell].Domain.Sort, update.Value);
+        return $"set({cell}, {value}) . {Call(_valuation.Put(_valuation.Current, cell, value))}";
     }
 
-    private string Call(string valuation) => $"{names.Generated("Globs")}({valuation})";
+    private string Pair(string action) => $"{ProcessHalf(action)} | {GlobsHalf(action)} -> {Whole(action)}";
 
-    private string AssignmentOf(Variable variable) => isHidden(variable) ? HiddenAssign : Assign;
+    private string Call(string valuation) => $"{_names.Generated("Globs")}({valuation})";
 
-    private string ProcessHalf(string action) => names.Generated(action + "P");
+    private string AssignmentOf(Variable variable) => fragment.IsHidden(variable) ? HiddenAssign : Assign;
 
-    private string GlobsHalf(string action) => names.Generated(action + "G");
+    private string ProcessHalf(string action) => _names.Generated(action + "P");
+
+    private string GlobsHalf(string action) => _names.Generated(action + "G");
 
     // A visible assignment keeps the label that it has in the model.
-    private string Whole(string action) => action == Assign ? action : names.Generated(action);
+    private string Whole(string action) => action == Assign ? action : _names.Generated(action);
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
@@ -25,13 +26,11 @@ internal sealed class Mcrl2Names
 
     private readonly HashSet<string> _taken;
     private readonly HashSet<string> _globalData;
-    private readonly Dictionary<string, string> _generated = [];
+    private readonly Dictionary<object, string> _generated = [];
+    private readonly HashSet<string> _madeUp = [];
+    private readonly Dictionary<string, string> _sortOfLocal = [];
     private readonly Dictionary<(string Name, NameSpace Space), string> _spelled = [];
-    private readonly Dictionary<Sort, string> _sorts = new()
-    {
-        [Terms.Sort.Bool] = "Bool",
-        [Terms.Sort.Integer] = "Int",
-    };
+    private readonly Dictionary<Sort, string> _sorts = new() { [Values.Sort.Bool] = "Bool" };
 
     public Mcrl2Names(Model model, IEnumerable<Expr> constants)
     {
@@ -39,7 +38,8 @@ internal sealed class Mcrl2Names
         [
             .. constants.Select(c => c.Name!),
             .. model.Variables.Select(v => v.Name),
-            .. model.Enumerations.SelectMany(s => s.Values!),
+            .. model.Functions.Select(f => f.Name),
+            .. model.DeclaredSorts.SelectMany(s => s.Values ?? [s.Name]),
         ];
         _taken =
         [
@@ -67,37 +67,52 @@ internal sealed class Mcrl2Names
     /// <summary>An action or a process.</summary>
     public string Behaviour(string name) => Spell(name, NameSpace.Behaviour);
 
-    /// <summary>A constant, a variable or an enumeration value.</summary>
+    /// <summary>A constant, a variable, a function, an enumeration value or a record's constructor.</summary>
     public string Data(string name) => Spell(name, NameSpace.Data);
 
-    /// <summary>A bound name that hides no global name and none of those that are in reach.</summary>
-    public string Local(string name, IEnumerable<string> inReach)
+    /// <summary>
+    /// A bound name that hides no global name and none of those that are in reach. It has one sort throughout, since
+    /// the text of a <c>let</c> moves below other binders, and mCRL2 lets no name hide one of another sort.
+    /// </summary>
+    public string Local(string name, string sort, IEnumerable<string> inReach)
     {
         var plain = Data(name);
         var used = inReach.ToHashSet();
         bool IsFree(string spelled) =>
             !used.Contains(spelled)
-            && !_generated.ContainsValue(spelled)
+            && _sortOfLocal.GetValueOrDefault(spelled, sort) == sort
+            && !_madeUp.Contains(spelled)
             && (spelled == plain || !_taken.Contains(spelled));
 
         var primed = _globalData.Contains(name) ? plain + "'" : plain;
         while (!IsFree(primed))
             primed += "'";
+        _sortOfLocal[primed] = sort;
         return primed;
     }
 
+    /// <summary>Bool, an enumeration or a record.</summary>
     public string Sort(Sort sort)
     {
         if (_sorts.TryGetValue(sort, out var known))
             return known;
 
         var isAnonymous = sort.Name[0] == '{';
-        return _sorts[sort] = isAnonymous ? Generated($"Enum{_sorts.Count - 1}") : Spell(sort.Name, NameSpace.Sort);
+        return _sorts[sort] = isAnonymous ? Generated($"Enum{_sorts.Count}") : Spell(sort.Name, NameSpace.Sort);
     }
 
     /// <summary>A name of the translation's own. The same wish always gives the same name.</summary>
-    public string Generated(string wish) =>
-        _generated.TryGetValue(wish, out var known) ? known : _generated[wish] = Fresh(wish);
+    /// <param name="key">Tells apart two things for which the same is wished.</param>
+    public string Generated(string wish, object? key = null) =>
+        _generated.TryGetValue(key ?? wish, out var known) ? known : _generated[key ?? wish] = Fresh(wish);
+
+    /// <summary>A name that nothing else has.</summary>
+    public string Fresh(string wish)
+    {
+        var name = Untaken(wish);
+        _madeUp.Add(name);
+        return name;
+    }
 
     /// <summary>Keeps generated names clear of a name that will be bound somewhere.</summary>
     public void Reserve(string name) => _taken.Add(name);
@@ -105,7 +120,7 @@ internal sealed class Mcrl2Names
     private static HashSet<string> Words(string text) =>
         [.. text.Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)];
 
-    private static string ToAscii(string name) =>
+    public static string ToAscii(string name) =>
         string.Concat(name.EnumerateRunes().Select(rune => rune.IsAscii ? rune.ToString() : $"u{rune.Value:X4}"));
 
     private static bool Collides(string name, NameSpace space) =>
@@ -120,13 +135,13 @@ internal sealed class Mcrl2Names
 
         var spelled = name;
         if (!Ascii.IsValid(name))
-            spelled = Fresh(ToAscii(name));
+            spelled = Untaken(ToAscii(name));
         else if (Collides(name, space))
-            spelled = Fresh(name + "_");
+            spelled = Untaken(name + "_");
         return _spelled[(name, space)] = spelled;
     }
 
-    private string Fresh(string wish)
+    private string Untaken(string wish)
     {
         var name = wish;
         while (!_taken.Add(name))

@@ -7,6 +7,10 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
+/// <param name="Files">The specification and then one formula for each prop, each with the name of its file.</param>
+/// <param name="Warnings">One for each prop that is left out.</param>
+internal sealed record Translation(List<(string Name, string Text)> Files, List<Diagnostic> Warnings);
+
 /// <summary>
 /// The paper's Ψ: the translated components beside Globs, under <c>comm</c>, <c>hide</c> and <c>allow</c>.
 /// </summary>
@@ -15,18 +19,22 @@ internal sealed class Translator
     private readonly BoundModel _bound;
     private readonly Model _model;
     private readonly Fragment _fragment;
+    private readonly Mcrl2Vocabulary _words;
     private readonly Mcrl2Names _names;
     private readonly Handshakes _handshakes;
     private readonly Globs _globs;
+    private readonly ILookup<bool, Property> _propsByWritable;
 
     private Translator(BoundModel bound, SourceText? init)
     {
         _bound = bound;
         _model = bound.Model;
         _fragment = new Fragment(_model, bound.Start(init));
-        _names = new Mcrl2Names(_model, bound.Constants);
+        _words = new Mcrl2Vocabulary(_model, bound.Constants);
+        _names = _words.Names;
+        _propsByWritable = bound.Properties.ToLookup(p => FormulaWriter.CanWrite(p.Formula));
         _handshakes = new Handshakes(_model, _names);
-        _globs = new Globs(_model, _names, _fragment.IsHidden, UpdatesOf(bound.Properties));
+        _globs = new Globs(_words, _fragment, UpdatesOf(_propsByWritable[true]));
 
         SourceText[] sources = init is null ? [bound.Source] : [bound.Source, init];
         foreach (var token in sources.SelectMany(Lexer.Read).Where(token => token.Kind == TokenKind.Name))
@@ -35,17 +43,23 @@ internal sealed class Translator
 
     private bool HasGlobs => _model.Variables.Count > 0;
 
-    /// <summary>The specification and then one formula for each prop, each with the name of its file.</summary>
     /// <param name="init">In place of the model's own.</param>
     /// <exception cref="ModelException">The model is wrong, or outside the fragment.</exception>
-    public static List<(string Name, string Text)> Translate(BoundModel bound, SourceText? init) =>
+    public static Translation Translate(BoundModel bound, SourceText? init) =>
         DeepStack.Run(() => new Translator(bound, init).Files());
 
-    private static List<CellUpdate> UpdatesOf(List<Property> properties)
+    private static List<CellUpdate> UpdatesOf(IEnumerable<Property> properties)
     {
         var equations = new EquationBuilder();
         equations.Build(properties);
-        return [.. equations.Updates.Values.SelectMany(updates => updates).Distinct().OrderBy(u => (u.Cell, u.Value))];
+        return
+        [
+            .. equations
+                .Updates.Values.SelectMany(updates => updates)
+                .Distinct()
+                .OrderBy(u => u.Cell)
+                .ThenBy(u => u.Value),
+        ];
     }
 
     // Nothing, if it has no items.
@@ -62,31 +76,47 @@ internal sealed class Translator
     private static string AroundUnlessEmpty(string name, List<string> set, string process) =>
         set.Count == 0 ? process : Around(name, set, process);
 
-    private List<(string Name, string Text)> Files()
+    private Translation Files()
     {
         // The formulas come first, since the specification's header lists every name that had to change.
-        var formulas = new FormulaWriter(_model, _names, _globs);
-        var props = _bound.Properties.ConvertAll(p => ($"{p.Name}.mcf", $"{formulas.Write(p.Formula, Locals.None)}\n"));
+        var formulas = new FormulaWriter(_words, _globs);
+        var props = _propsByWritable[true]
+            .Select(p => ($"{p.Name}.mcf", $"{formulas.Write(p.Formula, Locals.None)}\n"))
+            .ToList();
+        var leftOut = _propsByWritable[false]
+            .Select(p =>
+                Diagnostic.At(
+                    p.Formula.At,
+                    $"'{p.Name}' is left out: 'happens', 'inevitably' and 'assuming' are not translated"
+                )
+            );
         var name = FileNames.Stem(_bound.Source.Name) + ".mcrl2";
-        return [(name, Specification()), .. props];
+        return new Translation([(name, Specification()), .. props], [.. leftOut]);
     }
 
     private string Specification()
     {
-        var processes = new ProcessWriter(_model, _fragment, _names, _globs, _handshakes);
+        var processes = new ProcessWriter(_words, _fragment, _globs, _handshakes);
         var components = processes.Components();
         List<string> equations = [.. processes.Equations(), .. IfGlobs(() => [_globs.Equation()])];
-        string[] sections =
+        string[] behaviour =
         [
-            Section(
-                "sort",
-                [.. _model.Enumerations.Select(Enumeration), .. IfGlobs(_globs.Valuation.SortDeclarations)]
-            ),
             string.Join('\n', _bound.Constants.Select(Constant)),
-            .. _globs.Valuation.Functions(),
+            .. IfGlobs(_words.Valuation.Functions),
+            .. _model.Functions.Select(Function),
+            .. processes.BlockFunctions,
             Section("act", ActionDeclarations()),
             Section("proc", equations, "\n\n"),
             Section("init", [Init(components) + ";"]),
+        ];
+
+        // Only now is it known which sorts and helpers the rest has asked for.
+        List<string> ofValuation = [.. IfGlobs(() => _words.Valuation.SortDeclarations(_globs.ObservedCells))];
+        string[] sections =
+        [
+            Section("sort", [.. _words.Types.SortDeclarations(), .. ofValuation]),
+            .. _words.Types.Functions,
+            .. behaviour,
         ];
         return $"{Header()}\n\n{string.Join("\n\n", sections.Where(section => section.Length > 0))}\n";
     }
@@ -100,14 +130,25 @@ internal sealed class Translator
 
     private IEnumerable<string> IfGlobs(Func<IEnumerable<string>> write) => HasGlobs ? write() : [];
 
-    private string Enumeration(Sort sort) =>
-        $"{_names.Sort(sort)} = struct {string.Join(" | ", sort.Values!.Select(_names.Data))};";
+    // One that reads variables takes the valuation first.
+    private string Function(Function function)
+    {
+        var locals = function
+            .Parameters.Index()
+            .Aggregate(Locals.None, (outer, p) => _words.Data.Declare(p.Item.Name, p.Index, p.Item.Extent.Sort, outer));
+        var parameters = locals.Bound.Select(p => (p.Name, Sort: _words.Types.Name(p.Sort))).ToList();
+        if (function.Body.ReadsGlobals)
+            parameters.Insert(0, (_words.Valuation.Current, _words.Valuation.Sort));
+
+        var body = _words.Data.Write(function.Body, locals);
+        return DataTypes.Map(_names.Data(function.Name), parameters, _words.Types.Name(function.Body.Sort), body);
+    }
 
     private string Constant(Expr constant)
     {
         var name = _names.Data(constant.Name!);
-        var sort = _names.Sort(constant.Sort);
-        return $"map {name}: {sort}; eqn {name} = {new DataWriter(_names).Value(constant.Sort, constant.Value)};";
+        var sort = _words.Types.Name(constant.Sort);
+        return $"map {name}: {sort}; eqn {name} = {_words.Types.Value(constant.Sort, constant.Datum)};";
     }
 
     private List<string> ActionDeclarations() =>
@@ -120,7 +161,7 @@ internal sealed class Translator
     private string ActionDeclaration(ActionSymbol action, int number)
     {
         var copies = string.Join(", ", _handshakes.CopiesOf(number));
-        var sorts = string.Join(" # ", action.Parameters.Select(p => _names.Sort(p.Sort)));
+        var sorts = string.Join(" # ", action.Parameters.Select(p => _words.Types.Name(p.Sort)));
         return sorts.Length == 0 ? $"{copies};" : $"{copies}: {sorts};";
     }
 
@@ -138,8 +179,11 @@ internal sealed class Translator
         ];
 
         var system = string.Join("\n|| ", [.. components, .. IfGlobs(() => [_globs.Initial])]);
-        system = AroundUnlessEmpty("comm", [.. _handshakes.Pairs, .. IfGlobs(() => _globs.Pairs)], system);
-        system = AroundUnlessEmpty("hide", [.. IfGlobs(() => [_globs.CheckAction])], system);
+        foreach (var pairs in HasGlobs ? _globs.Pairs : [])
+            system = Around("comm", pairs, system);
+
+        system = AroundUnlessEmpty("comm", [.. _handshakes.Pairs], system);
+        system = AroundUnlessEmpty("hide", [.. IfGlobs(() => _globs.Unseen)], system);
         system = Around("allow", allowed, system);
         return AroundUnlessEmpty("hide", [.. ActionsWhose(fate => fate == TermKind.Hide), .. silent], system);
     }

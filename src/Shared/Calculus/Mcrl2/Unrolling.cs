@@ -1,6 +1,8 @@
-using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
@@ -31,7 +33,30 @@ internal static class Unrolling
     }
 
     public static bool HasCallUnderCheck(Term term) =>
-        term.Descendants().Any(t => t.Kind == TermKind.Guard && t.Data[0].ReadsGlobals && UnguardedCallees(t).Any());
+        term.Descendants()
+            .Any(t => t.Kind is TermKind.Guard or TermKind.Let && t.Data[0].ReadsGlobals && HasCallBeforeStep(t));
+
+    private static bool HasCallBeforeStep(Term term) => UnguardedCallees(term).Any();
+
+    /// <summary>
+    /// A ground <c>let</c> or sum as the choice that it stands for, so that the calls below it are ground.
+    /// </summary>
+    public static Term WriteOut(Term binder)
+    {
+        var domain = binder.Kind == TermKind.Let ? binder.Data[0].Domain : binder.Extent.Hull;
+        var values = new Substitution();
+        Term Instance()
+        {
+            var body = values.Apply(binder.Body);
+            if (binder.Kind == TermKind.Pick)
+                return body;
+
+            Expr[] sides = [binder.Data[0], Expr.Constant(domain.Sort, values[binder.Symbol])];
+            return new Term(TermKind.Guard, 0, [new Expr(Op.Equal, Sort.Bool, 0, sides)], [body], binder.At);
+        }
+
+        return Term.Choice(values.Over(binder.Symbol, domain, binder.At, Instance), binder.At);
+    }
 
     // The processes that recurse without a step in between, or that call one without a step.
     private static HashSet<int> ReachingRecursion(Model model, Fragment fragment)
@@ -54,9 +79,9 @@ internal static class Unrolling
         var pending = new Queue<Term>(fragment.Components);
         while (pending.TryDequeue(out var term))
         {
-            foreach (var call in term.Descendants())
+            foreach (var call in CallsIn(term))
             {
-                if (call.Kind != TermKind.Call || !seen.Add(call))
+                if (!seen.Add(call))
                     continue;
                 if (seen.Count > MostCalls)
                 {
@@ -72,6 +97,22 @@ internal static class Unrolling
                 pending.Enqueue(body);
                 yield return call;
             }
+        }
+    }
+
+    // With every value for each local.
+    private static IEnumerable<Term> CallsIn(Term ground)
+    {
+        var pending = new Stack<Term>([ground]);
+        while (pending.TryPop(out var term))
+        {
+            WorkBudget.Check();
+            if (term.Kind == TermKind.Call)
+                yield return term;
+            else if (term.Kind is TermKind.Let or TermKind.Pick)
+                pending.Push(WriteOut(term));
+            else
+                Array.ForEach(term.IsPrefix ? [term.Body] : term.Parts, pending.Push);
         }
     }
 

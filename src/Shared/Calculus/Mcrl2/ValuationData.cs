@@ -1,121 +1,167 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
 /// <summary>
-/// The valuation as mCRL2 data: one structure with a field for each variable, and a list for an array.
+/// The valuation as mCRL2 data: one structure with a field for each cell. Indexing a list takes mCRL2 a rewrite step
+/// and some arithmetic for each item that it passes, which makes exploring five times as slow. So only arrays that
+/// would make the structure too wide are lists.
 /// </summary>
-internal sealed class ValuationData(Model model, Mcrl2Names names)
+internal sealed class ValuationData
 {
-    private readonly DataWriter _data = new(names);
+    // Each field has an equation that names all the others.
+    private const int MostFields = 128;
 
-    /// <summary>The sorts that variables have.</summary>
-    public List<Sort> Sorts { get; } = [.. model.Variables.Select(v => v.Domain.Sort).Distinct()];
+    private readonly Model _model;
+    private readonly Mcrl2Names _names;
+    private readonly DataTypes _types;
+    private readonly HashSet<Variable> _lists = [];
+
+    public ValuationData(Model model, Mcrl2Names names, DataTypes types)
+    {
+        _model = model;
+        _names = names;
+        _types = types;
+
+        var fields = 0;
+        foreach (var array in model.Variables.Where(v => v.Axes.Length > 0).OrderBy(v => v.CellCount))
+        {
+            fields += array.CellCount;
+            if (fields > MostFields || array.CellCount == 0)
+                _lists.Add(array);
+        }
+    }
+
+    /// <summary>The sorts that <c>value</c> can show, one for each name that mCRL2 knows them by.</summary>
+    public List<Sort> Sorts =>
+        field ??= [.. _model.Variables.Select(v => v.Domain.Sort).Append(Values.Sort.Bool).DistinctBy(_types.Name)];
 
     /// <summary>The sort whose values name the cells.</summary>
-    public string CellSort => names.Generated("Var");
+    public string CellSort => _names.Generated("Var");
 
     /// <summary>The sort of the structure.</summary>
-    public string Sort => names.Generated("Valuation");
+    public string Sort => _names.Generated("Valuation");
 
     /// <summary>The name of the current valuation, wherever it is bound.</summary>
-    public string Current => names.Generated("g");
+    public string Current => _names.Generated("g");
 
     public string Declaration => $"{Current}: {Sort}";
 
     /// <summary>The name of a value that is written.</summary>
-    public string NewValue => names.Generated("new");
+    public string NewValue => _names.Generated("new");
 
-    public string Initial => Structure(model.Variables.Select(InitialValue));
+    /// <summary>A condition that mCRL2 can decide only once it has the current valuation's value.</summary>
+    public string IsKnown => $"{Recogniser}({Current})";
 
-    private string Replace => names.Generated("replace");
+    public string Initial => Structure(Slots.Select(InitialValue));
 
-    public string SortOf(Variable variable) => names.Sort(variable.Domain.Sort);
+    private string Recogniser => _names.Generated("is_valuation");
+
+    // The fields of the structure. A list has no cell of its own.
+    private List<Slot> Slots =>
+        field ??= [
+            .. _model.Variables.SelectMany(v =>
+                _lists.Contains(v) ? [new Slot(v, Cell: null)] : v.Cells.Select(cell => new Slot(v, cell))
+            ),
+        ];
+
+    public string SortOf(Variable variable) => _types.Name(variable.Domain.Sort);
+
+    public bool IsList(Variable variable) => _lists.Contains(variable);
+
+    /// <summary>A variable with its indices, as the argument of <c>assign</c> or <c>value</c>.</summary>
+    public string Cell(Variable variable, IEnumerable<string> indices) =>
+        DataTypes.Apply(_names.Data(variable.Name), indices);
+
+    public string Cell(int cell) => Cell(_model.Cells[cell], Indices(cell));
+
+    public IEnumerable<string> Indices(int cell)
+    {
+        var variable = _model.Cells[cell];
+        return variable.Axes.Zip(variable.IndicesOf(cell), (axis, index) => _types.Value(axis.Sort, index));
+    }
 
     /// <summary>The names of a variable's indices.</summary>
     public string[] IndexNames(Variable variable) =>
-        [.. variable.Axes.Select((_, axis) => names.Generated($"i{axis + 1}"))];
+        [.. variable.Axes.Select((_, axis) => _names.Generated($"i{axis + 1}"))];
 
     public IEnumerable<string> IndexDeclarations(Variable variable) =>
-        IndexNames(variable).Zip(variable.Axes, (index, axis) => $"{index}: {names.Sort(axis.Sort)}");
+        IndexNames(variable).Zip(variable.Axes, (index, axis) => $"{index}: {_types.Name(axis.Sort)}");
 
-    public string Read(Variable variable, IEnumerable<string> indices) =>
-        DataWriter.Apply(Function("get", variable), [Current, .. indices]);
+    public string Read(string valuation, Variable variable, IEnumerable<string> indices) =>
+        DataTypes.Apply(Function("get", variable), [valuation, .. indices]);
 
-    public string Put(string cell, string value) => $"{names.Generated("put")}({Current}, {cell}, {value})";
+    public string Put(string valuation, string cell, string value) =>
+        $"{_names.Generated("put")}({valuation}, {cell}, {value})";
 
-    public IEnumerable<string> SortDeclarations()
+    /// <param name="otherCells">Further constructors for the <see cref="CellSort"/>.</param>
+    public IEnumerable<string> SortDeclarations(IEnumerable<string> otherCells)
     {
-        string Constructor(Variable v) => _data.Cell(v, v.Axes.Select(axis => names.Sort(axis.Sort)));
-        string Field(Variable v) =>
-            v.Axes.Length == 0 ? $"{Projection(v)}: {SortOf(v)}" : $"{Projection(v)}: List({SortOf(v)})";
+        string Constructor(Variable v) => Cell(v, v.Axes.Select(axis => _types.Name(axis.Sort)));
+        string Field(Slot slot) =>
+            $"{Projection(slot)}: {(slot.Cell is null ? $"List({SortOf(slot.Variable)})" : SortOf(slot.Variable))}";
 
-        yield return $"{CellSort} = struct {string.Join(" | ", model.Variables.Select(Constructor))};";
-        yield return $"{Sort} = struct {Structure(model.Variables.Select(Field))};";
+        var cells = _model.Variables.Select(Constructor).Concat(otherCells);
+        yield return $"{CellSort} = struct {string.Join(" | ", cells)};";
+        yield return $"{Sort} = struct {Structure(Slots.Select(Field))}?{Recogniser};";
     }
 
     /// <summary>The maps and their equations, each a section of the specification.</summary>
-    public IEnumerable<string> Functions()
+    public List<string> Functions()
     {
-        var elementSorts = model.Variables.Where(v => v.Axes.Length > 0).Select(SortOf).Distinct();
-        var axisSorts = model.Variables.SelectMany(v => v.Axes).Select(axis => axis.Sort).Distinct();
+        var axisSorts = _model.Variables.Where(IsList).SelectMany(v => v.Axes).Select(axis => axis.Sort).Distinct();
+        var overloads = Sorts.Select(sort =>
+            $"{_names.Generated("put")}: {Sort} # {CellSort} # {_types.Name(sort)} -> {Sort};"
+        );
         return
         [
-            .. elementSorts.Select(ReplaceFunction),
-            .. axisSorts.Where(sort => sort != Terms.Sort.Integer).Select(PlaceFunction),
-            .. model.Variables.Count > 0 ? [PutDeclaration()] : Array.Empty<string>(),
-            .. model.Variables.Select(Accessors),
+            .. axisSorts.Where(sort => !DataTypes.IsNumber(sort)).Select(PlaceFunction),
+            $"map {string.Join(' ', overloads)}",
+            .. _model.Variables.Select(Accessors),
         ];
-    }
-
-    // A list with one element replaced.
-    private string ReplaceFunction(string sort)
-    {
-        var head = names.Generated("e");
-        var tail = names.Generated("rest");
-        var n = names.Generated("n");
-        var here = $"{NewValue} |> {tail}";
-        var later = $"{head} |> {Replace}({tail}, {n} - 1, {NewValue})";
-        return $"map {Replace}: List({sort}) # Int # {sort} -> List({sort});\n"
-            + $"var {head}, {NewValue}: {sort}; {tail}: List({sort}); {n}: Int;\n"
-            + $"eqn {Replace}({head} |> {tail}, {n}, {NewValue}) = if({n} == 0, {here}, {later});";
     }
 
     // The number of each value of an enumeration that is used as an axis.
     private string PlaceFunction(Sort sort)
     {
-        var equations = sort.Values!.Select((_, value) => $"{Place(sort)}({_data.Value(sort, value)}) = {value};");
-        return $"map {Place(sort)}: {names.Sort(sort)} -> Int;\neqn {string.Join(' ', equations)}";
-    }
-
-    private string PutDeclaration()
-    {
-        var overloads = Sorts.Select(sort =>
-            $"{names.Generated("put")}: {Sort} # {CellSort} # {names.Sort(sort)} -> {Sort};"
-        );
-        return $"map {string.Join(' ', overloads)}";
+        var equations = sort.Values!.Select((_, value) => $"{Place(sort)}({_types.Value(sort, value)}) = {value};");
+        return $"map {Place(sort)}: {_types.Name(sort)} -> Int;\neqn {string.Join(' ', equations)}";
     }
 
     // How to write a variable and, for an array, how to read it. A plain variable is read by its projection.
     private string Accessors(Variable variable)
     {
-        var indices = IndexNames(variable);
-        var isArray = variable.Axes.Length > 0;
-        var position = Position(variable, indices);
-        string OldField(Variable v) => $"{Projection(v)}({Current})";
-
-        var newField = isArray ? $"{Replace}({OldField(variable)}, {position}, {NewValue})" : NewValue;
-        var updated = Structure(model.Variables.Select(v => v == variable ? newField : OldField(v)));
         string[] declarations = [Declaration, .. IndexDeclarations(variable), $"{NewValue}: {SortOf(variable)}"];
-        var put =
-            $"var {string.Join("; ", declarations)};\neqn {Put(_data.Cell(variable, indices), NewValue)} = {updated};";
-        if (!isArray)
-            return put;
+        var equations = Slots.Where(slot => slot.Variable == variable).SelectMany(Equations);
+        var definition = $"var {string.Join("; ", declarations)};\neqn {string.Join("\n    ", equations)}";
+        if (variable.Axes.Length == 0)
+            return definition;
 
-        var parameters = string.Join(" # ", [Sort, .. variable.Axes.Select(axis => names.Sort(axis.Sort))]);
-        return $"map {Function("get", variable)}: {parameters} -> {SortOf(variable)};\n"
-            + $"{put}\n"
-            + $"    {Read(variable, indices)} = {OldField(variable)} . Int2Nat({position});";
+        var parameters = string.Join(" # ", [Sort, .. variable.Axes.Select(axis => _types.Name(axis.Sort))]);
+        return $"map {Function("get", variable)}: {parameters} -> {SortOf(variable)};\n{definition}";
+    }
+
+    private IEnumerable<string> Equations(Slot slot)
+    {
+        var variable = slot.Variable;
+        var indices = IndexNames(variable);
+        var (when, read, written) = ("", Old(slot), NewValue);
+        if (slot.Cell is not { } cell)
+        {
+            var position = Position(variable, indices);
+            read = $"{Old(slot)} . Int2Nat({position})";
+            written = _types.Replace(variable.Domain.Sort, Old(slot), position, NewValue);
+        }
+        else if (indices.Length > 0)
+        {
+            when = $"{string.Join(" && ", indices.Zip(Indices(cell), (name, value) => $"{name} == {value}"))} -> ";
+        }
+
+        var updated = Structure(Slots.Select(other => other == slot ? written : Old(other)));
+        yield return $"{when}{Put(Current, Cell(variable, indices), NewValue)} = {updated};";
+        if (indices.Length > 0)
+            yield return $"{when}{Read(Current, variable, indices)} = {read};";
     }
 
     // Where an element is in its array's list.
@@ -127,28 +173,42 @@ internal sealed class ValuationData(Model model, Mcrl2Names names)
             var offset = Offset(axis, index);
             position = position.Length == 0 ? offset : $"({position}) * {axis.Size} + {offset}";
         }
+
         return position;
     }
 
     private string Offset(Domain axis, string index)
     {
-        if (axis.Sort != Terms.Sort.Integer)
+        if (!DataTypes.IsNumber(axis.Sort))
             return $"{Place(axis.Sort)}({index})";
+
         return axis.Low == 0 ? index : $"{index} - ({axis.Sort.Spell(axis.Low)})";
     }
 
-    private string InitialValue(Variable variable)
+    private string InitialValue(Slot slot)
     {
-        var values = variable.Cells.Select(cell => _data.Value(variable.Domain.Sort, model.InitialValues[cell]));
-        var list = string.Join(", ", values);
-        return variable.Axes.Length == 0 ? list : $"[{list}]";
+        string ValueOf(int cell) => _types.Value(slot.Variable.Domain.Sort, _model.InitialValues[cell]);
+        return slot.Cell is { } only ? ValueOf(only) : $"[{string.Join(", ", slot.Variable.Cells.Select(ValueOf))}]";
     }
 
-    private string Projection(Variable variable) => Function(variable.Axes.Length == 0 ? "get" : "all", variable);
+    private string Old(Slot slot) => $"{Projection(slot)}({Current})";
 
-    private string Function(string verb, Variable variable) => names.Generated($"{verb}_{names.Data(variable.Name)}");
+    private string Projection(Slot slot) =>
+        slot switch
+        {
+            { Cell: null } => Function("all", slot.Variable),
+            { Variable.Axes.Length: 0 } => Function("get", slot.Variable),
+            _ => _names.Generated(
+                $"{_names.Data(slot.Variable.Name)}_{slot.Cell - slot.Variable.FirstCell}",
+                key: slot
+            ),
+        };
 
-    private string Place(Sort sort) => names.Generated($"place_{names.Sort(sort)}");
+    private string Function(string verb, Variable variable) => _names.Generated($"{verb}_{_names.Data(variable.Name)}");
 
-    private string Structure(IEnumerable<string> fields) => DataWriter.Apply(names.Generated("valuation"), fields);
+    private string Place(Sort sort) => _names.Generated($"place_{_types.Name(sort)}");
+
+    private string Structure(IEnumerable<string> fields) => DataTypes.Apply(_names.Generated("valuation"), fields);
+
+    private sealed record Slot(Variable Variable, int? Cell);
 }

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Semantics;
 
@@ -15,7 +16,7 @@ internal abstract record Label
     }
 
     /// <param name="Symbol">The number of the action.</param>
-    public sealed record Action(int Symbol, long[] Arguments) : Label
+    public sealed record Action(int Symbol, Datum[] Arguments) : Label
     {
         public override string Spell(Model model)
         {
@@ -25,7 +26,7 @@ internal abstract record Label
         }
     }
 
-    public sealed record Assign(int Cell, long Value) : Label
+    public sealed record Assign(int Cell, Datum Value) : Label
     {
         public override string Spell(Model model) =>
             $"assign({model.SpellCell(Cell)}, {model.SpellValue(Cell, Value)})";

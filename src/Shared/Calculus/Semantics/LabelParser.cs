@@ -1,12 +1,12 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Semantics;
 
 /// <summary>The inverse of <see cref="Label.Spell"/>.</summary>
 internal sealed class LabelParser(Model model)
 {
-    private static readonly char[] Punctuation = ['(', ')', '[', ']', ',', ' '];
-
     private readonly Dictionary<string, int> _actions = model
         .Actions.Index()
         .ToDictionary(a => a.Item.Name, a => a.Index);
@@ -15,37 +15,44 @@ internal sealed class LabelParser(Model model)
     /// <summary>The label of the model that is spelled exactly so, if there is one.</summary>
     public Label? Parse(string spelling)
     {
-        var label = spelling.Split(Punctuation, StringSplitOptions.RemoveEmptyEntries) switch
+        var (name, arity) = LabelText.SignatureOf(spelling);
+        var places = new Range[arity];
+        LabelText.Split(spelling, out _, places);
+        var arguments = Array.ConvertAll(places, place => spelling[place].Trim());
+
+        var label = name switch
         {
-            ["tau"] => Label.Tau,
-            ["assign", var variable, .. var words] => Assignment(variable, words),
-            [var action, .. var words] => Action(action, words),
-            [] => null,
+            "tau" => Label.Tau,
+            "assign" => arguments is [var cell, var value] ? Assignment(cell, value) : null,
+            _ => (Label?)Action(name, arguments),
         };
         return label?.Spell(model) == spelling ? label : null;
     }
 
-    private static long[]? Values(Domain[] domains, string[] words)
+    private static Datum[]? Values(Domain[] domains, string[] spellings)
     {
-        long[] values = [.. domains.Zip(words, (domain, word) => domain.Parse(word)).OfType<long>()];
-        return words.Length == domains.Length && values.Length == domains.Length ? values : null;
+        Datum[] values = [.. domains.Zip(spellings, DatumText.Parse).OfType<Datum>()];
+        return spellings.Length == domains.Length && values.Length == domains.Length ? values : null;
     }
 
-    private Label.Action? Action(string name, string[] words)
+    private Label.Action? Action(string name, string[] spellings)
     {
         if (!_actions.TryGetValue(name, out var action))
             return null;
-        return Values(model.Actions[action].Parameters, words) is { } arguments
+
+        return Values(model.Actions[action].Parameters, spellings) is { } arguments
             ? new Label.Action(action, arguments)
             : null;
     }
 
-    private Label.Assign? Assignment(string name, string[] words)
+    private Label.Assign? Assignment(string cell, string spelledValue)
     {
-        if (!_variables.TryGetValue(name, out var variable))
+        var words = cell.Split(['[', ']'], StringSplitOptions.RemoveEmptyEntries);
+        if (words is not [var name, .. var spelledIndices] || !_variables.TryGetValue(name, out var variable))
             return null;
-        return Values(variable.AssignmentDomains, words) is [.. var indices, var value]
-            ? new Label.Assign(variable.CellAt(indices), value)
+
+        return Values(variable.LabelDomains, [.. spelledIndices, spelledValue]) is [.. var indices, var value]
+            ? new Label.Assign(variable.CellAt(Array.ConvertAll(indices, index => index.Number)), value)
             : null;
     }
 }

@@ -1,101 +1,106 @@
 namespace GlobalVars.Calculus.Syntax;
 
-/// <summary>Parses expressions, formulas and types: one method for each level of precedence, loosest first.</summary>
-internal sealed class ExpressionParser(TokenReader input)
+/// <summary>Parses expressions and formulas: one method for each level of precedence, loosest first.</summary>
+internal sealed class ExpressionParser
 {
-    public ExprSyntax Expression()
-    {
-        var first = input.Current;
-        var premise = Disjunction();
-        if (!input.Current.Is("=>"))
-            return premise;
+    private readonly TokenReader _input;
 
-        var arrow = input.Take();
-        var conclusion = input.Nested(Expression);
-        return new ExprSyntax.Apply(arrow, [premise, conclusion], input.From(first));
+    // A type's bound never takes a field, since a '.' ends the binder that it stands in.
+    private bool _isInBound;
+    private bool _isInFormula;
+
+    public ExpressionParser(TokenReader input)
+    {
+        _input = input;
+        Types = new TypeParser(input, this);
     }
 
-    public BinderSyntax Binder()
+    public TypeParser Types { get; }
+
+    /// <summary>A whole formula, with any assumptions.</summary>
+    public ExprSyntax Formula()
     {
-        var name = input.ExpectName("a name to bind");
-        input.Expect(":");
-        return new BinderSyntax(name, Type());
+        _isInFormula = true;
+        try
+        {
+            var first = _input.Current;
+            var body = Expression();
+            if (!_input.AcceptName("assuming"))
+                return body;
+
+            var assumptions = _input.Separated(",", new AssumptionParser(_input, this).Assumption);
+            return new ExprSyntax.Assuming(body, assumptions, _input.From(first));
+        }
+        finally
+        {
+            _isInFormula = false;
+        }
     }
 
-    public TypeSyntax Type()
-    {
-        var first = input.Current;
-        if (input.Accept("Bool"))
-            return new TypeSyntax.Named(first);
-        if (first.Is("{"))
-            return Enumeration();
-        if (first.Text == "struct" && input.Peek(1).Kind == TokenKind.Name)
-            throw new ModelException(first.At, "mCRL2's 'struct a | b' is written '{a, b}'");
-        if (first.Kind is TokenKind.Symbol or TokenKind.End && first.Text is not ("(" or "-"))
-            throw input.Expected("a type");
+    public ExprSyntax Expression() => Parse(Implication, isBound: false);
 
-        // Only the '..' tells a type's name from a constant that starts a range.
-        var low = input.Nested(Sum);
-        if (input.Accept(".."))
-            return new TypeSyntax.Range(low, input.Nested(Sum));
-        return low is ExprSyntax.Name { Indices: [] } name
-            ? new TypeSyntax.Named(name.Token)
-            : throw input.Expected("'..'");
-    }
+    public ExprSyntax Bound() => Parse(() => _input.Nested(Sum), isBound: true);
 
-    /// <summary>A name with any indices.</summary>
-    public ExprSyntax.Name Name()
+    /// <summary>The value of a process's <c>let</c>, which ends before any <c>in</c>.</summary>
+    public ExprSyntax LetValue() => Parse(() => _input.Nested(Sum), isBound: false);
+
+    /// <summary>A name with any indices and fields.</summary>
+    public ExprSyntax Target()
     {
-        var name = input.ExpectName("a variable");
-        return new ExprSyntax.Name(name, Indices(Expression), input.From(name));
+        var first = _input.Current;
+        return Parse(() => _input.Nested(() => Selections(first, Name())), isBound: false);
     }
 
     public List<T> Indices<T>(Func<T> index)
     {
         var indices = new List<T>();
-        while (input.Accept("["))
-        {
-            indices.Add(index());
-            var hint = input.Current.Is(",") ? "; each axis has its own brackets: x[i][j]" : "";
-            if (!input.Accept("]"))
-                throw input.Expected("']'", hint);
-        }
+        while (_input.Current.Is("["))
+            indices.Add(Index(index));
+
         return indices;
     }
 
-    private TypeSyntax.Enumeration Enumeration()
+    private ExprSyntax Parse(Func<ExprSyntax> parse, bool isBound)
     {
-        var first = input.Current;
-        var values = input.Enclosed("{", "}", () =>
-            input.ExpectName("the name of a value (a range is written 'low..high')")
-        );
-        if (values.Count == 0)
-            throw new ModelException(input.From(first), "an enumeration needs at least one value");
+        var wasInBound = _isInBound;
+        _isInBound = isBound;
+        var result = parse();
+        _isInBound = wasInBound;
+        return result;
+    }
 
-        var enumeration = new TypeSyntax.Enumeration(values, input.From(first));
-        input.Enumerations.Add(enumeration);
-        return enumeration;
+    private ExprSyntax Implication()
+    {
+        var first = _input.Current;
+        var premise = Disjunction();
+        if (!_input.Current.Is("=>"))
+            return premise;
+
+        var arrow = _input.Take();
+        var conclusion = _input.Nested(Implication);
+        return new ExprSyntax.Apply(arrow, [premise, conclusion], _input.From(first));
     }
 
     private ExprSyntax Disjunction() => Junction("||", Conjunction);
 
-    private ExprSyntax Conjunction() => Junction("&&", () => input.Nested(Prefixed));
+    private ExprSyntax Conjunction() => Junction("&&", () => _input.Nested(Prefixed));
 
     private ExprSyntax Junction(string symbol, Func<ExprSyntax> operand)
     {
-        var first = input.Current;
+        var first = _input.Current;
         var left = operand();
-        if (!input.Current.Is(symbol))
+        if (!_input.Current.Is(symbol))
             return left;
-        return new ExprSyntax.Apply(input.Take(), [left, .. input.Separated(symbol, operand)], input.From(first));
+
+        return new ExprSyntax.Apply(_input.Take(), [left, .. _input.Separated(symbol, operand)], _input.From(first));
     }
 
     private ExprSyntax Prefixed()
     {
-        var first = input.Current;
-        if (input.Accept("!"))
-            return new ExprSyntax.Apply(first, [input.Nested(Prefixed)], input.From(first));
-        if (first.IsAny("<", "["))
+        var first = _input.Current;
+        if (_input.Accept("!"))
+            return new ExprSyntax.Apply(first, [_input.Nested(Prefixed)], _input.From(first));
+        if (first.Is("<") || (first.Is("[") && StartsBox()))
             return Modal();
         if (first.Is("set"))
             return Set();
@@ -103,98 +108,203 @@ internal sealed class ExpressionParser(TokenReader input)
             return Quantified();
         if (first.IsAny("mu", "nu"))
             return Fixpoint();
+
         return Comparison();
+    }
+
+    // In a formula the bracket is a box, unless what follows it cannot be a box's body. Elsewhere it is a list.
+    private bool StartsBox()
+    {
+        var after = _input.AfterGroup(0);
+        return _isInFormula
+            ? after?.IsAny("=", "!=", "+", ",", ")", "]", "}") != true
+            : after?.IsAny("true", "false", "<") == true;
     }
 
     private ExprSyntax.Modal Modal()
     {
-        var bracket = input.Take();
-        var path = new PathParser(input, this).Path();
-        input.Expect(bracket.Is("<") ? ">" : "]");
-        return new ExprSyntax.Modal(bracket, path, input.Nested(Prefixed), input.From(bracket));
+        var bracket = _input.Take();
+        if (bracket.Is("[") && _input.Current.Is("]"))
+            throw _input.Expected("a path", "; 'always e' is written '[true*] e'");
+        if (bracket.Is("<") && _input.Current.Is("<"))
+            throw _input.Expected("a path", "; a list is written '[a, b]'");
+
+        var path = new PathParser(_input, this).Path();
+        _input.Expect(bracket.Is("<") ? ">" : "]");
+        return new ExprSyntax.Modal(bracket, path, _input.Nested(Prefixed), _input.From(bracket));
     }
 
     private ExprSyntax.Set Set()
     {
-        var keyword = input.Take();
-        if (input.Peek(1).Is(")"))
+        var keyword = _input.Take();
+        if (_input.Peek(1).Is(")"))
             throw new ModelException(keyword.At, "'set' needs at least one update: set(x := 1)");
-        return new ExprSyntax.Set(input.Enclosed("(", ")", Update), input.Nested(Prefixed), input.From(keyword));
+
+        return new ExprSyntax.Set(_input.Enclosed("(", ")", Update), _input.Nested(Prefixed), _input.From(keyword));
     }
 
-    private (ExprSyntax.Name Target, ExprSyntax Value) Update()
+    private (ExprSyntax Target, ExprSyntax Value) Update()
     {
-        var target = Name();
-        input.Expect(":=");
+        var target = Target();
+        _input.Expect(":=");
         return (target, Expression());
     }
 
-    private ExprSyntax.Quantified Quantified()
+    private ExprSyntax Quantified()
     {
-        var keyword = input.Take();
-        var binder = Binder();
-        input.Expect(".");
-        return new ExprSyntax.Quantified(keyword, binder, Expression(), input.From(keyword));
+        var keyword = _input.Take();
+        var binders = Types.Binders();
+        _input.Expect(".");
+        var body = Expression();
+        var at = _input.From(keyword);
+        return Enumerable
+            .Reverse(binders)
+            .Aggregate(body, (inner, binder) => new ExprSyntax.Quantified(keyword, binder, inner, at));
     }
 
     private ExprSyntax.Fixpoint Fixpoint()
     {
-        var keyword = input.Take();
-        var variable = input.ExpectName("the name of a fixpoint variable");
-        input.Expect(".");
-        return new ExprSyntax.Fixpoint(keyword, variable, Expression(), input.From(keyword));
+        var keyword = _input.Take();
+        var variable = _input.ExpectName("the name of a fixpoint variable");
+        _input.Expect(".");
+        return new ExprSyntax.Fixpoint(keyword, variable, Expression(), _input.From(keyword));
     }
 
     private ExprSyntax Comparison()
     {
-        var first = input.Current;
+        bool AtComparison() => _input.Current.IsComparison || _input.Current.IsName("in");
+
+        var first = _input.Current;
         var left = Sum();
-        if (!input.Current.IsComparison)
+        if (!AtComparison())
             return left;
 
-        var comparison = new ExprSyntax.Apply(input.Take(), [left, Sum()], input.From(first));
-        if (input.Current.IsComparison)
-            throw new ModelException(input.Current.At, "comparisons do not chain; join them with '&&'");
+        var comparison = new ExprSyntax.Apply(_input.Take(), [left, Sum()], _input.From(first));
+        if (AtComparison())
+            throw new ModelException(_input.Current.At, "comparisons do not chain; join them with '&&'");
+
         return comparison;
     }
 
     private ExprSyntax Sum() => LeftAssociative(["+", "-"], Product);
 
-    private ExprSyntax Product() => LeftAssociative(["*", "div", "mod"], Primary);
+    private ExprSyntax Product() => LeftAssociative(["*", "div", "mod"], Unary);
 
     private ExprSyntax LeftAssociative(ReadOnlySpan<string> operators, Func<ExprSyntax> operand)
     {
-        var first = input.Current;
+        var first = _input.Current;
         var left = operand();
-        while (input.Current.IsAny(operators))
+        while (_input.Current.IsAny(operators))
         {
-            input.Deepen();
-            left = new ExprSyntax.Apply(input.Take(), [left, operand()], input.From(first));
+            _input.Deepen();
+            left = new ExprSyntax.Apply(_input.Take(), [left, operand()], _input.From(first));
         }
+
         return left;
+    }
+
+    private ExprSyntax Unary()
+    {
+        var first = _input.Current;
+        if (_input.Accept("-"))
+            return new ExprSyntax.Apply(first, [_input.Nested(Unary)], _input.From(first));
+
+        return first.IsAny("!", "forall", "exists") ? _input.Nested(Prefixed) : Selections(first, Primary());
+    }
+
+    private ExprSyntax Selections(Token first, ExprSyntax whole)
+    {
+        while (_input.Current.Is("[") || (_input.Current.Is(".") && !_isInBound))
+        {
+            _input.Deepen();
+            whole = _input.Accept(".")
+                ? new ExprSyntax.Field(whole, _input.ExpectField(), _input.From(first))
+                : new ExprSyntax.Index(whole, Index(Expression), _input.From(first));
+        }
+
+        return whole;
+    }
+
+    private T Index<T>(Func<T> index)
+    {
+        _input.Expect("[");
+        var result = index();
+        var hint = _input.Current.Is(",") ? "; each axis has its own brackets: x[i][j]" : "";
+        return _input.Accept("]") ? result : throw _input.Expected("']'", hint);
     }
 
     private ExprSyntax Primary()
     {
-        var first = input.Current;
+        var first = _input.Current;
         if (first.Kind == TokenKind.Number || first.IsAny("true", "false"))
-            return new ExprSyntax.Literal(input.Take());
+            return new ExprSyntax.Literal(_input.Take());
         if (first.Kind == TokenKind.Name)
-            return input.Peek(1).Is("(") ? throw NoFunction(first) : Name();
-        if (input.Accept("-"))
-            return new ExprSyntax.Apply(first, [input.Nested(Primary)], input.From(first));
-        if (first.IsAny("!", "forall", "exists"))
-            return input.Nested(Prefixed);
+            return _input.Peek(1).Is("(") ? Call() : Name();
         if (first.IsAny("if", "min", "max", "abs"))
-            return new ExprSyntax.Apply(input.Take(), input.Enclosed("(", ")", Expression), input.From(first));
-        if (!input.Accept("("))
-            throw input.Expected("an expression");
+            return BuiltIn();
+        if (first.Is("["))
+            return new ExprSyntax.ListOf(_input.Enclosed("[", "]", Expression), _input.From(first));
+        if (first.Is("{"))
+            return _input.Peek(2).Is(":")
+                ? Filter()
+                : new ExprSyntax.SetOf(_input.Enclosed("{", "}", Expression), _input.From(first));
+        if (!_input.Accept("("))
+            throw _input.Expected("an expression", HintFor(first));
 
         var inner = Expression();
-        input.Expect(")");
+        _input.Expect(")");
         return inner with { IsParenthesised = true };
     }
 
-    private static ModelException NoFunction(Token name) =>
-        new(name.At, $"'{name.Text}' is not a function (if, min, max, abs); an array is indexed as {name.Text}[i]");
+    private string HintFor(Token token) =>
+        token.Text switch
+        {
+            "_" => "; a '_' stands for a whole argument of a label, so range over its parts with 'exists' or 'forall'",
+            "<>" when _isInFormula => "; 'e is reachable' is written '<true*> e'",
+            "<" => "; a list is written '[a, b]'",
+            _ => "",
+        };
+
+    private ExprSyntax.Name Name()
+    {
+        var name = _input.ExpectName("a variable");
+        return new ExprSyntax.Name(name, Indices(Expression), _input.From(name));
+    }
+
+    private ExprSyntax.Apply BuiltIn()
+    {
+        var keyword = _input.Take();
+        if (keyword.Is("if") && !_input.Current.Is("("))
+            throw _input.Expected("'('", "; a conditional value is written 'if(c, a, b)'");
+
+        return new ExprSyntax.Apply(keyword, _input.Enclosed("(", ")", Expression), _input.From(keyword));
+    }
+
+    private ExprSyntax Call()
+    {
+        var name = _input.Take();
+        var isOfTheLogic = name.Text is "happens" or "inevitably" && !_input.IsFunction(name.Text);
+        if (!isOfTheLogic)
+            return new ExprSyntax.Call(name, _input.Enclosed("(", ")", Expression), _input.From(name));
+
+        _input.Expect("(");
+        var labels = name.Text == "happens" ? new PathParser(_input, this).Path() : null;
+        var goal = labels is null ? Expression() : null;
+        _input.Expect(")");
+        return labels is null
+            ? new ExprSyntax.Inevitably(goal!, _input.From(name))
+            : new ExprSyntax.Happens(labels, _input.From(name));
+    }
+
+    private ExprSyntax.Filter Filter()
+    {
+        var brace = _input.Expect("{");
+        var binder = Types.Binder();
+        if (!_input.Accept("|"))
+            throw _input.Expected("'|'", "; a set is written '{a, b}' or '{x: T | condition}'");
+
+        var condition = Expression();
+        _input.Expect("}");
+        return new ExprSyntax.Filter(binder, condition, _input.From(brace));
+    }
 }

@@ -26,7 +26,7 @@ private static readonly HashSet<string> Keywords =
 private static readonly string[] Symbols =
     [
         "..", "->", "=>", "||", "&&", "==", "!=", "<=", ">=", ":=", "<>",
-        "(", ")", "[", "]", "{", "}", "<", ">", ",", ";", ":", ".", "=", "+", "-", "*", "!", "|", "#",
+        "(", ")", "[", "]", "{", "}", "<", ">", ",", ";", ":", ".", "=", "+", "-", "*", "!", "|", "#", "?",
     ];
 
     /// <summary>The last token is always <see cref="TokenKind.End"/>.</summary>
@@ -86,6 +86,9 @@ private static readonly string[] Symbols =
 
         if (PaperSymbol(rest[0]) is { } spelled)
             return new Lexeme(Keywords.Contains(spelled) ? TokenKind.Keyword : TokenKind.Symbol, spelled, 1);
+
+        if (Habits.SignAt(rest) is var (sign, hint))
+            return new Lexeme(TokenKind.Invalid, $"unexpected '{sign}'; {hint}", sign.Length);
 
         foreach (var symbol in Symbols)
         {

@@ -11,6 +11,7 @@ internal sealed class Parser
         "const",
         "type",
         "var",
+        "fun",
         "act",
         "comm",
         "proc",
@@ -22,23 +23,31 @@ internal sealed class Parser
     private readonly ExpressionParser _expressions;
     private readonly ProcessParser _processes;
 
-    private Parser(SourceText source)
+    private Parser(SourceText source, DeclaredNames? names)
     {
-        _input = new TokenReader(source);
+        _input = new TokenReader(source, names);
         _expressions = new ExpressionParser(_input);
         _processes = new ProcessParser(_input, _expressions);
     }
 
+    private TypeParser Types => _expressions.Types;
+
     /// <summary>Reports one syntax error for each faulty declaration.</summary>
-    public static Parsed<List<Declaration>> Model(SourceText source) => Whole(source, p => p.Declarations());
+    public static Parsed<List<Declaration>> Model(SourceText source) =>
+        Whole(source, names: null, p => p.Declarations());
 
-    public static Parsed<ProcessSyntax> Process(SourceText source) => Whole(source, p => p._processes.Process());
+    public static Parsed<ProcessSyntax> Process(SourceText source, DeclaredNames names) =>
+        Whole(source, names, p => p._processes.Process());
 
-    public static Parsed<ExprSyntax> Expression(SourceText source) => Whole(source, p => p._expressions.Expression());
+    public static Parsed<ExprSyntax> Expression(SourceText source, DeclaredNames names) =>
+        Whole(source, names, p => p._expressions.Expression());
 
-    private static Parsed<T> Whole<T>(SourceText source, Func<Parser, T> parse)
+    public static Parsed<ExprSyntax> Formula(SourceText source, DeclaredNames names) =>
+        Whole(source, names, p => p._expressions.Formula());
+
+    private static Parsed<T> Whole<T>(SourceText source, DeclaredNames? names, Func<Parser, T> parse)
     {
-        var parser = new Parser(source);
+        var parser = new Parser(source, names);
         var root = parse(parser);
         parser._input.Accept(";");
         if (parser._input.Current.Kind != TokenKind.End)
@@ -46,8 +55,10 @@ internal sealed class Parser
         return new Parsed<T>(root, parser._input.Enumerations, parser._input.Current.At);
     }
 
-    private static bool StartsDeclaration(Token token) =>
-        token.Kind == TokenKind.Keyword && DeclarationKeywords.Contains(token.Text);
+    // 'fun' is not reserved.
+    private bool AtDeclaration() =>
+        _input.Current.IsAny(DeclarationKeywords)
+        || (_input.Current.IsName("fun") && _input.Peek(1).Kind is TokenKind.Name or TokenKind.Keyword);
 
     private List<Declaration> Declarations()
     {
@@ -55,12 +66,13 @@ internal sealed class Parser
         var errors = new List<Diagnostic>();
         while (_input.Current.Kind != TokenKind.End && errors.Count < Limits.Diagnostics)
         {
+            var first = _input.Current;
             try
             {
                 declarations.AddRange(DeclarationList());
                 if (_input.Accept(";"))
                     continue;
-                if (!StartsDeclaration(_input.Current))
+                if (!AtDeclaration())
                     throw _input.Expected("';'");
 
                 // Only the semicolon is missing, so the next declaration can be read as it is.
@@ -69,7 +81,7 @@ internal sealed class Parser
             catch (ModelException e)
             {
                 errors.AddRange(e.Diagnostics);
-                _input.Recover(StartsDeclaration);
+                _input.Recover(first, AtDeclaration);
             }
         }
         return errors.Count == 0 ? declarations : throw new ModelException(errors);
@@ -77,29 +89,27 @@ internal sealed class Parser
 
     private List<Declaration> DeclarationList()
     {
-        if (!StartsDeclaration(_input.Current))
+        if (!AtDeclaration())
             throw _input.Expected($"a declaration ({string.Join(", ", DeclarationKeywords)})", DeclarationHint());
         var keyword = _input.Take();
         return keyword.Text switch
         {
             "const" => _input.Separated(",", Constant),
-            "type" => [new Declaration.Type(NameAndEquals("a type"), _expressions.Type())],
+            "type" => [new Declaration.Type(NameAndEquals("a type"), Types.Definition())],
             "var" => _input.Separated(",", Variable),
+            "fun" => [Function()],
             "act" => _input.Separated(",", Action),
             "comm" => _input.Separated(",", Communication),
             "proc" => [Equation()],
             "init" => [new Declaration.Init(keyword, _processes.Process())],
-            _ => [new Declaration.Property(NameAndEquals("a prop"), _expressions.Expression())],
+            _ => [new Declaration.Property(NameAndEquals("a prop"), _expressions.Formula())],
         };
     }
 
     private string DeclarationHint() =>
         _input.Current.Text switch
         {
-            "sort" => "; mCRL2's 'sort' is written 'type Colour = {green, red};' or 'type Id = 0..3;'",
-            "map" or "eqn" => "; there are no functions, and a constant is written 'const N = 3;'",
-            "des" => "; the name of an Aldebaran file must end in .aut",
-            "glob" => "; a global variable is written 'var x: 0..3 = 0;'",
+            var word when Habits.Declaration(word) is { Length: > 0 } habit => habit,
             var word when Spelling.Suggest(word, DeclarationKeywords) is { Length: > 0 } near => near,
             _ when _input.Peek(1).Is("=") || _input.Peek(1).Is("(") =>
                 "; each declaration starts with its own keyword, as in 'proc P = ...;'",
@@ -109,7 +119,9 @@ internal sealed class Parser
     private Token NameAndEquals(string what)
     {
         var name = _input.ExpectName($"the name of {what}");
-        _input.Expect("=");
+        if (!_input.Accept("="))
+            throw _input.Expected("'='", _input.Current.Is(":") ? $"; write '{name.Text} = ...'" : "");
+
         return name;
     }
 
@@ -121,15 +133,27 @@ internal sealed class Parser
         var axes = new List<(Token?, TypeSyntax)>();
         while (_input.Accept("["))
         {
-            var binder = _input.Peek(1).Is(":") ? _expressions.Binder() : null;
-            axes.Add((binder?.Name, binder?.Type ?? _expressions.Type()));
+            var binder = _input.Peek(1).Is(":") ? Types.Binder() : null;
+            axes.Add((binder?.Name, binder?.Type ?? Types.Type()));
             _input.Expect("]");
         }
         _input.Expect(":");
-        var type = _expressions.Type();
+        var type = Types.Type();
         if (!_input.Accept("="))
             throw _input.Expected("'=' and the initial value");
         return new Declaration.Variable(name, axes, type, _expressions.Expression());
+    }
+
+    private Declaration.Function Function()
+    {
+        var name = _input.ExpectName("the name of a function");
+        var parameters = _input.Current.Is("(") ? _input.Enclosed("(", ")", Types.Binder) : [];
+        if (!_input.Accept(":"))
+            throw _input.Expected("':' and the type of the result");
+
+        var result = Types.Type();
+        _input.Expect("=");
+        return new Declaration.Function(name, parameters, result, _expressions.Expression());
     }
 
     private Declaration Action()
@@ -137,7 +161,7 @@ internal sealed class Parser
         var name = _input.ExpectName("the name of an action");
         if (_input.Current.Is(":"))
             throw _input.Expected("'(' or ';'", $"; parameter types are written 'act {name.Text}(Id, Bool);'");
-        return new Declaration.Action(name, _input.Current.Is("(") ? _input.Enclosed("(", ")", _expressions.Type) : []);
+        return new Declaration.Action(name, _input.Current.Is("(") ? _input.Enclosed("(", ")", Types.Type) : []);
     }
 
     private Declaration Communication()
@@ -154,7 +178,7 @@ internal sealed class Parser
     private Declaration.Process Equation()
     {
         var name = _input.ExpectName("the name of a process");
-        var parameters = _input.Current.Is("(") ? _input.Enclosed("(", ")", _expressions.Binder) : [];
+        var parameters = _input.Current.Is("(") ? _input.Enclosed("(", ")", Types.Binder) : [];
         _input.Expect("=");
         return new Declaration.Process(name, parameters, _processes.Process());
     }

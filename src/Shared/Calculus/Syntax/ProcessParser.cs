@@ -3,9 +3,22 @@ namespace GlobalVars.Calculus.Syntax;
 /// <summary>Parses process terms: one method for each level of precedence, loosest first.</summary>
 internal sealed class ProcessParser(TokenReader input, ExpressionParser expressions)
 {
-    private const string GuardHint = "a guard stands in parentheses: '(condition) -> P'";
+    private readonly StatementParser _statements = new(input, expressions);
 
     public ProcessSyntax Process() => Composition("+", Parallel);
+
+    private static string HintFor(Token token)
+    {
+        if (token.Is("comm"))
+            return "; communication is declared once, as 'comm a | b -> c;'";
+        if (token.Is("if"))
+            return "; a process chooses with '(c) -> P <> Q', and 'if' stands in blocks and expressions";
+        if (token.Is("exists"))
+            return "; a choice over a type is written 'sum x: T . P'";
+
+        var startsCondition = token.IsAny("!", "true", "false") || token.Kind == TokenKind.Number;
+        return startsCondition ? $"; {Habits.Guard}" : "";
+    }
 
     private ProcessSyntax Parallel() => Composition("||", () => input.Nested(Unit));
 
@@ -20,29 +33,26 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
     {
         var first = input.Current;
         if (first.Is("("))
-            return input.AfterGroup?.Is("->") == true ? Guard() : WithoutContinuation(Group());
+            return input.AfterGroup(0)?.Is("->") == true ? Guard() : WithoutContinuation(Group());
         if (input.Accept("delta"))
             return WithoutContinuation(new ProcessSyntax.Delta(first.At));
-        if (input.Accept("tau"))
-            return new ProcessSyntax.Named(first, [], Continuation(), first.At);
+        if (input.Accept("tau") || first.Is("{"))
+            return new ProcessSyntax.Silent(Block(), Continuation(), first.At);
         if (first.Is("assign"))
             return Assignment();
         if (first.IsAny("encap", "hide"))
             return WithoutContinuation(Scope());
         if (first.IsAny("sum", "par"))
             return Binder();
+        if (first.IsName("let") && input.Peek(1).Kind == TokenKind.Name)
+            return Let();
         if (first.Kind == TokenKind.Name)
             return Named();
+
         throw input.Expected("a process", HintFor(first));
     }
 
-    private static string HintFor(Token token)
-    {
-        if (token.Is("comm"))
-            return "; communication is declared once, as 'comm a | b -> c;'";
-        var startsCondition = token.IsAny("!", "true", "false") || token.Kind == TokenKind.Number;
-        return startsCondition ? $"; {GuardHint}" : "";
-    }
+    private List<StatementSyntax>? Block() => input.Current.Is("{") ? _statements.Block() : null;
 
     private ProcessSyntax? Continuation() => input.Accept(".") ? input.Nested(Unit) : null;
 
@@ -69,18 +79,47 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
         input.Expect(")");
         var head = input.From(first);
         input.Expect("->");
-        return new ProcessSyntax.Guard(condition, input.Nested(Unit), head);
+
+        var then = input.Nested(Unit);
+        var otherwise = input.Accept("<>") ? input.Nested(Unit) : null;
+        return new ProcessSyntax.Guard(condition, then, otherwise, head);
+    }
+
+    private ProcessSyntax.Let Let()
+    {
+        const string Loose = "; a comparison or a condition needs parentheses here: 'let b = (x = 1) in P'";
+
+        var keyword = input.Take();
+        var name = input.Take();
+        input.Expect("=");
+        if (input.Current.IsAny("!", "forall", "exists"))
+            throw input.Expected("a value", Loose);
+
+        var value = expressions.LetValue();
+        var head = input.From(keyword);
+        if (!input.AcceptName("in"))
+            throw input.Expected(
+                "'in'",
+                input.Current.IsComparison || input.Current.IsAny("&&", "||", "=>") ? Loose : ""
+            );
+
+        return new ProcessSyntax.Let(name, value, input.Nested(Unit), head);
     }
 
     private ProcessSyntax.Assign Assignment()
     {
         var keyword = input.Take();
         input.Expect("(");
-        var target = expressions.Name();
+        var target = expressions.Target();
         input.Expect(",");
         var value = expressions.Expression();
-        input.Expect(")");
+        if (!input.Accept(")"))
+            throw input.Expected("')'", input.Current.Is(",") ? $"; {Habits.Block}" : "");
+
         var head = input.From(keyword);
+        if (input.Current.Is("{"))
+            throw new ModelException(input.Current.At, $"an 'assign' takes no block; {Habits.Block}");
+
         return new ProcessSyntax.Assign(target, value, Continuation(), head);
     }
 
@@ -95,45 +134,54 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
         return new ProcessSyntax.Scope(keyword, names, body);
     }
 
-    private ProcessSyntax.Binder Binder()
+    private ProcessSyntax Binder()
     {
         var keyword = input.Take();
-        var binder = expressions.Binder();
+        var binders = expressions.Types.Binders();
         var head = input.From(keyword);
         input.Expect(".");
-        return new ProcessSyntax.Binder(keyword, binder, input.Nested(Unit), head);
+        var body = input.Nested(Unit);
+        return Enumerable
+            .Reverse(binders)
+            .Aggregate(body, (inner, binder) => new ProcessSyntax.Binder(keyword, binder, inner, head));
     }
 
     private ProcessSyntax.Named Named()
     {
         var name = input.Take();
-        if (input.Peek(1).Is("{") && Mcrl2OperatorHint(name.Text) is { } hint)
-            throw new ModelException(name.At, hint);
+        if (!input.Declares(name.Text) && Habits.Step(name.Text) is { Length: > 0 } hint)
+            throw new ModelException(name.At, $"unknown action or process '{name.Text}'{hint}");
 
         var arguments = input.Current.Is("(") ? input.Enclosed("(", ")", expressions.Expression) : [];
         var head = input.From(name);
         var isIndexed = arguments.Count == 0 && expressions.Indices(expressions.Expression).Count > 0;
-
-        // The rest are habits from other languages, in which the name starts something else than a step or a call.
-        if (input.Current.Is(":="))
-        {
-            var target = input.From(name);
-            throw new ModelException(target, $"an assignment is a step written 'assign({target.Text}, value)'");
-        }
-        if (isIndexed || input.Current.IsComparison || input.Current.IsAny("->", "&&"))
-            throw new ModelException(input.From(name), GuardHint);
-        if (input.Current.Is("|"))
-            throw new ModelException(input.Current.At, "there are no multi-actions; parallel composition is '||'");
-
-        return new ProcessSyntax.Named(name, arguments, Continuation(), head);
+        RefuseOtherLanguages(name, isIndexed);
+        return new ProcessSyntax.Named(name, arguments, Block(), Continuation(), head);
     }
 
-    private static string? Mcrl2OperatorHint(string name) =>
-        name switch
+    // In those, a name can start something else than a step or a call.
+    private void RefuseOtherLanguages(Token name, bool isIndexed)
+    {
+        var written = input.From(name);
+        if (input.Current.Is(":=") || (input.Current.Is(".") && input.Peek(2).Is(":=")))
         {
-            "allow" => "there is no 'allow'; list the actions to forbid in 'encap({...}, P)'",
-            "block" => "mCRL2's 'block' is written 'encap({...}, P)'",
-            "rename" => "there is no 'rename'; 'hide({...}, P)' turns steps into tau",
-            _ => null,
-        };
+            throw new ModelException(
+                written,
+                $"an assignment stands in a block, as in '{{ {written.Text} := value }}', "
+                    + $"or is a step written 'assign({written.Text}, value)'"
+            );
+        }
+
+        if (input.Current.IsAny("!", "?"))
+            throw new ModelException(
+                input.Current.At,
+                $"there is no '{input.Current.Text}' for channels; {Habits.Channel}"
+            );
+        if (name.Text.EndsWith('\'') && input.Current.Is("="))
+            throw new ModelException(written, $"this is no step{Habits.Value(name.Text)}");
+        if (isIndexed || input.Current.IsComparison || input.Current.IsAny("->", "&&") || input.Current.IsName("in"))
+            throw new ModelException(written, Habits.Guard);
+        if (input.Current.Is("|"))
+            throw new ModelException(input.Current.At, "there are no multi-actions; parallel composition is '||'");
+    }
 }

@@ -16,6 +16,20 @@ internal abstract record ExprSyntax(Location At)
     /// </summary>
     public sealed record Apply(Token Operator, List<ExprSyntax> Operands, Location At) : ExprSyntax(At);
 
+    /// <summary>A declared function, a record's constructor, or <c>size</c>, <c>head</c> or <c>tail</c>.</summary>
+    public sealed record Call(Token Function, List<ExprSyntax> Arguments, Location At) : ExprSyntax(At);
+
+    public sealed record Field(ExprSyntax Whole, Token FieldName, Location At) : ExprSyntax(At);
+
+    /// <summary>An index that does not stand right after a name.</summary>
+    public sealed record Index(ExprSyntax Whole, ExprSyntax Place, Location At) : ExprSyntax(At);
+
+    public sealed record ListOf(List<ExprSyntax> Items, Location At) : ExprSyntax(At);
+
+    public sealed record SetOf(List<ExprSyntax> Members, Location At) : ExprSyntax(At);
+
+    public sealed record Filter(BinderSyntax Binder, ExprSyntax Condition, Location At) : ExprSyntax(At);
+
     public sealed record Quantified(Token Keyword, BinderSyntax Binder, ExprSyntax Body, Location At) : ExprSyntax(At)
     {
         public bool IsUniversal => Keyword.Is("forall");
@@ -25,9 +39,25 @@ internal abstract record ExprSyntax(Location At)
 
     public sealed record Modal(Token Bracket, PathSyntax Path, ExprSyntax Body, Location At) : ExprSyntax(At);
 
-    public sealed record Set(List<(Name Target, ExprSyntax Value)> Updates, ExprSyntax Body, Location At)
+    public sealed record Set(List<(ExprSyntax Target, ExprSyntax Value)> Updates, ExprSyntax Body, Location At)
         : ExprSyntax(At);
+
+    public sealed record Happens(PathSyntax Labels, Location At) : ExprSyntax(At);
+
+    public sealed record Inevitably(ExprSyntax Goal, Location At) : ExprSyntax(At);
+
+    public sealed record Assuming(ExprSyntax Body, List<AssumptionSyntax> Assumptions, Location At) : ExprSyntax(At);
 }
+
+/// <param name="Labels">Null for justness.</param>
+/// <param name="Blocking">The word in the parentheses after <c>justness</c>, if there is one.</param>
+internal sealed record AssumptionSyntax(
+    List<BinderSyntax> Binders,
+    Token Kind,
+    PathSyntax? Labels,
+    Token? Blocking,
+    Location At
+);
 
 /// <summary>A regular path or a label set. A null argument or index is the wildcard <c>_</c>.</summary>
 internal abstract record PathSyntax(Location At)
@@ -48,14 +78,25 @@ internal abstract record ProcessSyntax(Location At)
 {
     public sealed record Delta(Location At) : ProcessSyntax(At);
 
-    /// <summary><c>tau</c>, an action or a call: only binding can tell the last two apart.</summary>
-    public sealed record Named(Token Name, List<ExprSyntax> Arguments, ProcessSyntax? Next, Location At)
+    /// <summary><c>tau</c>, a block, or both.</summary>
+    public sealed record Silent(List<StatementSyntax>? Block, ProcessSyntax? Next, Location At) : ProcessSyntax(At);
+
+    /// <summary>An action or a call: only binding can tell them apart.</summary>
+    public sealed record Named(
+        Token Name,
+        List<ExprSyntax> Arguments,
+        List<StatementSyntax>? Block,
+        ProcessSyntax? Next,
+        Location At
+    ) : ProcessSyntax(At);
+
+    public sealed record Assign(ExprSyntax Target, ExprSyntax Value, ProcessSyntax? Next, Location At)
         : ProcessSyntax(At);
 
-    public sealed record Assign(ExprSyntax.Name Target, ExprSyntax Value, ProcessSyntax? Next, Location At)
+    public sealed record Guard(ExprSyntax Condition, ProcessSyntax Body, ProcessSyntax? Otherwise, Location At)
         : ProcessSyntax(At);
 
-    public sealed record Guard(ExprSyntax Condition, ProcessSyntax Body, Location At) : ProcessSyntax(At);
+    public sealed record Let(Token Name, ExprSyntax Value, ProcessSyntax Body, Location At) : ProcessSyntax(At);
 
     /// <summary><c>+</c> or <c>||</c>.</summary>
     public sealed record Composition(string Operator, List<ProcessSyntax> Parts, Location At) : ProcessSyntax(At);
@@ -67,6 +108,24 @@ internal abstract record ProcessSyntax(Location At)
     public sealed record Scope(Token Keyword, List<Token> Names, ProcessSyntax Body) : ProcessSyntax(Keyword.At);
 }
 
+internal abstract record StatementSyntax(Location At)
+{
+    public sealed record Store(ExprSyntax Target, ExprSyntax Value) : StatementSyntax(Target.At);
+
+    public sealed record If(
+        Token Keyword,
+        ExprSyntax Condition,
+        List<StatementSyntax> Then,
+        List<StatementSyntax> Otherwise
+    ) : StatementSyntax(Keyword.At);
+
+    public sealed record For(BinderSyntax Bound, List<StatementSyntax> Body, Location At) : StatementSyntax(At);
+
+    public sealed record Let(Token Name, ExprSyntax Value) : StatementSyntax(Name.At);
+
+    public sealed record Assert(Token Keyword, ExprSyntax Condition) : StatementSyntax(Keyword.At);
+}
+
 internal abstract record TypeSyntax(Location At)
 {
     public sealed record Named(Token Name) : TypeSyntax(Name.At);
@@ -74,6 +133,16 @@ internal abstract record TypeSyntax(Location At)
     public sealed record Enumeration(List<Token> Values, Location At) : TypeSyntax(At);
 
     public sealed record Range(ExprSyntax Low, ExprSyntax High) : TypeSyntax(Low.At.To(High.At));
+
+    public sealed record Symmetric(ExprSyntax Count, Location At) : TypeSyntax(At);
+
+    public sealed record Record(List<BinderSyntax> Fields, Location At) : TypeSyntax(At);
+
+    public sealed record List(ExprSyntax Capacity, TypeSyntax Item, Location At) : TypeSyntax(At);
+
+    public sealed record Set(TypeSyntax Member, Location At) : TypeSyntax(At);
+
+    public sealed record Optional(TypeSyntax Required, Location At) : TypeSyntax(At);
 }
 
 internal sealed record BinderSyntax(Token Name, TypeSyntax Type);
@@ -90,6 +159,9 @@ internal abstract record Declaration(Token Name)
         TypeSyntax Of,
         ExprSyntax Initial
     ) : Declaration(Name);
+
+    public sealed record Function(Token Name, List<BinderSyntax> Parameters, TypeSyntax Result, ExprSyntax Body)
+        : Declaration(Name);
 
     public sealed record Action(Token Name, List<TypeSyntax> Parameters) : Declaration(Name);
 

@@ -26,6 +26,9 @@ internal readonly record struct Token(TokenKind Kind, string Text, Location At)
     public bool IsAny(params ReadOnlySpan<string> texts) =>
         Kind is TokenKind.Keyword or TokenKind.Symbol && texts.Contains(Text);
 
+    /// <summary>Whether it is this word, which has a meaning in some places but is not reserved.</summary>
+    public bool IsName(string text) => Kind == TokenKind.Name && Text == text;
+
     public override string ToString() =>
         Kind switch
         {

@@ -8,7 +8,9 @@ internal sealed class TokenReader
 {
     private readonly List<Token> _tokens;
 
-    // The position of each opening parenthesis, with that of its closing one.
+    private readonly DeclaredNames _names;
+
+    // The position of each opening parenthesis or square bracket, with that of its closing one.
     private readonly Dictionary<int, int> _closers = [];
     private int _position;
 
@@ -16,19 +18,13 @@ internal sealed class TokenReader
     private int _nesting;
     private int _deepest;
 
-    public TokenReader(SourceText source)
+    /// <param name="names">Null for a model, which declares its own.</param>
+    public TokenReader(SourceText source, DeclaredNames? names)
     {
         _tokens = Lexer.Read(source);
-        var open = new Stack<int>();
-        foreach (var (position, token) in _tokens.Index())
-        {
-            if (token.Is("("))
-                open.Push(position);
-            else if (token.Is(")") && open.TryPop(out var opener))
-                _closers[opener] = position;
-            else if (token.Is(";"))
-                open.Clear();
-        }
+        _names = names ?? DeclaredNames.In(_tokens);
+        Pair("(", ")");
+        Pair("[", "]");
     }
 
     /// <summary>All that have been parsed so far.</summary>
@@ -38,8 +34,15 @@ internal sealed class TokenReader
 
     public Token Previous => _tokens[Math.Max(0, _position - 1)];
 
-    /// <summary>The token after the parenthesis that closes the current one.</summary>
-    public Token? AfterGroup => _closers.TryGetValue(_position, out var closer) ? _tokens[closer + 1] : null;
+    /// <summary>The token after the bracket that closes the one so many tokens ahead.</summary>
+    public Token? AfterGroup(int ahead) =>
+        _closers.TryGetValue(_position + ahead, out var closer) ? _tokens[closer + 1] : null;
+
+    /// <inheritdoc cref="DeclaredNames.Has"/>
+    public bool Declares(string name) => _names.Has(name);
+
+    /// <inheritdoc cref="DeclaredNames.IsFunction"/>
+    public bool IsFunction(string name) => _names.IsFunction(name);
 
     public Token Peek(int ahead) => _tokens[Math.Min(_position + ahead, _tokens.Count - 1)];
 
@@ -61,17 +64,39 @@ internal sealed class TokenReader
         return true;
     }
 
+    /// <summary>Takes the current token if it is this unreserved word.</summary>
+    public bool AcceptName(string text)
+    {
+        if (!Current.IsName(text))
+            return false;
+
+        _position++;
+        return true;
+    }
+
+    /// <summary>Fields are a namespace of their own, in which no word is reserved.</summary>
+    public Token ExpectField() =>
+        Current.Kind is TokenKind.Name or TokenKind.Keyword && !Current.Is("_")
+            ? Take()
+            : throw Expected("the name of a field");
+
     public Token Expect(string text) => Current.Is(text) ? Take() : throw Expected($"'{text}'");
 
     public Token ExpectName(string what) => Current.Kind == TokenKind.Name ? Take() : throw Expected(what);
 
     public ModelException Expected(string what, string hint = "")
     {
-        const string NoElse =
-            "there is no '<>'; write '(c) -> P + (!c) -> Q' for if-then-else, and '!=' for inequality";
+        const string NoGuard =
+            "this '<>' belongs to no guard; it is the 'else' of '(c) -> P <> Q', and inequality is '!='";
+
         if (Current.Kind == TokenKind.Invalid)
             return new ModelException(Current.At, Current.Text);
-        return new ModelException(Current.At, Current.Is("<>") ? NoElse : $"expected {what}, found {Current}{hint}");
+        if (hint.Length == 0 && Current.Is("<>"))
+            return new ModelException(Current.At, NoGuard);
+        if (hint.Length == 0 && Current.Is("#"))
+            hint = "; inequality is '!=', and the length of a list is 'size(q)'";
+
+        return new ModelException(Current.At, $"expected {what}, found {Current}{hint}");
     }
 
     /// <summary>One item or more.</summary>
@@ -116,17 +141,45 @@ internal sealed class TokenReader
     }
 
     /// <summary>
-    /// Skips the rest of a faulty declaration: past a semicolon, or up to a line that starts another.
+    /// Skips the rest of a faulty declaration: past a semicolon outside its blocks, or up to a line that starts
+    /// another.
     /// </summary>
-    public void Recover(Func<Token, bool> startsDeclaration)
+    /// <param name="first">The first token of the declaration.</param>
+    public void Recover(Token first, Func<bool> atDeclaration)
     {
+        static int Braces(Token token) =>
+            token.Is("{") ? 1
+            : token.Is("}") ? -1
+            : 0;
+
         _nesting = 0;
         _deepest = 0;
-        while (Current.Kind != TokenKind.End && !Accept(";"))
+        var openBraces = 0;
+        for (var back = _position - 1; back >= 0 && _tokens[back].At.Start >= first.At.Start; back--)
+            openBraces += Braces(_tokens[back]);
+
+        while (Current.Kind != TokenKind.End && !(openBraces <= 0 && Accept(";")))
         {
-            if (startsDeclaration(Current) && StartsLine())
+            if (atDeclaration() && StartsLine())
                 return;
+
+            openBraces += Braces(Current);
             _position++;
+        }
+    }
+
+    // No expression holds a semicolon, so a bracket that is still open there has no partner.
+    private void Pair(string opening, string closing)
+    {
+        var open = new Stack<int>();
+        foreach (var (position, token) in _tokens.Index())
+        {
+            if (token.Is(opening))
+                open.Push(position);
+            else if (token.Is(closing) && open.TryPop(out var opener))
+                _closers[opener] = position;
+            else if (token.Is(";"))
+                open.Clear();
         }
     }
 

@@ -1,38 +1,71 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
+
 namespace GlobalVars.Calculus.Terms;
 
 /// <summary>
 /// The value of a ground expression under a valuation. A run-time error is thrown with its position and values.
 /// </summary>
-internal readonly struct Evaluation(IReadOnlyList<long> valuation)
+internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals = null)
 {
     private const int MostShownCells = 8;
 
     /// <summary>For expressions that read no variable.</summary>
     public static Evaluation Constants => new([]);
 
-    public bool Holds(Expr e) => Of(e) != 0;
+    /// <summary>
+    /// Gives the values of <see cref="Op.Kept"/> and <see cref="Op.Chosen"/>, for the compiler's terms.
+    /// </summary>
+    public Func<Expr, Datum>? Unknowns { get; init; }
 
-    public long Of(Expr e) =>
+    public Evaluation With(int slot, Datum value) => this with { Locals = new Bindings(slot, value, Locals) };
+
+    public bool Holds(Expr e) => Of(e).Number != 0;
+
+    public Datum Of(Expr e) =>
         e.Op switch
         {
-            Op.Constant => e.Value,
-            Op.Cell => valuation[e.Cell],
-            Op.Element => valuation[Cell(e.Variable!, e.Operands)],
-            Op.And => e.Operands.All(Holds) ? 1 : 0,
-            Op.Or => e.Operands.Any(Holds) ? 1 : 0,
+            Op.Constant => e.Datum,
+            Op.Local => Locals![e.Slot],
+            Op.Cell => Valuation[e.Cell],
+            Op.Element => Valuation[Cell(e.Variable!, e.Operands)],
+            Op.And => Datum.Truth(e.Operands.All(Holds)),
+            Op.Or => Datum.Truth(e.Operands.Any(Holds)),
             Op.If => Holds(e.Operands[0]) ? Of(e.Operands[1]) : Of(e.Operands[2]),
+            Op.Forall => Datum.Truth(Instances(e).All(instance => instance.Holds)),
+            Op.Exists => Datum.Truth(Instances(e).Any(instance => instance.Holds)),
+            Op.Filter => Datum.Set(Instances(e).Where(instance => instance.Holds).Select(instance => instance.Value)),
+            Op.Let => With(e.Slot, Of(e.Operands[0])).Of(e.Operands[1]),
+            Op.Kept or Op.Chosen => Unknowns!(e),
+            Op.Argument or Op.Derived => Of(e.Operands[0]),
+            Op.Succeeds => Datum.Truth(TryOf(e.Operands[0]) is not null),
             _ => Strict(e),
         };
 
+    /// <summary>Null if it is a run-time error.</summary>
+    public Datum? TryOf(Expr e)
+    {
+        try
+        {
+            return Of(e);
+        }
+        catch (ModelException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>The value, which must lie in the domain.</summary>
     /// <param name="what">Names the thing whose type <paramref name="domain"/> is.</param>
-    public long In(Domain domain, Expr e, string what)
-    {
-        var value = Of(e);
-        if (!domain.Contains(value))
-            throw Error(e, $"the value {e.Sort.Spell(value)} is outside {domain}, the type of {what}");
-        return value;
-    }
+    public Datum In(Domain domain, Expr e, string what) => Checked(domain, Of(e), e, what);
+
+    /// <summary>As <see cref="In"/>, for an expression whose value is known.</summary>
+    public Datum Checked(Domain domain, Datum value, Expr e, string what) =>
+        domain.Contains(value) ? value : throw Error(e, Operators.Outside(domain, value, what));
+
+    public Domain DomainOf(Extent extent) =>
+        extent.IsFixed ? extent.Hull : new Domain(extent.Sort, Of(extent.Low).Number, Of(extent.High).Number);
 
     /// <summary>The cell that the indices select.</summary>
     public int Cell(Variable variable, ReadOnlySpan<Expr> indices)
@@ -41,39 +74,43 @@ internal readonly struct Evaluation(IReadOnlyList<long> valuation)
         for (var i = 0; i < values.Length; i++)
         {
             var axis = variable.Axes[i];
-            values[i] = Of(indices[i]);
+            values[i] = Of(indices[i]).Number;
             if (!axis.Contains(values[i]))
             {
                 var index = indices[i].Sort.Spell(values[i]);
                 throw Error(indices[i], $"the index {index} is outside {axis}, the axis of {variable.Name}");
             }
         }
+
         return variable.CellAt(values);
     }
 
-    private long Strict(Expr e)
-    {
-        var isBinary = e.Operands.Length > 1;
-        var a = Of(e.Operands[0]);
-        var b = isBinary ? Of(e.Operands[1]) : 0;
-        var fault = false;
-        var value = Arithmetic.Apply(e.Op, a, b, ref fault);
-        if (!fault)
-            return value;
-
-        var left = Sort.Integer.Spell(a);
-        var right = Sort.Integer.Spell(b);
-        if (e.Op is Op.Divide or Op.Modulo)
-            throw Error(e, $"cannot divide {left} by {right}: the divisor must be at least 1");
-        throw Error(e, isBinary ? $"64-bit overflow on {left} and {right}" : $"64-bit overflow on {left}");
-    }
-
-    private ModelException Error(Expr e, string message)
+    /// <summary>An error at an expression, with the values of the cells that it reads.</summary>
+    public ModelException Error(Expr e, string message, Location? at = null)
     {
         var cells = e.Descendants().Where(d => d.Op == Op.Cell).Reverse().Distinct().Take(MostShownCells);
         var values = string.Join(", ", cells.Select(Show));
-        return new ModelException(e.At, values.Length == 0 ? message : $"{message} (with {values})");
+        return new ModelException(at ?? e.At, values.Length == 0 ? message : $"{message} (with {values})");
     }
 
-    private string Show(Expr read) => $"{read.Variable!.Spell(read.Cell)} = {read.Sort.Spell(valuation[read.Cell])}";
+    // Lazy, so that a quantifier evaluates only as far as needed.
+    private IEnumerable<(Datum Value, bool Holds)> Instances(Expr binder)
+    {
+        foreach (var value in DomainOf(binder.Extent).Values())
+        {
+            WorkBudget.Check();
+            yield return (value, With(binder.Slot, value).Holds(binder.Operands[2]));
+        }
+    }
+
+    private Datum Strict(Expr e)
+    {
+        var operands = new Datum[e.Operands.Length];
+        for (var i = 0; i < operands.Length; i++)
+            operands[i] = Of(e.Operands[i]);
+
+        return Operators.Apply(e, operands) ?? throw Error(e, Operators.Explain(e, operands));
+    }
+
+    private string Show(Expr read) => $"{read.Variable!.Spell(read.Cell)} = {read.Sort.Spell(Valuation[read.Cell])}";
 }

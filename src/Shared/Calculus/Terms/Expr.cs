@@ -1,90 +1,91 @@
 using System.Diagnostics;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
 
-/// <summary>The numbers are part of the stored format: add at the end.</summary>
-internal enum Op : byte
-{
-    Constant,
-    Local,
-    Cell,
-    Element,
-    Not,
-    And,
-    Or,
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    Negate,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-    If,
-    Min,
-    Max,
-    Abs,
-    Forall,
-    Exists,
-}
-
 /// <summary>
-/// A typed expression. A quantifier's operands are its two bounds and its body. A ground expression has no locals
-/// and no quantifiers. Equality is structural and ignores positions and names.
+/// A typed expression. A <em>ground</em> one has its parameters filled in, its constant parts evaluated and its
+/// functions and quantifiers written out, as far as that is possible before a step is taken: a <c>let</c> or a large
+/// <c>sum</c> leaves a local. Equality is structural and ignores positions and names.
 /// </summary>
 internal sealed class Expr : IEquatable<Expr>
 {
     public static readonly Expr False = Constant(Sort.Bool, 0);
     public static readonly Expr True = Constant(Sort.Bool, 1);
 
+    private const int NoSlot = int.MaxValue;
+
     private readonly int _hash;
+    private readonly Traits _traits;
+
+    // The variable or the function.
+    private readonly object? _symbol;
+    private Domain? _domain;
 
     public Expr(Op op, Sort sort, long value, Expr[] operands, Location at = default, Variable? variable = null)
+        : this(op, sort, value, operands, at, variable, declared: null) { }
+
+    private Expr(Op op, Sort sort, Datum datum, Expr[] operands, Location at, object? symbol, Domain? declared)
     {
         Op = op;
         Sort = sort;
-        Value = value;
+        Datum = datum;
         Operands = operands;
         At = at;
-        Variable = variable;
+        _symbol = symbol;
+        _domain = declared ?? Inference.DomainOf(this);
+        _hash = HashCode.Combine(op, datum);
+        Size = 1 + (Function?.Body.Size ?? 0);
+        LowestSlot = op == Op.Local ? Slot : NoSlot;
 
-        _hash = HashCode.Combine(op, value);
-        ReadsGlobals = variable is not null;
-        CanFault = Interval.OwnCheckCanFail(this);
+        var inherited = Function?.Body._traits ?? Traits.None;
         foreach (var operand in operands)
         {
             _hash = HashCode.Combine(_hash, operand._hash);
             Size += operand.Size;
-            ReadsGlobals |= operand.ReadsGlobals;
-            CanFault |= operand.CanFault;
+            LowestSlot = Math.Min(LowestSlot, operand.LowestSlot);
+            inherited |= operand._traits;
         }
 
-        var interval = Interval.Of(this);
+        // A binder's slot is higher than that of any name outside it.
+        if (IsBinder && LowestSlot >= Slot)
+            LowestSlot = NoSlot;
+
+        var catchesFaults = IsUnknown || op == Op.Succeeds;
+        _traits = OwnTraits() | (catchesFaults ? inherited & ~Traits.CanFault : inherited);
+
+        var interval = _domain is null ? Interval.Of(this) : Interval.Of(_domain);
         Low = long.CreateSaturating(interval.Low);
         High = long.CreateSaturating(interval.High);
+    }
+
+    [Flags]
+    private enum Traits : byte
+    {
+        None = 0,
+        ReadsGlobals = 1,
+        CanFault = 2,
+        HasUnknowns = 4,
+        IsBeyondPlain = 8,
     }
 
     public Op Op { get; }
 
     public Sort Sort { get; }
 
-    /// <summary>
-    /// The number that the operator carries. For a constant that is its value; for the others, read it as
-    /// <see cref="Slot"/> or <see cref="Cell"/>.
-    /// </summary>
-    public long Value { get; }
+    /// <summary>The value of a constant. For any other operator, the number that it carries.</summary>
+    public Datum Datum { get; }
 
-    /// <summary>The slot of a local, or of the name that a quantifier binds.</summary>
+    /// <summary>The value of a scalar constant, or the number that an operator carries.</summary>
+    public long Value => Datum.Number;
+
+    /// <summary>The slot of a local, or of the name that a binder binds.</summary>
     public int Slot
     {
         get
         {
-            Debug.Assert(Op is Op.Local or Op.Forall or Op.Exists);
+            Debug.Assert(Op == Op.Local || IsBinder);
             return (int)Value;
         }
     }
@@ -104,25 +105,54 @@ internal sealed class Expr : IEquatable<Expr>
     public Location At { get; }
 
     /// <summary>The variable that a cell or an element belongs to.</summary>
-    public Variable? Variable { get; }
+    public Variable? Variable => _symbol as Variable;
 
-    /// <summary>The name in the source of a declared constant, a local or a quantifier's bound name.</summary>
+    public Function? Function => _symbol as Function;
+
+    /// <summary>
+    /// The name in the source of a declared constant or of a bound name. For a <see cref="Op.Fit"/>, the words for the
+    /// thing whose type it checks.
+    /// </summary>
     public string? Name { get; init; }
 
-    /// <summary>The number of nodes.</summary>
-    public long Size { get; } = 1;
+    /// <summary>The number of nodes, with those of the functions that it calls.</summary>
+    public long Size { get; }
 
-    public bool ReadsGlobals { get; }
+    /// <summary>Holds every value that an evaluation without error can give.</summary>
+    public Domain Domain => _domain ??= Sort == Sort.Integer ? new Domain(Sort, Low, High) : Domains.Least(Sort);
 
-    /// <summary>With <see cref="High"/>, bounds every value that an evaluation without error can give.</summary>
+    /// <summary>For a scalar: with <see cref="High"/>, bounds every value that it can give.</summary>
     public long Low { get; }
 
     public long High { get; }
 
+    /// <summary>That of the outermost free local.</summary>
+    public int LowestSlot { get; }
+
+    /// <summary>Whether it has a free local.</summary>
+    public bool IsOpen => LowestSlot != NoSlot;
+
+    public bool ReadsGlobals => (_traits & Traits.ReadsGlobals) != 0;
+
     /// <summary>False only if no state can make the evaluation a run-time error.</summary>
-    public bool CanFault { get; }
+    public bool CanFault => (_traits & Traits.CanFault) != 0;
+
+    public bool HasUnknowns => (_traits & Traits.HasUnknowns) != 0;
+
+    /// <summary>Whether it is all scalars, arithmetic and logic, without a local.</summary>
+    public bool IsPlain => (_traits & Traits.IsBeyondPlain) == 0;
 
     public bool IsConstant => Op == Op.Constant;
+
+    public bool IsUnknown => Op is Op.Chosen or Op.Kept or Op.Argument or Op.Derived;
+
+    /// <summary>Whether it is a constant, or stands for one.</summary>
+    public bool IsValue => IsConstant || IsUnknown;
+
+    public bool IsBinder => Op is Op.Forall or Op.Exists or Op.Filter or Op.Let;
+
+    /// <summary>Whether its domain is given, and does not follow from its operands.</summary>
+    public bool HasDeclaredDomain => DeclaresDomain(Op);
 
     /// <summary>Whether this condition is the constant <c>true</c>.</summary>
     public bool IsTrue => IsConstant && Value == 1;
@@ -139,7 +169,42 @@ internal sealed class Expr : IEquatable<Expr>
             _ => [this],
         };
 
-    public static Expr Constant(Sort sort, long value, Location at = default) => new(Op.Constant, sort, value, [], at);
+    /// <summary>What a quantifier or a filter ranges over.</summary>
+    public Extent Extent => new(Operands[0], Operands[1]);
+
+    /// <summary>The expression without the conversions around it that cannot fail.</summary>
+    public Expr Unwidened =>
+        Op == Op.Convert && !Subtyping.Narrows(Operands[0].Sort, Sort) ? Operands[0].Unwidened : this;
+
+    public static bool DeclaresDomain(Op op) =>
+        op is Op.Local or Op.Type or Op.Fit or Op.Chosen or Op.Kept or Op.Argument or Op.Derived;
+
+    public static Expr Constant(Sort sort, Datum value, Location at = default, string? name = null) =>
+        new(Op.Constant, sort, value, [], at, symbol: null, declared: null) { Name = name };
+
+    /// <summary>For the operators of <see cref="DeclaresDomain"/>.</summary>
+    public static Expr Typed(Op op, Domain domain, long value, Expr[] operands, Location at, string? name = null) =>
+        new(op, domain.Sort, value, operands, at, symbol: null, domain) { Name = name };
+
+    public static Expr Local(Domain domain, int slot, Location at, string? name) =>
+        Typed(Op.Local, domain, slot, [], at, name);
+
+    /// <param name="what">Names the thing whose type <paramref name="domain"/> is.</param>
+    public static Expr Fit(Domain domain, Expr e, string what) =>
+        domain.IsUnbounded() ? e : Typed(Op.Fit, domain, 0, [e], e.At, what);
+
+    public static Expr Call(Function function, Expr[] arguments, Location at) =>
+        new(Op.Call, function.Body.Sort, function.Index, arguments, at, function, declared: null);
+
+    /// <summary>The same operator on other operands.</summary>
+    public Expr With(Expr[] operands) =>
+        new(Op, Sort, Datum, operands, At, _symbol, HasDeclaredDomain ? _domain : null) { Name = Name };
+
+    /// <summary>The expression with some parts replaced, outermost first, and nothing evaluated.</summary>
+    /// <param name="replacement">Null looks further into a part.</param>
+    public Expr Replace(Func<Expr, Expr?> replacement) =>
+        replacement(this)
+        ?? (Operands.Length == 0 ? this : With(Array.ConvertAll(Operands, o => o.Replace(replacement))));
 
     /// <summary>The expression and all its parts: each before its operands, and those from the right.</summary>
     public IEnumerable<Expr> Descendants()
@@ -153,19 +218,59 @@ internal sealed class Expr : IEquatable<Expr>
         }
     }
 
+    /// <summary>The cells and elements that it reads, also within the functions that it calls.</summary>
+    public IEnumerable<Expr> Reads()
+    {
+        var called = new HashSet<Function>();
+        var bodies = new Stack<Expr>([this]);
+        while (bodies.TryPop(out var body))
+        {
+            foreach (var e in body.ReadsGlobals ? body.Descendants() : [])
+            {
+                if (e.Variable is not null)
+                    yield return e;
+                else if (e.Function is { } function && called.Add(function))
+                    bodies.Push(function.Body);
+            }
+        }
+    }
+
+    /// <summary>Whether it has a free local whose slot is one of those.</summary>
+    public bool Mentions(Predicate<int> isSlot) => IsOpen && Descendants().Any(e => e.Op == Op.Local && isSlot(e.Slot));
+
     public bool Equals(Expr? other) =>
         ReferenceEquals(this, other)
         || (
             other is not null
             && _hash == other._hash
-            && Op == other.Op
-            && Value == other.Value
-            && Sort == other.Sort
-            && Variable == other.Variable
+            && HasSameOperator(other)
             && Operands.AsSpan().SequenceEqual(other.Operands)
         );
+
+    /// <summary>Whether the two differ at most in their operands.</summary>
+    public bool HasSameOperator(Expr other) =>
+        Op == other.Op
+        && Datum == other.Datum
+        && Sort == other.Sort
+        && _symbol == other._symbol
+        && (Op is not (Op.Type or Op.Fit) || _domain == other._domain);
 
     public override bool Equals(object? obj) => Equals(obj as Expr);
 
     public override int GetHashCode() => _hash;
+
+    private Traits OwnTraits()
+    {
+        var traits = Traits.None;
+        if (Variable is not null)
+            traits |= Traits.ReadsGlobals;
+        if (Inference.OwnCheckCanFail(this))
+            traits |= Traits.CanFault;
+        if (IsUnknown)
+            traits |= Traits.HasUnknowns;
+        if (Op is Op.Local or > Op.Abs || !Sort.IsScalar)
+            traits |= Traits.IsBeyondPlain;
+
+        return traits;
+    }
 }

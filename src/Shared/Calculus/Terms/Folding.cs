@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
 
@@ -11,7 +12,8 @@ internal static class Folding
     public static Expr And(Expr left, Expr right) => left.IsTrue ? right : Junction(Op.And, [left, right], left.At);
 
     /// <summary>Reads <paramref name="operands"/> only up to one that decides the result.</summary>
-    public static Expr Junction(Op op, IEnumerable<Expr> operands, Location at)
+    /// <param name="mayFault">Whether an operand before that one has to stay for the sake of its errors.</param>
+    public static Expr Junction(Op op, IEnumerable<Expr> operands, Location at, Predicate<Expr>? mayFault = null)
     {
         var decisive = op == Op.And ? 0 : 1;
         var neutral = 1 - decisive;
@@ -25,7 +27,7 @@ internal static class Folding
             var decides = operand.Low == decisive && operand.High == decisive;
             if (!decides)
                 continue;
-            if (!kept.Exists(k => k.CanFault))
+            if (!kept.Exists(mayFault ?? MayFault))
                 return Expr.Constant(Sort.Bool, decisive, at);
             break;
         }
@@ -37,18 +39,17 @@ internal static class Folding
         };
     }
 
-    /// <summary>An operator that evaluates both its operands, or its only one.</summary>
+    /// <summary>An operator that evaluates all its operands, and carries nothing else.</summary>
     public static Expr Strict(Op op, Sort sort, Expr[] operands, Location at)
     {
-        if (operands[0].IsConstant && operands[^1].IsConstant)
-        {
-            var fault = false;
-            var value = Arithmetic.Apply(op, operands[0].Value, operands[^1].Value, ref fault);
-            if (!fault)
-                return Expr.Constant(sort, value, at);
-        }
-        return new Expr(op, sort, 0, operands, at);
+        var e = new Expr(op, sort, 0, operands, at);
+        return Evaluated(e, operands) ?? e;
     }
+
+    /// <summary>The operator of <paramref name="e"/>, which evaluates all its operands, on those given.</summary>
+    public static Expr Strict(Expr e, Expr[] operands) => Evaluated(e, operands) ?? e.With(operands);
+
+    public static Expr Not(Expr condition) => Strict(Op.Not, Sort.Bool, [condition], condition.At);
 
     public static Expr Element(Variable variable, Expr[] indices, Location at) =>
         FixedCell(variable, indices) is { } cell
@@ -67,5 +68,17 @@ internal static class Folding
             values[axis] = index.Value;
         }
         return variable.CellAt(values);
+    }
+
+    // What a local may hold depends on the constants around it. Staying clear of that keeps the shapes of terms simple.
+    private static bool MayFault(Expr operand) => operand.CanFault || operand.IsOpen;
+
+    private static Expr? Evaluated(Expr e, Expr[] operands)
+    {
+        if (!Array.TrueForAll(operands, operand => operand.IsConstant))
+            return null;
+
+        var values = Array.ConvertAll(operands, operand => operand.Datum);
+        return Operators.Apply(e, values) is { } value ? Expr.Constant(e.Sort, value, e.At) : null;
     }
 }

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
 
@@ -44,8 +45,7 @@ internal abstract record Formula(Location At)
         Connective Connective,
         string Name,
         int Slot,
-        Expr Low,
-        Expr High,
+        Extent Extent,
         Formula Body,
         Location At
     ) : Formula(At);
@@ -58,7 +58,43 @@ internal abstract record Formula(Location At)
     public sealed record Fixpoint(FixpointKind Kind, string Name, int Slot, Formula Body, Location At) : Formula(At);
 
     public sealed record Recursion(string Name, int Slot, Location At) : Formula(At);
+
+    /// <summary>Every admitted complete path has a step in the set.</summary>
+    public sealed record Happens(LabelSet Labels, Location At) : Formula(At);
+
+    /// <summary>Every admitted complete path has a state that satisfies the goal.</summary>
+    public sealed record Inevitably(Formula Goal, Location At) : Formula(At);
+
+    /// <summary>A whole formula, with what says which paths are admitted in it.</summary>
+    public sealed record Assuming(Formula Body, Assumption[] Assumptions, Location At) : Formula(At);
 }
+
+internal enum AssumptionKind
+{
+    Optional,
+    Weak,
+    Strong,
+    Justness,
+}
+
+/// <summary>Which later steps of other components excuse a component that stands still.</summary>
+internal enum Blocking
+{
+    None,
+    WritesBlock,
+    ConcurrentReads,
+    AllBlock,
+}
+
+/// <param name="Binders">The <c>forall</c>s around it, outermost first. Each has its place as its slot.</param>
+/// <param name="Labels">Null for justness.</param>
+internal sealed record Assumption(
+    AssumptionKind Kind,
+    Parameter[] Binders,
+    LabelSet? Labels,
+    Blocking Blocking,
+    Location At
+);
 
 /// <summary>One <c>x[i] := e</c> of a <c>set</c>.</summary>
 internal sealed record Update(Variable Variable, Expr[] Indices, Expr Value);

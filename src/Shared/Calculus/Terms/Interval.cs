@@ -1,18 +1,23 @@
+using GlobalVars.Calculus.Values;
+
 namespace GlobalVars.Calculus.Terms;
 
 /// <summary>
-/// Bounds on the value of an expression, as if integers had no limit. Interval analysis tells the compiler which
+/// Bounds on the value of a scalar expression, as if integers had no limit. Interval analysis tells the compiler which
 /// range and overflow checks it can leave out.
 /// </summary>
 internal readonly record struct Interval(Int128 Low, Int128 High)
 {
-    private bool Overflows => Low < long.MinValue || High > long.MaxValue;
+    public bool Overflows => Low < long.MinValue || High > long.MaxValue;
 
-    /// <summary>The bounds of an expression, from those of its operands.</summary>
+    /// <summary>An expression with an empty domain always fails, so any bounds will do for it.</summary>
+    public static Interval Of(Domain domain) => domain.IsEmpty ? default : new Interval(domain.Low, domain.High);
+
+    /// <summary>The bounds of a scalar operator, from those of its operands.</summary>
     public static Interval Of(Expr e)
     {
         if (e.Variable is { } variable)
-            return new Interval(variable.Domain.Low, variable.Domain.High);
+            return Of(variable.Domain);
 
         return e.Op switch
         {
@@ -27,19 +32,10 @@ internal readonly record struct Interval(Int128 Low, Int128 High)
         };
     }
 
-    /// <summary>Whether the operator itself can fail on operands that evaluated without error.</summary>
-    public static bool OwnCheckCanFail(Expr e) =>
-        e.Op switch
-        {
-            Op.Element => e.Variable!.Axes.Zip(e.Operands, (axis, index) => axis.Encloses(index)).Contains(false),
-            Op.Divide or Op.Modulo => e.Operands[1].Low < 1,
-            _ => Of(e).Overflows,
-        };
+    public static Interval Known(Expr operand) => new(operand.Low, operand.High);
 
-    private static Interval Known(Expr operand) => new(operand.Low, operand.High);
-
-    // An operator with one operand has it in both places.
-    private static Interval OfArithmetic(Op op, Interval a, Interval b) =>
+    /// <summary>An operator with one operand has it in both places.</summary>
+    public static Interval OfArithmetic(Op op, Interval a, Interval b) =>
         op switch
         {
             Op.Negate => new Interval(-a.High, -a.Low),
@@ -53,6 +49,8 @@ internal readonly record struct Interval(Int128 Low, Int128 High)
             Op.Max => new Interval(Int128.Max(a.Low, b.Low), Int128.Max(a.High, b.High)),
             _ => throw new ArgumentOutOfRangeException(nameof(op), op, "not an operator on integers"),
         };
+
+    public Interval Intersect(Interval other) => new(Int128.Max(Low, other.Low), Int128.Min(High, other.High));
 
     private static Interval Between(Int128 a, Int128 b) => new(Int128.Min(a, b), Int128.Max(a, b));
 

@@ -1,3 +1,5 @@
+using GlobalVars.Calculus.Values;
+
 namespace GlobalVars.Calculus.Terms;
 
 /// <summary>
@@ -15,6 +17,15 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
 
     /// <summary>The types of the indices and then of the value of an assignment.</summary>
     public Domain[] AssignmentDomains { get; } = [.. axes, domain];
+
+    /// <summary>
+    /// Whether the model has labels for assignments to it. A composite variable may have far more values than there
+    /// are labels, so it gets them only if an <c>assign</c> names it.
+    /// </summary>
+    public bool HasLabels { get; set; } = domain.IsScalar;
+
+    /// <summary>The <see cref="AssignmentDomains"/>, with no value in the last if it has no labels.</summary>
+    public Domain[] LabelDomains => HasLabels ? AssignmentDomains : [.. Axes, Domains.Least(Sort.Integer)];
 
     public int FirstCell { get; } = firstCell;
 
@@ -35,7 +46,21 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
 internal sealed record ActionSymbol(string Name, Domain[] Parameters);
 
 /// <summary>Its bounds may use earlier parameters. Parameter number i has slot i.</summary>
-internal sealed record Parameter(string Name, Expr Low, Expr High);
+internal sealed record Parameter(string Name, Extent Extent);
+
+/// <summary>
+/// A declared function. Its body checks the type of the result, and each call those of its arguments.
+/// </summary>
+internal sealed class Function(int index, string name, Parameter[] parameters, Expr body)
+{
+    public int Index { get; } = index;
+
+    public string Name { get; } = name;
+
+    public Parameter[] Parameters { get; } = parameters;
+
+    public Expr Body { get; } = body;
+}
 
 internal sealed record ProcessDefinition(string Name, Parameter[] Parameters, Term Body);
 
@@ -50,16 +75,20 @@ internal sealed record NameSet(int[] Actions, int[] Variables)
 /// <summary>A bound and typed specification. Terms refer to its symbols by their index in these lists.</summary>
 internal sealed class Model
 {
+    /// <summary>The sorts that have a name, each after those that it is made of.</summary>
     public List<Sort> Sorts { get; } = [Sort.Bool, Sort.Integer];
 
-    public IEnumerable<Sort> Enumerations => Sorts.Where(sort => sort != Sort.Bool && sort != Sort.Integer);
+    public IEnumerable<Sort> DeclaredSorts => Sorts.Where(sort => sort != Sort.Bool && sort != Sort.Integer);
 
     public List<Variable> Variables { get; } = [];
 
     /// <summary>The variable that each cell belongs to.</summary>
     public List<Variable> Cells { get; } = [];
 
-    public List<long> InitialValues { get; } = [];
+    public List<Datum> InitialValues { get; } = [];
+
+    /// <summary>Each comes after those that it calls.</summary>
+    public List<Function> Functions { get; } = [];
 
     public List<ActionSymbol> Actions { get; } = [];
 
@@ -70,7 +99,7 @@ internal sealed class Model
 
     public List<ProcessDefinition> Processes { get; } = [];
 
-    public Variable AddVariable(string name, Domain[] axes, Domain domain, IEnumerable<long> initialValues)
+    public Variable AddVariable(string name, Domain[] axes, Domain domain, IEnumerable<Datum> initialValues)
     {
         var variable = new Variable(Variables.Count, name, axes, domain, Cells.Count);
         InitialValues.AddRange(initialValues);
@@ -104,5 +133,5 @@ internal sealed class Model
 
     public string SpellCell(int cell) => Cells[cell].Spell(cell);
 
-    public string SpellValue(int cell, long value) => Cells[cell].Domain.Sort.Spell(value);
+    public string SpellValue(int cell, Datum value) => Cells[cell].Domain.Sort.Spell(value);
 }

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Terms;
@@ -9,10 +10,10 @@ internal enum TermKind : byte
 {
     Delta,
 
-    /// <summary>The action, its arguments, and what follows.</summary>
+    /// <summary>The action, its arguments, what follows, and then its block if it has one.</summary>
     Action,
 
-    /// <summary>What follows.</summary>
+    /// <summary>What follows, and then its block if it has one.</summary>
     Tau,
 
     /// <summary>The variable, its indices and then the value, and what follows.</summary>
@@ -32,12 +33,40 @@ internal enum TermKind : byte
     /// <summary>The process, and its arguments.</summary>
     Call,
 
-    /// <summary>The slot of the bound name, its two bounds, and the body. Neither occurs in a ground term.</summary>
+    /// <summary>
+    /// The slot of the bound name, its two bounds, and the body. In a ground term it stays only while a bound waits
+    /// for a local.
+    /// </summary>
     Sum,
     Par,
+
+    /// <summary>A sum that is too large to write out, and so stays in a ground term.</summary>
+    Pick,
+
+    /// <summary>The slot, the value, and the body: a process, or the rest of a block.</summary>
+    Let,
+
+    // The rest are statements.
+
+    /// <summary>Its statements, none of which is itself a block in a ground term.</summary>
+    Block,
+
+    /// <summary>The target, as the expression that reads it, and the value.</summary>
+    Store,
+
+    /// <summary>The condition, and two blocks.</summary>
+    If,
+
+    /// <summary>As a sum.</summary>
+    For,
+
+    /// <summary>The condition.</summary>
+    Assert,
 }
 
-/// <summary>A process term. Equality is structural and ignores positions: it is the identity of states.</summary>
+/// <summary>
+/// A process or a statement. Equality is structural and ignores positions: it is the identity of states.
+/// </summary>
 internal sealed class Term : IEquatable<Term>
 {
     public static readonly Term Delta = new(TermKind.Delta, 0, [], []);
@@ -67,11 +96,13 @@ internal sealed class Term : IEquatable<Term>
         {
             _hash = HashCode.Combine(_hash, expr);
             Size += expr.Size;
+            HasUnknowns |= expr.HasUnknowns;
         }
         foreach (var part in parts)
         {
             _hash = HashCode.Combine(_hash, part._hash);
             Size += part.Size;
+            HasUnknowns |= part.HasUnknowns;
             Depth = Math.Max(Depth, part.Depth + 1);
         }
 
@@ -97,7 +128,19 @@ internal sealed class Term : IEquatable<Term>
 
     public int Depth { get; }
 
+    /// <summary>Whether it is one of the compiler's terms that stand for many.</summary>
+    public bool HasUnknowns { get; }
+
     public Term Body => Parts[0];
+
+    /// <summary>The block of a prefix, if it has one.</summary>
+    public Term? Statements => IsPrefix && Parts.Length > 1 ? Parts[1] : null;
+
+    /// <summary>What a binder ranges over.</summary>
+    public Extent Extent => new(Data[0], Data[1]);
+
+    /// <summary>Whether the calls below it wait for a step to be taken, or for a value to be known.</summary>
+    public bool StopsUnfolding => IsPrefix || Kind is TermKind.Delta or TermKind.Let or TermKind.Pick;
 
     public bool IsPrefix => Kind is TermKind.Action or TermKind.Tau or TermKind.Assign;
 
@@ -128,13 +171,29 @@ internal sealed class Term : IEquatable<Term>
             var several => new Term(TermKind.Choice, 0, [], several, at),
         };
 
+    /// <summary>Nested blocks are flattened.</summary>
+    public static Term Block(IEnumerable<Term> statements) =>
+        new(TermKind.Block, 0, [], [.. statements.SelectMany(s => s.Kind == TermKind.Block ? s.Parts : [s])]);
+
     public Term With(Term[] parts) =>
         Kind switch
         {
             TermKind.Parallel => Parallel(parts, At),
             TermKind.Choice => Choice(parts, At),
-            _ => new Term(Kind, Symbol, Data, parts, At),
+            TermKind.Block => Block(parts),
+            _ => new Term(Kind, Symbol, Data, parts, At) { Name = Name },
         };
+
+    /// <summary>
+    /// The term with some parts of its expressions replaced, in the order of the text, and nothing evaluated.
+    /// </summary>
+    public Term Replace(Func<Expr, Expr?> replacement)
+    {
+        WorkBudget.Check();
+        var data = Array.ConvertAll(Data, e => e.Replace(replacement));
+        var parts = Array.ConvertAll(Parts, part => part.Replace(replacement));
+        return Kind == TermKind.Delta ? this : new Term(Kind, Symbol, data, parts, At) { Name = Name };
+    }
 
     /// <summary>This term with one part replaced.</summary>
     public Term With(int index, Term part) => With(index, part, index, part);

@@ -1,116 +1,102 @@
-using System.Text;
-
 namespace GlobalVars.Calculus.Terms;
 
 /// <summary>Prints ground terms in the syntax of the language, for people: a long term is cut off.</summary>
 internal sealed class TermPrinter
 {
-    private const int MostCharacters = 4000;
-
-    private readonly StringBuilder _out = new();
+    private readonly PrintedText _text = new();
+    private readonly ExprPrinter _expressions;
     private readonly Model _model;
     private readonly Func<Term, Term?> _callFor;
 
     private TermPrinter(Model model, Func<Term, Term?> callFor)
     {
+        _expressions = new ExprPrinter(_text);
         _model = model;
         _callFor = callFor;
     }
 
     // How tightly an operator binds, loosest first. One that is looser than its context gets parentheses.
-    private enum TermLevel
+    private enum Level
     {
         Choice,
         Parallel,
         Unit,
     }
 
-    private enum ExprLevel
-    {
-        Any,
-        Or,
-        And,
-        Not,
-        Comparison,
-        Sum,
-        Product,
-        Primary,
-    }
-
-    private bool IsFull => _out.Length > MostCharacters;
-
     /// <param name="callFor">A call to show in place of a subterm that is its body.</param>
     public static string Print(Model model, Term term, Func<Term, Term?>? callFor = null)
     {
         var printer = new TermPrinter(model, callFor ?? (_ => null));
-        printer.Write(term, TermLevel.Choice);
-        return printer.IsFull ? printer._out.ToString(0, MostCharacters) + "…" : printer._out.ToString();
+        printer.Write(term, Level.Choice);
+        return printer._text.ToString();
     }
 
-    private static (string? Infix, ExprLevel Level) Notation(Op op) =>
-        op switch
-        {
-            Op.Or => (" || ", ExprLevel.Or),
-            Op.And => (" && ", ExprLevel.And),
-            Op.Not => (null, ExprLevel.Not),
-            Op.Equal => (" = ", ExprLevel.Comparison),
-            Op.NotEqual => (" != ", ExprLevel.Comparison),
-            Op.Less => (" < ", ExprLevel.Comparison),
-            Op.LessOrEqual => (" <= ", ExprLevel.Comparison),
-            Op.Greater => (" > ", ExprLevel.Comparison),
-            Op.GreaterOrEqual => (" >= ", ExprLevel.Comparison),
-            Op.Add => (" + ", ExprLevel.Sum),
-            Op.Subtract => (" - ", ExprLevel.Sum),
-            Op.Multiply => (" * ", ExprLevel.Product),
-            Op.Divide => (" div ", ExprLevel.Product),
-            Op.Modulo => (" mod ", ExprLevel.Product),
-            _ => (null, ExprLevel.Primary),
-        };
+    private static string NameBoundBy(Term binder) => ExprPrinter.BoundName(binder.Name, binder.Symbol);
 
-    private void Write(Term term, TermLevel context)
+    private void Write(Term term, Level context)
     {
-        if (IsFull)
+        if (_text.IsFull)
             return;
 
         term = _callFor(term) ?? term;
         switch (term.Kind)
         {
             case TermKind.Choice:
-                WriteComposition(term, " + ", TermLevel.Choice, context);
+                WriteComposition(term, " + ", Level.Choice, context);
                 break;
             case TermKind.Parallel:
-                WriteComposition(term, " || ", TermLevel.Parallel, context);
+                WriteComposition(term, " || ", Level.Parallel, context);
                 break;
             case TermKind.Encap or TermKind.Hide:
                 WriteScope(term);
                 break;
-            case TermKind.Guard:
-                _out.Append('(');
-                Write(term.Data[0], ExprLevel.Any);
-                _out.Append(") -> ");
-                Write(term.Body, TermLevel.Unit);
-                break;
             case TermKind.Call:
-                WriteApplication(_model.Processes[term.Symbol].Name, term.Data);
+                _expressions.WriteApplication(_model.Processes[term.Symbol].Name, term.Data);
                 break;
-            case TermKind.Action or TermKind.Assign or TermKind.Tau:
-                WriteStep(term);
-                _out.Append('.');
-                Write(term.Body, TermLevel.Unit);
+            case TermKind.Delta:
+                _text.Add("delta");
                 break;
             default:
-                _out.Append("delta");
+                WriteHead(term);
+                Write(term.Body, Level.Unit);
                 break;
         }
     }
 
-    private void WriteComposition(Term term, string infix, TermLevel level, TermLevel context)
+    // All that stands before the body of a guard, a binder or a prefix.
+    private void WriteHead(Term term)
+    {
+        switch (term.Kind)
+        {
+            case TermKind.Guard:
+                _text.Add("(");
+                _expressions.Write(term.Data[0]);
+                _text.Add(") -> ");
+                break;
+            case TermKind.Let:
+                _expressions.WriteLet(NameBoundBy(term), term.Data[0]);
+                _text.Add(" in ");
+                break;
+            case TermKind.Sum or TermKind.Pick or TermKind.Par:
+                _text.Add(term.Kind == TermKind.Par ? "par " : "sum ");
+                _expressions.WriteBinder(NameBoundBy(term), term.Extent);
+                _text.Add(" . ");
+                break;
+            default:
+                WriteStep(term);
+                _text.Add(".");
+                break;
+        }
+    }
+
+    private void WriteComposition(Term term, string infix, Level level, Level context)
     {
         if (level < context)
-            _out.Append('(');
-        WriteList(term.Parts, infix, part => Write(part, level + 1));
+            _text.Add("(");
+
+        _text.AddList(term.Parts, infix, part => Write(part, level + 1));
         if (level < context)
-            _out.Append(')');
+            _text.Add(")");
     }
 
     private void WriteScope(Term term)
@@ -118,11 +104,12 @@ internal sealed class TermPrinter
         var set = _model.NameSets[term.Symbol];
         var actions = set.Actions.Select(a => _model.Actions[a].Name);
         var variables = set.Variables.Select(v => _model.Variables[v].Name);
-        _out.Append(term.Kind == TermKind.Hide ? "hide({" : "encap({");
-        _out.AppendJoin(", ", actions.Concat(variables));
-        _out.Append("}, ");
-        Write(term.Body, TermLevel.Choice);
-        _out.Append(')');
+
+        _text.Add(term.Kind == TermKind.Hide ? "hide({" : "encap({");
+        _text.Add(string.Join(", ", actions.Concat(variables)));
+        _text.Add("}, ");
+        Write(term.Body, Level.Choice);
+        _text.Add(")");
     }
 
     private void WriteStep(Term prefix)
@@ -130,77 +117,67 @@ internal sealed class TermPrinter
         switch (prefix.Kind)
         {
             case TermKind.Action:
-                WriteApplication(_model.Actions[prefix.Symbol].Name, prefix.Data);
+                _expressions.WriteApplication(_model.Actions[prefix.Symbol].Name, prefix.Data);
+                _text.Add(prefix.Statements is null ? "" : " ");
                 break;
             case TermKind.Assign:
-                _out.Append("assign(");
-                WriteElement(_model.Variables[prefix.Symbol].Name, prefix.Data[..^1]);
-                _out.Append(", ");
-                Write(prefix.Data[^1], ExprLevel.Any);
-                _out.Append(')');
+                _text.Add("assign(");
+                _expressions.WriteElement(_model.Variables[prefix.Symbol].Name, prefix.Data[..^1]);
+                _text.Add(", ");
+                _expressions.Write(prefix.Data[^1]);
+                _text.Add(")");
                 break;
             default:
-                _out.Append("tau");
+                _text.Add(prefix.Statements is null ? "tau" : "");
                 break;
         }
+
+        if (prefix.Statements is { } block)
+            WriteBlock(block);
     }
 
-    private void Write(Expr e, ExprLevel context)
+    private void WriteBlock(Term block)
     {
-        if (IsFull)
-            return;
+        _text.Add("{ ");
+        WriteStatement(block);
+        _text.Add(block.Parts.Length == 0 ? "}" : " }");
+    }
 
-        var (infix, level) = Notation(e.Op);
-        if (level < context)
-            _out.Append('(');
-        switch (e.Op)
+    private void WriteStatement(Term statement)
+    {
+        switch (statement.Kind)
         {
-            case Op.Constant:
-                _out.Append(e.Sort.Spell(e.Value));
+            case TermKind.Store:
+                _text.AddList(statement.Data, " := ", _expressions.Write);
                 break;
-            case Op.Cell:
-                _out.Append(_model.SpellCell(e.Cell));
+            case TermKind.Assert:
+                _text.Add("assert ");
+                _expressions.Write(statement.Data[0]);
                 break;
-            case Op.Element:
-                WriteElement(e.Variable!.Name, e.Operands);
+            case TermKind.Let:
+                _expressions.WriteLet(NameBoundBy(statement), statement.Data[0]);
+                _text.Add(statement.Body.Parts.Length == 0 ? "" : "; ");
+                WriteStatement(statement.Body);
                 break;
-            case Op.Not or Op.Negate:
-                _out.Append(e.Op == Op.Not ? '!' : '-');
-                Write(e.Operands[0], ExprLevel.Primary);
+            case TermKind.For:
+                _text.Add("for ");
+                _expressions.WriteBinder(NameBoundBy(statement), statement.Extent);
+                _text.Add(" ");
+                WriteBlock(statement.Body);
                 break;
-            case var _ when infix is not null:
-                WriteList(e.Operands, infix, operand => Write(operand, level + 1));
+            case TermKind.If:
+                _text.Add("if ");
+                _expressions.Write(statement.Data[0]);
+                _text.Add(" ");
+                _text.AddList(
+                    statement.Parts[1].Parts.Length == 0 ? [statement.Body] : statement.Parts,
+                    " else ",
+                    WriteBlock
+                );
                 break;
             default:
-                WriteApplication(e.Op.ToString().ToLowerInvariant(), e.Operands);
+                _text.AddList(statement.Parts, "; ", WriteStatement);
                 break;
-        }
-        if (level < context)
-            _out.Append(')');
-    }
-
-    private void WriteApplication(string name, Expr[] arguments) => WriteNamed(name, "(", ", ", ")", arguments);
-
-    private void WriteElement(string name, Expr[] indices) => WriteNamed(name, "[", "][", "]", indices);
-
-    private void WriteNamed(string name, string open, string separator, string close, Expr[] operands)
-    {
-        _out.Append(name);
-        if (operands.Length == 0)
-            return;
-
-        _out.Append(open);
-        WriteList(operands, separator, operand => Write(operand, ExprLevel.Any));
-        _out.Append(close);
-    }
-
-    private void WriteList<T>(T[] items, string separator, Action<T> write)
-    {
-        for (var i = 0; i < items.Length && !IsFull; i++)
-        {
-            if (i > 0)
-                _out.Append(separator);
-            write(items[i]);
         }
     }
 }

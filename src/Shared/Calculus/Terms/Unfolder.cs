@@ -4,8 +4,9 @@ using GlobalVars.Calculus.Text;
 namespace GlobalVars.Calculus.Terms;
 
 /// <summary>
-/// Gives ground terms their normal form, in which every call that is not under a prefix is replaced by its body.
-/// A call with a faulty argument stays, and is an error for the state that reaches it. Not thread-safe.
+/// Gives ground terms their normal form, in which every call is replaced by its body unless it is under a prefix, a
+/// <c>let</c> or a sum that stays. A call with a faulty argument stays too, and is an error for the state that reaches
+/// it. Not thread-safe.
 /// </summary>
 internal sealed class Unfolder(Model model)
 {
@@ -34,8 +35,29 @@ internal sealed class Unfolder(Model model)
         return new ModelException(at, $"unguarded recursion: {string.Join(" -> ", calls)} takes no step in between");
     }
 
+    public static ModelException TooManyCalls(Location at, string name)
+    {
+        var limit = Spelling.Count(Limits.UnguardedCalls, "call");
+        return new ModelException(at, $"unfolding {name} passes the limit of {limit} with no step between them");
+    }
+
     /// <summary>A call that has lately unfolded to this sequential term, to show in its place.</summary>
     public Term? CallFor(Term body) => _callOfBody.GetValueOrDefault(body);
+
+    /// <summary>
+    /// The body of a ground call, with its own calls folded. Null unless it is a call with sound arguments.
+    /// </summary>
+    public Term? BodyOf(Term call)
+    {
+        if (call.Kind != TermKind.Call || Normalise(call).Kind == TermKind.Call)
+            return null;
+
+        var arguments = new Substitution();
+        foreach (var (slot, argument) in call.Data.Index())
+            arguments[slot] = argument.Datum;
+
+        return arguments.Apply(model.Processes[call.Symbol].Body);
+    }
 
     /// <summary>The normal form of a closed term that may still hold binders.</summary>
     public Term Start(Term closed) => Normalise(new Substitution().Apply(closed));
@@ -64,7 +86,7 @@ internal sealed class Unfolder(Model model)
 
     private Term Unfold(Term term)
     {
-        if (term.IsPrefix || term.Kind == TermKind.Delta)
+        if (term.StopsUnfolding)
             return term;
 
         _substitution.Spend(1, term.At);
@@ -108,13 +130,12 @@ internal sealed class Unfolder(Model model)
     {
         for (var slot = 0; slot < arguments.Length; slot++)
         {
-            var low = _substitution.Apply(process.Parameters[slot].Low);
-            var high = _substitution.Apply(process.Parameters[slot].High);
+            var type = _substitution.Apply(process.Parameters[slot].Extent);
             var argument = arguments[slot];
-            var areEvaluated = argument.IsConstant && low.IsConstant && high.IsConstant;
-            if (!areEvaluated || argument.Value < low.Value || argument.Value > high.Value)
+            if (!argument.IsConstant || !type.IsFixed || !type.Hull.Contains(argument.Datum))
                 return false;
-            _substitution[slot] = argument.Value;
+
+            _substitution[slot] = argument.Datum;
         }
         return true;
     }
@@ -127,14 +148,7 @@ internal sealed class Unfolder(Model model)
             throw Unguarded(call.At, cycle.Select(c => TermPrinter.Print(model, c)));
         }
         if (_path.Count == Limits.UnguardedCalls)
-        {
-            var name = model.Processes[call.Symbol].Name;
-            var limit = Spelling.Count(Limits.UnguardedCalls, "call");
-            throw new ModelException(
-                call.At,
-                $"unfolding {name} passes the limit of {limit} with no step between them"
-            );
-        }
+            throw TooManyCalls(call.At, model.Processes[call.Symbol].Name);
         _path.Add(call);
     }
 }

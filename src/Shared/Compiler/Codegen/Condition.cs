@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Codegen;
 
@@ -16,6 +17,9 @@ internal sealed unsafe class Condition(LoweredModel program, Expr atom, int inte
     private const int WarmUp = 5_000;
     private const int MostCompiledSize = 2_000;
 
+    private readonly Routine? _routine = atom.IsPlain
+        ? null
+        : new Routine(Routine.Of(atom, program), interpretedStates);
     private Test? _compiled;
     private long _untilCompiled = atom.Size <= MostCompiledSize ? interpretedStates : long.MaxValue;
 
@@ -26,6 +30,9 @@ internal sealed unsafe class Condition(LoweredModel program, Expr atom, int inte
 
     private int Interpret(ulong* state)
     {
+        if (_routine is not null)
+            return _routine.Run(state, into: null);
+
         if (--_untilCompiled < 0)
         {
             _compiled = Compile();

@@ -2,12 +2,14 @@ using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Codegen;
 
 /// <summary>
-/// Emits IL for ground expressions, in a method made by <see cref="NewMethod"/>. Every value is a 64-bit integer on
+/// Emits IL for plain expressions, in a method made by <see cref="NewMethod"/>. Every value is a 64-bit integer on
 /// the stack. A run-time error sets a flag and carries on.
 /// </summary>
 internal sealed class ExpressionEmitter
@@ -160,7 +162,7 @@ internal sealed class ExpressionEmitter
             case Op.If:
                 Conditional(e.Operands[0], e.Operands[1], e.Operands[2]);
                 break;
-            case var _ when Interval.OwnCheckCanFail(e):
+            case var _ when Inference.OwnCheckCanFail(e):
                 Checked(e);
                 break;
             default:

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -12,7 +13,7 @@ internal readonly record struct Effect(LabelId Label, int Cell = Effect.NoCell, 
     public bool Writes => Cell != NoCell;
 }
 
-/// <summary>Evaluates ground expressions and steps on an encoded state, without allocating.</summary>
+/// <summary>Evaluates plain expressions and steps on an encoded state, without allocating.</summary>
 internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
 {
     /// <summary>Set by a run-time error, after which every result is meaningless.</summary>

@@ -1,5 +1,6 @@
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Codegen;
 
@@ -8,13 +9,15 @@ namespace GlobalVars.Compiler.Codegen;
 /// </summary>
 internal unsafe delegate int RuleChunk(ulong* state, ulong* targets, LabelId* labels);
 
-/// <summary>A stretch of a model's rules: code for them, or else a whole component to interpret.</summary>
+/// <summary>
+/// A stretch of a model's rules: code for them, or else a whole component, which goes by its local state.
+/// </summary>
 /// <param name="Room">The number of transitions that the code may write.</param>
 internal readonly record struct Segment(RuleChunk? Code, int Room, int Component)
 {
     public static Segment Compiled(RuleChunk code, int room) => new(code, room, Component: 0);
 
-    public static Segment Interpreted(int component) => new(Code: null, Room: 0, component);
+    public static Segment ByLocalState(int component) => new(Code: null, Room: 0, component);
 }
 
 internal enum Tabulation
@@ -26,8 +29,9 @@ internal enum Tabulation
 }
 
 /// <summary>
-/// Turns a packed model's rules into tables where they fit, and else into methods small enough for the JIT to optimise.
-/// The segments keep the order of the rules, so at any time either a method or a run of tables is being filled.
+/// Turns a packed model's plain rules into tables where they fit, and else into methods small enough for the JIT to
+/// optimise. The segments keep the order of the rules, so at any time either a method or a run of tables is being
+/// filled.
 /// </summary>
 internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
 {
@@ -64,11 +68,15 @@ internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
     private void AddComponent(int component, Rule[] rules)
     {
         var size = rules.Sum(rule => rule.Step.Size);
-        if (size > MostComponentSize || _totalSize + size > MostTotalSize)
+        if (
+            !Array.TrueForAll(rules, rule => rule.IsPlain)
+            || size > MostComponentSize
+            || _totalSize + size > MostTotalSize
+        )
         {
             EndMethod();
             EndTables();
-            _segments.Add(Segment.Interpreted(component));
+            _segments.Add(Segment.ByLocalState(component));
             return;
         }
 

@@ -3,7 +3,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using GlobalVars.Compiler.Dependencies;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -97,13 +96,11 @@ internal sealed unsafe class RuleTables(PackedModel program)
         if (rule.Step.CanFault(program.Model))
             return ulong.MaxValue;
 
-        var footprint = new Footprint(program.Model);
-        footprint.AddReads(rule.Step);
-        footprint.AddWrite(rule.Step);
+        var (reads, writes) = rule.Footprint(program.Model);
         var support = 0UL;
         foreach (var move in rule.Moves)
             support |= program.FieldOf(move).MaskInWord;
-        foreach (var cell in footprint.Cells)
+        foreach (var cell in reads.Cells.Concat(writes.Cells))
             support |= program.Cells[cell].MaskInWord;
         return support;
     }

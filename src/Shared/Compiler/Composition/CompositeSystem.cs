@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -88,6 +89,7 @@ internal sealed unsafe class CompositeSystem
     {
         private readonly Successors _source = new();
         private readonly Successors _innerSteps = new();
+        private readonly Dictionary<CellUpdate[], PackedUpdate[]> _packed = [];
 
         public override bool Expand(ulong* state, Successors into)
         {
@@ -122,10 +124,15 @@ internal sealed unsafe class CompositeSystem
 
         private void AddSetEdge(Row inner, int side, SetEdge set, Successors into)
         {
-            var cells = ((LoweredModel)system.Sides[side]).Cells;
+            if (!_packed.TryGetValue(set.Updates, out var updates))
+                _packed[set.Updates] = updates = Pack(set.Updates, (LoweredModel)system.Sides[side]);
+
             var target = system.Append(into, system.Labels.Of(set), inner, set.Target);
-            foreach (var (cell, value) in set.Updates)
-                cells[cell].Write(target.Words + system.InnerOffset, value);
+            foreach (var update in updates)
+                update.WriteTo(target.Words + system.InnerOffset);
         }
+
+        private static PackedUpdate[] Pack(CellUpdate[] updates, LoweredModel model) =>
+            Array.ConvertAll(updates, update => new PackedUpdate(model, update));
     }
 }

@@ -1,4 +1,5 @@
-using GlobalVars.Calculus.Terms;
+using System.Collections.Concurrent;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -10,6 +11,8 @@ namespace GlobalVars.Compiler.Composition;
 /// </summary>
 internal static class LabelRenumbering
 {
+    private const int MostRemembered = 1 << 20;
+
     public static Func<LabelId, LabelId?> Between(LabelTable left, LabelTable right)
     {
         if (left is ModelLabels leftModel && right is ModelLabels rightModel)
@@ -30,13 +33,13 @@ internal static class LabelRenumbering
 
     private static Func<LabelId, LabelId?> BetweenModels(ModelLabels left, ModelLabels right)
     {
-        var enumerations = new Dictionary<(Domain From, Domain To), long?[]>();
-        long?[] ValuesOf(Domain from, Domain to)
+        var known = new Dictionary<(Domain From, Domain To), Func<long, long?>>();
+        Func<long, long?> ValuesOf(Domain from, Domain to)
         {
-            if (!enumerations.TryGetValue((from, to), out var values))
-                enumerations[(from, to)] = values = [.. (from.Sort.Values ?? []).Select(to.Parse)];
+            if (!known.TryGetValue((from, to), out var renumber))
+                known[(from, to)] = renumber = BetweenDomains(from, to);
 
-            return values;
+            return renumber;
         }
 
         RangeMatch? MatchOf(int range)
@@ -58,8 +61,22 @@ internal static class LabelRenumbering
         return label => label == LabelId.Tau ? label : matches[right.RangeNumberOf(label)]?.Translate(label);
     }
 
-    /// <param name="Enumerations">For each domain: what each named value becomes. Empty for integers.</param>
-    private sealed record RangeMatch(LabelRange From, LabelRange To, long?[][] Enumerations)
+    // The number of the value that is spelled the same, if there is one.
+    private static Func<long, long?> BetweenDomains(Domain from, Domain to)
+    {
+        static bool IsRange(Domain domain) => domain.Kind is SortKind.Integer or SortKind.Symmetric;
+        long? BySpelling(long number) => to.ParseNumber(from.Sort.Spell(from.ValueOf(number)));
+
+        if ((IsRange(from) && IsRange(to)) || TypeKeys.AreAlike(from, to))
+            return number => to.Contains(number) ? number : null;
+
+        var spelled = new ConcurrentDictionary<long, long?>();
+        Func<long, long?> bySpelling = BySpelling;
+        return from.Size <= MostRemembered ? number => spelled.GetOrAdd(number, bySpelling) : bySpelling;
+    }
+
+    /// <param name="Numbers">For each domain: what the number of a value becomes.</param>
+    private sealed record RangeMatch(LabelRange From, LabelRange To, Func<long, long?>[] Numbers)
     {
         public LabelId? Translate(LabelId label)
         {
@@ -68,7 +85,7 @@ internal static class LabelRenumbering
             var weight = 1UL;
             for (var i = From.Domains.Length - 1; i >= 0; i--)
             {
-                if (ValueFor(i, ModelLabels.TakeLast(ref rank, From.Domains[i])) is not { } value)
+                if (Numbers[i](ModelLabels.TakeLast(ref rank, From.Domains[i])) is not { } value)
                     return null;
 
                 translated += (ulong)(value - To.Domains[i].Low) * weight;
@@ -76,15 +93,6 @@ internal static class LabelRenumbering
             }
 
             return translated;
-        }
-
-        private long? ValueFor(int place, long value)
-        {
-            if (Enumerations[place].Length > 0)
-                return Enumerations[place][value];
-
-            var domain = To.Domains[place];
-            return domain.Sort == Sort.Integer && domain.Contains(value) ? value : null;
         }
     }
 }

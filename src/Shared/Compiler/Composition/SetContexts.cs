@@ -1,5 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Graphs;

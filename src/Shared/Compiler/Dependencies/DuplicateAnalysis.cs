@@ -1,4 +1,6 @@
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Dependencies;
@@ -13,18 +15,30 @@ internal static class DuplicateAnalysis
         var pairs = 0L;
         foreach (var rules in GroupsThatMayShareLabels(program.Rules))
         {
-            pairs += (long)rules.Count * (rules.Count - 1) / 2;
-            if (pairs > MostPairs)
+            if (rules.Exists(rule => rule.Step.HasPicks))
                 return true;
 
-            foreach (var (i, a) in rules.Index())
+            // Of the rules that one component takes alone and that move it, only those from one local state can meet.
+            var allMove = rules.TrueForAll(rule => rule.Partner is null && !rule.Move.Targets.Contains(rule.Move.From));
+            foreach (
+                var rivals in rules
+                    .GroupBy(rule => allMove ? (rule.Move.Component, rule.Move.From) : default)
+                    .Select(group => group.ToList())
+            )
             {
-                if (rules.Take(i).Any(b => !AreApart(a, b, program.Model) && !AreApart(b, a, program.Model)))
+                pairs += (long)rivals.Count * (rivals.Count - 1) / 2;
+                if (pairs > MostPairs || HasPairThatMayMeet(rivals, program.Model))
                     return true;
             }
         }
+
         return false;
     }
+
+    private static bool HasPairThatMayMeet(List<Rule> rules, Model model) =>
+        rules
+            .Index()
+            .Any(a => rules.Take(a.Index).Any(b => !AreApart(a.Item, b, model) && !AreApart(b, a.Item, model)));
 
     private static IEnumerable<List<Rule>> GroupsThatMayShareLabels(Rule[] rules)
     {
@@ -35,12 +49,14 @@ internal static class DuplicateAnalysis
         {
             // Visible labels differ if they differ in a place that is constant in all of them.
             var places = group.Key.Kind == TermKind.Tau ? 0 : group.First().Step.Data.Length;
-            var constantPlaces = Enumerable
-                .Range(0, places)
-                .Where(i => group.All(r => r.Step.Data[i].IsConstant))
-                .ToList();
+            int[] constantPlaces =
+            [
+                .. Enumerable.Range(0, places).Where(i => group.All(r => r.Step.Data[i].IsConstant)),
+            ];
             foreach (
-                var alike in group.GroupBy(r => string.Join(',', constantPlaces.Select(i => r.Step.Data[i].Value)))
+                var alike in group.GroupBy(r =>
+                    Datum.Sequence(Array.ConvertAll(constantPlaces, i => r.Step.Data[i].Datum))
+                )
             )
                 yield return [.. alike];
         }
@@ -54,20 +70,27 @@ internal static class DuplicateAnalysis
     {
         foreach (var move in a.Moves)
         {
-            var standingStill = move with { To = move.From };
+            var standingStill = new Move(move.Component, move.From, move.From);
             var other = b.Moves.FirstOrDefault(m => m.Component == move.Component, standingStill);
-            if (other != move)
+            var endApart = (move.Destination ?? other.Destination) is null
+                ? move.To != other.To
+                : !move.Targets.Intersect(other.Targets).Any();
+            if (other.From != move.From || endApart)
                 return true;
         }
+
         return false;
     }
 
     private static bool ExcludeEachOther(Step a, Step b) =>
-        Tests(a).Any(x => Tests(b).Any(y => x.Cell == y.Cell && x.Value != y.Value));
+        Tests(a).Any(x => Tests(b).Any(y => x.Cell == y.Cell && x.Value != y.Value))
+        || a.Guard.Conjuncts.Any(x =>
+            x.Op == Op.Not && !x.HasUnknowns && x.Operands[0].Conjuncts.All(b.Guard.Conjuncts.Contains)
+        );
 
     private static bool DifferInWrites(Step a, Step b, Model model)
     {
-        if (ConstantWrite(a, model) is not { } ours)
+        if (ConstantWrite(a, model) is not { } ours || b.Block is not null)
             return false;
 
         var theirs = ConstantWrite(b, model);
@@ -80,11 +103,13 @@ internal static class DuplicateAnalysis
     }
 
     // The conjuncts of the guard that have the form 'cell = constant'.
-    private static IEnumerable<(int Cell, long Value)> Tests(Step step) =>
+    private static IEnumerable<CellUpdate> Tests(Step step) =>
         from conjunct in step.Guard.Conjuncts
         where conjunct is { Op: Op.Equal, Operands: [{ Op: Op.Cell }, { IsConstant: true }] }
-        select (conjunct.Operands[0].Cell, conjunct.Operands[1].Value);
+        select new CellUpdate(conjunct.Operands[0].Cell, conjunct.Operands[1].Datum);
 
-    private static (int Cell, long Value)? ConstantWrite(Step step, Model model) =>
-        step.WrittenCell(model) is { } cell && step.Data[^1].IsConstant ? (cell, step.Data[^1].Value) : null;
+    private static CellUpdate? ConstantWrite(Step step, Model model) =>
+        step.WrittenCell(model) is { } cell && step.Data[^1].IsConstant
+            ? new CellUpdate(cell, step.Data[^1].Datum)
+            : null;
 }

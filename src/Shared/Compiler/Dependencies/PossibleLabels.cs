@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Dependencies;
@@ -8,9 +9,11 @@ internal sealed class PossibleLabels
 {
     // By range of ModelLabels: the data of each step that has it, or null where that is not known.
     private readonly ILookup<int, Expr[]?> _dataByRange;
+    private readonly ModelLabels _labels;
 
     public PossibleLabels(LoweredModel program)
     {
+        _labels = program.Labels;
         var steps = program is PackedModel packed ? [.. packed.Rules.Select(rule => rule.Step)] : StepsInText(program);
         var shown = steps.Where(step => step is { Visibility: Visibility.Visible, HasData: true });
 
@@ -25,12 +28,16 @@ internal sealed class PossibleLabels
 
     public bool HasAny(LabelSelection selection)
     {
-        static bool MayBe(Expr e, long? wanted) => wanted is null || (e.Low <= wanted && wanted <= e.High);
+        var domains = _labels.RangeAt(selection.Range).Domains;
+        bool MayBe(Expr e, int place) =>
+            selection.Data[place] is not { } wanted
+            || e.Domain.Contains(domains[place].ValueOf(wanted))
+                && (!e.IsConstant || e.Datum == domains[place].ValueOf(wanted));
 
         foreach (var data in _dataByRange[selection.Range])
         {
             Work++;
-            if (data is null || data.Zip(selection.Data, MayBe).All(fits => fits))
+            if (data is null || data.Select(MayBe).All(fits => fits))
                 return true;
         }
 

@@ -1,11 +1,11 @@
 using GlobalVars.Calculus.Logic;
-using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Lowering;
 
 /// <summary>The labels of one range of <see cref="ModelLabels"/> that have some given data.</summary>
-/// <param name="Data">For each domain of the range: the value, or null for any.</param>
+/// <param name="Data">For each domain of the range: the number of the value, or null for any.</param>
 internal sealed record LabelSelection(int Range, long?[] Data)
 {
     /// <summary>What a pattern without operands selects. <c>tau</c> is in no range.</summary>
@@ -70,7 +70,7 @@ internal sealed record LabelSelection(int Range, long?[] Data)
         if (spellings.Length != domains.Length)
             return [];
 
-        long?[] data = [.. spellings.Zip(domains, (text, domain) => text is null ? null : domain.Parse(text))];
+        long?[] data = [.. spellings.Zip(domains, (text, domain) => text is null ? null : domain.ParseNumber(text))];
         var isPossible = spellings.Zip(data).All(place => place.First is null || place.Second is not null);
         return isPossible ? [new LabelSelection(range, data)] : [];
     }

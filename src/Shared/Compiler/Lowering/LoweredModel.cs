@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Lowering;
@@ -23,28 +24,42 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
     /// <summary>The bits that the fields take, padding included.</summary>
     public int Bits { get; } = bits;
 
+    /// <summary>The <see cref="Field.Offset"/> of each cell. It is pinned, for compiled code.</summary>
+    public long[] CellOffsets => field ??= Pinned([.. Cells.Select(cell => cell.Offset)]);
+
     public override ModelLabels Labels { get; } = new(model);
 
     public Configuration Decode(ulong[] state)
     {
-        var valuation = new long[Cells.Length];
+        var valuation = new Datum[Cells.Length];
         fixed (ulong* words = state)
         {
             for (var cell = 0; cell < Cells.Length; cell++)
-                valuation[cell] = Cells[cell].Read(words);
+                valuation[cell] = ReadCell(words, cell);
             return new Configuration(DecodeTerm(words), valuation);
         }
     }
 
+    public Datum ReadCell(ulong* state, int cell) => Packing.Read(state, Cells[cell].Offset, Model.Cells[cell].Domain);
+
     protected abstract Term DecodeTerm(ulong* state);
 
-    protected ulong[] WithInitialValues(ulong[] state)
+    /// <param name="state">Its cells are still zero.</param>
+    protected ulong[] WithValuation(ulong[] state, IReadOnlyList<Datum> valuation)
     {
         fixed (ulong* words = state)
         {
             for (var cell = 0; cell < Cells.Length; cell++)
-                Cells[cell].Write(words, Model.InitialValues[cell]);
+                Packing.Write(words, Cells[cell].Offset, Model.Cells[cell].Domain, valuation[cell]);
         }
+
         return state;
+    }
+
+    private static long[] Pinned(long[] items)
+    {
+        var pinned = GC.AllocateArray<long>(items.Length, pinned: true);
+        items.CopyTo(pinned, 0);
+        return pinned;
     }
 }

@@ -9,41 +9,55 @@ internal static class Lowerer
 {
     private const int MostListedTerms = 30_000;
 
-    public static LoweredModel Lower(Model model, Term start) =>
-        Packer.TryPack(model, start) ?? (LoweredModel)AsTerms(model, start, MostListedTerms);
+    /// <param name="mostListedAtFirst">
+    /// A component with more local states than this keeps its values in the state. Null goes by the size of the text.
+    /// </param>
+    public static LoweredModel Lower(Model model, Term start, int? mostListedAtFirst = null)
+    {
+        var packer = new Packer(model, start, mostListedAtFirst);
+        return packer.TryPack() ?? (LoweredModel)AsTerms(model, start, MostListedTerms, packer.Refusal);
+    }
 
     /// <summary>The term encoding, with at most so many sequential terms listed.</summary>
-    public static TermModel AsTerms(Model model, Term start, int mostListed)
+    public static TermModel AsTerms(Model model, Term start, int mostListed, Refusal? refusal = null)
     {
         var listed = SequentialTerms(model, start, mostListed);
         var layout = new Layout(StateShape.LengthBits);
         var cells = layout.AddCells(model);
-        return new TermModel(model, start, cells, layout.Bits, [.. listed.Take(mostListed)]);
+        return new TermModel(model, start, cells, layout.Bits, [.. listed.Take(mostListed)]) { Refusal = refusal };
     }
 
     // Breadth-first, so that a list that is cut off holds the terms that come first.
     private static List<Term> SequentialTerms(Model model, Term start, int most)
     {
-        var steps = new StepBuilder(model);
-        var listed = steps.Start(start).Components().Distinct().ToList();
+        var unfolder = new Unfolder(model);
+        var listed = unfolder.Start(start).Components().Distinct().ToList();
         var seen = listed.ToHashSet();
-        bool HasRoom() => listed.Count < most && steps.Work < Limits.Expansion;
+        var workLimit = unfolder.Work + Limits.Expansion;
+        var visited = 0L;
+        bool HasRoom() => listed.Count < most && unfolder.Work + visited < workLimit;
         void ListComponentsOf(Term term) => listed.AddRange(term.Components().Where(seen.Add));
 
         for (var i = 0; i < listed.Count && HasRoom(); i++)
         {
             // The parts of a fork under a choice or a guard are reached as they are, and need not be multiplied out.
-            var pending = new Stack<Term>([listed[i]]);
-            while (HasRoom() && pending.TryPop(out var term))
+            var pending = new Stack<(Term Term, bool HasLocals)>([(listed[i], false)]);
+            while (HasRoom() && pending.TryPop(out var next))
             {
-                if (term.IsPrefix)
-                    ListComponentsOf(steps.Steps(term)[0].Target());
-                else if (term.IsStatic)
+                var (term, hasLocals) = next;
+                WorkBudget.Check();
+                visited++;
+                if (term.IsPrefix && !hasLocals)
+                    ListComponentsOf(unfolder.Normalise(term.Body));
+                else if (term.IsPrefix && term.Body is { Kind: TermKind.Call } call && call.Data.All(e => e.IsConstant))
+                    ListComponentsOf(unfolder.Normalise(call));
+                else if (term.IsStatic && !hasLocals)
                     ListComponentsOf(term);
-                else
-                    Array.ForEach(term.Parts, pending.Push);
+                else if (!term.IsPrefix)
+                    Array.ForEach(term.Parts, part => pending.Push((part, hasLocals || term.StopsUnfolding)));
             }
         }
+
         return listed;
     }
 }

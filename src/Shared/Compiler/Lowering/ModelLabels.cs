@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Lowering;
@@ -22,7 +23,7 @@ internal sealed class ModelLabels : LabelTable
     public ModelLabels(Model model)
     {
         _model = model;
-        _domains = [.. model.Actions.Select(a => a.Parameters), .. model.Variables.Select(v => v.AssignmentDomains)];
+        _domains = [.. model.Actions.Select(a => a.Parameters), .. model.Variables.Select(v => v.LabelDomains)];
         _starts = new ulong[_domains.Length + 1];
         _starts[0] = LabelId.Tau.Value + 1;
         for (var range = 0; range < _domains.Length; range++)
@@ -93,8 +94,7 @@ internal sealed class ModelLabels : LabelTable
             if (i > 0)
                 (rank, digit) = Math.DivRem(rank, SizeOf(source[i]));
 
-            var argument = source[i].Low + (long)digit;
-            if (!target[i].Contains(argument))
+            if (Renumbered(source[i].Low + (long)digit, source[i], target[i]) is not { } argument)
                 return null;
             renamed += (ulong)(argument - target[i].Low) * stride;
             stride *= SizeOf(target[i]);
@@ -118,9 +118,19 @@ internal sealed class ModelLabels : LabelTable
             && selection.Contains(label, this);
     }
 
-    private static LabelId At(LabelRange range, long[] data) => range.First + Tuples.Rank(range.Domains, data);
+    private static long? Renumbered(long number, Domain from, Domain to)
+    {
+        if (from.IsScalar || from == to)
+            return to.Contains(number) ? number : null;
 
-    private LabelId Encode(Label label)
+        var value = from.ValueOf(number);
+        return to.Contains(value) ? to.NumberOf(value) : null;
+    }
+
+    private static LabelId At(LabelRange range, Datum[] data) =>
+        range.First + Tuples.Rank(range.Domains, Numbering.NumbersOf(range.Domains, data));
+
+    public LabelId Encode(Label label)
     {
         switch (label)
         {
@@ -143,9 +153,9 @@ internal sealed class ModelLabels : LabelTable
 
         var data = Tuples.Unrank(_domains[range], label.Value - _starts[range]);
         if (!IsAssignment(range))
-            return new Label.Action(range, data);
+            return new Label.Action(range, Numbering.ValuesOf(_domains[range], data));
 
         var variable = _model.Variables[range - _model.Actions.Count];
-        return new Label.Assign(variable.CellAt(data.AsSpan(..^1)), data[^1]);
+        return new Label.Assign(variable.CellAt(data.AsSpan(..^1)), variable.Domain.ValueOf(data[^1]));
     }
 }

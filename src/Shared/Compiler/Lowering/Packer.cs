@@ -1,45 +1,84 @@
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Compiler.Graphs;
+using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Compiler.Lowering;
 
-/// <summary>Lists the local states and the rules of the packed encoding.</summary>
+/// <summary>
+/// Makes the packed encoding. A component with few local states has them listed, which gives the fewest bits and lets
+/// its rules become tables. Any other gets control locations with values, and failing that a long list.
+/// </summary>
 internal sealed class Packer
 {
-    // Past any of these the packed encoding is given up. Listing ignores the valuation, so it may find far more
-    // local states than are reachable, and for a model that forks it may never end.
+    // Past any of these the packed encoding is given up.
     private const int MostLocalStates = 200_000;
     private const int MostRules = 1_000_000;
     private const int MostWork = 12_000_000;
     private const int MostForkedStates = 2_000;
-    private const int MostForkedParts = 16;
 
+    // What a first try at listing a component may take, beyond what the text accounts for.
+    private const int MostQuickStates = 512;
+    private const int MostQuickWork = 100_000;
+    private const int QuickWorkPerNode = 4;
+
+    private readonly Model _model;
     private readonly StepBuilder _steps;
-    private readonly List<Term[]> _statesOfComponents = [];
+    private readonly Term _start;
+    private readonly int _mostListedAtFirst;
+    private readonly long _mostWorkAtFirst;
+    private readonly List<ComponentPlan> _plans = [];
+    private readonly HashSet<(int Process, int Slot)> _varying = [];
+
+    // Where those components start that were too large for a short list. Their like are not tried again.
+    private readonly HashSet<Location> _large = [];
+    private Refusal? _ofLocations;
     private int _localStates;
     private int _forkedStates;
 
-    private Packer(Model model) => _steps = new StepBuilder(model);
-
-    /// <summary>Null if the model is too large to list.</summary>
-    public static PackedModel? TryPack(Model model, Term start)
+    /// <param name="mostListedAtFirst">
+    /// The most local states of a component that are listed without trying locations.
+    /// </param>
+    public Packer(Model model, Term start, int? mostListedAtFirst)
     {
-        var packer = new Packer(model);
-        if (packer.Rules(packer._steps.Start(start)) is not { } rules)
+        // Locations cannot do better than a local state for each prefix.
+        Term[] text = [start, .. model.Processes.Select(process => process.Body)];
+        var prefixes = text.Sum(body => body.Descendants().Count(term => term.IsPrefix));
+        _model = model;
+        _steps = new StepBuilder(model);
+        _start = start;
+        _mostListedAtFirst = mostListedAtFirst ?? Math.Min(MostLocalStates, MostQuickStates + prefixes);
+        _mostWorkAtFirst = MostQuickWork + (QuickWorkPerNode * text.Sum(body => body.Size));
+    }
+
+    /// <summary>Why it failed.</summary>
+    public Refusal? Refusal { get; private set; }
+
+    public PackedModel? TryPack()
+    {
+        if (Rules(_steps.Start(_start)) is not { } rules)
             return null;
 
         var layout = new Layout(reservedBits: 0);
-        Component[] components =
+        Component[] components = [.. _plans.Select(plan => Place(plan, layout))];
+        var cells = layout.AddCells(_model);
+        Rule[] solved =
         [
-            .. packer._statesOfComponents.Select(states => new Component(layout.Add(0, states.Length - 1), states)),
+            .. rules.Select(rule => rule.Step.HasPicks ? rule with { Step = _steps.Solved(rule.Step) } : rule),
         ];
-        var cells = layout.AddCells(model);
-        StateShape.CheckedWords((layout.Bits + 7) / 8);
-        return new PackedModel(model, start, cells, layout.Bits, components, [.. rules]);
+        return new PackedModel(_model, _start, cells, layout.Bits, components, solved);
     }
 
-    // The parts of the static operators along the widest branch.
-    private static int ForkedParts(Term term) => term.IsStatic ? term.Parts.Length + term.Parts.Max(ForkedParts) : 0;
+    // The locations of a component share the bits for their values.
+    private static Component Place(ComponentPlan plan, Layout layout)
+    {
+        var location = layout.Add(0, plan.States.Length - 1);
+        var widest = plan.Kept.Select(values => values.Sum(domain => domain.Bits)).DefaultIfEmpty().Max();
+        return new Component(location, plan.States)
+        {
+            Values = layout.AddBits(widest),
+            Kept = plan.Kept,
+            Initial = plan.Initial,
+        };
+    }
 
     private List<Rule>? Rules(Term tree) =>
         tree.Kind switch
@@ -62,54 +101,69 @@ internal sealed class Packer
         {
             if (Rules(part) is not { } inner)
                 return null;
+
             offers.AddRange(inner.Select(rule => new Offer<Rule>(i, rule.Step, rule)));
         }
 
         var rules = offers.ConvertAll(offer => offer.Source);
-        foreach (var (step, left, right) in _steps.Handshakes(offers))
+        foreach (var (step, left, right) in _steps.Handshakes.Between(offers))
         {
             rules.Add(new Rule(step, left.Source.Move, right.Source.Move));
-            if (AreTooMany(rules))
+            if (rules.Count > MostRules || _steps.Work > MostWork)
+            {
+                Refusal = new Refusal(Obstacle.Rules, _plans[right.Source.Move.Component].States[0].At);
                 return null;
+            }
         }
+
         return rules;
     }
 
     private List<Rule>? ComponentRules(Term start)
     {
-        var component = _statesOfComponents.Count;
-        var states = new List<Term> { start };
-        var numbers = new Dictionary<Term, int> { [start] = 0 };
-        var rules = new List<Rule>();
-        for (var from = 0; from < states.Count; from++)
-        {
-            foreach (var (step, buildTarget) in _steps.Steps(states[from]))
-            {
-                var target = step.Visibility == Visibility.Blocked ? states[from] : buildTarget();
-                if (numbers.TryAdd(target, states.Count))
-                {
-                    states.Add(target);
-                    if (!TryCount(target))
-                        return null;
-                }
-                rules.Add(new Rule(step, new Move(component, from, numbers[target])));
-                if (AreTooMany(rules))
-                    return null;
-            }
-        }
-        _statesOfComponents.Add([.. states]);
-        return rules;
+        var plan = ShortList(start)
+            ?? Locations(start)
+            ?? List(start, MostLocalStates - _localStates, MostWork - _steps.Work);
+        if (plan is null)
+            return null;
+
+        _plans.Add(plan);
+        _localStates += plan.States.Length - 1;
+        _forkedStates += plan.States.Count(state => state.IsStatic);
+        if (_localStates <= MostLocalStates)
+            return plan.Rules;
+
+        Refusal = new Refusal(Obstacle.Rules, start.At);
+        return null;
     }
 
-    private bool TryCount(Term localState)
+    private ComponentPlan? ShortList(Term start)
     {
-        _localStates++;
-        if (localState.IsStatic)
-            _forkedStates++;
-        return _localStates <= MostLocalStates
-            && _forkedStates <= MostForkedStates
-            && ForkedParts(localState) <= MostForkedParts;
+        var plan = _large.Contains(start.At) ? null : List(start, _mostListedAtFirst, _mostWorkAtFirst);
+        if (plan is null)
+            _large.Add(start.At);
+
+        return plan;
     }
 
-    private bool AreTooMany(List<Rule> rules) => rules.Count > MostRules || _steps.Work > MostWork;
+    private ComponentPlan? Locations(Term start)
+    {
+        var finder = new LocationFinder(_model, _steps, _plans.Count, _varying);
+        var plan = finder.TryFind(_steps.CallFor(start) ?? start, MostForkedStates - _forkedStates);
+        _ofLocations = finder.Refusal;
+        return plan;
+    }
+
+    private ComponentPlan? List(Term start, int mostStates, long mostWork)
+    {
+        var lister = new ComponentLister(
+            _steps,
+            new ForkAllowance(MostForkedStates - _forkedStates),
+            mostStates,
+            mostWork
+        );
+        var plan = lister.TryList(_plans.Count, start);
+        Refusal = lister.Refusal?.Obstacle == Obstacle.Forks ? lister.Refusal : _ofLocations ?? lister.Refusal;
+        return plan;
+    }
 }

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Compiler.Lowering;
 
@@ -8,6 +9,33 @@ internal enum Visibility : byte
     Visible,
     Hidden,
     Blocked,
+}
+
+/// <summary>The numbers are part of the stored format: add at the end.</summary>
+internal enum PremiseKind : byte
+{
+    /// <summary>The step goes on only if the value is true.</summary>
+    Test,
+
+    /// <summary>The name gets the value.</summary>
+    Let,
+
+    /// <summary>The name gets each value of its domain in turn.</summary>
+    Pick,
+}
+
+/// <summary>One thing that is done on the way to a step, before its guard is tested.</summary>
+/// <param name="Name">An <see cref="Op.Chosen"/>. Null for a test.</param>
+/// <param name="Value">Null for a pick.</param>
+internal sealed record Premise(PremiseKind Kind, Expr? Name, Expr? Value)
+{
+    public static Premise Let(Expr name, Expr value) => new(PremiseKind.Let, name, value);
+
+    public static Premise Pick(Expr name) => new(PremiseKind.Pick, name, Value: null);
+
+    /// <summary>One for each conjunct.</summary>
+    public static IEnumerable<Premise> Tests(Expr condition) =>
+        condition.Conjuncts.Select(conjunct => new Premise(PremiseKind.Test, Name: null, conjunct));
 }
 
 /// <summary>
@@ -22,6 +50,11 @@ internal sealed record Step(Expr Guard, TermKind Kind, int Symbol, Expr[] Data, 
     // What the code for a step costs beside its expressions, in expression nodes.
     private const int OwnSize = 4;
 
+    /// <summary>The <c>let</c>s and large sums above the guard, with the guards between them.</summary>
+    public Premise[] Premises { get; init; } = [];
+
+    public Term? Block { get; init; }
+
     public bool CanCommunicate => Kind == TermKind.Action && Visibility == Visibility.Visible;
 
     public bool IsFaultyCall => Kind == TermKind.Call;
@@ -29,12 +62,45 @@ internal sealed record Step(Expr Guard, TermKind Kind, int Symbol, Expr[] Data, 
     /// <summary>Whether its label is one of a range, and not just <c>tau</c>.</summary>
     public bool HasData => Kind is TermKind.Action or TermKind.Assign;
 
-    public long Size => OwnSize + Guard.Size + Data.Sum(e => e.Size);
+    /// <summary>Whether it is a step of the paper's calculus on scalars, which needs no routine.</summary>
+    public bool IsPlain =>
+        Premises.Length == 0 && Block is null && Guard.IsPlain && Array.TrueForAll(Data, e => e.IsPlain);
+
+    /// <summary>Whether one state can take it in several ways.</summary>
+    public bool HasPicks => Array.Exists(Premises, premise => premise.Kind == PremiseKind.Pick);
+
+    public long Size => OwnSize + Expressions.Sum(e => e.Size) + (Block?.Size ?? 0);
+
+    /// <summary>All that it evaluates outside its block.</summary>
+    public IEnumerable<Expr> Expressions =>
+        [.. Premises.Select(premise => premise.Value).OfType<Expr>(), Guard, .. Data];
+
+    /// <summary>The conditions on its unknowns alone that hold whenever it is taken.</summary>
+    public Expr[] KnownConditions =>
+        [
+            .. Premises
+                .Concat(Premise.Tests(Guard))
+                .Where(premise => premise is { Kind: PremiseKind.Test, Value.ReadsGlobals: false })
+                .Select(premise => premise.Value!),
+        ];
 
     /// <summary>A step that gives no transition, but evaluates its guard.</summary>
     public static Step OnlyGuard(Expr guard) => new(guard, TermKind.Delta, 0, [], Visibility.Blocked);
 
     public static Step FaultyCall(Expr guard) => new(guard, TermKind.Call, 0, [], Visibility.Blocked);
+
+    /// <summary>This step below further premises and a guard.</summary>
+    public Step Below(IEnumerable<Premise> premises, Expr guard) =>
+        Premises.Length == 0
+            ? this with
+            {
+                Premises = [.. premises],
+                Guard = Folding.And(guard, Guard),
+            }
+            : this with
+            {
+                Premises = [.. premises, .. Premise.Tests(guard), .. Premises],
+            };
 
     /// <summary>The types that the data must lie in.</summary>
     public Domain[] Domains(Model model) =>
@@ -45,24 +111,24 @@ internal sealed record Step(Expr Guard, TermKind Kind, int Symbol, Expr[] Data, 
             _ => [],
         };
 
+    /// <summary>Whether it can be a run-time error once its guard holds.</summary>
     public bool DataCanFault(Model model) =>
-        IsFaultyCall || Domains(model).Where((domain, i) => !domain.Covers(Data[i])).Any();
+        IsFaultyCall
+        || Domains(model).Where((domain, i) => !domain.Covers(Data[i])).Any()
+        || Block?.Descendants().Any(CanFault) == true;
 
-    public bool CanFault(Model model) => Guard.CanFault || DataCanFault(model);
+    public bool CanFault(Model model) =>
+        Guard.CanFault || Array.Exists(Premises, premise => premise.Value?.CanFault == true) || DataCanFault(model);
 
-    /// <summary>Null unless it is an assignment.</summary>
+    /// <summary>Null unless it is an <c>assign</c>.</summary>
     public Variable? WrittenVariable(Model model) => Kind == TermKind.Assign ? model.Variables[Symbol] : null;
 
-    /// <summary>Null unless it is an assignment to the same cell in every state.</summary>
+    /// <summary>Null unless it is an <c>assign</c> to the same cell in every state.</summary>
     public int? WrittenCell(Model model) =>
         WrittenVariable(model) is { } variable ? Folding.FixedCell(variable, Data.AsSpan(..^1)) : null;
-}
 
-/// <summary>A component leaves one of its local states for another.</summary>
-internal readonly record struct Move(int Component, int From, int To);
-
-/// <summary>A step of the whole model: one component's own, or with a partner a handshake.</summary>
-internal sealed record Rule(Step Step, Move Move, Move? Partner = null)
-{
-    public Move[] Moves => Partner is { } partner ? [Move, partner] : [Move];
+    private static bool CanFault(Term statement) =>
+        statement.Kind == TermKind.Assert
+        || statement.Data.Any(e => e.CanFault)
+        || (statement is { Kind: TermKind.Store, Data: [var target, var value] } && !target.Domain.Encloses(value));
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.TermStorage;
@@ -61,13 +62,18 @@ internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, i
 
     public override StateShape Shape => StateShape.Variable;
 
-    public override ulong[] Initial()
+    /// <summary>Why the model has no packed encoding. It is not stored.</summary>
+    public Refusal? Refusal { get; init; }
+
+    public override ulong[] Initial() => Encode(new Configuration(Init, [.. Model.InitialValues]));
+
+    public ulong[] Encode(Configuration configuration)
     {
-        byte[] tokens = [.. Encode(Init, SequencePlace.First), TermToken.Close];
+        byte[] tokens = [.. Encode(configuration.Process, SequencePlace.First), TermToken.Close];
         var state = new ulong[StateShape.CheckedWords(FirstToken + tokens.Length)];
         Buffer.BlockCopy(tokens, 0, state, FirstToken, tokens.Length);
         state[0] |= (uint)state.Length;
-        return WithInitialValues(state);
+        return WithValuation(state, configuration.Valuation);
     }
 
     /// <summary>The tokens of a term.</summary>

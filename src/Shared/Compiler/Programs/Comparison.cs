@@ -2,6 +2,7 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Dependencies;
 using GlobalVars.Compiler.Graphs;
@@ -63,8 +64,8 @@ internal static class Comparison
     // Each value of each cell that matters to either side, in the terms of the left.
     private static List<CellUpdate> UpdatesThatMatter(LoweredModel left, LoweredModel right, VariableMatch match)
     {
-        var ours = Footprint.CellsThatMatter(left);
-        var theirs = Footprint.CellsThatMatter(right);
+        var ours = ObservedCells.Of(left);
+        var theirs = ObservedCells.Of(right);
         var updates = new List<CellUpdate>();
         foreach (var (cell, matched) in match.Cells.Index())
         {
@@ -79,7 +80,7 @@ internal static class Comparison
                         + $"and they have more than the limit of {Spelling.Count(Limits.Equations, "value")}"
                 );
             }
-            updates.AddRange(Enumerable.Range(0, (int)domain.Size).Select(i => new CellUpdate(cell, domain.Low + i)));
+            updates.AddRange(domain.Values().Select(value => new CellUpdate(cell, value)));
         }
         return updates;
     }
@@ -89,8 +90,8 @@ internal static class Comparison
         var state = model.Initial();
         fixed (ulong* words = state)
         {
-            foreach (var (cell, value) in updates)
-                model.Cells[cell].Write(words, value);
+            foreach (var update in updates)
+                new PackedUpdate(model, update).WriteTo(words);
         }
         return state;
     }

@@ -21,10 +21,10 @@ internal static class EquationFormat
         writer.List(system.Properties, WriteProperty);
     }
 
-    public static EquationSystem Read(BinaryReader reader, Model model) =>
+    public static EquationSystem Read(BinaryReader reader, Model model, ProgramVersion version) =>
         new(
             equations: reader.List(() => ReadEquation(reader)),
-            atoms: reader.List(new TermReader(reader, model).Expr),
+            atoms: reader.List(new TermReader(reader, model, version).Expr),
             labelSets: reader.List(() => ReadPattern(reader)),
             properties: reader.List(() => (Name: reader.ReadString(), Root: new EquationId(reader.Int())))
         );

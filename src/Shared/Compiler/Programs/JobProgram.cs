@@ -9,6 +9,13 @@ using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Compiler.Programs;
 
+/// <summary>Their words are in results and in the store.</summary>
+internal enum StateEncoding
+{
+    Packed,
+    Terms,
+}
+
 /// <summary>
 /// Everything that a job runs from. It is stored with the job and sent to every worker. The shards of a worker share
 /// one, and with it all that is worked out from it.
@@ -59,6 +66,15 @@ internal sealed class JobProgram
     public StateShape Shape => Composite?.Shape ?? Sides[0].Shape;
 
     public LabelTable Labels => Composite?.Labels ?? Sides[0].Labels;
+
+    /// <summary>The slower of its models' encodings. Null if it has only <c>.aut</c> files.</summary>
+    public StateEncoding? Encoding =>
+        Sides.Any(side => side is TermModel) ? StateEncoding.Terms
+        : Sides.Any(side => side is PackedModel) ? StateEncoding.Packed
+        : null;
+
+    /// <summary>What a state takes. Where that varies, what the initial state takes.</summary>
+    public int StateBits => Shape.IsVariable ? Initial.Length * BitString.WordBits : Shape.Bits;
 
     /// <summary>The word of a state at which its input's cells can be read.</summary>
     public int InnerOffset => Composite?.InnerOffset ?? 0;

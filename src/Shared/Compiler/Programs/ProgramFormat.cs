@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Graphs;
@@ -11,13 +12,11 @@ namespace GlobalVars.Compiler.Programs;
 /// <summary>The stored form of a job's program. Each writer stands beside its reader.</summary>
 internal static class ProgramFormat
 {
-    private const int Version = 1;
-
     public static byte[] Write(JobProgram program)
     {
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
-        writer.Number(Version);
+        writer.Number((long)ProgramVersion.Current);
         writer.List(program.Sides, side => WriteSide(writer, side));
         writer.Optional(program.Equations, equations =>
             EquationFormat.Write(writer, ModelOf(program.Sides), equations)
@@ -27,7 +26,7 @@ internal static class ProgramFormat
         writer.Write(program.Composite is not null);
         if (program.Composite is { } composite)
         {
-            writer.List(composite.Contexts, context => WriteContext(writer, context));
+            writer.List(composite.Contexts, context => WriteContext(writer, program.Sides, context));
             writer.List(composite.Labels.SetLabels, writer.Write);
             writer.List(program.Seeds, seed => writer.List(seed, writer.Write));
         }
@@ -37,21 +36,21 @@ internal static class ProgramFormat
     public static JobProgram Read(byte[] bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));
-        var version = reader.Number();
-        if (version != Version)
+        var version = (ProgramVersion)reader.Int();
+        if (!Enum.IsDefined(version))
             throw new InvalidDataException(
-                $"the job's program has format {version}, from a newer gvc; upgrade to run it"
+                $"the job's program has format {(int)version}, from a newer gvc; upgrade to run it"
             );
 
-        var sides = reader.List(() => ReadSide(reader));
-        var equations = reader.Optional(() => EquationFormat.Read(reader, ModelOf(sides)));
+        var sides = reader.List(() => ReadSide(reader, version));
+        var equations = reader.Optional(() => EquationFormat.Read(reader, ModelOf(sides), version));
         var equivalence = (Bisimilarity?)reader.OptionalIndex();
 
         var isComposite = reader.ReadBoolean();
         if (!isComposite)
             return new JobProgram(sides[0]) { Equations = equations, Equivalence = equivalence };
 
-        var contexts = reader.List(() => ReadContext(reader));
+        var contexts = reader.List(() => ReadContext(reader, sides));
         var composite = new CompositeSystem(sides, contexts, setLabels: reader.List(reader.ReadString));
         var seeds = reader.List(() => reader.List(reader.ReadUInt64));
         return new JobProgram(composite, seeds) { Equations = equations, Equivalence = equivalence };
@@ -59,6 +58,8 @@ internal static class ProgramFormat
 
     // Formulas on an .aut file have no variables to refer to.
     private static Model ModelOf(TransitionSystem[] sides) => (sides[0] as LoweredModel)?.Model ?? new Model();
+
+    private static Sort SortOf(TransitionSystem side, int cell) => ((LoweredModel)side).Model.Cells[cell].Domain.Sort;
 
     private static void WriteSide(BinaryWriter writer, TransitionSystem side)
     {
@@ -72,11 +73,11 @@ internal static class ProgramFormat
         writer.List(aut.Labels.Spellings, writer.Write);
     }
 
-    private static TransitionSystem ReadSide(BinaryReader reader)
+    private static TransitionSystem ReadSide(BinaryReader reader, ProgramVersion version)
     {
         var isAut = reader.ReadBoolean();
         if (!isAut)
-            return ModelFormat.Read(reader);
+            return ModelFormat.Read(reader, version);
         return new AutSystem(
             states: reader.Number(),
             transitions: reader.Number(),
@@ -85,12 +86,18 @@ internal static class ProgramFormat
         );
     }
 
-    private static void WriteContext(BinaryWriter writer, Context context)
+    private static void WriteContext(BinaryWriter writer, TransitionSystem[] sides, Context context)
     {
+        void WriteUpdate(CellUpdate update)
+        {
+            writer.Number(update.Cell);
+            writer.WriteValue(SortOf(sides[context.Side], update.Cell), update.Value);
+        }
+
         void WriteSet(SetEdge set)
         {
             writer.Number(set.Number);
-            writer.List(set.Updates, update => writer.Numbers(update.Cell, update.Value));
+            writer.List(set.Updates, WriteUpdate);
             writer.Number(set.Target);
         }
 
@@ -99,11 +106,17 @@ internal static class ProgramFormat
         writer.List(context.Sets, WriteSet);
     }
 
-    private static Context ReadContext(BinaryReader reader)
+    private static Context ReadContext(BinaryReader reader, TransitionSystem[] sides)
     {
-        CellUpdate ReadUpdate() => new(Cell: reader.Int(), Value: reader.Number());
+        var side = reader.Int();
+        CellUpdate ReadUpdate()
+        {
+            var cell = reader.Int();
+            return new CellUpdate(cell, reader.ReadValue(SortOf(sides[side], cell)));
+        }
+
         SetEdge ReadSet() => new(Number: reader.Int(), Updates: reader.List(ReadUpdate), Target: reader.Int());
 
-        return new Context(Side: reader.Int(), Next: reader.OptionalIndex(), Sets: reader.List(ReadSet));
+        return new Context(side, Next: reader.OptionalIndex(), Sets: reader.List(ReadSet));
     }
 }

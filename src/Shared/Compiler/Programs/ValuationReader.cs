@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Programs;
@@ -12,14 +13,36 @@ internal sealed unsafe class ValuationReader(JobProgram program)
 
     public Model Model => _left.Model;
 
-    public long Read(ulong* state, int cell)
+    public Datum Read(ulong* state, int cell)
     {
         var inner = state + program.InnerOffset;
-        var isRight = program.Composite?.ContextOf(state).Side == 1;
-        if (!isRight)
-            return _left.Cells[cell].Read(inner);
-
-        var match = _match[cell];
-        return match.ToLeft(_right.Cells[match.Right].Read(inner));
+        return IsRight(state)
+            ? _match[cell].ToLeft(_right.ReadCell(inner, _match[cell].Right))
+            : _left.ReadCell(inner, cell);
     }
+
+    /// <summary>Writes a cell's bits, as the left model has them, to a field of other words.</summary>
+    public void Copy(ulong* state, int cell, ulong* into, Field field)
+    {
+        var inner = state + program.InnerOffset;
+        var match = _match[cell];
+        var isRight = IsRight(state);
+        if (!isRight || match.IsAlike)
+        {
+            var source = isRight ? _right.Cells[match.Right] : _left.Cells[cell];
+            BitString.Copy(inner, source.Offset, into, field.Offset, field.Bits);
+        }
+        else if (match.Domain.IsScalar)
+        {
+            field.Write(into, match.ToLeft(_right.Cells[match.Right].Read(inner)).Number);
+        }
+        else
+        {
+            // Only a composite value whose enumerations the two sides order differently has to be taken apart.
+            fixed (ulong* bits = Packing.Encode(match.Domain, Read(state, cell)))
+                BitString.Copy(bits, from: 0, into, field.Offset, field.Bits);
+        }
+    }
+
+    private bool IsRight(ulong* state) => program.Composite?.ContextOf(state).Side == 1;
 }

@@ -1,5 +1,7 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Composition;
 
 namespace GlobalVars.Compiler.Programs;
 
@@ -21,8 +23,10 @@ internal sealed class VariableMatch
             .. theirs.Keys.Except(ourNames).Select(name => $"'{name}' is only in {rightName}"),
             .. from ours in left.Variables
             let other = theirs.GetValueOrDefault(ours.Name)
-            where other is not null && TypeKey(ours) != TypeKey(other)
-            select $"'{Declaration(ours)}' in {leftName} is '{Declaration(other)}' in {rightName}",
+            where other is not null && !HaveOneType(ours, other)
+            select Declaration(ours) == Declaration(other)
+                ? $"the records in the type of '{ours.Name}' have different fields"
+                : $"'{Declaration(ours)}' in {leftName} is '{Declaration(other)}' in {rightName}",
         ];
         if (differences.Count > 0)
         {
@@ -41,40 +45,40 @@ internal sealed class VariableMatch
 
     private static IEnumerable<MatchedCell> MatchCells(Variable left, Variable right)
     {
-        var toLeft = Renumbering(right.Domain, left.Domain);
-        var toRight = Renumbering(left.Domain, right.Domain);
+        var first = new MatchedCell(Right: 0, left.Domain, right.Domain);
         foreach (var cell in left.Cells)
         {
             var indices = left.IndicesOf(cell)
-                .Select((index, axis) => Translate(index, left.Axes[axis], right.Axes[axis]));
-            yield return new MatchedCell(right.CellAt([.. indices]), toLeft, toRight);
+                .Select((index, axis) => TypeKeys.Translate(index, left.Axes[axis], right.Axes[axis]).Number);
+            yield return first with
+            {
+                Right = right.CellAt([.. indices]),
+            };
         }
     }
-
-    private static long Translate(long value, Domain from, Domain to) => to.Parse(from.Sort.Spell(value))!.Value;
-
-    private static long[] Renumbering(Domain from, Domain to) =>
-        [.. (from.Sort.Values ?? []).Select(name => to.Parse(name)!.Value)];
 
     private static string Declaration(Variable v) =>
         $"{v.Name}{string.Concat(v.Axes.Select(axis => $"[{axis}]"))}: {v.Domain}";
 
-    // Equal for types that differ only in the order of an enumeration's values.
-    private static string TypeKey(Variable v)
-    {
-        static string Key(Domain domain) =>
-            domain.Sort.Values is { } values
-                ? string.Join(',', values.Order(StringComparer.Ordinal))
-                : domain.ToString();
-
-        return string.Join(';', v.AssignmentDomains.Select(Key));
-    }
+    private static bool HaveOneType(Variable a, Variable b) =>
+        a.Axes.Length == b.Axes.Length
+        && a.AssignmentDomains.Zip(b.AssignmentDomains).All(pair => TypeKeys.HaveSameValues(pair.First, pair.Second));
 }
 
-/// <summary>A right cell, with tables for the values of an enumeration. Integers need none.</summary>
-internal sealed record MatchedCell(int Right, long[] LeftValues, long[] RightValues)
+/// <summary>A right cell, with the type that it has on each side.</summary>
+internal sealed record MatchedCell(int Right, Domain Domain, Domain RightDomain)
 {
-    public long ToLeft(long value) => LeftValues.Length == 0 ? value : LeftValues[value];
+    /// <summary>Whether a value has the same bits on both sides.</summary>
+    public bool IsAlike { get; } = TypeKeys.AreAlike(Domain, RightDomain);
 
-    public long ToRight(long value) => RightValues.Length == 0 ? value : RightValues[value];
+    // For an enumeration, since it is asked of every state.
+    private readonly Datum[] _leftValues =
+        Domain.Kind == SortKind.Enumeration
+            ? [.. RightDomain.Values().Select(value => TypeKeys.Translate(value, RightDomain, Domain))]
+            : [];
+
+    public Datum ToLeft(Datum value) =>
+        _leftValues.Length > 0 ? _leftValues[value.Number] : TypeKeys.Translate(value, RightDomain, Domain);
+
+    public Datum ToRight(Datum value) => TypeKeys.Translate(value, Domain, RightDomain);
 }

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Logic;
 
 namespace GlobalVars.Compiler.Solving;

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 

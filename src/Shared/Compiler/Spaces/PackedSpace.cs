@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Spaces;
 
@@ -17,6 +18,7 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
 
     private readonly PackedModel _program = code.Program;
     private readonly int _words = code.Program.Shape.Words;
+    private readonly Field[] _localStates = Array.ConvertAll(code.Program.Components, component => component.Field);
     private Segment[] _segments = compiled ?? AllInterpreted(code.Rules.Length);
     private bool _isCompiled = compiled is not null;
     private int _interpretedStates;
@@ -32,7 +34,7 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
         {
             var isSound = segment.Code is { } chunk
                 ? Run(chunk, segment.Room, state, into)
-                : Interpret(segment.Component, state, into);
+                : RunByLocalState(segment.Component, state, into);
             if (!isSound)
             {
                 into.Truncate(start);
@@ -49,7 +51,7 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
     {
         var segments = new Segment[components];
         for (var component = 0; component < components; component++)
-            segments[component] = Segment.Interpreted(component);
+            segments[component] = Segment.ByLocalState(component);
         return segments;
     }
 
@@ -66,11 +68,26 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool RunByLocalState(int component, ulong* state, Successors into)
+    {
+        var localState = _localStates[component].Read(state);
+        if (code.RoutinesOf(component, localState) is not { } routines)
+            return Interpret(component, localState, state, into);
+
+        foreach (var routine in routines)
+        {
+            if (routine.Run(state, into) == RunTimeFault.Result)
+                return false;
+        }
+
+        return true;
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool Interpret(int component, ulong* state, Successors into)
+    private bool Interpret(int component, long localState, ulong* state, Successors into)
     {
         var interpreter = new Interpreter(_program, state);
-        var localState = _program.Components[component].Field.Read(state);
         foreach (var rule in code.Rules[component][localState])
             interpreter.Apply(rule, into);
         return !interpreter.Faulted;

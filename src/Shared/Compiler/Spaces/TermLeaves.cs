@@ -1,21 +1,19 @@
+using GlobalVars.Calculus;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Cases;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 using GlobalVars.Compiler.TermStorage;
 
 namespace GlobalVars.Compiler.Spaces;
 
-/// <summary>A step of a sequential term, with the tokens that replace the term when the step is taken.</summary>
-internal sealed class LeafStep(TermModel program, Step step, Func<Term> target)
+/// <summary>What replaces a sequential term when a step is taken.</summary>
+internal sealed class Replacement(TermModel program, Func<Term> target)
 {
     private byte[]? _asFirst;
     private byte[]? _asLater;
-
-    public Step Step { get; } = step;
-
-    /// <summary>Null if the step has no guard.</summary>
-    public Condition? Guard { get; } = step.Guard.IsTrue ? null : new Condition(program, step.Guard);
 
     public byte[] Tokens(SequencePlace place)
     {
@@ -24,14 +22,118 @@ internal sealed class LeafStep(TermModel program, Step step, Func<Term> target)
     }
 }
 
+/// <summary>A step of a sequential term.</summary>
+internal abstract class LeafStep(Step step)
+{
+    public Step Step { get; } = step;
+}
+
+internal sealed class PlainStep(TermModel program, TermStep step) : LeafStep(step.Step)
+{
+    /// <summary>Null if the step has no guard.</summary>
+    public Condition? Guard { get; } = step.Step.Guard.IsTrue ? null : new Condition(program, step.Step.Guard);
+
+    public Replacement Replacement { get; } = new(program, step.Target);
+}
+
+/// <summary>
+/// A step that takes a routine. Each row that it appends has the variables after the step, and then the values that
+/// its lets and sums pass on to the term that follows.
+/// <code>
+/// row:  | the words of a state that hold its cells | each value, from a word of its own |
+/// </code>
+/// </summary>
+internal sealed unsafe class RoutineStep : LeafStep
+{
+    private const int MostRemembered = 4096;
+
+    private readonly TermModel _program;
+    private readonly Unfolder _unfolder;
+    private readonly Term _target;
+
+    // The bit of a row at which each of those values starts.
+    private readonly Dictionary<Expr, long> _offsets = [];
+    private readonly Dictionary<byte[], Replacement> _replacements = new(new ByteStrings());
+
+    public RoutineStep(TermModel program, Unfolder unfolder, TermStep step)
+        : base(step.Step)
+    {
+        _program = program;
+        _unfolder = unfolder;
+        _target = step.Step.Visibility == Visibility.Blocked ? Term.Delta : step.Target();
+
+        var copied = BitString.WordsFor(program.Bits);
+        var words = copied;
+        var expressions = _target.HasUnknowns ? _target.Descendants().SelectMany(term => term.Data) : [];
+        foreach (var name in expressions.SelectMany(e => e.Descendants()).Where(e => e.Op == Op.Chosen))
+        {
+            if (_offsets.TryAdd(name, (long)words * BitString.WordBits))
+                words += BitString.WordsFor(name.Domain.Bits);
+        }
+
+        Row = new RowFormat(copied, words);
+        Routine = new Routine(Assemble());
+    }
+
+    public RowFormat Row { get; }
+
+    public Routine Routine { get; }
+
+    public Replacement ReplacementFor(ulong* row)
+    {
+        var values = new ReadOnlySpan<byte>(row + Row.Copied, (Row.Words - Row.Copied) * sizeof(ulong));
+        var known = _replacements.GetAlternateLookup<ReadOnlySpan<byte>>();
+        if (known.TryGetValue(values, out var replacement))
+            return replacement;
+
+        if (_replacements.Count == MostRemembered)
+            _replacements.Clear();
+
+        return known[values] = NewReplacement(row);
+    }
+
+    private Replacement NewReplacement(ulong* row)
+    {
+        var values = _offsets.ToDictionary(each => each.Key, each => Packing.Read(row, each.Value, each.Key.Domain));
+        Term Target() =>
+            _target.HasUnknowns
+                ? _unfolder.Normalise(new Substitution { Unknowns = name => values[name] }.Apply(_target))
+                : _target;
+
+        return new Replacement(_program, Target);
+    }
+
+    private Listing Assemble()
+    {
+        var code = new Assembler();
+        var steps = new StepCode(code, _program);
+        void PassOnValues()
+        {
+            foreach (var (name, offset) in _offsets)
+            {
+                var width = (long)BitString.WordsFor(name.Domain.Bits) * BitString.WordBits;
+                var padded = code.Join([steps.Expressions.Fitted(name, name.Domain).Packed], width);
+                code.Write(new BitRun(width, offset, Region.Target), 0, padded);
+            }
+        }
+
+        steps.Write(Step, PassOnValues);
+        return code.Finish(result: 0, Row);
+    }
+}
+
 /// <summary>Works out the steps of each sequential term when a state first holds it, and remembers them.</summary>
 internal sealed class TermLeaves(TermModel program)
 {
+    /// <summary>Stands for the steps of a term that only the SOS can work out, one state at a time.</summary>
+    public static readonly LeafStep[] Unlistable = [null!];
+
     // The terms that are not listed may be without number, so they are forgotten when they take this much.
     private const int MostUnlistedBytes = 1 << 20;
     private const int BytesPerEntry = 16;
 
     private readonly StepBuilder _builder = new(program.Model);
+    private readonly Unfolder _unfolder = new(program.Model);
     private readonly LeafStep[]?[] _listed = new LeafStep[program.Listed.Length][];
     private Dictionary<byte[], LeafStep[]>? _unlisted;
     private long _unlistedBytes;
@@ -54,6 +156,20 @@ internal sealed class TermLeaves(TermModel program)
         return lookup[canonical] = Steps(TermReader.Canonical(program.Model, canonical));
     }
 
-    private LeafStep[] Steps(Term leaf) =>
-        [.. _builder.Steps(leaf).Select(s => new LeafStep(program, s.Step, s.Target))];
+    private LeafStep[] Steps(Term leaf)
+    {
+        LeafStep Prepare(TermStep step) =>
+            step.Step.IsPlain
+                ? new PlainStep(program, step)
+                : new RoutineStep(program, _unfolder, step with { Step = _builder.Solved(step.Step) });
+
+        try
+        {
+            return [.. _builder.Steps(leaf).Select(Prepare)];
+        }
+        catch (Exception e) when (e is TooManyCasesException or ModelException)
+        {
+            return Unlistable;
+        }
+    }
 }

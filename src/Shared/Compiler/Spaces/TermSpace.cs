@@ -2,9 +2,11 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Spaces;
 
@@ -22,12 +24,20 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
     private readonly List<Offer> _offers = [];
     private readonly Stack<OpenOperator> _open = new();
 
+    // The rows that routines have appended for this state.
+    private readonly Successors _rows = new();
+    private LiteralSpace? _literal;
+    private bool _hasUnlistable;
+
     public override bool Expand(ulong* state, Successors into)
     {
         var start = into.End;
         try
         {
-            if (!GatherOffers(state, out var usedBytes))
+            var isSound = GatherOffers(state, out var usedBytes);
+            if (_hasUnlistable)
+                return (_literal ??= new LiteralSpace(program)).Expand(state, into);
+            if (!isSound)
                 return false;
 
             var source = new ReadOnlySpan<byte>(state, usedBytes);
@@ -38,7 +48,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         }
         catch (ModelException)
         {
-            // A term that the compiler did not list fails to unfold.
+            // A term that the compiler did not list fails to unfold, or the SOS has met an error.
             into.Truncate(start);
             return false;
         }
@@ -56,6 +66,8 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
     {
         _offers.Clear();
         _open.Clear();
+        _rows.Clear();
+        _hasUnlistable = false;
         var interpreter = new Interpreter(program, state);
         var origin = (byte*)state;
         var at = origin + program.FirstToken;
@@ -106,13 +118,43 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void OfferEnabled(LeafStep[] steps, Leaf leaf, ulong* state, ref Interpreter interpreter)
     {
-        foreach (var step in steps)
+        if (steps == TermLeaves.Unlistable)
         {
+            _hasUnlistable = true;
+            return;
+        }
+
+        foreach (var any in steps)
+        {
+            if (any is not PlainStep step)
+            {
+                interpreter.Faulted |= !OfferRows((RoutineStep)any, leaf, state);
+                continue;
+            }
+
             var guard = step.Guard?.Evaluate(state) ?? Condition.True;
             interpreter.Faulted |= guard == Condition.Fault;
             if (guard == Condition.True && interpreter.Take(step.Step, out var effect))
-                _offers.Add(new Offer(effect, step.Step.Symbol, new Splice(leaf, step), default));
+                _offers.Add(
+                    new Offer(effect, step.Step.Kind, step.Step.Symbol, new Splice(leaf, step.Replacement), default)
+                );
         }
+    }
+
+    // False after a run-time error.
+    private bool OfferRows(RoutineStep step, Leaf leaf, ulong* state)
+    {
+        var (first, row) = _rows.End;
+        if (step.Routine.Run(state, _rows) == RunTimeFault.Result)
+            return false;
+
+        for (var i = first; i < _rows.Count; i++, row += step.Row.Words)
+        {
+            var splice = new Splice(leaf, step.ReplacementFor(_rows.Targets + row));
+            _offers.Add(new Offer(new Effect(_rows.Labels[i]), step.Step.Kind, step.Step.Symbol, splice, default, row));
+        }
+
+        return true;
     }
 
     // Pairs the item that just ended with the earlier ones of its sequence. False if a result is outside its type.
@@ -134,7 +176,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
                         continue;
                     if (program.Labels.Rename(right.Effect.Label, right.Symbol, result) is not { } label)
                         return false;
-                    _offers.Add(new Offer(new Effect(label), result, _offers[i].Left, right.Left));
+                    _offers.Add(new Offer(new Effect(label), TermKind.Action, result, _offers[i].Left, right.Left));
                 }
             }
         }
@@ -151,7 +193,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
             var offer = _offers[i];
             var isNamed = offer.IsAction
                 ? names.HasAction(offer.Symbol)
-                : offer.Effect.Writes && names.HasVariable(offer.Symbol);
+                : offer.Kind == TermKind.Assign && names.HasVariable(offer.Symbol);
             if (!isNamed)
                 _offers[kept++] = offer;
             else if (scope.Token == TermToken.Hide)
@@ -164,9 +206,9 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
     {
         // A step of one leaf is a handshake with an empty leaf at the end.
         var left = offer.Left.Leaf;
-        var right = offer.Right.Step is null ? new Leaf(source.Length, source.Length, default) : offer.Right.Leaf;
-        var leftTokens = offer.Left.Step!.Tokens(left.Place);
-        var rightTokens = offer.Right.Step?.Tokens(right.Place) ?? [];
+        var right = offer.Right.With is null ? new Leaf(source.Length, source.Length, default) : offer.Right.Leaf;
+        var leftTokens = offer.Left.With!.Tokens(left.Place);
+        var rightTokens = offer.Right.With?.Tokens(right.Place) ?? [];
         var bytes = source.Length - left.Length - right.Length + leftTokens.Length + rightTokens.Length;
         var words = StateShape.CheckedWords(bytes);
 
@@ -179,6 +221,9 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         Append(ref at, rightTokens);
         Append(ref at, source[right.End..]);
         Debug.Assert(at == (byte*)target + bytes);
+
+        if (offer.Row is { } row)
+            BitString.Copy(_rows.Targets + row, from: 0, target, to: 0, program.Bits);
 
         // The copy brought the source's length along.
         *(ushort*)target = (ushort)words;
@@ -194,13 +239,23 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         public int Length => End - Start;
     }
 
-    /// <summary>A leaf, and the step that replaces it.</summary>
-    private readonly record struct Splice(Leaf Leaf, LeafStep? Step);
+    /// <summary>A leaf, and what replaces it.</summary>
+    private readonly record struct Splice(Leaf Leaf, Replacement? With);
 
     /// <param name="Symbol">The action or the variable.</param>
-    /// <param name="Right">The second half of a handshake. Any other offer has no step there.</param>
-    private readonly record struct Offer(Effect Effect, int Symbol, Splice Left, Splice Right)
+    /// <param name="Right">The second half of a handshake. Any other offer has no replacement there.</param>
+    /// <param name="Row">
+    /// For a step of a routine: the word at which the variables after it start among the rows.
+    /// </param>
+    private readonly record struct Offer(
+        Effect Effect,
+        TermKind Kind,
+        int Symbol,
+        Splice Left,
+        Splice Right,
+        int? Row = null
+    )
     {
-        public bool IsAction => !Effect.Writes && Effect.Label != LabelId.Tau;
+        public bool IsAction => Kind == TermKind.Action && Effect.Label != LabelId.Tau;
     }
 }

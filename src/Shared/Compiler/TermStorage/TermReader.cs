@@ -3,15 +3,21 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Compiler.TermStorage;
 
-/// <summary>Reads what <see cref="TermWriter"/> wrote.</summary>
-internal sealed class TermReader(BinaryReader reader, Model model, TermForm form = TermForm.Full)
+/// <summary>Reads what <see cref="TermWriter"/> wrote, now or in an earlier version.</summary>
+internal sealed class TermReader(
+    BinaryReader reader,
+    Model model,
+    ProgramVersion version,
+    TermForm form = TermForm.Full
+)
 {
     private readonly List<object> _nodes = [];
 
+    /// <summary>The canonical form of what the first version could express has not changed.</summary>
     public static Term Canonical(Model model, ReadOnlySpan<byte> bytes)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes.ToArray()));
-        return new TermReader(reader, model, TermForm.Canonical).Term();
+        return new TermReader(reader, model, ProgramVersion.Current, TermForm.Canonical).Term();
     }
 
     public Term Term() => Shared(NewTerm);
@@ -25,20 +31,36 @@ internal sealed class TermReader(BinaryReader reader, Model model, TermForm form
             data: reader.List(Expr),
             parts: reader.List(Term),
             at: Location()
-        );
+        )
+        {
+            Name = Name(),
+        };
 
     private Expr NewExpr()
     {
         var op = (Op)reader.Int();
-        return new Expr(
-            op,
-            sort: model.Sorts[reader.Int()],
-            value: reader.Number(),
-            operands: reader.List(Expr),
-            at: Location(),
-            variable: op is Op.Cell or Op.Element ? model.Variables[reader.Int()] : null
-        );
+        var sort = reader.ReadSort(model);
+        var value = op == Op.Constant ? reader.ReadValue(sort) : reader.Number();
+        var operands = reader.List(Expr);
+        var at = Location();
+        var name = Name();
+        switch (op)
+        {
+            case Op.Constant:
+                return Calculus.Terms.Expr.Constant(sort, value, at);
+            case Op.Cell or Op.Element:
+                return new Expr(op, sort, value.Number, operands, at, model.Variables[reader.Int()]);
+            case Op.Call:
+                return Calculus.Terms.Expr.Call(model.Functions[(int)value.Number], operands, at);
+            case var _ when Calculus.Terms.Expr.DeclaresDomain(op) && version >= ProgramVersion.Data:
+                return Calculus.Terms.Expr.Typed(op, reader.ReadDomain(model), value.Number, operands, at, name);
+            default:
+                return new Expr(op, sort, value.Number, operands, at) { Name = name };
+        }
     }
+
+    private string? Name() =>
+        form == TermForm.Full && version >= ProgramVersion.Data ? reader.Optional(reader.ReadString) : null;
 
     private Location Location()
     {

@@ -1,12 +1,13 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Compiler.TermStorage;
 
 internal enum TermForm
 {
-    /// <summary>Keeps positions, and refers back to a node that is already written.</summary>
+    /// <summary>Keeps positions and names, and refers back to a node that is already written.</summary>
     Full,
 
     /// <summary>Does neither, so equal terms give equal bytes.</summary>
@@ -37,6 +38,7 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form
         writer.List(term.Data, Write);
         writer.List(term.Parts, Write);
         Write(term.At);
+        WriteName(term.Name);
         EndNode(term);
     }
 
@@ -44,12 +46,24 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form
     {
         if (!BeginNode(e))
             return;
-        writer.Numbers((long)e.Op, model.Sorts.IndexOf(e.Sort), e.Value);
+        writer.Number((long)e.Op);
+        writer.WriteSort(model, e.Sort);
+        writer.WriteValue(e.IsConstant ? e.Sort : Sort.Integer, e.Datum);
         writer.List(e.Operands, Write);
         Write(e.At);
+        WriteName(e.IsConstant ? null : e.Name);
         if (e.Op is Op.Cell or Op.Element)
             writer.Number(e.Variable!.Index);
+        else if (e.HasDeclaredDomain)
+            writer.WriteDomain(model, e.Domain);
+
         EndNode(e);
+    }
+
+    private void WriteName(string? name)
+    {
+        if (form == TermForm.Full)
+            writer.Optional(name, writer.Write);
     }
 
     private void Write(Location at)

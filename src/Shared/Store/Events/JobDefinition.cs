@@ -19,6 +19,7 @@ public enum JobKind
 /// <param name="Title">The inputs' names.</param>
 /// <param name="Output">The full path of the output file, on the machine that the job was started from.</param>
 /// <param name="Warnings">As a JSON list.</param>
+/// <param name="Encoding">The word for how states are encoded. Null for a job on <c>.aut</c> files.</param>
 [MessagePackObject]
 public sealed record JobDefinition(
     [property: Key(0)] string Id,
@@ -30,7 +31,9 @@ public sealed record JobDefinition(
     [property: Key(6)] DateTime Created,
     [property: Key(7)] string? Note,
     [property: Key(8)] bool DrawOnlyIfSmall,
-    [property: Key(9)] string? Warnings = null
+    [property: Key(9)] string? Warnings = null,
+    [property: Key(10)] string? Encoding = null,
+    [property: Key(11)] int? StateBits = null
 );
 
 /// <summary>What a resume may change.</summary>

@@ -116,7 +116,7 @@ internal sealed unsafe class ValuationSigner : ISigner
         fixed (ulong* packed = _packed)
         {
             for (var cell = 0; cell < _cells.Length; cell++)
-                _cells[cell].Write(packed, _valuations.Read(words, cell));
+                _valuations.Copy(words, cell, packed, _cells[cell]);
         }
 
         var writer = Signature.Begin(into, _partition[state], _packed.Length);

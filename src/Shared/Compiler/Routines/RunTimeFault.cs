@@ -1,4 +1,4 @@
-namespace GlobalVars.Compiler.Codegen;
+namespace GlobalVars.Compiler.Routines;
 
 /// <summary>Compiled code only flags a run-time error. The literal SOS says what it is.</summary>
 internal static class RunTimeFault

@@ -1,6 +1,6 @@
 using GlobalVars.Calculus.Bounds;
 
-namespace GlobalVars.Calculus.Logic;
+namespace GlobalVars.Calculus.Graphs;
 
 /// <summary>Searches in small graphs, such as those of equations or of calls. None of them recurses.</summary>
 internal static class Digraph

@@ -1,4 +1,4 @@
-namespace GlobalVars.Calculus.Terms;
+namespace GlobalVars.Calculus.Values;
 
 /// <summary>
 /// Numbers the tuples over some domains in lexicographic order: the cells of an array, the arguments of an action.

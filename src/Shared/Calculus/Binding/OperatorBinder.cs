@@ -1,0 +1,162 @@
+using System.Diagnostics;
+using GlobalVars.Calculus.Syntax;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Calculus.Binding;
+
+/// <summary>Picks the operator that a sign or a built-in function stands for, by the sorts of its operands.</summary>
+internal sealed class OperatorBinder(Typing typing)
+{
+    public static readonly string[] Functions = ["size", "head", "tail"];
+
+    public static Expr Field(Expr whole, Token name, Location at)
+    {
+        var record = Typing.Required(whole);
+        if (record.Sort.Kind != SortKind.Record)
+            throw new ModelException(whole.At, $"only a record has fields, but this is {whole.Sort}");
+
+        var fields = record.Sort.Fields;
+        var place = Array.FindIndex(fields, each => each.Name == name.Text);
+        if (place >= 0)
+            return new Expr(Op.Field, fields[place].Domain.Sort, place, [record], at);
+
+        var names = fields.Select(each => each.Name).ToList();
+        var near = Spelling.Suggest(name.Text, names);
+        var hint = near.Length > 0 ? near : $"; it has {string.Join(", ", names)}";
+        throw new ModelException(name.At, $"{record.Sort} has no field '{name.Text}'{hint}");
+    }
+
+    /// <summary>One of the <see cref="Functions"/>.</summary>
+    public static Expr Function(string name, Expr[] arguments, Location at)
+    {
+        ExpressionBinder.CheckArity(name, 1, arguments.Length, at);
+        if (name == "size")
+            return new Expr(Op.Size, Sort.Integer, 0, [Collection(arguments[0])], at);
+
+        var list = List(arguments[0]);
+        return name == "head"
+            ? new Expr(Op.Head, list.Sort.Item!, 0, [list], at)
+            : new Expr(Op.Tail, list.Sort, 0, [list], at);
+    }
+
+    public Expr Index(Expr whole, Expr place, Location at)
+    {
+        var list = List(whole);
+        return new Expr(Op.Index, list.Sort.Item!, 0, [list, typing.Require(place, Sort.Integer)], at);
+    }
+
+    /// <param name="kind">A list or a set.</param>
+    public Expr Literal(SortKind kind, Expr[] items, Location at)
+    {
+        if (items.Length == 0)
+            return Expr.Constant(Sort.Nothing.Within(kind), kind == SortKind.Set ? Datum.Set([]) : Datum.EmptyList, at);
+
+        var alike = typing.Alike(items);
+        return new Expr(kind == SortKind.Set ? Op.Set : Op.List, alike[0].Sort.Within(kind), 0, alike, at);
+    }
+
+    public Expr Apply(string symbol, Expr[] operands, Location at)
+    {
+        if (ArityOf(symbol) is { } arity)
+            ExpressionBinder.CheckArity(symbol, arity, operands.Length, at);
+
+        switch (symbol)
+        {
+            case "if":
+                var branches = typing.Alike(operands[1], operands[2]);
+                return new Expr(Op.If, branches[0].Sort, 0, [typing.Require(operands[0], Sort.Bool), .. branches], at);
+
+            // a => b is !a || b.
+            case "=>":
+                return Apply("||", [Apply("!", [operands[0]], operands[0].At), operands[1]], at);
+            case "=" or "!=":
+                return new Expr(symbol == "=" ? Op.Equal : Op.NotEqual, Sort.Bool, 0, typing.Alike(operands), at);
+            case "in":
+                return Member(operands[0], Collection(operands[1]), at);
+            case "+" or "-" or "*" or "<=" when operands is [{ Sort.Required.IsCollection: true }, _]:
+                return OnCollections(symbol, operands, at);
+            default:
+                var (op, takes, gives) = Signature(symbol, operands.Length);
+                return new Expr(
+                    op,
+                    gives,
+                    0,
+                    Array.ConvertAll(operands, operand => typing.Require(operand, takes)),
+                    at
+                );
+        }
+    }
+
+    private static int? ArityOf(string symbol) =>
+        symbol switch
+        {
+            "abs" => 1,
+            "min" or "max" => 2,
+            "if" => 3,
+            _ => null,
+        };
+
+    private static (Op Op, Sort Takes, Sort Gives) Signature(string symbol, int operands) =>
+        symbol switch
+        {
+            "!" => (Op.Not, Sort.Bool, Sort.Bool),
+            "&&" => (Op.And, Sort.Bool, Sort.Bool),
+            "||" => (Op.Or, Sort.Bool, Sort.Bool),
+            "<" => (Op.Less, Sort.Integer, Sort.Bool),
+            "<=" => (Op.LessOrEqual, Sort.Integer, Sort.Bool),
+            ">" => (Op.Greater, Sort.Integer, Sort.Bool),
+            ">=" => (Op.GreaterOrEqual, Sort.Integer, Sort.Bool),
+            "+" => (Op.Add, Sort.Integer, Sort.Integer),
+            "-" => (operands == 1 ? Op.Negate : Op.Subtract, Sort.Integer, Sort.Integer),
+            "*" => (Op.Multiply, Sort.Integer, Sort.Integer),
+            "div" => (Op.Divide, Sort.Integer, Sort.Integer),
+            "mod" => (Op.Modulo, Sort.Integer, Sort.Integer),
+            "min" => (Op.Min, Sort.Integer, Sort.Integer),
+            "max" => (Op.Max, Sort.Integer, Sort.Integer),
+            "abs" => (Op.Abs, Sort.Integer, Sort.Integer),
+            _ => throw new UnreachableException($"The parser made an operator '{symbol}'."),
+        };
+
+    private static Expr List(Expr e) =>
+        e.Sort.Required.Kind == SortKind.List ? Typing.Required(e) : throw Typing.Mismatch(e, "a list");
+
+    private static Expr Collection(Expr e) =>
+        e.Sort.Required.IsCollection ? Typing.Required(e) : throw Typing.Mismatch(e, "a list or a set");
+
+    private Expr Member(Expr item, Expr collection, Location at)
+    {
+        var sort = Typing.Join(collection.Sort.Item!, item);
+        Expr[] operands = [typing.Require(item, sort), typing.Require(collection, sort.Within(collection.Sort.Kind))];
+        return new Expr(Op.Member, Sort.Bool, 0, operands, at);
+    }
+
+    private Expr OnCollections(string symbol, Expr[] operands, Location at)
+    {
+        var left = Typing.Required(operands[0]);
+        var right = Typing.Required(operands[1]);
+        var isList = left.Sort.Kind == SortKind.List;
+        if (isList && symbol != "+")
+            throw new ModelException(at, $"'{symbol}' is for integers and sets; lists have '+', 'head' and 'tail'");
+
+        if (!right.Sort.IsCollection && Subtyping.Join(left.Sort.Item!, right.Sort) is not null)
+        {
+            var wrapped = isList ? $"[{right.At.Text}]" : $"{{{right.At.Text}}}";
+            throw new ModelException(
+                right.At,
+                $"type mismatch: expected {left.Sort}, but this is one item; write '{wrapped}'"
+            );
+        }
+
+        var alike = typing.Alike(left, right);
+        var op = symbol switch
+        {
+            "+" => isList ? Op.Concat : Op.Union,
+            "-" => Op.Difference,
+            "*" => Op.Intersection,
+            _ => Op.Subset,
+        };
+        return new Expr(op, op == Op.Subset ? Sort.Bool : alike[0].Sort, 0, alike, at);
+    }
+}

@@ -1,0 +1,19 @@
+using System.Collections.Immutable;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Calculus.Semantics;
+
+/// <summary>A derived step, and the one or two components that took it. The target is built only on demand.</summary>
+internal sealed record Derivation(Label Label, Func<Term> Process, Datum[] Valuation, Mover[] Movers)
+{
+    public Configuration Target() => new(Process(), Valuation);
+}
+
+/// <summary>One component's part in a step.</summary>
+/// <param name="Next">What follows the prefix, with its calls not unfolded yet.</param>
+/// <param name="Path">The part of each static operator that the prefix lies in, outermost first.</param>
+internal sealed record Mover(Term Prefix, Func<Term> Next, ImmutableStack<int> Path)
+{
+    public Mover Within(int part) => this with { Path = Path.Push(part) };
+}

@@ -1,0 +1,84 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Calculus.Semantics;
+
+/// <summary>The meaning of a block. Its statements run in order, and each sees what those before it wrote.</summary>
+internal static class Execution
+{
+    /// <summary>The valuation after the block, which is the very same array if there is none.</summary>
+    /// <exception cref="ModelException">A statement is a run-time error.</exception>
+    public static Datum[] Run(Term? block, Evaluation before)
+    {
+        if (block is null)
+            return before.Valuation;
+
+        var now = before with { Valuation = [.. before.Valuation] };
+        Execute(block, now);
+        return now.Valuation;
+    }
+
+    private static void Execute(Term statement, Evaluation now)
+    {
+        WorkBudget.Check();
+        switch (statement.Kind)
+        {
+            case TermKind.Store:
+                var (target, value) = (statement.Data[0], statement.Data[1]);
+
+                // Reading the target first raises the error of a wrong index, or of a nil on the way.
+                now.Of(target);
+                Write(target, now.In(target.Domain, value, NameOf(target, now)), now);
+                break;
+            case TermKind.If:
+                Execute(statement.Parts[now.Holds(statement.Data[0]) ? 0 : 1], now);
+                break;
+            case TermKind.For:
+                foreach (var turn in now.DomainOf(statement.Extent).Values())
+                    Execute(statement.Body, now.With(statement.Symbol, turn));
+                break;
+            case TermKind.Let:
+                Execute(statement.Body, now.With(statement.Symbol, now.Of(statement.Data[0])));
+                break;
+            case TermKind.Assert:
+                if (!now.Holds(statement.Data[0]))
+                    throw now.Error(statement.Data[0], "this assertion fails", statement.At);
+                break;
+            default:
+                foreach (var part in statement.Parts)
+                    Execute(part, now);
+                break;
+        }
+    }
+
+    private static void Write(Expr target, Datum value, Evaluation now)
+    {
+        if (target.Variable is not null)
+        {
+            now.Valuation[CellOf(target, now)] = value;
+            return;
+        }
+
+        var whole = target.Operands[0];
+        var changed = target.Op switch
+        {
+            Op.Field => now.Of(whole).With((int)target.Value, value),
+            Op.Index => now.Of(whole).With((int)now.Of(target.Operands[1]).Number, value),
+            _ => value,
+        };
+        Write(whole, changed, now);
+    }
+
+    private static string NameOf(Expr target, Evaluation now) =>
+        target.Op switch
+        {
+            Op.Cell or Op.Element => target.Variable!.Spell(CellOf(target, now)),
+            Op.Field => $"{NameOf(target.Operands[0], now)}.{target.Operands[0].Sort.Fields[target.Value].Name}",
+            Op.Index => $"{NameOf(target.Operands[0], now)}[{now.Of(target.Operands[1]).Number}]",
+            _ => NameOf(target.Operands[0], now),
+        };
+
+    private static int CellOf(Expr read, Evaluation now) =>
+        read.Op == Op.Cell ? read.Cell : now.Cell(read.Variable!, read.Operands);
+}

@@ -1,0 +1,29 @@
+using System.Collections.Immutable;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Calculus.Semantics;
+
+/// <summary>
+/// Where a term stands in a derivation: the valuation V, the values of its locals, and what is around it.
+/// </summary>
+/// <param name="Scopes">The <c>encap</c>s and <c>hide</c>s around it, innermost first.</param>
+/// <param name="Calls">The calls around it that had to wait for a local's value.</param>
+internal sealed record Setting(
+    Evaluation Values,
+    ImmutableStack<Term> Scopes,
+    ImmutableHashSet<Term> Calls,
+    Narrowing Sums
+)
+{
+    public Datum[] Valuation => Values.Valuation;
+
+    public bool HasLocals => Values.Locals is not null;
+
+    public Setting With(int slot, Datum value) => this with { Values = Values.With(slot, value) };
+
+    public Setting Under(Term scope) => this with { Scopes = Scopes.Push(scope) };
+
+    /// <summary>The term with the values of its locals filled in.</summary>
+    public Term Close(Term term) => HasLocals ? Substitution.Of(Values.Locals).Apply(term) : term;
+}

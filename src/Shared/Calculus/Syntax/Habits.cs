@@ -1,0 +1,155 @@
+namespace GlobalVars.Calculus.Syntax;
+
+/// <summary>
+/// What to write instead, for the words and signs that people bring from mCRL2, Promela, Murphi and TLA+. A hint is
+/// looked up only where there is an error already, so none of these words is reserved.
+/// </summary>
+internal static class Habits
+{
+    public const string Block = "several variables change in one step with a block, as in '{ x := 1; y := 2 }'";
+    public const string Guard = "a guard stands in parentheses: '(condition) -> P'";
+
+    public const string Channel =
+        "a buffered channel is a variable such as 'var c: list(4) of Msg = [];', "
+        + "and a rendezvous is a handshake: 'comm send | receive -> pass;'";
+
+    private const string Comment = "a comment starts with '%' or '//', and runs to the end of the line";
+
+    // Each is an error in any place, except in a comment or a quoted label.
+    private static readonly (string Sign, string Hint)[] Signs =
+    [
+        ("/*", Comment),
+        ("\\*", Comment),
+        ("/\\", "conjunction is '&&'"),
+        ("\\/", "disjunction is '||'"),
+        ("/=", "inequality is '!='"),
+        ("~>", "'p leads to q' is written '[true*](p => mu X. q || ([true]X && <true>true))'"),
+        ("~", "negation is '!'"),
+        ("\\in", "membership is 'x in s'"),
+        ("\\notin", "write '!(x in s)'"),
+        ("\\A", "write 'forall x: T . e'"),
+        ("\\E", "write 'exists x: T . e', or for a choice of steps 'sum x: T . P'"),
+        ("\\cup", "the union of sets is 's + t'"),
+        ("\\union", "the union of sets is 's + t'"),
+        ("\\cap", "the intersection of sets is 's * t'"),
+        ("\\subseteq", "write 's <= t'"),
+        ("\\o", "lists are joined with '+'"),
+        ("\\", "the difference of sets is 's - t'"),
+        ("::", "options are joined with '+', as in '(x = 0) -> a.P + (x = 1) -> b.P'"),
+    ];
+
+    /// <summary>The sign that the text starts with, if it is one of another language.</summary>
+    public static (string Sign, string Hint)? SignAt(ReadOnlySpan<char> text)
+    {
+        foreach (var known in Signs)
+        {
+            if (text.StartsWith(known.Sign, StringComparison.Ordinal))
+                return known;
+        }
+
+        return null;
+    }
+
+    /// <summary>For a word at the start of a declaration. This and those below start with "; ", or are empty.</summary>
+    public static string Declaration(string word) =>
+        Hint(
+            word switch
+            {
+                "sort" => "mCRL2's 'sort' is written 'type Colour = {green, red};' or 'type Id = 0..3;'",
+                "map" or "eqn" or "function" =>
+                    "a function is written 'fun next(i: Id): Id = ...;', and a constant 'const N = 3;'",
+                "procedure" or "inline" => "put its statements in a block of a process: 'proc P = { x := 1 }.Q;'",
+                "des" => "the name of an Aldebaran file must end in .aut",
+                "glob" or "byte" or "int" or "short" or "bit" or "bool" or "VARIABLE" or "VARIABLES" =>
+                    "a global variable is written 'var x: 0..3 = 0;'",
+                "#" or "CONSTANT" or "CONSTANTS" => "a constant is written 'const N = 3;'",
+                "mtype" => "an enumeration is written 'type Kind = {ask, reply};'",
+                "typedef" => "a record is written 'type Msg = record {kind: Kind, from: Id};'",
+                "chan" => Channel,
+                "proctype" or "active" or "process" =>
+                    "a process is written 'proc P(i: Id) = ...;', and started by 'init par i: Id . P(i);'",
+                "rule" => "a rule is a summand of a process: 'proc Rules = (condition) -> { x := 1 }.Rules + ...;'",
+                "ruleset" => "a ruleset is a sum: 'proc Rules = sum i: Id . (condition) -> { x := i }.Rules;'",
+                "startstate" or "Init" => "each variable gets its initial value where it is declared: 'var x: T = e;'",
+                "Next" => "the actions are the summands of a process: 'proc Next = (c) -> { x := 1 }.Next + ...;'",
+                "invariant" or "INVARIANT" or "ltl" or "never" => "an invariant is written 'prop safe = [true*] e;'",
+                "EXTENDS" or "MODULE" => "there are no modules; lists, sets and integers are built in",
+                "-" or "(" => Comment,
+                _ => null,
+            }
+        );
+
+    /// <summary>For the name of a type that is not declared.</summary>
+    public static string Type(string name) =>
+        Hint(
+            name switch
+            {
+                "bool" or "boolean" or "BOOLEAN" or "bit" => "truth values have the type 'Bool'",
+                "byte" => "write its range, 0..255, or a smaller one",
+                "int" or "short" or "integer" => "every type is finite, so write a range such as 0..100",
+                "enum" => "an enumeration is written '{a, b}'",
+                "scalarset" => "write 'type Id = symmetric(N);'",
+                "array" => "an array is declared with its axes: 'var a[Id]: Bool = false;'",
+                "list" or "List" or "Seq" => "a list has a capacity: 'list(3) of T'",
+                "Set" or "FSet" or "SUBSET" or "multiset" => "a set is written 'set of T'",
+                "record" => "a record is written 'type Msg = record {kind: Kind, from: Id};'",
+                "chan" => Channel,
+                _ => null,
+            }
+        );
+
+    /// <summary>For the name of a value or a function that is not declared.</summary>
+    public static string Value(string name) =>
+        Hint(
+            name switch
+            {
+                "len" or "Len" or "length" or "Cardinality" or "count" => "write 'size(...)'",
+                "Append" or "append" => "write 'q + [x]'",
+                "empty" or "nempty" => "compare the list with '[]'",
+                "full" or "nfull" => "compare 'size(q)' with the capacity",
+                "null" or "NULL" or "None" or "undefined" or "UNDEFINED" => "a type 'T?' has the value 'nil'",
+                "isundefined" => "write 'x = nil', for a variable of a type 'T?'",
+                "_pid" or "self" => "give the process a parameter, as in 'init par i: Id . P(i);'",
+                [.. var plain, '\''] => $"the next value of a variable is given in a block: '{{ {plain} := e }}'",
+                _ => null,
+            }
+        );
+
+    /// <summary>For the name of an action or a process that is not declared.</summary>
+    public static string Step(string name) =>
+        Hint(
+            name switch
+            {
+                "atomic" or "d_step" => "a block is atomic by itself: '{ x := 1; y := 2 }.P'",
+                "skip" => "a step that does nothing is 'tau'",
+                "assert" => "'assert' is a statement of a block: '{ assert x = 1 }.P'",
+                "do" or "while" or "goto" or "break" => "a process loops by calling itself: 'proc P = a.P;'",
+                "run" => "processes are started with '||' or 'par'",
+                "else" => "write '(c) -> P <> Q'",
+                "await" or "when" => Guard,
+                "UNCHANGED" => "a variable that a step does not write keeps its value",
+                "allow" => "there is no 'allow'; list the actions to forbid in 'encap({...}, P)'",
+                "block" => "mCRL2's 'block' is written 'encap({...}, P)'",
+                "rename" => "there is no 'rename'; 'hide({...}, P)' turns steps into tau",
+                _ => null,
+            }
+        );
+
+    /// <summary>For a word at the start of a statement that is no assignment.</summary>
+    public static string Statement(string word) =>
+        Hint(
+            word switch
+            {
+                "while" or "do" => "the only loop in a block is 'for i: T { ... }'",
+                "for" => "a loop is written 'for i: T { ... }'",
+                "skip" or "UNCHANGED" => "leave it out: a variable that a step does not write keeps its value",
+                "undefine" or "clear" => "write 'x := nil', for a variable of a type 'T?'",
+                "elsif" or "elif" => "write 'else if'",
+                "var" => "a local name is written 'let v = e'",
+                "assign" => "in a block, an assignment is written 'x := e'",
+                _ => null,
+            }
+        );
+
+    private static string Hint(string? text) => text is null ? "" : $"; {text}";
+}

@@ -1,0 +1,166 @@
+namespace GlobalVars.Calculus.Syntax;
+
+/// <summary>Parses types, and the binders that range over them.</summary>
+internal sealed class TypeParser(TokenReader input, ExpressionParser expressions)
+{
+    public BinderSyntax Binder()
+    {
+        var name = input.ExpectName("a name to bind");
+        if (!input.Accept(":"))
+            throw input.Expected("':'", input.Current.IsAny(",") ? "; each name has its own type: 'i: Id, j: Id'" : "");
+
+        return new BinderSyntax(name, Type());
+    }
+
+    /// <summary>One binder or more. Each nests within the one before.</summary>
+    public List<BinderSyntax> Binders()
+    {
+        BinderSyntax Next()
+        {
+            input.Deepen();
+            return Binder();
+        }
+
+        var first = Binder();
+        return input.Accept(",") ? [first, .. input.Separated(",", Next)] : [first];
+    }
+
+    /// <summary>The right side of a type's declaration, which alone can make a new sort.</summary>
+    public TypeSyntax Definition()
+    {
+        var first = input.Current;
+        if (AtRecord())
+        {
+            input.Take();
+            var fields = input.Enclosed("{", "}", Field);
+            return WithoutQuestionMark(new TypeSyntax.Record(fields, input.From(first)));
+        }
+
+        if (!AtSymmetric())
+            return Type();
+
+        input.Take();
+        return WithoutQuestionMark(new TypeSyntax.Symmetric(Parenthesised(), input.From(first)));
+    }
+
+    public TypeSyntax Type()
+    {
+        var first = input.Current;
+        var type = Required();
+        while (input.Accept("?"))
+        {
+            input.Deepen();
+            type = new TypeSyntax.Optional(type, input.From(first));
+        }
+
+        return type;
+    }
+
+    private static bool ContinuesBound(Token? token) => token?.IsAny("..", "+", "-", "*", "div", "mod") != false;
+
+    // In 'for r: record { x := 1 }' it is the name of a type.
+    private bool AtRecord() => input.Current.IsName("record") && input.Peek(1).Is("{") && input.Peek(3).Is(":");
+
+    private bool AtSymmetric() =>
+        input.Current.IsName("symmetric") && input.Peek(1).Is("(") && !ContinuesBound(input.AfterGroup(1));
+
+    private TypeSyntax Required()
+    {
+        var first = input.Current;
+        if (input.Accept("Bool"))
+            return new TypeSyntax.Named(first);
+        if (first.Is("{"))
+            return Enumeration();
+        if (input.Accept("set"))
+            return new TypeSyntax.Set(Item("a set is written 'set of T'"), input.From(first));
+        if (first.IsName("list") && input.Peek(1).Is("(") && !ContinuesBound(input.AfterGroup(1)))
+            return List();
+        if (first.Is("(") && !ContinuesBound(input.AfterGroup(0)))
+            return Group();
+
+        RefuseWhatIsNoType(first);
+        return RangeOrName();
+    }
+
+    private void RefuseWhatIsNoType(Token first)
+    {
+        if (AtRecord() || AtSymmetric())
+            throw new ModelException(first.At, $"this type needs a name of its own: 'type T = {first.Text} ...;'");
+        if (first.Text == "struct" && input.Peek(1).Kind == TokenKind.Name)
+            throw new ModelException(first.At, "mCRL2's 'struct a | b' is written '{a, b}'");
+        if (first.Kind is TokenKind.Symbol or TokenKind.End && first.Text is not ("(" or "-"))
+            throw input.Expected("a type");
+
+        var next = input.Peek(1);
+        var goesOn = next.Kind == TokenKind.Name || next.IsAny("(", "[") || (first.IsName("enum") && next.Is("{"));
+        if (goesOn && !input.Declares(first.Text) && Habits.Type(first.Text) is { Length: > 0 } hint)
+            throw input.Expected("a type", hint);
+    }
+
+    // Only the '..' tells a type's name from a constant that starts a range.
+    private TypeSyntax RangeOrName()
+    {
+        var low = expressions.Bound();
+        if (input.Accept(".."))
+            return new TypeSyntax.Range(low, expressions.Bound());
+
+        return low is ExprSyntax.Name { Indices: [] } name
+            ? new TypeSyntax.Named(name.Token)
+            : throw input.Expected("'..'");
+    }
+
+    private TypeSyntax.List List()
+    {
+        var keyword = input.Take();
+        var capacity = Parenthesised();
+        return new TypeSyntax.List(capacity, Item("a list is written 'list(3) of T'"), input.From(keyword));
+    }
+
+    private TypeSyntax Item(string form) =>
+        input.AcceptName("of") ? input.Nested(Type) : throw input.Expected("'of'", $"; {form}");
+
+    private TypeSyntax Group()
+    {
+        input.Expect("(");
+        var inner = input.Nested(Type);
+        input.Expect(")");
+        return inner;
+    }
+
+    private ExprSyntax Parenthesised()
+    {
+        input.Expect("(");
+        var inner = expressions.Expression();
+        input.Expect(")");
+        return inner;
+    }
+
+    private BinderSyntax Field()
+    {
+        var name = input.ExpectField();
+        input.Expect(":");
+        return new BinderSyntax(name, Type());
+    }
+
+    private TypeSyntax WithoutQuestionMark(TypeSyntax type) =>
+        input.Current.Is("?")
+            ? throw new ModelException(
+                input.Current.At,
+                "declare the type without the '?', and write 'T?' where it is used"
+            )
+            : type;
+
+    private TypeSyntax.Enumeration Enumeration()
+    {
+        var first = input.Current;
+        var values = input.Enclosed("{", "}", () =>
+            input.ExpectName("the name of a value (a range is written 'low..high')")
+        );
+        if (values.Count == 0)
+            throw new ModelException(input.From(first), "an enumeration needs at least one value");
+
+        var enumeration = new TypeSyntax.Enumeration(values, input.From(first));
+        input.Enumerations.Add(enumeration);
+        return enumeration;
+    }
+}

@@ -1,0 +1,199 @@
+using System.Text;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Calculus.Terms;
+
+/// <summary>Text for people, which is cut off when it gets long.</summary>
+internal sealed class PrintedText
+{
+    private const int MostCharacters = 4000;
+
+    private readonly StringBuilder _text = new();
+
+    public bool IsFull => _text.Length > MostCharacters;
+
+    public void Add(string piece) => _text.Append(piece);
+
+    public void AddList<T>(T[] items, string separator, Action<T> write)
+    {
+        for (var i = 0; i < items.Length && !IsFull; i++)
+        {
+            if (i > 0)
+                Add(separator);
+
+            write(items[i]);
+        }
+    }
+
+    public override string ToString() => IsFull ? _text.ToString(0, MostCharacters) + "…" : _text.ToString();
+}
+
+/// <summary>Prints ground expressions in the syntax of the language.</summary>
+internal sealed class ExprPrinter(PrintedText text)
+{
+    // How tightly an operator binds, loosest first. One that is looser than its context gets parentheses.
+    private enum Level
+    {
+        Any,
+        Or,
+        And,
+        Not,
+        Comparison,
+        Sum,
+        Product,
+        Primary,
+    }
+
+    /// <summary>A term that was read from a state has lost its names.</summary>
+    public static string BoundName(string? name, int slot) => name ?? $"v{slot + 1}";
+
+    public void Write(Expr e) => Write(e, Level.Any);
+
+    /// <summary>The start of a <c>let</c>.</summary>
+    public void WriteLet(string name, Expr value)
+    {
+        text.Add($"let {name} = ");
+        Write(value, Level.Sum);
+    }
+
+    public void WriteBinder(string name, Extent extent)
+    {
+        text.Add($"{name}: ");
+        if (extent.IsFixed)
+            text.Add(extent.Hull.ToString());
+        else
+            text.AddList([extent.Low, extent.High], "..", bound => Write(bound, Level.Sum));
+    }
+
+    public void WriteApplication(string name, Expr[] arguments)
+    {
+        text.Add(name);
+        if (arguments.Length > 0)
+            WriteEnclosed("(", ", ", ")", arguments);
+    }
+
+    public void WriteElement(string name, Expr[] indices)
+    {
+        text.Add(name);
+        if (indices.Length > 0)
+            WriteEnclosed("[", "][", "]", indices);
+    }
+
+    private static (string? Infix, Level Level) Notation(Op op) =>
+        op switch
+        {
+            Op.Forall or Op.Exists or Op.Let => (null, Level.Any),
+            Op.Or => (" || ", Level.Or),
+            Op.And => (" && ", Level.And),
+            Op.Not => (null, Level.Not),
+            Op.Equal => (" = ", Level.Comparison),
+            Op.NotEqual => (" != ", Level.Comparison),
+            Op.Less => (" < ", Level.Comparison),
+            Op.LessOrEqual or Op.Subset => (" <= ", Level.Comparison),
+            Op.Greater => (" > ", Level.Comparison),
+            Op.GreaterOrEqual => (" >= ", Level.Comparison),
+            Op.Member => (" in ", Level.Comparison),
+            Op.Add or Op.Concat or Op.Union => (" + ", Level.Sum),
+            Op.Subtract or Op.Difference => (" - ", Level.Sum),
+            Op.Multiply or Op.Intersection => (" * ", Level.Product),
+            Op.Divide => (" div ", Level.Product),
+            Op.Modulo => (" mod ", Level.Product),
+            _ => (null, Level.Primary),
+        };
+
+    private void Write(Expr e, Level context)
+    {
+        if (text.IsFull)
+            return;
+
+        // The source does not show these.
+        while (e.Op is Op.Fit or Op.Convert)
+            e = e.Operands[0];
+
+        var (infix, level) = Notation(e.Op);
+        if (level < context)
+            text.Add("(");
+
+        if (infix is not null)
+            text.AddList(e.Operands, infix, operand => Write(operand, level + 1));
+        else if (e.IsBinder)
+            WriteBinding(e);
+        else
+            WritePrimary(e);
+
+        if (level < context)
+            text.Add(")");
+    }
+
+    private void WritePrimary(Expr e)
+    {
+        switch (e.Op)
+        {
+            case Op.Constant:
+                text.Add(e.Sort.Spell(e.Datum));
+                break;
+            case Op.Local:
+                text.Add(BoundName(e.Name, e.Slot));
+                break;
+            case Op.Cell:
+                text.Add(e.Variable!.Spell(e.Cell));
+                break;
+            case Op.Element:
+                WriteElement(e.Variable!.Name, e.Operands);
+                break;
+            case Op.Not or Op.Negate:
+                text.Add(e.Op == Op.Not ? "!" : "-");
+                Write(e.Operands[0], Level.Primary);
+                break;
+            case Op.Record:
+                WriteApplication(e.Sort.Name, e.Operands);
+                break;
+            case Op.Field:
+                Write(e.Operands[0], Level.Primary);
+                text.Add($".{e.Operands[0].Sort.Fields[e.Value].Name}");
+                break;
+            case Op.Index:
+                Write(e.Operands[0], Level.Primary);
+                WriteElement("", [e.Operands[1]]);
+                break;
+            case Op.List:
+                WriteEnclosed("[", ", ", "]", e.Operands);
+                break;
+            case Op.Set:
+                WriteEnclosed("{", ", ", "}", e.Operands);
+                break;
+            default:
+                WriteApplication(e.Op.ToString().ToLowerInvariant(), e.Operands);
+                break;
+        }
+    }
+
+    private void WriteBinding(Expr e)
+    {
+        var name = BoundName(e.Name, e.Slot);
+        var (before, between, after) = e.Op switch
+        {
+            Op.Forall => ("forall ", " . ", ""),
+            Op.Exists => ("exists ", " . ", ""),
+            Op.Filter => ("{", " | ", "}"),
+            _ => ("", " in ", ""),
+        };
+
+        text.Add(before);
+        if (e.Op == Op.Let)
+            WriteLet(name, e.Operands[0]);
+        else
+            WriteBinder(name, e.Extent);
+
+        text.Add(between);
+        Write(e.Operands[^1]);
+        text.Add(after);
+    }
+
+    private void WriteEnclosed(string open, string separator, string close, Expr[] operands)
+    {
+        text.Add(open);
+        text.AddList(operands, separator, Write);
+        text.Add(close);
+    }
+}

@@ -1,0 +1,89 @@
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Calculus.Terms;
+
+/// <summary>The operators of expressions. The numbers are part of the stored format: add at the end.</summary>
+internal enum Op : byte
+{
+    Constant,
+    Local,
+    Cell,
+    Element,
+    Not,
+    And,
+    Or,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Negate,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    If,
+    Min,
+    Max,
+    Abs,
+
+    /// <summary>Two bounds and a body, as for the next one and for <see cref="Filter"/>.</summary>
+    Forall,
+    Exists,
+
+    /// <summary>Stands for both bounds of a type that is no range. It has no value, only a domain.</summary>
+    Type,
+
+    /// <summary>Its operand, which must lie in its domain.</summary>
+    Fit,
+
+    /// <summary>Its operand in another sort: see <see cref="Subtyping"/>.</summary>
+    Convert,
+    Record,
+
+    /// <summary>The field with the number that it carries.</summary>
+    Field,
+    List,
+    Index,
+    Head,
+    Tail,
+    Concat,
+    Set,
+
+    /// <summary>The set of the values for which the body holds.</summary>
+    Filter,
+    Union,
+    Difference,
+    Intersection,
+    Subset,
+
+    /// <summary>Of a list or a set, as is the next one.</summary>
+    Size,
+    Member,
+
+    /// <summary>A declared function. No ground expression has one.</summary>
+    Call,
+
+    /// <summary>A value, and a body in which a local has it. It is what a function's argument becomes.</summary>
+    Let,
+
+    // The rest occur only in the compiler. The next four are its unknowns: where a state's term has a constant, a
+    // term that stands for many states has one of these.
+
+    /// <summary>The value that a <c>let</c> or a <c>sum</c> gave a name in this step.</summary>
+    Chosen,
+
+    /// <summary>A value that a component keeps in the state.</summary>
+    Kept,
+
+    /// <summary>A parameter of a process, with the argument as its operand.</summary>
+    Argument,
+
+    /// <summary>An expression over other unknowns, which is no run-time error where it is used.</summary>
+    Derived,
+
+    /// <summary>Whether its operand evaluates without a run-time error.</summary>
+    Succeeds,
+}

@@ -1,0 +1,129 @@
+namespace GlobalVars.Calculus.Values;
+
+/// <summary>The numbers are part of the stored format: add at the end.</summary>
+internal enum SortKind : byte
+{
+    Integer,
+
+    /// <summary>Bool is one too.</summary>
+    Enumeration,
+    Symmetric,
+    Record,
+    List,
+    Set,
+    Optional,
+
+    /// <summary>Has no value. It is what <c>nil</c>, <c>[]</c> and <c>{}</c> are made of, and fits anywhere.</summary>
+    Nothing,
+}
+
+internal sealed record RecordField(string Name, Domain Domain);
+
+/// <summary>
+/// A type as the type checker sees it: without the bounds of its ranges and lists. There is one object for each sort,
+/// so they are compared by reference.
+/// </summary>
+internal sealed class Sort
+{
+    public static readonly Sort Bool = Enumeration("Bool", ["false", "true"]);
+    public static readonly Sort Integer = new(SortKind.Integer, "an integer");
+    public static readonly Sort Nothing = new(SortKind.Nothing, "nothing");
+
+    private readonly string? _name;
+    private Sort? _list;
+    private Sort? _set;
+    private Sort? _optional;
+
+    private Sort(SortKind kind, string? name)
+    {
+        Kind = kind;
+        _name = name;
+    }
+
+    public SortKind Kind { get; }
+
+    public string Name => _name ?? Describe();
+
+    /// <summary>The names of an enumeration's values. Null for any other sort.</summary>
+    public string[]? Values { get; private init; }
+
+    /// <summary>How many values an enumeration or a symmetric sort has. They are numbered from 0.</summary>
+    public long Count { get; private init; }
+
+    public RecordField[] Fields { get; private init; } = [];
+
+    /// <summary>What stands before and after the fields of a record in its spelling.</summary>
+    public (string Open, string Close) Brackets { get; private init; }
+
+    /// <summary>What a list, a set or an optional sort is made of.</summary>
+    public Sort? Item { get; private init; }
+
+    public bool IsScalar => Kind is SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing;
+
+    public bool IsOptional => Kind == SortKind.Optional;
+
+    public bool IsCollection => Kind is SortKind.List or SortKind.Set;
+
+    /// <summary>Whether a permutation of some symmetric sort moves its values.</summary>
+    public bool HasSymmetry { get; private init; }
+
+    public Sort List => Derived(ref _list, SortKind.List);
+
+    public Sort Set => Derived(ref _set, SortKind.Set);
+
+    /// <summary><c>T??</c> is <c>T?</c>: there is one <c>nil</c>.</summary>
+    public Sort Optional => IsOptional ? this : Derived(ref _optional, SortKind.Optional);
+
+    /// <summary>The sort without its <c>nil</c>.</summary>
+    public Sort Required => IsOptional ? Item! : this;
+
+    public static Sort Enumeration(string name, string[] values) =>
+        new(SortKind.Enumeration, name) { Values = values, Count = values.Length };
+
+    public static Sort Symmetric(string name, long count) =>
+        new(SortKind.Symmetric, name) { Count = count, HasSymmetry = true };
+
+    public static Sort Record(string name, RecordField[] fields, (string, string)? brackets = null) =>
+        new(SortKind.Record, name)
+        {
+            Fields = fields,
+            Brackets = brackets ?? (name + "(", ")"),
+            HasSymmetry = fields.Any(each => each.Domain.Sort.HasSymmetry),
+        };
+
+    /// <summary>The list, set or optional sort of this one.</summary>
+    public Sort Within(SortKind container) =>
+        container switch
+        {
+            SortKind.List => List,
+            SortKind.Set => Set,
+            SortKind.Optional => Optional,
+            _ => throw new ArgumentOutOfRangeException(nameof(container), container, "not made of one other sort"),
+        };
+
+    public override string ToString() => Name;
+
+    // The built-in sorts are shared by all threads, and only one may be the derived sort.
+    private Sort Derived(ref Sort? known, SortKind kind)
+    {
+        if (known is null)
+            Interlocked.CompareExchange(
+                ref known,
+                new Sort(kind, null) { Item = this, HasSymmetry = HasSymmetry },
+                null
+            );
+
+        return known;
+    }
+
+    private string Describe()
+    {
+        var items = Item == Integer ? "integers" : Item!.Name;
+        return Kind switch
+        {
+            SortKind.List => Item == Nothing ? "the empty list" : $"a list of {items}",
+            SortKind.Set => Item == Nothing ? "the empty set" : $"a set of {items}",
+            _ => Item == Nothing ? "nil" : $"{Item!.Name} or nil",
+        };
+    }
+}

@@ -1,0 +1,190 @@
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Compiler.Cases;
+
+/// <summary>
+/// A control location: all the local states of one <em>shape</em>, which is a term with a hole for each constant.
+/// A state keeps just the values from which the holes follow.
+/// <para>
+/// Two local states are equal only if their terms are, so those values must also follow from the holes. A parameter is
+/// kept if the holes give it away, as <c>n + 1</c> does. Of <c>n mod 2</c> only the hole's own value is kept, and of a
+/// parameter that no hole has, nothing.
+/// </para>
+/// </summary>
+internal sealed class Template
+{
+    private readonly int _component;
+
+    // Constants, and expressions over the kept values.
+    private readonly Expr[] _holes;
+
+    private Template(int component, Term shape, Expr[] holes, Domain[] kept)
+    {
+        _component = component;
+        _holes = holes;
+        Shape = shape;
+        Kept = kept;
+    }
+
+    public Term Shape { get; }
+
+    public Domain[] Kept { get; }
+
+    /// <summary>The local state, with the kept values as unknowns.</summary>
+    public Term Term => field ??= Fill();
+
+    /// <summary>A term's shape, and what stands in its holes from left to right.</summary>
+    public static (Term Shape, List<Expr> Holes) Split(Term term)
+    {
+        var holes = new List<Expr>();
+        Expr? Punch(Expr e)
+        {
+            if (e is { Op: Op.Cell, Variable: { Axes.Length: > 0 } array })
+            {
+                Expr[] indices =
+                [
+                    .. array.Axes.Zip(array.IndicesOf(e.Cell), (axis, index) => Expr.Constant(axis.Sort, index)),
+                ];
+                return new Expr(Op.Element, e.Sort, array.FirstCell, indices, e.At, array).Replace(Punch);
+            }
+
+            if (!e.IsValue)
+                return null;
+
+            holes.Add(e);
+            return Unknowns.Kept(component: 0, place: 0, Domains.Least(e.Sort));
+        }
+
+        return (term.Replace(Punch), holes);
+    }
+
+    /// <summary>The template that has just this term as its instances.</summary>
+    public static Template Of(int component, Term shape, List<Expr> holes)
+    {
+        var revealed = Revealed(holes);
+        var kept = new KeptValues<Expr>(component);
+        Expr Keep(Expr unknown) => kept.For(unknown, unknown.Domain);
+        Expr Abstract(Expr hole)
+        {
+            var spelled = Unknowns.Spelled(hole);
+            return Unknowns.In(spelled).All(revealed.Contains)
+                ? Unknowns.Derive(spelled.Replace(e => e.IsUnknown ? Keep(e) : null))
+                : Keep(hole);
+        }
+
+        return new Template(component, shape, [.. holes.Select(Abstract)], kept.Domains);
+    }
+
+    /// <summary>The values to keep for a term of this shape. Null if it is not of this form.</summary>
+    public Expr[]? Match(List<Expr> holes)
+    {
+        var values = new Expr?[Kept.Length];
+        bool Fits(Expr pattern, Expr given)
+        {
+            if (pattern.Op == Op.Kept)
+                return Unknowns
+                    .Spelled(values[Unknowns.PlaceOf(pattern).Place] ??= given)
+                    .Equals(Unknowns.Spelled(given));
+
+            return pattern.HasSameOperator(given)
+                && pattern.Operands.Length == given.Operands.Length
+                && pattern.Operands.Zip(given.Operands).All(pair => Fits(pair.First, pair.Second));
+        }
+
+        return _holes.Zip(holes).All(pair => Fits(pair.First, pair.Second))
+            ? Array.ConvertAll(values, value => value!)
+            : null;
+    }
+
+    public bool HasRoomFor(Expr[] values) => Kept.Zip(values).All(pair => pair.First.Encloses(pair.Second));
+
+    public Template WithRoomFor(Expr[] values)
+    {
+        Domain[] wider = [.. Kept.Zip(values, (domain, value) => Domains.Hull(domain, value.Domain))];
+        Expr? Widen(Expr e)
+        {
+            if (e.Op != Op.Kept)
+                return null;
+
+            var place = Unknowns.PlaceOf(e).Place;
+            return Unknowns.Kept(_component, place, wider[place]);
+        }
+
+        return new Template(
+            _component,
+            Shape,
+            Array.ConvertAll(_holes, hole => Unknowns.Derive(Unknowns.Spelled(hole).Replace(Widen))),
+            wider
+        );
+    }
+
+    /// <summary>
+    /// A template for the instances of this one and a term that does not match: it keeps the holes themselves.
+    /// </summary>
+    public Template Including(List<Expr> holes)
+    {
+        var kept = new KeptValues<(Expr, Expr)>(_component);
+        Expr Generalise(Expr ours, Expr theirs) =>
+            ours.IsConstant && ours.Equals(theirs)
+                ? ours
+                : kept.For((ours, theirs), Domains.Hull(ours.Domain, theirs.Domain));
+
+        return new Template(_component, Shape, [.. _holes.Zip(holes, Generalise)], kept.Domains);
+    }
+
+    // The unknowns whose values can be worked out from those of the holes.
+    private static HashSet<Expr> Revealed(List<Expr> holes)
+    {
+        var revealed = new HashSet<Expr>();
+        bool IsKnown(Expr e) => Unknowns.In(e).All(revealed.Contains);
+        void Invert(Expr e)
+        {
+            if (e.IsUnknown)
+                revealed.Add(e);
+            else if (e.Op is Op.Negate or Op.Not or Op.Fit or Op.Convert or Op.Record or Op.List)
+                Array.ForEach(e.Operands, Invert);
+            else if (
+                e.Op is Op.Add or Op.Subtract or Op.Concat
+                    ? e.Operands.Any(IsKnown)
+                    : e.Op == Op.Multiply && e.Operands.Any(IsFactor)
+            )
+                Array.ForEach(e.Operands, Invert);
+        }
+
+        var spelled = holes.Where(hole => hole.IsUnknown).Distinct().Select(Unknowns.Spelled).ToList();
+        for (var before = -1; before != revealed.Count; )
+        {
+            before = revealed.Count;
+            spelled.ForEach(Invert);
+        }
+
+        return revealed;
+    }
+
+    private static bool IsFactor(Expr e) => e.IsConstant && e.Value != 0;
+
+    // Substituting again works out the types of the locals from what the holes can be now.
+    private Term Fill()
+    {
+        var next = 0;
+        return new Substitution().Apply(Shape.Replace(e => e.IsUnknown ? _holes[next++] : null));
+    }
+
+    /// <summary>Numbers the values that a template keeps, in the order that they are asked for.</summary>
+    private sealed class KeptValues<TKey>(int component)
+        where TKey : notnull
+    {
+        private readonly OrderedDictionary<TKey, Expr> _unknowns = [];
+
+        public Domain[] Domains => [.. _unknowns.Values.Select(unknown => unknown.Domain)];
+
+        public Expr For(TKey key, Domain domain)
+        {
+            if (!_unknowns.TryGetValue(key, out var unknown))
+                _unknowns[key] = unknown = Unknowns.Kept(component, _unknowns.Count, domain);
+
+            return unknown;
+        }
+    }
+}

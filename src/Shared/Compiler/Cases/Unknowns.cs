@@ -1,0 +1,64 @@
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Compiler.Cases;
+
+/// <summary>Makes and takes apart the expressions that stand for constants which only a state knows.</summary>
+internal static class Unknowns
+{
+    private const int FieldBits = 32;
+
+    public static Expr Chosen(int number, Domain domain, Location at) => Expr.Typed(Op.Chosen, domain, number, [], at);
+
+    public static Expr Kept(int component, int place, Domain domain) =>
+        Expr.Typed(Op.Kept, domain, ((long)component << FieldBits) + place, [], at: default);
+
+    public static (int Component, int Place) PlaceOf(Expr kept) => ((int)(kept.Value >> FieldBits), (int)kept.Value);
+
+    /// <summary>The expression as one unknown. The caller knows that it is no run-time error.</summary>
+    public static Expr Derive(Expr e) => e.IsValue ? e : Expr.Typed(Op.Derived, e.Domain, 0, [Spelled(e)], e.At);
+
+    /// <summary>The expression with each <see cref="Op.Derived"/> replaced by what it stands for.</summary>
+    public static Expr Spelled(Expr e) =>
+        e.Replace(part =>
+            part.Op == Op.Derived ? part.Operands[0]
+            : part.IsUnknown || !part.HasUnknowns ? part
+            : null
+        );
+
+    /// <summary>As <see cref="Spelled"/>, and with each parameter replaced by its argument.</summary>
+    public static Expr Resolved(Expr e) =>
+        e.Replace(part =>
+            part.Op is Op.Derived or Op.Argument ? Resolved(part.Operands[0])
+            : part.HasUnknowns ? null
+            : part
+        );
+
+    /// <summary>The unknowns that a <see cref="Spelled"/> expression is made of.</summary>
+    public static IEnumerable<Expr> In(Expr e) =>
+        e.IsUnknown ? [e] : e.Operands.Where(o => o.HasUnknowns).SelectMany(In);
+
+    /// <summary>
+    /// The condition that a value is in a domain, where its sort may have <c>nil</c> in other places.
+    /// </summary>
+    public static Expr Within(Domain domain, Expr value)
+    {
+        Expr AtMost(Expr a, Expr b) => Folding.Strict(Op.LessOrEqual, Sort.Bool, [a, b], value.At);
+
+        if (domain.Encloses(value))
+            return Expr.True;
+        if (value.Sort != Sort.Integer)
+            return new Expr(Op.Succeeds, Sort.Bool, 0, [Fitted(domain, value)], value.At);
+
+        var (low, high) = Extent.Of(domain);
+        return Folding.Junction(Op.And, [AtMost(low, value), AtMost(value, high)], value.At);
+    }
+
+    /// <summary>The value as one of a domain, or else a run-time error.</summary>
+    public static Expr Fitted(Domain domain, Expr value)
+    {
+        var converted = value.Sort == domain.Sort ? value : new Expr(Op.Convert, domain.Sort, 0, [value], value.At);
+        return Expr.Fit(domain, converted, "a name");
+    }
+}

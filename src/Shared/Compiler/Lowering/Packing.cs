@@ -1,0 +1,119 @@
+using System.Diagnostics;
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Compiler.Lowering;
+
+/// <summary>
+/// The bits of a value, from the lowest. Whatever is unused is zero, so equal values have equal bits. This is part of
+/// the stored format.
+/// <code>
+/// scalar      its distance from the start of its type
+/// scalar?     0 for nil, and else one more than that distance
+/// other T?    | 1 unless nil | T |
+/// record      | first field | second field | …
+/// list        | length | first item | second item | …
+/// set         a bit for each possible member, in their order
+/// </code>
+/// </summary>
+internal static unsafe class Packing
+{
+    /// <summary>Where a field starts within its record.</summary>
+    public static long OffsetOfField(Sort record, long place) =>
+        record.Fields.Take((int)place).Sum(each => each.Domain.Bits);
+
+    /// <summary>The value by itself, in whole words.</summary>
+    public static ulong[] Encode(Domain domain, Datum value)
+    {
+        var words = new ulong[Math.Max(1, BitString.WordsFor(domain.Bits))];
+        fixed (ulong* first = words)
+            Write(first, at: 0, domain, value);
+
+        return words;
+    }
+
+    /// <summary>Writes a value where all bits are zero.</summary>
+    public static void Write(ulong* words, long at, Domain domain, Datum value)
+    {
+        Debug.Assert(domain.Contains(value));
+        var item = domain.Item!;
+        switch (domain.Kind)
+        {
+            case SortKind.Optional when value.IsNil:
+                break;
+            case SortKind.Optional when domain.HasNilFlag:
+                WriteNumber(words, at, 1, 1);
+                Write(words, at + 1, item, value);
+                break;
+            case SortKind.Record:
+                foreach (var (each, fieldValue) in domain.Sort.Fields.Zip(value.Items))
+                {
+                    Write(words, at, each.Domain, fieldValue);
+                    at += each.Domain.Bits;
+                }
+
+                break;
+            case SortKind.List:
+                WriteNumber(words, at, domain.LengthBits, value.Items.Length);
+                foreach (var (place, next) in value.Items.Index())
+                    Write(words, at + domain.LengthBits + (place * item.Bits), item, next);
+                break;
+            case SortKind.Set:
+                foreach (var member in value.Items)
+                    WriteNumber(words, at + item.PlaceOf(member), 1, 1);
+                break;
+            default:
+                WriteNumber(words, at, domain.Bits, domain.PlaceOf(value));
+                break;
+        }
+    }
+
+    public static Datum Read(ulong* words, long at, Domain domain)
+    {
+        var item = domain.Item!;
+        switch (domain.Kind)
+        {
+            case SortKind.Optional when domain.HasNilFlag:
+                return ReadNumber(words, at, 1) == 0 ? Datum.Nil : Read(words, at + 1, item);
+            case SortKind.Record:
+                var fields = domain.Sort.Fields.Select(
+                    (each, place) => Read(words, at + OffsetOfField(domain.Sort, place), each.Domain)
+                );
+                return Datum.Sequence([.. fields]);
+            case SortKind.List:
+                var places = Enumerable.Range(0, (int)ReadNumber(words, at, domain.LengthBits));
+                return Datum.Sequence([
+                    .. places.Select(place => Read(words, at + domain.LengthBits + (place * item.Bits), item)),
+                ]);
+            case SortKind.Set:
+                var members = Enumerable
+                    .Range(0, (int)domain.Bits)
+                    .Where(place => ReadNumber(words, at + place, 1) != 0);
+                return Datum.Set(members.Select(place => item.ValueAt(place)));
+            default:
+                return domain.ValueAt(ReadNumber(words, at, domain.Bits));
+        }
+    }
+
+    private static long ReadNumber(ulong* words, long at, long width) =>
+        width == 0 ? 0 : (long)BitString.Read(words, at, (int)width);
+
+    private static void WriteNumber(ulong* words, long at, long width, long number)
+    {
+        if (width > 0)
+            BitString.Write(words, at, (int)width, (ulong)number);
+    }
+}
+
+/// <summary>A cell's value in its bits, ready to be written without allocating.</summary>
+internal readonly unsafe struct PackedUpdate(LoweredModel model, CellUpdate update)
+{
+    private readonly Field _field = model.Cells[update.Cell];
+    private readonly ulong[] _bits = Packing.Encode(model.Model.Cells[update.Cell].Domain, update.Value);
+
+    public void WriteTo(ulong* state)
+    {
+        fixed (ulong* bits = _bits)
+            BitString.Copy(bits, from: 0, state, _field.Offset, _field.Bits);
+    }
+}

@@ -1,0 +1,173 @@
+using System.Diagnostics;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Cases;
+
+namespace GlobalVars.Compiler.Routines;
+
+// The part for conditions and arithmetic.
+internal sealed partial class ExpressionCode
+{
+    // Up to this many nodes, evaluating all operands is cheaper than a mispredicted branch.
+    private const int BranchFreeSize = 24;
+
+    /// <summary>The value of a scalar.</summary>
+    public Node Number(Expr e) => e.IsConstant ? e.Value : Value(e).Number;
+
+    /// <summary>Goes on if a condition holds, and else jumps.</summary>
+    public void Require(Expr condition, Mark otherwise)
+    {
+        if (condition.Op == Op.And && !IsBranchFree(condition))
+            Array.ForEach(condition.Operands, conjunct => Require(conjunct, otherwise));
+        else
+            _code.Scoped(() => _code.JumpIf(!Number(condition), otherwise));
+    }
+
+    private static bool IsBranchFree(Expr junction) =>
+        junction.Size <= BranchFreeSize
+        && junction.Operands.Skip(1).All(operand => !Unknowns.Resolved(operand).CanFault);
+
+    private Node Calculated(Expr e) =>
+        e.Op switch
+        {
+            Op.Not => !Number(e.Operands[0]),
+            Op.And or Op.Or => Junction(e),
+            Op.Forall => _code.Passes(failed => ForEach(e.Slot, e.Extent, _ => Require(e.Operands[2], failed))),
+            Op.Exists => !_code.Passes(found =>
+                ForEach(e.Slot, e.Extent, _ => _code.JumpIf(Number(e.Operands[2]), found))
+            ),
+            Op.Equal => AreEqual(e.Operands[0].Unwidened, e.Operands[1].Unwidened),
+            Op.NotEqual => !AreEqual(e.Operands[0].Unwidened, e.Operands[1].Unwidened),
+            Op.Size => SizeOf(Value(e.Operands[0])),
+            Op.Member => IsMember(Values.Keep(Value(e.Operands[0].Unwidened)), e.Operands[1]),
+            Op.Subset => IsSubset(Value(e.Operands[0].Unwidened), e.Operands[1]),
+            Op.Succeeds => _code.Passes(failed => Try(e.Operands[0], failed)),
+            _ => Arithmetic(e),
+        };
+
+    private void Try(Expr e, Mark failed)
+    {
+        var fault = _code.Fault;
+        _code.Fault = failed;
+        Value(e);
+        _code.Fault = fault;
+    }
+
+    private Node Junction(Expr e)
+    {
+        if (IsBranchFree(e))
+            return e.Operands.Select(Number).Aggregate((a, b) => e.Op == Op.And ? a & b : a | b);
+
+        return e.Op == Op.And
+            ? _code.Passes(failed => Require(e, failed))
+            : !_code.Passes(found =>
+                Array.ForEach(e.Operands, operand => _code.Scoped(() => _code.JumpIf(Number(operand), found)))
+            );
+    }
+
+    private Node Arithmetic(Expr e)
+    {
+        var canFail = Inference.OwnCheckCanFail(e);
+        Node Operand(Expr operand) => canFail || e.Op == Op.Abs ? _code.Keep(Number(operand)) : Number(operand);
+
+        var a = Operand(e.Operands[0]);
+        var b = e.Operands.Length > 1 ? Operand(e.Operands[1]) : 0;
+        if (canFail)
+            _code.JumpIf(e.Op is Op.Divide or Op.Modulo ? b.Below(1) : Node.Overflows(e.Op, a, b), _code.Fault);
+
+        return e.Op switch
+        {
+            Op.Less => a.Below(b),
+            Op.LessOrEqual => !b.Below(a),
+            Op.Greater => b.Below(a),
+            Op.GreaterOrEqual => !a.Below(b),
+            Op.Negate => 0 - a,
+            Op.Abs => Node.Of(NodeKind.Max, a, 0 - a),
+            Op.Add => a + b,
+            Op.Subtract => a - b,
+            Op.Multiply => a * b,
+            Op.Divide => a / b,
+            Op.Modulo => a % b,
+            Op.Min => Node.Of(NodeKind.Min, a, b),
+            Op.Max => Node.Of(NodeKind.Max, a, b),
+            _ => throw new UnreachableException($"No ground expression has the operator {e.Op}."),
+        };
+    }
+
+    // The second is taken to the domain of the first. If it has no place there, they differ.
+    private Node AreEqual(Expr a, Expr b)
+    {
+        if (a.Sort.IsScalar && b.Sort.IsScalar)
+            return Number(a).EqualTo(Number(b));
+        if (a.IsConstant || (!b.IsConstant && Rank(a.Domain).CompareTo(Rank(b.Domain)) > 0))
+            (a, b) = (b, a);
+
+        var first = Value(a);
+        if (b is { IsConstant: true, Datum.IsNil: true } && first.Domain.Sort.IsOptional)
+            return first.IsNil;
+        if (
+            b is { IsConstant: true, Datum.IsNil: false, Datum.IsScalar: false, Datum.Items: [] }
+            && first.Domain.Kind == SortKind.List
+        )
+            return first.Length.EqualTo(0);
+
+        // A misfit must not keep the rest of the second from raising its error.
+        if (b.CanFault)
+            return AreEqual(first, Value(b));
+
+        return first.Domain.Encloses(b)
+            ? _code.AreEqual(first.Packed, Fitted(b, first.Domain).Packed)
+            : _code.Passes(differ =>
+                _code.JumpIf(!_code.AreEqual(first.Packed, Fitted(b, first.Domain, differ).Packed), differ)
+            );
+
+        // Best is one that has nil, since it then takes no branch, and else the narrower.
+        static (bool, long) Rank(Domain domain) => (!domain.Sort.IsOptional, domain.Bits);
+    }
+
+    private Node AreEqual(Operand a, Operand b)
+    {
+        if (a.Domain.IsScalar && b.Domain.IsScalar)
+            return a.Number.EqualTo(b.Number);
+        if (a.Domain == b.Domain)
+            return _code.AreEqual(a.Packed, b.Packed);
+
+        return _code.Passes(differ =>
+            _code.JumpIf(!_code.AreEqual(a.Packed, _conversions.Convert(b, a.Domain, differ).Packed), differ)
+        );
+    }
+
+    private Node SizeOf(Operand collection) =>
+        collection.Domain.Kind == SortKind.List
+            ? collection.Length
+            : _code.Fold(collection.Packed, collection.Packed, (word, _) => Node.PopCount(word), NodeKind.Add);
+
+    private Node IsMember(Operand item, Expr collection)
+    {
+        collection = collection.Unwidened;
+        if (collection.Op is Op.Union or Op.Concat)
+            return IsMember(item, collection.Operands[0]) | IsMember(item, collection.Operands[1]);
+        if (Literals(collection) is { } items)
+            return items.Aggregate((Node)0, (sofar, other) =>
+                _code.Keep(sofar | AreEqual(item, Value(other.Unwidened)))
+            );
+
+        var whole = Value(collection);
+        if (whole.Domain.Kind == SortKind.List)
+            return !_code.Passes(found =>
+                Values.ForEachItem(whole, other => _code.JumpIf(AreEqual(other, item), found))
+            );
+
+        Node Has(Mark misfit) =>
+            whole.HasMember(Values.PlaceOf(_conversions.Convert(item, whole.Domain.Item!, misfit)));
+        return whole.Domain.Item!.Encloses(item.Domain)
+            ? Has(_code.Fault)
+            : _code.Passes(absent => _code.JumpIf(!Has(absent), absent));
+    }
+
+    private Node IsSubset(Operand set, Expr other)
+    {
+        var theirs = Members(other, set.Domain, misfit: null);
+        return _code.Fold(set.Packed, theirs.Packed, (ours, word) => ours & (word ^ -1), NodeKind.Or).EqualTo(0);
+    }
+}

@@ -1,0 +1,273 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Routines;
+
+/// <summary>
+/// Writes the code for ground expressions of any type. It evaluates just what <see cref="Evaluation"/> does, so it
+/// meets a run-time error in the same states. This part has the values, and the other the conditions and the
+/// arithmetic.
+/// </summary>
+internal sealed partial class ExpressionCode
+{
+    private readonly Assembler _code;
+    private readonly LoweredModel _program;
+    private readonly Conversions _conversions;
+    private readonly Dictionary<int, Operand> _locals = [];
+    private readonly Dictionary<long, Operand> _chosen = [];
+
+    public ExpressionCode(Assembler code, LoweredModel program)
+    {
+        _code = code;
+        _program = program;
+        Values = new ValueCode(code);
+        _conversions = new Conversions(code, Values);
+    }
+
+    public ValueCode Values { get; }
+
+    /// <summary>Where variables are read: in the state, or within a block in the target.</summary>
+    public Region Variables { get; set; } = Region.State;
+
+    /// <summary>The bit of the state at which each <see cref="Op.Kept"/> starts.</summary>
+    public Func<Expr, long>? OffsetOfKept { get; set; }
+
+    public void Choose(Expr name, Operand value) => _chosen[name.Value] = value;
+
+    /// <summary>Writes code in which a local has a value.</summary>
+    public void With(int slot, Operand value, Action write)
+    {
+        // What an unknown was derived from has binders of its own, which may use the same slots.
+        var hides = _locals.Remove(slot, out var hidden);
+        _locals[slot] = value;
+        write();
+        if (hides)
+            _locals[slot] = hidden;
+    }
+
+    /// <summary>Writes a loop in which a local has each value of a type.</summary>
+    public void ForEach(int slot, Extent extent, Action<Operand> write)
+    {
+        void Turn(Operand value) => With(slot, value, () => write(value));
+
+        if (extent.Low.Op == Op.Type)
+            Values.ForEachValue(extent.Hull, filter: null, Turn);
+        else
+            _code.Loop(_code.Keep(Number(extent.Low)), Number(extent.High), number =>
+                Turn(Operand.Scalar(extent.Hull, number))
+            );
+    }
+
+    /// <summary>The value, in some domain of its sort.</summary>
+    public Operand Value(Expr e)
+    {
+        switch (e.Op)
+        {
+            case Op.Local:
+                return _locals[e.Slot];
+            case Op.Chosen:
+                return _chosen[e.Value];
+            case Op.Kept:
+                return Operand.Unpack(e.Domain, new BitRun(e.Domain.Bits, OffsetOfKept!(e), Region.State));
+            case Op.Cell or Op.Element or Op.Field or Op.Index or Op.Head:
+                var (domain, bits) = Selected(e);
+                return Operand.Unpack(domain, bits);
+            case Op.Fit or Op.Argument or Op.Derived:
+                return Fitted(e.Operands[0], e.Domain);
+
+            // It stays where it is, since it may be the target of an assignment.
+            case Op.Convert when e.Operands[0].Sort == e.Sort.Optional:
+                var optional = Value(e.Operands[0]);
+                _code.JumpIf(optional.IsNil, _code.Fault);
+                return optional.Required;
+            case Op.Record:
+                var fields = e.Operands.Zip(e.Sort.Fields, (given, each) => Fitted(given, each.Domain).Packed).ToList();
+                return Operand.Unpack(e.Domain, _code.Join(fields, e.Domain.Bits));
+            case Op.Tail:
+                return Tail(Values.Keep(Value(e.Operands[0])));
+            case Op.Let:
+                var result = default(Operand);
+                With(e.Slot, Values.Keep(Value(e.Operands[0])), () => result = Value(e.Operands[1]));
+                return result;
+            case Op.Constant or Op.If or Op.Convert or Op.List or Op.Concat:
+            case Op.Set or Op.Union or Op.Filter or Op.Difference or Op.Intersection:
+                return Fitted(e, e.Domain);
+            default:
+                return Operand.Scalar(e.Domain, Calculated(e));
+        }
+    }
+
+    /// <summary>The value in a given domain. One that it does not have is a run-time error.</summary>
+    public Operand Fitted(Expr e, Domain domain) => Fitted(e, domain, _code.Fault);
+
+    /// <summary>The bits that an expression reads of a variable, a record or a list, and their type.</summary>
+    public (Domain Domain, BitRun Bits) Selected(Expr e)
+    {
+        if (e.Variable is { } variable)
+            return (
+                variable.Domain,
+                e.Op == Op.Cell
+                    ? CellBits(variable, e.Cell - variable.FirstCell)
+                    : CellBits(variable, Rank(e.Operands, variable.Axes))
+            );
+
+        var whole = Value(e.Operands[0]);
+        if (e.Op == Op.Field)
+            return (whole.Domain.Sort.Fields[e.Value].Domain, whole.Field(e.Value));
+
+        var place = e.Op == Op.Head ? 0 : _code.Keep(Number(e.Operands[1]));
+        _code.JumpIf(place.Below(0), _code.Fault);
+        _code.JumpIf(!place.Below(whole.Length), _code.Fault);
+        return (whole.Domain.Item!, Values.Item(whole, place));
+    }
+
+    /// <summary>As <see cref="Tuples.Rank"/>. A value outside its domain is a run-time error.</summary>
+    public Node Rank(IEnumerable<Expr> values, Domain[] domains) =>
+        _code.Keep(
+            values.Zip(domains).Aggregate((Node)0, (rank, each) => WithDigit(rank, Fitted(each.First, each.Second)))
+        );
+
+    public Node WithDigit(Node rank, Operand digit) => (rank * (long)(ulong)digit.Domain.Size) + Values.PlaceOf(digit);
+
+    /// <param name="place">That of the cell in its array.</param>
+    public BitRun CellBits(Variable variable, Node place)
+    {
+        var width = variable.Domain.Bits;
+        if (variable.CellCount == 0 || width == 0)
+            return _code.Join([], width);
+
+        // Unless a word's end has left a gap, the cells lie side by side.
+        var offsets = _program.CellOffsets;
+        var first = offsets[variable.FirstCell];
+        var isDense = offsets[variable.FirstCell + variable.CellCount - 1] - first == (variable.CellCount - 1) * width;
+        var isKnown = place.IsConstant && (ulong)place.Value < (ulong)variable.CellCount;
+        var offset =
+            isKnown ? offsets[variable.FirstCell + place.Value]
+            : isDense ? (place * width) + first
+            : Node.Lookup(offsets, place + variable.FirstCell);
+        return new BitRun(width, _code.Keep(offset), Variables);
+    }
+
+    // Building a value where it is wanted saves converting it, and a set from needing a bit for all that it might hold.
+    private Operand Fitted(Expr e, Domain domain, Mark misfit)
+    {
+        _code.Source = e.At.Source is null ? _code.Source : e.At;
+        e = e.Unwidened;
+        if (e.Op == Op.Convert && e.Sort == domain.Sort && misfit == _code.Fault)
+            e = e.Operands[0];
+
+        switch (e.Op)
+        {
+            case Op.Constant when domain.Contains(e.Datum):
+                return Values.Constant(domain, e.Datum);
+            case Op.Constant:
+                _code.Jump(misfit);
+                return Values.Any(domain);
+            case Op.If:
+                return Conditional(e, domain, misfit);
+            case Op.Convert:
+                return _conversions.Convert(Fitted(e.Operands[0], e.Domain), domain, misfit);
+            case var _ when domain.Sort.IsOptional && !e.Sort.IsOptional:
+                return Values.Some(domain, Fitted(e, domain.Item!, misfit));
+            case Op.List or Op.Concat when domain.Kind == SortKind.List:
+                var list = new ListBuilder(_code, Values, _conversions, domain, misfit);
+                AddItems(list, e);
+                return list.Finish();
+            case Op.Difference or Op.Intersection when !domain.Encloses(e.Operands[0].Unwidened) && domain != e.Domain:
+                return _conversions.Convert(Value(e), domain, misfit);
+            case Op.Set or Op.Union or Op.Filter or Op.Difference or Op.Intersection when domain.Kind == SortKind.Set:
+                return Members(e, domain, misfit);
+            default:
+                return _conversions.Convert(Value(e), domain, misfit);
+        }
+    }
+
+    private Operand Conditional(Expr e, Domain domain, Mark misfit)
+    {
+        var buffer = _code.NewBuffer(domain.Bits);
+        void Take(Expr branch) => _code.Scoped(() => _code.Write(buffer, 0, Fitted(branch, domain, misfit).Packed));
+
+        _code.Either(
+            otherwise =>
+            {
+                Require(e.Operands[0], otherwise);
+                Take(e.Operands[1]);
+            },
+            () => Take(e.Operands[2])
+        );
+        return Operand.Unpack(domain, buffer);
+    }
+
+    private Operand Tail(Operand list)
+    {
+        _code.JumpIf(list.Length.EqualTo(0), _code.Fault);
+        var shorter = Domain.ListOf(list.Domain.Item!, Math.Max(0, list.Domain.Capacity - 1));
+        return Operand.Unpack(
+            shorter,
+            _code.Join([new BitRun(shorter.LengthBits, list.Length - 1), list.Items(1, shorter.Capacity)], shorter.Bits)
+        );
+    }
+
+    private void AddItems(ListBuilder list, Expr e)
+    {
+        e = e.Unwidened;
+        if (e.Op == Op.Concat)
+            Array.ForEach(e.Operands, part => AddItems(list, part));
+        else if (Literals(e) is { } items)
+            Array.ForEach(items, item => list.Add(Value(item.Unwidened)));
+        else
+            list.AddAll(Value(e));
+    }
+
+    /// <param name="misfit">Null leaves out the members that the domain does not have.</param>
+    private Operand Members(Expr e, Domain domain, Mark? misfit)
+    {
+        var set = new SetBuilder(_code, Values, _conversions, domain, misfit);
+        e = e.Unwidened;
+        if (e.Op is Op.Difference or Op.Intersection)
+        {
+            AddMembers(set, e.Operands[0]);
+            set.Restrict(e.Op, Members(e.Operands[1], domain, misfit: null));
+        }
+        else
+        {
+            AddMembers(set, e);
+        }
+
+        return set.Value;
+    }
+
+    private void AddMembers(SetBuilder set, Expr e)
+    {
+        void AddIfItHolds(Operand member) =>
+            _code.Skippable(skip =>
+            {
+                Require(e.Operands[2], skip);
+                set.Add(member);
+            });
+
+        e = e.Unwidened;
+        if (e.Op == Op.Union)
+            Array.ForEach(e.Operands, part => AddMembers(set, part));
+        else if (e.Op == Op.Filter)
+            ForEach(e.Slot, e.Extent, AddIfItHolds);
+        else if (Literals(e) is { } members)
+            Array.ForEach(members, member => _code.Scoped(() => set.Add(Value(member.Unwidened))));
+        else
+            set.AddAll(Value(e));
+    }
+
+    // The items of a list or a set that is written out. A constant counts as one, unless its bits are the smaller form.
+    private static Expr[]? Literals(Expr e)
+    {
+        const int MostItems = 8;
+
+        if (e.Op is Op.List or Op.Set)
+            return e.Operands;
+
+        var isSparse = e.IsConstant && (e.Datum.Items.Length <= MostItems || e.Domain.Bits > Limits.ValueBits);
+        return isSparse ? Array.ConvertAll(e.Datum.Items, item => Expr.Constant(e.Sort.Item!, item)) : null;
+    }
+}

@@ -1,0 +1,225 @@
+using System.Reflection;
+using System.Reflection.Emit;
+using System.Runtime.InteropServices;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Routines;
+
+/// <summary>Compiles a routine to IL for the JIT.</summary>
+internal sealed class RoutineEmitter
+{
+    // The first argument is the listing, which keeps its pinned tables alive.
+    private static readonly OpCode LoadState = OpCodes.Ldarg_1;
+    private static readonly OpCode LoadSuccessors = OpCodes.Ldarg_2;
+
+    private readonly ILGenerator _il;
+    private readonly Listing _listing;
+    private readonly LocalBuilder[] _registers;
+    private readonly LocalBuilder _target;
+    private readonly LocalBuilder _scratch;
+
+    private RoutineEmitter(ILGenerator il, Listing listing)
+    {
+        _il = il;
+        _listing = listing;
+        _registers = [.. Enumerable.Range(0, listing.Registers).Select(_ => il.DeclareLocal(typeof(long)))];
+        _target = il.DeclareLocal(typeof(ulong*));
+        _scratch = il.DeclareLocal(typeof(ulong*));
+    }
+
+    public unsafe delegate int Method(ulong* state, Successors? into);
+
+    public static Method Compile(Listing listing)
+    {
+        Type[] parameters = [typeof(Listing), typeof(ulong*), typeof(Successors)];
+        var method = new DynamicMethod(
+            nameof(Routine),
+            typeof(int),
+            parameters,
+            typeof(Routine).Module,
+            skipVisibility: true
+        )
+        {
+            InitLocals = false,
+        };
+        new RoutineEmitter(method.GetILGenerator(), listing).EmitBody();
+        return method.CreateDelegate<Method>(listing);
+    }
+
+    private void EmitBody()
+    {
+        if (_listing.ScratchWords > 0)
+        {
+            _il.Emit(OpCodes.Ldc_I4, _listing.ScratchWords * sizeof(ulong));
+            _il.Emit(OpCodes.Localloc);
+            _il.Emit(OpCodes.Stloc, _scratch);
+        }
+
+        var places = _listing.Statements.Select(statement => statement.Mark?.Place).OfType<int>().Distinct();
+        var labels = places.ToDictionary(place => place, _ => _il.DefineLabel());
+        foreach (var (place, statement) in _listing.Statements.Index())
+        {
+            if (labels.TryGetValue(place, out var label))
+                _il.MarkLabel(label);
+
+            if (statement.Kind == StatementKind.Jump)
+                EmitJump(statement.Value, labels[statement.Mark!.Place]);
+            else
+                Emit(statement);
+        }
+    }
+
+    private void Emit(Statement statement)
+    {
+        var row = _listing.Row;
+        switch (statement.Kind)
+        {
+            case StatementKind.Set:
+                Emit(statement.Value);
+                _il.Emit(OpCodes.Stloc, _registers[statement.Place!.Value]);
+                break;
+            case StatementKind.Store:
+                EmitPlace(statement.Place!);
+                Emit(statement.Value);
+                Call(typeof(BitString), nameof(BitString.Write));
+                break;
+            case StatementKind.Begin:
+                _il.Emit(LoadSuccessors);
+                Emit(statement.Value);
+                _il.Emit(OpCodes.Ldc_I4, row.Words);
+                Call(typeof(RoutineInterpreter), nameof(RoutineInterpreter.Append));
+                _il.Emit(OpCodes.Dup);
+                _il.Emit(OpCodes.Stloc, _target);
+                _il.Emit(LoadState);
+                _il.Emit(OpCodes.Ldc_I4, row.Copied * sizeof(ulong));
+                _il.Emit(OpCodes.Cpblk);
+                break;
+            case StatementKind.Drop:
+                _il.Emit(LoadSuccessors);
+                _il.Emit(OpCodes.Ldc_I4, row.Words);
+                Call(typeof(RoutineInterpreter), nameof(RoutineInterpreter.Drop));
+                break;
+            default:
+                Emit(statement.Value);
+                _il.Emit(OpCodes.Conv_I4);
+                _il.Emit(OpCodes.Ret);
+                break;
+        }
+    }
+
+    private void EmitJump(Node condition, Label to)
+    {
+        if (condition.IsConstant)
+        {
+            _il.Emit(OpCodes.Br, to);
+            return;
+        }
+
+        var tested = condition.Negated ?? condition;
+        var (ifTrue, ifFalse) = tested.Kind switch
+        {
+            NodeKind.Equal => (OpCodes.Beq, OpCodes.Bne_Un),
+            NodeKind.Less => (OpCodes.Blt, OpCodes.Bge),
+            _ => (OpCodes.Brtrue, OpCodes.Brfalse),
+        };
+        if (ifTrue == OpCodes.Brtrue)
+            Emit(tested);
+        else
+            EmitOperands(tested);
+
+        _il.Emit(tested == condition ? ifTrue : ifFalse, to);
+    }
+
+    private void Emit(Node node)
+    {
+        switch (node.Kind)
+        {
+            case NodeKind.Constant:
+                _il.Emit(OpCodes.Ldc_I8, node.Value);
+                break;
+            case NodeKind.Register:
+                _il.Emit(OpCodes.Ldloc, _registers[node.Value]);
+                break;
+            case NodeKind.Load:
+                EmitPlace(node);
+                Call(typeof(BitString), nameof(BitString.Read));
+                break;
+            case NodeKind.Lookup:
+                Emit((node.Left! * sizeof(long)) + Marshal.UnsafeAddrOfPinnedArrayElement(node.Table!, 0));
+                _il.Emit(OpCodes.Conv_U);
+                _il.Emit(OpCodes.Ldind_I8);
+                break;
+            case NodeKind.PopCount:
+                Emit(node.Left!);
+                Call(typeof(long), nameof(long.PopCount));
+                break;
+            case NodeKind.Overflows:
+                Emit(node.Value);
+                EmitOperands(node);
+                Call(typeof(Node), nameof(Node.WouldOverflow));
+                break;
+            default:
+                EmitOperands(node);
+                EmitOperator(node.Kind);
+                break;
+        }
+    }
+
+    private void EmitOperator(NodeKind kind)
+    {
+        switch (kind)
+        {
+            // These are called as the methods that do them.
+            case NodeKind.Divide or NodeKind.Modulo:
+                Call(typeof(Arithmetic), kind.ToString());
+                break;
+            case NodeKind.Min or NodeKind.Max:
+                Call(typeof(long), kind.ToString());
+                break;
+            case NodeKind.ShiftLeft or NodeKind.ShiftRight:
+                _il.Emit(OpCodes.Conv_I4);
+                _il.Emit(kind == NodeKind.ShiftLeft ? OpCodes.Shl : OpCodes.Shr_Un);
+                break;
+            case NodeKind.Equal or NodeKind.Less:
+                _il.Emit(kind == NodeKind.Equal ? OpCodes.Ceq : OpCodes.Clt);
+                _il.Emit(OpCodes.Conv_U8);
+                break;
+            default:
+                _il.Emit(
+                    kind switch
+                    {
+                        NodeKind.Add => OpCodes.Add,
+                        NodeKind.Subtract => OpCodes.Sub,
+                        NodeKind.Multiply => OpCodes.Mul,
+                        NodeKind.And => OpCodes.And,
+                        NodeKind.Or => OpCodes.Or,
+                        _ => OpCodes.Xor,
+                    }
+                );
+                break;
+        }
+    }
+
+    private void EmitOperands(Node node)
+    {
+        Emit(node.Left!);
+        Emit(node.Right!);
+    }
+
+    // The first three arguments of BitString's methods, which the JIT inlines and specialises to their constants.
+    private void EmitPlace(Node load)
+    {
+        if (load.Region == Region.State)
+            _il.Emit(LoadState);
+        else
+            _il.Emit(OpCodes.Ldloc, load.Region == Region.Target ? _target : _scratch);
+
+        Emit(load.Left!);
+        _il.Emit(OpCodes.Ldc_I4, (int)load.Value);
+    }
+
+    private void Call(Type type, string name) =>
+        _il.Emit(OpCodes.Call, type.GetMethod(name, BindingFlags.Static | BindingFlags.Public)!);
+}

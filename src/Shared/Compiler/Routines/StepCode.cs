@@ -1,0 +1,126 @@
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Routines;
+
+/// <summary>
+/// Writes the code for steps: their premises and guards, their labels, and what they do to the variables.
+/// </summary>
+internal sealed class StepCode
+{
+    private readonly Assembler _code;
+    private readonly LoweredModel _program;
+
+    public StepCode(Assembler code, LoweredModel program)
+    {
+        _code = code;
+        _program = program;
+        Expressions = new ExpressionCode(code, program);
+    }
+
+    public ExpressionCode Expressions { get; }
+
+    /// <param name="finishTarget">Writes the rest of each transition's target, once its variables are done.</param>
+    public void Write(Step step, Action finishTarget) => _code.Scoped(() => FromPremise(0, step, finishTarget));
+
+    // All that follows a pick is the body of its loop.
+    private void FromPremise(int first, Step step, Action finishTarget) =>
+        _code.Skippable(disabled =>
+        {
+            for (var place = first; place < step.Premises.Length; place++)
+            {
+                var (kind, name, value) = step.Premises[place];
+                if (kind == PremiseKind.Test)
+                {
+                    Expressions.Require(value!, disabled);
+                }
+                else if (kind == PremiseKind.Let)
+                {
+                    Expressions.Choose(name!, Expressions.Values.Keep(Expressions.Value(value!)));
+                }
+                else
+                {
+                    Expressions.Values.ForEachValue(name!.Domain, filter: null, picked =>
+                    {
+                        Expressions.Choose(name, picked);
+                        FromPremise(place + 1, step, finishTarget);
+                    });
+                    return;
+                }
+            }
+
+            Expressions.Require(step.Guard, disabled);
+            Take(step, finishTarget);
+        });
+
+    private void Take(Step step, Action finishTarget)
+    {
+        if (step.IsFaultyCall)
+            _code.Jump(_code.Fault);
+
+        var (first, domains) = step.HasData ? _program.Labels.RangeOf(step) : new LabelRange(LabelId.Tau, []);
+        var isAssignment = step.Kind == TermKind.Assign;
+        var rank = Expressions.Rank(isAssignment ? step.Data[..^1] : step.Data, domains);
+        Operand? assigned = isAssignment
+            ? Expressions.Values.Keep(Expressions.Fitted(step.Data[^1], domains[^1]))
+            : null;
+        if (step.Visibility == Visibility.Blocked && step.Block is null)
+            return;
+
+        var label = (assigned is { } digit ? Expressions.WithDigit(rank, digit) : rank) + (long)first.Value;
+        _code.Add(
+            new Statement(StatementKind.Begin, step.Visibility == Visibility.Visible ? label : (long)LabelId.Tau.Value)
+        );
+
+        Expressions.Variables = Region.Target;
+        if (assigned is { } value)
+            _code.Write(Expressions.CellBits(step.WrittenVariable(_program.Model)!, rank), 0, value.Packed);
+        if (step.Block is { } block)
+            Execute(block);
+
+        Expressions.Variables = Region.State;
+        if (step.Visibility == Visibility.Blocked)
+            _code.Add(new Statement(StatementKind.Drop, 0));
+        else
+            finishTarget();
+    }
+
+    private void Execute(Term statement)
+    {
+        switch (statement.Kind)
+        {
+            case TermKind.Store:
+                var (domain, place) = Expressions.Selected(statement.Data[0]);
+                _code.Write(place, 0, Expressions.Fitted(statement.Data[1], domain).Packed);
+                break;
+            case TermKind.If:
+                _code.Either(
+                    otherwise =>
+                    {
+                        Expressions.Require(statement.Data[0], otherwise);
+                        Execute(statement.Parts[0]);
+                    },
+                    () => Execute(statement.Parts[1])
+                );
+                break;
+            case TermKind.For:
+                Expressions.ForEach(statement.Symbol, statement.Extent, _ => Execute(statement.Body));
+                break;
+            case TermKind.Let:
+                Expressions.With(
+                    statement.Symbol,
+                    Expressions.Values.Snapshot(Expressions.Value(statement.Data[0])),
+                    () => Execute(statement.Body)
+                );
+                break;
+            case TermKind.Assert:
+                Expressions.Require(statement.Data[0], _code.Fault);
+                break;
+            default:
+                foreach (var part in statement.Parts)
+                    _code.Scoped(() => Execute(part));
+                break;
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Spaces;
+
+/// <summary>
+/// The next-state function of last resort for the term encoding: the SOS itself. It serves the states that hold a term
+/// whose steps cannot be listed before its lets have their values, such as one that recurses on them without a step.
+/// </summary>
+internal sealed unsafe class LiteralSpace : StateSpace
+{
+    private readonly TermModel _program;
+    private readonly Sos _sos;
+
+    public LiteralSpace(TermModel program)
+    {
+        _program = program;
+        _sos = new Sos(program.Model);
+        _sos.Initial(program.Start);
+    }
+
+    /// <exception cref="ModelException">The state evaluates a run-time error.</exception>
+    public override bool Expand(ulong* state, Successors into)
+    {
+        var start = into.End;
+        foreach (var step in _sos.Steps(_program.Decode(_program.Shape.Copy(state))))
+        {
+            var target = _program.Encode(step.Target());
+            target.CopyTo(new Span<ulong>(into.Add(_program.Labels.Encode(step.Label), target.Length), target.Length));
+        }
+
+        into.RemoveDuplicates(start, StateShape.Variable);
+        return true;
+    }
+}

@@ -1,0 +1,13 @@
+namespace GlobalVars.Compiler.TermStorage;
+
+/// <summary>The formats of a stored program. All are read, and the last is written.</summary>
+internal enum ProgramVersion
+{
+    /// <summary>Scalars only, and every local state listed.</summary>
+    Scalars = 1,
+
+    /// <summary>Adds composite types, functions, blocks, premises, and components that keep values.</summary>
+    Data = 2,
+
+    Current = Data,
+}

@@ -1,0 +1,172 @@
+using GlobalVars.Calculus;
+using GlobalVars.Coordinator.Evidence;
+using GlobalVars.Tests.Twins;
+
+namespace GlobalVars.Tests.Commands;
+
+/// <summary>Composite values, blocks and lets as a user meets them.</summary>
+public sealed class DataTests : IDisposable
+{
+    private const string Post = """
+        type Kind = {ask, reply};
+        type Msg = record {kind: Kind, from: (0..2)?};
+        const First = Msg(ask, 1), Known = {2, 0};
+        var box: list(2) of Msg = [First], last: Msg = First, seen: set of 0..2 = Known, o: (0..2)? = nil;
+        act get(Msg, set of 0..2);
+
+        """;
+
+    private readonly Sandbox _box = new();
+
+    public void Dispose() => _box.Dispose();
+
+    [Theory]
+    [InlineData("two-phase", 6, 50_816)]
+    [InlineData("mcs-lock", 4, 554_221)]
+    public async Task A_protocol_has_its_published_count(string example, int n, long states) =>
+        Assert.Equal(
+            states,
+            (await _box.JsonAsync("explore", Repository.Example(example), "-D", $"N={n}")).Exits(0)["states"]
+        );
+
+    [Theory]
+    [InlineData("[1, 2] + [3] = [1, 2, 3] && size(box) = 1 && head(box) = box[0] && tail(box) = []")]
+    [InlineData("{1, 1} = {1} && seen + {1} = {k: 0..2 | true} && seen - {0} = {2} && seen * {2, 7} <= {2}")]
+    [InlineData("First in box && !(Msg(ask, nil) in box) && !(o in seen) && last.from + 1 = 2")]
+    [InlineData("forall m: Msg, s: set of Kind . m.kind in s + {ask, reply}")]
+    [InlineData("<get(Msg(ask, 1), {0, 2})>(box = []) && <get(First, _)>true && [get(_, {})]false")]
+    [InlineData("<\"get(Msg(ask, 1), {0, 2})\">true")]
+    [InlineData("set(box := [Msg(reply, nil)], seen := {}) <get(Msg(reply, nil), {})>(last.from = nil)")]
+    public async Task A_formula_holds(string formula)
+    {
+        var model = _box.Model(Post + "init get(head(box), seen) { last := head(box); box := tail(box) };");
+        (await _box.RunAsync("check", model, "--formula", formula)).Exits(0);
+        (await _box.RunAsync("check", model, "--formula", $"!({formula})")).Exits(1);
+    }
+
+    [Fact]
+    public async Task A_constant_of_any_type_can_be_replaced()
+    {
+        var model = _box.Model(Post + "init get(head(box), seen);");
+        string[] defines = ["-D", "First=Msg(reply, nil)", "-D", "Known={}"];
+        (await _box.RunAsync(["check", model, "--formula", "<get(Msg(reply, nil), {})>true", .. defines])).Exits(0);
+        (await _box.RunAsync("explore", model, "-D", "Known={5}")).Exits(2).Says("is outside set of 0..2");
+        (await _box.RunAsync("explore", model, "-D", "First=1")).Exits(2).Says("expected Msg");
+    }
+
+    [Theory]
+    [InlineData("box := $box + box + box", "is outside list(2) of Msg, the type of box")]
+    [InlineData("box := []; last := $head(box)", "cannot take the head of an empty list")]
+    [InlineData("$box[1].kind := ask", "the index 1 is outside the list")]
+    [InlineData("o := $o + 1", "this is nil, but it is used as an integer")]
+    [InlineData("seen := $seen + {3}", "the value {0, 2, 3} is outside set of 0..2")]
+    [InlineData("last := Msg(ask, $size(seen) + 1)", "the type of field from of Msg")]
+    [InlineData("o := 1; $assert o = nil", "this assertion fails (with o = 1)")]
+    public async Task A_run_time_error_in_a_block_has_its_place_and_a_shortest_trace(string block, string message)
+    {
+        const string Before = "init tau.tau.delta + tau.{ ";
+        var model = _box.Model($"{Post}{Before}{block.Replace("$", "", StringComparison.Ordinal)} }};");
+
+        var error = (await _box.JsonAsync("explore", model)).Exits(2).Json["error"]!;
+
+        Assert.Contains(message, (string)error["message"]!, StringComparison.Ordinal);
+        Assert.Equal(Before.Length + block.IndexOf('$', StringComparison.Ordinal) + 1, (int)error["column"]!);
+        Assert.Equal(["tau"], Expectations.Labels(error["trace"]));
+    }
+
+    [Fact]
+    public async Task No_new_word_is_reserved()
+    {
+        var model = _box.Model(
+            """
+            const size = 2, head = 1, fun = 0;
+            type list = 0..size; type record = {nil, in, of}; type symmetric = Bool;
+            var tail[list]: record = nil, else: list = head, assuming: symmetric = true;
+            act let(list), happens, assert, inevitably(record);
+            proc for(justness: list) =
+                (tail[else] = nil) -> let(size).assign(tail[justness], in).happens.for(fun) + assert;
+            init for(head);
+            prop weak = <let(size)><assign>(tail[1] = in && assuming) && [inevitably(of)]false;
+            """
+        );
+        (await _box.RunAsync("check", model)).Exits(0);
+        Assert.Equal(6, (await _box.JsonAsync("explore", model)).Exits(0)["states"]);
+    }
+
+    [Theory]
+    [InlineData(255)]
+    [InlineData(65_535)]
+    [InlineData(1_000_000_000)]
+    public async Task A_sum_that_a_guard_fixes_stays_packed_for_any_range(int most)
+    {
+        var model = _box.Model(
+            $"""
+            var x: 0..{most} = 1, y: 0..{most} = 2;
+            proc Swap = sum a: 0..{most} . sum b: 0..{most} . (x = a && y = b) -> assign(x, b).assign(y, a).Swap;
+            init Swap;
+            """
+        );
+        var result = (await _box.JsonAsync("explore", model)).Exits(0);
+        Assert.Equal((4, 4, "packed"), (result["states"], result["transitions"], (string?)result.Json["encoding"]));
+    }
+
+    [Fact]
+    public async Task A_result_names_its_encoding_and_the_process_that_made_it_slow()
+    {
+        var packed = (await _box.JsonAsync("explore", _box.Model("var x: 0..255 = 0; act a; init a;"))).Exits(0);
+        Assert.Equal(("packed", 9), ((string?)packed.Json["encoding"], packed["stateBits"]));
+        Assert.Null(packed.Json["note"]);
+
+        (await _box.RunAsync("explore", Repository.Example("spawner")))
+            .Exits(0)
+            .Says("encoding     terms")
+            .Says("because process Server (line 7)")
+            .Says("start a fixed number with 'par'");
+    }
+
+    [Fact]
+    public async Task A_trace_says_who_moved_to_where_on_which_line_and_which_fields_changed()
+    {
+        var model = _box.Model(
+            Post
+                + """
+                proc Jugs(a: 0..5, b: 0..3) = (a < 5) -> get(last, seen) <>
+                    { last.kind := reply; o := b }.Pour(a, b);
+                proc Pour(a: 0..5, b: 0..3) = Jugs(a - 3, b + 3);
+                init get(First, {}) || Jugs(5, 0);
+                prop p = [tau]false;
+                """
+        );
+
+        (await _box.RunAsync("check", model))
+            .Exits(1)
+            .Says("1  Jugs(5, 0) → Jugs(2, 3)  tau  line 7  last.kind: ask → reply, o: nil → 0");
+
+        var step = (await _box.JsonAsync("check", model)).Json["properties"]![0]!["steps"]![0]!;
+        var move = step["moves"]![0]!;
+        Assert.Equal("Jugs(5, 0)", (string?)step["component"]);
+        Assert.Equal((1, "Jugs(2, 3)", 7), ((int)move["index"]!, (string?)move["to"], (int)move["line"]!));
+        Assert.Equal("{ last.kind := reply; o := b }.Pour(a, b);", (string?)move["source"]);
+        Assert.Equal(
+            """{"variable":"last","from":"Msg(ask, 1)","to":"Msg(reply, 1)","fields":"""
+                + """[{"variable":"last.kind","from":"ask","to":"reply"}]}""",
+            step["changes"]![0]!.ToJsonString()
+        );
+    }
+
+    [Fact]
+    public void The_library_and_the_simulator_spell_composite_values()
+    {
+        const string Text = Post + "init let m = head(box) in { box := [] }.get(m, seen);";
+        var after = Specification.Parse(Text).Initial.Transitions().Single().Target;
+        Assert.Equal("[]", after.Valuation["box"]);
+        Assert.Equal("get(Msg(ask, 1), {0, 2})", after.Transitions().Single().Label);
+
+        var bound = Lts.Bind(Text);
+        SimulatorMove[] path = [new(Set: new() { ["box"] = "[Msg(reply, nil)]" }), new(Choice: 0)];
+        Assert.Equal(
+            "get(Msg(reply, nil), {0, 2})",
+            Simulator.Run(bound.Model, bound.Init, path).Enabled.Single().Label
+        );
+    }
+}

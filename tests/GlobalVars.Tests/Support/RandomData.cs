@@ -1,0 +1,296 @@
+namespace GlobalVars.Tests.Support;
+
+/// <summary>
+/// Writes random expressions of every kind of type, over the variables of <see cref="Declarations"/> and the names that
+/// are bound. Some types are wider than a word, and each has a neighbour of its sort with other bounds.
+/// </summary>
+/// <param name="faulty">Whether expressions are likely to leave their types. They can in any case.</param>
+internal sealed class RandomData(Dice dice, bool faulty)
+{
+    public const string Declarations = """
+        const K = 2, Few = {0, 2}, Start = [1];
+        type D = 0..K;
+        type Id = symmetric(2);
+        type Colour = {red, green};
+        type Pair = record {key: D, tint: Colour?};
+        type Box = record {items: list(2) of D, marks: set of Colour, owner: Id?};
+        var x: D = 0, flag[Id]: Bool = false, o: D? = nil, p: Pair = Pair(1, nil), held[0..1]: Pair? = Pair(0, red);
+        var q: list(2) of D = Start, long: list(9) of -1..300 = [2, 1], s: set of D = {}, many: set of -3..70 = Few;
+        var seen: set of Pair = {}, box: Box = Box([], {red}, 0), rows: list(2) of list(2) of D = [[0]], who: Id? = 1;
+        act a, b, work(D), show(Pair?), all(set of D, list(2) of D), s'(D), r(D), m(D);
+        act give(list(2) of D), take(list(3) of 0..3), pass(list(2) of D);
+        comm s' | r -> m, give | take -> pass;
+        fun next(n: D): D = (n + 1) mod 3;
+        fun total: 0..8 = x + size(q) + size(s);
+        fun has(n: D, among: list(2) of D): Bool = n in among || exists k: 0..n . k in s;
+        fun keyed(pair: Pair?): D = if(pair = nil, x, next(pair.key));
+
+        """;
+
+    private readonly List<(string Name, DataKind Kind)> _bound = [];
+
+    /// <summary>While false, expressions read no variable, as the arguments of a call must not.</summary>
+    private bool _reads = true;
+
+    public static string TypeOf(DataKind kind) =>
+        kind switch
+        {
+            DataKind.Number => "D",
+            DataKind.Condition => "Bool",
+            DataKind.Maybe => "D?",
+            DataKind.Pair => "Pair",
+            DataKind.List => "list(2) of D",
+            DataKind.Set => "set of D",
+            _ => "Id",
+        };
+
+    public DataKind AnyKind() =>
+        dice.Pick(
+            DataKind.Number,
+            DataKind.Number,
+            DataKind.Condition,
+            DataKind.Maybe,
+            DataKind.Pair,
+            DataKind.List,
+            DataKind.Set
+        );
+
+    /// <summary>Writes something in which a new name is bound.</summary>
+    public string Binding(DataKind kind, Func<string, string> write)
+    {
+        _bound.Add(($"v{_bound.Count}", kind));
+        var text = write(_bound[^1].Name);
+        _bound.RemoveAt(_bound.Count - 1);
+        return text;
+    }
+
+    public string Constant(DataKind kind, int depth)
+    {
+        var reads = _reads;
+        _reads = false;
+        var text = Of(kind, depth);
+        _reads = reads;
+        return text;
+    }
+
+    /// <summary>A range whose bounds may use the names that are bound.</summary>
+    public string Range() =>
+        dice.OneIn(2) && Bound(DataKind.Number) is { } name ? dice.Pick($"0..{name}", $"{name}..K", $"1..{name}") : "D";
+
+    public string Of(DataKind kind, int depth)
+    {
+        if (dice.OneIn(depth <= 0 ? 2 : 5) && Bound(kind) is { } name)
+            return name;
+        if (depth > 0 && dice.OneIn(9))
+            return $"if({Condition(depth - 1)}, {Of(kind, depth - 1)}, {Of(kind, depth - 1)})";
+
+        return kind switch
+        {
+            DataKind.Number => Number(depth),
+            DataKind.Condition => Condition(depth),
+            DataKind.Maybe => dice.Any(() => "nil", () => Read("o", "nil"), () => Of(DataKind.Number, depth - 1)),
+            DataKind.Pair => Pair(depth),
+            DataKind.List => List(depth),
+            _ => Set(depth),
+        };
+    }
+
+    public string Condition(int depth)
+    {
+        string Sub(DataKind kind) => Of(kind, depth - 1);
+        string Is() => dice.Pick("=", "!=");
+        string Typed(DataKind kind) => kind == DataKind.Condition ? $"({Sub(kind)})" : Sub(kind);
+
+        var kind = AnyKind();
+        return dice.Below(depth <= 0 ? 3 : 16) switch
+        {
+            0 => Bound(DataKind.Condition)
+                ?? Read(dice.Pick("x = 0", "o = nil", "q != []", "held[1] != nil", "who = box.owner"), "true"),
+            1 => $"{Of(DataKind.Number, 0)} {dice.Pick("=", "!=", "<", "<=", ">")} {Of(DataKind.Number, 0)}",
+            2 => Bound(DataKind.Identity) is { } id
+                ? Read(dice.Pick($"flag[{id}]", $"who = {id}"), "false")
+                : $"{Of(DataKind.Maybe, 0)} {Is()} nil",
+            < 5 => $"({Typed(kind)} {Is()} {Typed(kind)})",
+            5 => $"{Sub(dice.Pick(DataKind.Number, DataKind.Maybe))} in {Collection(depth - 1)}",
+            6 => $"{Sub(DataKind.Set)} <= {dice.Pick(Sub(DataKind.Set), Read("many", "Few"))}",
+            7 => $"!({Sub(DataKind.Condition)})",
+            < 11 => $"({Sub(DataKind.Condition)} {dice.Pick("&&", "&&", "||", "=>")} {Sub(DataKind.Condition)})",
+            11 => Quantified(kind, depth),
+            12 => Read($"has({Sub(DataKind.Number)}, {Sub(DataKind.List)})", "true"),
+            13 => $"{Sub(DataKind.Pair)} in {Read("seen", $"{{{Sub(DataKind.Pair)}}}")}",
+            14 =>
+                $"({Sub(DataKind.List)} {Is()} {Read(dice.Pick("long", "box.items", Risky("head(rows)", "q")), "[]")})",
+            _ => $"{Sub(DataKind.Pair)}.tint {Is()} {dice.Pick("nil", "red")}",
+        };
+    }
+
+    public string Statements(int depth)
+    {
+        var first = Statement(depth);
+        if (dice.OneIn(2))
+            return first;
+        if (!dice.OneIn(3))
+            return $"{first}; {Statements(depth)}";
+
+        var kind = AnyKind();
+        var value = kind == DataKind.List && dice.OneIn(3) ? "long" : Typed(kind);
+        return Binding(kind, name => $"let {name} = {value}; {first}; {Statements(depth)}");
+    }
+
+    /// <summary>
+    /// An expression whose sort is the kind's in full, which <c>nil</c> and <c>[]</c> by themselves are not.
+    /// </summary>
+    public string Typed(DataKind kind) =>
+        kind switch
+        {
+            DataKind.Maybe => $"if({Condition(0)}, {Of(DataKind.Number, 1)}, {dice.Pick("nil", "o")})",
+            DataKind.List => dice.OneIn(2) ? "q" : $"if({Condition(0)}, {Of(kind, 1)}, [0])",
+            DataKind.Set => dice.OneIn(2) ? "s" : $"({Of(kind, 1)} - {{1}})",
+            _ => $"({Of(kind, 1)})",
+        };
+
+    private string Statement(int depth)
+    {
+        string Value(DataKind kind) => Of(kind, 1);
+        string Guarded(string condition, string statement) =>
+            faulty && dice.OneIn(3) ? statement : $"if {condition} {{ {statement} }}";
+
+        return dice.Below(depth <= 0 ? 15 : 20) switch
+        {
+            0 => $"x := {Value(DataKind.Number)}",
+            1 => $"o := {Value(DataKind.Maybe)}",
+            2 => dice.Pick($"p := {Value(DataKind.Pair)}", $"p.key := {Value(DataKind.Number)}", "p.tint := nil"),
+            3 => $"held[{Value(DataKind.Number)} mod 2] := {dice.Pick("nil", Value(DataKind.Pair), "held[0]")}",
+            4 => Guarded("held[1] != nil", $"held[1].key := {Value(DataKind.Number)}"),
+            5 => $"{dice.Pick("q", "box.items")} := {Value(DataKind.List)}",
+            6 => Guarded("size(q) > 1", dice.Pick($"q[1] := {Value(DataKind.Number)}", "q := tail(q)")),
+            7 => Guarded(
+                "size(long) < 3",
+                $"long := {dice.Pick("long + " + Value(DataKind.List), "[300] + long", "long + long + long + long")}"
+            ),
+            8 => Guarded("long != []", dice.Pick("long := tail(long)", "long[size(long) - 1] := -1", "long := q")),
+            9 => $"s := {Value(DataKind.Set)}",
+            10 => "many := "
+                + dice.Pick(
+                    "many + {70, -3}",
+                    "many - " + Value(DataKind.Set),
+                    "s + {x + 64}",
+                    "{k: 60..70 | k mod 3 = x}",
+                    "many * s"
+                ),
+            11 => "seen := "
+                + dice.Pick($"seen + {{{Value(DataKind.Pair)}}}", "seen - {p}", "{e: Pair | e.key = x && e != p}"),
+            12 => dice.Pick(
+                $"rows := [{Value(DataKind.List)}, q]",
+                Guarded("rows != []", "rows[0] := q"),
+                "box.marks := {green}"
+            ),
+            13 => Bound(DataKind.Identity) is { } id ? $"who := {id}" : "box.owner := who",
+            14 => $"assert {(faulty ? Condition(1) : "total < 9")}",
+            < 18 => $"if {Condition(1)} {{ {Statements(depth - 1)} }}"
+                + dice.Any(() => "", () => $" else {{ {Statements(depth - 1)} }}", () => " else if x = 1 { x := 2 }"),
+            18 => "for i: Id { flag[i] := !flag[i] && who != i }",
+            _ => Loop(Range(), depth),
+        };
+    }
+
+    private string Loop(string range, int depth) =>
+        Binding(DataKind.Number, name => $"for {name}: {range} {{ {Statements(depth - 1)} }}");
+
+    private string Quantified(DataKind kind, int depth)
+    {
+        var type = kind == DataKind.Number ? Range() : TypeOf(kind);
+        return Binding(kind, name =>
+            $"({dice.Pick("forall", "exists")} {name}: {type} . {Condition(Math.Min(1, depth - 1))})"
+        );
+    }
+
+    private string Number(int depth)
+    {
+        string Sub(DataKind kind) => Of(kind, depth - 1);
+
+        return dice.Below(depth <= 0 ? 2 : 10) switch
+        {
+            0 => $"{dice.Below(3)}",
+            1 => Read(dice.Pick("x", "p.key"), "K"),
+            2 => Reduced($"{Sub(DataKind.Number)} {dice.Pick("+", "-", "*")} {Sub(DataKind.Number)}"),
+            3 => Reduced($"size({Collection(depth - 1)})"),
+            4 => $"{Sub(DataKind.Pair)}.key",
+            5 => $"next({Sub(DataKind.Number)})",
+            6 => Read(dice.Pick($"keyed({dice.Pick("held[0]", "nil", Sub(DataKind.Pair))})", "total mod 3"), "1"),
+            7 => Bound(DataKind.Maybe) is { } maybe
+                ? Risky($"({maybe} + 0)", $"if({maybe} = nil, 0, {maybe} + 0)")
+                : Read(Risky("(o * 1)", "0"), "0"),
+            8 => Item(Bound(DataKind.List) ?? Read("q", "Start")),
+            _ => $"(2 div {Risky(Sub(DataKind.Number), $"({Sub(DataKind.Number)} + 1)")})",
+        };
+    }
+
+    private string Item(string list) =>
+        dice.OneIn(2)
+            ? Risky($"head({list})", $"if({list} = [], 0, head({list}))")
+            : Risky($"{list}[1]", $"({list} + [0, 1])[1]");
+
+    private string Pair(int depth) =>
+        dice.OneIn(3)
+            ? Read(Risky("if(true, p, held[0])", "p"), "Pair(0, nil)")
+            : $"Pair({Of(DataKind.Number, depth - 1)}, {dice.Pick("nil", "red", Read("p.tint", "green"))})";
+
+    private string List(int depth)
+    {
+        var list = Bound(DataKind.List) ?? Read("q", "Start");
+        var longer = $"({list} + [{Of(DataKind.Number, depth - 1)}])";
+        return dice.Below(6) switch
+        {
+            0 => "[]",
+            1 => list,
+            2 => $"[{Of(DataKind.Number, depth - 1)}, {Risky(Of(DataKind.Maybe, 0), "1")}]",
+            3 => Risky(longer, $"if(size({list}) < 2, {longer}, [2])"),
+            4 => Risky($"tail({list})", $"tail({longer})"),
+            _ => Read("box.items", "[0]"),
+        };
+    }
+
+    private string Set(int depth)
+    {
+        string Filter(string range) =>
+            Binding(DataKind.Number, name => $"{{{name}: {range} | {Condition(depth - 1)}}}");
+
+        return dice.Below(depth <= 0 ? 3 : 7) switch
+        {
+            0 => dice.Pick("{}", "Few"),
+            1 => Read("s", "{1}"),
+            2 => $"{{{Of(DataKind.Number, depth - 1)}, {Risky(Of(DataKind.Maybe, 0), "0")}}}",
+            < 5 => $"({Of(DataKind.Set, depth - 1)} {dice.Pick("+", "-", "*")} {Of(DataKind.Set, depth - 1)})",
+            5 => Read(Risky("(many - {70})", dice.Pick("(many * Few)", "(s - many)")), "{2}"),
+            _ => Filter(Range()),
+        };
+    }
+
+    private string Collection(int depth) =>
+        dice.Any(
+            () => Of(DataKind.List, depth),
+            () => Of(DataKind.Set, depth),
+            () => Read(dice.Pick("long", "many"), "Few")
+        );
+
+    private string Reduced(string number) => Risky($"({number})", $"(({number}) mod 3)");
+
+    private string Risky(string risky, string safe) => faulty && dice.OneIn(3) ? risky : safe;
+
+    private string Read(string reading, string otherwise) => _reads ? reading : otherwise;
+
+    private string? Bound(DataKind kind) =>
+        _bound.FindAll(each => each.Kind == kind) is { Count: > 0 } names ? dice.Pick(names).Name : null;
+}
+
+internal enum DataKind
+{
+    Number,
+    Condition,
+    Maybe,
+    Pair,
+    List,
+    Set,
+    Identity,
+}

@@ -1,0 +1,45 @@
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Tests.Twins;
+
+/// <summary>Holds a next-state function to the graph of the literal SOS.</summary>
+internal static class SosComparison
+{
+    /// <summary>
+    /// Each state must have one encoding, which decodes to it, and just its transitions or its run-time error. Returns
+    /// the transitions in the order that the function gives them.
+    /// </summary>
+    public static unsafe List<(string, int)> Compare(Lts expected, LoweredModel program, StateSpace space)
+    {
+        var inOrder = new List<(string, int)>();
+        var numbers = expected.States.Index().ToDictionary(s => s.Item, s => s.Index);
+        var encoded = new Dictionary<int, ulong[]> { [0] = program.Initial() };
+        Assert.Equal(expected.States[0], program.Decode(encoded[0]));
+
+        for (var s = 0; s < expected.Steps.Count; s++)
+        {
+            var successors = new Successors();
+            fixed (ulong* state = encoded[s])
+                Assert.Equal((s, !expected.Faulty.Contains(s)), (s, space.Expand(state, successors)));
+
+            var steps = new List<(string, int)>();
+            var cursor = new SuccessorCursor(successors, program.Shape);
+            while (cursor.MoveNext())
+            {
+                var target = cursor.Target.ToArray();
+                var (label, number) = (program.Labels.Spell(cursor.Label), numbers[program.Decode(target)]);
+                Assert.Equal(cursor.Label, program.Labels.Find(label));
+                if (!encoded.TryAdd(number, target))
+                    Assert.Equal(encoded[number], target);
+
+                steps.Add((label, number));
+            }
+
+            Assert.Equal(expected.Steps[s].Order(), steps.Order());
+            inOrder.AddRange(steps);
+        }
+
+        return inOrder;
+    }
+}
