@@ -29,11 +29,13 @@ internal sealed class BaselineSuite(Bench ours, Bench baseline, string[] only)
         Compare("scale: philosophers N=18", _ => Workloads.Explore("philosophers", 18));
     }
 
-    // All but the job's name, which is random.
+    // All but the job's name, which is random, and how the states were stored.
     private static string FindingsOf(Timing run)
     {
         var result = run.Json.AsObject();
-        result.Remove("job");
+        foreach (var field in new[] { "job", "encoding", "stateBits", "note" })
+            result.Remove(field);
+
         return result.ToJsonString();
     }
 

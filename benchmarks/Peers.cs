@@ -6,6 +6,8 @@ namespace GlobalVars.Benchmarks;
 /// <summary>gvc, Rumur and SPIN on the same graphs. The peers' compile time is not counted, and gvc's is.</summary>
 internal sealed class Peers(Bench bench, int runs)
 {
+    private const int ProtocolSize = 5;
+
     private static readonly string[] Optimise = ["-O3", "-march=native"];
 
     public void Run()
@@ -16,6 +18,22 @@ internal sealed class Peers(Bench bench, int runs)
         );
         var speedUps = Array.ConvertAll(Workloads.Standard, size => Compare(size.Model, size.N));
         Console.WriteLine($"\nGeometric mean of the speed-ups: {Math.Exp(speedUps.Average(Math.Log)):0.0}");
+    }
+
+    /// <summary>Models with composite values and blocks, whose twins are written by hand.</summary>
+    public void RunProtocols()
+    {
+        Console.WriteLine("| Model | States | Transitions | gvc | Rumur | Speed-up |\n|---|--:|--:|--:|--:|--:|");
+        foreach (var model in new[] { "german", "mcs-lock" })
+        {
+            var gvc = bench.Time(Workloads.Explore(model, ProtocolSize));
+            var twin = File.ReadAllText(Path.Join(Bench.Root, "benchmarks", "Murphi", model + ".m"));
+            var rumur = Rumur($"const N: {ProtocolSize};\n{twin}", gvc["states"], gvc["transitions"]);
+            Console.WriteLine(
+                $"| {model} N={ProtocolSize} | {gvc["states"]:N0} | {gvc["transitions"]:N0} | {gvc} | {rumur} "
+                    + $"| {rumur.Seconds / gvc.Seconds:0.0} |"
+            );
+        }
     }
 
     // The number in the last place where the pattern matches.
@@ -32,7 +50,7 @@ internal sealed class Peers(Bench bench, int runs)
         var states = gvc["states"];
         var transitions = gvc["transitions"];
         var twin = Twin.Of(model, n);
-        var rumur = Rumur(twin, states, transitions);
+        var rumur = Rumur(twin.Murphi(), states, transitions);
         var spin = Spin(twin, states, transitions);
 
         var speedUp = Math.Min(rumur.Seconds, spin.Seconds) / gvc.Seconds;
@@ -43,10 +61,20 @@ internal sealed class Peers(Bench bench, int runs)
         return speedUp;
     }
 
-    private Timing Rumur(Twin twin, long states, long transitions)
+    private Timing Rumur(string murphi, long states, long transitions)
     {
-        string[] countOnly = ["--deadlock-detection", "off", "--counterexample-trace", "off", "--colour", "off"];
-        bench.Once("rumur", [.. countOnly, "-o", "m.c", bench.Write("m.m", twin.Murphi())]);
+        string[] countOnly =
+        [
+            "--deadlock-detection",
+            "off",
+            "--counterexample-trace",
+            "off",
+            "--colour",
+            "off",
+            "--symmetry-reduction",
+            "off",
+        ];
+        bench.Once("rumur", [.. countOnly, "-o", "m.c", bench.Write("m.m", murphi)]);
         bench.Once("gcc", [.. Optimise, "-mcx16", "-o", "rumur", "m.c", "-lpthread"]);
         var run = Bench.Repeat(runs, () => bench.Once("./rumur"));
 

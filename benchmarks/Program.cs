@@ -27,6 +27,8 @@ if (Option("--baseline") is { } otherBuild)
 var suites = new Dictionary<string, Action<Bench>>
 {
     ["peers"] = _ => new Peers(bench, Runs("--peer-runs")).Run(),
+    ["protocols"] = _ => new Peers(bench, Runs("--peer-runs")).RunProtocols(),
+    ["data"] = DataSuite.Run,
     ["analysis"] = Suites.Analysis,
     ["narrow"] = Suites.Narrow,
     ["shapes"] = ShapeSuite.Run,
