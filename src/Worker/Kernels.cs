@@ -31,7 +31,7 @@ internal sealed class Kernels
             program,
             arena,
             Graph,
-            new Links(arena, Graph, program.Labels),
+            new Links(arena, Graph, program),
             new Trail(arena, Graph.States)
         );
         _analyses = [.. analyses.Select(create => create(_context)).OfType<IAnalysis>()];

@@ -56,11 +56,15 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
     private static string HeadingOf(PropertyResult property, int steps)
     {
         var evidence = property.Holds == true ? "witness" : "counterexample";
-        if (steps == 0)
-            return property.Loop is null ? $"{evidence}: the initial state" : $"{evidence}, from the initial state";
+        var heading = property.OneBranch == true ? $"one branch of a {evidence}" : evidence;
+        var stem = steps == 0 ? null : Spelling.Count(steps, "step");
+        var loop = property.Loop is null ? null : $"a loop of {Spelling.Count(property.Loop.Count, "step")}";
+        if ((stem ?? loop) is null)
+            return $"{heading}: the initial state";
 
+        var length = string.Join(" and then ", new[] { stem, loop }.OfType<string>());
         var doubt = property.Shortest == false ? " (there may be a shorter one)" : "";
-        return $"{evidence}, {Spelling.Count(steps, "step")}{doubt}:";
+        return $"{heading}, {length}{doubt}:";
     }
 
     private void PrintFiles(IEnumerable<string> paths)
@@ -142,6 +146,12 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
             property.State,
             loopFrom: property.Loop is null ? null : steps + 1
         );
+
+        foreach (var (_, component, reason) in property.StandingStill ?? [])
+            Out.WriteLine($"  {component} stands still: {reason}");
+
+        if (property.Note is not null)
+            Out.WriteLine($"  {property.Note}");
     }
 
     private string Paint(string colour, string text) =>

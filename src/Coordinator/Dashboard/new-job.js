@@ -210,7 +210,8 @@ export function newJobView(root, signal) {
       examples.append(...files.map(file => h('option', file.name)));
       examples.onchange = () =>
         examples.value && load(examples.value, files.find(file => file.name === examples.value).text);
-      if (draft.text === null) load(files[0].name, files[0].text);
+      const first = files.find(file => file.name === 'broken-lock.gvpa');
+      if (draft.text === null) load(first.name, first.text);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (!signal.aborted) setTimeout(offerExamples, 1000);

@@ -68,11 +68,23 @@ export const warningCard = warnings =>
     warnings.map(warning => diagnostic('warning', 'warning: ', warning)),
   );
 
-function evidence(result, { trace, loop, steps, state }, place) {
+const stepCount = ({ length }) => `${count(length)} step${length === 1 ? '' : 's'}`;
+
+function heading({ holds, trace, loop, oneBranch, shortest }) {
+  const kind = `${oneBranch ? 'one branch of a ' : ''}${holds ? 'witness' : 'counterexample'}`;
+  const length = [trace.length > 0 && stepCount(trace), loop && `a loop of ${stepCount(loop)}`].filter(Boolean);
+  return [kind, length.join(' and then '), shortest === false && 'perhaps not the shortest'].filter(Boolean).join(', ');
+}
+
+const sentence = text => `${text[0].toUpperCase()}${text.slice(1)}.`;
+
+function evidence(result, { trace, loop, steps, state, standingStill, note }, place) {
   // The simulator follows one model, and only a path of which every step is described.
   const canStep = state && result.command !== 'compare' && steps.length === trace.length + (loop?.length ?? 0);
   return [
     stepTable(steps, loop && trace.length + 1),
+    standingStill?.map(({ component, reason }) => h('p', h('code', component), ` stands still: ${reason}.`)),
+    note && h('p.warning', sentence(note)),
     state && [
       h('p.muted', steps.length === 0 ? 'In the initial state:' : 'It ends in:'),
       stateView(
@@ -95,18 +107,13 @@ const propertyCard = result => (property, i) =>
       'div.row',
       h('h2', property.name),
       badge(property.holds === null ? 'undecided' : property.holds ? 'holds' : 'fails'),
-      property.trace &&
-        h(
-          'span.muted',
-          property.holds ? 'witness' : 'counterexample',
-          property.shortest === false && ', perhaps not the shortest',
-        ),
+      property.trace && h('span.muted', heading(property)),
     ),
     property.trace && evidence(result, property, i),
   );
 
 export const resultCards = result => [
-  result.note?.split('\n').map(note => h('p.muted', note[0].toUpperCase(), note.slice(1), '.')),
+  result.note?.split('\n').map(note => h('p.muted', sentence(note))),
   result.error &&
     h(
       'section.card',

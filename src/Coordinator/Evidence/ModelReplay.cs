@@ -43,8 +43,13 @@ internal sealed class ModelReplay
         return _narrator.Print(decoded, MostCellsInCaption);
     }
 
+    /// <param name="visit">Told of each state, the last one too.</param>
     /// <exception cref="InvalidOperationException">The walk has a step that the semantics does not have.</exception>
-    public (List<TraceStep> Steps, Configuration Last) Follow(Walk walk, List<string> labels)
+    public (List<TraceStep> Steps, Configuration Last) Follow(
+        Walk walk,
+        List<string> labels,
+        Action<Station>? visit = null
+    )
     {
         var steps = new List<TraceStep>();
 
@@ -57,7 +62,7 @@ internal sealed class ModelReplay
             var expected = Decode(walk.States[i + 1]);
             var taken = _program.Labels.IsSetEdge(walk.Labels[i])
                 ? TakeSetEdge(state, walk.Labels[i], expected)
-                : TakeTransition(state, labels[i], expected);
+                : TakeTransition(state, labels[i], expected, walk.Claims.GetValueOrDefault(i));
             if (taken is null)
             {
                 throw new InvalidOperationException(
@@ -68,10 +73,12 @@ internal sealed class ModelReplay
             if (TraceStep.IsDetailed(i, walk.Length))
                 steps.Add(StepTeller.Describe(_lowered.Model, story, state, taken, i + 1, labels[i]));
 
+            visit?.Invoke(new Station(state, story, OptionsOf(state), taken.Derivation));
             story = taken.Derivation is { } step ? story.After(state.Process, step, taken.Next.Process) : story;
             state = taken.Next;
         }
 
+        visit?.Invoke(new Station(state, story, OptionsOf(state), Taken: null));
         return (steps, state);
     }
 
@@ -95,9 +102,25 @@ internal sealed class ModelReplay
 
     private Configuration Decode(ulong[] state) => _lowered.Decode(_program.Unwrap(state).Inner);
 
-    // Both give null if the step does not lead to the expected state.
-    private TakenStep? TakeTransition(Configuration state, string label, Configuration expected)
+    private List<Derivation>? OptionsOf(Configuration state)
     {
+        try
+        {
+            return _sos.Steps(state);
+        }
+        catch (ModelException)
+        {
+            return null;
+        }
+    }
+
+    // Both give null if the step does not lead to the expected state.
+    private TakenStep? TakeTransition(Configuration state, string label, Configuration expected, Claim? claim)
+    {
+        bool HasClaim(Derivation step) =>
+            claim is null
+            || claim.Equals(Claims.Of(_lowered.Model, state.Process, step).Under(_program.Equations!.ClaimDetail));
+
         var options = _sos.Steps(state);
         for (var choice = 0; choice < options.Count; choice++)
         {
@@ -105,7 +128,7 @@ internal sealed class ModelReplay
             var mayBeIt =
                 option.Valuation.AsSpan().SequenceEqual(expected.Valuation)
                 && option.Label.Spell(_lowered.Model) == label;
-            if (mayBeIt && option.Target() is var next && next.Equals(expected))
+            if (mayBeIt && option.Target() is var next && next.Equals(expected) && HasClaim(option))
                 return new TakenStep(next, option, choice);
         }
 

@@ -36,6 +36,10 @@ internal sealed class Replay(JobProgram program)
             return new Narrative(labels, steps, model.View(last));
         });
 
+    /// <summary>Goes through the states of a walk. For an <c>.aut</c> file it visits none.</summary>
+    public void Visit(Walk walk, Action<Station> visit) =>
+        DeepStack.Run(() => ModelOf(walk.States[0])?.Follow(walk, walk.Labels.ConvertAll(Spell), visit));
+
     /// <summary>The error that the last state of the walk evaluates, in its steps or else in the given atom.</summary>
     public JobError Error(Walk walk, Expr? atom = null) =>
         DeepStack.Run(() =>

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using GlobalVars.Calculus.Semantics;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Coordinator.Evidence;
@@ -10,6 +11,9 @@ internal sealed class Walk(ulong[] start)
     public List<ulong[]> States { get; } = [start];
 
     public List<LabelId> Labels { get; } = [];
+
+    /// <summary>For those steps, by their places, at which it matters who takes them and how.</summary>
+    public Dictionary<int, Claim> Claims { get; } = [];
 
     public int Length => Labels.Count;
 
@@ -30,8 +34,10 @@ internal sealed class Walk(ulong[] start)
         return walk;
     }
 
-    public void Add(LabelId label, ulong[] target)
+    public void Add(LabelId label, ulong[] target, Claim? claim = null)
     {
+        if (claim is not null)
+            Claims[Length] = claim;
         Labels.Add(label);
         States.Add(target);
     }
@@ -48,6 +54,9 @@ internal sealed class Walk(ulong[] start)
     public void Append(Walk rest)
     {
         Debug.Assert(rest.States[0].SequenceEqual(Last));
+        foreach (var (place, claim) in rest.Claims)
+            Claims[Length + place] = claim;
+
         States.AddRange(rest.States.Skip(1));
         Labels.AddRange(rest.Labels);
     }

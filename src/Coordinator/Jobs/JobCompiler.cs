@@ -3,6 +3,7 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Aut;
@@ -114,7 +115,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var input = OnlyInput();
         var builder = new EquationBuilder();
         var properties = PropertiesFor(input);
-        var equations = builder.Build(properties);
+        var equations = builder.Build(properties, () => JustnessObstacle(input));
 
         var vacuity = new Vacuity(input);
         var ofScopes = properties.SelectMany(property => property.Formula.Warnings);
@@ -128,6 +129,18 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             return new JobProgram(input) { Equations = equations };
 
         return new JobProgram(withSets, [withSets.Wrap(input.Initial(), context: 0)]) { Equations = equations };
+    }
+
+    private static string? JustnessObstacle(TransitionSystem input)
+    {
+        if (input is not LoweredModel model)
+            return "justness needs to know who takes a step, and an .aut file does not say; use 'weak' or 'strong'";
+        if (Claims.FirstFork(model.Model, model.Init) is not { Source: { } source } fork)
+            return null;
+
+        var (line, column, _) = source.Locate(fork.Start);
+        return "justness needs a fixed set of components, but the model starts new ones at "
+            + $"{source.Name}:{line}:{column}; start them all in 'init', or use 'weak' or 'strong'";
     }
 
     private List<Property> PropertiesFor(TransitionSystem input)

@@ -119,6 +119,10 @@ internal sealed record JobResult
         };
 }
 
+/// <param name="Index">Its place among the components.</param>
+/// <param name="Reason">Why it may.</param>
+internal sealed record StandingStill(int Index, string Component, string Reason);
+
 internal sealed record PropertyResult(
     string Name,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Holds
@@ -130,6 +134,15 @@ internal sealed record PropertyResult(
 
     /// <summary>False if the part of the graph that was not explored might hold a shorter trace.</summary>
     public bool? Shortest { get; init; }
+
+    /// <summary>True if the path is only one branch of a counterexample that needs others too.</summary>
+    public bool? OneBranch { get; init; }
+
+    /// <summary>For a loop that is admitted: the components that take no step in it.</summary>
+    public IReadOnlyList<StandingStill>? StandingStill { get; init; }
+
+    /// <summary>Why the path is complete, or which assumption would rule it out.</summary>
+    public string? Note { get; init; }
 
     /// <summary>The steps of the trace and then of the loop.</summary>
     public IReadOnlyList<TraceStep>? Steps { get; init; }

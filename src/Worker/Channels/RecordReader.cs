@@ -41,11 +41,15 @@ internal unsafe struct RecordReader(byte* start, byte* end, ulong* scratch)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public StateId State()
+    public StateId State() => Whole<StateId>();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Whole<T>()
+        where T : unmanaged
     {
-        var state = new StateId(Unsafe.ReadUnaligned<uint>(_at));
-        _at += sizeof(uint);
-        return state;
+        var value = Unsafe.ReadUnaligned<T>(_at);
+        _at += sizeof(T);
+        return value;
     }
 
     /// <summary>A row of one word. It is valid until the next is read.</summary>

@@ -27,10 +27,15 @@ internal unsafe struct RecordWriter(byte* start)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void State(StateId state)
+    public void State(StateId state) => Whole(state);
+
+    /// <summary>A value as it lies in memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Whole<T>(T value)
+        where T : unmanaged
     {
-        Unsafe.WriteUnaligned(_at, state.Value);
-        _at += sizeof(uint);
+        Unsafe.WriteUnaligned(_at, value);
+        _at += sizeof(T);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

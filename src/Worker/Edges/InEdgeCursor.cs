@@ -8,12 +8,12 @@ namespace GlobalVars.Worker.Edges;
 /// <summary>
 /// How a stored edge is laid out.
 /// <code>
-/// | the source's global id | tag |
+/// | the source's global id | tag | claims, if justness needs them |
 /// </code>
 /// </summary>
-internal readonly record struct EdgeFormat(FixedWidth Source, FixedWidth Tag)
+internal readonly record struct EdgeFormat(FixedWidth Source, FixedWidth Tag, FixedWidth Claims = default)
 {
-    public int Bytes => Source.Bytes + Tag.Bytes;
+    public int Bytes { get; } = Source.Bytes + Tag.Bytes + Claims.Bytes;
 }
 
 /// <summary>
@@ -28,6 +28,13 @@ internal unsafe struct InEdgeCursor<TTag>(byte* first, byte* end, EdgeFormat for
     public GlobalStateId Source { get; private set; }
 
     public TTag Tag { get; private set; }
+
+    /// <summary>Of the edge that <see cref="MoveNext"/> took. It is read only when asked for.</summary>
+    public readonly ClaimSetId Claims
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new((uint)format.Claims.Read(_next - format.Claims.Bytes));
+    }
 
     public readonly bool HasMore => _next < end;
 

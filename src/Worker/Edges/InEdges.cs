@@ -40,13 +40,22 @@ internal sealed unsafe class InEdges<TTag>
     public EdgeFormat Format { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(GlobalStateId source, TTag tag, StateId target)
+    public void Add(GlobalStateId source, TTag tag, StateId target) => Append(source, tag, target);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(GlobalStateId source, TTag tag, ClaimSetId claims, StateId target) =>
+        Format.Claims.Append(Append(source, tag, target), claims.Value);
+
+    // Returns where the claims go.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private byte* Append(GlobalStateId source, TTag tag, StateId target)
     {
         Debug.Assert(_sortedRanges == 0);
         var entry = _ranges[target.Value >> RangeBits].Unsorted.Append();
         Unsafe.WriteUnaligned(entry, (ushort)(target.Value & OffsetMask));
         Format.Source.Append(entry + OffsetBytes, source.Value);
         Format.Tag.Append(entry + OffsetBytes + Format.Source.Bytes, tag.Bits);
+        return entry + OffsetBytes + Format.Source.Bytes + Format.Tag.Bytes;
     }
 
     /// <summary>Sorts one range, and says whether there are more.</summary>

@@ -1,4 +1,4 @@
-using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
@@ -10,7 +10,7 @@ namespace GlobalVars.Worker.Edges;
 /// The in-edges of a shard, in the form that its analysis asked for. They are never checkpointed: making them is faster
 /// than reading them.
 /// </summary>
-internal sealed class Links(Arena parent, Graph graph, LabelTable labels)
+internal sealed class Links(Arena parent, Graph graph, JobProgram program)
 {
     private readonly Arena _arena = parent.NewChild();
     private InEdges<LabelTag>? _byLabel;
@@ -21,14 +21,23 @@ internal sealed class Links(Arena parent, Graph graph, LabelTable labels)
 
     public InEdges<PlaceTag> ByPlace => _byPlace ?? throw NotLinked();
 
+    /// <summary>Null unless the edges by label have claims.</summary>
+    public ClaimSets? Claims { get; private set; }
+
     /// <summary>Null if the command is not about links.</summary>
     public Round? Begin(Command command)
     {
         switch (command)
         {
             case LinkByLabel link:
-                _byLabel = NewEdges<LabelTag>(link.MostStates, LabelTag.WidthFor(labels));
+                _byLabel = NewEdges<LabelTag>(link.MostStates, LabelTag.WidthFor(program.Labels));
                 return new LinkRound<LabelTag>(graph, link.Level, _byLabel);
+            case LinkWithClaims link:
+                Free();
+                Claims = new ClaimSets(_arena, graph, program);
+                _byLabel = NewEdges<LabelTag>(link.MostStates, LabelTag.WidthFor(program.Labels), ClaimSets.Width);
+                return new ClaimLinkRound(graph, link.Level, Claims, _byLabel);
+
             case LinkByPlace link:
                 _byPlace = NewEdges<PlaceTag>(link.MostStates, PlaceTag.WidthFor(link.MostDegree));
                 return new LinkRound<PlaceTag>(graph, link.Level, _byPlace);
@@ -44,16 +53,17 @@ internal sealed class Links(Arena parent, Graph graph, LabelTable labels)
         _byLabel = null;
         _byPlace = null;
         _sortNextRange = null;
+        Claims = null;
         _arena.Free();
     }
 
     private static InvalidOperationException NotLinked() => new("The edges are needed before they are linked.");
 
-    private InEdges<TTag> NewEdges<TTag>(long mostStates, FixedWidth tag)
+    private InEdges<TTag> NewEdges<TTag>(long mostStates, FixedWidth tag, FixedWidth claims = default)
         where TTag : struct, IEdgeTag<TTag>
     {
         var source = FixedWidth.UpTo(graph.Sharding.LargestId(mostStates));
-        var edges = new InEdges<TTag>(_arena, graph.States.Count, new EdgeFormat(source, tag));
+        var edges = new InEdges<TTag>(_arena, graph.States.Count, new EdgeFormat(source, tag, claims));
         _sortNextRange = edges.SortNextRange;
         return edges;
     }

@@ -15,6 +15,7 @@ namespace GlobalVars.Tests.Calculus;
 /// <summary>
 /// The compiled code for composite values, blocks, lets and kept parameters, against the literal SOS.
 /// </summary>
+[Trait("Speed", "Slow")]
 public sealed class DataEncodingTests
 {
     private const int MostStates = 60;
@@ -101,6 +102,24 @@ public sealed class DataEncodingTests
         }
 
         Assert.InRange(changes, 100, int.MaxValue);
+    }
+
+    [Fact]
+    public async Task A_step_makes_the_claim_that_it_makes_on_the_SOS()
+    {
+        var reading = 0;
+        foreach (var dice in Dice.Cases(100))
+        {
+            await CheckAsync(dice, new RandomProtocol(dice, sequential: true).Text(), (bound, expected) =>
+            {
+                var program = dice.OneIn(5)
+                    ? Lowerer.AsTerms(bound.Model, bound.Init, 100)
+                    : Lowerer.Lower(bound.Model, bound.Init, dice.Pick(0, 50));
+                reading += SosComparison.CompareClaims(expected, program).Count(claim => claim.Reads.Length > 1);
+            });
+        }
+
+        Assert.InRange(reading, 100, int.MaxValue);
     }
 
     private static Task CheckAsync(Dice dice, string text, Action<BoundModel, Lts> check) =>

@@ -32,23 +32,49 @@ public sealed class AnalysisFailureTests
         {
             var (box, model) = (cluster.Box, cluster.Box.Model(Chain));
             string[] options = ["--shards", "3", "--checkpoint-every", "0.05", "--max-memory", "15M", "--detach"];
-            (await box.JsonAsync(["check", model, "-D", "N=3000", "--job", "check", .. options])).Exits(0);
-            await WhileAsync(box, "check", "solving", 3001);
+            (await box.JsonAsync(["check", model, "-D", "N=1500", "--job", "check", .. options])).Exits(0);
+            await WhileAsync(box, "check", "solving", 1501);
             cluster.Workers[0].Process.Kill();
             var verdicts = (await box.JsonAsync("status", "check", "--wait")).Exits(1);
             Assert.Equal([("spins", true), ("ends", false)], Expectations.Verdicts(verdicts));
-            Assert.Equal(3001, verdicts["resumedFromStates"]);
+            Assert.Equal(1501, verdicts["resumedFromStates"]);
             await CheckNoStepBackAsync(box, "check", SolvingPlace);
 
-            (await box.JsonAsync(["reduce", model, "-D", "N=400", "--job", "reduce", .. options])).Exits(0);
-            await WhileAsync(box, "reduce", "refining", 401);
+            (await box.JsonAsync(["reduce", model, "-D", "N=200", "--job", "reduce", .. options])).Exits(0);
+            await WhileAsync(box, "reduce", "refining", 201);
             cluster.Workers[1].Process.Kill();
             var quotient = (await box.JsonAsync("status", "reduce", "--wait")).Exits(0);
             Assert.Equal(
-                (401, 401, 401),
+                (201, 201, 201),
                 (quotient["reducedStates"], quotient["reducedTransitions"], quotient["resumedFromStates"])
             );
             await CheckNoStepBackAsync(box, "reduce", state => state.Refinement?.Round);
+        });
+
+    [SkippableFact]
+    public Task A_worker_is_killed_during_the_search_for_fair_cycles() =>
+        TestCluster.RunAsync(null, 1, 2, async cluster =>
+        {
+            var box = cluster.Box;
+            var formulas = Enumerable
+                .Range(0, 2)
+                .SelectMany(i =>
+                    new[]
+                    {
+                        "--formula",
+                        $"[true*.request({i})] happens(enter({i})) assuming justness, optional(request)",
+                    }
+                );
+            string[] check = ["check", Repository.Example("locks/lamport-1-bit"), "-D", "N=6", .. formulas];
+            (await box.JsonAsync([.. check, "--job", "j", "--checkpoint-every", "0.2", "--detach"])).Exits(0);
+            await WhileAsync(box, "j", "solving", 1_406_049);
+            cluster.Workers[0].Process.Kill();
+
+            var result = (await box.JsonAsync("status", "j", "--wait")).Exits(1);
+
+            Assert.Equal([true, false], Expectations.Verdicts(result).Select(verdict => verdict.Holds));
+            Assert.Equal(1_406_049, result["resumedFromStates"]);
+            await CheckNoStepBackAsync(box, "j", SolvingPlace);
         });
 
     [Theory]

@@ -150,7 +150,7 @@ public sealed class CheckTests : IDisposable
             .Says(
                 """
                 always_drives: fails
-                  counterexample, from the initial state
+                  counterexample, a loop of 2 steps:
                   round this loop for ever:
                     1  Light  assign(t, red)    line 8  t: green → red
                     2  Light  assign(t, green)  line 9  t: red → green

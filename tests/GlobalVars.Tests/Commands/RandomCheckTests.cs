@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Tests.Twins;
 
@@ -120,6 +121,45 @@ public sealed class RandomCheckTests : IDisposable
             }
         });
         Assert.InRange(loops, 20, int.MaxValue);
+    }
+
+    [Fact]
+    public async Task A_written_fixpoint_fails_on_its_path_alone_unless_that_is_called_one_branch()
+    {
+        var (proofs, branches) = (0, 0);
+        foreach (var dice in Dice.Cases(60))
+        {
+            string Goal() => dice.Pick("x = 0", "x = 1", "f[0]", "!f[1]");
+
+            var text = new RandomThreads(dice).Model();
+            var bound = Lts.Bind(text);
+
+            string[] formulas =
+            [
+                $"nu X. mu Y. ({Goal()} && [true]X) || [true]Y",
+                $"mu X. nu Y. ({Goal()} && [true]Y) || [true]X",
+                "mu X. [!tau]X || [tau]X",
+                $"nu X. mu Y. nu Z. ({Goal()} && [true]X) || ({Goal()} && [true]Z) || [true]Y",
+            ];
+            foreach (
+                var (formula, result) in formulas
+                    .Zip(await CheckAsync(dice, text, formulas))
+                    .Where(r => !(bool)r.Second["holds"]!)
+            )
+            {
+                var path = Lasso(Expectations.Labels(result["trace"])!, Expectations.Labels(result["loop"]));
+                var sos = new Sos(bound.Model);
+                path.States.Add(sos.Initial(bound.Init));
+                foreach (var step in result["steps"]!.AsArray())
+                    path.States.Add(sos.Steps(path.States[^1])[(int)step!["choice"]!].Target());
+
+                var failsAlone = !new NaiveLogic(path).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0);
+                Assert.True(failsAlone == (result["oneBranch"] is null), $"{formula}: {result}");
+                (proofs, branches) = failsAlone ? (proofs + 1, branches) : (proofs, branches + 1);
+            }
+        }
+
+        Assert.True(proofs > 30 && branches > 0, $"{proofs} proofs, {branches} branches");
     }
 
     private static Lts Lasso(List<string> trace, List<string>? loop)

@@ -153,6 +153,20 @@ public sealed class DashboardTests : IAsyncLifetime
         await ShootAsync("warning");
 
         await GoAsync("New job");
+        await _page
+            .GetByLabel("Model")
+            .FillAsync(
+                File.ReadAllText(Repository.Example("locks/peterson")).Split("prop")[0]
+                    + "prop served = happens(enter(0));"
+            );
+        await Expect(_page.GetByLabel("served")).ToBeCheckedAsync();
+        await Button("Run").ClickAsync();
+        await Expect(_page.GetByText("Idle(0) stands still")).ToBeVisibleAsync();
+        await Expect(_page.GetByText("Idle(1) → ReadFlag(1)").First).ToBeVisibleAsync();
+        await Expect(_page.Locator(".warning")).ToContainTextAsync("assuming justness");
+        await ShootAsync("unjust");
+
+        await GoAsync("New job");
         await _page.GetByLabel("Example").SelectOptionAsync("unbounded.gvpa");
         await GoAsync("Simulator");
         await Button("open").ClickAsync();

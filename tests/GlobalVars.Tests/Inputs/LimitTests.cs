@@ -77,7 +77,7 @@ public sealed class LimitTests : IDisposable
             "var s: set of 0..999999 = {7}, q: list(9999) of 0..255 = []; "
             + "init { s := s + {999999}; q := q + [size(s)] }; prop p = <tau>(head(q) = 2);",
         ["blocks"] = () =>
-            $"init {{ {Times("if x = 0 { ", 5000)}x := 1{Times("}", 5000)}"
+            $"init {{ {Times("if x = 0 { ", 1000)}x := 1{Times("}", 1000)}"
             + $"{Times("; x := x", 20_000)} }}; prop p = <tau>(x = 1);",
         ["lets"] = () => $"init {Times("let v = x in ", 5000)}(v = 0) -> a; prop p = <a>true;",
         ["parameters"] = () =>

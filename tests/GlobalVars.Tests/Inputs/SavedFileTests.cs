@@ -82,6 +82,6 @@ public sealed class SavedFileTests : IDisposable
             "--checkpoint-every",
             "9.5"
         );
-        (await run.EndAsync()).Exits(1).Says("assign(é, -1)  é: 0 → -1");
+        (await run.EndAsync()).Exits(1).Says("assign(é, -1)  line 1  é: 0 → -1");
     }
 }

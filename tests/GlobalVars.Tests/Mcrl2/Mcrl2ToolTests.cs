@@ -81,6 +81,25 @@ public sealed class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper output) 
         Assert.InRange(models, 12, int.MaxValue);
     }
 
+    [SkippableFact]
+    public async Task Random_props_under_optional_and_weak_have_our_verdicts()
+    {
+        RequireTools();
+        foreach (var dice in Dice.Cases(25))
+        {
+            var generator = new RandomThreads(dice);
+            string[] formulas =
+            [
+                generator.Mixed("optional", "weak"),
+                .. Enumerable.Range(0, 3).Select(_ => generator.Simple("optional", "weak", "weak").Formula),
+            ];
+            var text = generator.Model() + string.Concat(formulas.Select((formula, i) => $"prop p{i} = {formula};\n"));
+            await dice.CheckAsync(text, async () =>
+                Assert.Equal(formulas.Length, (await ConfirmAsync(_box.Model(text))).Props)
+            );
+        }
+    }
+
     // The graph of the literal SOS, with a loop for the value of each cell.
     private static Lts OurGraph(string file)
     {

@@ -55,6 +55,17 @@ public sealed class TranslationTests : IDisposable
         Assert.Equal(File.ReadAllText(snapshot), text);
     }
 
+    [Fact]
+    public async Task A_prop_under_justness_is_left_out_with_a_warning()
+    {
+        var result = await _box.JsonAsync("translate", Repository.Example("mcs-lock"), "--out", _box.PathOf("out"));
+        result.Exits(0).Says("'no_starvation' is left out");
+        Assert.Equal(
+            ["mcs-lock.mcrl2", "exclusion.mcf"],
+            Expectations.Labels(result.Json["files"])!.Select(Path.GetFileName)
+        );
+    }
+
     [Theory]
     [InlineData("init a.(a || a);", 9, "a parallel composition under a prefix")]
     [InlineData("init a + par i: 0..1 . a;", 10, "a parallel composition under a choice")]

@@ -45,6 +45,10 @@ public sealed class FaultInjectionTests : IDisposable
         );
 
     [Fact]
+    public Task A_search_for_fair_cycles_ends_in_the_verdicts_and_lassos_of_an_undisturbed_run() =>
+        DisturbAsync(4, Request(JobKind.Check, "locks/lamport-1-bit", 4), Request(JobKind.Check, "mcs-lock", 3));
+
+    [Fact]
     public Task Refinement_ends_in_the_quotients_and_formulas_of_an_undisturbed_run() =>
         DisturbAsync(
             9,

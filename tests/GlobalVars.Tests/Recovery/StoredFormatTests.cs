@@ -44,6 +44,15 @@ public sealed class StoredFormatTests : IDisposable
         await ResumeAsync(job, code, findings);
     }
 
+    [Theory]
+    [InlineData("finding-cycles", 1, "justness, optional(request)\",\"holds\":true")]
+    [InlineData("strong", 1, "\"holds\":false")]
+    public async Task A_job_resumes_in_its_search_for_fair_cycles(string job, int code, string findings)
+    {
+        Unpack("program-3");
+        await ResumeAsync(job, code, findings);
+    }
+
     [Fact]
     public async Task A_stored_trace_keeps_its_moves()
     {

@@ -33,6 +33,34 @@ internal static class Expectations
         }
     }
 
+    public static async Task JustnessAsync(Sandbox box, params string[] options)
+    {
+        var formulas = new Dictionary<string, string>
+        {
+            ["someone_enters"] = "[true*.request] happens(enter)",
+            ["no_starvation"] = "forall i: Id . [true*.request(i)] happens(enter(i))",
+        };
+
+        foreach (var entry in Having("assuming"))
+        {
+            var expected = (
+                from kind in entry["assuming"]!.AsObject()
+                from verdict in kind.Value!.AsObject()
+                select (
+                    Formula: $"{formulas[verdict.Key]} assuming {kind.Key}, optional(request)",
+                    (bool?)verdict.Value
+                )
+            ).ToList();
+            var asked = expected.SelectMany(each => new[] { "--formula", each.Formula });
+            Assert.Equal(
+                expected,
+                Verdicts(
+                    (await box.JsonAsync(["check", .. Repository.Arguments(entry), .. asked, .. options])).Exits(1)
+                )
+            );
+        }
+    }
+
     public static async Task ReduceAsync(Sandbox box, params string[] options)
     {
         foreach (var entry in Having("reduce"))

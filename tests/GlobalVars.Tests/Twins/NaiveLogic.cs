@@ -11,15 +11,14 @@ namespace GlobalVars.Tests.Twins;
 /// The semantics of formulas as in section 4.1 of the paper: each is a set of states, and a fixpoint is the limit of
 /// its approximations. The graph must hold every state that a <c>set</c> leads to.
 /// </summary>
-internal sealed class NaiveLogic(Lts lts)
+internal sealed class NaiveLogic(Lts lts, NaiveFairness? fairness = null)
 {
     private const int Never = int.MaxValue / 2;
 
     private readonly Substitution _values = new();
     private readonly ImmutableHashSet<int> _all = [.. Enumerable.Range(0, lts.Steps.Count)];
-    private readonly Dictionary<Configuration, int> _numbers = lts
-        .States.Index()
-        .ToDictionary(s => s.Item, s => s.Index);
+    private Dictionary<Configuration, int> Numbers =>
+        field ??= lts.States.Index().ToDictionary(s => s.Item, s => s.Index);
 
     public static Formula Parse(BoundModel model, string text) => model.BindFormula(new SourceText("formula", text));
 
@@ -57,7 +56,8 @@ internal sealed class NaiveLogic(Lts lts)
                     .. lts.Steps.Select(steps =>
                         steps
                             .Where(s =>
-                                !s.Label.StartsWith("set(", StringComparison.Ordinal) && Matches(step.Labels, s.Label)
+                                !s.Label.StartsWith("set(", StringComparison.Ordinal)
+                                && Matches(step.Labels, s.Label, _values)
                             )
                             .Select(s => costs[s.Target] + 1)
                             .Append(Never)
@@ -117,7 +117,7 @@ internal sealed class NaiveLogic(Lts lts)
                     : Possibly(modal.Path, Meaning(modal.Body, fixpoints));
             case Formula.Set set:
                 var body = Meaning(set.Body, fixpoints);
-                return [.. _all.Where(s => body.Contains(_numbers[Updated(lts.States[s], set.Updates)]))];
+                return [.. _all.Where(s => body.Contains(Numbers[Updated(lts.States[s], set.Updates)]))];
             case Formula.Fixpoint fixpoint:
                 for (var approximation = fixpoint.Kind == FixpointKind.Greatest ? _all : []; ; )
                 {
@@ -126,6 +126,12 @@ internal sealed class NaiveLogic(Lts lts)
                         return next;
                     approximation = next;
                 }
+            case Formula.Assuming assuming:
+                return Meaning(assuming.Body, fixpoints);
+            case Formula.Happens happens:
+                return _all.Except(fairness!.CanStay(_all, label => !Matches(happens.Labels, label, _values)));
+            case Formula.Inevitably inevitably:
+                return _all.Except(fairness!.CanStay(_all.Except(Meaning(inevitably.Goal, fixpoints)), _ => true));
             default:
                 return fixpoints[((Formula.Recursion)f).Slot];
         }
@@ -162,16 +168,16 @@ internal sealed class NaiveLogic(Lts lts)
         return state with { Valuation = valuation };
     }
 
-    private bool Matches(LabelSet labels, string label)
+    public static bool Matches(LabelSet labels, string label, Substitution values)
     {
         var words = Words(label);
-        bool Is(Expr? e, string word) => e is null || e.Sort.Spell(Value(e)) == word;
+        bool Is(Expr? e, string word) => e is null || e.Sort.Spell(values.Apply(e).Datum) == word;
         return labels switch
         {
             LabelSet.Junction j => j.Connective == Connective.And
-                ? j.Operands.All(o => Matches(o, label))
-                : j.Operands.Any(o => Matches(o, label)),
-            LabelSet.Not not => !Matches(not.Operand, label),
+                ? j.Operands.All(o => Matches(o, label, values))
+                : j.Operands.Any(o => Matches(o, label, values)),
+            LabelSet.Not not => !Matches(not.Operand, label, values),
             LabelSet.Action a => words[0] == a.Name
                 && (a.Arguments ?? []).Select((e, i) => Is(e, words[i + 1])).All(fits => fits),
             LabelSet.Assign a => words[0] == "assign"

@@ -1,5 +1,8 @@
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Tests.Twins;
 
@@ -41,5 +44,36 @@ internal static class SosComparison
         }
 
         return inOrder;
+    }
+
+    /// <summary>Each state must have the claims of its derivations. Returns all that were made.</summary>
+    public static unsafe List<Claim> CompareClaims(Lts expected, LoweredModel program)
+    {
+        var sos = new Sos(program.Model);
+        var space = new SpaceFactory(program).NewClaimSpace(Blocking.AllBlock);
+        var encoded = new Dictionary<Configuration, ulong[]> { [sos.Initial(program.Start)] = program.Initial() };
+        foreach (var source in expected.States.Take(expected.Steps.Count).Where((_, s) => !expected.Faulty.Contains(s)))
+        {
+            var successors = new Successors();
+            space.Made.Clear();
+            fixed (ulong* state = encoded[source])
+                Assert.True(space.Expand(state, successors));
+
+            var steps = new HashSet<(string, Configuration, Claim)>();
+            for (var cursor = new SuccessorCursor(successors, program.Shape); cursor.MoveNext(); )
+            {
+                var target = program.Decode(cursor.Target.ToArray());
+                encoded[target] = cursor.Target.ToArray();
+                steps.Add((program.Labels.Spell(cursor.Label), target, space.Known[space.Made[cursor.Place]]));
+            }
+
+            var derived = sos.Steps(source)
+                .Select(step =>
+                    (step.Label.Spell(program.Model), step.Target(), Claims.Of(program.Model, source.Process, step))
+                );
+            Assert.True(steps.SetEquals(derived));
+        }
+
+        return space.Known;
     }
 }

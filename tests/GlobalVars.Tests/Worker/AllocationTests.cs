@@ -84,6 +84,7 @@ public sealed class AllocationTests
             "[true*]<(!a(7) && !assign(n, 5) && !\"a(9)\")*.b>true",
             "nu X. mu Y. nu Z. [a(3)]X && [b]Y && [assign]Z && <a>n != 77"
         );
+        yield return On(JobKind.Check, "P", "happens(b) assuming justness(all_block), strong(a(5))");
         yield return On(JobKind.Reduce, "hide({n}, P)") with
         {
             Equivalence = Bisimilarity.Branching,

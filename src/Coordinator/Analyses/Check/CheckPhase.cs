@@ -93,7 +93,7 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
         await ReportFaultAsync(beforeLevel: long.MaxValue);
         var properties = await DecideAsync(Explored.Level, Occasion.OnTheWay);
 
-        var growth = Explored.States < LargeGraphStates ? 2 : 4;
+        var growth = GrowthUntilNextSolve();
         var nextSolve = Math.Max(Now.NextSolve, Explored.States * growth);
         Now = new CheckState(properties, nextSolve, SolvedLevel: Explored.Level, Solving: null);
         if (Open.Count == 0)
@@ -103,6 +103,16 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
             throw new InvalidOperationException("A prop is undecided on the whole graph.");
 
         await DropSolutionAsync();
+    }
+
+    // Looking for fair cycles costs several times as much as exploring, so it is tried less often.
+    private int GrowthUntilNextSolve()
+    {
+        var asksForCycles = system
+            .Reachable(Open.Select(p => system.Properties[p].Root))
+            .Any(id => system[id].AsksForCycles);
+        var growth = Explored.States < LargeGraphStates ? 2 : 4;
+        return asksForCycles ? growth * growth * growth : growth;
     }
 
     // What is decided here is kept, but not as settled. So a resumed job stops where an undisturbed one would.
@@ -191,12 +201,12 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
         PropertyState[] properties = [.. Now.Properties];
         foreach (var number in Open)
         {
-            var (name, root) = system.Properties[number];
+            var (name, root, _) = system.Properties[number];
             job.Activity = new JobActivity("tracing", name);
-            var evidence = new EvidenceFinder(job, attempt.Knowledge);
+            var evidence = new EvidenceFinder(job, attempt);
             if (attempt.Verdicts.TryGetValue(number, out var verdict))
             {
-                var result = await evidence.ExplainAsync(name, root, verdict);
+                var result = await evidence.ExplainAsync(number, verdict);
                 properties[number] = Settle(result, properties[number].Retries, attempt);
                 Keep(number, properties[number].Result);
             }

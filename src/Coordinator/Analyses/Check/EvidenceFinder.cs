@@ -16,22 +16,32 @@ namespace GlobalVars.Coordinator.Analyses.Check;
 /// state must come up twice at the same anchor, and the steps between its two visits are the loop. A search may also
 /// come to an end after all, such as a deadlock, and then the path has no loop.
 /// </para>
+/// <para>If it ends in a state on a fair cycle, the <see cref="LoopFinder"/> adds the loop.</para>
 /// </summary>
-internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
+internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
 {
     private readonly JobProgram _program = job.Program;
 
     /// <summary>The verdict, with its path if it has one to show.</summary>
-    public async Task<PropertyResult> ExplainAsync(string name, EquationId root, bool holds)
+    public async Task<PropertyResult> ExplainAsync(int number, bool holds)
     {
-        var verdict = new PropertyResult(name, holds);
+        var property = _program.Equations!.Properties[number];
+        var verdict = new PropertyResult(property.Name, holds);
         var map = _program.Evidence(EvidenceMap.GoalFor(holds));
-        if (!map.HasSteps(root) || await FindLassoAsync(map, root) is not { } lasso)
+        var root = property.Explained;
+        if (!map.HasSteps(root))
+            return verdict;
+
+        var mayBranch = map.MayBranchFrom(root);
+        var lasso = await FindLassoAsync(map, root, Branches.Best);
+        if (lasso is null && mayBranch)
+            lasso = await FindLassoAsync(map, root, Branches.All);
+        if (lasso is null)
             return verdict;
 
         var (labels, steps, last) = await job.ComputeAsync(() => new Replay(_program).Describe(lasso.Walk));
         var stem = lasso.LoopStart ?? labels.Count;
-        return verdict with
+        verdict = verdict with
         {
             Trace = labels[..stem],
             Loop = lasso.LoopStart is null ? null : labels[stem..],
@@ -39,12 +49,23 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
             State = last,
             Shortest = lasso.IsInDoubt ? false : null,
         };
+
+        if (mayBranch && !await job.ComputeAsync(() => PathProof.Refutes(_program, root, lasso)))
+            verdict = verdict with { OneBranch = true };
+
+        bool? underJustness = attempt.UnderJustness.TryGetValue(number, out var known) ? known : null;
+        return property.Liveness is { } liveness
+            ? await job.ComputeAsync(() => new LivenessNotes(_program, liveness, lasso).AddTo(verdict, underJustness))
+            : verdict;
     }
 
     /// <summary>A nearest run-time error that an undecided prop depends on, if there is one.</summary>
     public async Task<JobError?> FindErrorAsync(EquationId root)
     {
-        if (await new HopFinder(job, SearchGoal.Fault, knowledge).SearchAsync(_program.Initial, root) is not { } found)
+        if (
+            await new HopFinder(job, SearchGoal.Fault, attempt.Knowledge).SearchAsync(_program.Initial, root)
+            is not { } found
+        )
             return null;
 
         var system = _program.Equations!;
@@ -53,9 +74,9 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
         return await job.ComputeAsync(() => new Replay(_program).Error(found.Walk, atom));
     }
 
-    private async Task<Lasso?> FindLassoAsync(EvidenceMap map, EquationId root)
+    private async Task<Lasso?> FindLassoAsync(EvidenceMap map, EquationId root, Branches branches)
     {
-        var hops = new HopFinder(job, map.Goal, knowledge);
+        var hops = new HopFinder(job, map.Goal, attempt.Knowledge, branches);
         var walk = new Walk(_program.Initial);
         var equation = root;
         var isInDoubt = false;
@@ -70,7 +91,7 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
                 // Coming round without a step, as in nu X. X, shows no loop.
                 var hasLoop = anchors[place] < walk.Length;
                 var loopStart = hasLoop ? RollBack(walk, anchors[place], anchors.Values.Min()) : (int?)null;
-                return new Lasso(walk, loopStart, isInDoubt);
+                return new Lasso(walk, loopStart, equation, isInDoubt);
             }
 
             if (await hops.SearchAsync(walk.Last, equation) is not { } hop)
@@ -82,8 +103,25 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
             equation = hop.End;
         } while (map.IsAnchor(equation));
 
-        return new Lasso(walk, LoopStart: null, isInDoubt);
+        var stem = walk.Length;
+        var endsOnCycle = _program.Equations![equation].AsksForCycles && IsShownByCycle(equation, map);
+        if (endsOnCycle)
+        {
+            var isUnder = map.Value || attempt.Knowledge == Knowledge.Exact;
+            var loops = new LoopFinder(
+                job,
+                attempt.Links,
+                equation,
+                isUnder ? Approximation.Under : Approximation.Over
+            );
+            walk.Append(await loops.FindAsync(walk.Last));
+        }
+
+        return new Lasso(walk, endsOnCycle ? stem : null, equation, isInDoubt);
     }
+
+    private bool IsShownByCycle(EquationId cycles, EvidenceMap map) =>
+        (_program.Equations![cycles].Kind == EquationKind.FairCycle) == map.Value;
 
     // The same states can come round before the search knows it, at another equation or in another context. So while
     // the step into the loop is also its last step, the loop can start one step sooner. Returns where it then starts.
@@ -100,7 +138,4 @@ internal sealed class EvidenceFinder(JobContext job, Knowledge knowledge)
 
         return loopStart;
     }
-
-    /// <param name="LoopStart">The number of steps before the loop, or null if the walk just ends.</param>
-    private sealed record Lasso(Walk Walk, int? LoopStart, bool IsInDoubt);
 }

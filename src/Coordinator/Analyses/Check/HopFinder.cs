@@ -14,7 +14,7 @@ internal sealed record Hop(Walk Walk, EquationId End, bool IsInDoubt);
 /// <summary>
 /// Has the shards search for one piece of evidence. Each search after the first starts where the last ended.
 /// </summary>
-internal sealed class HopFinder(JobContext job, SearchGoal goal, Knowledge knowledge)
+internal sealed class HopFinder(JobContext job, SearchGoal goal, Knowledge knowledge, Branches branches = Branches.Best)
 {
     private const int MostHopsPerRound = 1 << 16;
 
@@ -28,7 +28,7 @@ internal sealed class HopFinder(JobContext job, SearchGoal goal, Knowledge knowl
         if (_foundAhead.Count > 0)
             return _foundAhead.Dequeue();
 
-        var start = new StartSearch(goal, state, equation, knowledge);
+        var start = new StartSearch(goal, state, equation, knowledge, branches);
         if (!job.IsOnOneShard)
             return await SearchByLevelsAsync(start);
 

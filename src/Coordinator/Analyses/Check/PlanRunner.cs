@@ -27,14 +27,13 @@ internal enum Edges
 /// After it, a bit that is false is false for good, and so is every bit that follows from those.
 /// </para>
 /// </summary>
-internal sealed class PlanRunner(JobContext job, long level, Edges edges)
+internal sealed class PlanRunner(JobContext job, CheckEdges links, Edges edges)
 {
     // For each loop that is under way and has changed, by its depth.
     private readonly Dictionary<int, LoopProgress> _loops = [];
 
     private Approximation _approximation;
     private Action<int> _reach = _ => { };
-    private bool _isLinked;
 
     private enum LoopProgress
     {
@@ -90,6 +89,19 @@ internal sealed class PlanRunner(JobContext job, long level, Edges edges)
                 return await TryPropagateAsync(equations, fixpoint, step) ? step + 1 : null;
             case Operation.Iterate:
                 return await EndIterationAsync(instruction, step);
+            case Operation.ResetCycles:
+                await RunWordRoundAsync(new ResetCycles(equations[0], _approximation));
+                return step + 1;
+
+            case Operation.FindCycles when edges == Edges.Avoided:
+                return null;
+
+            case Operation.FindCycles:
+                await new CycleFinder(job, links).FindAsync(equations[0], _approximation, afterPass: () =>
+                    _reach(step)
+                );
+                return step + 1;
+
             default:
                 throw new UnreachableException();
         }
@@ -166,9 +178,7 @@ internal sealed class PlanRunner(JobContext job, long level, Edges edges)
         if (edges == Edges.Avoided)
             return false;
 
-        if (!_isLinked)
-            await Linker.LinkAsync(job, mostStates => new LinkByLabel(level, mostStates));
-        _isLinked = true;
+        await links.LinkAsync();
 
         var slice = await job.RunSliceAsync(new Propagate());
         while (!slice.IsFinished)

@@ -24,7 +24,7 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
 {
     private readonly EquationSystem _system = job.Program.Equations!;
     private readonly SolveState _restored = job.State.Check!.Solving ?? new SolveState(Pass: 0, Step: 0, Rounds: 0);
-    private readonly PlanRunner _plans = new(job, level, edges);
+
     private readonly HashSet<EquationId> _solvedUnder = [];
     private readonly HashSet<EquationId> _solvedOver = [];
 
@@ -32,6 +32,13 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
     private int _passes;
 
     public long Level => level;
+
+    public CheckEdges Links { get; } = new(job, level);
+
+    /// <summary>
+    /// For the props that fail and admit every path: their verdicts under justness, as far as those are known.
+    /// </summary>
+    public Dictionary<int, bool> UnderJustness { get; } = [];
 
     /// <summary>Whether all reachable states are expanded.</summary>
     public bool IsWhole { get; } = job.State.Exploration.IsComplete && level == job.State.Exploration.Level;
@@ -49,23 +56,25 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
     /// </summary>
     public bool HasLeftWork { get; private set; }
 
+    private PlanRunner Plans => field ??= new PlanRunner(job, Links, edges);
+
     /// <summary>Gives props their <see cref="Verdicts"/>, and leaves solved all that evidence for them needs.</summary>
     /// <param name="publish">Told of each verdict as soon as it is known.</param>
     public async Task SolveAsync(List<int> properties, Action<int, bool> publish)
     {
         _rounds = _restored.Rounds;
         job.Activity = new JobActivity("solving", _system.Properties[properties[0]].Name, _rounds);
-        await ObserveAsync(properties.Select(number => _system.Properties[number].Root));
+        await ObserveAsync(properties.SelectMany(number => _system.Properties[number].Roots));
 
         foreach (var number in properties)
         {
-            var (name, root) = _system.Properties[number];
+            var (name, root, _) = _system.Properties[number];
             job.Activity = new JobActivity("solving", name, _rounds);
             if (await DecideAsync(root) is { } verdict)
             {
                 Verdicts[number] = verdict;
                 publish(number, verdict);
-                await SolveEvidenceAsync(root, verdict);
+                await SolveEvidenceAsync(number, verdict);
             }
             else
             {
@@ -115,8 +124,10 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
         return value.Holds;
     }
 
-    private async Task SolveEvidenceAsync(EquationId root, bool verdict)
+    private async Task SolveEvidenceAsync(int number, bool verdict)
     {
+        var property = _system.Properties[number];
+        var root = property.Explained;
         var map = job.Program.Evidence(EvidenceMap.GoalFor(verdict));
         if (!map.HasSteps(root))
             return;
@@ -131,6 +142,9 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
         await RunPassAsync(onTheWay, Approximation.Under);
         if (Knowledge == Knowledge.Partial)
             await RunPassAsync(onTheWay, Approximation.Over);
+
+        if (!verdict && property.Liveness?.UnderJustness is { } just && await DecideAsync(just) is { } holds)
+            UnderJustness[number] = holds;
     }
 
     // The number and order of the passes is part of the stored format, since a checkpoint holds a place in them.
@@ -156,7 +170,7 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
     private async Task<bool> RunPlanAsync(int pass, List<Instruction> plan, Approximation approximation)
     {
         var first = pass == _restored.Pass ? SolvePlan.PlaceToResume(plan, _restored.Step) : 0;
-        var isSolved = await _plans.RunAsync(plan, first, approximation, reach: step => Reach(pass, step));
+        var isSolved = await Plans.RunAsync(plan, first, approximation, reach: step => Reach(pass, step));
         Reach(pass + 1, step: 0);
         return isSolved;
     }

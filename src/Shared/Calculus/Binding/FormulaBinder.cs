@@ -24,6 +24,10 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
 
     private static Connective ConnectiveOf(string symbol) => symbol == "&&" ? Connective.And : Connective.Or;
 
+    // The same names, of which no fixpoint variable may be used.
+    private static Scope? Closed(Scope? scope) =>
+        scope is null ? null : scope with { Outer = Closed(scope.Outer), IsOutOfReach = scope.IsFixpointVariable };
+
     private static Formula Negation(Formula f) =>
         f is Formula.Check check
             ? new Formula.Check(new Expr(Op.Not, Sort.Bool, 0, [check.Condition], f.At))
@@ -62,6 +66,8 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
 
     private static Formula.Recursion Recursion(Scope variable, Polarity polarity, Location at)
     {
+        if (variable.IsOutOfReach)
+            throw new ModelException(at, $"the fixpoint variable '{variable.Name}' cannot stand inside 'inevitably'");
         if (variable.Polarity == polarity)
             return new Formula.Recursion(variable.Name, variable.Slot, at);
         throw new ModelException(
@@ -130,7 +136,7 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
             case ExprSyntax.Happens happens:
                 return new Formula.Happens(Labels(happens.Labels, scope), syntax.At);
             case ExprSyntax.Inevitably inevitably:
-                return new Formula.Inevitably(Bind(inevitably.Goal, scope, polarity), syntax.At);
+                return new Formula.Inevitably(Bind(inevitably.Goal, Closed(scope), polarity), syntax.At);
             case ExprSyntax.Assuming assuming:
                 return new Formula.Assuming(
                     Bind(assuming.Body, scope, polarity),

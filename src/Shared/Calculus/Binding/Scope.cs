@@ -10,6 +10,9 @@ internal sealed record Scope(string Name, Domain? Domain, Scope? Outer, Polarity
 {
     public int Slot { get; } = Outer is null ? 0 : Outer.Slot + 1;
 
+    /// <summary>For a fixpoint variable: whether an <c>inevitably</c> stands between it and this place.</summary>
+    public bool IsOutOfReach { get; init; }
+
     public bool IsFixpointVariable => Domain is null;
 
     public static IEnumerable<Scope> Entries(Scope? scope)

@@ -16,6 +16,12 @@ internal static class Limits
     public const int TermDepth = 100_000;
     public const int Equations = 100_000;
 
+    /// <summary>Of one prop, once their <c>forall</c>s are written out.</summary>
+    public const int Assumptions = 10_000;
+
+    /// <summary>The different claims that the steps of a graph make, under justness.</summary>
+    public const int Claims = 10_000;
+
     /// <summary>Of a distinguishing formula. A longer one would not fit in one command-line argument.</summary>
     public const int FormulaLength = 100_000;
     public const int LineBytes = 1 << 20;

@@ -10,7 +10,7 @@ namespace GlobalVars.Calculus.Logic;
 /// Expands formulas into equations: negations go to the atoms, and quantifiers and regular paths are written out.
 /// Equal parts become one equation.
 /// </summary>
-internal sealed class EquationBuilder
+internal sealed partial class EquationBuilder
 {
     // These two are EquationId.True and EquationId.False.
     private readonly List<Equation> _equations = [new(EquationKind.And, []), new(EquationKind.Or, [])];
@@ -30,12 +30,14 @@ internal sealed class EquationBuilder
     /// <summary>By each label set without operands in the text: what it has stood for.</summary>
     public Dictionary<Location, List<LabelPattern>> LabelUses { get; } = [];
 
-    public EquationSystem Build(IEnumerable<Property> properties)
+    /// <param name="justnessObstacle">Why the input cannot be checked under justness, or null if it can.</param>
+    public EquationSystem Build(IEnumerable<Property> properties, Func<string?> justnessObstacle)
     {
-        (string, EquationId)[] roots = [.. properties.Select(p => (p.Name, Expand(p.Formula, Polarity.Positive)))];
+        var obstacle = new Lazy<string?>(justnessObstacle);
+        PropertyRoot[] roots = [.. properties.Select(property => RootOf(property, obstacle))];
         Anchors.AddTo(_equations);
         Expr[] atoms = [.. _atomNumbers.OrderBy(atom => atom.Value).Select(atom => atom.Key)];
-        return new EquationSystem([.. _equations], atoms, [.. _labelSets], roots);
+        return new EquationSystem([.. _equations], atoms, [.. _labelSets], [.. _assumptions], roots);
     }
 
     private static EquationId Neutral(Connective connective) =>
@@ -93,12 +95,11 @@ internal sealed class EquationBuilder
                 return Fixpoint(fixpoint, polarity);
             case Formula.Recursion recursion:
                 return _fixpointOfSlot[recursion.Slot];
+            case Formula.Happens happens:
+                return Happens(happens, polarity);
+
             default:
-                throw new ModelException(
-                    f.At,
-                    "'happens', 'inevitably' and 'assuming' cannot be checked yet; "
-                        + "write the fixpoint, or pick other props with --prop"
-                );
+                return Inevitably((Formula.Inevitably)f, polarity);
         }
     }
 
@@ -171,7 +172,13 @@ internal sealed class EquationBuilder
             return Expand(fixpoint.Body, polarity);
         }
 
-        return Fixpoint(fixpoint.Kind.Under(polarity), Body);
+        return Written(Fixpoint(fixpoint.Kind.Under(polarity), Body));
+    }
+
+    private EquationId Written(EquationId fixpoint)
+    {
+        _equations[fixpoint.Value] = _equations[fixpoint.Value] with { IsWritten = true };
+        return fixpoint;
     }
 
     // It is numbered before its body, which can then refer to it.

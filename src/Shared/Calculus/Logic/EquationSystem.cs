@@ -8,7 +8,8 @@ internal sealed class EquationSystem(
     Equation[] equations,
     Expr[] atoms,
     LabelPattern[] labelSets,
-    (string Name, EquationId Root)[] properties
+    Fairness[] assumptions,
+    PropertyRoot[] properties
 )
 {
     /// <summary>The modal depth of a formula that can look arbitrarily far.</summary>
@@ -25,7 +26,18 @@ internal sealed class EquationSystem(
 
     public LabelPattern[] LabelSets { get; } = labelSets;
 
-    public (string Name, EquationId Root)[] Properties { get; } = properties;
+    public Fairness[] Assumptions { get; } = assumptions;
+
+    public PropertyRoot[] Properties { get; } = properties;
+
+    /// <summary>Whether some verdict depends on who takes a step.</summary>
+    public bool AssumesJustness =>
+        Properties.Any(property =>
+            property.Liveness is { } liveness && Assumptions[liveness.Fairness].Justness.Length > 0
+        );
+
+    /// <summary>The kind of justness that needs to know most of a step.</summary>
+    public Blocking ClaimDetail => Assumptions.SelectMany(fairness => fairness.Justness).DefaultIfEmpty().Max();
 
     private int[] Depths => field ??= ModalDepths();
 

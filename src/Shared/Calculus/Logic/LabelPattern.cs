@@ -32,6 +32,10 @@ internal sealed record LabelPattern(
 {
     private const int MostArgumentsOnStack = 64;
 
+    public static LabelPattern Everything => new(PatternKind.All, []);
+
+    public LabelPattern Complement => new(PatternKind.Not, [this]);
+
     public bool IsTau => Kind == PatternKind.Spelled && Name == "tau";
 
     public bool IsEverything => Kind == PatternKind.All && Operands.Length == 0;

@@ -18,6 +18,9 @@ internal sealed class FormulaWriter
     private readonly Dictionary<Expr, string> _nameOfRead = [];
     private readonly TextAllowance _allowance = new();
 
+    // For the prop that is being written.
+    private LivenessWriter _liveness = null!;
+
     public FormulaWriter(Mcrl2Vocabulary words, Globs globs)
     {
         _words = words;
@@ -27,21 +30,18 @@ internal sealed class FormulaWriter
         _globs = globs;
     }
 
-    /// <summary>False for a formula about admitted paths.</summary>
-    public static bool CanWrite(Formula f) =>
-        f switch
-        {
-            Formula.Check or Formula.Recursion => true,
-            Formula.Not not => CanWrite(not.Operand),
-            Formula.Junction junction => junction.Operands.All(CanWrite),
-            Formula.Quantified quantified => CanWrite(quantified.Body),
-            Formula.Modal modal => CanWrite(modal.Body),
-            Formula.Set set => CanWrite(set.Body),
-            Formula.Fixpoint fixpoint => CanWrite(fixpoint.Body),
-            _ => false,
-        };
+    /// <summary>False for a prop whose assumptions cannot be said with labels alone.</summary>
+    public static bool CanWrite(Formula prop) =>
+        prop is not Formula.Assuming assuming || assuming.Assumptions.All(LivenessWriter.CanWrite);
 
-    public string Write(Formula f, Locals locals)
+    public string WriteProperty(Formula prop)
+    {
+        var assuming = prop as Formula.Assuming;
+        _liveness = new LivenessWriter(_words, _paths, assuming?.Assumptions ?? []);
+        return Write(assuming?.Body ?? prop, Locals.None);
+    }
+
+    private string Write(Formula f, Locals locals)
     {
         var text = f switch
         {
@@ -55,6 +55,16 @@ internal sealed class FormulaWriter
             Formula.Set set => string.Concat(set.Updates.Select(u => SetStep(u, locals)))
                 + Group(Write(set.Body, locals)),
             Formula.Fixpoint fixpoint => Fixpoint(fixpoint, locals),
+            Formula.Happens happens => _liveness.Write(
+                "false",
+                _paths.Step(new LabelSet.Not(happens.Labels), locals),
+                locals
+            ),
+            Formula.Inevitably inevitably => _liveness.Write(
+                Write(inevitably.Goal, locals),
+                _paths.Step(LabelSet.Everything, locals),
+                locals
+            ),
             _ => locals.Slots[((Formula.Recursion)f).Slot],
         };
         _allowance.SpendText(text, f.At);

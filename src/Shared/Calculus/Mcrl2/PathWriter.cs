@@ -36,7 +36,7 @@ internal sealed class PathWriter(Mcrl2Vocabulary words, Globs globs)
     private static Expr[] Constants(Domain[] domains, Datum[] values) =>
         [.. domains.Zip(values, (domain, value) => Expr.Constant(domain.Sort, value))];
 
-    private string Step(LabelSet labels, Locals locals)
+    public string Step(LabelSet labels, Locals locals)
     {
         var written = Labels(labels, locals);
         if (!MatchesOthers(labels) || _model.Variables.Count == 0)

@@ -51,7 +51,7 @@ internal sealed class Translator
     private static List<CellUpdate> UpdatesOf(IEnumerable<Property> properties)
     {
         var equations = new EquationBuilder();
-        equations.Build(properties);
+        equations.Build(properties, justnessObstacle: () => "justness is not translated");
         return
         [
             .. equations
@@ -81,13 +81,13 @@ internal sealed class Translator
         // The formulas come first, since the specification's header lists every name that had to change.
         var formulas = new FormulaWriter(_words, _globs);
         var props = _propsByWritable[true]
-            .Select(p => ($"{p.Name}.mcf", $"{formulas.Write(p.Formula, Locals.None)}\n"))
+            .Select(p => ($"{p.Name}.mcf", $"{formulas.WriteProperty(p.Formula)}\n"))
             .ToList();
         var leftOut = _propsByWritable[false]
             .Select(p =>
                 Diagnostic.At(
                     p.Formula.At,
-                    $"'{p.Name}' is left out: 'happens', 'inevitably' and 'assuming' are not translated"
+                    $"'{p.Name}' is left out: of the assumptions, only 'optional' and 'weak' are translated"
                 )
             );
         var name = FileNames.Stem(_bound.Source.Name) + ".mcrl2";

@@ -25,11 +25,7 @@ internal static class Execution
         switch (statement.Kind)
         {
             case TermKind.Store:
-                var (target, value) = (statement.Data[0], statement.Data[1]);
-
-                // Reading the target first raises the error of a wrong index, or of a nil on the way.
-                now.Of(target);
-                Write(target, now.In(target.Domain, value, NameOf(target, now)), now);
+                Store(statement.Data[0], statement.Data[1], now);
                 break;
             case TermKind.If:
                 Execute(statement.Parts[now.Holds(statement.Data[0]) ? 0 : 1], now);
@@ -50,6 +46,22 @@ internal static class Execution
                     Execute(part, now);
                 break;
         }
+    }
+
+    private static void Store(Expr target, Expr value, Evaluation now)
+    {
+        // Reading the target first raises the error of a wrong index, or of a nil on the way. Only its indices count as
+        // read.
+        var unlogged = now with { Log = null };
+        unlogged.Of(target);
+        if (now.Log is { } log)
+        {
+            log.Writes.Add(CellOf(Targets.CellOf(target), unlogged));
+            foreach (var index in Targets.IndicesOf(target))
+                now.Of(index);
+        }
+
+        Write(target, now.In(target.Domain, value, NameOf(target, unlogged)), unlogged);
     }
 
     private static void Write(Expr target, Datum value, Evaluation now)

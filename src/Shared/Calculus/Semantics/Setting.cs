@@ -16,11 +16,16 @@ internal sealed record Setting(
     Narrowing Sums
 )
 {
+    /// <summary>What the guards and lets around it have evaluated.</summary>
+    public ImmutableStack<(Expr Expression, Evaluation Values)> Evaluated { get; private init; } = [];
+
     public Datum[] Valuation => Values.Valuation;
 
     public bool HasLocals => Values.Locals is not null;
 
     public Setting With(int slot, Datum value) => this with { Values = Values.With(slot, value) };
+
+    public Setting After(Expr evaluated) => this with { Evaluated = Evaluated.Push((evaluated, Values)) };
 
     public Setting Under(Term scope) => this with { Scopes = Scopes.Push(scope) };
 

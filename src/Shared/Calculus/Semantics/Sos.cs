@@ -54,14 +54,14 @@ internal sealed class Sos(Model model)
             TermKind.Assign => [Assign(p, v)],
 
             // (Con)  (c) → P has the steps of P if c holds in V
-            TermKind.Guard => v.Values.Holds(p.Data[0]) ? Derive(p.Body, v) : [],
+            TermKind.Guard => v.Values.Holds(p.Data[0]) ? Derive(p.Body, v.After(p.Data[0])) : [],
 
             // (Sum-l), (Sum-r)  P + Q has the steps of both, and a sum that is not written out those of each instance
             TermKind.Choice => p.Parts.SelectMany(part => Derive(part, v)),
             TermKind.Pick => v.Sums.ValuesToTry(p, v).SelectMany(d => Derive(p.Body, v.With(p.Symbol, d))),
 
             // let x = e in P has the steps of P, with the value of e in V for x
-            TermKind.Let => Derive(p.Body, v.With(p.Symbol, v.Values.Of(p.Data[0]))),
+            TermKind.Let => Derive(p.Body, v.After(p.Data[0]).With(p.Symbol, v.Values.Of(p.Data[0]))),
 
             // The other rules are for terms in normal form.
             _ when v.HasLocals => DeriveClosed(v.Close(p), v),
@@ -121,7 +121,7 @@ internal sealed class Sos(Model model)
     private Derivation Prefix(Term p, Label label, Setting v, Datum[] after)
     {
         Term Next() => v.Close(p.Body);
-        return new Derivation(label, () => Unfolder.Normalise(Next()), after, [new Mover(p, Next, Path: [])]);
+        return new Derivation(label, () => Unfolder.Normalise(Next()), after, [new Mover(p, v, Next, Path: [])]);
     }
 
     private Derivation Assign(Term p, Setting v)

@@ -51,11 +51,11 @@ internal sealed class Story
             : _narrator.CallName(components[index]) is { Length: <= LongestName } call ? $"{call} #{index + 1}"
             : Anonymous(index);
 
-        return string.Join(" | ", step.Movers.Select(mover => IndexOf(mover, before)).Distinct().Select(NameOf));
+        return string.Join(" | ", step.Movers.Select(mover => mover.PlaceIn(before)).Distinct().Select(NameOf));
     }
 
     public Story After(Term before, Derivation step, Term after) =>
-        new(this, CallsAfter([.. step.Movers.Select(mover => (mover, IndexOf(mover, before)))], after.Components()));
+        new(this, CallsAfter([.. step.Movers.Select(mover => (mover, mover.PlaceIn(before)))], after.Components()));
 
     /// <summary>What the components do in a step.</summary>
     public IEnumerable<Turn> Turns(Term before, Derivation step, Term after)
@@ -64,7 +64,7 @@ internal sealed class Story
         var hasForked = then._calls.Length != _calls.Length;
         foreach (var mover in step.Movers)
         {
-            var index = IndexOf(mover, before);
+            var index = mover.PlaceIn(before);
             var term = _narrator.Print(mover.Next());
             var name = hasForked ? Shortened(term, LongestName) : then.Name(index);
             yield return new Turn(index, Name(index), name, Shortened(term, LongestTerm), mover.Prefix.At);
@@ -91,17 +91,8 @@ internal sealed class Story
         ];
     }
 
-    private static int IndexOf(Mover mover, Term before)
-    {
-        var index = 0;
-        var path = mover.Path;
-        for (var term = before; term.IsStatic; term = term.Parts[path.Peek()], path = path.Pop())
-            index += term.Parts.Take(path.Peek()).Sum(part => part.IsStatic ? part.Components().Count : 1);
-
-        return index;
-    }
-
-    private string Name(int index) =>
+    /// <summary>A component by the call that it is in.</summary>
+    public string Name(int index) =>
         _calls[index] is not { } call ? Anonymous(index)
         : call != "delta" && _calls.AsSpan().Count(call) > 1 ? $"{call} #{index + 1}"
         : call;

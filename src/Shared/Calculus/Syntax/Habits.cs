@@ -23,7 +23,7 @@ internal static class Habits
         ("/\\", "conjunction is '&&'"),
         ("\\/", "disjunction is '||'"),
         ("/=", "inequality is '!='"),
-        ("~>", "'p leads to q' is written '[true*](p => mu X. q || ([true]X && <true>true))'"),
+        ("~>", "'p leads to q' is written '[true*](p => inevitably(q))'"),
         ("~", "negation is '!'"),
         ("\\in", "membership is 'x in s'"),
         ("\\notin", "write '!(x in s)'"),

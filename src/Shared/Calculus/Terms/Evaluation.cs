@@ -4,6 +4,14 @@ using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
 
+/// <summary>The cells that some evaluations and blocks have read and written.</summary>
+internal sealed class AccessLog
+{
+    public SortedSet<int> Reads { get; } = [];
+
+    public SortedSet<int> Writes { get; } = [];
+}
+
 /// <summary>
 /// The value of a ground expression under a valuation. A run-time error is thrown with its position and values.
 /// </summary>
@@ -19,6 +27,8 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
     /// </summary>
     public Func<Expr, Datum>? Unknowns { get; init; }
 
+    public AccessLog? Log { get; init; }
+
     public Evaluation With(int slot, Datum value) => this with { Locals = new Bindings(slot, value, Locals) };
 
     public bool Holds(Expr e) => Of(e).Number != 0;
@@ -28,8 +38,8 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
         {
             Op.Constant => e.Datum,
             Op.Local => Locals![e.Slot],
-            Op.Cell => Valuation[e.Cell],
-            Op.Element => Valuation[Cell(e.Variable!, e.Operands)],
+            Op.Cell => Read(e.Cell),
+            Op.Element => Read(Cell(e.Variable!, e.Operands)),
             Op.And => Datum.Truth(e.Operands.All(Holds)),
             Op.Or => Datum.Truth(e.Operands.Any(Holds)),
             Op.If => Holds(e.Operands[0]) ? Of(e.Operands[1]) : Of(e.Operands[2]),
@@ -91,6 +101,12 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
         var cells = e.Descendants().Where(d => d.Op == Op.Cell).Reverse().Distinct().Take(MostShownCells);
         var values = string.Join(", ", cells.Select(Show));
         return new ModelException(at ?? e.At, values.Length == 0 ? message : $"{message} (with {values})");
+    }
+
+    private Datum Read(int cell)
+    {
+        Log?.Reads.Add(cell);
+        return Valuation[cell];
     }
 
     // Lazy, so that a quantifier evaluates only as far as needed.

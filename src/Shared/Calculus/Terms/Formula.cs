@@ -77,7 +77,10 @@ internal enum AssumptionKind
     Justness,
 }
 
-/// <summary>Which later steps of other components excuse a component that stands still.</summary>
+/// <summary>
+/// Which later steps of other components excuse a component that stands still. Each excuses more than the one before.
+/// The numbers are part of the stored format.
+/// </summary>
 internal enum Blocking
 {
     None,
@@ -113,6 +116,8 @@ internal abstract record RegularPath
 /// <summary>A set of labels. A null argument, index or value matches anything, and so does a null list.</summary>
 internal abstract record LabelSet
 {
+    public static LabelSet Everything => new Junction(Connective.And, []);
+
     /// <summary>Only of one that has no operands.</summary>
     public Location At { get; init; }
 

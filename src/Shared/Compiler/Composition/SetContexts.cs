@@ -43,7 +43,7 @@ internal sealed class SetContexts
         if (updates.Count == 0)
             return null;
 
-        EquationId[] roots = [.. system.Properties.Select(p => p.Root)];
+        EquationId[] roots = [.. system.Properties.SelectMany(p => p.Roots).Distinct()];
         var used = system.Reachable(roots);
         var parents = used.SelectMany(system.Operands, (parent, operand) => (parent, operand))
             .ToLookup(edge => edge.operand, edge => edge.parent);

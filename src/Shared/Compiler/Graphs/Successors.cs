@@ -81,7 +81,10 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
     }
 
     /// <summary>Keeps the first of each group of equal transitions, from a mark on.</summary>
-    public void RemoveDuplicates(Mark from, StateShape shape)
+    /// <param name="keptAs">
+    /// Unless it is null, gets the new place of each transition, by its old place. A single one is left out.
+    /// </param>
+    public void RemoveDuplicates(Mark from, StateShape shape, int* keptAs = null)
     {
         var end = Count;
         if (end - from.Count < 2)
@@ -100,6 +103,8 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
             var slot = (int)(StateHash.Of(target) + label.Value) & slotMask;
             while (seen[slot].IsUsed && !Holds(seen[slot], label, target))
                 slot = (slot + 1) & slotMask;
+            if (keptAs is not null)
+                keptAs[i] = seen[slot].IsUsed ? seen[slot].Ordinal - 1 : Count;
             if (seen[slot].IsUsed)
                 continue;
 

@@ -3,17 +3,32 @@ using GlobalVars.Compiler.Cases;
 
 namespace GlobalVars.Compiler.Lowering;
 
+/// <summary>What becomes of a step that passes on a value which it has read or chosen.</summary>
+internal enum PassedValues
+{
+    Refused,
+
+    /// <summary>There is a step for each value.</summary>
+    Listed,
+}
+
 /// <summary>
 /// Lists a component's local states one by one. That ignores the valuation, so it may find far more than are reachable.
 /// </summary>
-internal sealed class ComponentLister(StepBuilder steps, ForkAllowance forks, int mostStates, long mostWork)
+internal sealed class ComponentLister(
+    StepBuilder steps,
+    ForkAllowance forks,
+    int mostStates,
+    long mostWork,
+    PassedValues passed
+)
 {
     private const int MostRules = 1_000_000;
 
     /// <summary>Why the last try failed.</summary>
     public Refusal? Refusal { get; private set; }
 
-    /// <summary>Null if they are too many, or if one holds a value that a step has read.</summary>
+    /// <summary>Null if they are too many, or if one holds a value that is refused.</summary>
     public ComponentPlan? TryList(int component, Term start)
     {
         try
@@ -34,9 +49,8 @@ internal sealed class ComponentLister(StepBuilder steps, ForkAllowance forks, in
         var rules = new List<Rule>();
         for (var from = 0; from < states.Count; from++)
         {
-            foreach (var (step, buildTarget) in steps.Steps(states[from]))
+            foreach (var (step, target) in StepsOf(states[from]))
             {
-                var target = step.Visibility == Visibility.Blocked ? states[from] : buildTarget();
                 if (numbers.TryAdd(target, states.Count))
                 {
                     states.Add(target);
@@ -56,6 +70,17 @@ internal sealed class ComponentLister(StepBuilder steps, ForkAllowance forks, in
         }
 
         return new ComponentPlan([.. states], rules, Kept: [], Initial: []);
+    }
+
+    private IEnumerable<(Step Step, Term Target)> StepsOf(Term localState)
+    {
+        foreach (var (step, buildTarget) in steps.Steps(localState))
+        {
+            var target = step.Visibility == Visibility.Blocked ? localState : buildTarget();
+            var isSplit = target.HasUnknowns && passed == PassedValues.Listed;
+            foreach (var instance in isSplit ? StepInstances.Of(step, target, steps) : [(step, target)])
+                yield return instance;
+        }
     }
 
     private ComponentPlan? Refuse(Refusal refusal)

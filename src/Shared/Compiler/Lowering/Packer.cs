@@ -30,6 +30,10 @@ internal sealed class Packer
 
     // Where those components start that were too large for a short list. Their like are not tried again.
     private readonly HashSet<Location> _large = [];
+
+    // Likewise for those that have no control locations.
+    private readonly HashSet<Location> _shapeless = [];
+
     private Refusal? _ofLocations;
     private int _localStates;
     private int _forkedStates;
@@ -123,7 +127,7 @@ internal sealed class Packer
     {
         var plan = ShortList(start)
             ?? Locations(start)
-            ?? List(start, MostLocalStates - _localStates, MostWork - _steps.Work);
+            ?? List(start, MostLocalStates - _localStates, MostWork - _steps.Work, PassedValues.Listed);
         if (plan is null)
             return null;
 
@@ -139,7 +143,9 @@ internal sealed class Packer
 
     private ComponentPlan? ShortList(Term start)
     {
-        var plan = _large.Contains(start.At) ? null : List(start, _mostListedAtFirst, _mostWorkAtFirst);
+        var plan = _large.Contains(start.At)
+            ? null
+            : List(start, _mostListedAtFirst, _mostWorkAtFirst, PassedValues.Refused);
         if (plan is null)
             _large.Add(start.At);
 
@@ -148,19 +154,26 @@ internal sealed class Packer
 
     private ComponentPlan? Locations(Term start)
     {
+        if (_shapeless.Contains(start.At))
+            return null;
+
         var finder = new LocationFinder(_model, _steps, _plans.Count, _varying);
         var plan = finder.TryFind(_steps.CallFor(start) ?? start, MostForkedStates - _forkedStates);
         _ofLocations = finder.Refusal;
+        if (plan is null)
+            _shapeless.Add(start.At);
+
         return plan;
     }
 
-    private ComponentPlan? List(Term start, int mostStates, long mostWork)
+    private ComponentPlan? List(Term start, int mostStates, long mostWork, PassedValues passed)
     {
         var lister = new ComponentLister(
             _steps,
             new ForkAllowance(MostForkedStates - _forkedStates),
             mostStates,
-            mostWork
+            mostWork,
+            passed
         );
         var plan = lister.TryList(_plans.Count, start);
         Refusal = lister.Refusal?.Obstacle == Obstacle.Forks ? lister.Refusal : _ofLocations ?? lister.Refusal;

@@ -71,6 +71,8 @@ internal sealed class StepBuilder
         return start;
     }
 
+    public Term Normalise(Term ground) => _unfolder.Normalise(ground);
+
     /// <inheritdoc cref="Unfolder.CallFor"/>
     public Term? CallFor(Term body) => _unfolder.CallFor(body);
 

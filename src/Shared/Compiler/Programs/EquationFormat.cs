@@ -9,24 +9,67 @@ internal static class EquationFormat
 {
     public static void Write(BinaryWriter writer, Model model, EquationSystem system)
     {
-        void WriteProperty((string Name, EquationId Root) property)
-        {
-            writer.Write(property.Name);
-            writer.Number(property.Root.Value);
-        }
-
         writer.List(system.Equations, equation => WriteEquation(writer, equation));
         writer.List(system.Atoms, new TermWriter(writer, model).Write);
         writer.List(system.LabelSets, pattern => WritePattern(writer, pattern));
-        writer.List(system.Properties, WriteProperty);
+        writer.List(system.Assumptions, fairness => WriteFairness(writer, fairness));
+        writer.List(system.Properties, property => WriteProperty(writer, property));
     }
 
     public static EquationSystem Read(BinaryReader reader, Model model, ProgramVersion version) =>
         new(
-            equations: reader.List(() => ReadEquation(reader)),
+            equations: reader.List(() => ReadEquation(reader, version)),
             atoms: reader.List(new TermReader(reader, model, version).Expr),
             labelSets: reader.List(() => ReadPattern(reader)),
-            properties: reader.List(() => (Name: reader.ReadString(), Root: new EquationId(reader.Int())))
+            assumptions: version < ProgramVersion.Liveness ? [] : reader.List(() => ReadFairness(reader)),
+            properties: reader.List(() => ReadProperty(reader, version))
+        );
+
+    private static EquationId ReadId(BinaryReader reader) => new(reader.Int());
+
+    private static EquationId? ReadOptionalId(BinaryReader reader) =>
+        reader.OptionalIndex() is { } number ? new EquationId(number) : null;
+
+    private static void WriteProperty(BinaryWriter writer, PropertyRoot property)
+    {
+        void WriteLiveness(Liveness liveness)
+        {
+            writer.Numbers(liveness.Fairness, liveness.Explained.Value);
+            writer.OptionalIndex(liveness.UnderJustness?.Value);
+        }
+
+        writer.Write(property.Name);
+        writer.Number(property.Root.Value);
+        writer.Optional(property.Liveness, WriteLiveness);
+    }
+
+    private static PropertyRoot ReadProperty(BinaryReader reader, ProgramVersion version)
+    {
+        Liveness ReadLiveness() => new(reader.Int(), Explained: ReadId(reader), UnderJustness: ReadOptionalId(reader));
+
+        var property = new PropertyRoot(reader.ReadString(), ReadId(reader));
+        return version < ProgramVersion.Liveness
+            ? property
+            : property with
+            {
+                Liveness = reader.Optional(ReadLiveness),
+            };
+    }
+
+    private static void WriteFairness(BinaryWriter writer, Fairness fairness)
+    {
+        writer.Number(fairness.Due);
+        writer.List(fairness.Weak, set => writer.Number(set));
+        writer.List(fairness.Strong, set => writer.Number(set));
+        writer.List(fairness.Justness, kind => writer.Number((long)kind));
+    }
+
+    private static Fairness ReadFairness(BinaryReader reader) =>
+        new(
+            Due: reader.Int(),
+            Weak: reader.List(reader.Int),
+            Strong: reader.List(reader.Int),
+            Justness: reader.List(() => (Blocking)reader.Int())
         );
 
     // No equation has both an atom and a label set, so one number is stored for the two.
@@ -36,19 +79,34 @@ internal static class EquationFormat
         writer.List(equation.Operands, operand => writer.Number(operand.Value));
         writer.Number(equation.Kind == EquationKind.Atom ? equation.Atom : equation.LabelSet);
         writer.OptionalIndex(equation.Anchor?.Value);
+        if (equation.IsFixpoint)
+            writer.Write(equation.IsWritten);
+        if (equation.Tour is var (start, goal, step))
+            writer.Numbers(equation.Fairness, start.Value, goal.Value, step.Value);
     }
 
-    private static Equation ReadEquation(BinaryReader reader)
+    private static Equation ReadEquation(BinaryReader reader, ProgramVersion version)
     {
         var kind = (EquationKind)reader.Int();
-        var operands = reader.List(() => new EquationId(reader.Int()));
+        var operands = reader.List(() => ReadId(reader));
         var atomOrLabelSet = reader.Int();
-        return new Equation(kind, operands)
+        var equation = new Equation(kind, operands)
         {
             Atom = kind == EquationKind.Atom ? atomOrLabelSet : 0,
             LabelSet = kind == EquationKind.Atom ? 0 : atomOrLabelSet,
-            Anchor = reader.OptionalIndex() is { } anchor ? new EquationId(anchor) : null,
+            Anchor = ReadOptionalId(reader),
         };
+
+        if (equation.IsFixpoint && version >= ProgramVersion.Liveness)
+            return equation with { IsWritten = reader.ReadBoolean() };
+
+        return equation.AsksForCycles
+            ? equation with
+            {
+                Fairness = reader.Int(),
+                Tour = new Tour(ReadId(reader), ReadId(reader), ReadId(reader)),
+            }
+            : equation;
     }
 
     private static void WritePattern(BinaryWriter writer, LabelPattern pattern)

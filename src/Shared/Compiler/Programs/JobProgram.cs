@@ -111,5 +111,15 @@ internal sealed class JobProgram
         return Composite?.NewSpace(spaces) ?? spaces[0];
     }
 
+    /// <summary>
+    /// For a check of a model: its claims, and a next-state function that makes them. The edges of <c>set</c> come
+    /// after the steps, and make none.
+    /// </summary>
+    public (ClaimSpace Claims, StateSpace Space) NewClaimSpace()
+    {
+        var claims = _spaces[0]!.NewClaimSpace(Equations!.ClaimDetail);
+        return (claims, Composite?.NewSpace([claims]) ?? claims);
+    }
+
     public (int Side, ulong[] Inner) Unwrap(ulong[] state) => Composite?.Unwrap(state) ?? (0, state);
 }

@@ -14,23 +14,28 @@ internal sealed class RuleCode
     private readonly PackedModel _program;
     private readonly Assembler _code = new();
     private readonly StepCode _steps;
+    private readonly ClaimFormat? _claims;
 
-    private RuleCode(PackedModel program)
+    private RuleCode(PackedModel program, ClaimFormat? claims)
     {
         _program = program;
         _steps = new StepCode(_code, program);
+        _claims = claims;
+        if (claims is { CellWords: > 0 } format)
+            _steps.Accesses = new AccessCode(_code, Expressions, format.Reads, format.Writes);
     }
 
     private ExpressionCode Expressions => _steps.Expressions;
 
     /// <summary>Run in order, they append the transitions of the rules, whose own component must be ready.</summary>
+    /// <param name="claims">Null for rows that are just targets.</param>
     /// <exception cref="ModelException">Some value is too wide to work with.</exception>
-    public static IEnumerable<Listing> For(PackedModel program, Rule[] rules)
+    public static IEnumerable<Listing> For(PackedModel program, Rule[] rules, ClaimFormat? claims = null)
     {
-        var row = new RowFormat(program.Shape.Words, program.Shape.Words);
+        var row = claims?.Row ?? new RowFormat(program.Shape.Words, program.Shape.Words);
         for (var next = 0; next < rules.Length; )
         {
-            var writer = new RuleCode(program);
+            var writer = new RuleCode(program, claims);
             while (next < rules.Length && writer._code.Length < MostStatements)
                 writer.Write(rules[next++]);
 
@@ -56,8 +61,15 @@ internal sealed class RuleCode
             if (rule.Partner is { } partner)
                 _code.JumpIf(!BitsOf(_program.FieldOf(partner), Region.State).Word.EqualTo(partner.From), notReady);
 
-            _steps.Write(rule.Step, () => Array.ForEach(rule.Moves, Write));
+            _steps.Write(rule.Step, () => FinishTarget(rule));
         });
+    }
+
+    private void FinishTarget(Rule rule)
+    {
+        Array.ForEach(rule.Moves, Write);
+        if (_claims is { } format)
+            _code.Write(format.Participants, 0, new BitRun(BitString.WordBits, ClaimFormat.WordFor(rule)));
     }
 
     private void Write(Move move)

@@ -21,6 +21,9 @@ internal sealed class StepCode
 
     public ExpressionCode Expressions { get; }
 
+    /// <summary>Null unless each row is to say which cells its step reads and writes.</summary>
+    public AccessCode? Accesses { get; set; }
+
     /// <param name="finishTarget">Writes the rest of each transition's target, once its variables are done.</param>
     public void Write(Step step, Action finishTarget) => _code.Scoped(() => FromPremise(0, step, finishTarget));
 
@@ -73,6 +76,7 @@ internal sealed class StepCode
             new Statement(StatementKind.Begin, step.Visibility == Visibility.Visible ? label : (long)LabelId.Tau.Value)
         );
 
+        NoteAccesses(step);
         Expressions.Variables = Region.Target;
         if (assigned is { } value)
             _code.Write(Expressions.CellBits(step.WrittenVariable(_program.Model)!, rank), 0, value.Packed);
@@ -86,8 +90,23 @@ internal sealed class StepCode
             finishTarget();
     }
 
+    // All but those of its block.
+    private void NoteAccesses(Step step)
+    {
+        if (Accesses is null)
+            return;
+
+        Accesses.Clear();
+        foreach (var e in step.Expressions)
+            Accesses.NoteReads(e);
+
+        if (step.WrittenVariable(_program.Model) is { } variable)
+            Accesses.NoteWrite(variable, step.Data[..^1]);
+    }
+
     private void Execute(Term statement)
     {
+        Accesses?.NoteStatement(statement);
         switch (statement.Kind)
         {
             case TermKind.Store:

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Logic;
@@ -18,6 +19,14 @@ internal enum Operation
 
     /// <summary>Gives fixpoints the value of their bodies, and goes back if any changed.</summary>
     Iterate,
+
+    /// <summary>
+    /// Starts an equation that asks for cycles: none is found yet, and its operand says where they may lie.
+    /// </summary>
+    ResetCycles,
+
+    /// <summary>Finds them.</summary>
+    FindCycles,
 }
 
 /// <summary>What an <see cref="Operation.Iterate"/> ends.</summary>
@@ -76,7 +85,14 @@ internal sealed class SolvePlan
 
         foreach (var component in Digraph.Components(unsolved.Order(), UnsolvedOperands))
         {
-            if (component is [var only] && NeedsOnlyItsState(only))
+            if (_system[component[0]].AsksForCycles)
+            {
+                Debug.Assert(component.Length == 1, "No fixpoint variable is free in the operand.");
+                EndEvaluation();
+                _plan.Add(new Instruction(Operation.ResetCycles, component));
+                _plan.Add(new Instruction(Operation.FindCycles, component));
+            }
+            else if (component is [var only] && NeedsOnlyItsState(only))
             {
                 _toEvaluate.Add(only);
             }

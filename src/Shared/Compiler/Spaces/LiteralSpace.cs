@@ -1,5 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -25,13 +26,21 @@ internal sealed unsafe class LiteralSpace : StateSpace
     public override bool Expand(ulong* state, Successors into)
     {
         var start = into.End;
-        foreach (var step in _sos.Steps(_program.Decode(_program.Shape.Copy(state))))
+        AppendAll(state, into, onStep: null);
+        into.RemoveDuplicates(start, StateShape.Variable);
+        return true;
+    }
+
+    /// <summary>Appends a transition for each derivation.</summary>
+    /// <param name="onStep">Told of each, with the term that takes it.</param>
+    public void AppendAll(ulong* state, Successors into, Action<Term, Derivation>? onStep)
+    {
+        var source = _program.Decode(_program.Shape.Copy(state));
+        foreach (var step in _sos.Steps(source))
         {
             var target = _program.Encode(step.Target());
             target.CopyTo(new Span<ulong>(into.Add(_program.Labels.Encode(step.Label), target.Length), target.Length));
+            onStep?.Invoke(source.Process, step);
         }
-
-        into.RemoveDuplicates(start, StateShape.Variable);
-        return true;
     }
 }

@@ -21,8 +21,9 @@ internal sealed class PackedCode
     private bool _isClaimed;
 
     /// <param name="interpretedRuns">How often a routine runs before it is compiled.</param>
-    public PackedCode(PackedModel program, int interpretedRuns = Routine.WarmUp)
+    public PackedCode(PackedModel program, int interpretedRuns = Routine.WarmUp, ClaimFormat? claims = null)
     {
+        Claims = claims;
         Program = program;
         _interpretedRuns = interpretedRuns;
         _routines = new Routine[]?[]?[program.Components.Length];
@@ -33,7 +34,7 @@ internal sealed class PackedCode
             var (component, from, _, _) = rule.Move;
             var ofState = byState[component][from] ??= [];
             ofState.Add(rule);
-            if (!rule.IsPlain)
+            if (!rule.IsPlain || claims is not null)
                 _routines[component] ??= new Routine[]?[byState[component].Length];
         }
 
@@ -41,6 +42,9 @@ internal sealed class PackedCode
     }
 
     public PackedModel Program { get; }
+
+    /// <summary>Unless it is null, every rule is a routine, whose rows have this format.</summary>
+    public ClaimFormat? Claims { get; }
 
     /// <summary>By component and local state.</summary>
     public Rule[][][] Rules { get; }
@@ -75,7 +79,7 @@ internal sealed class PackedCode
         Routine[] made =
         [
             .. RuleCode
-                .For(Program, Rules[component][localState])
+                .For(Program, Rules[component][localState], Claims)
                 .Select(listing => new Routine(listing, _interpretedRuns)),
         ];
         return Interlocked.CompareExchange(ref _routines[component]![localState], made, null) ?? made;

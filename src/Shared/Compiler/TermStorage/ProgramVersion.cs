@@ -9,5 +9,8 @@ internal enum ProgramVersion
     /// <summary>Adds composite types, functions, blocks, premises, and components that keep values.</summary>
     Data = 2,
 
-    Current = Data,
+    /// <summary>Adds assumptions, and the equations that ask for fair cycles.</summary>
+    Liveness = 3,
+
+    Current = Liveness,
 }

@@ -8,6 +8,9 @@ internal sealed record LoadEdges(int Side, ReadOnlyMemory<byte> Edges) : Command
 /// <param name="MostStates">On any one shard.</param>
 internal sealed record LinkByLabel(long Level, long MostStates) : Command;
 
+/// <summary>Like <see cref="LinkByLabel"/>, but each edge also says which claims its steps make.</summary>
+internal sealed record LinkWithClaims(long Level, long MostStates) : Command;
+
 /// <summary>
 /// Like <see cref="LinkByLabel"/>, but stores each edge with its place among the edges of its source.
 /// </summary>

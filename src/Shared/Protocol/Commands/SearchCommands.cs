@@ -5,7 +5,13 @@ using GlobalVars.Compiler.Solving;
 namespace GlobalVars.Protocol.Commands;
 
 /// <summary>Starts a breadth-first search for evidence, from an equation in a state.</summary>
-internal sealed record StartSearch(SearchGoal Goal, ulong[] State, EquationId Equation, Knowledge Knowledge) : Command;
+internal sealed record StartSearch(
+    SearchGoal Goal,
+    ulong[] State,
+    EquationId Equation,
+    Knowledge Knowledge,
+    Branches Branches
+) : Command;
 
 /// <summary>Searches the next level. Each shard replies with <see cref="LevelSearched"/>.</summary>
 internal sealed record SearchLevel : Command;

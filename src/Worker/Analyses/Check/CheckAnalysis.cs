@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Compiler.Solving;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
@@ -12,6 +13,7 @@ internal sealed class CheckAnalysis : IAnalysis
     private readonly ShardContext _shard;
     private readonly EquationSystem _system;
     private readonly Observations _observations;
+    private readonly CycleRounds _cycles;
     private readonly Arena _solutionMemory;
     private Solution _solution;
     private FrozenBits _frozen;
@@ -20,6 +22,7 @@ internal sealed class CheckAnalysis : IAnalysis
     private readonly Arena _workingMemory;
     private Propagation? _propagation;
     private EvidenceSearch? _search;
+    private (SearchGoal, Knowledge, Branches) _searchKind;
     private Scratch<FoundHop>? _hops;
 
     private CheckAnalysis(ShardContext shard, EquationSystem system)
@@ -27,6 +30,7 @@ internal sealed class CheckAnalysis : IAnalysis
         _shard = shard;
         _system = system;
         _observations = new Observations(shard.Arena, shard.Graph, shard.Program);
+        _cycles = new CycleRounds(shard, () => Problem);
         _solutionMemory = shard.Arena.NewChild();
         _workingMemory = shard.Arena.NewChild();
         _solution = new Solution(_solutionMemory, system);
@@ -56,7 +60,7 @@ internal sealed class CheckAnalysis : IAnalysis
             SearchBack back => new SearchBackRound(_search!, _shard.Graph, back),
             SearchAlone alone => SearchAlone(alone),
             DropSolution => FreeSolution(),
-            _ => null,
+            _ => _cycles.Begin(command),
         };
 
     private Round Observe(Observe command)
@@ -87,15 +91,19 @@ internal sealed class CheckAnalysis : IAnalysis
     // The many searches of one lasso share their memory.
     private EvidenceSearch SearchFor(StartSearch command)
     {
-        if (_search is not null && _search.Goal == command.Goal)
+        var kind = (command.Goal, command.Knowledge, command.Branches);
+        if (_search is not null && _searchKind == kind)
             return _search;
+
+        _searchKind = kind;
 
         FreeWorkingMemory();
         return _search = new EvidenceSearch(
             _workingMemory,
             Problem,
             _shard.Program.Evidence(command.Goal),
-            command.Knowledge
+            command.Knowledge,
+            command.Branches
         );
     }
 
@@ -124,6 +132,7 @@ internal sealed class CheckAnalysis : IAnalysis
 
     private Round FreeSolution()
     {
+        _cycles.Free();
         _shard.Links.Free();
         FreeWorkingMemory();
         _solutionMemory.Free();

@@ -40,8 +40,17 @@ internal readonly record struct StepBack(StateId Source, LabelId Label, Equation
 /// it has to give up. A path found after a doubt is right, but may not be the shortest.
 /// </para>
 /// </summary>
-internal sealed class EvidenceSearch(Arena arena, Problem problem, EvidenceMap map, Knowledge knowledge)
+internal sealed class EvidenceSearch(
+    Arena arena,
+    Problem problem,
+    EvidenceMap map,
+    Knowledge knowledge,
+    Branches branches
+)
 {
+    // How far into a branch it looks for a reason that the state shows by itself.
+    private const int MostLocalDepth = 4;
+
     private readonly Graph _graph = problem.Graph;
     private readonly EquationSystem _system = problem.System;
     private readonly Observations _observations = problem.Observations;
@@ -56,8 +65,6 @@ internal sealed class EvidenceSearch(Arena arena, Problem problem, EvidenceMap m
 
     private Arrivals _thisLevel = new(arena, problem.System.Count);
     private Arrivals _nextLevel = new(arena, problem.System.Count);
-
-    public SearchGoal Goal => map.Goal;
 
     /// <summary>Of all levels.</summary>
     public NativeList<SearchMove> Moves { get; } = new(arena);
@@ -145,7 +152,7 @@ internal sealed class EvidenceSearch(Arena arena, Problem problem, EvidenceMap m
     private bool IsWorthVisiting(EquationId equation, StateId state)
     {
         var isPossible = HasValueIn(map.Value ? Approximation.Over : Approximation.Under, equation, state);
-        return isPossible && !(Goal == SearchGoal.Fault && IsCertain(equation, state));
+        return isPossible && !(map.Goal == SearchGoal.Fault && IsCertain(equation, state));
     }
 
     private void Enter(EquationId entry, StateId state)
@@ -170,13 +177,38 @@ internal sealed class EvidenceSearch(Arena arena, Problem problem, EvidenceMap m
 
     private bool EndsAt(EquationId equation, StateId state)
     {
-        var isTheFault = Goal == SearchGoal.Fault && _system[equation].Moves && _observations.IsFaulty(state);
-        return isTheFault || map.Next(equation) is null;
+        var isTheFault = map.Goal == SearchGoal.Fault && _system[equation].Moves && _observations.IsFaulty(state);
+        return isTheFault
+            || map.Next(equation) is null
+            || (map.BranchesAt(equation) && EndsWithin(equation, state, MostLocalDepth));
+    }
+
+    // Whether a counterexample that comes to this place can end without another step.
+    private bool EndsWithin(EquationId id, StateId state, int depth)
+    {
+        var equation = _system[id];
+        if (!IsCertain(id, state))
+            return false;
+        if (map.Next(id) is not { } next || _system.IsObserved(id))
+            return true;
+        if (equation.Moves)
+            return map.BranchesAt(id) && !_observations.HasStep(id, state);
+        if (equation.IsFixpoint || depth == 0)
+            return false;
+
+        var needsAll = !equation.NeedsOneFor(map.Value);
+        foreach (var operand in next)
+        {
+            if (EndsWithin(operand, state, depth - 1) != needsAll)
+                return !needsAll;
+        }
+
+        return needsAll;
     }
 
     private void OfferEnd(SearchPlace end)
     {
-        if (Goal != SearchGoal.Fault && !IsCertain(end.Equation, end.State))
+        if (map.Goal != SearchGoal.Fault && !IsCertain(end.Equation, end.State))
             Doubts++;
         else if (End is not { } rival || IsBefore(end, rival))
             End = end;
@@ -193,10 +225,14 @@ internal sealed class EvidenceSearch(Arena arena, Problem problem, EvidenceMap m
         if (_system[equation].Moves)
         {
             var areStepsKnown = state.Value < _observations.Expanded && !_observations.IsFaulty(state);
-            if (areStepsKnown)
+            if (areStepsKnown && (!map.BranchesAt(equation) || IsCertain(equation, state)))
                 Moves.Add(new SearchMove(state, equation, entry));
             else
                 Doubts++;
+        }
+        else if (map.BranchesAt(equation))
+        {
+            Branch(equation, next, state);
         }
         else if (AreOtherOperandsCertain(_system[equation], next, state))
         {
@@ -209,10 +245,29 @@ internal sealed class EvidenceSearch(Arena arena, Problem problem, EvidenceMap m
         }
     }
 
+    private void Branch(EquationId equation, EquationId[] operands, StateId state)
+    {
+        if (!IsCertain(equation, state))
+        {
+            Doubts++;
+            return;
+        }
+
+        foreach (var operand in operands)
+        {
+            if (EndsWithin(operand, state, MostLocalDepth - 1))
+                continue;
+
+            _toVisit.Push(operand);
+            if (branches == Branches.Best)
+                return;
+        }
+    }
+
     // A witness follows just one operand of a conjunction, and that is a proof only if the others hold too.
     private bool AreOtherOperandsCertain(Equation equation, EquationId[] followed, StateId state)
     {
-        if (Goal == SearchGoal.Fault || equation.NeedsOneFor(map.Value))
+        if (map.Goal == SearchGoal.Fault || equation.NeedsOneFor(map.Value))
             return true;
 
         foreach (var operand in equation.Operands)

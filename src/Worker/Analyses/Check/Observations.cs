@@ -43,6 +43,10 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
     /// <summary>Whether the steps of an expanded state evaluate a run-time error.</summary>
     public bool IsFaulty(StateId state) => Bits.Contains(_faultyStates[Bits.WordOf(state)], state);
 
+    /// <summary>Whether an expanded state has a step that a modality looks at. It expands the state again.</summary>
+    public bool HasStep(EquationId modality, StateId state) =>
+        graph.Expand(state) && MatchesAny(LabelsOf(modality), graph.Labels);
+
     /// <summary>The states whose steps are not known, since they are faulty or not expanded.</summary>
     public ulong Unknown(long word) => _faultyStates[word] | ~Bits.Below(Expanded, word);
 

@@ -46,6 +46,23 @@ internal sealed class ResetRound(Problem problem, Reset command) : WordRound(pro
     }
 }
 
+internal sealed class ResetCyclesRound(Problem problem, ResetCycles command)
+    : WordRound(problem.Solution, [command.Equation])
+{
+    protected override void Update(EquationId equation, long firstWord, long endWord)
+    {
+        var cycles = problem.System[equation];
+        var values = problem.Solution.Of(equation, command.Approximation);
+        var operand = problem.Solution.Of(cycles.Body, command.Approximation);
+        var candidates = problem.Solution.Of(cycles.Tour!.Value.Goal, command.Approximation);
+        for (var word = firstWord; word < endWord; word++)
+        {
+            values[word] = CycleSearch.AsForCycle(cycles, Bits.None);
+            candidates[word] = CycleSearch.AsForCycle(cycles, operand[word]) & ~problem.Observations.Unknown(word);
+        }
+    }
+}
+
 internal sealed class FreezeRound(Problem problem, Freeze command) : WordRound(problem.Solution, command.Equations)
 {
     private bool _hasOpenBits;

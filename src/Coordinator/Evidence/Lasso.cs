@@ -1,0 +1,15 @@
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Semantics;
+
+namespace GlobalVars.Coordinator.Evidence;
+
+/// <summary>The path that explains a verdict.</summary>
+/// <param name="LoopStart">The number of steps before the loop, or null if the walk just ends.</param>
+/// <param name="End">The equation at which the search came to its end or to its loop.</param>
+/// <param name="IsInDoubt">Whether the unexplored part of the graph may hold a shorter one.</param>
+internal sealed record Lasso(Walk Walk, int? LoopStart, EquationId End, bool IsInDoubt);
+
+/// <summary>A state of a walk, as the SOS has it.</summary>
+/// <param name="Options">All its steps. Null if they are a run-time error.</param>
+/// <param name="Taken">Null at the end of the walk, and for the edge of a <c>set</c>.</param>
+internal sealed record Station(Configuration State, Story Story, List<Derivation>? Options, Derivation? Taken);
