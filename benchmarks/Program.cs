@@ -29,6 +29,8 @@ var suites = new Dictionary<string, Action<Bench>>
     ["peers"] = _ => new Peers(bench, Runs("--peer-runs")).Run(),
     ["protocols"] = _ => new Peers(bench, Runs("--peer-runs")).RunProtocols(),
     ["data"] = DataSuite.Run,
+    ["liveness"] = LivenessSuite.Run,
+    ["spin-fairness"] = LivenessSuite.AgainstSpin,
     ["analysis"] = Suites.Analysis,
     ["narrow"] = Suites.Narrow,
     ["shapes"] = ShapeSuite.Run,

@@ -1,0 +1,70 @@
+namespace GlobalVars.Benchmarks;
+
+/// <summary>
+/// Starvation freedom of one thread under justness: against exploring, and against SPIN with weak fairness.
+/// </summary>
+internal static class LivenessSuite
+{
+    private const string Lamport = "locks/lamport-1-bit";
+    private const int FewestThreads = 4;
+    private const int MostThreads = 7;
+
+    // SPIN is not given a size that would take more than about ten times this.
+    private const double LongSpinSeconds = 30;
+
+    public static void Run(Bench bench)
+    {
+        AgainstExploring(bench, Lamport, MostThreads, "enter");
+        AgainstExploring(bench, "mcs-lock", 5, "release");
+    }
+
+    public static void AgainstSpin(Bench bench)
+    {
+        for (var n = FewestThreads; n <= MostThreads; n++)
+        {
+            var spin = Spin(bench, n);
+            var gvc = Check(bench, Lamport, n, "enter");
+            Console.WriteLine(
+                $"{Lamport} N={n}, {gvc["states"]:N0} states: gvc {gvc}; "
+                    + $"SPIN {spin}, {spin.Seconds / gvc.Seconds:0.0} times as long"
+            );
+            if (spin.Seconds > LongSpinSeconds)
+                break;
+        }
+    }
+
+    private static void AgainstExploring(Bench bench, string model, int n, string goal)
+    {
+        var explore = bench.Time(Workloads.Explore(model, n));
+        var check = Check(bench, model, n, goal);
+        Console.WriteLine(
+            $"{model} N={n}, {explore["states"]:N0} states: {check}, "
+                + $"{check.Seconds / explore.Seconds:0.0} times explore ({explore})"
+        );
+    }
+
+    private static Timing Check(Bench bench, string model, int n, string goal)
+    {
+        var formula = $"[true*.request(0)] happens({goal}(0)) assuming justness, optional(request)";
+        var run = bench.Time(["check", .. Bench.Example(model, n), "--formula", formula]);
+        Bench.Require((bool)run.Json["properties"]![0]!["holds"]!, $"thread 0 of {model} starves");
+        return run;
+    }
+
+    private static Timing Spin(Bench bench, int n)
+    {
+        var twin = File.ReadAllText(Path.Join(Bench.Root, "benchmarks", "Promela", "lamport-1-bit.pml"));
+        bench.Once("spin", "-a", bench.Write("m.pml", $"#define N {n}\n{twin}"));
+        bench.Once("gcc", "-O3", "-march=native", "-DNFAIR=3", "-DMEMLIM=20000", "-o", "pan", "pan.c");
+
+        var run = bench.Once("./pan", "-a", "-f", "-w26", "-m60000000");
+        var isComplete =
+            !run.Output.Contains("too small", StringComparison.Ordinal)
+            && !run.Output.Contains("not completed", StringComparison.Ordinal);
+        Bench.Require(
+            isComplete && run.Output.Contains("errors: 0", StringComparison.Ordinal),
+            $"SPIN says otherwise:\n{run.Output}"
+        );
+        return run;
+    }
+}
