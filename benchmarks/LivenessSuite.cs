@@ -6,30 +6,26 @@ namespace GlobalVars.Benchmarks;
 internal static class LivenessSuite
 {
     private const string Lamport = "locks/lamport-1-bit";
-    private const int FewestThreads = 4;
-    private const int MostThreads = 7;
 
-    // SPIN is not given a size that would take more than about ten times this.
-    private const double LongSpinSeconds = 30;
+    // SPIN does not finish one more in a time that a suite can wait for.
+    private static readonly int[] SpinSizes = [5, 6];
 
     public static void Run(Bench bench)
     {
-        AgainstExploring(bench, Lamport, MostThreads, "enter");
+        AgainstExploring(bench, Lamport, 7, "enter");
         AgainstExploring(bench, "mcs-lock", 5, "release");
     }
 
     public static void AgainstSpin(Bench bench)
     {
-        for (var n = FewestThreads; n <= MostThreads; n++)
+        foreach (var n in SpinSizes)
         {
-            var spin = Spin(bench, n);
             var gvc = Check(bench, Lamport, n, "enter");
+            var spin = Spin(bench, n, gvc["states"]);
             Console.WriteLine(
                 $"{Lamport} N={n}, {gvc["states"]:N0} states: gvc {gvc}; "
                     + $"SPIN {spin}, {spin.Seconds / gvc.Seconds:0.0} times as long"
             );
-            if (spin.Seconds > LongSpinSeconds)
-                break;
         }
     }
 
@@ -51,13 +47,14 @@ internal static class LivenessSuite
         return run;
     }
 
-    private static Timing Spin(Bench bench, int n)
+    private static Timing Spin(Bench bench, int n, long states)
     {
         var twin = File.ReadAllText(Path.Join(Bench.Root, "benchmarks", "Promela", "lamport-1-bit.pml"));
         bench.Once("spin", "-a", bench.Write("m.pml", $"#define N {n}\n{twin}"));
         bench.Once("gcc", "-O3", "-march=native", "-DNFAIR=3", "-DMEMLIM=20000", "-o", "pan", "pan.c");
 
-        var run = bench.Once("./pan", "-a", "-f", "-w26", "-m60000000");
+        // It takes its table and its stack at the start, so they are made no larger than the model needs.
+        var run = bench.Once("./pan", "-a", "-f", $"-w{long.Log2(states) + 3}", $"-m{2 * states}");
         var isComplete =
             !run.Output.Contains("too small", StringComparison.Ordinal)
             && !run.Output.Contains("not completed", StringComparison.Ordinal);

@@ -52,14 +52,15 @@ internal sealed class LivenessNotes(JobProgram program, Liveness liveness, Lasso
             .ToList();
         return verdict with
         {
-            StandingStill = idle.ConvertAll(place => new StandingStill(
-                place,
-                _last.Story.Name(place),
-                ReasonFor(place)
-            )),
+            StandingStill = idle.ConvertAll(place => StandingStillAt(place)),
             Note = Advice(underJustness, isUnjust: idle.Exists(place => Unanswered(place, Blocking.None).Count > 0)),
         };
     }
+
+    private StandingStill StandingStillAt(int place) =>
+        _last!.State.Process.Components()[place].Kind == TermKind.Delta
+            ? new StandingStill(place, _last.Story.FirstName(place), "it has ended")
+            : new StandingStill(place, _last.Story.Name(place), ReasonFor(place));
 
     private void Note(Station station, int position)
     {

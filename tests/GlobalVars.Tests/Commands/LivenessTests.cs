@@ -118,6 +118,40 @@ public sealed class LivenessTests : IDisposable
         Assert.Equal(["a"], Expectations.Labels(result.Json["properties"]![0]!["loop"]));
     }
 
+    [Theory]
+    [InlineData("Once", "justness", "Once stands still: it has ended")]
+    [InlineData("Wait", "justness", "Wait stands still: it has no step")]
+    [InlineData("Done", "justness, optional(done)", "Done stands still: its steps are optional")]
+    [InlineData("Done", "weak(tau)", "Done stands still: it could move throughout")]
+    [InlineData("Read", "justness(all_block)", "Read stands still: step 1 blocks it, which reads x")]
+    public async Task A_component_that_stands_still_is_named_with_its_reason(string other, string assuming, string line)
+    {
+        var model = _box.Model(
+            $"""
+            var x: Bool = true; act done;
+            proc Spin = (x) -> tau.Spin; proc Once = tau; proc Wait = (!x) -> done;
+            proc Done = done; proc Read = (x) -> done;
+            init Spin || {other};
+            """
+        );
+        (await _box.RunAsync("check", model, "--formula", $"happens(done) assuming {assuming}")).Exits(1).Says(line);
+    }
+
+    // Both fail on a loop near the initial state, long before it is known what justness would change.
+    [Theory]
+    [InlineData("mcs-lock", "release", "it fails only on unjust loops")]
+    [InlineData("locks/dijkstra", "enter", null)]
+    public async Task Justness_is_suggested_if_it_would_help(string example, string goal, string? note)
+    {
+        var result = await _box.JsonAsync(
+            "check",
+            Repository.Example(example),
+            "--formula",
+            $"[true*.request(0)] happens({goal}(0))"
+        );
+        Assert.Equal(note, ((string?)result.Exits(1).Json["properties"]![0]!["note"])?.Split(" such as")[0]);
+    }
+
     // A chain of components that each have a loop, one long cycle, and a hub with more strong sets than a word has
     // bits.
     [Theory]

@@ -39,6 +39,8 @@ internal static class SosComparison
                 steps.Add((label, number));
             }
 
+            // The cursor only points into it.
+            GC.KeepAlive(successors);
             Assert.Equal(expected.Steps[s].Order(), steps.Order());
             inOrder.AddRange(steps);
         }
@@ -67,6 +69,7 @@ internal static class SosComparison
                 steps.Add((program.Labels.Spell(cursor.Label), target, space.Known[space.Made[cursor.Place]]));
             }
 
+            GC.KeepAlive(successors);
             var derived = sos.Steps(source)
                 .Select(step =>
                     (step.Label.Spell(program.Model), step.Target(), Claims.Of(program.Model, source.Process, step))

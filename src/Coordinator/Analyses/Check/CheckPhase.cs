@@ -20,6 +20,8 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
     // The graph doubles between two solves, and from this size on grows fourfold.
     private const long LargeGraphStates = 1 << 20;
 
+    private const long MostStatesForAdvice = 100_000;
+
     // How often it explores on in the hope of a shorter trace, once the graph is as deep as the trace is long.
     private const int MostRetries = 3;
 
@@ -207,7 +209,13 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
             if (attempt.Verdicts.TryGetValue(number, out var verdict))
             {
                 var result = await evidence.ExplainAsync(number, verdict);
-                properties[number] = Settle(result, properties[number].Retries, attempt);
+                var settled = Settle(result, properties[number].Retries, attempt);
+                properties[number] = AwaitsAdvice(number, result, attempt)
+                    ? settled with
+                    {
+                        IsSettled = false,
+                    }
+                    : settled;
                 Keep(number, properties[number].Result);
             }
             else if (attempt.HasFaults && await evidence.FindErrorAsync(root) is { } error)
@@ -217,6 +225,17 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
         }
 
         return properties;
+    }
+
+    // Whether a prop would hold under justness is mostly known only on the whole graph, so a small one is finished.
+    private bool AwaitsAdvice(int number, PropertyResult result, SolveAttempt attempt)
+    {
+        var isOpen =
+            system.Properties[number].Liveness?.UnderJustness is not null && !attempt.UnderJustness.ContainsKey(number);
+        return isOpen
+            && result is { Holds: false, Loop: not null }
+            && !attempt.IsWhole
+            && Explored.States < MostStatesForAdvice;
     }
 
     private void PublishVerdict(int number, bool holds)

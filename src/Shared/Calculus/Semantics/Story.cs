@@ -91,6 +91,9 @@ internal sealed class Story
         ];
     }
 
+    /// <summary>A component of a model that does not fork, by the call that it started as.</summary>
+    public string FirstName(int index) => _firstNames[index];
+
     /// <summary>A component by the call that it is in.</summary>
     public string Name(int index) =>
         _calls[index] is not { } call ? Anonymous(index)

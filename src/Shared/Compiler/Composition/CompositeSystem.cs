@@ -45,8 +45,12 @@ internal sealed unsafe class CompositeSystem
     public ulong[] Wrap(ulong[] inner, int context)
     {
         var buffer = new Successors();
+        ulong[] state;
         fixed (ulong* words = inner)
-            return Append(buffer, LabelId.Tau, new Row(words, inner.Length), context).ToArray();
+            state = Append(buffer, LabelId.Tau, new Row(words, inner.Length), context).ToArray();
+
+        GC.KeepAlive(buffer);
+        return state;
     }
 
     public (int Side, ulong[] Inner) Unwrap(ulong[] state)

@@ -5,7 +5,10 @@ using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Compiler.Graphs;
 
-/// <summary>A reusable buffer of transitions: their labels, and their target states back to back.</summary>
+/// <summary>
+/// A reusable buffer of transitions: their labels, and their target states back to back. A pointer into it does not
+/// keep it alive.
+/// </summary>
 /// <param name="charge">Told of the bytes by which the buffer is about to grow. It may refuse by throwing.</param>
 internal sealed unsafe class Successors(Action<long>? charge = null)
 {

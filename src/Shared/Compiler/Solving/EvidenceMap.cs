@@ -113,7 +113,7 @@ internal sealed class EvidenceMap
             return null;
 
         _branching.Add(id);
-        return [.. ways.Where(_leadToWritten.Contains).OrderByDescending(Promise)];
+        return ways.Length == 1 ? ways : [.. ways.Where(_leadToWritten.Contains).OrderByDescending(Promise)];
     }
 
     // The branch to follow is the one that gives the formula its best chance, so that the path refutes it as far as one
