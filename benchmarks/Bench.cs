@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 
 namespace GlobalVars.Benchmarks;
 
@@ -19,6 +20,17 @@ internal sealed record Timing(double Seconds, double Megabytes, string Output)
             Bench.Median(runs.Select(run => run.Megabytes)),
             runs[^1].Output
         );
+
+    /// <summary>Several processes as one, with the output of the last.</summary>
+    public static Timing InSequence(params Timing[] steps) =>
+        new(steps.Sum(step => step.Seconds), steps.Max(step => step.Megabytes), steps[^1].Output);
+
+    /// <summary>The number in the last place of the output where the pattern matches.</summary>
+    public long Number(string pattern)
+    {
+        var number = Regex.Matches(Output, pattern)[^1].Groups[1].Value;
+        return (long)double.Parse(number, CultureInfo.InvariantCulture);
+    }
 
     public override string ToString() => $"{Seconds:0.00} s, {Megabytes:0} MB";
 }

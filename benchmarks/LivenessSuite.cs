@@ -49,7 +49,7 @@ internal static class LivenessSuite
 
     private static Timing Spin(Bench bench, int n, long states)
     {
-        var twin = File.ReadAllText(Path.Join(Bench.Root, "benchmarks", "Promela", "lamport-1-bit.pml"));
+        var twin = Peers.TwinText("Promela", "lamport-1-bit.pml");
         bench.Once("spin", "-a", bench.Write("m.pml", $"#define N {n}\n{twin}"));
         bench.Once("gcc", "-O3", "-march=native", "-DNFAIR=3", "-DMEMLIM=20000", "-o", "pan", "pan.c");
 

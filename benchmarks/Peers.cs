@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
-
 namespace GlobalVars.Benchmarks;
 
 /// <summary>gvc, Rumur and SPIN on the same graphs. The peers' compile time is not counted, and gvc's is.</summary>
@@ -9,6 +6,19 @@ internal sealed class Peers(Bench bench, int runs)
     private const int ProtocolSize = 5;
 
     private static readonly string[] Optimise = ["-O3", "-march=native"];
+
+    public static string TwinText(string language, string file) =>
+        File.ReadAllText(Path.Join(Bench.Root, "benchmarks", language, file));
+
+    /// <summary>Makes <c>./rumur</c>, which only counts.</summary>
+    public static Timing BuildRumur(Bench bench, string path, string symmetry)
+    {
+        string[] countOnly = ["--deadlock-detection", "off", "--counterexample-trace", "off", "--colour", "off"];
+        return Timing.InSequence(
+            bench.Once("rumur", [.. countOnly, "--symmetry-reduction", symmetry, "-o", "m.c", path]),
+            bench.Once("gcc", [.. Optimise, "-mcx16", "-o", "rumur", "m.c", "-lpthread"])
+        );
+    }
 
     public void Run()
     {
@@ -27,20 +37,13 @@ internal sealed class Peers(Bench bench, int runs)
         foreach (var model in new[] { "german", "mcs-lock" })
         {
             var gvc = bench.Time(Workloads.Explore(model, ProtocolSize));
-            var twin = File.ReadAllText(Path.Join(Bench.Root, "benchmarks", "Murphi", model + ".m"));
+            var twin = TwinText("Murphi", model + ".m");
             var rumur = Rumur($"const N: {ProtocolSize};\n{twin}", gvc["states"], gvc["transitions"]);
             Console.WriteLine(
                 $"| {model} N={ProtocolSize} | {gvc["states"]:N0} | {gvc["transitions"]:N0} | {gvc} | {rumur} "
                     + $"| {rumur.Seconds / gvc.Seconds:0.0} |"
             );
         }
-    }
-
-    // The number in the last place where the pattern matches.
-    private static long Count(Timing run, string pattern)
-    {
-        var number = Regex.Matches(run.Output, pattern)[^1].Groups[1].Value;
-        return (long)double.Parse(number, CultureInfo.InvariantCulture);
     }
 
     // Returns the speed-up over the faster peer.
@@ -63,23 +66,11 @@ internal sealed class Peers(Bench bench, int runs)
 
     private Timing Rumur(string murphi, long states, long transitions)
     {
-        string[] countOnly =
-        [
-            "--deadlock-detection",
-            "off",
-            "--counterexample-trace",
-            "off",
-            "--colour",
-            "off",
-            "--symmetry-reduction",
-            "off",
-        ];
-        bench.Once("rumur", [.. countOnly, "-o", "m.c", bench.Write("m.m", murphi)]);
-        bench.Once("gcc", [.. Optimise, "-mcx16", "-o", "rumur", "m.c", "-lpthread"]);
+        BuildRumur(bench, bench.Write("m.m", murphi), symmetry: "off");
         var run = Bench.Repeat(runs, () => bench.Once("./rumur"));
 
-        var theirStates = Count(run, @"(\d+) states, \d+ rules fired in");
-        var theirTransitions = Count(run, @"(\d+) rules fired in");
+        var theirStates = run.Number(@"(\d+) states, \d+ rules fired in");
+        var theirTransitions = run.Number(@"(\d+) rules fired in");
         Bench.Require(
             theirStates == states && theirTransitions == transitions,
             $"Rumur counts otherwise:\n{run.Output}"
@@ -95,8 +86,8 @@ internal sealed class Peers(Bench bench, int runs)
         var run = Bench.Repeat(runs, () => bench.Once("./pan", "-E", "-w25", "-m40000"));
 
         // SPIN prints eight digits, and counts the arrival in the initial state.
-        var theirStates = Count(run, @"(\S+) states, stored");
-        var theirTransitions = Count(run, @"(\S+) transitions \(") - 1;
+        var theirStates = run.Number(@"(\S+) states, stored");
+        var theirTransitions = run.Number(@"(\S+) transitions \(") - 1;
         var agrees = theirStates == states && Math.Abs(theirTransitions - transitions) <= transitions / 1e7;
         Bench.Require(agrees, $"SPIN counts otherwise:\n{run.Output}");
         return run;

@@ -31,6 +31,7 @@ var suites = new Dictionary<string, Action<Bench>>
     ["data"] = DataSuite.Run,
     ["liveness"] = LivenessSuite.Run,
     ["spin-fairness"] = LivenessSuite.AgainstSpin,
+    ["reductions"] = ReductionSuite.Run,
     ["analysis"] = Suites.Analysis,
     ["narrow"] = Suites.Narrow,
     ["shapes"] = ShapeSuite.Run,

@@ -1,7 +1,8 @@
 -- The twin of examples/german.gvpa. The benchmark puts a declaration of N before it.
 -- An optional value has a type of its own with one more value, which is quicker for Rumur than 'undefine'.
+-- The client cannot, since its type is symmetric.
 type
-  Id: 0..N-1;
+  Id: scalarset(N);
   Datum: 1..2;
   MaybeDatum: 0..2;
   Command: enum {none, ask_shared, ask_exclusive, invalidate, invalidated, grant_shared, grant_exclusive};
@@ -15,7 +16,7 @@ var
   sharers, stale: array[Id] of boolean;
   granted: boolean;
   serving: Command;
-  client: 0..N;
+  client: Id;
   memory, latest: Datum;
 
 procedure empty(var m: Message); begin m.command := none; m.data := 0; end;
@@ -26,7 +27,7 @@ startstate begin
     requests[i] := none; empty(down[i]); empty(up[i]);
     sharers[i] := false; stale[i] := false;
   end;
-  granted := false; serving := none; client := N; memory := 1; latest := 1;
+  granted := false; serving := none; undefine client; memory := 1; latest := 1;
 end;
 
 ruleset i: Id do
@@ -57,10 +58,10 @@ ruleset i: Id do
     if granted then granted := false; memory := up[i].data; end;
     sharers[i] := false; empty(up[i]);
   end;
-  rule client = i & down[i].command = none & !granted & (serving = ask_shared | forall j: Id do !sharers[j] end) ==>
-  begin
+  rule serving != none & client = i & down[i].command = none & !granted &
+       (serving = ask_shared | forall j: Id do !sharers[j] end) ==> begin
     granted := serving = ask_exclusive;
     down[i].command := granted ? grant_exclusive : grant_shared; down[i].data := memory;
-    sharers[i] := true; serving := none; client := N;
+    sharers[i] := true; serving := none; undefine client;
   end;
 end;

@@ -98,6 +98,7 @@ public sealed partial class ProjectTests : IDisposable
     [InlineData("docs/other-tools.md")]
     [InlineData("docs/properties.md")]
     [InlineData("docs/liveness.md")]
+    [InlineData("docs/reductions.md")]
     [InlineData("docs/equivalences.md")]
     public async Task A_page_shows_what_its_commands_print(string page)
     {

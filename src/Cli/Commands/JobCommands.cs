@@ -60,6 +60,16 @@ internal static class JobCommands
         "A label of an .aut input that is silent, beside tau."
     );
 
+    private static readonly Option<bool> Por = new("--por")
+    {
+        Description = "Partial-order reduction: explore only some orders of independent steps.",
+    };
+
+    private static readonly Option<bool> Symmetry = new("--symmetry")
+    {
+        Description = "Explore one state for all its permutations of symmetric types.",
+    };
+
     private static Option[] Common => [Flags.Init, Flags.Define, Tau, Shards, Job, .. Flags.Running];
 
     public static Verb[] All() => [Explore(), Check(), Compare(), Reduce()];
@@ -91,13 +101,14 @@ internal static class JobCommands
         new(
             "explore",
             "Count the reachable states and transitions, and write the graph if asked.",
-            [Input, Flags.Out, .. Common]
+            [Input, Flags.Out, Por, Symmetry, .. Common]
         )
         {
             Run = run => RunAsync(run, Request(run, JobKind.Explore)),
             Examples =
             [
                 "explore examples/philosophers.gvpa -D N=15",
+                "explore examples/german.gvpa -D N=5 --symmetry",
                 "explore examples/traffic-light.gvpa --out light.svg",
                 "explore examples/unbounded.gvpa --max-states 1e6 --json",
             ],
@@ -107,13 +118,14 @@ internal static class JobCommands
         new(
             "check",
             "Decide formulas: those given, or else every prop of the model, or else freedom from deadlock.",
-            [Input, Prop, Formula, .. Common]
+            [Input, Prop, Formula, Por, Symmetry, .. Common]
         )
         {
             Run = run => RunAsync(run, Request(run, JobKind.Check) with { Properties = Properties(run.Parsed) }),
             Examples =
             [
                 "check examples/broken-lock.gvpa",
+                "check examples/leader.gvpa -D N=100 --prop at_most_one --por",
                 "check examples/peterson.gvpa --prop no_starvation --formula '<true*.enter(1)>true'",
             ],
         };
@@ -205,6 +217,8 @@ internal static class JobCommands
             Init = run.Text(Flags.Init),
             Equivalence = run.Value(Equivalence, Equivalences, EnumWords.Parse<Bisimilarity>),
             Tau = run.Parsed.GetValue(Tau),
+            Por = run.Parsed.GetValue(Por),
+            Symmetry = run.Parsed.GetValue(Symmetry),
             Out = run.Out,
             Job = run.Text(Job),
             Shards = run.Number(Shards),

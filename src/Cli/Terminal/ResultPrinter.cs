@@ -41,6 +41,8 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
             streams.Error.WriteLine($"incomplete: {result.Reason}");
         if (result.Resume is not null)
             streams.Error.WriteLine($"to go on: {result.Resume}");
+        if (result.Advice is not null)
+            streams.Error.WriteLine(result.Advice);
 
         return result.ExitCode;
     }
@@ -96,6 +98,8 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
             PrintCounts(result);
 
         PrintEncoding(result);
+        if (result.Reductions is { } reductions)
+            Out.WriteLine($"reductions   {string.Join(", ", reductions)}");
         if (result.Output is not (null or GraphFormats.StandardOutput))
             PrintFiles([result.Output]);
     }
@@ -166,7 +170,10 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         if (error.Trace is not { Count: var steps })
             return;
 
-        streams.Error.WriteLine(steps == 0 ? "  in the initial state:" : $"  after {Spelling.Count(steps, "step")}:");
+        var doubt = error.Shortest == false ? " (there may be a shorter way)" : "";
+        streams.Error.WriteLine(
+            steps == 0 ? "  in the initial state:" : $"  after {Spelling.Count(steps, "step")}{doubt}:"
+        );
         TracePrinter.Print(streams.Error, error.Steps ?? [], error.State);
     }
 }

@@ -56,6 +56,7 @@ function figures({ progress, result, checkpoint, status, ...job }) {
     ['Blocks', count(progress?.blocks)],
     ['Memory', size(progress?.memory)],
     ['Encoding', result?.encoding && `${result.encoding}, ${count(result.stateBits)} bits`],
+    ['Reductions', result?.reductions?.join(', ')],
     ['Shards', job.shards],
     ['Last checkpoint', checkpointAge(status, checkpoint)],
     ['Recoveries', job.recoveries],

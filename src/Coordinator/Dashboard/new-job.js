@@ -13,6 +13,9 @@ const select = (name, options) =>
 
 const input = (name, placeholder = '') => h('input', { name, placeholder, autocomplete: 'off', spellcheck: 'false' });
 
+const checkbox = (attributes, caption) =>
+  h('label.check', h('input', { type: 'checkbox', ...attributes }), h('span', caption));
+
 /** A field that is shown only for some commands. */
 const field = (label, control, commands) => h('label', { 'data-for': commands }, label, control);
 
@@ -33,6 +36,8 @@ function jobRequest(values) {
       ...values.getAll('prop').map(name => ({ name })),
       ...(given('formula') ? [{ formula: given('formula') }] : []),
     ],
+    por: values.has('por'),
+    symmetry: values.has('symmetry'),
     left: given('left'),
     right: given('right'),
     equivalence: given('equivalence') ?? given('modulo'),
@@ -61,6 +66,13 @@ export function newJobView(root, signal) {
     constants,
     props,
     field('Another formula', input('formula', '[true*]<true>true'), 'check'),
+    h(
+      'fieldset',
+      { 'data-for': 'check explore' },
+      h('legend', 'Reductions'),
+      checkbox({ name: 'por' }, 'Partial order'),
+      checkbox({ name: 'symmetry' }, 'Symmetry'),
+    ),
     field('Left process', input('left', 'init'), 'compare'),
     field('Right process', input('right', 'init'), 'compare'),
     field('Equivalence', select('equivalence', ['state-based', 'strong', 'stateless', 'branching']), 'compare'),
@@ -168,9 +180,9 @@ export function newJobView(root, signal) {
 
   function showProps(names) {
     const unticked = [...props.querySelectorAll('input:not(:checked)')].map(box => box.value);
-    const checkbox = name =>
-      h('input', { type: 'checkbox', name: 'prop', value: name, checked: !unticked.includes(name) });
-    props.replaceChildren(...names.map(name => h('label.check', checkbox(name), h('span', name))));
+    props.replaceChildren(
+      ...names.map(name => checkbox({ name: 'prop', value: name, checked: !unticked.includes(name) }, name)),
+    );
     if (names.length > 0) props.prepend(h('legend', 'Props'));
   }
 

@@ -114,6 +114,7 @@ const propertyCard = result => (property, i) =>
 
 export const resultCards = result => [
   result.note?.split('\n').map(note => h('p.muted', sentence(note))),
+  result.advice && h('p.warning', sentence(result.advice)),
   result.error &&
     h(
       'section.card',

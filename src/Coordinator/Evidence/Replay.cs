@@ -1,5 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
@@ -36,22 +37,47 @@ internal sealed class Replay(JobProgram program)
             return new Narrative(labels, steps, model.View(last));
         });
 
+    /// <summary>The path of the real model that a walk from the initial state of the job's graph stands for.</summary>
+    public Walk Restore(Walk walk)
+    {
+        if (program.NewRestorer() is not { } restorer)
+            return walk;
+
+        var real = new Walk(restorer.State);
+        foreach (var (label, representative) in walk.Labels.Zip(walk.States.Skip(1)))
+            real.Add(restorer.Follow(label, representative), restorer.State);
+        return real;
+    }
+
     /// <summary>Goes through the states of a walk. For an <c>.aut</c> file it visits none.</summary>
     public void Visit(Walk walk, Action<Station> visit) =>
         DeepStack.Run(() => ModelOf(walk.States[0])?.Follow(walk, walk.Labels.ConvertAll(Spell), visit));
 
     /// <summary>The error that the last state of the walk evaluates, in its steps or else in the given atom.</summary>
-    public JobError Error(Walk walk, Expr? atom = null) =>
+    public JobError Error(Walk inGraph, Expr? atom = null) =>
         DeepStack.Run(() =>
         {
+            var walk = Restore(inGraph);
             var model = ModelOf(walk.States[0])!;
             var labels = walk.Labels.ConvertAll(Spell);
             var (steps, last) = model.Follow(walk, labels);
 
-            var fault = model.FaultIn(last, atom);
+            var fault = model.FaultIn(last, atom is null ? null : FaultyAtom(atom, last));
             var error = JobError.From(new ModelException([fault with { Message = fault.Message + BlameOnSets(walk) }]));
-            return error with { Trace = labels, Steps = steps, State = model.View(last) };
+            return error with
+            {
+                Trace = labels,
+                Shortest = program.MayLengthenPaths ? false : null,
+                Steps = steps,
+                State = model.View(last),
+            };
         });
+
+    // What fails in a representative is another instance of a quantifier than what fails in the real state.
+    private Expr FaultyAtom(Expr found, Configuration state) =>
+        program
+            .Equations!.Atoms.Prepend(found)
+            .FirstOrDefault(atom => new Evaluation(state.Valuation).TryOf(atom) is null, found);
 
     private string Spell(LabelId label)
     {

@@ -27,12 +27,16 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
     // By input; null for an .aut file.
     private List<BoundModel?> _models = [];
+    private readonly List<string> _notes = [];
 
     /// <summary>Something that the user should know about how the request was understood.</summary>
-    public string? Note { get; private set; }
+    public string? Note => _notes.Count == 0 ? null : string.Join('\n', _notes);
 
     /// <summary>Where a verdict may not mean what it seems to.</summary>
     public List<Diagnostic> Warnings { get; private set; } = [];
+
+    /// <summary>Whether the job runs without symmetry reduction, and could run with it.</summary>
+    public bool SuitsSymmetry { get; private set; }
 
     /// <exception cref="ModelException">The request or an input is wrong.</exception>
     public JobProgram Compile() =>
@@ -44,7 +48,8 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
             var program = request.Command switch
             {
-                JobKind.Explore => new JobProgram(OnlyInput()),
+                JobKind.Explore or JobKind.Check when request.Reductions != ReductionKinds.None => Reduced(),
+                JobKind.Explore => Explore(),
                 JobKind.Check => Check(),
                 JobKind.Reduce => new JobProgram(OnlyInput())
                 {
@@ -57,8 +62,9 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             foreach (var model in program.Sides.OfType<LoweredModel>())
                 WideValues.Check(model, program.Equations?.Atoms ?? []);
 
-            var advice = program.Sides.OfType<LoweredModel>().Select(EncodingAdvice.For).Distinct();
-            Note = string.Join('\n', advice.Prepend(Note).OfType<string>()) is { Length: > 0 } notes ? notes : null;
+            _notes.AddRange(
+                program.Sides.OfType<LoweredModel>().Select(EncodingAdvice.For).OfType<string>().Distinct()
+            );
             return program;
         });
 
@@ -110,13 +116,46 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         return Comparison.Of(Lower(Left, left), Lower(Right, right), equivalence, match);
     }
 
+    private JobProgram Explore()
+    {
+        var input = OnlyInput();
+        NoteSymmetry(input, properties: []);
+        return new JobProgram(input);
+    }
+
     private JobProgram Check()
     {
         var input = OnlyInput();
         var builder = new EquationBuilder();
         var properties = PropertiesFor(input);
-        var equations = builder.Build(properties, () => JustnessObstacle(input));
+        var equations = Build(builder, input, properties);
+        NoteSymmetry(input, properties);
 
+        if (SetContexts.Around(input, equations, builder.Updates) is not { } withSets)
+            return new JobProgram(input) { Equations = equations };
+        return new JobProgram(withSets, [withSets.Wrap(input.Initial(), context: 0)]) { Equations = equations };
+    }
+
+    private JobProgram Reduced()
+    {
+        var reduced = new ReducedProgram(request.Reductions, _models[0]!.Model, Start(Left, "--init", request.Init)!);
+        var input = reduced.Input;
+        var isCheck = request.Command == JobKind.Check;
+        var properties = isCheck ? PropertiesFor(input) : [];
+        var program = reduced.Finish(isCheck ? Build(new EquationBuilder(), input, reduced.Keep(properties)) : null);
+        NoteSymmetry(input, properties);
+
+        _notes.AddRange(ReductionNotes.Idle(program.Reductions!, input));
+        return program;
+    }
+
+    private void NoteSymmetry(TransitionSystem input, List<Property> properties) =>
+        SuitsSymmetry =
+            !request.Symmetry && input is LoweredModel model && ReducedProgram.SuitsSymmetry(model, properties);
+
+    private EquationSystem Build(EquationBuilder builder, TransitionSystem input, List<Property> properties)
+    {
+        var equations = builder.Build(properties, () => JustnessObstacle(input));
         var vacuity = new Vacuity(input);
         var ofScopes = properties.SelectMany(property => property.Formula.Warnings);
         var ofLabels = builder.LabelUses.Select(use => vacuity.WarningFor(use.Key, use.Value)).OfType<Diagnostic>();
@@ -124,11 +163,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         [
             .. ofScopes.Concat(ofLabels).Distinct().Take(Limits.Diagnostics).OrderBy(w => (w.File, w.Line, w.Column)),
         ];
-
-        if (SetContexts.Around(input, equations, builder.Updates) is not { } withSets)
-            return new JobProgram(input) { Equations = equations };
-
-        return new JobProgram(withSets, [withSets.Wrap(input.Initial(), context: 0)]) { Equations = equations };
+        return equations;
     }
 
     private static string? JustnessObstacle(TransitionSystem input)
@@ -157,7 +192,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         if (declared.Count > 0)
             return declared;
 
-        Note = "there is no prop and no --formula, so this is a check for deadlock";
+        _notes.Add("there is no prop and no --formula, so this is a check for deadlock");
         return [Bind("no_deadlock", "[true*]<true>true")];
     }
 

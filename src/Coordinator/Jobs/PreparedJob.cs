@@ -85,7 +85,10 @@ internal sealed class PreparedJob(
             DrawOnlyIfSmall: request.DrawOnlyIfSmall,
             Warnings: Findings.Stored(compiler.Warnings),
             Encoding: program.Encoding?.Word(),
-            StateBits: program.Encoding is null ? null : program.StateBits
+            StateBits: program.Encoding is null ? null : program.StateBits,
+            Por: request.Por,
+            Symmetry: request.Symmetry,
+            SuitsSymmetry: compiler.SuitsSymmetry
         );
 
     private static void DisposeAll(Dictionary<int, Spool> spools)

@@ -37,6 +37,16 @@ internal static class RequestRules
         );
         Require(hasAut || request.Tau is not { Count: > 0 }, "--tau is for .aut files; in a model, use hide");
 
+        if (request.Reductions != ReductionKinds.None)
+        {
+            var flag = request.Por ? "--por" : "--symmetry";
+            Require(
+                request.Command is JobKind.Explore or JobKind.Check,
+                $"{flag} is for explore and check, since it does not keep bisimilarity"
+            );
+            Require(!hasAut, $"{flag} needs the components and types of a model, and an .aut file has neither");
+        }
+
         var definesHaveValues = request.Defines?.ContainsValue(null!) != true;
         var propertiesAreWhole = request.Properties?.All(IsNameOrFormula) != false;
         Require(

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Store.Events;
 
@@ -23,6 +24,16 @@ internal sealed record JobRequest : RunRequest
     public Bisimilarity? Equivalence { get; init; }
 
     public IReadOnlyList<string>? Tau { get; init; }
+
+    /// <summary>Partial-order reduction.</summary>
+    public bool Por { get; init; }
+
+    public bool Symmetry { get; init; }
+
+    [JsonIgnore]
+    public ReductionKinds Reductions =>
+        (Por ? ReductionKinds.PartialOrder : ReductionKinds.None)
+        | (Symmetry ? ReductionKinds.Symmetry : ReductionKinds.None);
 
     /// <summary>A graph that is too large for an <c>.svg</c> is then no error, and there is no output.</summary>
     public bool DrawOnlyIfSmall { get; init; }

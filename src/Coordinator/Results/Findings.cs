@@ -22,6 +22,7 @@ internal static class Findings
             Warnings = WarningsOf(definition),
             Encoding = definition.Encoding,
             StateBits = definition.StateBits,
+            Reductions = ReductionsOf(definition),
             States = state.Exploration.States,
             Transitions = plain?.Transitions,
             Deadlocks = plain?.Deadlocks,
@@ -36,6 +37,16 @@ internal static class Findings
                 JsonSerializer.Deserialize(property.Result, StoredJson.Contract.PropertyResult)!
             ),
         ];
+
+    /// <summary>Null if there are none.</summary>
+    public static string[]? ReductionsOf(JobDefinition definition) =>
+        (definition.Por, definition.Symmetry) switch
+        {
+            (true, true) => ["por", "symmetry"],
+            (true, false) => ["por"],
+            (false, true) => ["symmetry"],
+            _ => null,
+        };
 
     /// <summary>Without their evidence.</summary>
     public static List<PropertyResult> VerdictsInBrief(CheckState state) =>

@@ -11,6 +11,9 @@ internal sealed record JobError(string Message, string? File = null, int? Line =
 
     public IReadOnlyList<string>? Trace { get; init; }
 
+    /// <summary>False if the steps that were left out might give a shorter trace.</summary>
+    public bool? Shortest { get; init; }
+
     public IReadOnlyList<TraceStep>? Steps { get; init; }
 
     public StateView? State { get; init; }

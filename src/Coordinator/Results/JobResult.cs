@@ -46,6 +46,9 @@ internal sealed record JobResult
     /// <summary>One of the <see cref="LimitNames"/>, if one has stopped the job.</summary>
     public string? Limit { get; init; }
 
+    /// <summary>Which reductions might take a new job past that limit.</summary>
+    public string? Advice { get; init; }
+
     /// <summary>The command that goes on with an incomplete job.</summary>
     public string? Resume { get; init; }
 
@@ -75,6 +78,11 @@ internal sealed record JobResult
 
     /// <summary>What a state takes. In the term encoding that varies, and this is what the initial one takes.</summary>
     public int? StateBits { get; init; }
+
+    /// <summary>
+    /// Those of <c>por</c> and <c>symmetry</c> that it runs under. The counts are then of the reduced graph.
+    /// </summary>
+    public IReadOnlyList<string>? Reductions { get; init; }
 
     public IReadOnlyList<string>? Files { get; init; }
 
@@ -132,7 +140,7 @@ internal sealed record PropertyResult(
 
     public IReadOnlyList<string>? Loop { get; init; }
 
-    /// <summary>False if the part of the graph that was not explored might hold a shorter trace.</summary>
+    /// <summary>False if the states or steps that were not explored might hold a shorter trace.</summary>
     public bool? Shortest { get; init; }
 
     /// <summary>True if the path is only one branch of a counterexample that needs others too.</summary>

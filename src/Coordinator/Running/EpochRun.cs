@@ -3,6 +3,7 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Clustering.Nodes;
 using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
@@ -125,11 +126,11 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         }
         catch (StateLimitException limit)
         {
-            return await SaveAndStopAsync(JobStatus.Incomplete, limit.Message) with { Limit = LimitNames.States };
+            return await AtLimitAsync(await SaveAndStopAsync(JobStatus.Incomplete, limit.Message), LimitNames.States);
         }
         catch (MemoryLimitException limit)
         {
-            return await SaveAndStopAsync(JobStatus.Incomplete, limit.Message) with { Limit = LimitNames.Memory };
+            return await AtLimitAsync(await SaveAndStopAsync(JobStatus.Incomplete, limit.Message), LimitNames.Memory);
         }
         catch (TooLargeToDrawException refusal)
         {
@@ -287,8 +288,15 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
 
         var isMemory = limit.Message.Contains("memory", StringComparison.Ordinal);
         var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, limit.Message);
-        return result with { Limit = isMemory ? LimitNames.Memory : null };
+        return isMemory ? await AtLimitAsync(result, LimitNames.Memory) : result;
     }
+
+    private async Task<JobResult> AtLimitAsync(JobResult stopped, string limit) =>
+        stopped with
+        {
+            Limit = limit,
+            Advice = await ReductionNotes.AtLimitAsync(_job.Definition, _job.Program, Stopping),
+        };
 
     // An exploration ends as soon as it is too large to draw, so unless it is stored already it has nothing to lose.
     private async Task<JobResult> StopWithoutPictureAsync(TooLargeToDrawException refusal)

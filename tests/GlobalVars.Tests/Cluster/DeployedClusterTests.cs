@@ -45,6 +45,20 @@ public sealed class DeployedClusterTests(DeployedCluster cluster) : IClassFixtur
         await Expectations.CheckAsync(await cluster.ClientAsync());
 
     [SkippableFact]
+    public async Task Reductions_give_what_they_give_locally()
+    {
+        var client = await cluster.ClientAsync();
+        await Expectations.ClassesAsync(client);
+
+        using var local = new Sandbox();
+        string[] explore = ["explore", Repository.Example("mcs-lock"), "-D", "N=4", "--por", "--symmetry"];
+        Assert.Equal(
+            Expectations.Counts((await local.JsonAsync(explore)).Exits(0).Json),
+            Expectations.Counts((await client.JsonAsync(explore)).Exits(0).Json)
+        );
+    }
+
+    [SkippableFact]
     public async Task The_examples_have_their_expected_quotients() =>
         await Expectations.ReduceAsync(await cluster.ClientAsync());
 

@@ -65,6 +65,23 @@ public sealed class DashboardTests : IAsyncLifetime
     }
 
     [SkippableFact]
+    public async Task A_job_runs_under_both_reductions_and_a_prop_that_they_may_not_keep_is_refused()
+    {
+        using var server = await Server.StartAsync();
+        await OpenAsync(server.Url, "new");
+        await _page.GetByLabel("Example").SelectOptionAsync("mcs-lock.gvpa");
+        await Expect(_page.GetByLabel("no_starvation")).ToBeCheckedAsync();
+        await _page.GetByLabel("Symmetry").CheckAsync();
+        await Button("Run").ClickAsync();
+        await Expect(_page.Locator(".problem")).ToContainTextAsync("might not keep the verdict of 'no_starvation'");
+        await ShootAsync("refused");
+
+        await _page.GetByLabel("Partial order").CheckAsync();
+        await RunAsync("explore");
+        await Expect(Fact("Reductions")).ToHaveTextAsync("por, symmetry");
+    }
+
+    [SkippableFact]
     public Task A_long_job_is_watched_cancelled_resumed_and_deleted() =>
         TestCluster.RunAsync(null, 1, 2, async cluster =>
         {

@@ -53,6 +53,21 @@ public sealed class StoredFormatTests : IDisposable
         await ResumeAsync(job, code, findings);
     }
 
+    [Theory]
+    [InlineData("symmetry", 0, "\"states\":10460,")]
+    [InlineData("partial-order", 0, "\"states\":6769,\"transitions\":18033")]
+    [InlineData("both", 0, "\"states\":20508,\"transitions\":70975")]
+    [InlineData("pinned", 0, "\"holds\":true")]
+    public async Task A_reduced_job_resumes_with_the_same_representatives_and_choices(
+        string job,
+        int code,
+        string findings
+    )
+    {
+        Unpack("program-4");
+        await ResumeAsync(job, code, findings);
+    }
+
     [Fact]
     public async Task A_stored_trace_keeps_its_moves()
     {

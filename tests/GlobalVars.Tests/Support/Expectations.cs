@@ -17,6 +17,15 @@ internal static class Expectations
             );
     }
 
+    public static async Task ClassesAsync(Sandbox box, params string[] options)
+    {
+        foreach (var entry in Having("symmetryClasses"))
+        {
+            var result = await box.JsonAsync(["explore", .. Repository.Arguments(entry), "--symmetry", .. options]);
+            Assert.Equal((long)entry["symmetryClasses"]!, result.Exits(0)["states"]);
+        }
+    }
+
     public static async Task CheckAsync(Sandbox box, params string[] options)
     {
         foreach (var entry in Having("check"))

@@ -5,6 +5,9 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
 
 namespace GlobalVars.Tests.Twins;
 
@@ -22,6 +25,8 @@ internal sealed partial class Lts
 
     /// <summary>The states that evaluate a run-time error.</summary>
     public List<int> Faulty { get; } = [];
+
+    public IEnumerable<Configuration> Deadlocks => States.Where((_, s) => Steps[s].Count == 0 && !Faulty.Contains(s));
 
     public int Transitions => Steps.Sum(s => s.Count);
 
@@ -84,6 +89,44 @@ internal sealed partial class Lts
             }
             lts.Steps.Add([.. steps.Select(step => (step.Label, Number(step.Target, lts.Depths[s] + 1)))]);
         }
+        return lts;
+    }
+
+    /// <summary>The graph of a job's program, with its reductions. Null if there are more states than given.</summary>
+    public static unsafe Lts? Of(JobProgram program, int most)
+    {
+        var model = (LoweredModel)program.Sides[0];
+        var space = program.NewSpace(_ => throw new InvalidOperationException());
+        var lts = new Lts();
+        var numbers = new Dictionary<string, int>();
+        var rows = new List<ulong[]>();
+        int Number(ulong[] row)
+        {
+            var key = string.Join(' ', row);
+            if (numbers.TryAdd(key, rows.Count))
+                rows.Add(row);
+            return numbers[key];
+        }
+
+        Number(program.Initial);
+        var successors = new Successors();
+        for (var s = 0; s < rows.Count && rows.Count <= most; s++)
+        {
+            successors.Clear();
+            fixed (ulong* state = rows[s])
+            {
+                if (!space.Expand(state, successors))
+                    lts.Faulty.Add(s);
+            }
+
+            lts.Steps.Add([]);
+            for (var steps = new SuccessorCursor(successors, program.Shape); steps.MoveNext(); )
+                Assert.True(lts.Steps[s].Add((program.Labels.Spell(steps.Label), Number(steps.Target.ToArray()))));
+        }
+
+        if (rows.Count > most)
+            return null;
+        lts.States.AddRange(rows.Select(row => model.Decode(row)));
         return lts;
     }
 

@@ -109,7 +109,9 @@ internal sealed class NaiveLogic(Lts lts, NaiveFairness? fairness = null)
             case Formula.Quantified q:
                 return Join(
                     q.Connective == Connective.And,
-                    _values.Over(q.Slot, _values.Apply(q.Extent).Hull, default, () => Meaning(q.Body, fixpoints))
+                    _values
+                        .Over(q.Slot, _values.Apply(q.Extent).Hull, default, () => Meaning(q.Body, fixpoints))
+                        .Where(_ => q.Only?.Contains(_values[q.Slot]) != false)
                 );
             case Formula.Modal modal:
                 return modal.Modality == Modality.Box

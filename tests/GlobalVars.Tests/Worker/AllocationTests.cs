@@ -110,6 +110,14 @@ public sealed class AllocationTests
             "[true*](size(q) <= 30 && seen <= {k: 0..99 | true})"
         );
 
+        var mcsLock = File.ReadAllText(Repository.Example("mcs-lock"));
+        yield return WatchedJobs.Request(JobKind.Explore, "m.gvpa", mcsLock) with
+        {
+            Por = true,
+            Symmetry = true,
+            Defines = new() { ["N"] = "5" },
+        };
+
         var edges = string.Concat(Enumerable.Range(0, States).Select(n => $"({n / 50},\"assign(x[{n}], 1)\",{n})\n"));
         yield return WatchedJobs.Request(
             JobKind.Check,

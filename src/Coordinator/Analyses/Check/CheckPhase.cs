@@ -260,10 +260,10 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
 
     // A verdict never changes, but the unexplored part may hold a shorter trace. It is worth going on until the graph
     // is as deep as the trace is long, and after that a few more times.
-    private static PropertyState Settle(PropertyResult result, int retries, SolveAttempt attempt)
+    private PropertyState Settle(PropertyResult result, int retries, SolveAttempt attempt)
     {
         var isDeepEnough = result.Trace is null || result.Trace.Count <= attempt.Level;
-        var mayBeShorter = result.Shortest == false && !attempt.IsWhole;
+        var mayBeShorter = result.Shortest == false && !attempt.IsWhole && !job.Program.MayLengthenPaths;
         var isSettled = !mayBeShorter || (isDeepEnough && retries >= MostRetries);
         return new PropertyState(Findings.Stored(result), isSettled, isDeepEnough ? retries + 1 : retries);
     }

@@ -39,6 +39,9 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         if (lasso is null)
             return verdict;
 
+        if (_program.Reductions is not null)
+            lasso = lasso with { Walk = await job.ComputeAsync(() => new Replay(_program).Restore(lasso.Walk)) };
+
         var (labels, steps, last) = await job.ComputeAsync(() => new Replay(_program).Describe(lasso.Walk));
         var stem = lasso.LoopStart ?? labels.Count;
         verdict = verdict with
@@ -47,7 +50,7 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
             Loop = lasso.LoopStart is null ? null : labels[stem..],
             Steps = steps,
             State = last,
-            Shortest = lasso.IsInDoubt ? false : null,
+            Shortest = lasso.IsInDoubt || _program.MayLengthenPaths ? false : null,
         };
 
         if (mayBranch && !await job.ComputeAsync(() => PathProof.Refutes(_program, root, lasso)))

@@ -22,6 +22,9 @@ internal static class Limits
     /// <summary>The different claims that the steps of a graph make, under justness.</summary>
     public const int Claims = 10_000;
 
+    /// <summary>Of all symmetric types together, under symmetry reduction.</summary>
+    public const int SymmetricValues = 1024;
+
     /// <summary>Of a distinguishing formula. A longer one would not fit in one command-line argument.</summary>
     public const int FormulaLength = 100_000;
     public const int LineBytes = 1 << 20;

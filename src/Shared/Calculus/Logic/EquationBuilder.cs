@@ -85,7 +85,11 @@ internal sealed partial class EquationBuilder
                 return ShortCircuit(junction.Connective.Under(polarity), operands);
             case Formula.Quantified q:
                 var domain = Evaluation.Constants.DomainOf(_values.Apply(q.Extent));
-                var instances = _values.Over(q.Slot, domain, f.At, () => Expand(q.Body, polarity));
+                EquationId Instance() =>
+                    q.Only?.Contains(_values[q.Slot]) == false
+                        ? Neutral(q.Connective.Under(polarity))
+                        : Expand(q.Body, polarity);
+                var instances = _values.Over(q.Slot, domain, f.At, Instance);
                 return ShortCircuit(q.Connective.Under(polarity), instances);
             case Formula.Modal modal:
                 return Path(modal.Path, modal.Modality.Under(polarity), Expand(modal.Body, polarity));

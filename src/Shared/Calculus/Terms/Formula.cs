@@ -48,7 +48,11 @@ internal abstract record Formula(Location At)
         Extent Extent,
         Formula Body,
         Location At
-    ) : Formula(At);
+    ) : Formula(At)
+    {
+        /// <summary>Unless it is null, the instances for these values are enough, and the rest are left out.</summary>
+        public Datum[]? Only { get; init; }
+    }
 
     public sealed record Modal(Modality Modality, RegularPath Path, Formula Body, Location At) : Formula(At);
 

@@ -39,6 +39,18 @@ internal static unsafe class BitString
             first[1] = (first[1] & ~(Mask(width) >> (WordBits - shift))) | (value >> (WordBits - shift));
     }
 
+    /// <summary>As <see cref="Write"/>, where all bits are zero. The width may be 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Insert(ulong* words, long at, int width, ulong value)
+    {
+        Debug.Assert(value <= Mask(width), "The value would spill into the next field.");
+        var first = words + (at >> 6);
+        var shift = (int)at & (WordBits - 1);
+        first[0] |= value << shift;
+        if (shift + width > WordBits)
+            first[1] |= value >> (WordBits - shift);
+    }
+
     public static void Copy(ulong* source, long from, ulong* target, long to, long bits)
     {
         for (var done = 0L; done < bits; done += WordBits)

@@ -7,7 +7,11 @@ namespace GlobalVars.Compiler.Lowering;
 internal static class EncodingAdvice
 {
     /// <summary>Null for a model that runs in the fast one.</summary>
-    public static string? For(LoweredModel program)
+    public static string? For(LoweredModel program) =>
+        Why(program) is { } why ? $"this runs in the slower term encoding, because {why}" : null;
+
+    /// <summary>The same, without saying what it leads to.</summary>
+    public static string? Why(LoweredModel program)
     {
         if (program is not TermModel { Refusal: var (obstacle, at) })
             return null;
@@ -22,7 +26,7 @@ internal static class EncodingAdvice
             _ => "has too many steps and handshakes with the other components; "
                 + "use fewer components, or pass data in variables",
         };
-        return $"this runs in the slower term encoding, because {Culprit(program.Model, at)} {why}";
+        return $"{Culprit(program.Model, at)} {why}";
     }
 
     private static string Culprit(Model model, Location at)

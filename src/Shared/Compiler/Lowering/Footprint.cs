@@ -31,6 +31,9 @@ internal sealed class CellSet
             Add(read);
     }
 
+    /// <summary>Whether one of the cells that it lists one by one is among those.</summary>
+    public bool Overlaps(HashSet<int> cells) => _cells.Any(cells.Contains);
+
     public void UnionWith(CellSet other)
     {
         _cells.UnionWith(other._cells);

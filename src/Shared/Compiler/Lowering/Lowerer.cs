@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Lowering;
@@ -12,9 +13,17 @@ internal static class Lowerer
     /// <param name="mostListedAtFirst">
     /// A component with more local states than this keeps its values in the state. Null goes by the size of the text.
     /// </param>
-    public static LoweredModel Lower(Model model, Term start, int? mostListedAtFirst = null)
+    /// <param name="mayKeep">
+    /// Whether a component may keep a value of some type, or must be listed. Null allows all.
+    /// </param>
+    public static LoweredModel Lower(
+        Model model,
+        Term start,
+        int? mostListedAtFirst = null,
+        Predicate<Domain>? mayKeep = null
+    )
     {
-        var packer = new Packer(model, start, mostListedAtFirst);
+        var packer = new Packer(model, start, mostListedAtFirst, mayKeep ?? (_ => true));
         return packer.TryPack() ?? (LoweredModel)AsTerms(model, start, MostListedTerms, packer.Refusal);
     }
 

@@ -144,7 +144,7 @@ internal sealed class ModelLabels : LabelTable
         }
     }
 
-    private Label Decode(LabelId label)
+    public Label Decode(LabelId label)
     {
         if (label == LabelId.Tau)
             return Label.Tau;

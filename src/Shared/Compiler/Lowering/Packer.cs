@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Compiler.Lowering;
 
@@ -23,6 +24,7 @@ internal sealed class Packer
     private readonly Model _model;
     private readonly StepBuilder _steps;
     private readonly Term _start;
+    private readonly Predicate<Domain> _mayKeep;
     private readonly int _mostListedAtFirst;
     private readonly long _mostWorkAtFirst;
     private readonly List<ComponentPlan> _plans = [];
@@ -41,7 +43,8 @@ internal sealed class Packer
     /// <param name="mostListedAtFirst">
     /// The most local states of a component that are listed without trying locations.
     /// </param>
-    public Packer(Model model, Term start, int? mostListedAtFirst)
+    /// <param name="mayKeep">Whether a component may keep a value of some type.</param>
+    public Packer(Model model, Term start, int? mostListedAtFirst, Predicate<Domain> mayKeep)
     {
         // Locations cannot do better than a local state for each prefix.
         Term[] text = [start, .. model.Processes.Select(process => process.Body)];
@@ -49,6 +52,7 @@ internal sealed class Packer
         _model = model;
         _steps = new StepBuilder(model);
         _start = start;
+        _mayKeep = mayKeep;
         _mostListedAtFirst = mostListedAtFirst ?? Math.Min(MostLocalStates, MostQuickStates + prefixes);
         _mostWorkAtFirst = MostQuickWork + (QuickWorkPerNode * text.Sum(body => body.Size));
     }
@@ -160,6 +164,8 @@ internal sealed class Packer
         var finder = new LocationFinder(_model, _steps, _plans.Count, _varying);
         var plan = finder.TryFind(_steps.CallFor(start) ?? start, MostForkedStates - _forkedStates);
         _ofLocations = finder.Refusal;
+        if (plan?.Kept.All(values => Array.TrueForAll(values, _mayKeep)) == false)
+            plan = null;
         if (plan is null)
             _shapeless.Add(start.At);
 

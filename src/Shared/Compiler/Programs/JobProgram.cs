@@ -6,6 +6,7 @@ using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Compiler.Spaces;
+using GlobalVars.Compiler.Symmetry;
 
 namespace GlobalVars.Compiler.Programs;
 
@@ -29,6 +30,10 @@ internal sealed class JobProgram
 
     public JobProgram(TransitionSystem input)
         : this([input], [input.Initial()]) { }
+
+    public JobProgram(LoweredModel input, Reductions reductions)
+        : this([input], [reductions.NewCanonicaliser()?.RepresentativeOf(input.Initial()) ?? input.Initial()]) =>
+        Reductions = reductions;
 
     /// <param name="match">That of the two sides, if it is known already.</param>
     public JobProgram(CompositeSystem composite, ulong[][] seeds, VariableMatch? match = null)
@@ -54,7 +59,7 @@ internal sealed class JobProgram
     /// <summary>The states of level 0. They need not differ.</summary>
     public ulong[][] Seeds { get; }
 
-    /// <summary>The initial state of the first input.</summary>
+    /// <summary>The initial state of the first input, or the representative of its class.</summary>
     public ulong[] Initial => Seeds[0];
 
     /// <summary>Null unless the job checks formulas.</summary>
@@ -62,6 +67,12 @@ internal sealed class JobProgram
 
     /// <summary>Null unless the job compares or reduces.</summary>
     public Bisimilarity? Equivalence { get; init; }
+
+    /// <summary>Null if the graph has every state and step.</summary>
+    public Reductions? Reductions { get; }
+
+    /// <summary>Whether a shortest path in its graph may be longer than one in the model.</summary>
+    public bool MayLengthenPaths => Reductions?.Kinds.HasFlag(ReductionKinds.PartialOrder) == true;
 
     public StateShape Shape => Composite?.Shape ?? Sides[0].Shape;
 
@@ -108,8 +119,14 @@ internal sealed class JobProgram
     public StateSpace NewSpace(Func<int, StateSpace> spaceOfAut)
     {
         StateSpace[] spaces = [.. _spaces.Select((factory, side) => factory?.NewSpace() ?? spaceOfAut(side))];
-        return Composite?.NewSpace(spaces) ?? spaces[0];
+        return Composite?.NewSpace(spaces) ?? Reductions?.Around(spaces[0]) ?? spaces[0];
     }
+
+    /// <summary>Null unless its states stand for their classes.</summary>
+    public IdentityRestorer? NewRestorer() =>
+        Reductions?.NewCanonicaliser() is { } canonicaliser
+            ? new IdentityRestorer((PackedModel)Sides[0], _spaces[0]!.NewSpace(), canonicaliser)
+            : null;
 
     /// <summary>
     /// For a check of a model: its claims, and a next-state function that makes them. The edges of <c>set</c> come

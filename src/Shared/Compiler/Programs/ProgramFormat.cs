@@ -23,6 +23,7 @@ internal static class ProgramFormat
         );
         writer.OptionalIndex((int?)program.Equivalence);
 
+        writer.Optional(program.Reductions, reductions => WriteReductions(writer, reductions));
         writer.Write(program.Composite is not null);
         if (program.Composite is { } composite)
         {
@@ -45,6 +46,13 @@ internal static class ProgramFormat
         var sides = reader.List(() => ReadSide(reader, version));
         var equations = reader.Optional(() => EquationFormat.Read(reader, ModelOf(sides), version));
         var equivalence = (Bisimilarity?)reader.OptionalIndex();
+
+        var hasReductions = version >= ProgramVersion.Reductions && reader.ReadBoolean();
+        if (hasReductions)
+        {
+            var model = (LoweredModel)sides[0];
+            return new JobProgram(model, ReadReductions(reader, model, equations)) { Equations = equations };
+        }
 
         var isComposite = reader.ReadBoolean();
         if (!isComposite)
@@ -85,6 +93,15 @@ internal static class ProgramFormat
             labels: new ListedLabels(reader.List(reader.ReadString))
         );
     }
+
+    private static void WriteReductions(BinaryWriter writer, Reductions reductions)
+    {
+        writer.Number((long)reductions.Kinds);
+        writer.List(reductions.Pinned, value => writer.Number(value));
+    }
+
+    private static Reductions ReadReductions(BinaryReader reader, LoweredModel model, EquationSystem? equations) =>
+        new((ReductionKinds)reader.Int(), model, equations, pinned: reader.List(reader.Int));
 
     private static void WriteContext(BinaryWriter writer, TransitionSystem[] sides, Context context)
     {

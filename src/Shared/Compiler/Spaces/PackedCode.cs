@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Codegen;
@@ -6,6 +7,14 @@ using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Spaces;
+
+internal enum RoutinesFor
+{
+    RulesThatNeedThem,
+
+    /// <summary>For rows with claims, or to run one component's rules by themselves.</summary>
+    AllRules,
+}
 
 /// <summary>What the next-state functions of one packed model share: its rules, and its machine code.</summary>
 internal sealed class PackedCode
@@ -21,8 +30,14 @@ internal sealed class PackedCode
     private bool _isClaimed;
 
     /// <param name="interpretedRuns">How often a routine runs before it is compiled.</param>
-    public PackedCode(PackedModel program, int interpretedRuns = Routine.WarmUp, ClaimFormat? claims = null)
+    public PackedCode(
+        PackedModel program,
+        int interpretedRuns = Routine.WarmUp,
+        ClaimFormat? claims = null,
+        RoutinesFor routines = RoutinesFor.RulesThatNeedThem
+    )
     {
+        Debug.Assert(claims is null || routines == RoutinesFor.AllRules);
         Claims = claims;
         Program = program;
         _interpretedRuns = interpretedRuns;
@@ -34,7 +49,7 @@ internal sealed class PackedCode
             var (component, from, _, _) = rule.Move;
             var ofState = byState[component][from] ??= [];
             ofState.Add(rule);
-            if (!rule.IsPlain || claims is not null)
+            if (!rule.IsPlain || routines == RoutinesFor.AllRules)
                 _routines[component] ??= new Routine[]?[byState[component].Length];
         }
 

@@ -31,7 +31,9 @@ internal sealed class SpaceFactory(LoweredModel model)
             detail == Blocking.None ? 0 : BitString.WordsFor(packed.Cells.Length)
         );
         return new PackedClaimSpace(
-            LazyInitializer.EnsureInitialized(ref _claimCode, () => new PackedCode(packed, claims: format))
+            LazyInitializer.EnsureInitialized(ref _claimCode, () =>
+                new PackedCode(packed, claims: format, routines: RoutinesFor.AllRules)
+            )
         );
     }
 }

@@ -12,5 +12,8 @@ internal enum ProgramVersion
     /// <summary>Adds assumptions, and the equations that ask for fair cycles.</summary>
     Liveness = 3,
 
-    Current = Liveness,
+    /// <summary>Adds the reductions that the job runs under.</summary>
+    Reductions = 4,
+
+    Current = Reductions,
 }

@@ -20,6 +20,7 @@ public enum JobKind
 /// <param name="Output">The full path of the output file, on the machine that the job was started from.</param>
 /// <param name="Warnings">As a JSON list.</param>
 /// <param name="Encoding">The word for how states are encoded. Null for a job on <c>.aut</c> files.</param>
+/// <param name="SuitsSymmetry">Whether it runs without symmetry reduction, and could run with it.</param>
 [MessagePackObject]
 public sealed record JobDefinition(
     [property: Key(0)] string Id,
@@ -33,7 +34,10 @@ public sealed record JobDefinition(
     [property: Key(8)] bool DrawOnlyIfSmall,
     [property: Key(9)] string? Warnings = null,
     [property: Key(10)] string? Encoding = null,
-    [property: Key(11)] int? StateBits = null
+    [property: Key(11)] int? StateBits = null,
+    [property: Key(12)] bool Por = false,
+    [property: Key(13)] bool Symmetry = false,
+    [property: Key(14)] bool SuitsSymmetry = false
 );
 
 /// <summary>What a resume may change.</summary>

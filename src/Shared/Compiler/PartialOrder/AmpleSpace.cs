@@ -1,0 +1,94 @@
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Spaces;
+using GlobalVars.Compiler.Symmetry;
+
+namespace GlobalVars.Compiler.PartialOrder;
+
+/// <summary>
+/// The next-state function under partial-order reduction: a state has the steps of an ample set if there is one, and
+/// else all. So that no step is put off for ever, the leader of each cycle of first ample steps has all its steps too.
+/// </summary>
+internal sealed unsafe class AmpleSpace : StateSpace
+{
+    private readonly StateSpace _whole;
+    private readonly StateShape _shape;
+    private readonly GroupSteps _groups;
+    private readonly AmpleChooser _chooser;
+    private readonly CycleProviso _proviso;
+
+    /// <param name="code">Has every rule as a routine.</param>
+    /// <param name="canonicaliser">
+    /// Unless it is null, the graph is one of representatives, and so are its cycles. The targets are left as they are.
+    /// </param>
+    public AmpleSpace(StateSpace whole, Independence independence, PackedCode code, Canonicaliser? canonicaliser)
+    {
+        _whole = whole;
+        _shape = code.Program.Shape;
+        _groups = new GroupSteps(independence, code);
+        _chooser = new AmpleChooser(independence, _groups);
+        _proviso = new CycleProviso(_shape, new AmpleChooser(independence, _groups), canonicaliser);
+    }
+
+    public override bool Expand(ulong* state, Successors into)
+    {
+        var trial = _chooser.Choose(state);
+        var ample = _chooser.Chosen;
+        if (!_proviso.Allows(trial, state, ample))
+            return _whole.Expand(state, into);
+
+        // An error is reported in the first state that has it, so no trace passes through one.
+        if (_groups.IsFaulty(state))
+            return false;
+
+        var start = into.End;
+        for (var steps = new SuccessorCursor(ample, _shape); steps.MoveNext(); )
+            into.AddCopy(steps.Label, steps.Target);
+        into.RemoveDuplicates(start, _shape);
+        return true;
+    }
+
+    /// <summary>Follows the first step of each chosen set.</summary>
+    private sealed class CycleProviso(StateShape shape, AmpleChooser chooser, Canonicaliser? canonicaliser)
+        : Lookahead(shape, LongestPath)
+    {
+        // About one in so many states of a longer path has all its steps for no reason.
+        private const int LongestPath = 1 << 16;
+
+        private readonly StateShape _shape = shape;
+        private readonly ulong[] _next = new ulong[shape.Words];
+
+        /// <summary>Whether the state may do with the steps that were chosen for it.</summary>
+        public bool Allows(Trial trial, ulong* state, Successors chosen)
+        {
+            if (!MayBeOnCycle(trial))
+                return trial == Trial.Ample;
+
+            fixed (ulong* next = _next)
+            {
+                TakeFirst(chosen, next);
+                return PlaceOf(state, next) == CyclePlace.NotLeader;
+            }
+        }
+
+        protected override ulong RankOf(ulong* state) => StateHash.Of(_shape.RowAt(state));
+
+        protected override bool TryAdvance(ulong* state)
+        {
+            if (!MayBeOnCycle(chooser.Choose(state)))
+                return false;
+
+            TakeFirst(chooser.Chosen, state);
+            return true;
+        }
+
+        // A cycle of representatives may pass from one component to another, so local states cannot rule it out.
+        private bool MayBeOnCycle(Trial trial) =>
+            trial == Trial.AmpleAndRecurring || (trial == Trial.Ample && canonicaliser is not null);
+
+        private void TakeFirst(Successors steps, ulong* target)
+        {
+            _shape.RowAt(steps.Targets).Span.CopyTo(new Span<ulong>(target, _shape.Words));
+            canonicaliser?.Canonicalise(target);
+        }
+    }
+}

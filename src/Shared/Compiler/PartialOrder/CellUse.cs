@@ -1,0 +1,76 @@
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.PartialOrder;
+
+/// <summary>
+/// What a step may do with a cell. To <i>take</i> is to drop the head of a list, and to <i>append</i> is to add items
+/// at its end. The two commute, where both can be done.
+/// </summary>
+[Flags]
+internal enum Habit
+{
+    None = 0,
+    Accesses = 1,
+    Writes = 2,
+    WritesOtherThanByAppending = 4,
+    WritesOtherThanByTaking = 8,
+
+    /// <summary>After an append it may be disabled, or do something else, or be no run-time error any more.</summary>
+    MindsAppends = 16,
+
+    /// <summary>Likewise after a take.</summary>
+    MindsTakes = 32,
+
+    ReadsAtWill = Accesses | MindsAppends | MindsTakes,
+    WritesAtWill = ReadsAtWill | Writes | WritesOtherThanByAppending | WritesOtherThanByTaking,
+}
+
+/// <summary>
+/// How one step uses some cells. It is <i>steady</i> if it does the same, be that nothing or an error.
+/// </summary>
+/// <param name="SteadyFrom">From this size of a list on, it is steady under any appends. Null for never.</param>
+/// <param name="SteadyUpTo">Up to this size, it is steady under any takes. Null for never.</param>
+internal sealed record CellUse(CellBox Box, Habit Habits, long? SteadyFrom = null, long? SteadyUpTo = null)
+{
+    /// <summary>One for each cell or element that the step names.</summary>
+    /// <param name="showsValue">Whether it matters which value the label of an <c>assign</c> shows.</param>
+    public static IEnumerable<CellUse> Of(Step step, Model model, bool showsValue)
+    {
+        var statements = step.Block?.Descendants().ToList() ?? [];
+        var assigned = step.WrittenVariable(model) is { } variable
+            ? Folding.Element(variable, step.Data[..^1], at: default)
+            : null;
+        var stored = statements
+            .Where(each => each.Kind == TermKind.Store)
+            .Select(store => Targets.CellOf(store.Data[0]));
+        var written = stored.Append(assigned).OfType<Expr>().ToHashSet();
+
+        var evaluated = step.Expressions.Concat(statements.SelectMany(statement => statement.Data));
+        var named = evaluated
+            .SelectMany(e => e.Reads())
+            .Concat(written)
+            .Distinct()
+            .ToLookup(access => access.Variable!);
+        foreach (var accesses in named)
+        {
+            // Two names may then be one cell, or one name two.
+            var mayAlias = accesses.Count() > 1 && accesses.Any(access => access.Op == Op.Element);
+            foreach (var access in accesses)
+            {
+                var isPlainList =
+                    access.Sort.Kind == SortKind.List
+                    && !mayAlias
+                    && !access.Operands.Any(index => index.ReadsGlobals || index.IsOpen)
+                    && !(showsValue && access.Equals(assigned));
+                yield return isPlainList
+                    ? ListUse.Of(access, step, assigned)
+                    : new CellUse(
+                        CellBox.Of(access),
+                        written.Contains(access) ? Habit.WritesAtWill : Habit.ReadsAtWill
+                    );
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Symmetry;
+
+/// <summary>A part is there only while the number in these bits is at least so large. Otherwise it is zero.</summary>
+internal readonly record struct Presence(long Offset, int Width, ulong Least)
+{
+    public static Presence Always => default;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe bool HoldsIn(ulong* state) => Width == 0 || BitString.Read(state, Offset, Width) >= Least;
+}
+
+/// <summary>
+/// At most a word of a state, which a permutation moves as a whole: plain bits, or one symmetric value.
+/// </summary>
+/// <param name="Owner">The local state that keeps it, or null for a part of a cell.</param>
+internal sealed record StatePart(LocalState? Owner, Address Address, long Offset, int Width)
+{
+    /// <summary>The sort of the value that it holds. Null for plain bits.</summary>
+    public Sort? Referent { get; init; }
+
+    /// <summary>The bits for the first value of that sort, which are 1 if 0 is <c>nil</c>.</summary>
+    public ulong FirstBits { get; init; }
+
+    /// <summary>Matters only with a referent, whose zero may be a value.</summary>
+    public Presence Presence { get; init; }
+}
+
+/// <summary>Takes values apart as <see cref="Packing"/> lays them out.</summary>
+internal sealed class StateParts(SymmetricValues values)
+{
+    public List<StatePart> All { get; } = [];
+
+    /// <summary>Leaves out the variables that no permutation touches.</summary>
+    public void AddCells(PackedModel program)
+    {
+        static bool IsTouched(Variable variable) => variable.AssignmentDomains.Any(type => type.Sort.HasSymmetry);
+
+        foreach (var variable in program.Model.Variables.Where(IsTouched))
+        {
+            foreach (var cell in variable.Cells)
+            {
+                var address = Address.Root.Then(variable.Index);
+                foreach (var (axis, index) in variable.Axes.Zip(variable.IndicesOf(cell)))
+                    address = address.Then(axis.Sort, index);
+                Add(new StatePart(Owner: null, address, program.Cells[cell].Offset, Width: 0), variable.Domain);
+            }
+        }
+    }
+
+    public void AddKept(LocalState state, Component component)
+    {
+        foreach (var (place, domain) in component.Kept.ElementAtOrDefault(state.Number)?.Index() ?? [])
+            Add(
+                new StatePart(state, Address.Root.Then(place), component.OffsetOf(state.Number, place), Width: 0),
+                domain
+            );
+    }
+
+    private static StatePart Within(StatePart whole, long number, long bitsOn) =>
+        whole with
+        {
+            Address = whole.Address.Then(number),
+            Offset = whole.Offset + bitsOn,
+        };
+
+    /// <param name="start">Says where the value starts.</param>
+    private void Add(StatePart start, Domain domain)
+    {
+        var item = domain.Item!;
+        switch (domain.Kind)
+        {
+            case var _ when !domain.Sort.HasSymmetry:
+                AddPlain(start, domain.Bits);
+                break;
+            case SortKind.Optional when domain.HasNilFlag:
+                AddPlain(Within(start, 0, 0), bits: 1);
+                Add(Within(start, 1, 1) with { Presence = new Presence(start.Offset, Width: 1, Least: 1) }, item);
+                break;
+            case SortKind.Optional:
+                var isNotNil = new Presence(start.Offset, (int)domain.Bits, Least: 1);
+                AddValue(start with { FirstBits = 1, Presence = isNotNil }, item.Sort, domain.Bits);
+                break;
+            case SortKind.Record:
+                foreach (var (place, field) in domain.Sort.Fields.Index())
+                    Add(Within(start, place, Packing.OffsetOfField(domain.Sort, place)), field.Domain);
+                break;
+            case SortKind.List:
+                AddList(start, domain);
+                break;
+            case SortKind.Set:
+                foreach (var (place, member) in item.Values().Index())
+                    AddPlain(
+                        start with
+                        {
+                            Address = start.Address.Then(item.Sort, member),
+                            Offset = start.Offset + place,
+                        },
+                        bits: 1
+                    );
+                break;
+            default:
+                AddValue(start, domain.Sort, domain.Bits);
+                break;
+        }
+    }
+
+    private void AddList(StatePart start, Domain list)
+    {
+        AddPlain(Within(start, 0, 0), list.LengthBits);
+        for (var length = 1L; length <= list.Capacity && list.Item!.Bits > 0; length++)
+        {
+            var last = Within(start, length, list.LengthBits + ((length - 1) * list.Item.Bits));
+            Add(last with { Presence = new Presence(start.Offset, list.LengthBits, (ulong)length) }, list.Item);
+        }
+    }
+
+    private void AddValue(StatePart start, Sort sort, long bits)
+    {
+        if (values.Has(sort))
+            All.Add(start with { Width = (int)bits, Referent = sort });
+        else
+            AddPlain(start, bits);
+    }
+
+    private void AddPlain(StatePart start, long bits)
+    {
+        for (var done = 0L; done < bits; done += BitString.WordBits)
+        {
+            WorkBudget.Check();
+            var width = (int)Math.Min(BitString.WordBits, bits - done);
+            All.Add(new StatePart(start.Owner, start.Address.Then(done), start.Offset + done, width));
+        }
+    }
+}

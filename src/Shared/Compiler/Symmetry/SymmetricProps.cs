@@ -1,0 +1,216 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Dependencies;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Symmetry;
+
+/// <summary>Props that mean on the graph of representatives what the given ones mean on the real graph.</summary>
+/// <param name="Pinned">The <see cref="SymmetricValues"/> that must not be permuted for that.</param>
+internal sealed record PinnedProps(List<Property> Properties, int[] Pinned);
+
+/// <summary>
+/// Decides which props symmetry reduction keeps. A step leads to a permutation of its real target, so whatever a
+/// formula asks after a step must be unchanged by permutations.
+/// <para>
+/// In <c>forall i . [true*] x[i]</c> the whole is, but the part after the steps is not. Such a quantifier need only
+/// range over a few values, since a permutation that leaves the initial state as it is takes any other value to those.
+/// They are then <i>pinned</i>, and the rest is permuted.
+/// </para>
+/// </summary>
+internal sealed class SymmetricProps(LoweredModel program, SymmetricValues values)
+{
+    // The quantifiers that range over the pinned values alone.
+    private readonly HashSet<Formula> _narrowed = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>What stands above a part of a formula, once the negations are pushed inwards.</summary>
+    private enum Above
+    {
+        Nothing,
+        Boxes,
+        Diamonds,
+        Both,
+    }
+
+    /// <exception cref="ModelException">It names each prop that is not kept.</exception>
+    public PinnedProps Keep(List<Property> properties)
+    {
+        var refusals = new List<Diagnostic>();
+        var needed = values.Sorts.ToDictionary(sort => sort, _ => 0);
+        foreach (var property in properties)
+        {
+            try
+            {
+                Check(property.Formula);
+                foreach (var sort in values.Sorts)
+                    needed[sort] = Math.Max(
+                        needed[sort],
+                        Needs(sort, property.Formula, Polarity.Positive, Above.Nothing)
+                    );
+            }
+            catch (NotKeptException e)
+            {
+                refusals.Add(PropRefusal.Of("--symmetry", property, e.Asymmetry.At, e.Asymmetry.Reason));
+            }
+        }
+
+        if (refusals.Count > 0)
+            throw new ModelException([.. refusals.Take(Limits.Diagnostics)]);
+
+        int[] pinned = [.. values.Sorts.SelectMany(sort => ToPin(sort, needed[sort])).Order()];
+        return new PinnedProps(
+            properties.ConvertAll(each => each with { Formula = Narrow(each.Formula, pinned) }),
+            pinned
+        );
+    }
+
+    private static NotKeptException NotKept(Location at, string reason) => new(new Asymmetry(at, reason));
+
+    // Whether the formula uses the name in a state after the one in which it is asked.
+    private static bool UsesAfterStep(Formula f, int slot)
+    {
+        bool Uses(IEnumerable<Expr> expressions) => expressions.Any(e => e.Mentions(each => each == slot));
+        static bool IsOneStep(RegularPath path) =>
+            path is RegularPath.Step || (path is RegularPath.Either either && either.Options.All(IsOneStep));
+
+        if (f is not Formula.Modal modal)
+            return f.Operands().Any(operand => UsesAfterStep(operand, slot));
+        var asked = IsOneStep(modal.Path) ? modal.Body : modal;
+        return Uses(asked.Descendants().SelectMany(part => part.Expressions()));
+    }
+
+    private static Above Below(Above above, Modality modality)
+    {
+        var alone = modality == Modality.Box ? Above.Boxes : Above.Diamonds;
+        return above == Above.Nothing || above == alone ? alone : Above.Both;
+    }
+
+    // Whether a refutation under boxes, or a proof under diamonds, needs just one operand or instance.
+    private static bool TakesOne(Connective connective, Above above) =>
+        above == Above.Nothing || above == (connective == Connective.And ? Above.Boxes : Above.Diamonds);
+
+    private void Check(Formula whole)
+    {
+        foreach (var f in whole.Descendants())
+        {
+            if (PropRefusal.OperatorIn(f) is { } reason)
+                throw NotKept(f.At, reason);
+            if (f is Formula.Check check && QuantifierOrder.InCondition(check.Condition) is { } risk)
+                throw new NotKeptException(risk);
+
+            if (f is not Formula.Quantified { Extent.Sort.HasSymmetry: true })
+                f.Expressions().ToList().ForEach(CheckLiterals);
+            foreach (var spelled in f.Leaves().OfType<LabelSet.Spelled>())
+                CheckSpelling(spelled);
+        }
+    }
+
+    private void CheckLiterals(Expr e)
+    {
+        if (e.IsConstant && !values.IsInvariant(e.Sort, e.Datum))
+            throw NotKept(
+                e.At,
+                $"it names {e.Sort.Spell(e.Datum)}, which a permutation changes; use 'forall' or 'exists'"
+            );
+
+        var isOverSymmetric = e.Op is Op.Forall or Op.Exists or Op.Filter && e.Extent.Sort.HasSymmetry;
+        Array.ForEach(isOverSymmetric ? e.Operands[2..] : e.Operands, CheckLiterals);
+    }
+
+    private void CheckSpelling(LabelSet.Spelled spelled)
+    {
+        var labels = program.Labels;
+        bool IsMovedBy(Permutation permutation, LabelId label) =>
+            labels.Encode(permutation.Apply(program.Model, labels.Decode(label))) != label;
+
+        if (labels.Find(spelled.Text) is { } found && values.Generators.Any(each => IsMovedBy(each, found)))
+            throw NotKept(
+                spelled.At,
+                $"it names {spelled.Text}, which a permutation changes; use 'forall' or 'exists'"
+            );
+    }
+
+    // How many values of the sort, beside those that the initial state names, are enough for the formula's verdict.
+    private int Needs(Sort sort, Formula f, Polarity polarity, Above above)
+    {
+        switch (f)
+        {
+            case Formula.Not not:
+                return Needs(sort, not.Operand, polarity.Flipped(), above);
+            case Formula.Modal modal:
+                return Needs(sort, modal.Body, polarity, Below(above, modal.Modality.Under(polarity)));
+            case Formula.Junction junction:
+                var each = Array.ConvertAll(junction.Operands, operand => Needs(sort, operand, polarity, above));
+                return TakesOne(junction.Connective.Under(polarity), above) ? each.DefaultIfEmpty().Max() : each.Sum();
+            case Formula.Quantified quantified:
+                return Needs(sort, quantified, polarity, above);
+            default:
+                return 0;
+        }
+    }
+
+    private int Needs(Sort sort, Formula.Quantified f, Polarity polarity, Above above)
+    {
+        var inBody = Needs(sort, f.Body, polarity, above);
+        var range = f.Extent.Sort;
+        var isOfThisSort = range == sort || (range.HasSymmetry && range.Kind != SortKind.Symmetric);
+        if (inBody == 0 && !(isOfThisSort && UsesAfterStep(f.Body, f.Slot)))
+            return 0;
+
+        if (!TakesOne(f.Connective.Under(polarity), above) || (isOfThisSort && range != sort))
+        {
+            throw NotKept(
+                f.At,
+                $"it follows each value of '{f.Name}' through later steps, which permute them; that is kept only for a "
+                    + "symmetric type itself, with 'forall' under boxes or 'exists' under diamonds"
+            );
+        }
+
+        if (!isOfThisSort)
+            return inBody;
+        _narrowed.Add(f);
+        return inBody + 1;
+    }
+
+    private IEnumerable<int> ToPin(Sort sort, int needed)
+    {
+        if (needed == 0)
+            return [];
+
+        // The initial term has no literal, so only the valuation can tell values apart.
+        var (model, initial) = (program.Model, program.Model.InitialValues);
+        var twins = values.TwinClasses(sort, swap => swap.ApplyToValuation(model, initial).SequenceEqual(initial));
+        return twins[0].Take(needed).Concat(twins.Skip(1).SelectMany(named => named));
+    }
+
+    private Formula Narrow(Formula f, int[] pinned)
+    {
+        Datum[] PinnedOf(Sort sort) =>
+            [.. values.Of(sort).Intersect(pinned).Select(value => (Datum)(value - values.FirstOf(sort)))];
+
+        return f switch
+        {
+            Formula.Not not => not with { Operand = Narrow(not.Operand, pinned) },
+            Formula.Modal modal => modal with { Body = Narrow(modal.Body, pinned) },
+            Formula.Junction junction => junction with
+            {
+                Operands = Array.ConvertAll(junction.Operands, operand => Narrow(operand, pinned)),
+            },
+            Formula.Quantified quantified => quantified with
+            {
+                Body = Narrow(quantified.Body, pinned),
+                Only = _narrowed.Contains(f) ? PinnedOf(quantified.Extent.Sort) : null,
+            },
+            _ => f,
+        };
+    }
+
+    private sealed class NotKeptException(Asymmetry asymmetry) : Exception(asymmetry.Reason)
+    {
+        public Asymmetry Asymmetry { get; } = asymmetry;
+    }
+}

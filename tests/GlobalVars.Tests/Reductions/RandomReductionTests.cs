@@ -1,0 +1,125 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Tests.Twins;
+
+namespace GlobalVars.Tests.Reductions;
+
+/// <summary>
+/// The reduced graphs of random models against the whole ones, with props decided by the definitions.
+/// </summary>
+[Trait("Speed", "Slow")]
+public sealed class RandomReductionTests
+{
+    private const int MostStates = 400;
+    private const int FormulasPerModel = 3;
+
+    private readonly List<bool> _verdicts = [];
+    private int _models;
+    private int _reduced;
+    private int _faulty;
+    private int _deadlocking;
+
+    [Fact]
+    public async Task Partial_order_reduction_keeps_verdicts_deadlocks_and_errors()
+    {
+        foreach (var dice in Dice.Cases(3000))
+        {
+            var random = new RandomPipeline(dice);
+            await CompareAsync(dice, ReductionKinds.PartialOrder, random.Text(), random.Formula);
+        }
+
+        AssertVariety(leastModels: 2500);
+    }
+
+    [Theory]
+    [InlineData((int)ReductionKinds.Symmetry)]
+    [InlineData((int)(ReductionKinds.Symmetry | ReductionKinds.PartialOrder))]
+    public async Task Symmetry_reduction_keeps_them_with_one_state_for_each_class(int kinds)
+    {
+        foreach (var dice in Dice.Cases(700))
+        {
+            var random = new RandomCrowd(dice);
+            await CompareAsync(dice, (ReductionKinds)kinds, random.Text(), random.Formula);
+        }
+
+        AssertVariety(leastModels: 400);
+    }
+
+    // Null if the prop is refused.
+    private static Property? Kept(ReducedProgram reduced, Formula formula)
+    {
+        try
+        {
+            return reduced.Keep([new Property("p", formula)]).Single();
+        }
+        catch (ModelException refusal)
+        {
+            Assert.Contains("'p'", refusal.Message, StringComparison.Ordinal);
+            return null;
+        }
+    }
+
+    private static bool Holds(Lts graph, Formula formula) => new NaiveLogic(graph).Meaning(formula).Contains(0);
+
+    private void AssertVariety(int leastModels)
+    {
+        var tally =
+            $"{_models} models, {_reduced} reduced, {_faulty} faulty, {_deadlocking} with a deadlock; "
+            + $"{_verdicts.Count(holds => holds)} of {_verdicts.Count} props hold";
+        Console.WriteLine(tally);
+        Assert.True(_models >= leastModels && _reduced > _models * 2 / 3, tally);
+        Assert.True(_faulty > _models / 100 && _deadlocking > _models / 20, tally);
+        Assert.True(_verdicts.CountBy(holds => holds).Count(each => each.Value > _models / 4) == 2, tally);
+    }
+
+    private Task CompareAsync(Dice dice, ReductionKinds kinds, string text, Func<string> newFormula)
+    {
+        string[] formulas = [.. Enumerable.Range(0, FormulasPerModel).Select(_ => newFormula())];
+        return dice.CheckAsync($"{text}\n{string.Join('\n', formulas)}", () =>
+        {
+            Compare(Lts.Bind(text), kinds, formulas);
+            return Task.CompletedTask;
+        });
+    }
+
+    private void Compare(BoundModel bound, ReductionKinds kinds, string[] formulas)
+    {
+        if (Lts.Of(new JobProgram(Lowerer.Lower(bound.Model, bound.Init)), MostStates) is not { } whole)
+            return;
+
+        var reduced = new ReducedProgram(kinds, bound.Model, bound.Init);
+        var explored = Lts.Of(reduced.Finish(equations: null), MostStates)!;
+        _models++;
+        _reduced += explored.States.Count < whole.States.Count ? 1 : 0;
+        _faulty += whole.Faulty.Count > 0 ? 1 : 0;
+        _deadlocking += whole.Deadlocks.Any() ? 1 : 0;
+
+        Func<Configuration, object> classOf = kinds.HasFlag(ReductionKinds.Symmetry)
+            ? new NaiveSymmetry(bound).ClassOf
+            : state => state;
+        HashSet<object> Classes(IEnumerable<Configuration> states) => [.. states.Select(classOf)];
+        var (real, found) = (Classes(whole.States), Classes(explored.States));
+        Assert.Equal(explored.States.Count, found.Count);
+        Assert.True(kinds == ReductionKinds.Symmetry ? found.SetEquals(real) : found.IsSubsetOf(real), "other states");
+        Assert.Equal(whole.Faulty.Count > 0, explored.Faulty.Count > 0);
+        if (whole.Faulty.Count > 0)
+            return;
+
+        Assert.True(Classes(whole.Deadlocks).SetEquals(Classes(explored.Deadlocks)), "other deadlocks");
+        foreach (var formula in formulas.Select(text => NaiveLogic.Parse(bound, text)))
+        {
+            if (Kept(reduced, formula) is not { } kept)
+                continue;
+
+            var equations = new EquationBuilder().Build([kept], justnessObstacle: () => null);
+            var graph = Lts.Of(reduced.Finish(equations), int.MaxValue)!;
+            _verdicts.Add(Holds(whole, formula));
+            Assert.Equal(_verdicts[^1], Holds(graph, kept.Formula));
+        }
+    }
+}
