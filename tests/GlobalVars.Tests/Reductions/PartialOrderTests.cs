@@ -69,6 +69,7 @@ public sealed class PartialOrderTests : IDisposable
     [InlineData("set(x := 1) <true*.a>true", "'set'")]
     [InlineData("[true*.a.b]false", "how many unnamed steps pass")]
     [InlineData("<true.true*.a>true", "how many unnamed steps pass")]
+    [InlineData("<true*.true.true*.a>true", "how many unnamed steps pass")]
     [InlineData("<a>true", "how many unnamed steps pass")]
     [InlineData("[true*]<true*.a>true", "what is possible in the states on the way")]
     [InlineData("[true*](x = 1 => <a>true)", "what is possible in the states on the way")]
@@ -108,6 +109,53 @@ public sealed class PartialOrderTests : IDisposable
         var result = await _box.JsonAsync("explore", model, "--por");
 
         Assert.False((bool)result.Exits(2).Json["error"]!["shortest"]!);
+    }
+
+    [Theory]
+    [InlineData("let k = y in (size(qs[0]) < 2) -> { for m: 0..k { qs[0] := qs[0] + [1] } }")]
+    [InlineData(
+        "let i = x in let j = 1 - y in c.(size(qs[i]) < 2 && size(qs[j]) < 2) -> "
+            + "{ qs[i] := qs[i] + [1]; qs[j] := qs[j] + [1] }"
+    )]
+    public async Task A_guard_for_one_item_does_not_cover_a_loop_or_two_names_for_one_list(string append)
+    {
+        var model = _box.Model(
+            $$"""
+            var x: 0..1 = 0, y: 0..1 = 1, qs[0..1]: list(2) of 0..1 = [0];
+            act c;
+            init ({{append}}) || (qs[0] != []) -> { qs[0] := tail(qs[0]) };
+            """
+        );
+
+        (await _box.RunAsync("explore", model, "--por")).Exits(2).Says("[0, 1, 1]");
+    }
+
+    [Fact]
+    public async Task A_label_that_shows_a_list_sees_every_append()
+    {
+        var model = _box.Model(
+            """
+            var q: list(2) of 0..1 = [0];
+            init (size(q) < 2) -> { q := q + [1] } || (q != []) -> assign(q, tail(q));
+            """
+        );
+
+        (await _box.RunAsync("check", model, "--por", "--formula", "<true*.assign(q, [])>true")).Exits(0);
+    }
+
+    [Fact]
+    public async Task A_third_user_of_a_cell_keeps_two_partners_from_going_ahead()
+    {
+        var model = _box.Model(
+            """
+            var x: 0..1 = 0;
+            act s, r, m, a;
+            comm s | r -> m;
+            init encap({s, r}, (x = 0) -> s.a || (x = 0) -> r.assign(x, 0) || assign(x, 1));
+            """
+        );
+
+        (await _box.RunAsync("check", model, "--por", "--formula", "<(!a)*>[true]false")).Exits(0);
     }
 
     [Fact]

@@ -160,6 +160,7 @@ public sealed class SymmetryTests : IDisposable
     [InlineData("forall i: Id . [true*.enter(i).(!leave(i))*.enter(i)]false", true)]
     [InlineData("forall i: Id . [true*.test(i).(!enter(i))*.leave(i)]false", true)]
     [InlineData("exists i: Id . exists j: Id . i != j && <true*.enter(i).enter(j).leave(i)>true", true)]
+    [InlineData("[true*]((forall i: Id . [test(i).test]false) || (forall j: Id . [enter(j).true]false))", false)]
     [InlineData("forall i: Id . [true*.enter(i)] owner = i", true)]
     [InlineData("forall i: Id . [true*.enter(i).true] i in inside", false)]
     public async Task A_prop_may_follow_one_identity_through_the_steps(string formula, bool holds) =>
