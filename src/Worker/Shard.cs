@@ -30,7 +30,9 @@ internal sealed class Shard
 
     public Shard(
         JobProgram program,
-        StartShard identity,
+        string job,
+        ShardId self,
+        Sharding sharding,
         MemoryBudget jobBudget,
         Func<EventStore> store,
         IReadOnlyList<AnalysisFactory> analyses
@@ -40,19 +42,16 @@ internal sealed class Shard
         _analyses = analyses;
         _arena = new Arena(jobBudget.NewShare());
         _replicaMemory = _arena.NewChild();
-        Outbox = new Outbox(_arena, identity.Shards);
 
         _kernels = new Lazy<Kernels>(
-            () => new Kernels(program, identity.Shard, new Sharding(identity.Shards), _arena, analyses),
+            () => new Kernels(program, self, sharding, _arena, analyses),
             LazyThreadSafetyMode.None
         );
         _checkpoints = new Lazy<ShardCheckpoints>(
-            () => new ShardCheckpoints(store, identity.Attempt.Job, _kernels.Value.Graph, SnapshotsFor),
+            () => new ShardCheckpoints(store, job, _kernels.Value.Graph, SnapshotsFor),
             LazyThreadSafetyMode.None
         );
     }
-
-    public Outbox Outbox { get; }
 
     public long States => _kernels.IsValueCreated ? _kernels.Value.Graph.States.Count : 0;
 
@@ -66,6 +65,7 @@ internal sealed class Shard
     public Round Begin(long round, Command command)
     {
         var checkpoints = _checkpoints.Value;
+        _kernels.Value.Graph.States.Seal();
         if (checkpoints.BeginAside(command) is { } aside)
             return aside;
 

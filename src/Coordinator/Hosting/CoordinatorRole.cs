@@ -63,8 +63,10 @@ internal sealed class CoordinatorRole(ServiceSetup setup) : JobService(setup), I
 
     public override Placement? Place()
     {
-        List<string> workers = [.. UsableWorkers().Select(worker => worker.WorkerId())];
-        return workers.Count > 0 ? new Placement(_life!.Region, workers, IsLocal: false) : null;
+        var workers = UsableWorkers().ToList();
+        var ids = workers.ConvertAll(worker => worker.WorkerId());
+        int[] cores = [.. workers.Select(worker => Math.Max(1, worker.Cores()))];
+        return workers.Count > 0 ? new Placement(_life!.Region, ids, cores, IsLocal: false) : null;
     }
 
     public override void Retire(IEnumerable<string> workers) =>

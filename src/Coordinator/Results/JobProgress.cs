@@ -24,4 +24,10 @@ internal sealed record ProgressSample(double Seconds, long States, long Frontier
 internal sealed record WorkerLoad(string Address, int Shards, long States, long Memory);
 
 /// <summary>What a job's last epoch cost.</summary>
-internal sealed record JobStatistics(int Shards, long LargestShard, long WireBytes, long PeakMemory);
+internal sealed record JobStatistics(
+    int Shards,
+    long LargestShard,
+    long WireBytes,
+    long PeakMemory,
+    long WireBatches = 0
+);

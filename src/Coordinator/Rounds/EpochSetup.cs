@@ -13,4 +13,9 @@ internal sealed record EpochSetup(
     long? MaxMemory,
     Placement Placement,
     Patience Patience
-);
+)
+{
+    public Teams Teams { get; } = new(Sharding.Count, Placement.Cores);
+
+    public string WorkerOf(TeamId team) => Placement.Workers[Teams.WorkerOf(team)];
+}

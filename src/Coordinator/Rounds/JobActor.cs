@@ -15,14 +15,15 @@ namespace GlobalVars.Coordinator.Rounds;
 /// <param name="stopped">Called when the actor has stopped, for whatever reason.</param>
 internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor, IWithTimers
 {
-    // By shard. The actor is null until the shard has started, and again once it is gone.
-    private readonly IActorRef?[] _shards = new IActorRef[setup.Sharding.Count];
-    private readonly string[] _paths = new string[setup.Sharding.Count];
-    private readonly RoundDone?[] _reports = new RoundDone[setup.Sharding.Count];
+    // By team. The actor is null until the team has started, and again once it is gone.
+    private readonly IActorRef?[] _teams = new IActorRef[setup.Teams.Count];
+    private readonly string[] _paths = new string[setup.Teams.Count];
+    private readonly ShardId[][] _members = [.. setup.Teams.All.Select(setup.Teams.MembersOf)];
+    private readonly RoundDone?[] _reports = new RoundDone[setup.Teams.Count];
 
-    private readonly StallDetector _stalls = new(setup.Sharding.Count, setup.Patience);
+    private readonly StallDetector _stalls = new(setup.Teams.Count, setup.Patience);
     private readonly long _created = Stopwatch.GetTimestamp();
-    private int _unstartedShards = setup.Sharding.Count;
+    private int _unstartedTeams = setup.Teams.Count;
 
     // The round that is asked for. It is open while reports are awaited.
     private Run? _run;
@@ -37,14 +38,14 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
 
     private bool IsRoundOpen => _awaitedReports > 0;
 
-    private bool AreAllGone => Array.TrueForAll(_shards, shard => shard is null);
+    private bool AreAllGone => Array.TrueForAll(_teams, team => team is null);
 
     public static Props Props(EpochSetup setup, Action stopped) =>
         Akka.Actor.Props.Create(() => new JobActor(setup, stopped)).WithDispatcher(KernelExecutor.Dispatcher);
 
     protected override void PreStart()
     {
-        AskForShards();
+        AskForTeams();
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), setup.Patience.Probe);
     }
 
@@ -66,7 +67,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
             case RoundDone done:
                 OnDone(done);
                 break;
-            case ShardStarted started:
+            case TeamStarted started:
                 OnStarted(started);
                 break;
             case ShardFailed failed:
@@ -87,39 +88,44 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
         }
     }
 
-    private void AskForShards()
+    private void AskForTeams()
     {
-        foreach (var shard in setup.Sharding.All.Where(shard => _shards[shard.Value] is null))
+        foreach (var team in setup.Teams.All.Where(team => _teams[team.Value] is null))
         {
-            var worker = setup.Placement.WorkerOf(shard);
-            setup.Placement.Region.Tell(
-                new StartShard(setup.Attempt, shard, setup.Sharding.Count, worker, setup.MaxMemory)
+            var start = new StartTeam(
+                setup.Attempt,
+                team,
+                setup.Sharding.Count,
+                setup.Teams.Cores,
+                setup.WorkerOf(team),
+                setup.MaxMemory
             );
+            setup.Placement.Region.Tell(start);
         }
     }
 
-    private void OnStarted(ShardStarted started)
+    private void OnStarted(TeamStarted started)
     {
-        var shard = started.Shard.Value;
-        if (_shards[shard] is not null || _isClosing)
+        var team = started.Team.Value;
+        if (_teams[team] is not null || _isClosing)
             return;
 
-        _paths[shard] = started.Path;
-        _shards[shard] = Context.Watch(((ExtendedActorSystem)Context.System).Provider.ResolveActorRef(started.Path));
-        _unstartedShards--;
-        if (_unstartedShards > 0)
+        _paths[team] = started.Path;
+        _teams[team] = Context.Watch(((ExtendedActorSystem)Context.System).Provider.ResolveActorRef(started.Path));
+        _unstartedTeams--;
+        if (_unstartedTeams > 0)
             return;
 
-        IntroduceShards();
+        IntroduceTeams();
         BeginIfReady();
     }
 
-    private void IntroduceShards()
+    private void IntroduceTeams()
     {
-        foreach (var shard in setup.Sharding.All)
+        foreach (var team in setup.Teams.All)
         {
-            var program = setup.Placement.IsFirstOnItsWorker(shard) ? setup.Program : null;
-            _shards[shard.Value]?.Tell(new MeetPeers(setup.Attempt, _paths, program));
+            var program = setup.Teams.IsFirstOnItsWorker(team) ? setup.Program : null;
+            _teams[team.Value]?.Tell(new MeetPeers(setup.Attempt, _paths, program));
         }
     }
 
@@ -127,30 +133,46 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
     {
         if (_failure is not null)
             EndRound()?.TrySetException(_failure);
-        if (_run is not { } run || _unstartedShards > 0)
+        if (_run is not { } run || _unstartedTeams > 0)
             return;
 
         _round++;
         Array.Clear(_reports);
-        for (var shard = 0; shard < _shards.Length; shard++)
+        for (var team = 0; team < _teams.Length; team++)
         {
-            if (run.CommandFor(new ShardId(shard)) is not { } command)
+            if (OrdersFor(_members[team], run) is not [_, ..] orders)
                 continue;
 
             _awaitedReports++;
-            _shards[shard]!.Tell(new BeginRound(setup.Attempt, _round, command, run.Milliseconds));
+            _teams[team]!.Tell(new BeginRound(setup.Attempt, _round, orders, run.Milliseconds));
         }
 
         _stalls.Reset();
     }
 
+    // Mostly all have the same command, which then crosses the wire once.
+    private static Order[] OrdersFor(ShardId[] members, Run run)
+    {
+        var commands = Array.ConvertAll(members, shard => run.CommandFor(shard));
+        if (commands[0] is { } first && Array.TrueForAll(commands, command => ReferenceEquals(command, first)))
+            return [new Order(first, members)];
+
+        return
+        [
+            .. commands
+                .Zip(members)
+                .Where(each => each.First is not null)
+                .Select(each => new Order(each.First!, [each.Second])),
+        ];
+    }
+
     private void OnDone(RoundDone done)
     {
-        var isNews = IsRoundOpen && done.Round == _round && _reports[done.Shard.Value] is null;
+        var isNews = IsRoundOpen && done.Round == _round && _reports[done.Team.Value] is null;
         if (!isNews)
             return;
 
-        _reports[done.Shard.Value] = done;
+        _reports[done.Team.Value] = done;
         _awaitedReports--;
         if (IsRoundOpen)
             return;
@@ -181,9 +203,9 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
 
     private void OnLost(IActorRef actor)
     {
-        var shard = new ShardId(Array.IndexOf(_shards, actor));
-        _shards[shard.Value] = null;
-        Crash($"shard {shard} on {Roles.EndpointOf(setup.Placement.WorkerOf(shard))} is gone");
+        var team = new TeamId(Array.IndexOf(_teams, actor));
+        _teams[team.Value] = null;
+        Crash($"shard {_members[team.Value][0]} on {Roles.EndpointOf(setup.WorkerOf(team))} is gone");
         if (_isClosing && AreAllGone)
             Context.Stop(Self);
     }
@@ -201,12 +223,12 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
         if (_failure is not null || _isClosing)
             return;
 
-        if (_unstartedShards > 0)
+        if (_unstartedTeams > 0)
         {
             if (Stopwatch.GetElapsedTime(_created) > setup.Patience.Start)
                 Crash("the workers did not start the shards in time");
             else
-                AskForShards();
+                AskForTeams();
         }
         else if (IsRoundOpen)
         {
@@ -220,7 +242,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
     private void OnClose()
     {
         _isClosing = true;
-        Broadcast(new ReleaseShard(setup.Attempt));
+        Broadcast(new ReleaseTeam(setup.Attempt));
         if (AreAllGone)
             Context.Stop(Self);
         else
@@ -229,11 +251,11 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
 
     private void Broadcast(IJobMessage message)
     {
-        foreach (var shard in _shards)
-            shard?.Tell(message);
+        foreach (var team in _teams)
+            team?.Tell(message);
     }
 
-    /// <param name="CommandFor">Null leaves that shard out, and then nobody may send it a batch.</param>
+    /// <param name="CommandFor">Null leaves that shard out, and then no shard may send to another.</param>
     internal sealed record Run(
         Func<ShardId, Command?> CommandFor,
         int Milliseconds,

@@ -14,6 +14,7 @@ internal sealed class RoundDriver : IAsyncDisposable
     /// <summary>The time for a round that is not to pause.</summary>
     public const int NoPause = int.MaxValue;
 
+    private readonly EpochSetup _setup;
     private readonly IActorRef _actor;
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile TaskCompletionSource<RoundResult>? _pending;
@@ -21,15 +22,16 @@ internal sealed class RoundDriver : IAsyncDisposable
 
     public RoundDriver(ActorSystem system, EpochSetup setup)
     {
-        Placement = setup.Placement;
-        Sharding = setup.Sharding;
+        _setup = setup;
         Loads = [.. Sharding.All.Select(shard => new ShardLoad(shard, States: 0, Memory: 0))];
         _actor = system.ActorOf(JobActor.Props(setup, OnStopped));
     }
 
-    public Placement Placement { get; }
+    public Placement Placement => _setup.Placement;
 
-    public Sharding Sharding { get; }
+    public Sharding Sharding => _setup.Sharding;
+
+    public Teams Teams => _setup.Teams;
 
     /// <summary>By shard.</summary>
     public ShardLoad[] Loads { get; }
@@ -37,6 +39,8 @@ internal sealed class RoundDriver : IAsyncDisposable
     public long Memory => Loads.Sum(load => load.Memory);
 
     public long WireBytes { get; private set; }
+
+    public long WireBatches { get; private set; }
 
     /// <summary>The workers that have asked to be relieved of their shards.</summary>
     public HashSet<string> Leaving { get; } = [];
@@ -61,6 +65,8 @@ internal sealed class RoundDriver : IAsyncDisposable
         return result;
     }
 
+    public string WorkerOf(ShardId shard) => _setup.WorkerOf(Teams.TeamOf(shard));
+
     /// <summary>Fails the round in progress, and every later one. Any thread may call it.</summary>
     public void Abort(Exception reason)
     {
@@ -77,12 +83,11 @@ internal sealed class RoundDriver : IAsyncDisposable
     private void Record(RoundResult result)
     {
         WireBytes += result.Tally.WireBytes;
+        WireBatches += result.Tally.WireBatches;
         foreach (var report in result.Reports)
-        {
             Loads[report.Shard.Value] = new ShardLoad(report.Shard, report.States, report.Memory);
-            if (report.WorkerIsLeaving)
-                Leaving.Add(Placement.WorkerOf(report.Shard));
-        }
+        foreach (var team in result.Leaving)
+            Leaving.Add(_setup.WorkerOf(team));
     }
 
     private void OnStopped()

@@ -1,29 +1,36 @@
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
 
 namespace GlobalVars.Coordinator.Rounds;
 
 /// <param name="Reports">Of the shards that the round involved, in the order of their ids.</param>
-internal sealed record RoundResult(Tally Tally, List<RoundDone> Reports)
+internal sealed record RoundResult(Tally Tally, List<ShardReport> Reports)
 {
     public bool IsFinished => Tally.Unfinished == 0;
 
     /// <summary>What those shards hold together.</summary>
     public long States => Reports.Sum(report => report.States);
 
-    /// <param name="byShard">Null for a shard that the round did not involve.</param>
-    public static RoundResult Of(RoundDone?[] byShard)
+    /// <summary>The teams whose workers have asked to be relieved.</summary>
+    public List<TeamId> Leaving { get; } = [];
+
+    /// <param name="byTeam">Null for a team that the round did not involve.</param>
+    public static RoundResult Of(RoundDone?[] byTeam)
     {
-        var result = new RoundResult(new Tally(), new List<RoundDone>(byShard.Length));
-        foreach (var report in byShard)
+        var result = new RoundResult(new Tally(), []);
+        foreach (var done in byTeam)
         {
-            if (report is null)
+            if (done is null)
                 continue;
 
-            result.Tally.Add(report.Tally);
-            result.Reports.Add(report);
+            result.Tally.Add(done.Tally);
+            result.Reports.AddRange(done.Reports);
+            if (done.WorkerIsLeaving)
+                result.Leaving.Add(done.Team);
         }
 
+        result.Reports.Sort((a, b) => a.Shard.Value.CompareTo(b.Shard.Value));
         return result;
     }
 

@@ -4,17 +4,17 @@ using GlobalVars.Protocol.Messages;
 namespace GlobalVars.Coordinator.Rounds;
 
 /// <summary>
-/// Tells a round that has lost a message from one that is merely slow. A busy shard does not answer, or answers with
+/// Tells a round that has lost a message from one that is merely slow. A busy team does not answer, or answers with
 /// more activity; only if all answer, and for a while with no more, is something missing.
 /// </summary>
-internal sealed class StallDetector(int shards, Patience patience)
+internal sealed class StallDetector(int teams, Patience patience)
 {
     // The latest probe, and its answers so far.
     private long _probe;
     private int _answers;
     private long _activity;
 
-    // Of the probes that all shards have answered.
+    // Of the probes that all teams have answered.
     private long? _lastActivity;
     private long _lastChangeTime;
     private long _lastAnswerTime;
@@ -43,7 +43,7 @@ internal sealed class StallDetector(int shards, Patience patience)
 
         _activity += reply.Activity;
         _answers++;
-        if (_answers < shards)
+        if (_answers < teams)
             return false;
 
         _lastAnswerTime = Stopwatch.GetTimestamp();

@@ -73,7 +73,13 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
     public bool HasAdvanced { get; private set; }
 
     public JobStatistics Statistics =>
-        new(Rounds.Sharding.Count, LargestShard: Rounds.Loads.Max(load => load.States), Rounds.WireBytes, _peakMemory);
+        new(
+            Rounds.Sharding.Count,
+            LargestShard: Rounds.Loads.Max(load => load.States),
+            Rounds.WireBytes,
+            _peakMemory,
+            Rounds.WireBatches
+        );
 
     public JobProgress Progress
     {
@@ -187,7 +193,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
 
     private IEnumerable<WorkerLoad> WorkerLoads()
     {
-        foreach (var shards in Rounds.Loads.GroupBy(load => Roles.EndpointOf(Rounds.Placement.WorkerOf(load.Shard))))
+        foreach (var shards in Rounds.Loads.GroupBy(load => Roles.EndpointOf(Rounds.WorkerOf(load.Shard))))
         {
             yield return new WorkerLoad(
                 shards.Key,

@@ -7,10 +7,8 @@ namespace GlobalVars.Worker.Channels;
 /// <summary>Where an <see cref="Exchange"/> sends its messages.</summary>
 internal interface ITransport
 {
-    bool IsRemote(ShardId shard);
+    void Send(TeamId to, IJobMessage message);
 
-    void Send(ShardId to, IJobMessage message);
-
-    /// <summary>Tells the job that this shard has done its part of a round.</summary>
-    void Report(long round, Tally tally, Reply? reply);
+    /// <summary>Tells the job that this team has done its part of a round.</summary>
+    void Report(long round, Tally tally);
 }

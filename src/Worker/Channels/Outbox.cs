@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
@@ -5,51 +6,65 @@ using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Channels;
 
-/// <summary>A sealed buffer on its way to a shard.</summary>
-/// <param name="Length">The bytes of its records.</param>
-internal sealed record Parcel(ShardId To, byte[] Buffer, int Length)
-{
-    public ReadOnlyMemory<byte> Padded => Buffer.AsMemory(0, Length + Batch.Padding);
-}
-
 /// <summary>
-/// Collects a kernel's records in one open buffer for each shard, and seals and queues the buffers as they fill. The
-/// kernel has credit while that queue is empty.
+/// Collects the records of a team's kernels in one <i>lane</i> for each shard. A full lane becomes a
+/// <see cref="Parcel"/> in one of the <see cref="Channels.Envelopes"/>.
 /// </summary>
 internal sealed unsafe class Outbox
 {
-    /// <summary>The <see cref="Window"/> of a shard that has memory to spare.</summary>
+    /// <summary>The <see cref="Window"/> of a team that has memory to spare.</summary>
     public const int WindowBytes = 1 << 20;
 
     private const int FewestWindowBytes = 16 << 10;
-    private const int FewestBufferBytes = 1 << 10;
-    private const int FewestBuffersPerWindow = 16;
+    private const int EnvelopesPerWindow = 16;
+    private const int FewestLaneBytes = 256;
 
-    // The windows of all shards together take at most this part of the memory limit.
-    private const int WindowsPerLimit = 16;
+    // The lanes of a team take about so many windows, and the windows of a worker this part of its memory limit.
+    private const int WindowsOfLanes = 4;
+    private const int WindowsPerLimit = 32;
 
-    private readonly BufferPool _pool;
+    private readonly Arena _arena;
+    private readonly TeamId _self;
+    private readonly int _laneBytes;
     private readonly Lane[] _lanes;
-    private readonly byte[]?[] _openBuffers;
-    private readonly HashSet<int> _openLanes = [];
-    private readonly Queue<Parcel> _sealed = new();
 
-    // The lane that was last given a buffer for one very large record. It is sealed as soon as that is written.
-    private ShardId? _oversized;
+    // The lanes that may have records: the team's own, and the others.
+    private readonly List<ShardId> _openOwn = [];
+    private readonly List<ShardId> _openOthers = [];
 
-    public Outbox(Arena arena, int shards)
+    // A record that no lane has room for is written here, and posted as soon as the kernel returns.
+    private readonly Scratch<byte> _oversized;
+    private Lane _oversizedLane;
+    private ShardId? _oversizedTo;
+
+    public Outbox(Arena arena, Teams teams, TeamId self)
     {
-        Window = (int)Math.Clamp(arena.Budget.Limit / WindowsPerLimit / shards, FewestWindowBytes, WindowBytes);
-        var bufferBytes = Math.Max(FewestBufferBytes, Window / Math.Max(shards, FewestBuffersPerWindow));
-        _pool = new BufferPool(arena, bufferBytes);
-        _lanes = new Lane[shards];
-        _openBuffers = new byte[shards][];
+        var share = arena.Budget.Limit / WindowsPerLimit / teams.CountOn(teams.WorkerOf(self));
+        Window = (int)Math.Clamp(share, FewestWindowBytes, WindowBytes);
+        var envelopeBytes = Window / EnvelopesPerWindow & -sizeof(ulong);
+        Envelopes = new Envelopes(new BufferPool(arena, envelopeBytes), teams, self);
+
+        // A whole number of full lanes makes an envelope.
+        var lanesPerEnvelope = Math.Max(1, teams.Shards / (WindowsOfLanes * EnvelopesPerWindow));
+        _laneBytes = Math.Max(
+            FewestLaneBytes,
+            (envelopeBytes / lanesPerEnvelope & -sizeof(ulong)) - Parcel.HeaderBytes
+        );
+
+        _arena = arena;
+        _self = self;
+        _lanes = new Lane[teams.Shards];
+        _oversized = new Scratch<byte>(arena);
     }
 
-    /// <summary>About what one shard may have in open buffers, and again what it may have in flight.</summary>
+    /// <summary>About what a team may have in flight to its own worker, and again to the others.</summary>
     public int Window { get; }
 
-    public Credit Credit { get; } = new();
+    public Envelopes Envelopes { get; }
+
+    public long Memory => _arena.Budget.Used;
+
+    public Credit Credit => Envelopes.Credit;
 
     /// <summary>
     /// Where a record of at most so many bytes goes. The caller moves the pointer past what it writes.
@@ -59,79 +74,86 @@ internal sealed unsafe class Outbox
     {
         ref var lane = ref _lanes[to.Value];
         if (lane.Free + mostBytes > lane.End)
-            Renew(to, mostBytes);
+            return ref MakeRoom(to, mostBytes);
 
         return ref lane.Free;
     }
 
-    /// <summary>Queues the records for a shard. False if there are none.</summary>
-    public bool Seal(ShardId to)
+    /// <summary>Call it whenever a kernel has returned.</summary>
+    public void AfterProducing()
     {
-        if (_openBuffers[to.Value] is not { } buffer)
-            return false;
+        if (_oversizedTo is not { } to)
+            return;
 
-        var length = (int)(_lanes[to.Value].Free - StartOf(buffer));
-        _sealed.Enqueue(new Parcel(to, buffer, length));
-        Credit.IsLeft = false;
+        _oversizedTo = null;
+        Post(to, ref _oversizedLane);
+        Envelopes.RenewCredit();
+    }
 
-        _lanes[to.Value] = default;
-        _openBuffers[to.Value] = null;
-        _openLanes.Remove(to.Value);
-        return true;
+    /// <summary>Queues the records for the team's own shards. False if there are none.</summary>
+    public bool SealOwn()
+    {
+        Close(_openOwn);
+        Envelopes.Seal(_self);
+        return !Credit.IsLeft;
     }
 
     /// <summary>Queues all records. False if there are none.</summary>
     public bool SealAll()
     {
-        var hasRecords = _openLanes.Count > 0;
-        foreach (var lane in _openLanes)
-            Seal(new ShardId(lane));
-
-        return hasRecords;
+        Close(_openOwn);
+        Close(_openOthers);
+        Envelopes.SealAll();
+        return !Credit.IsLeft;
     }
 
-    /// <summary>The parcel that is next to go, if there is one. Not while a record is being written.</summary>
-    public Parcel? Peek()
+    private ref byte* MakeRoom(ShardId to, int mostBytes)
     {
-        if (_oversized is { } lane)
-            Seal(lane);
-        _oversized = null;
+        ref var lane = ref _lanes[to.Value];
+        Post(to, ref lane);
+        if (mostBytes > _laneBytes)
+            return ref MakeOversized(to, mostBytes);
 
-        return _sealed.TryPeek(out var parcel) ? parcel : null;
+        if (lane.Start is null)
+            lane.Free = lane.Start = _arena.Allocate<byte>(_laneBytes).Start;
+
+        // A closed lane has no room, which is how its first record comes here.
+        if (lane.End is null)
+            (Envelopes.IsOwn(to) ? _openOwn : _openOthers).Add(to);
+        lane.End = lane.Start + _laneBytes;
+        return ref lane.Free;
     }
 
-    /// <summary>Says that the parcel from <see cref="Peek"/> is on its way.</summary>
-    public void Dequeue()
+    private ref byte* MakeOversized(ShardId to, int mostBytes)
     {
-        _sealed.Dequeue();
-        Credit.IsLeft = _sealed.Count == 0;
+        Debug.Assert(_oversizedTo is null);
+        _oversizedLane.Free = _oversizedLane.Start = _oversized.Reserve(mostBytes + Batch.Padding);
+        _oversizedTo = to;
+        Credit.IsLeft = false;
+        return ref _oversizedLane.Free;
     }
 
-    /// <summary>Takes a parcel's buffer back, once nobody reads it any more.</summary>
-    public void Recycle(Parcel parcel) => _pool.Return(parcel.Buffer);
-
-    private static byte* StartOf(byte[] pinned) => (byte*)Unsafe.AsPointer(ref pinned[0]);
-
-    private void Renew(ShardId to, int mostBytes)
+    private void Close(List<ShardId> open)
     {
-        Seal(to);
-
-        var buffer = _pool.Take(mostBytes);
-        var start = StartOf(buffer);
-        _lanes[to.Value] = new Lane { Free = start, End = start + BufferPool.CapacityOf(buffer) };
-        _openBuffers[to.Value] = buffer;
-        _openLanes.Add(to.Value);
-
-        if (mostBytes > _pool.UsualBytes)
+        foreach (var shard in open)
         {
-            _oversized = to;
-            Credit.IsLeft = false;
+            Post(shard, ref _lanes[shard.Value]);
+            _lanes[shard.Value].End = null;
         }
+
+        open.Clear();
     }
 
-    /// <summary>The room that is left in the open buffer for one shard.</summary>
+    private void Post(ShardId to, ref Lane lane)
+    {
+        if (lane.Free > lane.Start)
+            Envelopes.Add(new Parcel(to, lane.Start, (int)(lane.Free - lane.Start)));
+        lane.Free = lane.Start;
+    }
+
     private struct Lane
     {
+        public byte* Start;
         public byte* Free;
         public byte* End;
     }

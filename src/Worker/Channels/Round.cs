@@ -35,7 +35,7 @@ internal abstract class Round
     /// </summary>
     public abstract bool Produce(Outbox outbox, Tally tally);
 
-    /// <summary>Takes in whole records. Batches from one shard come in the order they were written.</summary>
+    /// <summary>Takes in whole records. Those from one shard come in the order they were written.</summary>
     public abstract void Receive(RecordReader batch, Tally tally);
 
     private sealed class Finished(Reply? reply) : LocalRound

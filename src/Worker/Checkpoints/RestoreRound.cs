@@ -57,7 +57,7 @@ internal sealed class RestoreRound(
                 yield return states;
         }
 
-        graph.States.Rows.Reindex(graph.States.Count);
+        graph.States.EndAppending();
         restored();
     }
 }

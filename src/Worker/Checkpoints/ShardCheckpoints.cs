@@ -76,9 +76,12 @@ internal sealed class ShardCheckpoints(
             _marks.Remove(outdated);
         _marks[command.Id] = to;
 
+        var reader = graph.States.NewReader();
         var states = ChunkWriter.WriteAsync(store(), StreamIds.States(job, command.Id, graph.Self), stream =>
-            LogDelta.Write(graph, from, to, stream, () => _isAbandoned)
-        );
+        {
+            using (reader)
+                LogDelta.Write(graph, reader, from, to, stream, () => _isAbandoned);
+        });
         Saving =
             command.Scope == CheckpointScope.States
                 ? states

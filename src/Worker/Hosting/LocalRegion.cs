@@ -5,16 +5,16 @@ using GlobalVars.Protocol.Messages;
 namespace GlobalVars.Worker.Hosting;
 
 /// <summary>
-/// Stands in for a cluster's shard region in one process: it makes a shard entity when one is first asked for.
+/// Stands in for a cluster's shard region in one process: it makes a team's entity when one is first asked for.
 /// </summary>
 internal sealed class LocalRegion(Props entity) : UntypedActor
 {
     public static Props Props(WorkerResources resources) =>
-        Akka.Actor.Props.Create(() => new LocalRegion(ShardEntity.Props(resources)));
+        Akka.Actor.Props.Create(() => new LocalRegion(TeamEntity.Props(resources)));
 
     protected override void OnReceive(object message)
     {
-        if (message is not StartShard start)
+        if (message is not StartTeam start)
             return;
 
         var name = ShardRouting.EntityOf(start);

@@ -37,7 +37,7 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
     }
 
     /// <summary>Every call needs a matching <see cref="Leave"/>.</summary>
-    public JobResources Join(StartShard start)
+    public JobResources Join(StartTeam start)
     {
         lock (_jobs)
         {
@@ -49,7 +49,7 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
                     job.Program.SetResult(OnlyProgram);
             }
 
-            job.Shards++;
+            job.Teams++;
             return job;
         }
     }
@@ -59,8 +59,8 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
         lock (_jobs)
         {
             var job = _jobs[attempt];
-            job.Shards--;
-            if (job.Shards == 0)
+            job.Teams--;
+            if (job.Teams == 0)
                 _jobs.Remove(attempt);
         }
     }
@@ -74,8 +74,8 @@ internal sealed class JobResources(MemoryBudget memory)
 {
     public MemoryBudget Memory { get; } = memory;
 
-    /// <summary>Completed by the one shard in the process that is sent the program.</summary>
+    /// <summary>Completed by the one team in the process that is sent the program.</summary>
     public TaskCompletionSource<JobProgram> Program { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public int Shards { get; set; }
+    public int Teams { get; set; }
 }

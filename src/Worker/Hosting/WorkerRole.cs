@@ -7,7 +7,7 @@ using GlobalVars.Clustering.Nodes;
 
 namespace GlobalVars.Worker.Hosting;
 
-/// <summary>Hosts shard entities on a cluster node.</summary>
+/// <summary>Hosts the entities of teams on a cluster node.</summary>
 internal sealed class WorkerRole(WorkerResources resources) : INodeRole
 {
     // Long enough for a checkpoint to be written. The process manager's own grace period is the real bound.
@@ -23,7 +23,7 @@ internal sealed class WorkerRole(WorkerResources resources) : INodeRole
             .Get(system)
             .Start(
                 ShardRouting.Region,
-                ShardEntity.Props(resources),
+                TeamEntity.Props(resources),
                 ClusterShardingSettings.Create(system),
                 new ShardRouting(),
                 new OnNamedWorker(_cluster),

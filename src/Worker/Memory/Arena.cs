@@ -16,12 +16,13 @@ internal sealed unsafe class Arena(MemoryBudget budget)
 
     public MemoryBudget Budget => budget;
 
-    public Arena NewChild()
-    {
-        var child = new Arena(budget);
-        _children.Add(child);
-        return child;
-    }
+    public Arena NewChild() => Adopt(new Arena(budget));
+
+    /// <summary>A child whose budget says what it takes by itself.</summary>
+    public Arena NewShare() => Adopt(new Arena(budget.NewShare()));
+
+    /// <summary>A child for memory that the caller charges for in some other way.</summary>
+    public Arena NewUnchargedChild() => Adopt(new Arena(new MemoryBudget(long.MaxValue, reason: "")));
 
     /// <summary>Zeroed room for so many values.</summary>
     public NativeArray<T> Allocate<T>(long count)
@@ -61,6 +62,12 @@ internal sealed unsafe class Arena(MemoryBudget budget)
 
         budget.Refund(_charged);
         _charged = 0;
+    }
+
+    private Arena Adopt(Arena child)
+    {
+        _children.Add(child);
+        return child;
     }
 
     private readonly record struct Block(nint Start, long Bytes);

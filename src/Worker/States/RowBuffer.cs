@@ -12,6 +12,8 @@ internal sealed unsafe class RowBuffer(Arena arena)
     private readonly Scratch<ulong> _words = new(arena);
     private readonly Scratch<uint> _ids = new(arena);
 
+    public ulong* Start => _words.Start;
+
     public int Count { get; private set; }
 
     /// <summary>The length of all rows together.</summary>
@@ -52,6 +54,31 @@ internal sealed unsafe class RowBuffer(Arena arena)
         Clear();
         foreach (var record in records)
             Add(record.Key);
+    }
+
+    /// <summary>The rows of a batch of nothing but states: here if they are packed, and else where they lie.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ulong* Unpack(RecordReader batch, StateShape shape, out int count)
+    {
+        var start = batch.At;
+        if (!shape.IsOneWord)
+        {
+            count = 0;
+            for (var row = (ulong*)start; row < start + batch.BytesLeft; row += shape.WordsOf(row))
+                count++;
+            return (ulong*)start;
+        }
+
+        var width = FixedWidth.ForBits(shape.Bits);
+        Debug.Assert(batch.BytesLeft % width.Bytes == 0);
+        count = (int)(batch.BytesLeft / width.Bytes);
+
+        Clear();
+        var rows = Reserve(count);
+        var end = rows + count;
+        for (var row = rows; row < end; row++, start += width.Bytes)
+            *row = width.Read(start);
+        return rows;
     }
 
     /// <summary>

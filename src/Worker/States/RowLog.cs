@@ -63,6 +63,15 @@ internal sealed unsafe class RowLog
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AppendWord(ulong row) => _word.Append(_entries.Append(), row);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Append(Row row)
+    {
+        if (Shape.IsOneWord)
+            AppendWord(*row.Words);
+        else
+            AppendWide(row);
+    }
+
     public void AppendWide(Row row)
     {
         Debug.Assert(!Shape.IsOneWord && row.Length == Shape.WordsOf(row.Words));

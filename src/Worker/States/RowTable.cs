@@ -2,7 +2,10 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Clustering.Actors;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.PartialOrder;
+using GlobalVars.Worker.Keys;
 using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.States;
@@ -95,12 +98,7 @@ internal sealed unsafe class RowTable
     /// </summary>
     public void Reindex(long rows)
     {
-        if (rows >= Absent)
-        {
-            throw new LimitException(
-                "a shard has reached its limit of 4 billion states; run the job with more --shards"
-            );
-        }
+        ShardLimit.Check(rows);
 
         // Should the new index be refused, the table has no room rather than a freed index.
         _index.Free();

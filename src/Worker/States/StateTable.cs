@@ -1,34 +1,113 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Keys;
 using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.States;
 
-/// <summary>The states that a shard owns. A state's id is its position in the log.</summary>
-internal sealed unsafe class StateTable(Arena arena, StateShape shape)
+/// <summary>
+/// The states that a shard owns. A state's id is its position in the log.
+/// <para>
+/// Exploring needs no more than <see cref="CompactStates"/>. The table becomes a <see cref="RowTable"/>, with the same
+/// ids, when an analysis first asks for the id of a state, or when its states turn out to share too little.
+/// </para>
+/// </summary>
+internal sealed unsafe class StateTable
 {
-    private readonly RowBuffer _incoming = new(arena);
+    // Compression is judged once there are so many states, against a row and this many bytes of index.
+    private const int FewestJudged = 1 << 15;
+    private const int IndexBytesPerRow = 7;
 
-    public RowTable Rows { get; } = new(arena, shape);
+    // The seeds are among so many states.
+    private const int MostScanned = 16;
 
-    public long Count => Rows.Count;
+    private readonly Arena _arena;
+    private readonly StateShape _shape;
+    private readonly RowBuffer _incoming;
+    private readonly Scratch<int> _newPlaces;
+
+    // Either those two or this is null.
+    private CompactStates? _compact;
+    private CompactStates.Reader? _reader;
+    private RowTable? _rows;
+
+    // It outlives the compact states while a checkpoint reads them.
+    private readonly Arena _compactMemory;
+    private int _otherReaders;
+
+    public StateTable(Arena arena, StateShape shape)
+    {
+        _arena = arena;
+        _shape = shape;
+        _incoming = new RowBuffer(arena);
+        _newPlaces = new Scratch<int>(arena);
+        _compactMemory = arena.NewChild();
+        if (shape.IsVariable || shape.Words > CompactStates.MostWords)
+        {
+            _rows = new RowTable(arena, shape);
+            return;
+        }
+
+        _compact = new CompactStates(_compactMemory, shape);
+        _reader = _compact.NewReader();
+    }
+
+    /// <summary>From the first use of this on, the table is no longer compact.</summary>
+    public RowTable Rows => _rows ?? Index();
+
+    public bool IsCompact => _compact is not null;
+
+    public long Count => _compact?.Count ?? _rows!.Count;
 
     public StateRange All => new(0, Count);
 
+    /// <summary>
+    /// The row holds until a state of another word of <see cref="Bits"/> is read, and for good unless the table is compact.
+    /// </summary>
     /// <param name="scratch">One word, into which a state of one word is unpacked.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Row Read(StateId state, ulong* scratch) => Rows.Log.Read(state.Value, scratch);
+    public Row Read(StateId state, ulong* scratch) =>
+        _compact is { } compact
+            ? new Row(_reader!.Read(state.Value, compact.SealedCount), _shape.Words)
+            : _rows!.Log.Read(state.Value, scratch);
 
-    public ulong[] Copy(StateId state) => Rows.Log.Copy(state.Value);
+    public ulong[] Copy(StateId state)
+    {
+        ulong scratch;
+        return Read(state, &scratch).ToArray();
+    }
+
+    /// <summary>Gives the states from <see cref="AddAll"/> their ids. They cannot be read before that.</summary>
+    public void Seal()
+    {
+        if (_compact is not null)
+            _compact.Seal();
+        else if (Volatile.Read(ref _otherReaders) == 0)
+            _compactMemory.Free();
+    }
+
+    /// <summary>For another thread, which may read the states that are sealed now.</summary>
+    public LogReader NewReader()
+    {
+        Interlocked.Increment(ref _otherReaders);
+        return new LogReader(_shape, Count, _compact?.NewReader(), _rows?.Log, done: () =>
+            Interlocked.Decrement(ref _otherReaders)
+        );
+    }
 
     /// <summary>The id of a state that is in the table.</summary>
     public StateId IdOf(ulong[] state)
     {
+        foreach (var early in All.Take(IsCompact ? MostScanned : 0))
+        {
+            if (Copy(early).SequenceEqual(state))
+                return early;
+        }
+
         var position = Rows.Find(state);
         return position != RowTable.Absent
             ? new StateId(position)
@@ -54,53 +133,114 @@ internal sealed unsafe class StateTable(Arena arena, StateShape shape)
         return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(Rows));
     }
 
-    /// <summary>Adds the records' states, and gives their ids. Valid until the next batch.</summary>
-    public ReadOnlySpan<StateId> Add<TRecord, TFormat>(Records<TRecord, TFormat> records)
+    /// <summary>Adds a state with the next id, unless it is there already.</summary>
+    public void Add(ulong[] state)
+    {
+        _incoming.Clear();
+        fixed (ulong* words = state)
+            _incoming.Add(new Row(words, state.Length));
+        AddIncoming();
+    }
+
+    /// <summary>
+    /// Adds the records' states, which get the next ids in their order. Returns the places of those that were new.
+    /// </summary>
+    public ReadOnlySpan<int> Add<TRecord, TFormat>(Records<TRecord, TFormat> records)
         where TRecord : struct, IRecord<TRecord, TFormat>, IKeyedRecord
         where TFormat : struct
     {
         _incoming.Collect(records);
-        return MemoryMarshal.Cast<uint, StateId>(_incoming.AddTo(Rows));
+        return AddIncoming();
     }
 
     /// <summary>Adds a batch of nothing but states. Exploration spends most of its time here.</summary>
     public void AddAll(Records<StateRecord, StateCodec> records)
     {
-        var batch = records.Reader;
-        if (shape.IsOneWord)
-            AddPacked(batch.At, (int)batch.BytesLeft);
-        else
-            AddInPlace((ulong*)batch.At, (ulong*)(batch.At + batch.BytesLeft));
+        var states = _incoming.Unpack(records.Reader, _shape, out var count);
+        if (_compact is null)
+        {
+            _rows!.Add(states, count);
+            return;
+        }
+
+        _compact.Add(states, count, newPlaces: null, Ordering.Any);
+        IndexIfSmaller();
     }
+
+    /// <summary>Appends states that are known to be new, in their order. Call <see cref="EndAppending"/> after the last.</summary>
+    public void Append(ulong* states, int count)
+    {
+        if (_compact is not null)
+        {
+            _compact.Append(states, count);
+            IndexIfSmaller();
+            return;
+        }
+
+        for (var i = 0; i < count; i++)
+        {
+            var state = _shape.RowAt(states);
+            _rows!.Log.Append(state);
+            states += state.Length;
+        }
+    }
+
+    public void EndAppending() => _rows?.Reindex(Count);
 
     /// <summary>In the <see cref="StateOrder"/>.</summary>
     public bool IsBefore(StateId state, StateId other)
     {
         ulong scratch;
         ulong otherScratch;
-        return StateOrder.Compare(Read(state, &scratch).Span, Read(other, &otherScratch).Span) < 0;
+        var log = Rows.Log;
+        return StateOrder.Compare(log.Read(state.Value, &scratch).Span, log.Read(other.Value, &otherScratch).Span) < 0;
     }
 
-    private void AddPacked(byte* start, int bytes)
+    private ReadOnlySpan<int> AddIncoming()
     {
-        var width = FixedWidth.ForBits(shape.Bits);
-        Debug.Assert(bytes % width.Bytes == 0);
-        var count = bytes / width.Bytes;
+        var places = _newPlaces.Reserve(_incoming.Count);
+        var added = 0;
+        if (_compact is not null)
+        {
+            _compact.Seal();
+            added = _compact.Add(_incoming.Start, _incoming.Count, places, Ordering.AsGiven);
+            IndexIfSmaller();
+            return new ReadOnlySpan<int>(places, added);
+        }
 
-        _incoming.Clear();
-        var states = _incoming.Reserve(count);
-        for (var i = 0; i < count; i++)
-            states[i] = width.Read(start + (i * width.Bytes));
+        var before = Count;
+        var positions = _incoming.AddTo(_rows!);
+        for (var i = 0; i < positions.Length; i++)
+        {
+            if (positions[i] == before + added)
+                places[added++] = i;
+        }
 
-        Rows.Add(states, count);
+        return new ReadOnlySpan<int>(places, added);
     }
 
-    private void AddInPlace(ulong* start, ulong* end)
+    private void IndexIfSmaller()
     {
-        var count = 0;
-        for (var state = start; state < end; state += shape.WordsOf(state))
-            count++;
+        var bytesPerRow = ((_shape.Bits + 7) / 8) + IndexBytesPerRow;
+        if (Count >= FewestJudged && _compact!.BytesOfParts > Count * bytesPerRow)
+            Index();
+    }
 
-        Rows.Add(start, count);
+    // Should the budget refuse the rows, the states can still be read and saved.
+    private RowTable Index()
+    {
+        var compact = _compact!;
+        compact.Close();
+
+        var rows = new RowTable(_arena, _shape);
+        for (var position = 0L; position < compact.Count; position++)
+            rows.Log.Append(new Row(_reader!.Read(position, compact.Count), _shape.Words));
+
+        _rows = rows;
+        _compact = null;
+        _reader = null;
+        Seal();
+        rows.Reindex(rows.Count);
+        return rows;
     }
 }

@@ -4,6 +4,7 @@ using Akka.Actor;
 using GlobalVars.Clustering.Actors;
 using GlobalVars.Clustering.Nodes;
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Events;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -36,7 +37,7 @@ public sealed class SerializationTests : IDisposable
         var commands = All.Where(typeof(Command).IsAssignableFrom).Select(type => (Command)Sample(type)).ToList();
         var messages = All.Where(typeof(IWireMessage).IsAssignableFrom)
             .Select(Sample)
-            .Concat(commands.Select(c => new BeginRound(new Attempt("j", 1), 2, c, 3)))
+            .Concat(commands.Select(c => new BeginRound(new Attempt("j", 1), 2, [new Order(c, [ShardId.First])], 3)))
             .ToList();
         Assert.InRange(commands.Count, 10, 100);
         foreach (var message in messages)
@@ -49,7 +50,7 @@ public sealed class SerializationTests : IDisposable
             );
             Assert.Equal(Describe(message), Describe(copy));
             if (message is BeginRound begin)
-                Assert.Equal(Describe(begin.Command), Describe(((BeginRound)copy).Command));
+                Assert.Equal(Describe(begin.Orders[0].Command), Describe(((BeginRound)copy).Orders[0].Command));
         }
     }
 
@@ -60,9 +61,12 @@ public sealed class SerializationTests : IDisposable
         Assert.InRange(replies.Count, 10, 100);
         foreach (var reply in replies)
         {
-            var message = (RoundDone)Sample(typeof(RoundDone)) with { Reply = reply };
+            var message = (RoundDone)Sample(typeof(RoundDone)) with
+            {
+                Reports = [new ShardReport(ShardId.First, reply, 1, 2)],
+            };
             var copy = (RoundDone)WireFormat.Read(WireFormat.NameOf(message), WireFormat.Write(message));
-            Assert.Equal(Describe(reply), Describe(copy.Reply!));
+            Assert.Equal(Describe(reply), Describe(copy.Reports[0].Reply!));
         }
     }
 

@@ -31,9 +31,13 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     {
         (_dice, _faultsLeft, Archive) = (dice, faults, new JobArchive(new FaultyStore(this, Database.At(store))));
         var resources = new WorkerResources(null, () => Archive.Store, analyses ?? AnalysisRegistry.OnShards);
-        _placement = Placement.Local(
-            System.ActorOf(Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources)))))
+        var region = System.ActorOf(
+            Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources))))
         );
+
+        // Under faults the shards are spread over workers of several sizes, so that batches pass through gateways.
+        int[] cores = faults == 0 ? [2] : dice.Pick<int[]>([1], [3], [1, 1], [2, 1], [1, 2]);
+        _placement = new Placement(region, [.. cores.Select((_, worker) => $"local-{worker}")], cores, IsLocal: true);
     }
 
     public ActorSystem System { get; } = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);
@@ -57,8 +61,8 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     /// <summary>Ends the job's runner, as the death of its coordinator would.</summary>
     public Action CrashRunner { get; set; } = () => { };
 
-    /// <summary>Sees each round on its way to a shard, and may change it.</summary>
-    public Func<ShardId, BeginRound, BeginRound> BeforeRound { get; set; } = (_, round) => round;
+    /// <summary>Sees each round on its way to a team, and may change it.</summary>
+    public Func<TeamId, BeginRound, BeginRound> BeforeRound { get; set; } = (_, round) => round;
 
     public List<string> Injected { get; } = [];
 
@@ -89,34 +93,34 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
 
     private sealed class Proxy(FaultyHost host, WorkerResources resources) : UntypedActor
     {
-        private readonly IActorRef _shard = Context.Watch(Context.ActorOf(ShardEntity.Props(resources)));
+        private readonly IActorRef _shard = Context.Watch(Context.ActorOf(TeamEntity.Props(resources)));
         private IActorRef _job = ActorRefs.Nobody;
-        private ShardId _id;
+        private TeamId _id;
 
         protected override void OnReceive(object message)
         {
             switch (message)
             {
-                case StartShard start:
-                    _id = start.Shard;
+                case StartTeam start:
+                    _id = start.Team;
                     _job = Context.Watch(Sender);
                     _shard.Tell(message, Self);
                     return;
                 case Terminated:
                     Context.Stop(Self);
                     return;
-                case ShardStarted started:
+                case TeamStarted started:
                     _job.Tell(started with { Path = Self.Path.ToSerializationFormat() });
                     return;
                 case BeginRound round:
                     message = host.BeforeRound(_id, round);
                     break;
             }
-            var place = (message is BeginRound begin ? begin.Command : message).GetType().Name;
+            var place = (message is BeginRound begin ? begin.Orders[0].Command : message).GetType().Name;
             var odds = message switch
             {
                 Batch or BatchAck or RoundDone => 900,
-                BeginRound { Command: Save or PollSave or Restore } => 40,
+                BeginRound { Orders: [{ Command: Save or PollSave or Restore }] } => 40,
                 BeginRound => 400,
                 _ => 0,
             };

@@ -12,7 +12,7 @@ using GlobalVars.Worker.Analyses;
 
 namespace GlobalVars.Tests.Recovery;
 
-/// <param name="Commands">All that the first shard was sent.</param>
+/// <param name="Commands">All that the first team was sent.</param>
 internal sealed record WatchedRun(JobResult Result, List<Command> Commands);
 
 /// <summary>Runs stored jobs in this process, and sees every round that they take.</summary>
@@ -77,11 +77,11 @@ internal sealed class WatchedJobs : IAsyncDisposable
         var runner = new JobRunner(Host, job, claim, output);
 
         var commands = new List<Command>();
-        Host.BeforeRound = (shard, round) =>
+        Host.BeforeRound = (team, round) =>
         {
-            if (shard == ShardId.First)
+            if (team.Value == 0)
             {
-                commands.Add(round.Command);
+                commands.Add(round.Orders[0].Command);
                 if (interruptWhen(commands))
                     runner.Request(StopReason.Interrupt);
             }

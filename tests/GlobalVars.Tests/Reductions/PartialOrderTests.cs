@@ -112,7 +112,7 @@ public sealed class PartialOrderTests : IDisposable
     }
 
     [Theory]
-    [InlineData("let k = y in (size(qs[0]) < 2) -> { for m: 0..k { qs[0] := qs[0] + [1] } }")]
+    [InlineData("let k = n in (size(qs[0]) < 2) -> { for m: 0..k { qs[0] := qs[0] + [1] } }")]
     [InlineData(
         "let i = x in let j = 1 - y in c.(size(qs[i]) < 2 && size(qs[j]) < 2) -> "
             + "{ qs[i] := qs[i] + [1]; qs[j] := qs[j] + [1] }"
@@ -121,9 +121,9 @@ public sealed class PartialOrderTests : IDisposable
     {
         var model = _box.Model(
             $$"""
-            var x: 0..1 = 0, y: 0..1 = 1, qs[0..1]: list(2) of 0..1 = [0];
+            var x: 0..1 = 0, y: 0..1 = 1, n: 0..1000000 = 1, qs[0..1]: list(2) of 0..1 = [0];
             act c;
-            init ({{append}}) || (qs[0] != []) -> { qs[0] := tail(qs[0]) };
+            init (qs[0] != []) -> { qs[0] := tail(qs[0]) } || c.({{append}});
             """
         );
 
@@ -151,7 +151,7 @@ public sealed class PartialOrderTests : IDisposable
             var x: 0..1 = 0;
             act s, r, m, a;
             comm s | r -> m;
-            init encap({s, r}, (x = 0) -> s.a || (x = 0) -> r.assign(x, 0) || assign(x, 1));
+            init encap({s, r}, (x = 0) -> s.a.assign(x, 0) || (x = 0) -> r.assign(x, 0) || assign(x, 1));
             """
         );
 

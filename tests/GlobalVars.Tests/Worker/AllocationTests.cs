@@ -56,7 +56,9 @@ public sealed class AllocationTests
         }
 
         // The smallest object takes 24 bytes. What is left is buffers that grow, and code that is compiled.
-        Assert.Equal("", string.Join('\n', worst.Where(round => round.Value > 12L * States)));
+        Assert.DoesNotContain(worst.Select(round => (round.Key.Name, Bytes: round.Value)), round =>
+            round.Bytes > 12L * States
+        );
 
         // These two only read a checkpoint or follow it, a block at a time.
         var kernels = typeof(Round)
@@ -148,12 +150,15 @@ public sealed class AllocationTests
     private sealed class MeasuredRound(Round inner, MemoryBudget budget, ConcurrentDictionary<Type, long> bytesByRound)
         : Round
     {
+        private Outbox? _outbox;
+
         public override bool CanPause => inner.CanPause;
 
         public override Reply? Reply => inner.Reply;
 
         public override bool Produce(Outbox outbox, Tally tally)
         {
+            _outbox = outbox;
             var before = Sample();
             var hasMore = inner.Produce(outbox, tally);
             Record(before);
@@ -167,7 +172,8 @@ public sealed class AllocationTests
             Record(before);
         }
 
-        private (long Allocated, long Charged) Sample() => (GC.GetAllocatedBytesForCurrentThread(), budget.Used);
+        private (long Allocated, long Charged) Sample() =>
+            (GC.GetAllocatedBytesForCurrentThread(), budget.Used + (_outbox?.Memory ?? 0));
 
         // A buffer that grows is charged to the budget, at a third or more of what it allocates.
         private void Record((long Allocated, long Charged) before)

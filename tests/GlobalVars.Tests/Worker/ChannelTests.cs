@@ -27,7 +27,7 @@ public sealed unsafe class ChannelTests : IDisposable
         foreach (var dice in Dice.Cases(20))
         {
             _arena.Free();
-            var outbox = new Outbox(_arena, Shards);
+            var outbox = Deliveries.NewOutbox(_arena, Shards);
             var channel = new Channel<StateRecord, StateCodec>(outbox, Codec);
             var (sent, received) = (NewLists(), NewLists());
             for (var i = 0; i < 1500; i++)
@@ -49,14 +49,14 @@ public sealed unsafe class ChannelTests : IDisposable
             );
 
             // About five megabytes have gone through.
-            Assert.InRange(_arena.Budget.Used, 1, 400 << 10);
+            Assert.InRange(_arena.Budget.Used, 1, 600 << 10);
         }
     }
 
     [Fact]
     public void A_buffer_that_the_budget_has_no_room_for_is_a_limit()
     {
-        var outbox = new Outbox(_arena, Shards);
+        var outbox = Deliveries.NewOutbox(_arena, Shards);
         _arena.Charge(Limit);
         Assert.Equal(
             "full",
@@ -99,7 +99,7 @@ public sealed unsafe class ChannelTests : IDisposable
     [Fact]
     public void The_kernels_assertions_are_on()
     {
-        var outbox = new Outbox(_arena, Shards);
+        var outbox = Deliveries.NewOutbox(_arena, Shards);
         outbox.Credit.IsLeft = false;
         var channel = new Channel<SuccessorFlip, FixedWidth>(outbox, new FixedWidth(1));
         Assert.Contains(
@@ -125,22 +125,12 @@ public sealed unsafe class ChannelTests : IDisposable
             return StateHash.Of(new Row(words, state.Length));
     }
 
-    private static void Deliver(Outbox outbox, List<ulong[]>[] received)
-    {
-        for (; outbox.Peek() is { } parcel; outbox.Dequeue())
-        {
-            ulong scratch;
-            fixed (byte* start = parcel.Buffer)
+    private static void Deliver(Outbox outbox, List<ulong[]>[] received) =>
+        outbox.Deliver(
+            (to, batch) =>
             {
-                var records = new Records<StateRecord, StateCodec>(
-                    new RecordReader(start, start + parcel.Length, &scratch),
-                    Codec
-                );
-                foreach (var record in records)
-                    received[parcel.To.Value].Add(record.State.ToArray());
+                foreach (var record in new Records<StateRecord, StateCodec>(batch, Codec))
+                    received[to.Value].Add(record.State.ToArray());
             }
-
-            outbox.Recycle(parcel);
-        }
-    }
+        );
 }

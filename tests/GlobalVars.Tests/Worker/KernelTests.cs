@@ -114,25 +114,21 @@ public sealed unsafe class KernelTests : IDisposable
             new Sharding(1)
         );
         var explorer = new ExploreAnalysis(_arena, graph, new Trail(_arena, graph.States));
-        var (outbox, tally) = (new Outbox(_arena, shards: 1), new Tally());
+        var (outbox, tally) = (Deliveries.NewOutbox(_arena, shards: 1), new Tally());
         explorer.Begin(new Seed([program.Initial()]));
         var (warmBytes, warmTransitions) = (0L, 0L);
         for (var level = 0; graph.Expanded < graph.States.Count; level++)
         {
             if (graph.Expanded < 30_000)
                 (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
+            graph.States.Seal();
             var round = explorer.Begin(new Expand(level))!;
+            Action<ShardId, RecordReader> receive = (_, batch) => round.Receive(batch, tally);
             for (var more = true; more; )
             {
                 more = round.Produce(outbox, tally);
                 outbox.SealAll();
-                for (; outbox.Peek() is { } parcel; outbox.Dequeue())
-                {
-                    ulong scratch;
-                    fixed (byte* start = parcel.Buffer)
-                        round.Receive(new RecordReader(start, start + parcel.Length, &scratch), tally);
-                    outbox.Recycle(parcel);
-                }
+                outbox.Deliver(receive);
             }
             if (graph.Expanded < 30_000)
                 (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);

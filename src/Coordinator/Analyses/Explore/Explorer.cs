@@ -22,7 +22,7 @@ internal sealed record Horizon(long States, long Levels, AtFault AtFault);
 internal sealed class Explorer(JobContext job)
 {
     // A level is narrow if one core expands it in about the time of a barrier.
-    private const int NarrowPerLocalShard = 32;
+    private const int NarrowPerLocalTeam = 32;
     private const int NarrowOnCluster = 16_384;
 
     // Bounds on the states in one run of the scout.
@@ -48,7 +48,7 @@ internal sealed class Explorer(JobContext job)
         set => job.State = job.State with { Exploration = value };
     }
 
-    private int NarrowWidth => _isLocal ? NarrowPerLocalShard * job.Sharding.Count : NarrowOnCluster;
+    private int NarrowWidth => _isLocal ? NarrowPerLocalTeam * job.Rounds.Teams.Count : NarrowOnCluster;
 
     // Past this, the job stops even in the middle of a level.
     private long HardLimit => long.CreateSaturating(((Int128)_limit * 2) + LimitSlack);

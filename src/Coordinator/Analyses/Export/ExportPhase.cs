@@ -57,7 +57,7 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
     }
 
     // Numbering starts at the shard whose first state is the initial one.
-    private IEnumerable<RoundDone> InOrderOfNumbers(RoundResult result)
+    private IEnumerable<ShardReport> InOrderOfNumbers(RoundResult result)
     {
         var first = job.Sharding.OwnerOf(job.Program.Initial).Value;
         return result.Reports[first..].Concat(result.Reports[..first]);

@@ -11,6 +11,9 @@ internal sealed record Tally
     /// <summary>Bytes sent to shards on other nodes.</summary>
     public long WireBytes { get; set; }
 
+    /// <summary>Batches sent there. Each has an ack.</summary>
+    public long WireBatches { get; set; }
+
     /// <summary>New states.</summary>
     public long States { get; set; }
 
@@ -37,6 +40,7 @@ internal sealed record Tally
     {
         Unfinished += other.Unfinished;
         WireBytes += other.WireBytes;
+        WireBatches += other.WireBatches;
         States += other.States;
         Transitions += other.Transitions;
         Deadlocks += other.Deadlocks;

@@ -10,6 +10,12 @@ internal readonly record struct ShardId(int Value)
     public override string ToString() => $"{Value}";
 }
 
+/// <summary>One of an epoch's <see cref="Teams"/>, counted from 0.</summary>
+internal readonly record struct TeamId(int Value)
+{
+    public override string ToString() => $"{Value}";
+}
+
 /// <summary>A state's position in the log of the shard that owns it. It means nothing on another shard.</summary>
 internal readonly record struct StateId(uint Value);
 

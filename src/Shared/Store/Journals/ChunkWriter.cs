@@ -16,7 +16,7 @@ internal sealed class ChunkWriter(EventStore store, string stream) : SequentialS
     private long _sequence;
 
     /// <summary>Stores all that <paramref name="write"/> writes, on a thread that may block.</summary>
-    public static Task WriteAsync(EventStore store, string stream, Action<Stream> write)
+    public static async Task WriteAsync(EventStore store, string stream, Action<Stream> write)
     {
         void WriteAll()
         {
@@ -25,12 +25,20 @@ internal sealed class ChunkWriter(EventStore store, string stream) : SequentialS
             chunks.Complete();
         }
 
-        return Task.Factory.StartNew(
-            WriteAll,
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+        await store.Writers.WaitAsync();
+        try
+        {
+            await Task.Factory.StartNew(
+                WriteAll,
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
+        }
+        finally
+        {
+            store.Writers.Release();
+        }
     }
 
     public override void Write(ReadOnlySpan<byte> buffer)

@@ -12,18 +12,23 @@ internal sealed record NumberedEvent(long Sequence, StoredEvent? Event);
 internal class EventStore(Database database) : IAsyncDisposable
 {
     /// <summary>Rises when an older version could no longer use the store safely.</summary>
-    public const int Format = 1;
+    public const int Format = 2;
 
     /// <summary>How long to try for a lock, since whoever merely looks at one may hold it for a moment.</summary>
     public static readonly TimeSpan LockGrace = TimeSpan.FromSeconds(1);
 
+    private const int FewestWriters = 4;
     private const int RowsPerDelete = 256;
     private static readonly TimeSpan LockRetry = TimeSpan.FromMilliseconds(100);
 
     private readonly SemaphoreSlim _opening = new(1);
     private volatile Journal? _journal;
+    private volatile bool _hasOldFormat;
 
     public Database Database { get; } = database;
+
+    /// <summary>Bounds the long streams that are written at once, since each takes a thread and some megabytes.</summary>
+    public SemaphoreSlim Writers { get; } = new(Math.Max(FewestWriters, Environment.ProcessorCount));
 
     public async Task<Journal> OpenAsync()
     {
@@ -45,6 +50,9 @@ internal class EventStore(Database database) : IAsyncDisposable
     public virtual async Task AppendAsync(string stream, long sequence, StoredEvent stored)
     {
         var journal = await OpenAsync();
+        if (stored is Chunk && _hasOldFormat)
+            await RaiseFormatAsync();
+
         var row = EventCodec.Encode(stream, sequence, stored);
         try
         {
@@ -172,7 +180,15 @@ internal class EventStore(Database database) : IAsyncDisposable
             );
         }
 
+        _hasOldFormat = version < Format;
         return true;
+    }
+
+    // Old data is read as it is, so this only keeps older versions from what they would take for damage.
+    private async Task RaiseFormatAsync()
+    {
+        await Database.QueryAsync("update gvc_format set version = @p0 where version < @p0", Format);
+        _hasOldFormat = false;
     }
 
     // The version goes in last, so a store that has one is whole.

@@ -48,8 +48,8 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : I
     {
         foreach (var seed in seeds.Where(graph.Owns))
         {
-            var added = new StateId(graph.States.Rows.Add(seed));
-            graph.Levels.Enter(level: 0, added);
+            graph.States.Add(seed);
+            graph.Levels.Enter(level: 0, new StateId(0));
         }
 
         return Round.Done;

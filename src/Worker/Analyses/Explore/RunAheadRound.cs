@@ -62,18 +62,20 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
 
     protected override void Receive(Records<ScoutedState, StateCodec> records, Tally tally)
     {
-        var known = graph.States.Count;
-        var ids = graph.States.Add(records);
-        var i = 0;
+        var nextId = (uint)graph.States.Count;
+        var newPlaces = graph.States.Add(records);
+        var place = 0;
         foreach (var record in records)
         {
             _lastLevelReceived += record.LevelsOn;
-            var id = ids[i++];
-            if (id.Value < known)
+            var isNew = newPlaces.StartsWith(place++);
+            if (!isNew)
                 continue;
 
+            newPlaces = newPlaces[1..];
+
             var level = command.Level + _lastLevelReceived;
-            graph.Levels.Enter(level, id);
+            graph.Levels.Enter(level, new StateId(nextId++));
             tally.States++;
             tally.DeepestLevel = Math.Max(tally.DeepestLevel, level);
             Count(record.Degree, tally);

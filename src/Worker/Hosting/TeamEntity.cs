@@ -12,59 +12,55 @@ using GlobalVars.Worker.Channels;
 namespace GlobalVars.Worker.Hosting;
 
 /// <summary>
-/// The actor around one <see cref="Shard"/>. It lives for one epoch of one job, and is never restarted: the job learns
+/// The actor around one <see cref="Team"/>. It lives for one epoch of one job, and is never restarted: the job learns
 /// of its end, and so an empty shard cannot answer for a full one.
 /// </summary>
-internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITransport, IWithUnboundedStash
+internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITransport, IWithUnboundedStash
 {
     private static readonly Wake WakeUp = new();
 
     private Assignment? _assignment;
-    private IActorRef[] _peers = [];
 
-    // Both are made once the program has come. Rounds that come sooner are stashed.
-    private Shard? _shard;
-    private Exchange? _exchange;
+    // By team. A team sends to few of the others, so each is resolved when it is first needed.
+    private string[] _paths = [];
+    private IActorRef?[] _peers = [];
+
+    // It is made once the program has come. Rounds that come sooner are stashed.
+    private Team? _team;
 
     private long _round;
     private bool _isWakeQueued;
 
     public IStash Stash { get; set; } = null!;
 
-    private StartShard Identity => _assignment!.Identity;
+    private StartTeam Identity => _assignment!.Identity;
 
     private IActorRef Job => _assignment!.Job;
 
     public static Props Props(WorkerResources resources) =>
-        Akka.Actor.Props.Create(() => new ShardEntity(resources)).WithDispatcher(KernelExecutor.Dispatcher);
+        Akka.Actor.Props.Create(() => new TeamEntity(resources)).WithDispatcher(KernelExecutor.Dispatcher);
 
-    bool ITransport.IsRemote(ShardId shard) => _peers[shard.Value].Path.Address != Self.Path.Address;
-
-    void ITransport.Send(ShardId to, IJobMessage message) => _peers[to.Value].Tell(message, ActorRefs.NoSender);
-
-    void ITransport.Report(long round, Tally tally, Reply? reply)
+    void ITransport.Send(TeamId to, IJobMessage message)
     {
-        var done = new RoundDone(
-            Identity.Attempt,
-            round,
-            Identity.Shard,
-            tally,
-            reply,
-            _shard!.States,
-            _shard.Memory,
-            resources.IsLeaving
-        );
+        var provider = ((ExtendedActorSystem)Context.System).Provider;
+        var peer = _peers[to.Value] ??= provider.ResolveActorRef(_paths[to.Value]);
+        peer.Tell(message, ActorRefs.NoSender);
+    }
+
+    void ITransport.Report(long round, Tally tally)
+    {
+        var done = new RoundDone(Identity.Attempt, round, Identity.Team, tally, _team!.Reports(), resources.IsLeaving);
         Job.Tell(done, ActorRefs.NoSender);
     }
 
     protected override void OnReceive(object message)
     {
-        if (_assignment is null && message is StartShard first)
+        if (_assignment is null && message is StartTeam first)
             _assignment = new Assignment(first, Context.Watch(Sender), resources.Join(first));
 
-        var isForThisShard =
+        var isForThisTeam =
             _assignment is not null && (message is not IJobMessage stamped || stamped.Attempt == Identity.Attempt);
-        if (!isForThisShard)
+        if (!isForThisTeam)
             return;
 
         try
@@ -73,13 +69,13 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITr
         }
         catch (Exception e) when (e is LimitException or OutOfMemoryException)
         {
-            // The shard stays, so that the states from before this round can still be saved.
-            _exchange?.Abandon();
+            // The shards stay, so that the states from before this round can still be saved.
+            _team?.Exchange.Abandon();
             ReportFailure(FailureKind.Limit, e is LimitException ? e.Message : "the process is out of memory");
         }
         catch (Exception e)
         {
-            Context.GetLogger().Error(e, "Shard {0} of job {1} failed", Identity.Shard, Identity.Attempt.Job);
+            Context.GetLogger().Error(e, "Team {0} of job {1} failed", Identity.Team, Identity.Attempt.Job);
             if (e is StoreException)
                 ReportFailure(FailureKind.Store, e.Message);
             else
@@ -93,7 +89,7 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITr
 
     protected override void PostStop()
     {
-        _shard?.Release();
+        _team?.Release();
         if (_assignment is not null)
             resources.Leave(Identity.Attempt);
     }
@@ -105,9 +101,9 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITr
     {
         switch (message)
         {
-            case StartShard:
+            case StartTeam:
                 var path = Akka.Serialization.Serialization.SerializedActorPath(Self);
-                Job.Tell(new ShardStarted(Identity.Attempt, Identity.Shard, path));
+                Job.Tell(new TeamStarted(Identity.Attempt, Identity.Team, path));
                 break;
             case MeetPeers meeting:
                 Meet(meeting);
@@ -116,23 +112,24 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITr
                 Prepare(loaded.Program);
                 break;
             case Probe probe:
-                Job.Tell(new ProbeReply(Identity.Attempt, probe.Number, Identity.Shard, _exchange?.Activity ?? 0));
+                Job.Tell(new ProbeReply(Identity.Attempt, probe.Number, _team?.Exchange.Activity ?? 0));
                 break;
-            case ReleaseShard or Terminated:
+            case ReleaseTeam or Terminated:
                 Context.Stop(Self);
                 break;
             default:
-                if (_exchange is null)
+                if (_team is null)
                     Stash.Stash();
                 else
-                    Work(message, _exchange);
+                    Work(message, _team);
                 break;
         }
     }
 
     private void Meet(MeetPeers meeting)
     {
-        _peers = Array.ConvertAll(meeting.Paths, ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef);
+        _paths = meeting.Paths;
+        _peers = new IActorRef[_paths.Length];
 
         var program = _assignment!.Shared.Program;
         if (meeting.Program is not null)
@@ -142,20 +139,18 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITr
 
     private void Prepare(JobProgram program)
     {
-        _shard ??= new Shard(program, Identity, _assignment!.Shared.Memory, resources.Store, resources.Analyses);
-        _exchange ??= new Exchange(Identity.Attempt, Identity.Shard, Identity.Shards, _shard.Outbox, this);
+        _team ??= new Team(program, Identity, _assignment!.Shared.Memory, resources.Store, resources.Analyses, this);
         Stash.UnstashAll();
     }
 
-    private void Work(object message, Exchange exchange)
+    private void Work(object message, Team team)
     {
+        var exchange = team.Exchange;
         switch (message)
         {
             case BeginRound begin when begin.Round > _round:
                 _round = begin.Round;
-                if (begin.Command is Rewind)
-                    exchange.Abandon();
-                exchange.Begin(begin.Round, _shard!.Begin(begin.Round, begin.Command), begin.Milliseconds);
+                team.Begin(begin);
                 break;
             case Batch batch:
                 exchange.Take(batch);
@@ -168,7 +163,7 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITr
                 break;
         }
 
-        // While a slice is queued, the mailbox is emptied first: taking batches in is what frees the other shards.
+        // While a slice is queued, the mailbox is emptied first: taking batches in is what frees the other teams.
         if (_isWakeQueued)
             return;
 
@@ -179,7 +174,7 @@ internal sealed class ShardEntity(WorkerResources resources) : UntypedActor, ITr
         }
     }
 
-    private sealed record Assignment(StartShard Identity, IActorRef Job, JobResources Shared);
+    private sealed record Assignment(StartTeam Identity, IActorRef Job, JobResources Shared);
 
     private sealed record Wake : INoSerializationVerificationNeeded;
 

@@ -15,18 +15,18 @@ using GlobalVars.Worker.Hosting;
 
 namespace GlobalVars.Tests.Worker;
 
-/// <summary>One real shard, number 0 of two. The test plays its job actor and its peer.</summary>
-public sealed class ShardEntityTests : TestKit
+/// <summary>One real team, with shard 0 of two. The test plays its job actor and its peer.</summary>
+public sealed class TeamEntityTests : TestKit
 {
     private static readonly Attempt Current = new("job", 2);
 
-    private static readonly ShardId Peer = new(1);
+    private static readonly TeamId Peer = new(1);
 
     private readonly TestProbe _peer;
     private readonly IActorRef _shard;
     private long _probes;
 
-    public ShardEntityTests()
+    public TeamEntityTests()
         : base(
             Akka.Configuration.ConfigurationFactory.ParseString("akka.test.single-expect-default = 60s")
                 .WithFallback(AkkaSetup.Common)
@@ -37,9 +37,9 @@ public sealed class ShardEntityTests : TestKit
             "var x: 0..2000000000 = 0; proc P = sum i: 1..100 . assign(x, (x * 100 + i) mod 2000000000).P; init P;"
         );
         _peer = CreateTestProbe();
-        _shard = Sys.ActorOf(ShardEntity.Props(WithoutStore()));
-        _shard.Tell(new StartShard(Current, ShardId.First, 2, "local", null), TestActor);
-        var path = ExpectMsg<ShardStarted>().Path;
+        _shard = Sys.ActorOf(TeamEntity.Props(WithoutStore()));
+        _shard.Tell(new StartTeam(Current, new TeamId(0), 2, [1, 1], "local", null), TestActor);
+        var path = ExpectMsg<TeamStarted>().Path;
         _shard.Tell(
             new MeetPeers(
                 Current,
@@ -47,7 +47,7 @@ public sealed class ShardEntityTests : TestKit
                 new JobProgram(Lowerer.Lower(bound.Model, bound.Init)).ToBytes()
             )
         );
-        _shard.Tell(new BeginRound(Current, 1, new Seed([]), 1000));
+        _shard.Tell(RoundOf(Current, 1, new Seed([]), 1000));
         ExpectMsg<RoundDone>();
     }
 
@@ -57,7 +57,7 @@ public sealed class ShardEntityTests : TestKit
         _shard.Tell(BatchOf(Current, 2, 0, 11, 12));
         Settle();
         Assert.False(_peer.HasMessages);
-        _shard.Tell(new BeginRound(Current, 2, new Expand(0), 1000));
+        _shard.Tell(RoundOf(Current, 2, new Expand(0), 1000));
         Assert.Equal(2, ExpectMsg<RoundDone>().Tally.States);
         Assert.Null(_peer.ExpectMsg<BatchAck>().Tally);
     }
@@ -89,7 +89,7 @@ public sealed class ShardEntityTests : TestKit
         _shard.Tell(BatchOf(Current with { Epoch = 1 }, 2, 0, 66));
         _shard.Tell(BatchOf(Current, 1, 0, 67));
         _shard.Tell(
-            new BeginRound(
+            RoundOf(
                 Current with
                 {
                     Epoch = 1,
@@ -101,7 +101,7 @@ public sealed class ShardEntityTests : TestKit
                 1000
             )
         );
-        _shard.Tell(new ReleaseShard(Current with { Epoch = 1 }));
+        _shard.Tell(new ReleaseTeam(Current with { Epoch = 1 }));
         _shard.Tell(BatchOf(Current, 2, 0, 5));
         Assert.Equal(1, _peer.ExpectMsg<BatchAck>().Tally!.States);
         Assert.Equal([5UL], States(3));
@@ -117,9 +117,9 @@ public sealed class ShardEntityTests : TestKit
                 .Select(x => new[] { (ulong)x })
                 .Where(s => new Sharding(2).OwnerOf(s) == ShardId.First),
         ];
-        _shard.Tell(new BeginRound(Current, 2, new Seed(seeds), 1000));
+        _shard.Tell(RoundOf(Current, 2, new Seed(seeds), 1000));
         ExpectMsg<RoundDone>();
-        _shard.Tell(new BeginRound(Current, 3, new Expand(0), int.MaxValue));
+        _shard.Tell(RoundOf(Current, 3, new Expand(0), int.MaxValue));
         var held = _peer.ReceiveN(16).Cast<Batch>().ToList();
         Settle();
         Assert.False(_peer.HasMessages);
@@ -142,8 +142,8 @@ public sealed class ShardEntityTests : TestKit
     [Fact]
     public void A_shard_that_was_never_started_answers_nothing()
     {
-        var empty = Sys.ActorOf(ShardEntity.Props(WithoutStore()));
-        empty.Tell(new BeginRound(Current, 5, new Expand(0), 1000), TestActor);
+        var empty = Sys.ActorOf(TeamEntity.Props(WithoutStore()));
+        empty.Tell(RoundOf(Current, 5, new Expand(0), 1000), TestActor);
         empty.Tell(new Probe(Current, 1), TestActor);
         empty.Tell(new Identify(1), TestActor);
         Assert.Equal(empty, ExpectMsg<ActorIdentity>().Subject);
@@ -152,7 +152,7 @@ public sealed class ShardEntityTests : TestKit
     [Fact]
     public void A_command_that_no_analysis_of_the_job_knows_is_an_error()
     {
-        _shard.Tell(new BeginRound(Current, 2, new CountQuotient(), 1000));
+        _shard.Tell(RoundOf(Current, 2, new CountQuotient(), 1000));
         var failure = ExpectMsg<ShardFailed>();
         Assert.Equal(FailureKind.Crash, failure.Kind);
         Assert.Contains(
@@ -165,25 +165,30 @@ public sealed class ShardEntityTests : TestKit
     private static WorkerResources WithoutStore() =>
         new(null, () => throw new InvalidOperationException("No store."), AnalysisRegistry.OnShards);
 
-    private static Batch BatchOf(Attempt attempt, long round, long sequence, params int[] states) =>
-        new(
-            attempt,
-            round,
-            Peer,
-            sequence,
-            (byte[])[.. MemoryMarshal.AsBytes(states.AsSpan()), .. new byte[Batch.Padding]]
-        );
+    private static BeginRound RoundOf(Attempt attempt, long round, Command command, int milliseconds) =>
+        new(attempt, round, [new Order(command, [ShardId.First])], milliseconds);
+
+    private static unsafe Batch BatchOf(Attempt attempt, long round, long sequence, params int[] states)
+    {
+        fixed (int* records = states)
+        {
+            var parcel = new Parcel(ShardId.First, (byte*)records, states.Length * sizeof(int));
+            var data = new byte[parcel.Bytes + Batch.Padding];
+            parcel.WriteTo(data);
+            return new Batch(attempt, round, Peer, sequence, data);
+        }
+    }
 
     private void BeginEmptyRound(long round)
     {
-        _shard.Tell(new BeginRound(Current, round, new Expand(0), 1000));
+        _shard.Tell(RoundOf(Current, round, new Expand(0), 1000));
         ExpectMsg<RoundDone>();
     }
 
     private ulong[] States(long round)
     {
-        _shard.Tell(new BeginRound(Current, round, new ListStates(), 1000));
-        return [.. ((StateList)ExpectMsg<RoundDone>().Reply!).States.SelectMany(words => words)];
+        _shard.Tell(RoundOf(Current, round, new ListStates(), 1000));
+        return [.. ((StateList)ExpectMsg<RoundDone>().Reports.Single().Reply!).States.SelectMany(words => words)];
     }
 
     // Returns when the shard has nothing left to do.

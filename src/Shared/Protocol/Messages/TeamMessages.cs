@@ -18,15 +18,16 @@ internal interface IJobMessage : IWireMessage
     Attempt Attempt { get; }
 }
 
-/// <summary>Asks for an empty shard on the given worker. It is repeated until answered.</summary>
+/// <summary>Asks for a team of empty shards on the given worker. It is repeated until answered.</summary>
+/// <param name="Cores">By worker. With the number of shards, it gives the <see cref="Teams"/>.</param>
 /// <param name="MaxMemory">For all of the job's shards on one worker together; null leaves it to the worker.</param>
-internal sealed record StartShard(Attempt Attempt, ShardId Shard, int Shards, string Worker, long? MaxMemory)
+internal sealed record StartTeam(Attempt Attempt, TeamId Team, int Shards, int[] Cores, string Worker, long? MaxMemory)
     : IJobMessage;
 
-/// <param name="Path">That of the shard's actor.</param>
-internal sealed record ShardStarted(Attempt Attempt, ShardId Shard, string Path) : IJobMessage;
+/// <param name="Path">That of the team's actor.</param>
+internal sealed record TeamStarted(Attempt Attempt, TeamId Team, string Path) : IJobMessage;
 
-/// <summary>Gives a shard the paths of all shards. Only the first shard on each worker is sent the program.</summary>
+/// <summary>Gives a team the paths of all teams. Only the first team on each worker is sent the program.</summary>
 internal sealed record MeetPeers(Attempt Attempt, string[] Paths, byte[]? Program) : IJobMessage;
 
 internal enum FailureKind
@@ -48,6 +49,6 @@ internal sealed record ShardFailed(Attempt Attempt, long Round, FailureKind Kind
 internal sealed record Probe(Attempt Attempt, long Number) : IJobMessage;
 
 /// <param name="Activity">Grows with every slice of work and every batch or ack taken in.</param>
-internal sealed record ProbeReply(Attempt Attempt, long Number, ShardId Shard, long Activity) : IJobMessage;
+internal sealed record ProbeReply(Attempt Attempt, long Number, long Activity) : IJobMessage;
 
-internal sealed record ReleaseShard(Attempt Attempt) : IJobMessage;
+internal sealed record ReleaseTeam(Attempt Attempt) : IJobMessage;

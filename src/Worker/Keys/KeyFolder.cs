@@ -1,0 +1,180 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Worker.Memory;
+
+namespace GlobalVars.Worker.Keys;
+
+/// <summary>
+/// Gives each state a <i>key</i> of few bits, by tree compression (Blom, Lisser, van de Pol and Weber). Each word of a
+/// state is replaced by a number, then each pair of numbers, and so on until two are left. States share most of their
+/// parts, so the numbers stay small. A state of one word is taken as two halves, and a short one is its own key.
+/// <para>Another thread may unfold the keys that it was given.</para>
+/// </summary>
+internal sealed unsafe class KeyFolder
+{
+    /// <summary>The most states in one call.</summary>
+    public const int MostAtOnce = KeySet.MostAtOnce;
+
+    private const int MostUnfoldedBits = 40;
+    private const int HalfWord = 32;
+
+    private readonly int _words;
+
+    // Null if a state is its own key.
+    private readonly Part? _left;
+    private readonly Part? _right;
+
+    // Which bits of a key hold the two numbers. A side gets the next bit when it needs one, so no key ever changes.
+    private ulong _leftBits;
+    private ulong _rightBits;
+
+    public KeyFolder(Arena arena, StateShape shape)
+    {
+        _words = shape.Words;
+        if (shape.Bits <= MostUnfoldedBits)
+        {
+            _leftBits = BitString.Mask(shape.Bits);
+        }
+        else if (shape.IsOneWord)
+        {
+            var low = BitString.Mask(shape.Bits / 2);
+            _left = new Leaf(arena, word: 0, low);
+            _right = new Leaf(arena, word: 0, ~low);
+        }
+        else
+        {
+            _left = PartFor(arena, 0, _words / 2);
+            _right = PartFor(arena, _words / 2, _words);
+        }
+    }
+
+    /// <summary>Enough for every key so far.</summary>
+    public int KeyBits => BitOperations.PopCount(_leftBits | _rightBits);
+
+    /// <summary>Returns the keys: either the states themselves, or the room that is given for them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
+    public ulong* Fold(ulong* states, int count, ulong* room)
+    {
+        if (_left is null)
+            return states;
+
+        var rights = stackalloc ulong[count];
+        _left.Fold(states, _words, count, room);
+        _right!.Fold(states, _words, count, rights);
+        Widen(ref _leftBits, _left.Numbers.Count);
+        Widen(ref _rightBits, _right.Numbers.Count);
+        for (var i = 0; i < count; i++)
+            room[i] = BitGather.Deposit(room[i], _leftBits) | BitGather.Deposit(rights[i], _rightBits);
+        return room;
+    }
+
+    /// <param name="keys">They are overwritten.</param>
+    [SkipLocalsInit]
+    public void Unfold(ulong* keys, int count, ulong* states)
+    {
+        if (_left is null)
+        {
+            new Span<ulong>(keys, count).CopyTo(new Span<ulong>(states, count));
+            return;
+        }
+
+        var rights = stackalloc ulong[count];
+        for (var i = 0; i < count; i++)
+        {
+            rights[i] = BitGather.Extract(keys[i], _rightBits);
+            keys[i] = BitGather.Extract(keys[i], _leftBits);
+        }
+
+        new Span<ulong>(states, count * _words).Clear();
+        _left.Unfold(keys, count, states, _words);
+        _right!.Unfold(rights, count, states, _words);
+    }
+
+    private static Part PartFor(Arena arena, int firstWord, int endWord)
+    {
+        if (endWord - firstWord == 1)
+            return new Leaf(arena, firstWord, ulong.MaxValue);
+
+        var middle = (firstWord + endWord) / 2;
+        return new Pair(arena, PartFor(arena, firstWord, middle), PartFor(arena, middle, endWord));
+    }
+
+    private void Widen(ref ulong bits, long numbers)
+    {
+        while (1L << BitOperations.PopCount(bits) < numbers)
+            bits |= 1UL << KeyBits;
+    }
+
+    /// <summary>Some bits of every state. It works on a column of states at a time.</summary>
+    private abstract class Part(Arena arena)
+    {
+        public WordNumbers Numbers { get; } = new(arena);
+
+        public abstract void Fold(ulong* states, int words, int count, ulong* numbers);
+
+        /// <summary>Adds its bits to the states, and overwrites the numbers.</summary>
+        public abstract void Unfold(ulong* numbers, int count, ulong* states, int words);
+
+        // Much of a wide state is room that is hardly ever used, so a column often has just one value.
+        protected void Number(ulong* column, int count)
+        {
+            var values = new Span<ulong>(column, count);
+            if (values.ContainsAnyExcept(values[0]))
+                Numbers.Number(column, count);
+            else
+                values.Fill(Numbers.NumberOf(values[0]));
+        }
+    }
+
+    private sealed class Leaf(Arena arena, int word, ulong mask) : Part(arena)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Fold(ulong* states, int words, int count, ulong* numbers)
+        {
+            var column = states + word;
+            for (var i = 0; i < count; i++)
+                numbers[i] = column[i * words] & mask;
+            Number(numbers, count);
+        }
+
+        public override void Unfold(ulong* numbers, int count, ulong* states, int words)
+        {
+            var column = states + word;
+            for (var i = 0; i < count; i++)
+                column[i * words] |= Numbers[(uint)numbers[i]];
+        }
+    }
+
+    private sealed class Pair(Arena arena, Part left, Part right) : Part(arena)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        [SkipLocalsInit]
+        public override void Fold(ulong* states, int words, int count, ulong* numbers)
+        {
+            var rights = stackalloc ulong[count];
+            left.Fold(states, words, count, numbers);
+            right.Fold(states, words, count, rights);
+            for (var i = 0; i < count; i++)
+                numbers[i] |= rights[i] << HalfWord;
+            Number(numbers, count);
+        }
+
+        [SkipLocalsInit]
+        public override void Unfold(ulong* numbers, int count, ulong* states, int words)
+        {
+            var rights = stackalloc ulong[count];
+            for (var i = 0; i < count; i++)
+            {
+                var both = Numbers[(uint)numbers[i]];
+                numbers[i] = (uint)both;
+                rights[i] = both >> HalfWord;
+            }
+
+            left.Unfold(numbers, count, states, words);
+            right.Unfold(rights, count, states, words);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Checkpoints;
+using GlobalVars.Worker.Keys;
+using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
+
+namespace GlobalVars.Tests.Worker;
+
+/// <summary>The compact forms of a shard's states, against plain lists and sets.</summary>
+public sealed unsafe class CompactStateTests : IDisposable
+{
+    private readonly Arena _arena = new(new MemoryBudget(long.MaxValue, ""));
+
+    public void Dispose() => _arena.Free();
+
+    // A set of all keys of some width has every pair that its slots might confuse.
+    [Theory]
+    [InlineData(1, 2)]
+    [InlineData(15, 100)]
+    [InlineData(20, 1 << 20)]
+    [InlineData(22, 7_000)]
+    [InlineData(23, 14_100)]
+    public void A_key_set_tells_all_keys_of_its_width_apart(int bits, int members)
+    {
+        var set = KeySet.For(_arena, members, bits);
+        var stride = Math.Max(1, (1 << bits) / members);
+        var twin = Enumerable.Range(0, members).Select(i => (ulong)(i * stride)).ToHashSet();
+        Assert.Equal(twin.Count, twin.Chunk(KeySet.MostAtOnce).Sum(keys => AddTo(set, keys).Length));
+
+        // Past its room it must still be exact, by way of its table on the side.
+        foreach (var keys in Enumerable.Range(0, 1 << bits).Select(key => (ulong)key).Chunk(KeySet.MostAtOnce))
+            Assert.Equal(keys.Where(twin.Add), AddTo(set, keys).Select(place => keys[place]));
+    }
+
+    [Theory]
+    [InlineData(1, 2)]
+    [InlineData(18, 1 << 18)]
+    [InlineData(40, int.MaxValue)]
+    [InlineData(41, 300)]
+    [InlineData(64, 500)]
+    [InlineData(64, int.MaxValue)]
+    [InlineData(130, 60)]
+    [InlineData(700, 3)]
+    [InlineData(700, int.MaxValue)]
+    [InlineData(20_000, 2)]
+    [InlineData(0, 40)]
+    public void A_table_has_each_state_once_and_keeps_its_id_through_every_change_of_form(int bits, int variety)
+    {
+        var (dice, shape) = (new Dice(bits), new StateShape(bits));
+        var (graph, twin, ids) = (NewGraph(shape), new HashSet<string>(), new List<string>());
+        var table = graph.States;
+        var mostPerBatch = shape.Words > 20 ? 20 : 6000;
+        for (var round = 0; round < 12; round++)
+        {
+            var fresh = new List<string>();
+            for (var batches = 1 + dice.Below(3); batches > 0; batches--)
+            {
+                var states = Enumerable
+                    .Range(0, 1 + dice.Below(mostPerBatch))
+                    .Select(_ => NewState(dice, shape, variety))
+                    .ToList();
+                fresh.AddRange(states.Select(Spell).Where(twin.Add));
+                Deliver(graph, states);
+            }
+
+            table.Seal();
+            var added = Contents(table).Skip(ids.Count).ToList();
+            Assert.Equal(fresh.Order(), added.Order());
+            ids.AddRange(added);
+        }
+
+        var restored = SavedAndRestored(graph);
+        Assert.Equal(ids, Contents(restored.States));
+        Deliver(restored, [.. ids.Select(Parse)]);
+        Assert.Equal(ids.Count, restored.States.Count);
+
+        using var during = table.NewReader();
+        Assert.Equal(Enumerable.Range(0, ids.Count), ids.Select(state => (int)table.Rows.Find(Parse(state))));
+        table.Seal();
+        ulong scratch;
+        Assert.Equal(ids[^1], Spell(during.Read(new StateId((uint)ids.Count - 1), &scratch).ToArray()));
+    }
+
+    [Theory]
+    [InlineData(500, true)]
+    [InlineData(int.MaxValue, false)]
+    public void States_stay_compact_only_if_they_share_their_parts(int variety, bool isCompact)
+    {
+        var (dice, graph) = (new Dice(1), NewGraph(StateShape.Fixed(128)));
+        for (var batch = 0; batch < 60; batch++)
+            Deliver(graph, [.. Enumerable.Range(0, 1000).Select(_ => NewState(dice, graph.Shape, variety))]);
+
+        Assert.Equal(isCompact, graph.States.IsCompact);
+    }
+
+    private static int[] AddTo(KeySet set, ulong[] keys)
+    {
+        var places = stackalloc int[keys.Length];
+        fixed (ulong* start = keys)
+            return new Span<int>(places, set.Add(start, keys.Length, places)).ToArray();
+    }
+
+    private static string Spell(ulong[] state) => string.Join(',', state);
+
+    private static ulong[] Parse(string state) => Array.ConvertAll(state.Split(','), ulong.Parse);
+
+    private static List<string> Contents(StateTable table) =>
+        [.. Enumerable.Range(0, (int)table.Count).Select(id => Spell(table.Copy(new StateId((uint)id))))];
+
+    // Each half of a word has one of so many values, which are spread over all its bits.
+    private static ulong[] NewState(Dice dice, StateShape shape, int variety)
+    {
+        ulong Part() => (ulong)dice.Below(variety) * StateHash.GoldenRatio;
+
+        var words = new ulong[shape.IsVariable ? 1 + dice.Below(20) : shape.Words];
+        for (var i = 0; i < words.Length; i++)
+            words[i] = shape.IsOneWord ? (Part() >> 32) | (Part() << 32) : Part();
+        if (shape.IsVariable)
+            words[0] = (words[0] << StateShape.LengthBits) | (uint)words.Length;
+        else
+            words[^1] >>= (64 * words.Length) - shape.Bits;
+        return words;
+    }
+
+    private Graph NewGraph(StateShape shape) => new(_arena, shape, space: null!, ShardId.First, new Sharding(1));
+
+    private void Deliver(Graph graph, List<ulong[]> states)
+    {
+        var outbox = Deliveries.NewOutbox(_arena, shards: 1);
+        void Receive(ShardId _, RecordReader batch) =>
+            graph.States.AddAll(new Records<StateRecord, StateCodec>(batch, graph.Codec));
+
+        foreach (var state in states)
+        {
+            fixed (ulong* words = state)
+                new Channel<StateRecord, StateCodec>(outbox, graph.Codec).Send(
+                    ShardId.First,
+                    new StateRecord(new Row(words, state.Length))
+                );
+            outbox.Deliver(Receive);
+        }
+
+        outbox.SealAll();
+        outbox.Deliver(Receive);
+    }
+
+    private Graph SavedAndRestored(Graph graph)
+    {
+        using var stream = new MemoryStream();
+        using var reader = graph.States.NewReader();
+        LogDelta.Write(graph, reader, from: default, LogMark.Of(graph), stream, isAbandoned: () => false);
+        stream.Position = 0;
+
+        var restored = NewGraph(graph.Shape);
+        Assert.Equal(graph.States.Count, LogDelta.Read(restored, stream).Last());
+        restored.States.EndAppending();
+        return restored;
+    }
+}
