@@ -4,12 +4,12 @@ using System.Net.Sockets;
 
 namespace GlobalVars.Benchmarks;
 
-/// <summary>A coordinator and two worker processes on this machine.</summary>
+/// <summary>A coordinator and some worker processes on this machine.</summary>
 internal sealed class LocalCluster : IDisposable
 {
     private readonly List<Process> _nodes = [];
 
-    public LocalCluster(Bench bench)
+    public LocalCluster(Bench bench, int workers = 2)
     {
         var seed = FreeAddress();
         var http = FreeAddress();
@@ -17,8 +17,8 @@ internal sealed class LocalCluster : IDisposable
         try
         {
             Start(bench, "coordinator", "--listen", seed, "--http", http);
-            Start(bench, "worker", "--seed", seed);
-            Start(bench, "worker", "--seed", seed);
+            for (var worker = 0; worker < workers; worker++)
+                Start(bench, "worker", "--seed", seed);
         }
         catch
         {

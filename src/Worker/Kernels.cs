@@ -1,4 +1,3 @@
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Analyses;
@@ -17,24 +16,19 @@ internal sealed class Kernels
     private readonly ShardContext _context;
     private readonly List<IAnalysis> _analyses;
 
-    public Kernels(
-        JobProgram program,
-        ShardId self,
-        Sharding sharding,
-        Arena arena,
-        IReadOnlyList<AnalysisFactory> analyses
-    )
+    public Kernels(ShardSurroundings around, ShardId self, Sharding sharding, Arena arena, SharedTables shared)
     {
+        var program = around.Program;
         var space = program.NewSpace(side => _autInputsBySide[side] = new AutSpace(arena, program.Sides[side].Shape));
-        Graph = new Graph(arena, program.Shape, space, self, sharding);
+        Graph = new Graph(arena, shared, space, self, sharding);
         _context = new ShardContext(
             program,
             arena,
             Graph,
-            new Links(arena, Graph, program),
+            new Links(arena, Graph, program, around.Scratch),
             new Trail(arena, Graph.States)
         );
-        _analyses = [.. analyses.Select(create => create(_context)).OfType<IAnalysis>()];
+        _analyses = [.. around.Analyses.Select(create => create(_context)).OfType<IAnalysis>()];
     }
 
     public Graph Graph { get; }

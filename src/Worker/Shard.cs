@@ -1,12 +1,11 @@
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
-using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
 using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker;
 
@@ -16,8 +15,7 @@ namespace GlobalVars.Worker;
 /// </summary>
 internal sealed class Shard
 {
-    private readonly JobProgram _program;
-    private readonly IReadOnlyList<AnalysisFactory> _analyses;
+    private readonly ShardSurroundings _around;
     private readonly Arena _arena;
     private readonly Arena _replicaMemory;
 
@@ -28,27 +26,18 @@ internal sealed class Shard
     private Kernels? _replica;
     private Round _current = Round.Done;
 
-    public Shard(
-        JobProgram program,
-        string job,
-        ShardId self,
-        Sharding sharding,
-        MemoryBudget jobBudget,
-        Func<EventStore> store,
-        IReadOnlyList<AnalysisFactory> analyses
-    )
+    public Shard(ShardSurroundings around, ShardId self, Sharding sharding, SharedTables shared)
     {
-        _program = program;
-        _analyses = analyses;
-        _arena = new Arena(jobBudget.NewShare());
+        _around = around;
+        _arena = new Arena(around.Budget.NewShare());
         _replicaMemory = _arena.NewChild();
 
         _kernels = new Lazy<Kernels>(
-            () => new Kernels(program, self, sharding, _arena, analyses),
+            () => new Kernels(around, self, sharding, _arena, shared),
             LazyThreadSafetyMode.None
         );
         _checkpoints = new Lazy<ShardCheckpoints>(
-            () => new ShardCheckpoints(store, job, _kernels.Value.Graph, SnapshotsFor),
+            () => new ShardCheckpoints(around.Store, around.Job, _kernels.Value.Graph, SnapshotsFor),
             LazyThreadSafetyMode.None
         );
     }
@@ -59,7 +48,13 @@ internal sealed class Shard
 
     // Only that of the first shard is ever filled. The others have one just to save and restore its empty snapshots.
     private Kernels Replica =>
-        _replica ??= new Kernels(_program, ShardId.First, new Sharding(1), _replicaMemory, _analyses);
+        _replica ??= new Kernels(
+            _around,
+            ShardId.First,
+            new Sharding(1),
+            _replicaMemory,
+            new SharedTables(_replicaMemory, _around.Program.Shape)
+        );
 
     /// <exception cref="InvalidOperationException">No analysis of this job knows the command.</exception>
     public Round Begin(long round, Command command)
@@ -83,13 +78,13 @@ internal sealed class Shard
     }
 
     /// <summary>Frees the memory, as soon as no checkpoint reads it any more.</summary>
-    public void Release()
+    public Task ReleaseAsync()
     {
         var checkpoints = _checkpoints.IsValueCreated ? _checkpoints.Value : null;
         checkpoints?.Abandon();
 
         var saving = checkpoints?.Saving ?? Task.CompletedTask;
-        saving.ContinueWith(
+        return saving.ContinueWith(
             _ => _arena.Free(),
             CancellationToken.None,
             TaskContinuationOptions.ExecuteSynchronously,

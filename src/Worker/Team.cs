@@ -1,11 +1,10 @@
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker;
 
@@ -19,24 +18,13 @@ internal sealed class Team
     private readonly TeamRound _rounds;
     private Order[] _orders = [];
 
-    public Team(
-        JobProgram program,
-        StartTeam identity,
-        MemoryBudget jobBudget,
-        Func<EventStore> store,
-        IReadOnlyList<AnalysisFactory> analyses,
-        ITransport transport
-    )
+    public Team(ShardSurroundings around, StartTeam identity, ITransport transport)
     {
         var teams = new Teams(identity.Shards, identity.Cores);
         var sharding = new Sharding(identity.Shards);
-        _shared = new Arena(jobBudget.NewShare());
-        _shards = teams
-            .MembersOf(identity.Team)
-            .ToDictionary(
-                id => id,
-                id => new Shard(program, identity.Attempt.Job, id, sharding, jobBudget, store, analyses)
-            );
+        _shared = new Arena(around.Budget.NewShare());
+        var tables = new SharedTables(_shared, around.Program.Shape);
+        _shards = teams.MembersOf(identity.Team).ToDictionary(id => id, id => new Shard(around, id, sharding, tables));
         _first = _shards.Keys.First();
         _rounds = new TeamRound(identity.Shards);
 
@@ -81,8 +69,12 @@ internal sealed class Team
 
     public void Release()
     {
-        foreach (var shard in _shards.Values)
-            shard.Release();
-        _shared.Free();
+        var released = Task.WhenAll(_shards.Values.Select(shard => shard.ReleaseAsync()));
+        released.ContinueWith(
+            _ => _shared.Free(),
+            CancellationToken.None,
+            TaskContinuationOptions.ExecuteSynchronously,
+            TaskScheduler.Default
+        );
     }
 }

@@ -23,6 +23,12 @@ internal static class Flags
         "N",
         "Stop as incomplete past this many states."
     );
+    public static readonly Option<string> Scratch = One(
+        "--scratch",
+        "FOLDER",
+        "Where edges go that do not fit in memory. Default: GVC_SCRATCH, or else /var/tmp."
+    );
+
     public static readonly Option<string> MaxMemory = One(
         "--max-memory",
         "SIZE",
@@ -64,13 +70,13 @@ internal static class Flags
     );
 
     /// <summary>Those whose variable holds for every command, and not only for nodes.</summary>
-    public static readonly Option[] Ambient = [Store, Cluster, TlsCa, Token];
+    public static readonly Option[] Ambient = [Store, Scratch, Cluster, TlsCa, Token];
 
     /// <summary>Of every command that works with jobs.</summary>
     public static Option[] Where => [Store, Cluster, TlsCa, Json];
 
     /// <summary>Of every command that runs one.</summary>
-    public static Option[] Running => [MaxStates, MaxMemory, CheckpointEvery, Detach, .. Where];
+    public static Option[] Running => [MaxStates, MaxMemory, Scratch, CheckpointEvery, Detach, .. Where];
 
     public static Option<string> One(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };

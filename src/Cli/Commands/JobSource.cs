@@ -22,11 +22,16 @@ internal static class JobSource
         // The name has no password, unlike what was typed.
         var database = Database.At(run.Text(Flags.Store));
         var locator = Repeated(Flags.Store.Name, namesStore ? database.Name : null);
-        return new LocalJobs(database, locator, run.Streams, run.Outputs, run.Interrupt);
+        return new LocalJobs(database, locator, run.Streams, run.Outputs, run.Interrupt)
+        {
+            ScratchFolder = run.Text(Flags.Scratch),
+        };
     }
 
     private static ClusterJobs OnCluster(Invocation run, string cluster)
     {
+        if (run.Parsed.GetValue(Flags.Scratch) is not null)
+            throw new ModelException("on a cluster, --scratch is an option of each worker");
         var addresses = Array.ConvertAll(cluster.Split(','), AddressOf);
         var api = new ApiClient(addresses, Credentials.Token(run), Credentials.Authority(run), run.Interrupt);
         var locator =

@@ -68,7 +68,7 @@ internal static class NodeCommands
         new(
             "serve",
             $"Run the API and the dashboard, with the jobs in this one process. {AboutVariables(MaxJobs)}",
-            [Http, PublicUrl, MaxJobs, Flags.MaxMemory, Flags.Token, .. Shared]
+            [Http, PublicUrl, MaxJobs, Flags.MaxMemory, Flags.Scratch, Flags.Token, .. Shared]
         )
         {
             Run = run => Host(run).ServeAsync(ReadHttpSettings(run), MostJobs(run), run.Limits.MaxMemory),
@@ -97,7 +97,7 @@ internal static class NodeCommands
         new(
             "worker",
             $"Run a cluster node that holds shards. {AboutVariables(Flags.MaxMemory)}",
-            [Listen, Seed, Advertise, Flags.MaxMemory, Flags.TlsCa, .. Shared]
+            [Listen, Seed, Advertise, Flags.MaxMemory, Flags.Scratch, Flags.TlsCa, .. Shared]
         )
         {
             Run = run => Host(run).WorkAsync(ReadNodeSettings(run, Roles.Worker), run.Limits.MaxMemory),
@@ -118,7 +118,7 @@ internal static class NodeCommands
             _ => throw new ModelException("--log-format takes text or json"),
         };
         var level = run.IsOn(Verbose) ? LogLevel.Debug : LogLevel.Information;
-        return new NodeHost(database, format, level, run.Interrupt);
+        return new NodeHost(database, format, level, run.Interrupt) { ScratchFolder = run.Text(Flags.Scratch) };
     }
 
     private static int MostJobs(Invocation run)

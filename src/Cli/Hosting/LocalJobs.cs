@@ -1,7 +1,9 @@
 using Akka.Actor;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Clustering.Actors;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
@@ -13,6 +15,7 @@ using GlobalVars.Coordinator.Running;
 using GlobalVars.Protocol;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Journals;
+using GlobalVars.Worker;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -32,6 +35,8 @@ internal sealed class LocalJobs(
     private Placement? _placement;
 
     public string Locator => locator;
+
+    public string? ScratchFolder { get; init; }
 
     public bool IsStored { get; private set; } = true;
 
@@ -135,6 +140,13 @@ internal sealed class LocalJobs(
         return ProgressDisplay.WhileAsync(streams, "compiling", budget.RunAsync(compile).WaitAsync(interrupt));
     }
 
+    // Akka takes longer to start than most models take to compile.
+    private static string Rehearse(JobProgram program)
+    {
+        Rehearsal.Run(program, AnalysisRegistry.OnShards);
+        return ResultJson.Write(new JobResult());
+    }
+
     // Akka starts while the model is compiled.
     private void Start(Attendance attendance)
     {
@@ -159,8 +171,12 @@ internal sealed class LocalJobs(
         var resources = new WorkerResources(job.Settings.MaxMemory, () => Archive.Store, AnalysisRegistry.OnShards)
         {
             OnlyProgram = job.Program,
+            ScratchFolder = ScratchFolder,
         };
-        var system = await _system!;
+        if (!_system!.IsCompleted)
+            _ = DeepStack.RunAsync(() => Rehearse(job.Program));
+
+        var system = await _system;
         _placement = Placement.Local(system.ActorOf(LocalRegion.Props(resources))) with { HasProgram = true };
 
         var runner = new JobRunner(this, job, claim, output);

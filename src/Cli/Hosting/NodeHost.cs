@@ -25,6 +25,8 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
     // SQLite blocks the thread that calls it, and Akka's heartbeats must not wait for the pool to grow.
     private const int SpareThreads = 16;
 
+    public string? ScratchFolder { get; init; }
+
     public static int FreePort()
     {
         using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
@@ -52,6 +54,7 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
         RunAsync(
             async (store, logger) =>
             {
+                WarmUp.Start(() => WarmUp.Jobs(store));
                 var role = new CoordinatorRole(Service(store, mostJobs, logger, maxMemory: null));
                 await using var server = await HttpServer.StartAsync(http, role, logger);
                 await new ClusterNode(node, store, role, logger).RunAsync(stop);
@@ -62,13 +65,14 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
         RunAsync(
             (store, logger) =>
             {
+                WarmUp.Start(WarmUp.Shards);
                 var role = new WorkerRole(Resources(store, maxMemory));
                 return new ClusterNode(node, store, role, logger).RunAsync(stop);
             }
         );
 
-    private static WorkerResources Resources(EventStore store, long? maxMemory) =>
-        new(maxMemory, () => store, AnalysisRegistry.OnShards);
+    private WorkerResources Resources(EventStore store, long? maxMemory) =>
+        new(maxMemory, () => store, AnalysisRegistry.OnShards) { ScratchFolder = ScratchFolder };
 
     private static ServiceSetup Service(EventStore store, int mostJobs, ILogger logger, long? maxMemory) =>
         new(new JobArchive(store), AnalysisRegistry.OnCoordinator, mostJobs, logger, maxMemory);

@@ -89,6 +89,9 @@ internal sealed class JobContext(
 
     public Venue Venue { get; set; }
 
+    /// <summary>Whether the shards have been asked to keep edges, which they could do in a scratch folder.</summary>
+    public bool HasEdges { get; set; }
+
     /// <summary>Whether commands go to a single shard that has the whole graph.</summary>
     public bool IsOnOneShard => Venue == Venue.Replica || Sharding.Count == 1;
 

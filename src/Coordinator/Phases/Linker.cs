@@ -8,6 +8,7 @@ internal static class Linker
     /// <param name="linkFor">Makes the command, from the most states that any one shard has.</param>
     public static async Task LinkAsync(JobContext job, Func<long, Command> linkFor)
     {
+        job.HasEdges = true;
         var activity = job.Activity;
         job.Activity = activity with { Phase = "linking" };
 

@@ -11,6 +11,7 @@ internal sealed record EpochSetup(
     Sharding Sharding,
     byte[]? Program,
     long? MaxMemory,
+    EdgeStorage Edges,
     Placement Placement,
     Patience Patience
 )

@@ -98,7 +98,8 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
                 setup.Sharding.Count,
                 setup.Teams.Cores,
                 setup.WorkerOf(team),
-                setup.MaxMemory
+                setup.MaxMemory,
+                setup.Edges
             );
             setup.Placement.Region.Tell(start);
         }

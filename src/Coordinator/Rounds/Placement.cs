@@ -1,5 +1,4 @@
 using Akka.Actor;
-using GlobalVars.Compiler.Routines;
 using GlobalVars.Protocol.Messages;
 
 namespace GlobalVars.Coordinator.Rounds;

@@ -44,6 +44,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             new Sharding(job.Definition.Shards),
             placement.HasProgram ? null : job.ProgramBytes,
             job.Settings.MaxMemory,
+            runner.Edges,
             placement,
             host.Patience
         );
@@ -287,13 +288,23 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         return SoFar(status) with { Reason = reason + problem };
     }
 
-    private async Task<JobResult> StopAtShardLimitAsync(EpochFailedException limit)
+    private async Task<JobResult?> StopAtShardLimitAsync(EpochFailedException limit)
     {
         if (HasUnsavedStates)
             await _job.RunOnShardsAsync(new Rewind(limit.Round));
 
         var isMemory = limit.Message.Contains("memory", StringComparison.Ordinal);
         var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, limit.Message);
+        if (isMemory && _job.HasEdges && _runner.Edges == EdgeStorage.Memory)
+        {
+            Report(
+                LogLevel.Warning,
+                $"{limit.Message}; going on with the edges in the scratch folder, which is slower"
+            );
+            _runner.Edges = EdgeStorage.Scratch;
+            return null;
+        }
+
         return isMemory ? await AtLimitAsync(result, LimitNames.Memory) : result;
     }
 

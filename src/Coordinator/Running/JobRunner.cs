@@ -40,6 +40,9 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     public StopReason Requested { get; private set; }
 
+    /// <summary>For its next epoch.</summary>
+    public EdgeStorage Edges { get; set; }
+
     public bool IsStored => _claim is not null;
 
     public JobProgress Progress => (_run?.Progress ?? Waiting) with { History = _history.Samples };

@@ -19,8 +19,12 @@ internal sealed unsafe class Outbox
     private const int EnvelopesPerWindow = 16;
     private const int FewestLaneBytes = 256;
 
-    // The lanes of a team take about so many windows, and the windows of a worker this part of its memory limit.
-    private const int WindowsOfLanes = 4;
+    // Short lanes stay in the cache, and long ones give a kernel more records at once.
+    private const int FewestLanesPerEnvelope = 4;
+    private const int MostLanesPerEnvelope = 16;
+    private const int ShardsPerLaneInEnvelope = 16;
+
+    // The windows of a worker take this part of its memory limit.
     private const int WindowsPerLimit = 32;
 
     private readonly Arena _arena;
@@ -45,7 +49,11 @@ internal sealed unsafe class Outbox
         Envelopes = new Envelopes(new BufferPool(arena, envelopeBytes), teams, self);
 
         // A whole number of full lanes makes an envelope.
-        var lanesPerEnvelope = Math.Max(1, teams.Shards / (WindowsOfLanes * EnvelopesPerWindow));
+        var lanesPerEnvelope = Math.Clamp(
+            teams.Shards / ShardsPerLaneInEnvelope,
+            FewestLanesPerEnvelope,
+            MostLanesPerEnvelope
+        );
         _laneBytes = Math.Max(
             FewestLaneBytes,
             (envelopeBytes / lanesPerEnvelope & -sizeof(ulong)) - Parcel.HeaderBytes

@@ -47,9 +47,11 @@ internal abstract class Round
 
     private sealed class Sliced(Func<bool> work, Func<Reply?>? reply) : LocalRound
     {
+        private bool _hasMore = true;
         public override Reply? Reply => reply?.Invoke();
 
-        protected override bool Work() => work();
+        // A shard that is done is asked again when a round goes on after another shard's pause.
+        protected override bool Work() => _hasMore = _hasMore && work();
     }
 }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Protocol.Messages;
 using GlobalVars.Worker.Channels;
@@ -77,12 +78,13 @@ internal sealed unsafe class StateBlocks(StateCodec codec)
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int PackWords(LogReader log, ref StateRange states)
     {
         var block = states.Take(BlockWords);
         var count = (int)(block.End - block.Next);
         fixed (ulong* words = RowsFor(count))
-        fixed (byte* start = BytesFor(count * DeltaCode.MostBytesPerWord))
+        fixed (byte* start = BytesFor((count * DeltaCode.MostBytesPerWord) + sizeof(ulong)))
         {
             ulong scratch;
             var next = words;
@@ -92,6 +94,7 @@ internal sealed unsafe class StateBlocks(StateCodec codec)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int PackRows(LogReader log, ref StateRange states)
     {
         var deltas = new RowDeltas();

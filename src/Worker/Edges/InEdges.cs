@@ -98,6 +98,7 @@ internal sealed unsafe class InEdges<TTag>
 
     // A counting sort. A target's count goes two places up, so that the sums put its start one place up. Filling in its
     // edges then moves that on to its end, which is the start of the next target in its proper place.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sort(ref TargetRange range)
     {
         var unsorted = range.Unsorted;

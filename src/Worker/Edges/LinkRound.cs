@@ -42,12 +42,13 @@ internal readonly struct LinkRecord<TTag>(GlobalStateId source, TTag tag, Row ta
 }
 
 /// <summary>Expands the states before a level again, and has each edge stored at the owner of its target.</summary>
-internal sealed class LinkRound<TTag>(Graph graph, long level, InEdges<TTag> into)
+internal sealed class LinkRound<TTag>(Graph graph, long level, InEdges<TTag> into, Predicate<StateId>? isWanted = null)
     : ChannelRound<LinkRecord<TTag>, LinkFormat>(new LinkFormat(into.Format, graph.Codec))
     where TTag : struct, IEdgeTag<TTag>
 {
-    private OutEdgeCursor _unsent = new(graph, new StateRange(0, graph.Levels.CountBefore(level)));
+    private OutEdgeCursor _unsent = new(graph, new StateRange(0, graph.Levels.CountBefore(level)), isWanted);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override bool Produce(Channel<LinkRecord<TTag>, LinkFormat> channel, Tally tally)
     {
         var sharding = graph.Sharding;
@@ -64,6 +65,7 @@ internal sealed class LinkRound<TTag>(Graph graph, long level, InEdges<TTag> int
         return edges.HasMore;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Receive(Records<LinkRecord<TTag>, LinkFormat> records, Tally tally)
     {
         var targets = graph.States.IdsOf(records);

@@ -1,5 +1,6 @@
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
@@ -10,7 +11,8 @@ namespace GlobalVars.Worker.Edges;
 /// The in-edges of a shard, in the form that its analysis asked for. They are never checkpointed: making them is faster
 /// than reading them.
 /// </summary>
-internal sealed class Links(Arena parent, Graph graph, JobProgram program)
+/// <param name="scratch">Where the edges are kept. Null for memory.</param>
+internal sealed class Links(Arena parent, Graph graph, JobProgram program, ScratchFiles? scratch)
 {
     private readonly Arena _arena = parent.NewChild();
     private InEdges<LabelTag>? _byLabel;
@@ -38,15 +40,22 @@ internal sealed class Links(Arena parent, Graph graph, JobProgram program)
                 _byLabel = NewEdges<LabelTag>(link.MostStates, LabelTag.WidthFor(program.Labels), ClaimSets.Width);
                 return new ClaimLinkRound(graph, link.Level, Claims, _byLabel);
 
-            case LinkByPlace link:
-                _byPlace = NewEdges<PlaceTag>(link.MostStates, PlaceTag.WidthFor(link.MostDegree));
-                return new LinkRound<PlaceTag>(graph, link.Level, _byPlace);
             case SortLinks:
                 return Round.InSlices(_sortNextRange ?? throw NotLinked());
             default:
                 return null;
         }
     }
+
+    /// <param name="isWanted">Whether the edges that leave a state are.</param>
+    public Round Link(LinkByPlace command, Predicate<StateId> isWanted)
+    {
+        _byPlace = NewEdges<PlaceTag>(command.MostStates, PlaceTag.WidthFor(command.MostDegree));
+        return new LinkRound<PlaceTag>(graph, command.Level, _byPlace, isWanted);
+    }
+
+    /// <summary>For whatever takes room for each edge. It is freed with the links.</summary>
+    public Arena NewEdgeMemory() => scratch is null ? _arena.NewChild() : _arena.NewChildIn(scratch);
 
     public void Free()
     {
@@ -63,7 +72,7 @@ internal sealed class Links(Arena parent, Graph graph, JobProgram program)
         where TTag : struct, IEdgeTag<TTag>
     {
         var source = FixedWidth.UpTo(graph.Sharding.LargestId(mostStates));
-        var edges = new InEdges<TTag>(_arena, graph.States.Count, new EdgeFormat(source, tag, claims));
+        var edges = new InEdges<TTag>(NewEdgeMemory(), graph.States.Count, new EdgeFormat(source, tag, claims));
         _sortNextRange = edges.SortNextRange;
         return edges;
     }

@@ -10,7 +10,8 @@ namespace GlobalVars.Worker.Edges;
 /// Walks the edges that leave some states, by expanding those again. It yields when credit runs out, so a state with a
 /// great many edges is sent in parts. Meanwhile nothing else may expand a state of the graph.
 /// </summary>
-internal struct OutEdgeCursor(Graph graph, StateRange sources)
+/// <param name="isWanted">Null for all of the sources.</param>
+internal struct OutEdgeCursor(Graph graph, StateRange sources, Predicate<StateId>? isWanted = null)
 {
     private StateRange _sources = sources;
     private SuccessorCursor _steps;
@@ -41,7 +42,8 @@ internal struct OutEdgeCursor(Graph graph, StateRange sources)
             if (!_sources.MoveNext())
                 return false;
 
-            _steps = graph.StepsOf(_sources.Current);
+            if (isWanted?.Invoke(_sources.Current) != false)
+                _steps = graph.StepsOf(_sources.Current);
         }
 
         return true;

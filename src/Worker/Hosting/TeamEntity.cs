@@ -139,7 +139,16 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
 
     private void Prepare(JobProgram program)
     {
-        _team ??= new Team(program, Identity, _assignment!.Shared.Memory, resources.Store, resources.Analyses, this);
+        var shared = _assignment!.Shared;
+        var around = new ShardSurroundings(
+            Identity.Attempt.Job,
+            program,
+            shared.Memory,
+            shared.Scratch,
+            resources.Store,
+            resources.Analyses
+        );
+        _team ??= new Team(around, Identity, this);
         Stash.UnstashAll();
     }
 

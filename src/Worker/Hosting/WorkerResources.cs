@@ -20,6 +20,9 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
     /// <summary>If the process runs just one job, and has compiled or loaded it itself: its program.</summary>
     public JobProgram? OnlyProgram { get; init; }
 
+    /// <summary>Where edges go that do not fit in memory. Null for the usual place.</summary>
+    public string? ScratchFolder { get; init; }
+
     public Func<EventStore> Store { get; } = store;
 
     public IReadOnlyList<AnalysisFactory> Analyses { get; } = analyses;
@@ -43,7 +46,12 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
         {
             if (!_jobs.TryGetValue(start.Attempt, out var job))
             {
-                job = new JobResources(NewBudget(start.MaxMemory ?? long.MaxValue, Memory));
+                var budget = NewBudget(start.MaxMemory ?? long.MaxValue, Memory);
+                var folder = ScratchFolder ?? ScratchFiles.UsualFolder;
+                job = new JobResources(
+                    budget,
+                    start.Edges == EdgeStorage.Scratch ? new ScratchFiles(folder, budget) : null
+                );
                 _jobs[start.Attempt] = job;
                 if (OnlyProgram is not null)
                     job.Program.SetResult(OnlyProgram);
@@ -60,8 +68,11 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
         {
             var job = _jobs[attempt];
             job.Teams--;
-            if (job.Teams == 0)
-                _jobs.Remove(attempt);
+            if (job.Teams > 0)
+                return;
+
+            _jobs.Remove(attempt);
+            job.Scratch?.Dispose();
         }
     }
 
@@ -70,9 +81,11 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
 }
 
 /// <summary>What the shards of one epoch of a job share within a process.</summary>
-internal sealed class JobResources(MemoryBudget memory)
+internal sealed class JobResources(MemoryBudget memory, ScratchFiles? scratch)
 {
     public MemoryBudget Memory { get; } = memory;
+
+    public ScratchFiles? Scratch { get; } = scratch;
 
     /// <summary>Completed by the one team in the process that is sent the program.</summary>
     public TaskCompletionSource<JobProgram> Program { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -18,22 +18,22 @@ internal sealed unsafe class CompactStates
     /// <summary>Wider states share too little to pay for a table for each word.</summary>
     public const int MostWords = 256;
 
-    // Small sets grow faster. Large ones grow by less, which bounds the peak at the price of more rebuilds.
-    private const int FewestKeysOfLarge = 1 << 21;
-    private const double SmallGrowth = 4;
-    private const double LargeGrowth = 1.5;
+    // While a team has few states, its sets grow fast. Then they grow by less, which bounds the peak at the price of more moves.
+    private const int FewestKeysOfLarge = 1 << 20;
+    private const double SmallGrowth = 3;
+    private const double LargeGrowth = 1.3;
+    private const int SpareKeyBits = 4;
 
     // A tail takes 16 bytes a key, so it is bounded by a part of the states.
     private const int StatesPerTailKey = 32;
-    private const int ShortestTail = 1 << 12;
+    private const int ShortestTail = 1 << 11;
     private const int LongestTail = 1 << 20;
-    private const int FewestSorted = 1 << 11;
+    private const int FewestSorted = 1 << 10;
 
     // The states of one call of the folder stay in the first-level cache, or nearly.
     private const int WordsAtOnce = 1 << 12;
 
-    private readonly Arena _parts;
-    private readonly Arena _setMemory;
+    private readonly Arena _arena;
     private readonly Arena _tailMemory;
     private readonly KeyFolder _folder;
     private readonly KeyLog _log;
@@ -42,16 +42,17 @@ internal sealed unsafe class CompactStates
 
     // Null while the log has keys that it lacks.
     private KeySet? _set;
+    private Arena _setMemory;
     private NativeArray<ulong> _tail;
     private NativeArray<ulong> _spare;
     private int _tailCount;
 
-    public CompactStates(Arena arena, StateShape shape)
+    public CompactStates(Arena arena, StateShape shape, KeyFolder folder)
     {
-        _parts = arena.NewShare();
+        _arena = arena;
         _setMemory = arena.NewChild();
         _tailMemory = arena.NewChild();
-        _folder = new KeyFolder(_parts, shape);
+        _folder = folder;
         _log = new KeyLog(arena);
         _words = shape.Words;
         _statesAtOnce = Math.Min(KeyFolder.MostAtOnce, WordsAtOnce / _words);
@@ -59,14 +60,14 @@ internal sealed unsafe class CompactStates
 
     public long Count => _log.Count + _tailCount;
 
-    public long SealedCount => _log.Count;
+    public KeyFolder Folder => _folder;
 
-    /// <summary>What the tables of shared parts take.</summary>
-    public long BytesOfParts => _parts.Budget.Used;
+    public long SealedCount => _log.Count;
 
     /// <summary>Adds the states that are absent, and returns how many those are. Their order is open until sealed.</summary>
     /// <param name="newPlaces">Unless it is null, gets their places among those given.</param>
     [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Add(ulong* states, int count, int* newPlaces, Ordering ordering)
     {
         var room = stackalloc ulong[KeyFolder.MostAtOnce];
@@ -89,6 +90,7 @@ internal sealed unsafe class CompactStates
             added += areNew;
         }
 
+        _folder.States += added;
         if (ordering == Ordering.AsGiven)
             Seal(ordering);
         return added;
@@ -99,6 +101,7 @@ internal sealed unsafe class CompactStates
     public void Append(ulong* states, int count)
     {
         Debug.Assert(_tailCount == 0 && _set is null);
+        _folder.States += count;
         var room = stackalloc ulong[KeyFolder.MostAtOnce];
         for (var first = 0; first < count; first += _statesAtOnce)
         {
@@ -132,8 +135,8 @@ internal sealed unsafe class CompactStates
     private void MakeRoom(int more, Ordering ordering)
     {
         ShardLimit.Check(Count + more);
-        if (_set is null || Count + more > _set.Room || _folder.KeyBits > _set.KeyBits)
-            Rebuild(Count + more);
+        if (_set is null || Count + more > _set.Size.Room || _folder.KeyBits > _set.Size.KeyBits)
+            Grow(Count + more);
 
         if (_tailCount + more > _tail.Length)
         {
@@ -154,15 +157,44 @@ internal sealed unsafe class CompactStates
         _tail = _tailMemory.Allocate<ulong>(length);
     }
 
-    // The old set is freed first, so two never exist at once.
+    private void Grow(long states)
+    {
+        var growth = _folder.States < FewestKeysOfLarge ? SmallGrowth : LargeGrowth;
+        var size = KeySetSize.For((long)(states * growth), _folder.KeyBits);
+        var oldBits = _set?.Size.KeyBits ?? 0;
+        var keepsHashes = _set is not null && oldBits >= _folder.KeyBits && oldBits <= size.MostKeyBits;
+        if (keepsHashes && _arena.Budget.Spare > 2 * size.Bytes)
+        {
+            MoveSet(size with { KeyBits = oldBits });
+            return;
+        }
+
+        // Folded keys get longer, and each time that they outgrow a set it must be rebuilt.
+        var bits = _folder.IsFolding ? Math.Min(size.KeyBits + SpareKeyBits, size.MostKeyBits) : size.KeyBits;
+        Rebuild(size with { KeyBits = bits });
+    }
+
+    private void MoveSet(KeySetSize size)
+    {
+        var old = _set!;
+        _set = null;
+
+        var memory = _arena.NewChild();
+        var larger = KeySet.Of(memory, size);
+        old.MoveInto(larger);
+        _setMemory.Free();
+        _setMemory = memory;
+        _set = larger;
+    }
+
+    // The old set is freed first, so this needs no room for two.
     [SkipLocalsInit]
-    private void Rebuild(long states)
+    private void Rebuild(KeySetSize size)
     {
         _set = null;
         _setMemory.Free();
 
-        var growth = states < FewestKeysOfLarge ? SmallGrowth : LargeGrowth;
-        var set = KeySet.For(_setMemory, (long)(states * growth), _folder.KeyBits);
+        var set = KeySet.Of(_setMemory, size);
         var keys = stackalloc ulong[KeySet.MostAtOnce];
         var places = stackalloc int[KeySet.MostAtOnce];
         for (var first = 0L; first < _log.Count; first += KeySet.MostAtOnce)
@@ -202,10 +234,18 @@ internal sealed unsafe class CompactStates
             return RowAt(position);
         }
 
+        /// <summary>The states from the first of a block to its end.</summary>
+        public ulong* ReadBlock(long first, long sealedCount)
+        {
+            Read(Math.Min(first + KeyLog.BlockKeys, sealedCount) - 1, sealedCount);
+            return RowAt(first);
+        }
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private ulong* RowAt(long position) => (ulong*)Unsafe.AsPointer(ref _rows[(position - _first) * states._words]);
 
         [SkipLocalsInit]
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void Unfold(long position, long sealedCount)
         {
             Debug.Assert(position < sealedCount);

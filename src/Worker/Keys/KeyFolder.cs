@@ -20,6 +20,7 @@ internal sealed unsafe class KeyFolder
     private const int MostUnfoldedBits = 40;
     private const int HalfWord = 32;
 
+    private readonly MemoryBudget _budget;
     private readonly int _words;
 
     // Null if a state is its own key.
@@ -30,10 +31,13 @@ internal sealed unsafe class KeyFolder
     private ulong _leftBits;
     private ulong _rightBits;
 
-    public KeyFolder(Arena arena, StateShape shape)
+    /// <param name="arena">Has a budget of its own.</param>
+    /// <param name="mostUnfoldedBits">A state of up to so many bits is its own key.</param>
+    public KeyFolder(Arena arena, StateShape shape, int mostUnfoldedBits = MostUnfoldedBits)
     {
+        _budget = arena.Budget;
         _words = shape.Words;
-        if (shape.Bits <= MostUnfoldedBits)
+        if (shape.Bits <= mostUnfoldedBits)
         {
             _leftBits = BitString.Mask(shape.Bits);
         }
@@ -52,6 +56,14 @@ internal sealed unsafe class KeyFolder
 
     /// <summary>Enough for every key so far.</summary>
     public int KeyBits => BitOperations.PopCount(_leftBits | _rightBits);
+
+    public bool IsFolding => _left is not null;
+
+    /// <summary>What its tables take.</summary>
+    public long Bytes => _budget.Used;
+
+    /// <summary>How many different states its users have had it fold.</summary>
+    public long States { get; set; }
 
     /// <summary>Returns the keys: either the states themselves, or the room that is given for them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -73,6 +85,7 @@ internal sealed unsafe class KeyFolder
 
     /// <param name="keys">They are overwritten.</param>
     [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Unfold(ulong* keys, int count, ulong* states)
     {
         if (_left is null)
@@ -118,14 +131,26 @@ internal sealed unsafe class KeyFolder
         /// <summary>Adds its bits to the states, and overwrites the numbers.</summary>
         public abstract void Unfold(ulong* numbers, int count, ulong* states, int words);
 
-        // Much of a wide state is room that is hardly ever used, so a column often has just one value.
+        // Neighbours are mostly successors of one state, and share most of their parts. So each run of equal values is
+        // looked up once. Where a run ends cannot be predicted, so they are found without a branch.
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        [SkipLocalsInit]
         protected void Number(ulong* column, int count)
         {
-            var values = new Span<ulong>(column, count);
-            if (values.ContainsAnyExcept(values[0]))
-                Numbers.Number(column, count);
-            else
-                values.Fill(Numbers.NumberOf(values[0]));
+            var runs = stackalloc ulong[count];
+            var runOf = stackalloc int[count];
+            var run = -1;
+            var last = ~column[0];
+            for (var i = 0; i < count; i++)
+            {
+                run += Unsafe.BitCast<bool, byte>(column[i] != last);
+                runs[run] = last = column[i];
+                runOf[i] = run;
+            }
+
+            Numbers.Number(runs, run + 1);
+            for (var i = 0; i < count; i++)
+                column[i] = runs[runOf[i]];
         }
     }
 
@@ -140,6 +165,7 @@ internal sealed unsafe class KeyFolder
             Number(numbers, count);
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Unfold(ulong* numbers, int count, ulong* states, int words)
         {
             var column = states + word;
@@ -163,6 +189,7 @@ internal sealed unsafe class KeyFolder
         }
 
         [SkipLocalsInit]
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Unfold(ulong* numbers, int count, ulong* states, int words)
         {
             var rights = stackalloc ulong[count];

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Worker.Keys;

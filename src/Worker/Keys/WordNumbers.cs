@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.PartialOrder;
 using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Keys;
@@ -93,6 +92,7 @@ internal sealed unsafe class WordNumbers
             Cache.Prefetch(_words.AddressOf(_slots[SlotOf(words[i], spareBits)] - 1));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Grow()
     {
         _index.Free();

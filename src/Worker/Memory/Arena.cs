@@ -6,9 +6,11 @@ namespace GlobalVars.Worker.Memory;
 /// Owns native blocks and child arenas, and frees them together. It can be used again after that. Every block has a
 /// spare word at its end, so a <see cref="FixedWidth"/> number can be read and written there as a whole word.
 /// </summary>
-internal sealed unsafe class Arena(MemoryBudget budget)
+/// <param name="scratch">Unless it is null, large blocks lie there, and only the small ones are charged for.</param>
+internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = null)
 {
     private const int SpareBytes = sizeof(ulong);
+    private const int FewestBytesInScratch = 1 << 10;
 
     private readonly List<Block> _blocks = [];
     private readonly List<Arena> _children = [];
@@ -16,7 +18,9 @@ internal sealed unsafe class Arena(MemoryBudget budget)
 
     public MemoryBudget Budget => budget;
 
-    public Arena NewChild() => Adopt(new Arena(budget));
+    public Arena NewChild() => Adopt(new Arena(budget, scratch));
+
+    public Arena NewChildIn(ScratchFiles files) => Adopt(new Arena(budget, files));
 
     /// <summary>A child whose budget says what it takes by itself.</summary>
     public Arena NewShare() => Adopt(new Arena(budget.NewShare()));
@@ -37,16 +41,20 @@ internal sealed unsafe class Arena(MemoryBudget budget)
     public byte* Reserve(long bytes)
     {
         Debug.Assert(bytes >= 0);
-        var start = Pages.Take(bytes + SpareBytes);
-        _blocks.Add(new Block((nint)start, bytes + SpareBytes));
-        return (byte*)start;
+        var isInScratch = scratch is not null && bytes >= FewestBytesInScratch;
+        if (scratch is not null && !isInScratch)
+            Count(bytes);
+
+        var start = isInScratch ? scratch!.Take(bytes + SpareBytes) : (byte*)Pages.Take(bytes + SpareBytes);
+        _blocks.Add(new Block((nint)start, bytes + SpareBytes, isInScratch));
+        return start;
     }
 
     /// <summary>Counts bytes against the budget until the arena is freed.</summary>
     public void Charge(long bytes)
     {
-        budget.Charge(bytes);
-        _charged += bytes;
+        if (scratch is null)
+            Count(bytes);
     }
 
     /// <summary>Frees all blocks, and empties and forgets the children.</summary>
@@ -57,11 +65,23 @@ internal sealed unsafe class Arena(MemoryBudget budget)
         _children.Clear();
 
         foreach (var block in _blocks)
-            Pages.Return((void*)block.Start, block.Bytes);
+        {
+            if (block.IsInScratch)
+                scratch!.Return((byte*)block.Start);
+            else
+                Pages.Return((void*)block.Start, block.Bytes);
+        }
+
         _blocks.Clear();
 
         budget.Refund(_charged);
         _charged = 0;
+    }
+
+    private void Count(long bytes)
+    {
+        budget.Charge(bytes);
+        _charged += bytes;
     }
 
     private Arena Adopt(Arena child)
@@ -70,5 +90,5 @@ internal sealed unsafe class Arena(MemoryBudget budget)
         return child;
     }
 
-    private readonly record struct Block(nint Start, long Bytes);
+    private readonly record struct Block(nint Start, long Bytes, bool IsInScratch);
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GlobalVars.Worker.Memory;
 
 /// <summary>A <see cref="NativeLog"/> of values. Copies of it share the values.</summary>
@@ -12,8 +14,13 @@ internal readonly unsafe struct NativeList<T>(Arena arena)
 
     public ref T Last => ref this[Count - 1];
 
-    public ref T this[long index] => ref *(T*)_log[index];
+    public ref T this[long index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref *(T*)_log[index];
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(T value) => *(T*)_log.Append() = value;
 
     public T Pop()

@@ -19,6 +19,7 @@ internal static unsafe partial class Pages
     private const int MapPrivate = 0x2;
     private const int MapAnonymous = 0x20;
     private const int MapNoReserve = 0x4000;
+    private const int AdviseNotNeeded = 4;
     private const int AdviseHugePages = 14;
     private const nint MapFailed = -1;
 
@@ -38,6 +39,13 @@ internal static unsafe partial class Pages
             _ = Unmap(block, (nuint)bytes);
         else
             NativeMemory.AlignedFree(block);
+    }
+
+    /// <summary>Gives back whole pages of a large block. They lose their content, unless it lies in a file.</summary>
+    public static void Discard(void* start, long bytes)
+    {
+        if (IsMapped(bytes))
+            _ = Advise(start, (nuint)bytes, AdviseNotNeeded);
     }
 
     private static bool IsMapped(long bytes) => OperatingSystem.IsLinux() && bytes >= FewestMappedBytes;

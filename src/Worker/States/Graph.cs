@@ -9,13 +9,14 @@ namespace GlobalVars.Worker.States;
 /// <summary>A shard's part of the state space: its states in level order, and the means to expand them.</summary>
 internal sealed unsafe class Graph
 {
-    public Graph(Arena arena, StateShape shape, StateSpace space, ShardId self, Sharding sharding)
+    public Graph(Arena arena, SharedTables shared, StateSpace space, ShardId self, Sharding sharding)
     {
         Self = self;
         Sharding = sharding;
-        Codec = new StateCodec(shape);
+        Codec = new StateCodec(shared.Shape);
+        Shared = shared;
         Space = space;
-        States = new StateTable(arena, shape);
+        States = new StateTable(arena, shared);
         Levels = new Levels(arena, States);
         Successors = new Successors(arena.Charge);
     }
@@ -27,6 +28,8 @@ internal sealed unsafe class Graph
     public StateCodec Codec { get; }
 
     public StateShape Shape => Codec.Shape;
+
+    public SharedTables Shared { get; }
 
     public StateSpace Space { get; }
 

@@ -47,6 +47,7 @@ internal sealed unsafe class RowBuffer(Arena arena)
     }
 
     /// <summary>Replaces the rows by the keys of a batch's records.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Collect<TRecord, TFormat>(Records<TRecord, TFormat> records)
         where TRecord : struct, IRecord<TRecord, TFormat>, IKeyedRecord
         where TFormat : struct

@@ -1,10 +1,8 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using GlobalVars.Calculus.Bounds;
 using GlobalVars.Clustering.Actors;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.PartialOrder;
 using GlobalVars.Worker.Keys;
 using GlobalVars.Worker.Memory;
 
@@ -159,6 +157,7 @@ internal sealed unsafe class RowTable
 
     // A pipeline of three stages: fetch a row's bucket, fetch what the bucket points to, and compare. Returns the end
     // of the block's rows.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ulong* LookUpBlock<TRows>(ulong* rows, int count, uint* positions, IfAbsent ifAbsent)
         where TRows : struct, IRowPolicy
     {

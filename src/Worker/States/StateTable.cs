@@ -13,7 +13,7 @@ namespace GlobalVars.Worker.States;
 /// The states that a shard owns. A state's id is its position in the log.
 /// <para>
 /// Exploring needs no more than <see cref="CompactStates"/>. The table becomes a <see cref="RowTable"/>, with the same
-/// ids, when an analysis first asks for the id of a state, or when its states turn out to share too little.
+/// ids, when an analysis first asks for the id of a state, or when wide states turn out to share too little.
 /// </para>
 /// </summary>
 internal sealed unsafe class StateTable
@@ -26,6 +26,7 @@ internal sealed unsafe class StateTable
     private const int MostScanned = 16;
 
     private readonly Arena _arena;
+    private readonly SharedTables _shared;
     private readonly StateShape _shape;
     private readonly RowBuffer _incoming;
     private readonly Scratch<int> _newPlaces;
@@ -35,12 +36,16 @@ internal sealed unsafe class StateTable
     private CompactStates.Reader? _reader;
     private RowTable? _rows;
 
-    // It outlives the compact states while a checkpoint reads them.
-    private readonly Arena _compactMemory;
+    private Arena _compactMemory;
+
+    // That of earlier forms, which stays while a checkpoint reads it.
+    private readonly List<Arena> _retired = [];
     private int _otherReaders;
 
-    public StateTable(Arena arena, StateShape shape)
+    public StateTable(Arena arena, SharedTables shared)
     {
+        var shape = shared.Shape;
+        _shared = shared;
         _arena = arena;
         _shape = shape;
         _incoming = new RowBuffer(arena);
@@ -52,7 +57,7 @@ internal sealed unsafe class StateTable
             return;
         }
 
-        _compact = new CompactStates(_compactMemory, shape);
+        _compact = new CompactStates(_compactMemory, shape, shared.Folder);
         _reader = _compact.NewReader();
     }
 
@@ -84,10 +89,12 @@ internal sealed unsafe class StateTable
     /// <summary>Gives the states from <see cref="AddAll"/> their ids. They cannot be read before that.</summary>
     public void Seal()
     {
-        if (_compact is not null)
-            _compact.Seal();
-        else if (Volatile.Read(ref _otherReaders) == 0)
-            _compactMemory.Free();
+        _compact?.Seal();
+        if (Volatile.Read(ref _otherReaders) > 0)
+            return;
+
+        _retired.ForEach(memory => memory.Free());
+        _retired.Clear();
     }
 
     /// <summary>For another thread, which may read the states that are sealed now.</summary>
@@ -164,7 +171,7 @@ internal sealed unsafe class StateTable
         }
 
         _compact.Add(states, count, newPlaces: null, Ordering.Any);
-        IndexIfSmaller();
+        ChangeFormIfSmaller();
     }
 
     /// <summary>Appends states that are known to be new, in their order. Call <see cref="EndAppending"/> after the last.</summary>
@@ -173,7 +180,7 @@ internal sealed unsafe class StateTable
         if (_compact is not null)
         {
             _compact.Append(states, count);
-            IndexIfSmaller();
+            ChangeFormIfSmaller();
             return;
         }
 
@@ -204,7 +211,7 @@ internal sealed unsafe class StateTable
         {
             _compact.Seal();
             added = _compact.Add(_incoming.Start, _incoming.Count, places, Ordering.AsGiven);
-            IndexIfSmaller();
+            ChangeFormIfSmaller();
             return new ReadOnlySpan<int>(places, added);
         }
 
@@ -219,14 +226,41 @@ internal sealed unsafe class StateTable
         return new ReadOnlySpan<int>(places, added);
     }
 
-    private void IndexIfSmaller()
+    private void ChangeFormIfSmaller()
     {
         var bytesPerRow = ((_shape.Bits + 7) / 8) + IndexBytesPerRow;
-        if (Count >= FewestJudged && _compact!.BytesOfParts > Count * bytesPerRow)
+        var folder = _compact!.Folder;
+        if (folder.States < FewestJudged || folder.Bytes <= folder.States * bytesPerRow)
+            return;
+
+        if (_shape.IsOneWord)
+            Unfold();
+        else
             Index();
     }
 
+    private void Unfold()
+    {
+        var folded = _compact!;
+        folded.Close();
+
+        var memory = _arena.NewChild();
+        var unfolded = new CompactStates(memory, _shape, _shared.Unfolding);
+        for (var first = 0L; first < folded.Count; first += KeyLog.BlockKeys)
+            unfolded.Append(
+                _reader!.ReadBlock(first, folded.Count),
+                (int)Math.Min(KeyLog.BlockKeys, folded.Count - first)
+            );
+
+        _retired.Add(_compactMemory);
+        _compactMemory = memory;
+        _compact = unfolded;
+        _reader = unfolded.NewReader();
+        Seal();
+    }
+
     // Should the budget refuse the rows, the states can still be read and saved.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private RowTable Index()
     {
         var compact = _compact!;
@@ -236,6 +270,7 @@ internal sealed unsafe class StateTable
         for (var position = 0L; position < compact.Count; position++)
             rows.Log.Append(new Row(_reader!.Read(position, compact.Count), _shape.Words));
 
+        _retired.Add(_compactMemory);
         _rows = rows;
         _compact = null;
         _reader = null;

@@ -58,6 +58,8 @@ public sealed class MemoryLimitTests : IDisposable
             "1",
             "--max-memory",
             "40M",
+            "--scratch",
+            "/dev/null/none",
             .. props,
         ]);
 

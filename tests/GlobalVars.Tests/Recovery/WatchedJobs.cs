@@ -6,7 +6,6 @@ using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Coordinator.Running;
 using GlobalVars.Protocol.Commands;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Events;
 using GlobalVars.Worker.Analyses;
 

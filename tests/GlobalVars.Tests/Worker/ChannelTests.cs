@@ -94,6 +94,18 @@ public sealed unsafe class ChannelTests : IDisposable
         Assert.False(edges.Into(new StateId(0)).HasMore);
     }
 
+    [Fact]
+    public void Work_in_slices_is_not_called_again_once_it_is_done()
+    {
+        var slices = 0;
+        var round = Round.InSlices(() => ++slices < 3);
+
+        var answers = Enumerable.Range(0, 5).Select(_ => round.Produce(Deliveries.NewOutbox(_arena, 1), new()));
+
+        Assert.Equal([true, true, false, false, false], answers);
+        Assert.Equal(3, slices);
+    }
+
 #if DEBUG
     // The test host turns a failed assertion into an exception.
     [Fact]

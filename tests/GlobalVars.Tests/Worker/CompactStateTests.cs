@@ -1,3 +1,4 @@
+using CsCheck;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -24,7 +25,7 @@ public sealed unsafe class CompactStateTests : IDisposable
     [InlineData(23, 14_100)]
     public void A_key_set_tells_all_keys_of_its_width_apart(int bits, int members)
     {
-        var set = KeySet.For(_arena, members, bits);
+        var set = KeySet.Of(_arena, KeySetSize.For(members, bits));
         var stride = Math.Max(1, (1 << bits) / members);
         var twin = Enumerable.Range(0, members).Select(i => (ulong)(i * stride)).ToHashSet();
         Assert.Equal(twin.Count, twin.Chunk(KeySet.MostAtOnce).Sum(keys => AddTo(set, keys).Length));
@@ -32,6 +33,29 @@ public sealed unsafe class CompactStateTests : IDisposable
         // Past its room it must still be exact, by way of its table on the side.
         foreach (var keys in Enumerable.Range(0, 1 << bits).Select(key => (ulong)key).Chunk(KeySet.MostAtOnce))
             Assert.Equal(keys.Where(twin.Add), AddTo(set, keys).Select(place => keys[place]));
+    }
+
+    [Fact]
+    public void A_key_set_that_has_moved_has_the_same_keys()
+    {
+        foreach (var dice in Dice.Cases(60))
+        {
+            var bits = dice.Pick(3, 17, 19, 21, 24, 26, 36, 41, 63, 64);
+            var twin = new HashSet<ulong>();
+            var set = KeySet.Of(_arena, KeySetSize.For(dice.Below(300), bits));
+            for (var moves = 0; moves < 4; moves++)
+            {
+                var keys = dice.Draw(Gen.ULong.Uniform.Select(key => key >> (64 - bits)).Array[1 << (7 + (2 * moves))]);
+                foreach (var some in keys.Concat(twin).ToArray().Chunk(KeySet.MostAtOnce))
+                    Assert.Equal(some.Where(twin.Add), AddTo(set, some).Select(place => some[place]));
+
+                var larger = KeySet.Of(_arena, KeySetSize.For(twin.Count + dice.Below(4 * twin.Count), bits));
+                set.MoveInto(larger);
+                set = larger;
+            }
+
+            _arena.Free();
+        }
     }
 
     [Theory]
@@ -124,7 +148,8 @@ public sealed unsafe class CompactStateTests : IDisposable
         return words;
     }
 
-    private Graph NewGraph(StateShape shape) => new(_arena, shape, space: null!, ShardId.First, new Sharding(1));
+    private Graph NewGraph(StateShape shape) =>
+        new(_arena, new SharedTables(_arena, shape), space: null!, ShardId.First, new Sharding(1));
 
     private void Deliver(Graph graph, List<ulong[]> states)
     {

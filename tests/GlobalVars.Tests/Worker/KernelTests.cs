@@ -108,7 +108,7 @@ public sealed unsafe class KernelTests : IDisposable
         var program = Lowerer.Lower(bound.Model, bound.Init);
         var graph = new Graph(
             _arena,
-            program.Shape,
+            new SharedTables(_arena, program.Shape),
             new SpaceFactory(program).NewSpace(),
             ShardId.First,
             new Sharding(1)

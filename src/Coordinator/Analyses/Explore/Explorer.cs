@@ -21,8 +21,8 @@ internal sealed record Horizon(long States, long Levels, AtFault AtFault);
 /// </summary>
 internal sealed class Explorer(JobContext job)
 {
-    // A level is narrow if one core expands it in about the time of a barrier.
-    private const int NarrowPerLocalTeam = 32;
+    // A level is narrow if the scout is done with it about as soon as all shards would be, with their barrier.
+    private const int NarrowLocally = 8_192;
     private const int NarrowOnCluster = 16_384;
 
     // Bounds on the states in one run of the scout.
@@ -37,6 +37,9 @@ internal sealed class Explorer(JobContext job)
     private readonly long _limit = job.Settings.MaxStates ?? long.MaxValue;
     private long _statesToScout = FewestScouted;
 
+    // A bound on that of the level before, if it is known.
+    private long _lastWidth = long.MaxValue;
+
     /// <summary>
     /// After a stop at the limit: the level up to which every run of this job has expanded, whatever its timing.
     /// </summary>
@@ -48,7 +51,7 @@ internal sealed class Explorer(JobContext job)
         set => job.State = job.State with { Exploration = value };
     }
 
-    private int NarrowWidth => _isLocal ? NarrowPerLocalTeam * job.Rounds.Teams.Count : NarrowOnCluster;
+    private int NarrowWidth => _isLocal ? NarrowLocally : NarrowOnCluster;
 
     // Past this, the job stops even in the middle of a level.
     private long HardLimit => long.CreateSaturating(((Int128)_limit * 2) + LimitSlack);
@@ -102,6 +105,7 @@ internal sealed class Explorer(JobContext job)
             FaultyLevel = Now.FaultyLevel ?? (tally.FaultyStates > 0 ? Now.Level : null),
             IsMidLevel = true,
         };
+        _lastWidth = Now.Width;
         Now = slice.IsFinished ? AtNextLevel(midLevel) : midLevel;
     }
 
@@ -124,11 +128,15 @@ internal sealed class Explorer(JobContext job)
             MostStates: Math.Min(_statesToScout, statesToPassBound),
             MostWidth: 2 * NarrowWidth
         );
-        await job.RunAtomicallyAsync(new Gather(Now.Level));
+        await job.RunAtomicallyAsync(new Gather(Now.Level, States: run.MostStates + (4 * Now.Width)));
+        if (_lastWidth <= 4 * NarrowWidth)
+            await job.RunAtomicallyAsync(new GatherBehind(Now.Level));
         var result = await job.RunSliceAsync(run);
         var expandedLevels = result.Replies<RanAhead>().First().ExpandedLevels;
         if (expandedLevels == 0)
             return false;
+
+        _lastWidth = run.MostWidth;
 
         // The scout cannot tell old states from new, so it earns a longer run only by finding new ones.
         var tally = result.Tally;

@@ -15,14 +15,14 @@ internal sealed class QuotientGraph : IShardedGraph
     private readonly long[] _blocks;
     private readonly long[] _blocksBefore;
 
-    private QuotientGraph(JobContext job, BlockId initial, List<QuotientShare> shares)
+    private QuotientGraph(JobContext job, BlockId initial, List<QuotientShare> shares, long unlistedEdges)
     {
         _job = job;
         _initial = initial;
         _blocks = [.. shares.Select(share => share.Blocks)];
         _blocksBefore = [.. _blocks.Select((_, shard) => _blocks[..shard].Sum())];
         States = _blocks.Sum();
-        Transitions = shares.Sum(share => share.Transitions);
+        Transitions = unlistedEdges + shares.Sum(share => share.Transitions);
     }
 
     public long States { get; }
@@ -30,10 +30,10 @@ internal sealed class QuotientGraph : IShardedGraph
     public long Transitions { get; }
 
     /// <summary>All states must just have been signed.</summary>
-    public static async Task<QuotientGraph> CountAsync(JobContext job, BlockId initial)
+    public static async Task<QuotientGraph> CountAsync(JobContext job, BlockId initial, long unlistedEdges)
     {
         var counted = await job.RunAsync(new CountQuotient());
-        return new QuotientGraph(job, initial, counted.Replies<QuotientShare>());
+        return new QuotientGraph(job, initial, counted.Replies<QuotientShare>(), unlistedEdges);
     }
 
     /// <summary>A block is shown as the least of its states.</summary>

@@ -26,9 +26,10 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IP
 
     private async Task<JobResult> ReduceAsync(JobResult findings)
     {
-        await _refinement.RunAsync(RefineUntil.Stable);
+        var edges = job.Epoch.Output is null ? EdgeScope.ForCounting : EdgeScope.AllStates;
+        await _refinement.RunAsync(RefineUntil.Stable, edges);
         var seeds = await _refinement.SignAsync(SignScope.AllStates, SignatureKind.Steps);
-        var quotient = await QuotientGraph.CountAsync(job, initial: seeds[0]);
+        var quotient = await QuotientGraph.CountAsync(job, initial: seeds[0], _refinement.UnlistedEdges);
 
         findings = findings with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
         job.Published = findings;
@@ -41,7 +42,10 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IP
         // which the two sides part.
         var needsAlignment = !job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1]);
         var needsAllRounds = needsAlignment || equivalence == Bisimilarity.Branching;
-        var seeds = await _refinement.RunAsync(needsAllRounds ? RefineUntil.Stable : RefineUntil.SidesPart);
+        var seeds = await _refinement.RunAsync(
+            needsAllRounds ? RefineUntil.Stable : RefineUntil.SidesPart,
+            EdgeScope.AllStates
+        );
 
         var areEquivalent = seeds[0] == seeds[1];
         findings = findings with { Equivalent = areEquivalent };

@@ -28,17 +28,22 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
     // Whether a branching signature has ever been too large for a flat list.
     private bool _hasTrees;
 
-    /// <summary>Returns the blocks of the program's seeds.</summary>
-    public async Task<BlockId[]> RunAsync(RefineUntil until)
-    {
-        var restored = job.State.Refinement;
-        var tauSteps = await PrepareAsync();
-        if (restored is not null)
-            await job.RunAsync(new SendBlocks());
+    private bool _hasEdges;
 
+    /// <summary>Edges of the quotient that the shards do not hold.</summary>
+    public long UnlistedEdges { get; private set; }
+
+    /// <summary>Returns the blocks of the program's seeds.</summary>
+    public async Task<BlockId[]> RunAsync(RefineUntil until, EdgeScope edges)
+    {
+        var first = new RefinementState(equivalence.SeesValuations() ? ValuationRound : FirstStepRound, Blocks: 1);
+        var now = job.State.Refinement ?? first;
+        await job.RunAsync(new StartRefinement(job.State.Exploration.States));
+
+        // Unless it follows inert steps, the first round needs no edges, and may leave few states that need any.
+        var needsEdges = now != first || equivalence == Bisimilarity.Branching;
+        var tauSteps = needsEdges ? await LinkAsync(EdgeScope.AllStates, now) : 0;
         var followsInertSteps = equivalence == Bisimilarity.Branching && tauSteps > 0;
-        var now = restored
-            ?? new RefinementState(equivalence.SeesValuations() ? ValuationRound : FirstStepRound, Blocks: 1);
         var scope = SignScope.AllStates;
         while (true)
         {
@@ -47,7 +52,10 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
 
             if (followsInertSteps)
                 await FollowInertStepsAsync(scope);
-            var kind = now.Round == ValuationRound ? SignatureKind.Valuation : SignatureKind.Steps;
+            var kind =
+                now.Round == ValuationRound ? SignatureKind.Valuation
+                : _hasEdges ? SignatureKind.Steps
+                : SignatureKind.Labels;
             var seeds = await SignAsync(scope, kind);
             if (until == RefineUntil.SidesPart && seeds[0] != seeds[1])
                 return seeds;
@@ -57,7 +65,10 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
                 return seeds;
 
             now = new RefinementState(now.Round + 1, now.Blocks + newBlocks);
-            scope = now.Round == FirstStepRound ? SignScope.AllStates : SignScope.DirtyStates;
+            scope = _hasEdges && now.Round != FirstStepRound ? SignScope.DirtyStates : SignScope.AllStates;
+            job.State = job.State with { Refinement = now };
+            if (!_hasEdges)
+                await LinkAsync(edges, now);
         }
     }
 
@@ -79,15 +90,21 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
     }
 
     // Returns the number of tau steps.
-    private async Task<long> PrepareAsync()
+    private async Task<long> LinkAsync(EdgeScope scope, RefinementState now)
     {
         var explored = job.State.Exploration;
         job.Activity = new JobActivity("linking");
-        var started = await job.RunAsync(new StartRefinement(explored.States));
+        job.HasEdges = true;
+        var listed = await job.RunAsync(new ListEdges(scope));
 
-        var summaries = started.Replies<EdgeSummary>();
+        var summaries = listed.Replies<EdgeSummary>();
         var largestDegree = summaries.Max(edges => edges.LargestDegree);
         await Linker.LinkAsync(job, mostStates => new LinkByPlace(explored.Level, mostStates, largestDegree));
+        if (now.Blocks > 1)
+            await job.RunAsync(new SendBlocks());
+
+        _hasEdges = true;
+        UnlistedEdges = summaries.Sum(edges => edges.Unlisted);
         return summaries.Sum(edges => edges.TauSteps);
     }
 

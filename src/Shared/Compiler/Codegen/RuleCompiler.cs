@@ -29,7 +29,7 @@ internal enum Tabulation
 }
 
 /// <summary>
-/// Turns a packed model's plain rules into tables where they fit, and else into methods small enough for the JIT to
+/// Turns a packed model's plain rules into tables if they all fit, or else into a sieve. Failing that, it mixes tables with methods small enough for the JIT to
 /// optimise. The segments keep the order of the rules, so at any time either a method or a run of tables is being
 /// filled.
 /// </summary>
@@ -44,14 +44,16 @@ internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
     private const int MostRulesPerTable = 64;
     private const int FewestRulesPerTable = 3;
 
-    private readonly List<Segment> _segments = [];
+    // Each is made only once it is known to be needed.
+    private readonly List<Func<Segment>> _segments = [];
     private readonly List<Rule> _method = [];
     private RuleTables _tables = new(program);
     private long _methodSize;
     private long _totalSize;
+    private bool _areAllTables = true;
 
     /// <param name="rules">By component and local state.</param>
-    public static Segment[] Compile(
+    public static unsafe Segment[] Compile(
         PackedModel program,
         Rule[][][] rules,
         Tabulation tabulation = Tabulation.WherePossible
@@ -62,7 +64,12 @@ internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
             compiler.AddComponent(component, [.. byState.SelectMany(ofState => ofState)]);
         compiler.EndMethod();
         compiler.EndTables();
-        return [.. compiler._segments];
+        var triesSieve = !compiler._areAllTables && tabulation == Tabulation.WherePossible;
+        List<Rule> all = [.. rules.SelectMany(byState => byState).SelectMany(ofState => ofState)];
+        if (triesSieve && RuleSieve.TryOf(program, all) is { } sieve)
+            return [Segment.Compiled(sieve.Run, sieve.Room)];
+
+        return [.. compiler._segments.Select(make => make())];
     }
 
     private void AddComponent(int component, Rule[] rules)
@@ -76,7 +83,8 @@ internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
         {
             EndMethod();
             EndTables();
-            _segments.Add(Segment.ByLocalState(component));
+            _areAllTables = false;
+            _segments.Add(() => Segment.ByLocalState(component));
             return;
         }
 
@@ -131,7 +139,9 @@ internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
             return;
 
         // A rule without a branch writes its target before it knows that it is enabled: hence room for one more.
-        _segments.Add(Segment.Compiled(RuleEmitter.Compile(program, _method), _method.Count + 1));
+        List<Rule> rules = [.. _method];
+        _segments.Add(() => Segment.Compiled(RuleEmitter.Compile(program, rules), rules.Count + 1));
+        _areAllTables = false;
         _method.Clear();
         _methodSize = 0;
     }
@@ -140,7 +150,8 @@ internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
     {
         if (_tables.Room == 0)
             return;
-        _segments.Add(Segment.Compiled(_tables.Run, _tables.Room));
+        var tables = _tables;
+        _segments.Add(() => Segment.Compiled(tables.Run, tables.Room));
         _tables = new RuleTables(program);
     }
 }

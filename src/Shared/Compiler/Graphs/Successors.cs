@@ -90,7 +90,7 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
     public void RemoveDuplicates(Mark from, StateShape shape, int* keptAs = null)
     {
         var end = Count;
-        if (end - from.Count < 2)
+        if (end - from.Count < 2 || (keptAs is null && SurelyDiffer(from, shape)))
             return;
 
         var seen = EmptyTable(end - from.Count);
@@ -117,6 +117,33 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
             seen[slot] = new Slot(Count + 1, Words);
             Advance(1, target.Length);
         }
+    }
+
+    // Duplicates are rare, and a few transitions are quicker told apart by a weak sum each than by a hash table.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
+    private bool SurelyDiffer(Mark from, StateShape shape)
+    {
+        const int MostCompared = 16;
+        var count = Count - from.Count;
+        if (count > MostCompared)
+            return false;
+
+        var sums = stackalloc ulong[MostCompared];
+        var next = Targets + from.Words;
+        var anyEqual = false;
+        for (var i = 0; i < count; i++)
+        {
+            var sum = Labels[from.Count + i].Value * StateHash.GoldenRatio;
+            for (var end = next + shape.WordsOf(next); next < end; next++)
+                sum = BitOperations.RotateLeft(sum, 7) ^ *next;
+
+            sums[i] = sum;
+            for (var earlier = 0; earlier < i; earlier++)
+                anyEqual |= sums[earlier] == sum;
+        }
+
+        return !anyEqual;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

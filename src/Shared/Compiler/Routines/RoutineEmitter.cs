@@ -48,6 +48,12 @@ internal sealed class RoutineEmitter
         return method.CreateDelegate<Method>(listing);
     }
 
+    // Such bits need no call, of which the JIT would inline only so many.
+    private static bool LiesInOneWord(Node load) =>
+        load.Left is { IsConstant: true, Value: >= 0 } && ShiftOf(load) + load.Value <= BitString.WordBits;
+
+    private static int ShiftOf(Node load) => (int)(load.Left!.Value % BitString.WordBits);
+
     private void EmitBody()
     {
         if (_listing.ScratchWords > 0)
@@ -79,6 +85,9 @@ internal sealed class RoutineEmitter
             case StatementKind.Set:
                 Emit(statement.Value);
                 _il.Emit(OpCodes.Stloc, _registers[statement.Place!.Value]);
+                break;
+            case StatementKind.Store when LiesInOneWord(statement.Place!):
+                EmitStoreInWord(statement.Place!, statement.Value);
                 break;
             case StatementKind.Store:
                 EmitPlace(statement.Place!);
@@ -141,6 +150,14 @@ internal sealed class RoutineEmitter
                 break;
             case NodeKind.Register:
                 _il.Emit(OpCodes.Ldloc, _registers[node.Value]);
+                break;
+            case NodeKind.Load when LiesInOneWord(node):
+                EmitAddressOfWord(node);
+                _il.Emit(OpCodes.Ldind_I8);
+                _il.Emit(OpCodes.Ldc_I4, ShiftOf(node));
+                _il.Emit(OpCodes.Shr_Un);
+                _il.Emit(OpCodes.Ldc_I8, (long)BitString.Mask((int)node.Value));
+                _il.Emit(OpCodes.And);
                 break;
             case NodeKind.Load:
                 EmitPlace(node);
@@ -208,13 +225,37 @@ internal sealed class RoutineEmitter
         Emit(node.Right!);
     }
 
-    // The first three arguments of BitString's methods, which the JIT inlines and specialises to their constants.
-    private void EmitPlace(Node load)
+    private void EmitStoreInWord(Node place, Node value)
     {
-        if (load.Region == Region.State)
+        EmitAddressOfWord(place);
+        _il.Emit(OpCodes.Dup);
+        _il.Emit(OpCodes.Ldind_I8);
+        _il.Emit(OpCodes.Ldc_I8, (long)~(BitString.Mask((int)place.Value) << ShiftOf(place)));
+        _il.Emit(OpCodes.And);
+        Emit(value << ShiftOf(place));
+        _il.Emit(OpCodes.Or);
+        _il.Emit(OpCodes.Stind_I8);
+    }
+
+    private void EmitAddressOfWord(Node load)
+    {
+        EmitRegion(load.Region);
+        _il.Emit(OpCodes.Ldc_I4, (int)(load.Left!.Value / BitString.WordBits) * sizeof(ulong));
+        _il.Emit(OpCodes.Add);
+    }
+
+    private void EmitRegion(Region region)
+    {
+        if (region == Region.State)
             _il.Emit(LoadState);
         else
-            _il.Emit(OpCodes.Ldloc, load.Region == Region.Target ? _target : _scratch);
+            _il.Emit(OpCodes.Ldloc, region == Region.Target ? _target : _scratch);
+    }
+
+    // The first three arguments of BitString's methods.
+    private void EmitPlace(Node load)
+    {
+        EmitRegion(load.Region);
 
         Emit(load.Left!);
         _il.Emit(OpCodes.Ldc_I4, (int)load.Value);

@@ -22,12 +22,16 @@ internal sealed class PackedCode
     // In expression nodes. More would keep a shard from its rounds for a noticeable time.
     private const int MostCompiledInLine = 20_000;
 
+    // About as many states cost as much to interpret as their code costs to compile.
+    private const int WarmUp = 2000;
+
     private readonly int _interpretedRuns;
 
     // By component and local state, each made when a state first needs it. Null for a component with plain rules only.
     private readonly Routine[]?[]?[] _routines;
     private volatile Segment[]? _compiled;
     private bool _isClaimed;
+    private int _interpretedStates;
 
     /// <param name="interpretedRuns">How often a routine runs before it is compiled.</param>
     public PackedCode(
@@ -66,6 +70,10 @@ internal sealed class PackedCode
 
     /// <summary>Whether two rules may give a state the same transition. Taken to be so until it is compiled.</summary>
     public bool MayRepeat { get; private set; } = true;
+
+    /// <summary>Counts a state that is interpreted, on any thread, and says whether compiling is due.</summary>
+    public bool IsWarmAfterOneMore() =>
+        _interpretedStates >= WarmUp || Interlocked.Increment(ref _interpretedStates) > WarmUp;
 
     /// <summary>Null if the component's rules are all plain.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

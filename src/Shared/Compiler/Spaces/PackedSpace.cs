@@ -13,15 +13,11 @@ namespace GlobalVars.Compiler.Spaces;
 /// <param name="compiled">Code to use from the start.</param>
 internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = null) : StateSpace
 {
-    // About as many states cost as much to interpret as their code costs to compile.
-    private const int WarmUp = 2000;
-
     private readonly PackedModel _program = code.Program;
     private readonly int _words = code.Program.Shape.Words;
     private readonly Field[] _localStates = Array.ConvertAll(code.Program.Components, component => component.Field);
     private Segment[] _segments = compiled ?? AllInterpreted(code.Rules.Length);
     private bool _isCompiled = compiled is not null;
-    private int _interpretedStates;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Expand(ulong* state, Successors into)
@@ -96,11 +92,7 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void CompileWhenWarm()
     {
-        if (_interpretedStates < WarmUp)
-        {
-            _interpretedStates++;
-        }
-        else if (code.Compile() is { } segments)
+        if (code.IsWarmAfterOneMore() && code.Compile() is { } segments)
         {
             _segments = segments;
             _isCompiled = true;

@@ -9,13 +9,17 @@ internal sealed record Seed(ulong[][] States) : Command;
 internal sealed record Expand(long Level) : Command;
 
 /// <summary>Copies a narrow level to the first shard, for <see cref="RunAhead"/>.</summary>
-internal sealed record Gather(long Level) : Command;
+/// <param name="States">About how many the run will see.</param>
+internal sealed record Gather(long Level, long States) : Command;
+
+/// <summary>Then tells the first shard the states of the level before that one, which it need not go back to.</summary>
+internal sealed record GatherBehind(long Level) : Command;
 
 /// <summary>
 /// The first shard explores on from the gathered level by itself, and hands each level to the owners. It stops at the
 /// first level that passes one of the bounds, and replies with <see cref="RanAhead"/>.
 /// </summary>
-internal sealed record RunAhead(long Level, long MostLevels, long MostStates, int MostWidth) : Command;
+internal sealed record RunAhead(long Level, long MostLevels, long MostStates, long MostWidth) : Command;
 
 internal sealed record RanAhead(long ExpandedLevels) : Reply;
 

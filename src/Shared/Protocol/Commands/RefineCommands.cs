@@ -2,16 +2,32 @@ using GlobalVars.Protocol.Ids;
 
 namespace GlobalVars.Protocol.Commands;
 
-/// <summary>
-/// Lists each state's labels, and puts all states in the first block unless a partition was restored. Each shard
-/// replies with an <see cref="EdgeSummary"/>.
-/// </summary>
+/// <summary>Puts all states in the first block, unless a partition was restored.</summary>
 /// <param name="States">On all shards together.</param>
 internal sealed record StartRefinement(long States) : Command;
 
-internal sealed record EdgeSummary(long LargestDegree, long TauSteps) : Reply;
+/// <summary>Whose edges refinement keeps.</summary>
+internal enum EdgeScope
+{
+    AllStates,
 
-/// <summary>After a restore: every state tells its predecessors its block.</summary>
+    /// <summary>
+    /// Enough to count the quotient: not those of a state that is alone in its block and has no label twice. It is never
+    /// signed again, and each of its edges is one of the quotient.
+    /// </summary>
+    ForCounting,
+}
+
+/// <summary>
+/// Lists the labels of the states, which <see cref="LinkByPlace"/> then links. Each shard replies with an
+/// <see cref="EdgeSummary"/>.
+/// </summary>
+internal sealed record ListEdges(EdgeScope Scope) : Command;
+
+/// <param name="Unlisted">The edges that are out of the scope.</param>
+internal sealed record EdgeSummary(long LargestDegree, long TauSteps, long Unlisted) : Reply;
+
+/// <summary>Every state tells its predecessors its block, which it could not do when it moved there.</summary>
 internal sealed record SendBlocks : Command;
 
 /// <summary>Which states get a new signature in a round of refinement.</summary>
@@ -66,6 +82,9 @@ internal enum SignatureKind
 {
     Steps,
     Valuation,
+
+    /// <summary>The same as the steps while there is just one block, but it needs no edges.</summary>
+    Labels,
 }
 
 /// <summary>

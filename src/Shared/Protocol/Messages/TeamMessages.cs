@@ -18,11 +18,25 @@ internal interface IJobMessage : IWireMessage
     Attempt Attempt { get; }
 }
 
+/// <summary>Where the shards of an epoch keep the edges that an analysis needs.</summary>
+internal enum EdgeStorage
+{
+    Memory,
+    Scratch,
+}
+
 /// <summary>Asks for a team of empty shards on the given worker. It is repeated until answered.</summary>
 /// <param name="Cores">By worker. With the number of shards, it gives the <see cref="Teams"/>.</param>
 /// <param name="MaxMemory">For all of the job's shards on one worker together; null leaves it to the worker.</param>
-internal sealed record StartTeam(Attempt Attempt, TeamId Team, int Shards, int[] Cores, string Worker, long? MaxMemory)
-    : IJobMessage;
+internal sealed record StartTeam(
+    Attempt Attempt,
+    TeamId Team,
+    int Shards,
+    int[] Cores,
+    string Worker,
+    long? MaxMemory,
+    EdgeStorage Edges = EdgeStorage.Memory
+) : IJobMessage;
 
 /// <param name="Path">That of the team's actor.</param>
 internal sealed record TeamStarted(Attempt Attempt, TeamId Team, string Path) : IJobMessage;

@@ -48,6 +48,13 @@ internal static class WireFormat
         MessagePackSerializer.Deserialize(Find(Messages, name), bytes, Options)
         ?? throw new SerializationException("The message is empty.");
 
+    /// <summary>Makes the code for every kind of message now, and not in the middle of a job.</summary>
+    public static void Prepare()
+    {
+        foreach (var kind in Messages.Values.Concat(KindsOf<Command>().Values).Concat(KindsOf<Reply>().Values))
+            MessagePackSerializer.Deserialize(kind, MessagePackSerializer.Serialize(kind, obj: null, Options), Options);
+    }
+
     private static Dictionary<string, Type> KindsOf<T>() =>
         typeof(WireFormat)
             .Assembly.GetTypes()

@@ -15,6 +15,9 @@ internal static class StreamIds
 
     public static string Program(string job) => Job(job) + "program";
 
+    /// <summary>A node writes to it once when it starts, and deletes it again.</summary>
+    public static string Trial() => $"trial/{Guid.NewGuid():N}";
+
     public static string Cancel(string job) => Job(job) + "cancel";
 
     public static string Output(string job, int epoch) => $"{Job(job)}output/{epoch}";

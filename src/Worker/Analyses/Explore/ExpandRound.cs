@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -62,6 +63,7 @@ internal sealed unsafe class ExpandRound : ChannelRound<StateRecord, StateCodec>
         tally.States += added;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ExpandSlice(Tally tally)
     {
         var table = _graph.States;
@@ -89,6 +91,7 @@ internal sealed unsafe class ExpandRound : ChannelRound<StateRecord, StateCodec>
         _unsentEnd = successors.Targets + words;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SendToOwners<TRows>(Channel<StateRecord, StateCodec> channel)
         where TRows : struct, IRowPolicy
     {

@@ -10,8 +10,6 @@ namespace GlobalVars.Worker.Analyses.Explore;
 /// <summary>A shard's side of breadth-first exploration, and of tracing a path back through its levels.</summary>
 internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : IAnalysis
 {
-    private SentCache Sent => field ??= new SentCache(arena);
-
     private Scout Scout => field ??= new Scout(arena, graph);
 
     public static IAnalysis For(ShardContext shard) => new ExploreAnalysis(shard.Arena, shard.Graph, shard.Trail);
@@ -20,8 +18,9 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : I
         command switch
         {
             Seed seed => AddSeeds(seed.States),
-            Expand expand => new ExpandRound(graph, expand.Level, graph.Shape.IsOneWord ? Sent : null),
-            Gather gather => Scout.Gather(gather.Level),
+            Expand expand => new ExpandRound(graph, expand.Level, graph.Shape.IsOneWord ? graph.Shared.Sent : null),
+            Gather gather => Scout.GatherFrontier(gather),
+            GatherBehind gather => Scout.GatherBehind(gather),
             RunAhead run => Scout.RunAhead(run),
             FindFault find => new FaultSearch(graph, find.Level),
             FindPredecessor find => new PredecessorSearch(graph, find.Level, find.Target),

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -10,12 +11,13 @@ namespace GlobalVars.Worker.Analyses.Explore;
 /// The run of the <see cref="Scout"/>. It expands a level, which tells it the degrees of its states, and then hands
 /// those states over. The gathered level is with its owners already, and the last level goes unexpanded.
 /// </summary>
-internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhead command)
+internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, RunAhead command)
     : ChannelRound<ScoutedState, StateCodec>(graph.Codec)
 {
     // No level is begun after so many words of successors, and none is finished after twice as many.
     private const long MostWords = 1 << 22;
-    private const int SuccessorsPerLookup = 1024;
+    private const int SuccessorsPerLookup = 960;
+    private const int SliceWords = 1 << 14;
 
     // The round cannot pause, so it ends instead.
     private static readonly TimeSpan MostTime = TimeSpan.FromMilliseconds(400);
@@ -35,10 +37,10 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
     private bool _isRunning = graph.Self == ShardId.First;
     private long _expandedLevels;
     private long _successorWords;
-    private long _frontierStart;
 
     // The level that is being handed over.
-    private StateRange _unsent;
+    private ulong* _unsent;
+    private ulong* _unsentEnd;
     private long _unsentLevel;
     private int _handedOver;
 
@@ -47,23 +49,29 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
 
     public override Reply Reply => new RanAhead(_expandedLevels);
 
+    private bool HasUnsent => _unsent < _unsentEnd;
+
     protected override bool Produce(Channel<ScoutedState, StateCodec> channel, Tally tally)
     {
         _isOutOfTime = _expandedLevels > 0 && Stopwatch.GetElapsedTime(_started) > MostTime;
         HandOver(channel);
-        for (var levels = 0; levels < Slice && _isRunning && !_unsent.HasMore; levels++)
+        var sliceEnd = _successorWords + SliceWords;
+        for (var levels = 0; levels < Slice && _successorWords < sliceEnd && _isRunning && !HasUnsent; levels++)
         {
             TakeLevel(tally);
             HandOver(channel);
         }
 
-        return _isRunning || _unsent.HasMore;
+        return _isRunning || HasUnsent;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Receive(Records<ScoutedState, StateCodec> records, Tally tally)
     {
         var nextId = (uint)graph.States.Count;
+        var entered = 0L;
         var newPlaces = graph.States.Add(records);
+        var added = newPlaces.Length;
         var place = 0;
         foreach (var record in records)
         {
@@ -75,13 +83,18 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
             newPlaces = newPlaces[1..];
 
             var level = command.Level + _lastLevelReceived;
-            graph.Levels.Enter(level, new StateId(nextId++));
-            tally.States++;
-            tally.DeepestLevel = Math.Max(tally.DeepestLevel, level);
+            if (level != entered)
+                graph.Levels.Enter(level, new StateId(nextId));
+            entered = level;
+            nextId++;
             Count(record.Degree, tally);
         }
+
+        tally.States += added;
+        tally.DeepestLevel = Math.Max(tally.DeepestLevel, entered);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Count(int? degree, Tally tally)
     {
         if (degree is null)
@@ -94,13 +107,13 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
 
     private void TakeLevel(Tally tally)
     {
-        var frontier = new StateRange(_frontierStart, seen.Count);
-        var width = seen.Count - _frontierStart;
-        _isRunning = MayExpand(width) && TryExpand(frontier);
+        var frontier = seen.Frontier;
+        _isRunning = MayExpand(frontier.Count) && TryExpand(frontier);
 
         if (_expandedLevels > 0)
         {
-            _unsent = frontier;
+            _unsent = frontier.Start;
+            _unsentEnd = frontier.Start + frontier.Words;
             _unsentLevel = _expandedLevels;
             _handedOver = 0;
         }
@@ -112,7 +125,7 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
 
         if (_isRunning)
         {
-            _frontierStart += width;
+            seen.Advance();
             _expandedLevels++;
         }
     }
@@ -126,24 +139,29 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
         && _successorWords < MostWords;
 
     // False if the level is better left to an ordinary round: it has a run-time error, or a great many successors.
-    private bool TryExpand(StateRange level)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryExpand(RowBuffer level)
     {
         var successors = graph.Successors;
+        var space = graph.Space;
+        var shape = graph.Shape;
         _degrees.Clear();
-        while (level.HasMore)
+        seen.Other.Clear();
+
+        var end = level.Start + level.Words;
+        for (var state = level.Start; state < end; )
         {
             successors.Clear();
-            while (successors.Count < SuccessorsPerLookup && level.MoveNext())
+            for (; successors.Count < SuccessorsPerLookup && state < end; state += shape.WordsOf(state))
             {
-                ulong scratch;
                 var before = successors.Count;
-                if (!graph.Space.Expand(seen.Read(level.Current, &scratch).Words, successors))
+                if (!space.Expand(state, successors))
                     return false;
 
                 _degrees.Add(successors.Count - before);
             }
 
-            seen.Rows.Add(successors.Targets, successors.Count);
+            seen.Add(successors.Targets, successors.Count, seen.Other);
             _successorWords += successors.Words;
             if (_successorWords > 2 * MostWords)
                 return false;
@@ -152,12 +170,13 @@ internal sealed unsafe class RunAheadRound(Graph graph, StateTable seen, RunAhea
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void HandOver(Channel<ScoutedState, StateCodec> channel)
     {
-        while (channel.HasCredit && _unsent.MoveNext())
+        while (channel.HasCredit && HasUnsent)
         {
-            ulong scratch;
-            var state = seen.Read(_unsent.Current, &scratch);
+            var state = graph.Shape.RowAt(_unsent);
+            _unsent += state.Length;
             var owner = graph.Sharding.OwnerOf(state);
             var levelsOn = _unsentLevel - _lastLevelSent[owner.Value];
             int? degree = _isRunning ? _degrees[_handedOver] : null;

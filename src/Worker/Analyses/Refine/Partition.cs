@@ -84,6 +84,7 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
         Dirty.Add(state);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MarkAllDirty()
     {
         foreach (var state in new StateRange(0, States))
@@ -110,6 +111,7 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
     public void UnmarkQueued(StateId state) => _flags[state] &= ~StateFlags.Queued;
 
     /// <summary>In the order of their ids, the dirty states read their edges from memory in sequence.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SortDirtyIfMany()
     {
         if (Dirty.Count < States / StatesPerDirtyToSort)

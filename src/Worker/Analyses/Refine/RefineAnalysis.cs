@@ -31,14 +31,21 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
     private BranchingSignatures? _branching;
     private TauCycles? _cycles;
 
+    // The first round may sign far more states than any later one, so its tables are given back.
+    private readonly Arena _roundMemory = shard.Arena.NewChild();
+    private SubBlocks? _subBlocks;
+    private LargestSubBlocks? _largest;
+
+    // Null during a first round that needs no edges.
+    private SuccessorBlocks? _successors;
+
     public ISnapshot Snapshot => _partition;
 
-    private SuccessorBlocks Successors =>
-        field ??= new SuccessorBlocks(_arena, _graph, _partition, shard.Program.Labels);
+    private SuccessorBlocks Successors => _successors!;
 
-    private SubBlocks SubBlocks => field ??= new SubBlocks(_arena, _graph, _partition);
+    private SubBlocks SubBlocks => _subBlocks ??= new SubBlocks(_roundMemory, _graph, _partition);
 
-    private LargestSubBlocks Largest => field ??= new LargestSubBlocks(_arena, _graph, _partition, SubBlocks);
+    private LargestSubBlocks Largest => _largest ??= new LargestSubBlocks(_roundMemory, _graph, _partition, SubBlocks);
 
     private QuotientView Quotient => field ??= new QuotientView(_arena, _graph, _partition, SubBlocks, StepSigner);
 
@@ -56,6 +63,8 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
         command switch
         {
             StartRefinement start => Start(start),
+            ListEdges list => ListEdges(list.Scope),
+            LinkByPlace link => shard.Links.Link(link, Successors.HasEntries),
             SendBlocks => new SendBlocksRound(_graph, _partition, Successors, InEdges),
             MarkInertPredecessors mark => Branching.MarkPredecessors(mark.Scope),
             StartSignatures => Branching.Start(),
@@ -81,7 +90,23 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
         if (!_partition.Exists)
             _partition.Start(_graph, command.States);
 
-        return Successors.ListLabels();
+        return Round.Done;
+    }
+
+    private Round ListEdges(EdgeScope scope)
+    {
+        _subBlocks = null;
+        _largest = null;
+        _roundMemory.Free();
+
+        _successors = new SuccessorBlocks(
+            _arena,
+            shard.Links.NewEdgeMemory(),
+            _graph,
+            _partition,
+            shard.Program.Labels
+        );
+        return _successors.ListLabels(scope);
     }
 
     private Round StartPass()
@@ -103,8 +128,12 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
 
         BlockId? BlockOf(ulong[] state) => _graph.Owns(state) ? _partition[_graph.States.IdOf(state)] : null;
         var reply = new WatchedBlocks(Array.ConvertAll(command.Watched, BlockOf));
-        ISigner signer =
-            command.Kind == SignatureKind.Steps ? StepSigner : new ValuationSigner(_graph, _partition, shard.Program);
+        ISigner signer = command.Kind switch
+        {
+            SignatureKind.Steps => StepSigner,
+            SignatureKind.Labels => new LabelSigner(_roundMemory, _graph),
+            _ => new ValuationSigner(_graph, _partition, shard.Program),
+        };
 
         SubBlocks.Clear();
         return new SignRound(_graph, _partition, SubBlocks, signer, _branching?.Sharing, reply);
@@ -113,6 +142,14 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
     private SplitRound Split(Split command)
     {
         var moved = _branching is null ? MovedStates.StayClean : MovedStates.BecomeDirty;
-        return new SplitRound(_graph, _partition, SubBlocks, Successors, InEdges, command.Round, moved);
+        return new SplitRound(
+            _graph,
+            _partition,
+            SubBlocks,
+            _successors,
+            _successors is null ? null : InEdges,
+            command.Round,
+            moved
+        );
     }
 }

@@ -42,7 +42,7 @@ internal readonly struct SignedGroup(ShardId shard, GroupId group, uint size, Ro
     }
 }
 
-/// <summary>Signs the dirty states, and then sends the groups that they make. See <see cref="SubBlocks"/>.</summary>
+/// <summary>Signs the dirty states, and sends the groups that they make. See <see cref="SubBlocks"/>.</summary>
 /// <param name="sharing">Null unless some signatures may be trees.</param>
 internal sealed unsafe class SignRound(
     Graph graph,
@@ -59,7 +59,7 @@ internal sealed unsafe class SignRound(
 
     protected override bool Produce(Channel<SignedGroup, NoFormat> channel, Tally tally)
     {
-        if (!partition.Dirty.IsEmpty)
+        if (!partition.Dirty.IsEmpty && !subBlocks.AreManyOpen)
         {
             subBlocks.GroupSomeDirty(signer);
             return true;
@@ -72,7 +72,12 @@ internal sealed unsafe class SignRound(
             channel.Send(MeetingPlaceOf(new Signature(group.Key.Words)), group);
         }
 
-        return _sentGroups < subBlocks.Groups;
+        if (_sentGroups < subBlocks.Groups)
+            return true;
+
+        if (subBlocks.AreManyOpen)
+            subBlocks.CloseGroups();
+        return !partition.Dirty.IsEmpty;
     }
 
     protected override void Receive(Records<SignedGroup, NoFormat> records, Tally tally) =>

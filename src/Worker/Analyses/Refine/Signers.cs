@@ -86,6 +86,19 @@ internal sealed class StepSigner(
     }
 }
 
+/// <summary>Signs a state by its steps, while all states are in the first block.</summary>
+internal sealed class LabelSigner(Arena arena, Graph graph) : ISigner
+{
+    private readonly StepSet _steps = new(arena);
+
+    public void Sign(StateId state, RowBuffer into)
+    {
+        graph.Expand(state);
+        _steps.Become(graph.Labels);
+        _steps.Encode(BlockId.First, into);
+    }
+}
+
 /// <summary>
 /// Signs a state by its valuation, in the terms of the left model. The cells are packed, so that a signature takes
 /// about as many bytes as its state.

@@ -20,12 +20,13 @@ internal enum MovedStates
 /// Numbers the sub-blocks that do not stay in their block, and tells their groups. The groups move their states, and
 /// those tell their predecessors, which become dirty for the next round.
 /// </summary>
+/// <param name="successors">Null if there are no edges yet, as is the next. Nobody is told then.</param>
 internal sealed class SplitRound(
     Graph graph,
     Partition partition,
     SubBlocks subBlocks,
-    SuccessorBlocks successors,
-    InEdges<PlaceTag> inEdges,
+    SuccessorBlocks? successors,
+    InEdges<PlaceTag>? inEdges,
     long round,
     MovedStates moved
 ) : ChannelRound<SplitRecord, RefineFormat>(RefineFormat.Of(inEdges, partition))
@@ -61,12 +62,12 @@ internal sealed class SplitRound(
         foreach (var record in records)
         {
             if (record.IsUpdate)
-                successors.Queue(record.Update);
+                successors!.Queue(record.Update);
             else
                 subBlocks.Assignments.Add(record.Assignment);
         }
 
-        successors.ApplyUpdates();
+        successors?.ApplyUpdates();
     }
 
     // A group that stays needs to hear nothing, unless its one state is now alone.
@@ -105,7 +106,8 @@ internal sealed class SplitRound(
             partition.MarkDirty(state);
 
         _movedTo = assignment.Block;
-        TellPredecessors(channel, inEdges.Into(state));
+        if (inEdges is not null)
+            TellPredecessors(channel, inEdges.Into(state));
     }
 
     private void TellPredecessors(Channel<SplitRecord, RefineFormat> channel, InEdgeCursor<PlaceTag> edges)

@@ -37,6 +37,15 @@ internal sealed unsafe class StepSet(Arena arena)
         _steps.Advance(count);
     }
 
+    /// <summary>Becomes the normalised steps with these labels into the first block.</summary>
+    public void Become(ReadOnlySpan<LabelId> labels)
+    {
+        Clear();
+        foreach (var label in labels)
+            Add(new BlockStep(label, BlockId.First));
+        Normalise();
+    }
+
     /// <summary>Sorts the steps and drops the repeated ones.</summary>
     public void Normalise()
     {

@@ -25,15 +25,19 @@ internal readonly record struct Assignment(GroupId Group, bool IsAlone, BlockId 
 /// <summary>
 /// The signatures of one round. A <i>sub-block</i> is all signed states with one signature, which includes their block.
 /// Each shard first gathers its own states into <i>groups</i> by signature, so that a signature crosses the wire once
-/// for each shard and not for each state. The shard that the signature's hash names then joins the groups.
+/// for many states. It remembers only so many signatures for that, since they may all differ. The shard that the signature's hash names then joins the groups.
 /// </summary>
 internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
 {
+    private const int MostOpenGroups = 1 << 13;
+
     private readonly RowBuffer _rows = new(arena);
     private readonly Scratch<StateId> _signed = new(arena);
 
     // This shard's groups. The states of each are a chain through the members, from the last to the first.
+    // Only the open ones, which are the last, still have their signatures.
     private readonly RowTable _groupSignatures = new(arena, Signature.Shape);
+    private uint _closedGroups;
     private readonly NativeList<Group> _groups = new(arena);
     private readonly NativeList<Member> _members = new(arena);
 
@@ -42,6 +46,9 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
     private readonly NativeList<SubBlock> _subBlocks = new(arena);
 
     public long Groups => _groups.Count;
+
+    /// <summary>Whether the open groups should be sent and closed before more states are signed.</summary>
+    public bool AreManyOpen => _groupSignatures.Count >= MostOpenGroups;
 
     /// <summary>The number of sub-blocks that this shard holds.</summary>
     public long Count => _subBlocks.Count;
@@ -56,6 +63,7 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
     {
         Debug.Assert(Assignments.IsEmpty);
         _groupSignatures.Clear();
+        _closedGroups = 0;
         _groups.Clear();
         _members.Clear();
         _signatures.Clear();
@@ -64,6 +72,7 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
     }
 
     /// <summary>Signs some of the dirty states, and puts them into groups.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void GroupSomeDirty(ISigner signer)
     {
         // However long the signatures are, the buffer holds at most one beyond this.
@@ -84,13 +93,27 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
         var groups = _rows.AddTo(_groupSignatures);
         var states = _signed.Span;
         for (var i = 0; i < groups.Length; i++)
-            AddMember(new GroupId(groups[i]), states[i]);
+            AddMember(new GroupId(_closedGroups + groups[i]), states[i]);
     }
 
+    /// <summary>From now on a state with the signature of one of the groups so far starts another.</summary>
+    public void CloseGroups()
+    {
+        _closedGroups = (uint)Groups;
+        _groupSignatures.Clear();
+    }
+
+    /// <summary>For an open group.</summary>
     public SignedGroup RecordOf(GroupId group) =>
-        new(graph.Self, group, _groups[group.Value].Size, Signature.At(_groupSignatures, group.Value).Row);
+        new(
+            graph.Self,
+            group,
+            _groups[group.Value].Size,
+            Signature.At(_groupSignatures, group.Value - _closedGroups).Row
+        );
 
     /// <param name="sharing">Null unless some signatures may be trees.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Join(Records<SignedGroup, NoFormat> groups, SetSharing? sharing)
     {
         if (sharing is null)

@@ -30,40 +30,50 @@ internal sealed unsafe class SuccessorBlocks
     // By state, and one more: the number of entries before its own.
     private readonly NativeArray<long> _firstEntries;
     private readonly Scratch<TargetMoved> _updates;
+    private readonly StepSet _labels;
 
-    public SuccessorBlocks(Arena arena, Graph graph, Partition partition, LabelTable labels)
+    /// <param name="edgeMemory">For the entries.</param>
+    public SuccessorBlocks(Arena arena, Arena edgeMemory, Graph graph, Partition partition, LabelTable labels)
     {
         _graph = graph;
         _partition = partition;
         _label = FixedWidth.UpTo(labels.Count - 1);
         _block = partition.IdWidth;
-        _entries = new NativeLog(arena, _label.Bytes + _block.Bytes);
-        _firstEntries = arena.Allocate<long>(graph.States.Count + 1);
+        _entries = new NativeLog(edgeMemory, _label.Bytes + _block.Bytes);
+        _firstEntries = edgeMemory.Allocate<long>(graph.States.Count + 1);
         _updates = new Scratch<TargetMoved>(arena);
+        _labels = new StepSet(arena);
     }
 
     /// <summary>Makes the entries, with every target in the first block.</summary>
-    public Round ListLabels()
+    public Round ListLabels(EdgeScope scope)
     {
-        var unlisted = _graph.States.All;
+        var states = _graph.States.All;
+        var unlisted = 0L;
         var largestDegree = 0L;
         var tauSteps = 0L;
 
         bool ListSlice()
         {
-            foreach (var state in unlisted.Take(Round.Slice))
+            foreach (var state in states.Take(Round.Slice))
             {
                 _graph.Expand(state);
-                largestDegree = Math.Max(largestDegree, _graph.Labels.Length);
-                tauSteps += Append(_graph.Labels);
+                var labels = _graph.Labels;
+                largestDegree = Math.Max(largestDegree, labels.Length);
+                if (scope == EdgeScope.ForCounting && _partition.IsAlone(state) && AreDistinct(labels))
+                    unlisted += labels.Length;
+                else
+                    tauSteps += Append(labels);
                 _firstEntries[state.Value + 1L] = _entries.Count;
             }
 
-            return unlisted.HasMore;
+            return states.HasMore;
         }
 
-        return Round.InSlices(ListSlice, () => new EdgeSummary(largestDegree, tauSteps));
+        return Round.InSlices(ListSlice, () => new EdgeSummary(largestDegree, tauSteps, unlisted));
     }
+
+    public bool HasEntries(StateId state) => _firstEntries[state] < _firstEntries[state.Value + 1L];
 
     public void AddAllSteps(StateId state, StepSet into)
     {
@@ -95,6 +105,7 @@ internal sealed unsafe class SuccessorBlocks
     public void Queue(TargetMoved update) => _updates.Add(update);
 
     /// <summary>Writes the new blocks, and marks the states that they belong to as dirty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ApplyUpdates()
     {
         const int FarAhead = 2 * Lookahead;
@@ -112,6 +123,12 @@ internal sealed unsafe class SuccessorBlocks
         }
 
         _updates.Clear();
+    }
+
+    private bool AreDistinct(ReadOnlySpan<LabelId> labels)
+    {
+        _labels.Become(labels);
+        return _labels.Steps.Length == labels.Length;
     }
 
     // Returns the number of tau steps.

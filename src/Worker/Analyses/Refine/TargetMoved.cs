@@ -9,8 +9,8 @@ namespace GlobalVars.Worker.Analyses.Refine;
 /// <summary>The widths of the numbers in refinement's records.</summary>
 internal readonly record struct RefineFormat(FixedWidth Place, FixedWidth Block)
 {
-    public static RefineFormat Of(InEdges<PlaceTag> edges, Partition partition) =>
-        new(edges.Format.Tag, partition.IdWidth);
+    public static RefineFormat Of(InEdges<PlaceTag>? edges, Partition partition) =>
+        new(edges?.Format.Tag ?? default, partition.IdWidth);
 }
 
 /// <summary>Tells a state that one of its edges now leads into another block.</summary>

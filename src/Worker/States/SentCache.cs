@@ -3,10 +3,10 @@ using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Worker.Memory;
 
-namespace GlobalVars.Worker.Analyses.Explore;
+namespace GlobalVars.Worker.States;
 
 /// <summary>
-/// The one-word states that a shard has lately sent to their owners. Neighbours in the log share many successors, so
+/// The one-word states that a team has lately sent to their owners. Neighbours in the log share many successors, so
 /// a table that fits in the processor's cache spares many of them the wire and the owner's index. It holds whole
 /// states and not hashes, so it never drops a new one.
 /// </summary>

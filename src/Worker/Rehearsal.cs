@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Protocol.Messages;
+using GlobalVars.Worker.Analyses;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Memory;
+
+namespace GlobalVars.Worker;
+
+/// <summary>
+/// Explores the first few thousand states of a program, and throws them away. That has the JIT compile the kernels and
+/// the model's rules at a time when a core is idle anyway.
+/// </summary>
+internal sealed class Rehearsal : ITransport
+{
+    private const int MostStates = 3_000;
+    private const long MostBytes = 16 << 20;
+
+    private static readonly Attempt Attempt = new(nameof(Rehearsal), Epoch: 0);
+
+    private readonly Team _team;
+    private long _round;
+
+    private Rehearsal(JobProgram program, IReadOnlyList<AnalysisFactory> analyses)
+    {
+        var budget = new MemoryBudget(MostBytes, reason: "");
+        var around = new ShardSurroundings(
+            Attempt.Job,
+            program,
+            budget,
+            Scratch: null,
+            () => throw new UnreachableException(),
+            analyses
+        );
+        _team = new Team(
+            around,
+            new StartTeam(Attempt, new TeamId(0), Shards: 1, Cores: [1], Worker: "", MaxMemory: null),
+            this
+        );
+    }
+
+    /// <summary>It needs a deep stack.</summary>
+    public static void Run(JobProgram program, IReadOnlyList<AnalysisFactory> analyses)
+    {
+        if (!program.CanExpandAnywhere)
+            return;
+
+        var rehearsal = new Rehearsal(program, analyses);
+        try
+        {
+            rehearsal.Run(new Seed(program.Seeds));
+            rehearsal.Run(new Gather(Level: 0, MostStates));
+            var ranAhead = (RanAhead)
+                rehearsal.Run(new RunAhead(Level: 0, MostLevels: MostStates, MostStates, MostWidth: MostStates))!;
+            rehearsal.Run(new Expand(ranAhead.ExpandedLevels));
+        }
+        catch (LimitException)
+        {
+            // The job itself has a limit of its own.
+        }
+        finally
+        {
+            rehearsal._team.Release();
+        }
+    }
+
+    void ITransport.Send(TeamId to, IJobMessage message) => throw new UnreachableException();
+
+    void ITransport.Report(long round, Tally tally) { }
+
+    private Reply? Run(Command command)
+    {
+        _team.Begin(new BeginRound(Attempt, ++_round, [new Order(command, [ShardId.First])], Milliseconds: 0));
+        while (_team.Exchange.Pump()) { }
+        return _team.Reports()[0].Reply;
+    }
+}
