@@ -27,7 +27,8 @@ internal sealed class Peers(Bench bench, int runs)
                 + "| Memory against Rumur | Bytes a state |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|"
         );
         var speedUps = Array.ConvertAll(Workloads.Standard, size => Compare(size.Model, size.N));
-        Console.WriteLine($"\nGeometric mean of the speed-ups: {Math.Exp(speedUps.Average(Math.Log)):0.0}");
+        Console.WriteLine($"\nGeometric mean of the speed-ups: {Math.Exp(speedUps.Average(Math.Log)):0.0}\n");
+        LtsminSuite.Run(bench, runs);
     }
 
     /// <summary>Models with composite values and blocks, whose twins are written by hand.</summary>

@@ -27,6 +27,7 @@ if (Option("--baseline") is { } otherBuild)
 var suites = new Dictionary<string, Action<Bench>>
 {
     ["peers"] = _ => new Peers(bench, Runs("--peer-runs")).Run(),
+    ["ltsmin"] = _ => LtsminSuite.Run(bench, Runs("--peer-runs")),
     ["protocols"] = _ => new Peers(bench, Runs("--peer-runs")).RunProtocols(),
     ["data"] = DataSuite.Run,
     ["liveness"] = LivenessSuite.Run,
@@ -42,6 +43,8 @@ var suites = new Dictionary<string, Action<Bench>>
     ["workers"] = ClusterSuite.Workers,
     ["checkpoints"] = Suites.Checkpoints,
     ["scale"] = Suites.Scale,
+    ["wide"] = Suites.Wide,
+    ["largest"] = Suites.Largest,
     ["inputs"] = Suites.Inputs,
 };
 
@@ -54,7 +57,8 @@ if (!chosen.TrueForAll(suites.ContainsKey))
     return 2;
 }
 
-foreach (var name in chosen.Count > 0 ? chosen : [.. suites.Keys])
+// The first of those is part of another, and the second needs a machine of 24 GB to itself.
+foreach (var name in chosen.Count > 0 ? chosen : [.. suites.Keys.Except(["ltsmin", "largest"])])
 {
     Console.WriteLine($"\n## {name}");
     suites[name](bench);

@@ -104,6 +104,24 @@ internal static class Suites
         );
     }
 
+    public static void Wide(Bench bench)
+    {
+        foreach (var (model, n) in new[] { ("german", 5), ("leader", 13) })
+        {
+            var run = bench.Time(Workloads.Explore(model, n));
+            Console.WriteLine(
+                $"{model} N={n}, {run["states"]:N0} states of {run["stateBits"]:N0} bits: {run}, {run.Bytes / run["states"]:0.0} bytes a state"
+            );
+        }
+    }
+
+    public static void Largest(Bench bench)
+    {
+        var run = bench.Run([.. Workloads.Explore("philosophers", 20), "--max-memory", "20G"]);
+        Bench.Require(run["states"] == 3_486_784_401 && run["transitions"] == 54_238_868_460, "N=20 has other counts");
+        Console.WriteLine($"philosophers N=20: {run}, {run.Bytes / run["states"]:0.0} bytes a state");
+    }
+
     /// <summary>Inputs of the usual size and of ten times that.</summary>
     public static void Inputs(Bench bench)
     {

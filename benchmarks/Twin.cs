@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace GlobalVars.Benchmarks;
 
@@ -9,9 +10,9 @@ internal sealed record TwinArray(string Name, int Length, int Largest);
 internal sealed record TwinRule(string Guard, params string[] Writes);
 
 /// <summary>
-/// A benchmark model as guarded commands on arrays: the same state graph, written for SPIN's and Rumur's best speed.
+/// A benchmark model as guarded commands on arrays: the same state graph, written for the peers' best speed.
 /// </summary>
-internal sealed record Twin(TwinArray[] Arrays, List<TwinRule> Rules)
+internal sealed partial record Twin(TwinArray[] Arrays, List<TwinRule> Rules)
 {
     public static Twin Of(string model, int n)
     {
@@ -50,6 +51,30 @@ internal sealed record Twin(TwinArray[] Arrays, List<TwinRule> Rules)
             [.. variables, $"startstate begin {string.Join(' ', zeroing)} end;", .. Rules.Select(InMurphi)]
         );
     }
+
+    /// <summary>A plug-in in C for LTSmin, with a transition group for each rule.</summary>
+    public string Pins()
+    {
+        var cells = Arrays
+            .SelectMany(array => Enumerable.Range(0, array.Length).Select(i => $"{array.Name}[{i}]"))
+            .ToList();
+        string In(string vector, string code) => Cell().Replace(code, cell => $"{vector}[{cells.IndexOf(cell.Value)}]");
+        string Step(TwinRule rule, int group) =>
+            $"RULE({group}, {In("from", rule.Guard)}, {In("to", string.Join("; ", rule.Writes))})";
+        IEnumerable<string> Uses(TwinRule rule, int group) =>
+            Cell()
+                .Matches($"{rule.Guard} {string.Concat(rule.Writes)}")
+                .Select(cell => $"USES({group}, {cells.IndexOf(cell.Value)})")
+                .Distinct();
+
+        return $"#define CELLS {cells.Count}\n#define GROUPS {Rules.Count}\n"
+            + $"#define ALL_RULES {string.Join(' ', Rules.Select(Step))}\n"
+            + $"#define ALL_USES {string.Join(' ', Rules.SelectMany(Uses))}\n"
+            + Peers.TwinText("Pins", "plug-in.c");
+    }
+
+    [GeneratedRegex(@"\w+\[\d+\]")]
+    private static partial Regex Cell();
 
     private static string InMurphi(TwinRule rule)
     {

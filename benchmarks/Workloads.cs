@@ -20,6 +20,7 @@ internal static class Workloads
         ["check", "--prop", "first_can_eat_forever"],
         ["check", "--formula", "[true*] nu X. mu Y. <assign(holds[0], both)>X || <true>Y || [true]false"],
         ["reduce"],
+        ["reduce", "--out", "/dev/null"],
     ];
 
     private const string RingModel = """

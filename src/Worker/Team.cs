@@ -1,7 +1,6 @@
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
-using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;

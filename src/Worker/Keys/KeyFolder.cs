@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
@@ -9,7 +10,7 @@ namespace GlobalVars.Worker.Keys;
 /// <summary>
 /// Gives each state a <i>key</i> of few bits, by tree compression (Blom, Lisser, van de Pol and Weber). Each word of a
 /// state is replaced by a number, then each pair of numbers, and so on until two are left. States share most of their
-/// parts, so the numbers stay small. A state of one word is taken as two halves, and a short one is its own key.
+/// parts, so the numbers stay small. A <see cref="FoldPlan"/> says which are paired.
 /// <para>Another thread may unfold the keys that it was given.</para>
 /// </summary>
 internal sealed unsafe class KeyFolder
@@ -17,7 +18,6 @@ internal sealed unsafe class KeyFolder
     /// <summary>The most states in one call.</summary>
     public const int MostAtOnce = KeySet.MostAtOnce;
 
-    private const int MostUnfoldedBits = 40;
     private const int HalfWord = 32;
 
     private readonly MemoryBudget _budget;
@@ -32,26 +32,19 @@ internal sealed unsafe class KeyFolder
     private ulong _rightBits;
 
     /// <param name="arena">Has a budget of its own.</param>
-    /// <param name="mostUnfoldedBits">A state of up to so many bits is its own key.</param>
-    public KeyFolder(Arena arena, StateShape shape, int mostUnfoldedBits = MostUnfoldedBits)
+    /// <param name="plan">Null if a state is its own key.</param>
+    public KeyFolder(Arena arena, StateShape shape, FoldPlan.Pair? plan)
     {
         _budget = arena.Budget;
         _words = shape.Words;
-        if (shape.Bits <= mostUnfoldedBits)
+        if (plan is null)
         {
             _leftBits = BitString.Mask(shape.Bits);
+            return;
         }
-        else if (shape.IsOneWord)
-        {
-            var low = BitString.Mask(shape.Bits / 2);
-            _left = new Leaf(arena, word: 0, low);
-            _right = new Leaf(arena, word: 0, ~low);
-        }
-        else
-        {
-            _left = PartFor(arena, 0, _words / 2);
-            _right = PartFor(arena, _words / 2, _words);
-        }
+
+        _left = PartFor(arena, plan.Left);
+        _right = PartFor(arena, plan.Right);
     }
 
     /// <summary>Enough for every key so far.</summary>
@@ -106,14 +99,13 @@ internal sealed unsafe class KeyFolder
         _right!.Unfold(rights, count, states, _words);
     }
 
-    private static Part PartFor(Arena arena, int firstWord, int endWord)
-    {
-        if (endWord - firstWord == 1)
-            return new Leaf(arena, firstWord, ulong.MaxValue);
-
-        var middle = (firstWord + endWord) / 2;
-        return new Pair(arena, PartFor(arena, firstWord, middle), PartFor(arena, middle, endWord));
-    }
+    private static Part PartFor(Arena arena, FoldPlan plan) =>
+        plan switch
+        {
+            FoldPlan.Leaf leaf => new Leaf(arena, leaf.Word, leaf.Mask),
+            FoldPlan.Pair pair => new Pair(arena, PartFor(arena, pair.Left), PartFor(arena, pair.Right)),
+            _ => throw new UnreachableException(),
+        };
 
     private void Widen(ref ulong bits, long numbers)
     {

@@ -4,7 +4,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Keys;
@@ -43,8 +42,8 @@ internal abstract unsafe class KeySet(Arena arena, KeySetSize size)
     public abstract void Clear();
 
     /// <summary>
-    /// Fills an empty set for keys of as many bits, and is of no more use then. Both lie in the order of their hashes, so
-    /// that is one pass, which gives this one's pages back as it goes.
+    /// Fills an empty set for keys of as many bits, and is of no more use then. Both lie in the order of their hashes,
+    /// so that is one pass, which gives this one's pages back as it goes.
     /// </summary>
     public abstract void MoveInto(KeySet larger);
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using GlobalVars.Clustering.Actors;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Worker.Keys;
 using GlobalVars.Worker.Memory;

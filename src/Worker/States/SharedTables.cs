@@ -9,10 +9,7 @@ internal sealed class SharedTables(Arena arena, StateShape shape)
 {
     public StateShape Shape => shape;
 
-    public KeyFolder Folder => field ??= new KeyFolder(arena.NewShare(), shape);
-
-    /// <summary>For states of one word that turn out to share too little.</summary>
-    public KeyFolder Unfolding => field ??= new KeyFolder(arena.NewShare(), shape, mostUnfoldedBits: shape.Bits);
+    public FolderChoice Folding => field ??= new FolderChoice(arena, shape);
 
     public SentCache Sent => field ??= new SentCache(arena);
 }

@@ -18,10 +18,6 @@ namespace GlobalVars.Worker.States;
 /// </summary>
 internal sealed unsafe class StateTable
 {
-    // Compression is judged once there are so many states, against a row and this many bytes of index.
-    private const int FewestJudged = 1 << 15;
-    private const int IndexBytesPerRow = 7;
-
     // The seeds are among so many states.
     private const int MostScanned = 16;
 
@@ -51,13 +47,13 @@ internal sealed unsafe class StateTable
         _incoming = new RowBuffer(arena);
         _newPlaces = new Scratch<int>(arena);
         _compactMemory = arena.NewChild();
-        if (shape.IsVariable || shape.Words > CompactStates.MostWords)
+        if (shape.IsVariable || shape.Words > CompactStates.MostWords || shared.Folding.Folder is not { } folder)
         {
             _rows = new RowTable(arena, shape);
             return;
         }
 
-        _compact = new CompactStates(_compactMemory, shape, shared.Folder);
+        _compact = new CompactStates(_compactMemory, shape, folder);
         _reader = _compact.NewReader();
     }
 
@@ -71,7 +67,8 @@ internal sealed unsafe class StateTable
     public StateRange All => new(0, Count);
 
     /// <summary>
-    /// The row holds until a state of another word of <see cref="Bits"/> is read, and for good unless the table is compact.
+    /// The row holds until a state of another word of <see cref="Bits"/> is read, and for good unless the table is
+    /// compact.
     /// </summary>
     /// <param name="scratch">One word, into which a state of one word is unpacked.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -171,16 +168,18 @@ internal sealed unsafe class StateTable
         }
 
         _compact.Add(states, count, newPlaces: null, Ordering.Any);
-        ChangeFormIfSmaller();
+        ReviewForm(states, count);
     }
 
-    /// <summary>Appends states that are known to be new, in their order. Call <see cref="EndAppending"/> after the last.</summary>
+    /// <summary>
+    /// Appends states that are known to be new, in their order. Call <see cref="EndAppending"/> after the last.
+    /// </summary>
     public void Append(ulong* states, int count)
     {
         if (_compact is not null)
         {
             _compact.Append(states, count);
-            ChangeFormIfSmaller();
+            ReviewForm(states, count);
             return;
         }
 
@@ -211,7 +210,7 @@ internal sealed unsafe class StateTable
         {
             _compact.Seal();
             added = _compact.Add(_incoming.Start, _incoming.Count, places, Ordering.AsGiven);
-            ChangeFormIfSmaller();
+            ReviewForm(_incoming.Start, _incoming.Count);
             return new ReadOnlySpan<int>(places, added);
         }
 
@@ -226,36 +225,33 @@ internal sealed unsafe class StateTable
         return new ReadOnlySpan<int>(places, added);
     }
 
-    private void ChangeFormIfSmaller()
+    private void ReviewForm(ulong* added, int count)
     {
-        var bytesPerRow = ((_shape.Bits + 7) / 8) + IndexBytesPerRow;
-        var folder = _compact!.Folder;
-        if (folder.States < FewestJudged || folder.Bytes <= folder.States * bytesPerRow)
-            return;
-
-        if (_shape.IsOneWord)
-            Unfold();
-        else
+        var choice = _shared.Folding;
+        choice.Review(added, count);
+        if (choice.Folder is null)
             Index();
+        else if (choice.Folder != _compact!.Folder)
+            Refold(choice.Folder);
     }
 
-    private void Unfold()
+    private void Refold(KeyFolder folder)
     {
         var folded = _compact!;
         folded.Close();
 
         var memory = _arena.NewChild();
-        var unfolded = new CompactStates(memory, _shape, _shared.Unfolding);
+        var refolded = new CompactStates(memory, _shape, folder);
         for (var first = 0L; first < folded.Count; first += KeyLog.BlockKeys)
-            unfolded.Append(
+            refolded.Append(
                 _reader!.ReadBlock(first, folded.Count),
                 (int)Math.Min(KeyLog.BlockKeys, folded.Count - first)
             );
 
         _retired.Add(_compactMemory);
         _compactMemory = memory;
-        _compact = unfolded;
-        _reader = unfolded.NewReader();
+        _compact = refolded;
+        _reader = refolded.NewReader();
         Seal();
     }
 

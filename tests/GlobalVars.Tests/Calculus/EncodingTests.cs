@@ -18,6 +18,7 @@ public class EncodingTests
     public async Task Random_models_have_the_graph_of_the_SOS_in_every_encoding(bool faulty)
     {
         var (packed, faults) = (0, 0);
+        var sieved = 0;
         foreach (var dice in Dice.Cases(300))
         {
             var text = new RandomModel(dice, faulty).Text();
@@ -46,6 +47,7 @@ public class EncodingTests
                                 new PackedSpace(code, RuleCompiler.Compile(program, code.Rules, Tabulation.Never))
                             )
                         );
+                        sieved += CompareSieve(expected, code, interpreted) ? 1 : 0;
                     }
                     foreach (var listed in new[] { 0, 3, 1000 })
                     {
@@ -56,6 +58,7 @@ public class EncodingTests
                 }));
         }
         Assert.InRange(packed, 100, int.MaxValue);
+        Assert.InRange(sieved, 20, int.MaxValue);
         Assert.True(faulty ? faults > 30 : faults == 0, $"{faults} models had a run-time error");
     }
 
@@ -107,5 +110,19 @@ public class EncodingTests
             ).ToBytes();
             Assert.Equal(bytes, JobProgram.FromBytes(bytes).ToBytes());
         }
+    }
+
+    // False if the rules do not fit one.
+    private static unsafe bool CompareSieve(Lts expected, PackedCode code, List<(string, int)> inOrder)
+    {
+        if (
+            RuleSieve.TryOf(code.Program, [.. code.Rules.SelectMany(byState => byState).SelectMany(rules => rules)])
+            is not { } sieve
+        )
+            return false;
+
+        var space = new PackedSpace(code, [Segment.Compiled(sieve.Run, sieve.Room)]);
+        Assert.Equal(inOrder, SosComparison.Compare(expected, code.Program, space));
+        return true;
     }
 }

@@ -68,6 +68,32 @@ public sealed class StoredFormatTests : IDisposable
         await ResumeAsync(job, code, findings);
     }
 
+    [Theory]
+    [InlineData("short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
+    [InlineData("wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
+    [InlineData("terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]
+    public async Task A_job_resumes_from_compressed_states(string job, int code, string findings)
+    {
+        Unpack("format-2");
+        await ResumeAsync(job, code, findings);
+    }
+
+    [Fact]
+    public async Task An_old_store_gets_the_new_format_with_its_first_checkpoint_and_the_chain_has_both()
+    {
+        Unpack("format-1");
+        var database = Database.At(_box.PathOf("jobs.db"));
+        async Task<int> FormatAsync() =>
+            Database.ToInt((await database.QueryAsync("select version from gvc_format"))[0][0]);
+
+        (await _box.RunAsync("jobs")).Exits(0);
+        Assert.Equal(1, await FormatAsync());
+        (await _box.RunAsync("resume", "exploring", "--max-states", "700")).Exits(3);
+        Assert.Equal(EventStore.Format, await FormatAsync());
+
+        await ResumeAsync("exploring", 0, "\"states\":843,\"transitions\":1893,\"deadlocks\":0,\"depth\":23");
+    }
+
     [Fact]
     public async Task A_stored_trace_keeps_its_moves()
     {

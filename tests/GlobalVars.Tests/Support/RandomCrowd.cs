@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Tests.Twins;

@@ -1,4 +1,3 @@
-using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Lowering;
 

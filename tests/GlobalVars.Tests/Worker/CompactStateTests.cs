@@ -119,6 +119,31 @@ public sealed unsafe class CompactStateTests : IDisposable
         Assert.Equal(isCompact, graph.States.IsCompact);
     }
 
+    [Fact]
+    public void Words_that_belong_together_are_folded_together_wherever_they_lie()
+    {
+        // Word i + 4 follows from word i. So each half of a state has as many values as the whole, unless they are
+        // paired.
+        var (dice, graph) = (new Dice(1), NewGraph(StateShape.Fixed(8 * 64)));
+        var twin = new HashSet<string>();
+        ulong[] Correlated()
+        {
+            ulong[] half = [.. Enumerable.Range(0, 4).Select(_ => (ulong)dice.Below(40))];
+            return [.. half, .. half.Select(word => ~word)];
+        }
+
+        for (var batch = 0; batch < 60; batch++)
+        {
+            List<ulong[]> states = [.. Enumerable.Range(0, 8000).Select(_ => Correlated())];
+            twin.UnionWith(states.Select(Spell));
+            Deliver(graph, states);
+        }
+
+        graph.States.Seal();
+        Assert.True(twin.SetEquals(Contents(graph.States)) && twin.Count == graph.States.Count);
+        Assert.InRange(graph.Shared.Folding.Folder!.Bytes, 1, twin.Count);
+    }
+
     private static int[] AddTo(KeySet set, ulong[] keys)
     {
         var places = stackalloc int[keys.Length];

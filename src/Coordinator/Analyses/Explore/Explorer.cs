@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Store.Events;
@@ -21,8 +22,11 @@ internal sealed record Horizon(long States, long Levels, AtFault AtFault);
 /// </summary>
 internal sealed class Explorer(JobContext job)
 {
-    // A level is narrow if the scout is done with it about as soon as all shards would be, with their barrier.
-    private const int NarrowLocally = 8_192;
+    // A level is narrow if the scout is done with it about as soon as all shards would be, with their barrier. Locally
+    // that depends on what a state costs, which each run of the scout measures.
+    private const double NarrowLevelSeconds = 800e-6;
+    private const int LeastNarrowPerTeam = 32;
+    private const int MostNarrowLocally = 8_192;
     private const int NarrowOnCluster = 16_384;
 
     // Bounds on the states in one run of the scout.
@@ -36,6 +40,7 @@ internal sealed class Explorer(JobContext job)
     private readonly bool _isLocal = job.Rounds.Placement.IsLocal;
     private readonly long _limit = job.Settings.MaxStates ?? long.MaxValue;
     private long _statesToScout = FewestScouted;
+    private double _secondsPerScouted = NarrowLevelSeconds;
 
     // A bound on that of the level before, if it is known.
     private long _lastWidth = long.MaxValue;
@@ -52,6 +57,12 @@ internal sealed class Explorer(JobContext job)
     }
 
     private int NarrowWidth => _isLocal ? NarrowLocally : NarrowOnCluster;
+
+    private int NarrowLocally =>
+        Math.Max(
+            LeastNarrowPerTeam * job.Rounds.Teams.Count,
+            (int)Math.Min(MostNarrowLocally, NarrowLevelSeconds / _secondsPerScouted)
+        );
 
     // Past this, the job stops even in the middle of a level.
     private long HardLimit => long.CreateSaturating(((Int128)_limit * 2) + LimitSlack);
@@ -131,6 +142,8 @@ internal sealed class Explorer(JobContext job)
         await job.RunAtomicallyAsync(new Gather(Now.Level, States: run.MostStates + (4 * Now.Width)));
         if (_lastWidth <= 4 * NarrowWidth)
             await job.RunAtomicallyAsync(new GatherBehind(Now.Level));
+
+        var started = Stopwatch.GetTimestamp();
         var result = await job.RunSliceAsync(run);
         var expandedLevels = result.Replies<RanAhead>().First().ExpandedLevels;
         if (expandedLevels == 0)
@@ -145,6 +158,10 @@ internal sealed class Explorer(JobContext job)
             FewestScouted,
             _isLocal ? MostScoutedLocally : MostScoutedOnCluster
         );
+
+        // One slow run may be a pause of the machine, so the estimate rises only by steps.
+        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds / Math.Max(1, tally.States);
+        _secondsPerScouted = Math.Min(seconds, 1.5 * _secondsPerScouted);
 
         // Its last levels may have held old states only, and are then no levels of the graph.
         var depth = Math.Max(Now.Depth, tally.DeepestLevel);
