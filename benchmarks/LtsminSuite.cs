@@ -19,7 +19,8 @@ internal static class LtsminSuite
         var access = MemoryLatency.Seconds();
         Console.WriteLine($"One prefetched random access takes {access * 1e9:0.0} ns of a core.\n");
         Console.WriteLine(
-            "| Model | gvc | LTSmin | Speed-up | Memory against LTSmin | Time against the limit |\n|---|--:|--:|--:|--:|--:|"
+            "| Model | gvc | LTSmin | Speed-up | Memory against LTSmin | Time against the limit |\n"
+                + "|---|--:|--:|--:|--:|--:|"
         );
         var speedUps = Array.ConvertAll(Workloads.Standard, size =>
             Compare(bench, runs, bin, size.Model, size.N, access)
@@ -48,7 +49,8 @@ internal static class LtsminSuite
         var limit = gvc["transitions"] * access / Environment.ProcessorCount;
         var speedUp = ltsmin.Seconds / gvc.Seconds;
         Console.WriteLine(
-            $"| {model} N={n} | {gvc} | {ltsmin} | {speedUp:0.0} | {gvc.Megabytes / ltsmin.Megabytes:0.00} | {gvc.Seconds / limit:0.0} |"
+            $"| {model} N={n} | {gvc} | {ltsmin} | {speedUp:0.0} "
+                + $"| {gvc.Megabytes / ltsmin.Megabytes:0.00} | {gvc.Seconds / limit:0.0} |"
         );
         return speedUp;
     }

@@ -110,7 +110,8 @@ internal static class Suites
         {
             var run = bench.Time(Workloads.Explore(model, n));
             Console.WriteLine(
-                $"{model} N={n}, {run["states"]:N0} states of {run["stateBits"]:N0} bits: {run}, {run.Bytes / run["states"]:0.0} bytes a state"
+                $"{model} N={n}, {run["states"]:N0} states of {run["stateBits"]:N0} bits: {run}, "
+                    + $"{run.Bytes / run["states"]:0.0} bytes a state"
             );
         }
     }

@@ -1,6 +1,5 @@
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
-using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
 using GlobalVars.Worker.Memory;

@@ -41,7 +41,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
     private bool AreAllGone => Array.TrueForAll(_teams, team => team is null);
 
     public static Props Props(EpochSetup setup, Action stopped) =>
-        Akka.Actor.Props.Create(() => new JobActor(setup, stopped)).WithDispatcher(KernelExecutor.Dispatcher);
+        Akka.Actor.Props.Create<JobActor>(setup, stopped).WithDispatcher(KernelExecutor.Dispatcher);
 
     protected override void PreStart()
     {

@@ -1,4 +1,3 @@
-using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Checkpoints;

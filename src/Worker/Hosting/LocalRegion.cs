@@ -10,7 +10,7 @@ namespace GlobalVars.Worker.Hosting;
 internal sealed class LocalRegion(Props entity) : UntypedActor
 {
     public static Props Props(WorkerResources resources) =>
-        Akka.Actor.Props.Create(() => new LocalRegion(TeamEntity.Props(resources)));
+        Akka.Actor.Props.Create<LocalRegion>(TeamEntity.Props(resources));
 
     protected override void OnReceive(object message)
     {

@@ -38,7 +38,7 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
     private IActorRef Job => _assignment!.Job;
 
     public static Props Props(WorkerResources resources) =>
-        Akka.Actor.Props.Create(() => new TeamEntity(resources)).WithDispatcher(KernelExecutor.Dispatcher);
+        Akka.Actor.Props.Create<TeamEntity>(resources).WithDispatcher(KernelExecutor.Dispatcher);
 
     void ITransport.Send(TeamId to, IJobMessage message)
     {

@@ -47,12 +47,14 @@ internal sealed unsafe class CompactStates
     private NativeArray<ulong> _spare;
     private int _tailCount;
 
+    /// <param name="arena">For it alone.</param>
     public CompactStates(Arena arena, StateShape shape, KeyFolder folder)
     {
         _arena = arena;
         _setMemory = arena.NewChild();
         _tailMemory = arena.NewChild();
         _folder = folder;
+        folder.Users++;
         _log = new KeyLog(arena);
         _words = shape.Words;
         _statesAtOnce = Math.Min(KeyFolder.MostAtOnce, WordsAtOnce / _words);
@@ -128,6 +130,15 @@ internal sealed unsafe class CompactStates
         _set = null;
         _setMemory.Free();
         _tailMemory.Free();
+    }
+
+    /// <summary>Frees the rest, once nobody reads it, and its folder if no other log needs that.</summary>
+    /// <param name="chosen">The folder that other logs may yet change to.</param>
+    public void Free(KeyFolder? chosen)
+    {
+        _arena.Free();
+        if (--_folder.Users == 0 && _folder != chosen)
+            _folder.Free();
     }
 
     public Reader NewReader() => new(this);

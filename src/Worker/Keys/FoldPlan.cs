@@ -44,7 +44,7 @@ internal abstract record FoldPlan
         int ValuesOf((Part Left, Part Right) pair) =>
             jointValues.TryGetValue(pair, out var known)
                 ? known
-                : jointValues[pair] = pair.Left.With(pair.Right).CountValues();
+                : jointValues[pair] = pair.Left.CountValuesWith(pair.Right);
 
         while (parts.Count > 1)
         {
@@ -72,7 +72,7 @@ internal abstract record FoldPlan
         var varying = new List<int>();
         for (var word = 0; word < words; word++)
         {
-            if (HashesOf(sample, words, word..(word + 1)).Distinct().Skip(1).Any())
+            if (Varies(sample, words, word))
                 varying.Add(word);
         }
 
@@ -82,6 +82,17 @@ internal abstract record FoldPlan
         foreach (var (first, end) in starts.Zip(starts.Skip(1)))
             parts.Add(new Part(Balanced(first, end), HashesOf(sample, words, first..end)));
         return parts;
+    }
+
+    private static bool Varies(ReadOnlySpan<ulong> sample, int words, int word)
+    {
+        for (var place = word; place < sample.Length; place += words)
+        {
+            if (sample[place] != sample[word])
+                return true;
+        }
+
+        return false;
     }
 
     private static ulong[] HashesOf(ReadOnlySpan<ulong> sample, int words, Range part)
@@ -112,22 +123,28 @@ internal abstract record FoldPlan
         {
             var joint = new ulong[_hashes.Length];
             for (var state = 0; state < joint.Length; state++)
-                joint[state] = Mixing.Of((3 * _hashes[state]) + other._hashes[state]);
+                joint[state] = JointHash(other, state);
             return new Part(new Pair(plan, other.Plan), joint);
         }
 
         // Nearly: a bit stands for all values with the same low bits.
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public int CountValues()
+        public int CountValuesWith(Part other)
         {
             Span<ulong> seen = stackalloc ulong[1 << 11];
-            foreach (var hash in _hashes)
+            for (var state = 0; state < _hashes.Length; state++)
+            {
+                var hash = JointHash(other, state);
                 seen[(int)(hash >> 6) & (seen.Length - 1)] |= 1UL << (int)hash;
+            }
 
             var count = 0;
             foreach (var bits in seen)
                 count += BitOperations.PopCount(bits);
             return count;
         }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private ulong JointHash(Part other, int state) => Mixing.Of((3 * _hashes[state]) + other._hashes[state]);
     }
 }

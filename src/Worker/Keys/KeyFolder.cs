@@ -20,7 +20,7 @@ internal sealed unsafe class KeyFolder
 
     private const int HalfWord = 32;
 
-    private readonly MemoryBudget _budget;
+    private readonly Arena _arena;
     private readonly int _words;
 
     // Null if a state is its own key.
@@ -35,7 +35,7 @@ internal sealed unsafe class KeyFolder
     /// <param name="plan">Null if a state is its own key.</param>
     public KeyFolder(Arena arena, StateShape shape, FoldPlan.Pair? plan)
     {
-        _budget = arena.Budget;
+        _arena = arena;
         _words = shape.Words;
         if (plan is null)
         {
@@ -53,10 +53,15 @@ internal sealed unsafe class KeyFolder
     public bool IsFolding => _left is not null;
 
     /// <summary>What its tables take.</summary>
-    public long Bytes => _budget.Used;
+    public long Bytes => _arena.Budget.Used;
 
     /// <summary>How many different states its users have had it fold.</summary>
     public long States { get; set; }
+
+    /// <summary>How many logs have its keys.</summary>
+    public int Users { get; set; }
+
+    public void Free() => _arena.Free();
 
     /// <summary>Returns the keys: either the states themselves, or the room that is given for them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -32,10 +32,8 @@ internal sealed unsafe class StateTable
     private CompactStates.Reader? _reader;
     private RowTable? _rows;
 
-    private Arena _compactMemory;
-
-    // That of earlier forms, which stays while a checkpoint reads it.
-    private readonly List<Arena> _retired = [];
+    // Earlier forms, which stay while a checkpoint reads them.
+    private readonly List<CompactStates> _retired = [];
     private int _otherReaders;
 
     public StateTable(Arena arena, SharedTables shared)
@@ -46,14 +44,14 @@ internal sealed unsafe class StateTable
         _shape = shape;
         _incoming = new RowBuffer(arena);
         _newPlaces = new Scratch<int>(arena);
-        _compactMemory = arena.NewChild();
+
         if (shape.IsVariable || shape.Words > CompactStates.MostWords || shared.Folding.Folder is not { } folder)
         {
             _rows = new RowTable(arena, shape);
             return;
         }
 
-        _compact = new CompactStates(_compactMemory, shape, folder);
+        _compact = new CompactStates(arena.NewChild(), shape, folder);
         _reader = _compact.NewReader();
     }
 
@@ -90,7 +88,8 @@ internal sealed unsafe class StateTable
         if (Volatile.Read(ref _otherReaders) > 0)
             return;
 
-        _retired.ForEach(memory => memory.Free());
+        foreach (var earlier in _retired)
+            earlier.Free(chosen: _shared.Folding.Folder);
         _retired.Clear();
     }
 
@@ -240,16 +239,14 @@ internal sealed unsafe class StateTable
         var folded = _compact!;
         folded.Close();
 
-        var memory = _arena.NewChild();
-        var refolded = new CompactStates(memory, _shape, folder);
+        var refolded = new CompactStates(_arena.NewChild(), _shape, folder);
         for (var first = 0L; first < folded.Count; first += KeyLog.BlockKeys)
             refolded.Append(
                 _reader!.ReadBlock(first, folded.Count),
                 (int)Math.Min(KeyLog.BlockKeys, folded.Count - first)
             );
 
-        _retired.Add(_compactMemory);
-        _compactMemory = memory;
+        _retired.Add(folded);
         _compact = refolded;
         _reader = refolded.NewReader();
         Seal();
@@ -266,7 +263,7 @@ internal sealed unsafe class StateTable
         for (var position = 0L; position < compact.Count; position++)
             rows.Log.Append(new Row(_reader!.Read(position, compact.Count), _shape.Words));
 
-        _retired.Add(_compactMemory);
+        _retired.Add(compact);
         _rows = rows;
         _compact = null;
         _reader = null;

@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using GlobalVars.Compiler.Codegen;
-using GlobalVars.Compiler.Lowering;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Support;

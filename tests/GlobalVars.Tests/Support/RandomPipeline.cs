@@ -1,6 +1,3 @@
-using GlobalVars.Compiler.Codegen;
-using GlobalVars.Compiler.Lowering;
-
 namespace GlobalVars.Tests.Support;
 
 /// <summary>

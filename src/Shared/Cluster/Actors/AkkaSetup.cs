@@ -12,11 +12,13 @@ internal static class AkkaSetup
 {
     public const string SystemName = "gvc";
 
+    // Nothing is sent as JSON, and making the serializer for it would slow every start.
     public static Config Common =>
         ConfigurationFactory.ParseString(
             $$"""
             {{QuietAkka.Settings}}
             akka.actor {
+              serializers.json = "{{NameOf(typeof(NoJson))}}"
               serializers.gvc = "{{NameOf(typeof(WireSerializer))}}"
               serialization-bindings."{{NameOf(typeof(IWireMessage))}}" = gvc
             }

@@ -40,7 +40,6 @@ internal static class ClusterSetup
               loglevel = {{(logger.IsEnabled(LogLevel.Debug) ? "INFO" : "WARNING")}}
               actor.provider = cluster
               actor.serializers {
-                json = "{{AkkaSetup.NameOf(typeof(NoJson))}}"
                 proto = "{{AkkaSetup.NameOf(typeof(NoProtobuf))}}"
                 daemon-create = "{{AkkaSetup.NameOf(typeof(NoDeployment))}}"
               }
