@@ -63,7 +63,7 @@ internal sealed partial record Twin(TwinArray[] Arrays, List<TwinRule> Rules)
             $"RULE({group}, {In("from", rule.Guard)}, {In("to", string.Join("; ", rule.Writes))})";
         IEnumerable<string> Uses(TwinRule rule, int group) =>
             Cell()
-                .Matches($"{rule.Guard} {string.Concat(rule.Writes)}")
+                .Matches($"{rule.Guard} {string.Join(' ', rule.Writes)}")
                 .Select(cell => $"USES({group}, {cells.IndexOf(cell.Value)})")
                 .Distinct();
 

@@ -21,8 +21,8 @@ public sealed class MemoryLimitTests : IDisposable
     {
         string[] words = command.Split(' ');
         string[] model = [Repository.Example("philosophers"), "-D", "N=10", "--shards", "1", "--job", "j"];
-        var stopped = await _box.JsonAsync([words[0], .. model, .. words[1..], "--max-memory", "900K"]);
-        stopped.Exits(3).Says("\"limit\":\"memory\"").Says("memory limit of 900 KB");
+        var stopped = await _box.JsonAsync([words[0], .. model, .. words[1..], "--max-memory", "500K"]);
+        stopped.Exits(3).Says("\"limit\":\"memory\"").Says("memory limit of 500 KB");
 
         Assert.Equal(count, (await _box.JsonAsync("resume", "j", "--max-memory", "1G"))[field]);
     }

@@ -6,7 +6,6 @@ using GlobalVars.Protocol.Commands;
 using GlobalVars.Store.Events;
 using GlobalVars.Tests.Recovery;
 using GlobalVars.Worker.Analyses;
-using GlobalVars.Worker.Analyses.Refine;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
 using GlobalVars.Worker.Memory;
@@ -60,15 +59,12 @@ public sealed class AllocationTests
             round.Bytes > 12L * States
         );
 
-        // These two only read a checkpoint or follow it, a block at a time.
+        // That one only reads a checkpoint, a block at a time.
         var kernels = typeof(Round)
             .Assembly.GetTypes()
             .Where(type => type.IsSubclassOf(typeof(Round)) && !type.IsAbstract);
         var measured = worst.Keys.Select(type => type.IsGenericType ? type.GetGenericTypeDefinition() : type);
-        Assert.Equal(
-            [nameof(RestoreRound), nameof(SendBlocksRound)],
-            kernels.Except(measured).Select(type => type.Name).Order()
-        );
+        Assert.Equal([nameof(RestoreRound)], kernels.Except(measured).Select(type => type.Name).Order());
     }
 
     private static IEnumerable<JobRequest> Requests()

@@ -133,11 +133,11 @@ public sealed unsafe class KernelTests : IDisposable
             if (graph.Expanded < 30_000)
                 (warmBytes, warmTransitions) = (GC.GetAllocatedBytesForCurrentThread(), tally.Transitions);
         }
-        // What is left is a round object for each level, and a buffer that grows.
+        // What is left is a round object for each level, a buffer that grows, and the one sample of wide states.
         var (bytes, transitions) = (
             GC.GetAllocatedBytesForCurrentThread() - warmBytes,
             tally.Transitions - warmTransitions
         );
-        Assert.True(transitions > 500_000 && bytes < transitions / 10, $"{bytes} bytes for {transitions} transitions");
+        Assert.True(transitions > 500_000 && bytes < transitions, $"{bytes} bytes for {transitions} transitions");
     }
 }
