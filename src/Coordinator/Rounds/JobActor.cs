@@ -195,7 +195,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
         var failure = new EpochFailedException(failed.Kind, failed.Reason, _round);
 
         // A limit fails just its round: the shards are still there to be saved. Other shards may report it late.
-        var isLimitOfRound = failed.Kind == FailureKind.Limit && failed.Round > 0;
+        var isLimitOfRound = failed.Kind.IsLimit() && failed.Round > 0;
         if (!isLimitOfRound)
             FailEpoch(failure);
         else if (failed.Round == _round)

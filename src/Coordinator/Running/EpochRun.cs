@@ -147,7 +147,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         {
             return await SaveAndStopAsync(JobStatus.Incomplete, e.Message);
         }
-        catch (EpochFailedException e) when (e.Kind == FailureKind.Limit)
+        catch (EpochFailedException e) when (e.Kind.IsLimit())
         {
             return await StopAtShardLimitAsync(e);
         }
@@ -293,7 +293,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         if (HasUnsavedStates)
             await _job.RunOnShardsAsync(new Rewind(limit.Round));
 
-        var isMemory = limit.Message.Contains("memory", StringComparison.Ordinal);
+        var isMemory = limit.Kind == FailureKind.MemoryLimit;
         var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, limit.Message);
         if (isMemory && _job.HasEdges && _runner.Edges == EdgeStorage.Memory)
         {

@@ -71,7 +71,8 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
         {
             // The shards stay, so that the states from before this round can still be saved.
             _team?.Exchange.Abandon();
-            ReportFailure(FailureKind.Limit, e is LimitException ? e.Message : "the process is out of memory");
+            var kind = e is MemoryLimitException or OutOfMemoryException ? FailureKind.MemoryLimit : FailureKind.Limit;
+            ReportFailure(kind, e is LimitException ? e.Message : "the process is out of memory");
         }
         catch (Exception e)
         {

@@ -20,13 +20,13 @@ internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? pare
     /// <summary>A budget that only counts its own share of this one.</summary>
     public MemoryBudget NewShare() => new(long.MaxValue, reason, this);
 
-    /// <exception cref="LimitException">It would pass a limit. Nothing is charged then.</exception>
+    /// <exception cref="MemoryLimitException">It would pass a limit. Nothing is charged then.</exception>
     public void Charge(long bytes)
     {
         try
         {
             if (Interlocked.Add(ref _used, bytes) > limit)
-                throw new LimitException(reason);
+                throw new MemoryLimitException(reason);
 
             parent?.Charge(bytes);
         }

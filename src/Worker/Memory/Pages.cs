@@ -61,7 +61,7 @@ internal static unsafe partial class Pages
             offset: 0
         );
         if ((nint)block == MapFailed)
-            throw new LimitException("the operating system has no more memory to give");
+            throw new MemoryLimitException("the operating system has no more memory to give");
 
         if (bytes >= FewestHugeBytes)
             _ = Advise(block, (nuint)bytes, AdviseHugePages);

@@ -36,12 +36,6 @@ internal sealed unsafe class RowLog
         return new Row(scratch, 1);
     }
 
-    public ulong[] Copy(long position)
-    {
-        ulong scratch;
-        return Read(position, &scratch).ToArray();
-    }
-
     public void Clear()
     {
         _entries.Truncate(0);

@@ -59,6 +59,24 @@ internal sealed unsafe class RowTable
     /// </summary>
     public void Add(ulong* rows, int count, uint* positions = null) => LookUp(rows, count, positions, IfAbsent.Add);
 
+    /// <summary>Adds the rows that are absent, and returns how many those are.</summary>
+    /// <param name="newPlaces">Gets their places among those given. It needs room for all.</param>
+    public int AddNew(ulong* rows, int count, int* newPlaces)
+    {
+        var before = Count;
+        var positions = (uint*)newPlaces;
+        Add(rows, count, positions);
+
+        var added = 0;
+        for (var i = 0; i < count; i++)
+        {
+            if (positions[i] == before + added)
+                newPlaces[added++] = i;
+        }
+
+        return added;
+    }
+
     /// <summary>Gives each row's position, or <see cref="Absent"/>.</summary>
     public void Find(ulong* rows, int count, uint* positions) => LookUp(rows, count, positions, IfAbsent.Report);
 
@@ -97,7 +115,7 @@ internal sealed unsafe class RowTable
     {
         ShardLimit.Check(rows);
 
-        // Should the new index be refused, the table has no room rather than a freed index.
+        // Should the new index be refused, the table has none, and the next lookup asks for one again.
         _index.Free();
         _bucketCount = 0;
         _room = 0;
@@ -144,8 +162,9 @@ internal sealed unsafe class RowTable
         for (var first = 0; first < count; first += BlockRows)
         {
             var block = Math.Min(BlockRows, count - first);
-            if (ifAbsent == IfAbsent.Add && Count + block > _room)
-                Reindex(Count + block);
+            var mostRows = ifAbsent == IfAbsent.Add ? Count + block : Count;
+            if (mostRows > _room || _bucketCount == 0)
+                Reindex(mostRows);
 
             var blockPositions = positions is null ? null : positions + first;
             rows = Log.Shape.IsOneWord

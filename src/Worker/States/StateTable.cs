@@ -204,23 +204,12 @@ internal sealed unsafe class StateTable
     private ReadOnlySpan<int> AddIncoming()
     {
         var places = _newPlaces.Reserve(_incoming.Count);
-        var added = 0;
-        if (_compact is not null)
-        {
-            _compact.Seal();
-            added = _compact.Add(_incoming.Start, _incoming.Count, places, Ordering.AsGiven);
-            ReviewForm(_incoming.Start, _incoming.Count);
-            return new ReadOnlySpan<int>(places, added);
-        }
+        if (_compact is null)
+            return new ReadOnlySpan<int>(places, _rows!.AddNew(_incoming.Start, _incoming.Count, places));
 
-        var before = Count;
-        var positions = _incoming.AddTo(_rows!);
-        for (var i = 0; i < positions.Length; i++)
-        {
-            if (positions[i] == before + added)
-                places[added++] = i;
-        }
-
+        _compact.Seal();
+        var added = _compact.Add(_incoming.Start, _incoming.Count, places, Ordering.AsGiven);
+        ReviewForm(_incoming.Start, _incoming.Count);
         return new ReadOnlySpan<int>(places, added);
     }
 

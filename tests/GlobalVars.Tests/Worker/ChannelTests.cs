@@ -61,7 +61,7 @@ public sealed unsafe class ChannelTests : IDisposable
         Assert.Equal(
             "full",
             Assert
-                .Throws<LimitException>(() =>
+                .Throws<MemoryLimitException>(() =>
                 {
                     outbox.Reserve(ShardId.First, 8);
                 })

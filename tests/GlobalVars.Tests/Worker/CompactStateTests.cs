@@ -1,4 +1,5 @@
 using CsCheck;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -142,6 +143,38 @@ public sealed unsafe class CompactStateTests : IDisposable
         graph.States.Seal();
         Assert.True(twin.SetEquals(Contents(graph.States)) && twin.Count == graph.States.Count);
         Assert.InRange(graph.Shared.Folding.Folder!.Bytes, 1, twin.Count);
+    }
+
+    [Fact]
+    public void A_table_whose_index_was_refused_finds_its_states_once_there_is_room()
+    {
+        const long Limit = 64 << 20;
+        var (dice, shape) = (new Dice(1), StateShape.Fixed(40));
+        List<ulong[]> states = [.. Enumerable.Range(0, 60_000).Select(_ => NewState(dice, shape, int.MaxValue))];
+        var refusalsOfIndex = 0;
+        for (var spare = 0; spare < 1 << 20; spare += 1 << 16)
+        {
+            var budget = new MemoryBudget(Limit, "too little");
+            var arena = new Arena(budget);
+            var graph = new Graph(arena, new SharedTables(arena, shape), space: null!, ShardId.First, new Sharding(1));
+            Deliver(graph, states);
+            graph.States.Seal();
+            var last = new StateId((uint)graph.States.Count - 1);
+            var lastState = graph.States.Copy(last);
+
+            var taken = budget.Spare - spare;
+            budget.Charge(taken);
+            var refusal = Record.Exception(() => graph.States.IdOf(lastState));
+            Assert.True(refusal is null or MemoryLimitException, refusal?.ToString());
+            if (refusal is not null && !graph.States.IsCompact)
+                refusalsOfIndex++;
+
+            budget.Refund(taken);
+            Assert.Equal(last, graph.States.IdOf(lastState));
+            arena.Free();
+        }
+
+        Assert.True(refusalsOfIndex > 0);
     }
 
     private static int[] AddTo(KeySet set, ulong[] keys)

@@ -62,7 +62,9 @@ public sealed unsafe class KernelTests : IDisposable
                 ids
             );
         }
-        Assert.All(twin, entry => Assert.Equal(entry.Key, string.Join(',', table.Log.Copy(entry.Value))));
+        ulong scratch;
+        foreach (var (state, position) in twin)
+            Assert.Equal(state, string.Join(',', table.Log.Read(position, &scratch).ToArray()));
     }
 
     [Fact]
@@ -84,7 +86,7 @@ public sealed unsafe class KernelTests : IDisposable
         Assert.Equal(
             "full",
             Assert
-                .Throws<LimitException>(() =>
+                .Throws<MemoryLimitException>(() =>
                 {
                     for (var i = 0; i < 1 << 20; i++)
                         list.Add(1);

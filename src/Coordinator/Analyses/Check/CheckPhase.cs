@@ -144,7 +144,7 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
         {
             return await ExplainAsync(await SolveAsync(level, occasion));
         }
-        catch (EpochFailedException limit) when (limit.Kind == FailureKind.Limit)
+        catch (EpochFailedException limit) when (limit.Kind.IsLimit())
         {
             await SalvageAsync(level, limit);
             throw;

@@ -52,8 +52,16 @@ internal enum FailureKind
     /// <summary>A resource ran out. What the shard held when the round began is intact.</summary>
     Limit,
 
+    /// <summary>The same, where the resource is memory.</summary>
+    MemoryLimit,
+
     /// <summary>The store cannot be reached or written.</summary>
     Store,
+}
+
+internal static class FailureKinds
+{
+    public static bool IsLimit(this FailureKind kind) => kind is FailureKind.Limit or FailureKind.MemoryLimit;
 }
 
 /// <param name="Round">Zero before the first.</param>

@@ -13,7 +13,7 @@ namespace GlobalVars.Worker.Analyses.Explore;
 internal sealed unsafe class ScoutTable(Arena arena, StateShape shape)
 {
     private readonly Arena _memory = arena.NewChild();
-    private readonly Scratch<uint> _positions = new(arena);
+    private readonly Scratch<int> _newPlaces = new(arena);
 
     // The first is for states of one word, and the second for all others.
     private KeySet? _words;
@@ -66,7 +66,7 @@ internal sealed unsafe class ScoutTable(Arena arena, StateShape shape)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddWords(ulong* states, int count, RowBuffer level)
     {
-        var places = (int*)_positions.Reserve(KeySet.MostAtOnce);
+        var places = _newPlaces.Reserve(KeySet.MostAtOnce);
         for (var end = states + count; states < end; states += KeySet.MostAtOnce)
         {
             var added = _words!.Add(states, (int)Math.Min(end - states, KeySet.MostAtOnce), places);
@@ -79,18 +79,11 @@ internal sealed unsafe class ScoutTable(Arena arena, StateShape shape)
 
     private void AddRows(ulong* states, int count, RowBuffer level)
     {
-        var next = _rows!.Count;
-        var positions = _positions.Reserve(count);
-        _rows.Add(states, count, positions);
-        for (var i = 0; i < count; i++)
-        {
-            var state = shape.RowAt(states);
-            states += state.Length;
-            if (positions[i] != next)
-                continue;
+        var before = _rows!.Count;
+        _rows.Add(states, count);
 
-            level.Add(state);
-            next++;
-        }
+        ulong scratch;
+        for (var added = before; added < _rows.Count; added++)
+            level.Add(_rows.Log.Read(added, &scratch));
     }
 }
