@@ -18,6 +18,7 @@ internal interface IShardedGraph
 
     /// <summary>
     /// About so many more edges from each shard. One portion may be empty before the end, but not two in a row.
+    /// It holds until the next call.
     /// </summary>
     Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard);
 }

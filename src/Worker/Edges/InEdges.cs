@@ -77,6 +77,22 @@ internal sealed unsafe class InEdges<TTag>
         return new InEdgeCursor<TTag>(first, end, Format);
     }
 
+    /// <summary>Fetches the first and the last of the edges into some states.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prefetch(ReadOnlySpan<StateId> targets)
+    {
+        foreach (var target in targets)
+            Cache.Prefetch(_ranges[target.Value >> RangeBits].Starts.Start + (target.Value & OffsetMask));
+
+        foreach (var target in targets)
+        {
+            ref var range = ref _ranges[target.Value >> RangeBits];
+            var starts = range.Starts.Start + (target.Value & OffsetMask);
+            Cache.Prefetch(range.Edges + ((long)starts[0] * Format.Bytes));
+            Cache.Prefetch(range.Edges + ((long)starts[1] * Format.Bytes));
+        }
+    }
+
     private static int OffsetOf(byte* entry) => Unsafe.ReadUnaligned<ushort>(entry);
 
     // It must not write past the edge, since the next one may be in place already. Most edges are two halves that

@@ -1,6 +1,11 @@
 using System.Text.RegularExpressions;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Coordinator.Analyses.Explore;
+using GlobalVars.Coordinator.Analyses.Refine;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Store.Events;
+using GlobalVars.Tests.Recovery;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Commands;
@@ -53,6 +58,35 @@ public sealed partial class RandomEquivalenceTests : IDisposable
             });
         }
         Assert.InRange(equal, 15, int.MaxValue);
+    }
+
+    [Fact]
+    public async Task Digests_that_collide_and_rounds_in_portions_give_the_same_quotients()
+    {
+        await using var jobs = new WatchedJobs();
+        var (repaired, inPortions) = (0, 0);
+        foreach (var dice in Dice.Cases(150))
+        {
+            var graph = NearCopy(dice, RandomGraph(dice), branching: false);
+            var shortcuts = new Shortcuts(StatesPerPortion: 1 + dice.Below(4), MostDigestBits: dice.Pick(1, 2, 4, 64));
+            jobs.Host.Phases = [ExplorePhase.For, job => RefinePhase.For(job, shortcuts)];
+            var request = WatchedJobs.Request(JobKind.Reduce, "graph.aut", graph.ToAut()) with
+            {
+                Shards = 1 + dice.Below(3),
+            };
+            var stopAfter = dice.Below(120);
+            await dice.CheckAsync($"{shortcuts}\n{graph.ToAut()}", async () =>
+            {
+                var (_, run) = await jobs.InterruptAndResumeAsync(request, commands => commands.Count > stopAfter);
+
+                var (states, transitions) = QuotientSize(graph, branching: false);
+                Assert.Equal((states, transitions), (run.Result.ReducedStates, run.Result.ReducedTransitions));
+                repaired += run.Commands.Count(command => command is CountQuotient) - 1;
+                inPortions += run.Commands.Exists(command => command is Sign { Portion.Count: > 1 }) ? 1 : 0;
+            });
+        }
+
+        Assert.InRange(Math.Min(repaired, inPortions), 15, int.MaxValue);
     }
 
     [Fact]

@@ -44,7 +44,7 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
 
     public JobArchive Archive { get; }
 
-    public IReadOnlyList<PhaseFactory> Phases => AnalysisRegistry.OnCoordinator;
+    public IReadOnlyList<PhaseFactory> Phases { get; set; } = AnalysisRegistry.OnCoordinator;
 
     public bool IsService => false;
 

@@ -15,6 +15,10 @@ internal sealed class QuotientGraph : IShardedGraph
     private readonly long[] _blocks;
     private readonly long[] _blocksBefore;
 
+    // The last portion. Fresh lists of its size would cost more than writing it does.
+    private readonly List<QuotientEdge> _edges = [];
+    private readonly List<NumberedEdge> _numbered = [];
+
     private QuotientGraph(JobContext job, BlockId initial, List<QuotientShare> shares, long unlistedEdges)
     {
         _job = job;
@@ -29,11 +33,14 @@ internal sealed class QuotientGraph : IShardedGraph
 
     public long Transitions { get; }
 
-    /// <summary>All states must just have been signed.</summary>
-    public static async Task<QuotientGraph> CountAsync(JobContext job, BlockId initial, long unlistedEdges)
+    /// <summary>Null if the states of some block have different signatures.</summary>
+    public static async Task<QuotientGraph?> TryCountAsync(JobContext job, Refinement refinement)
     {
+        var seeds = await refinement.SignAllAsync();
         var counted = await job.RunAsync(new CountQuotient());
-        return new QuotientGraph(job, initial, counted.Replies<QuotientShare>(), unlistedEdges);
+        var shares = counted.Replies<QuotientShare>();
+        var isStable = shares.Sum(share => share.Signatures) == shares.Sum(share => share.Blocks);
+        return isStable ? new QuotientGraph(job, initial: seeds[0], shares, refinement.UnlistedEdges) : null;
     }
 
     /// <summary>A block is shown as the least of its states.</summary>
@@ -51,16 +58,15 @@ internal sealed class QuotientGraph : IShardedGraph
     public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
     {
         var result = await _job.RunAsync(new ExportQuotient(edgesPerShard));
-        var edges = new List<QuotientEdge>();
+        _edges.Clear();
         foreach (var portion in result.Replies<QuotientPortion>())
-            edges.AddRange(portion.Edges);
+            _edges.AddRange(portion.Edges);
+        _edges.Sort();
 
-        edges.Sort();
-        return edges.ConvertAll(edge => new NumberedEdge(
-            NumberOf(edge.Source),
-            edge.Step.Label,
-            NumberOf(edge.Step.Target)
-        ));
+        _numbered.Clear();
+        foreach (var (source, step) in _edges)
+            _numbered.Add(new NumberedEdge(NumberOf(source), step.Label, NumberOf(step.Target)));
+        return _numbered;
     }
 
     private IEnumerable<BlockId> BlocksOf(ShardId shard) =>

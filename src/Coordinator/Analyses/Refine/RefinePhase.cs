@@ -11,12 +11,12 @@ namespace GlobalVars.Coordinator.Analyses.Refine;
 /// <summary>
 /// Refines the explored graph, and then gives its quotient or says whether its two sides are equivalent.
 /// </summary>
-internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IPhase
+internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence, Shortcuts shortcuts) : IPhase
 {
-    private readonly Refinement _refinement = new(job, equivalence);
+    public static IPhase? For(JobContext job) => For(job, Shortcuts.Usual);
 
-    public static IPhase? For(JobContext job) =>
-        job.Program.Equivalence is { } equivalence ? new RefinePhase(job, equivalence) : null;
+    public static IPhase? For(JobContext job, Shortcuts shortcuts) =>
+        job.Program.Equivalence is { } equivalence ? new RefinePhase(job, equivalence, shortcuts) : null;
 
     public Task<JobResult> RunAsync(JobResult findings)
     {
@@ -27,9 +27,12 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IP
     private async Task<JobResult> ReduceAsync(JobResult findings)
     {
         var edges = job.Epoch.Output is null ? EdgeScope.ForCounting : EdgeScope.AllStates;
-        await _refinement.RunAsync(RefineUntil.Stable, edges);
-        var seeds = await _refinement.SignAsync(SignScope.AllStates, SignatureKind.Steps);
-        var quotient = await QuotientGraph.CountAsync(job, initial: seeds[0], _refinement.UnlistedEdges);
+        var refinement = new Refinement(job, equivalence, shortcuts);
+        await refinement.RunAsync(RefineUntil.Stable, edges);
+
+        QuotientGraph? quotient;
+        while ((quotient = await QuotientGraph.TryCountAsync(job, refinement)) is null)
+            await refinement.FinishInFullAsync();
 
         findings = findings with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
         job.Published = findings;
@@ -42,7 +45,7 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence) : IP
         // which the two sides part.
         var needsAlignment = !job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1]);
         var needsAllRounds = needsAlignment || equivalence == Bisimilarity.Branching;
-        var seeds = await _refinement.RunAsync(
+        var seeds = await new Refinement(job, equivalence).RunAsync(
             needsAllRounds ? RefineUntil.Stable : RefineUntil.SidesPart,
             EdgeScope.AllStates
         );

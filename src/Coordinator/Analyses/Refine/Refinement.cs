@@ -20,65 +20,122 @@ internal enum RefineUntil
 /// A checkpoint can be taken at any time but while blocks split. It does not say which states are dirty, so the first
 /// round after a restore signs them all.
 /// </summary>
-internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
+/// <param name="shortcuts">Null if the history of the splits is to be read.</param>
+internal sealed class Refinement(JobContext job, Bisimilarity equivalence, Shortcuts? shortcuts = null)
 {
     private const long ValuationRound = 0;
     private const long FirstStepRound = 1;
+
+    private readonly SplitHistory _history = shortcuts is null ? SplitHistory.Kept : SplitHistory.Dropped;
+    private Shortcuts? _shortcuts = shortcuts;
 
     // Whether a branching signature has ever been too large for a flat list.
     private bool _hasTrees;
 
     private bool _hasEdges;
+    private bool _followsInertSteps;
+
+    // States that have become dirty in this round.
+    private long _dirtied;
 
     /// <summary>Edges of the quotient that the shards do not hold.</summary>
     public long UnlistedEdges { get; private set; }
+
+    private RefinementState Now
+    {
+        get => job.State.Refinement!;
+        set => job.State = job.State with { Refinement = value };
+    }
 
     /// <summary>Returns the blocks of the program's seeds.</summary>
     public async Task<BlockId[]> RunAsync(RefineUntil until, EdgeScope edges)
     {
         var first = new RefinementState(equivalence.SeesValuations() ? ValuationRound : FirstStepRound, Blocks: 1);
-        var now = job.State.Refinement ?? first;
+        var start = job.State.Refinement ?? first;
         await job.RunAsync(new StartRefinement(job.State.Exploration.States));
 
         // Unless it follows inert steps, the first round needs no edges, and may leave few states that need any.
-        var needsEdges = now != first || equivalence == Bisimilarity.Branching;
-        var tauSteps = needsEdges ? await LinkAsync(EdgeScope.AllStates, now) : 0;
-        var followsInertSteps = equivalence == Bisimilarity.Branching && tauSteps > 0;
+        var needsEdges = start != first || equivalence == Bisimilarity.Branching;
+        var tauSteps = needsEdges ? await LinkAsync(EdgeScope.AllStates, start) : 0;
+        _followsInertSteps = equivalence == Bisimilarity.Branching && tauSteps > 0;
+        if (_followsInertSteps)
+            _shortcuts = null;
+
+        Now = start;
+        return await RunRoundsAsync(until, edges);
+    }
+
+    /// <summary>For when <see cref="Shortcuts"/> have left a block that is not stable.</summary>
+    public Task FinishInFullAsync()
+    {
+        _shortcuts = null;
+        return RunRoundsAsync(RefineUntil.Stable, EdgeScope.AllStates);
+    }
+
+    /// <summary>Signs all states by their whole signatures, and returns the blocks of the program's seeds.</summary>
+    public Task<BlockId[]> SignAllAsync() =>
+        SignAsync(new Sign(SignScope.AllStates, SignatureKind.Steps, job.Program.Seeds, Portion.Whole));
+
+    private async Task<BlockId[]> RunRoundsAsync(RefineUntil until, EdgeScope edges)
+    {
         var scope = SignScope.AllStates;
         while (true)
         {
-            job.State = job.State with { Refinement = now };
-            job.Activity = new JobActivity("refining", Round: now.Round, Blocks: now.Blocks);
-
-            if (followsInertSteps)
-                await FollowInertStepsAsync(scope);
+            var before = Now;
             var kind =
-                now.Round == ValuationRound ? SignatureKind.Valuation
+                before.Round == ValuationRound ? SignatureKind.Valuation
                 : _hasEdges ? SignatureKind.Steps
                 : SignatureKind.Labels;
-            var seeds = await SignAsync(scope, kind);
-            if (until == RefineUntil.SidesPart && seeds[0] != seeds[1])
+
+            BlockId[] seeds = [];
+            foreach (var sign in PlanRound(scope, kind))
+            {
+                job.Activity = new JobActivity("refining", Round: Now.Round, Blocks: Now.Blocks);
+                if (_followsInertSteps)
+                    await FollowInertStepsAsync(scope);
+
+                seeds = await SignAsync(sign);
+                if (until == RefineUntil.SidesPart && seeds[0] != seeds[1])
+                    return seeds;
+
+                await SplitAsync();
+            }
+
+            if (Now.Blocks == before.Blocks && kind == SignatureKind.Steps)
                 return seeds;
 
-            var newBlocks = await SplitAsync(now.Round);
-            if (newBlocks == 0 && kind == SignatureKind.Steps)
-                return seeds;
-
-            now = new RefinementState(now.Round + 1, now.Blocks + newBlocks);
-            scope = _hasEdges && now.Round != FirstStepRound ? SignScope.DirtyStates : SignScope.AllStates;
-            job.State = job.State with { Refinement = now };
+            Now = Now with { Round = before.Round + 1 };
+            scope = kind == SignatureKind.Steps ? SignScope.DirtyStates : SignScope.AllStates;
             if (!_hasEdges)
-                await LinkAsync(edges, now);
+                await LinkAsync(edges, Now);
         }
     }
 
-    /// <summary>Returns the blocks that the program's seeds are in before the split that may follow.</summary>
-    public async Task<BlockId[]> SignAsync(SignScope scope, SignatureKind kind)
+    private Sign[] PlanRound(SignScope scope, SignatureKind kind)
+    {
+        var dirty = scope == SignScope.AllStates ? job.State.Exploration.States : _dirtied;
+        _dirtied = 0;
+
+        // No later round would notice two valuations with one digest.
+        var allowed = kind == SignatureKind.Valuation ? null : _shortcuts;
+        var signs = new Sign[allowed?.PortionsFor(dirty / job.Sharding.Count, Now.Blocks) ?? 1];
+        for (var i = 0; i < signs.Length; i++)
+        {
+            var portion = new Portion(i, signs.Length);
+            var marks = i == 0 ? scope : SignScope.DirtyStates;
+            signs[i] = new Sign(marks, kind, job.Program.Seeds, portion, allowed?.MostDigestBits);
+        }
+
+        return signs;
+    }
+
+    // Returns the blocks that the program's seeds are in before the split that may follow.
+    private async Task<BlockId[]> SignAsync(Sign sign)
     {
         if (_hasTrees)
-            await job.RunAsync(new ShareTrees(scope));
+            await job.RunAsync(new ShareTrees(sign.Scope));
 
-        var result = await job.RunAsync(new Sign(scope, kind, job.Program.Seeds));
+        var result = await job.RunAsync(sign);
         var blocks = new BlockId[job.Program.Seeds.Length];
         foreach (var reply in result.Replies<WatchedBlocks>())
         {
@@ -95,7 +152,7 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
         var explored = job.State.Exploration;
         job.Activity = new JobActivity("linking");
         job.HasEdges = true;
-        var listed = await job.RunAsync(new ListEdges(scope));
+        var listed = await job.RunAsync(new ListEdges(scope, explored.Transitions));
 
         var summaries = listed.Replies<EdgeSummary>();
         var largestDegree = summaries.Max(edges => edges.LargestDegree);
@@ -146,14 +203,14 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence)
         await job.RunAsync(new CountMembers());
     }
 
-    // Returns the number of new blocks.
-    private async Task<long> SplitAsync(long round)
+    private async Task SplitAsync()
     {
         await job.RunAsync(new SizeSubBlocks());
 
         // These two change the partition, which is whole again only after both.
         await job.RunAtomicallyAsync(new KeepLargest());
-        var split = await job.RunAtomicallyAsync(new Split(round));
-        return split.Replies<NewBlocks>().Sum(reply => reply.Count);
+        var split = await job.RunAtomicallyAsync(new Split(Now.Round, _history));
+        Now = Now with { Blocks = Now.Blocks + split.Replies<NewBlocks>().Sum(reply => reply.Count) };
+        _dirtied += split.Tally.DirtiedStates;
     }
 }

@@ -11,7 +11,8 @@ internal sealed record CountQuotient : Command;
 
 /// <param name="Blocks">Those that the shard has numbered.</param>
 /// <param name="Transitions">Those that it will export.</param>
-internal sealed record QuotientShare(long Blocks, long Transitions) : Reply;
+/// <param name="Signatures">Those that it holds. A stable partition has just one for each block.</param>
+internal sealed record QuotientShare(long Blocks, long Transitions, long Signatures) : Reply;
 
 /// <summary>Each shard replies with a <see cref="QuotientPortion"/> of about so many more edges.</summary>
 internal sealed record ExportQuotient(int Edges) : Command;

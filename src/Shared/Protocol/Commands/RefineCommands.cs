@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Ids;
 
 namespace GlobalVars.Protocol.Commands;
@@ -22,7 +23,8 @@ internal enum EdgeScope
 /// Lists the labels of the states, which <see cref="LinkByPlace"/> then links. Each shard replies with an
 /// <see cref="EdgeSummary"/>.
 /// </summary>
-internal sealed record ListEdges(EdgeScope Scope) : Command;
+/// <param name="Transitions">On all shards together.</param>
+internal sealed record ListEdges(EdgeScope Scope, long Transitions) : Command;
 
 /// <param name="Unlisted">The edges that are out of the scope.</param>
 internal sealed record EdgeSummary(long LargestDegree, long TauSteps, long Unlisted) : Reply;
@@ -91,7 +93,28 @@ internal enum SignatureKind
 /// The states send their signatures to the shards that the hashes name. The states with one signature are a sub-block.
 /// Each shard replies with <see cref="WatchedBlocks"/>.
 /// </summary>
-internal sealed record Sign(SignScope Scope, SignatureKind Kind, ulong[][] Watched) : Command;
+/// <param name="Portion">Dirty states in other blocks stay dirty.</param>
+/// <param name="MostDigestBits">Null for whole signatures.</param>
+internal sealed record Sign(
+    SignScope Scope,
+    SignatureKind Kind,
+    ulong[][] Watched,
+    Portion Portion,
+    int? MostDigestBits = null
+) : Command;
+
+/// <summary>One of so many parts of all blocks, which are of about equal size.</summary>
+internal readonly record struct Portion(int Number, int Count)
+{
+    public static Portion Whole => new(Number: 0, Count: 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Has(BlockId block)
+    {
+        const ulong Scatter = 0x9E3779B97F4A7C15;
+        return Math.BigMul((ulong)block.Value * Scatter, (ulong)Count, out _) == (ulong)Number;
+    }
+}
 
 /// <param name="Blocks">
 /// For each watched state: the block that it is in, or null if another shard owns the state.
@@ -109,6 +132,13 @@ internal sealed record KeepLargest : Command;
 /// <summary>
 /// The other sub-blocks become blocks, and their states tell their predecessors. The reply counts the new blocks.
 /// </summary>
-internal sealed record Split(long Round) : Command;
+internal sealed record Split(long Round, SplitHistory History) : Command;
+
+/// <summary>Whether a new block remembers its <see cref="BlockOrigin"/>.</summary>
+internal enum SplitHistory
+{
+    Kept,
+    Dropped,
+}
 
 internal sealed record NewBlocks(long Count) : Reply;

@@ -36,6 +36,9 @@ internal sealed record Tally
     /// <summary>Those of them that were too large to be flat lists.</summary>
     public long Trees { get; set; }
 
+    /// <summary>States that a split has made dirty.</summary>
+    public long DirtiedStates { get; set; }
+
     public void Add(Tally other)
     {
         Unfinished += other.Unfinished;
@@ -49,5 +52,6 @@ internal sealed record Tally
         DeepestLevel = Math.Max(DeepestLevel, other.DeepestLevel);
         SignaturesPassed += other.SignaturesPassed;
         Trees += other.Trees;
+        DirtiedStates += other.DirtiedStates;
     }
 }

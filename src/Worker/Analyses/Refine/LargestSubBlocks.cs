@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
@@ -82,8 +83,9 @@ internal sealed class LargestSubBlocks(Arena arena, Graph graph, Partition parti
     {
         private uint _next;
 
-        private BlockId NextBlock => subBlocks.SignatureOf(new SubBlockId(_next)).Block;
+        private BlockId NextBlock => subBlocks.BlockOf(new SubBlockId(_next));
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override bool Produce(Channel<SizeRecord, NoFormat> channel, Tally tally)
         {
             var end = Math.Min(subBlocks.Count, (long)_next + EdgeSlice);
@@ -101,6 +103,7 @@ internal sealed class LargestSubBlocks(Arena arena, Graph graph, Partition parti
             return _next < subBlocks.Count;
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void Receive(Records<SizeRecord, NoFormat> records, Tally tally)
         {
             foreach (var record in records)
@@ -123,17 +126,18 @@ internal sealed class LargestSubBlocks(Arena arena, Graph graph, Partition parti
     {
         private long _next;
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override bool Produce(Channel<KeepRecord, NoFormat> channel, Tally tally)
         {
             var end = Math.Min(sizes.Count, _next + Slice);
             for (; _next < end && channel.HasCredit; _next++)
             {
-                ref var block = ref partition.Owned[(long)sizes.KeyAt(_next)];
+                ref var size = ref partition.Sizes[(long)sizes.KeyAt(_next)];
                 var sum = sizes.ValueAt(_next);
-                var clean = block.Size - sum.Signed;
+                var clean = size - sum.Signed;
                 Debug.Assert(clean >= 0, "More states were signed than the block has.");
 
-                block.Size = clean > 0 ? clean : sum.Largest;
+                size = clean > 0 ? clean : sum.Largest;
                 if (clean == 0)
                     channel.Send(sum.LargestShard, new KeepRecord(sum.LargestId));
             }
@@ -141,10 +145,11 @@ internal sealed class LargestSubBlocks(Arena arena, Graph graph, Partition parti
             return _next < sizes.Count;
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void Receive(Records<KeepRecord, NoFormat> records, Tally tally)
         {
             foreach (var record in records)
-                subBlocks.SetDestination(record.SubBlock, subBlocks.SignatureOf(record.SubBlock).Block);
+                subBlocks.SetDestination(record.SubBlock, subBlocks.BlockOf(record.SubBlock));
         }
     }
 }

@@ -9,7 +9,7 @@ using GlobalVars.Worker.States;
 namespace GlobalVars.Worker.Analyses.Refine;
 
 /// <summary>A block, at the shard that numbered it. It is part of the stored format.</summary>
-internal record struct BlockRecord(long Size, BlockOrigin Origin);
+internal readonly record struct BlockRecord(long Size, BlockOrigin Origin);
 
 /// <summary>
 /// Which block each of a shard's states is in, which of them are dirty, and the blocks that the shard has numbered.
@@ -22,8 +22,12 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
     // With at least one state in so many dirty, a pass over all flags is worth its while.
     private const int StatesPerDirtyToSort = 32;
 
+    // Like the sizes, as far as the job keeps a history.
+    private readonly NativeList<BlockOrigin> _origins = new(arena);
+
     private NativeArray<byte> _blockIds;
     private NativeArray<StateFlags> _flags;
+    private bool _hasUnlisted;
 
     [Flags]
     private enum StateFlags : byte
@@ -41,10 +45,10 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
     /// <summary>How a block's id is stored and sent.</summary>
     public FixedWidth IdWidth { get; private set; }
 
-    /// <summary>By <see cref="Sharding.IndexOf"/>.</summary>
-    public NativeList<BlockRecord> Owned { get; } = new(arena);
+    /// <summary>Of the blocks that this shard has numbered, by <see cref="Sharding.IndexOf"/>.</summary>
+    public NativeList<long> Sizes { get; } = new(arena);
 
-    /// <summary>Each dirty state once.</summary>
+    /// <summary>Each dirty state once, except those that <see cref="ListDirty"/> has left out.</summary>
     public NativeList<StateId> Dirty { get; } = new(arena);
 
     public bool Exists => _blockIds.IsAllocated;
@@ -65,11 +69,27 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
     {
         Allocate(graph.States.Count, FixedWidth.UpTo(graph.Sharding.LargestId(allStates)));
         if (graph.Sharding.OwnerOf(BlockId.First) == graph.Self)
-            Owned.Add(new BlockRecord(allStates, new BlockOrigin(BlockId.First, BlockOrigin.BeforeAllRounds)));
+            AddBlock(allStates, new BlockOrigin(BlockId.First, BlockOrigin.BeforeAllRounds));
     }
+
+    /// <param name="origin">Null once the job keeps no history.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddBlock(long size, BlockOrigin? origin)
+    {
+        Debug.Assert(origin is null || _origins.Count == Sizes.Count);
+        Sizes.Add(size);
+        if (origin is { } known)
+            _origins.Add(known);
+    }
+
+    /// <summary>It means nothing if the job keeps no history.</summary>
+    public BlockOrigin OriginOf(long index) => index < _origins.Count ? _origins[index] : default;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsAlone(StateId state) => (_flags[state] & StateFlags.Alone) != 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PrefetchFlags(StateId state) => Cache.Prefetch(_flags.Start + state.Value);
 
     public void MarkAlone(StateId state) => _flags[state] |= StateFlags.Alone;
 
@@ -110,17 +130,25 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
 
     public void UnmarkQueued(StateId state) => _flags[state] &= ~StateFlags.Queued;
 
-    /// <summary>In the order of their ids, the dirty states read their edges from memory in sequence.</summary>
+    /// <summary>Makes <see cref="Dirty"/> the dirty states of some blocks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SortDirtyIfMany()
+    public void ListDirty(Portion portion)
     {
-        if (Dirty.Count < States / StatesPerDirtyToSort)
+        // In the order of their ids, many states read their edges from memory in sequence.
+        var areFew = Dirty.Count < States / StatesPerDirtyToSort;
+        if (portion == Portion.Whole && !_hasUnlisted && areFew)
             return;
 
+        _hasUnlisted = portion != Portion.Whole;
         Dirty.Clear();
+        var flags = _flags.Start;
+        var ids = _blockIds.Start;
+        var width = IdWidth;
         foreach (var state in new StateRange(0, States))
-        {
-            if ((_flags[state] & StateFlags.Dirty) != 0)
+        { // Neither test can be predicted, but together they mostly fail.
+            var isDirty = (flags[state.Value] & StateFlags.Dirty) != 0;
+            var block = new BlockId((long)width.Read(ids + ((long)state.Value * width.Bytes)));
+            if (isDirty & portion.Has(block))
                 Dirty.Add(state);
         }
     }
@@ -130,9 +158,9 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
         to.Put(States);
         to.Put(IdWidth.Bytes);
         to.PutAll(_blockIds);
-        to.Put(Owned.Count);
-        for (var index = 0L; index < Owned.Count; index++)
-            to.Put(Owned[index]);
+        to.Put(Sizes.Count);
+        for (var index = 0L; index < Sizes.Count; index++)
+            to.Put(new BlockRecord(Sizes[index], OriginOf(index)));
     }
 
     public void Load(Stream from)
@@ -144,7 +172,10 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
 
         var blocks = from.Get<long>();
         for (var index = 0L; index < blocks; index++)
-            Owned.Add(from.Get<BlockRecord>());
+        {
+            var block = from.Get<BlockRecord>();
+            AddBlock(block.Size, block.Origin);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -22,43 +23,55 @@ internal sealed class QuotientView(
     private readonly WordMap<StateId> _leastMembers = new(arena);
     private StateRange _unindexed = graph.States.All;
     private BlockCursor? _unexported;
+    private readonly List<QuotientEdge> _portion = [];
 
     public Round Count()
     {
-        var blocks = NewCursor();
+        var subBlock = 0u;
+        var states = graph.States.All;
         var transitions = 0L;
+        var aloneStates = 0L;
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         bool CountSlice()
         {
-            for (var i = 0; i < Round.Slice && blocks.HasMore; i++)
-                transitions += blocks.TakeNext(out _).Length;
+            for (var i = 0; i < Round.Slice && subBlock < subBlocks.Count; i++)
+                transitions += signer.StepsOf(subBlocks.SignatureOf(new SubBlockId(subBlock++))).Length;
 
-            return blocks.HasMore;
+            foreach (var state in states.Take(Round.Slice))
+            {
+                if (!partition.IsAlone(state))
+                    continue;
+
+                transitions += signer.CountSteps(state);
+                aloneStates++;
+            }
+
+            return subBlock < subBlocks.Count || states.HasMore;
         }
 
-        return Round.InSlices(CountSlice, () => new QuotientShare(partition.Owned.Count, transitions));
+        QuotientShare Share() => new(partition.Sizes.Count, transitions, Signatures: subBlocks.Count + aloneStates);
+        return Round.InSlices(CountSlice, Share);
     }
 
     /// <summary>The edges of the next blocks, until there are at least so many.</summary>
     public QuotientPortion NextPortion(int fewestEdges)
     {
-        _unexported ??= NewCursor();
-        var edges = new List<QuotientEdge>();
-        while (edges.Count < fewestEdges && _unexported.HasMore)
+        _unexported ??= new BlockCursor(graph, partition, subBlocks, signer);
+        _portion.Clear();
+        while (_portion.Count < fewestEdges && _unexported.HasMore)
         {
             foreach (var step in _unexported.TakeNext(out var block))
-                edges.Add(new QuotientEdge(block, step));
+                _portion.Add(new QuotientEdge(block, step));
         }
 
-        return new QuotientPortion([.. edges]);
+        return new QuotientPortion(_portion.ToArray());
     }
 
     public Round Describe(BlockId[] blocks) =>
         Round.InSlices(IndexSlice, () =>
             _unindexed.HasMore ? null : new BlockDescriptions(Array.ConvertAll(blocks, Describe))
         );
-
-    private BlockCursor NewCursor() => new(graph, partition, subBlocks, signer);
 
     // Finds the least state of each block. It is done once, when the first block is asked for.
     private bool IndexSlice()
@@ -76,7 +89,7 @@ internal sealed class QuotientView(
     private BlockDescription Describe(BlockId block)
     {
         var isOwn = graph.Sharding.OwnerOf(block) == graph.Self;
-        BlockOrigin? origin = isOwn ? partition.Owned[graph.Sharding.IndexOf(block)].Origin : null;
+        BlockOrigin? origin = isOwn ? partition.OriginOf(graph.Sharding.IndexOf(block)) : null;
         var member = _leastMembers.Find((ulong)block.Value) is { } least
             ? new BlockMember(graph.States.Copy(least), signer.StepsOf(least).ToArray())
             : null;

@@ -35,6 +35,7 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
     private readonly Arena _roundMemory = shard.Arena.NewChild();
     private SubBlocks? _subBlocks;
     private LargestSubBlocks? _largest;
+    private QuotientView? _quotient;
 
     // Null during a first round that needs no edges.
     private SuccessorBlocks? _successors;
@@ -43,11 +44,11 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
 
     private SuccessorBlocks Successors => _successors!;
 
-    private SubBlocks SubBlocks => _subBlocks ??= new SubBlocks(_roundMemory, _graph, _partition);
+    private SubBlocks SubBlocks => _subBlocks!;
 
     private LargestSubBlocks Largest => _largest ??= new LargestSubBlocks(_roundMemory, _graph, _partition, SubBlocks);
 
-    private QuotientView Quotient => field ??= new QuotientView(_arena, _graph, _partition, SubBlocks, StepSigner);
+    private QuotientView Quotient => _quotient ??= new QuotientView(_arena, _graph, _partition, SubBlocks, StepSigner);
 
     private StepSigner StepSigner => field ??= new StepSigner(_arena, _partition, Successors, _branching);
 
@@ -63,7 +64,7 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
         command switch
         {
             StartRefinement start => Start(start),
-            ListEdges list => ListEdges(list.Scope),
+            ListEdges list => ListEdges(list),
             LinkByPlace link => shard.Links.Link(link, Successors.HasEntries),
             SendBlocks => new SendBlocksRound(_graph, _partition, Successors, InEdges),
             MarkInertPredecessors mark => Branching.MarkPredecessors(mark.Scope),
@@ -93,20 +94,27 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
         return Round.Done;
     }
 
-    private Round ListEdges(EdgeScope scope)
+    private void FreeRoundTables()
     {
         _subBlocks = null;
         _largest = null;
+        _quotient = null;
         _roundMemory.Free();
+    }
+
+    private Round ListEdges(ListEdges command)
+    {
+        FreeRoundTables();
 
         _successors = new SuccessorBlocks(
             _arena,
             shard.Links.NewEdgeMemory(),
             _graph,
             _partition,
-            shard.Program.Labels
+            shard.Program.Labels,
+            command.Transitions
         );
-        return _successors.ListLabels(scope);
+        return _successors.ListLabels(command.Scope);
     }
 
     private Round StartPass()
@@ -124,7 +132,16 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
     {
         if (command.Scope == SignScope.AllStates)
             _partition.MarkAllDirty();
-        _partition.SortDirtyIfMany();
+        _partition.ListDirty(command.Portion);
+
+        var form = command.MostDigestBits is { } bits
+            ? SignatureForm.Digested(_partition.IdWidth, bits)
+            : SignatureForm.Whole;
+        if (_subBlocks?.Form != form)
+        {
+            FreeRoundTables();
+            _subBlocks = new SubBlocks(_roundMemory, _graph, _partition, form);
+        }
 
         BlockId? BlockOf(ulong[] state) => _graph.Owns(state) ? _partition[_graph.States.IdOf(state)] : null;
         var reply = new WatchedBlocks(Array.ConvertAll(command.Watched, BlockOf));
@@ -148,7 +165,7 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
             SubBlocks,
             _successors,
             _successors is null ? null : InEdges,
-            command.Round,
+            command,
             moved
         );
     }

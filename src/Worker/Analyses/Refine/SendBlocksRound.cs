@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Edges;
@@ -20,6 +21,7 @@ internal sealed class SendBlocksRound(
     // What is left of the edges into the state that was last taken.
     private InEdgeCursor<PlaceTag> _edges;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override bool Produce(Channel<TargetMoved, RefineFormat> channel, Tally tally)
     {
         TellPredecessors(channel);
@@ -32,6 +34,7 @@ internal sealed class SendBlocksRound(
         return _edges.HasMore || _states.HasMore;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Receive(Records<TargetMoved, RefineFormat> records, Tally tally)
     {
         foreach (var update in records)
@@ -39,6 +42,7 @@ internal sealed class SendBlocksRound(
         successors.ApplyUpdates();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TellPredecessors(Channel<TargetMoved, RefineFormat> channel)
     {
         var sharding = graph.Sharding;

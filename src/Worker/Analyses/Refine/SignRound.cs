@@ -9,7 +9,7 @@ namespace GlobalVars.Worker.Analyses.Refine;
 
 /// <summary>A group on its way to the shard that its signature's hash names.</summary>
 internal readonly struct SignedGroup(ShardId shard, GroupId group, uint size, Row signature)
-    : IRecord<SignedGroup, NoFormat>,
+    : IRecord<SignedGroup, StateShape>,
         IKeyedRecord
 {
     public ShardId Shard { get; } = shard;
@@ -24,16 +24,16 @@ internal readonly struct SignedGroup(ShardId shard, GroupId group, uint size, Ro
     public int MostBytes => (3 * Varint.MostBytes) + StateCodec.MostBytes(Key);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static SignedGroup Read(ref RecordReader reader, NoFormat format)
+    public static SignedGroup Read(ref RecordReader reader, StateShape format)
     {
         var shard = new ShardId((int)reader.Varint());
         var group = new GroupId((uint)reader.Varint());
         var size = (uint)reader.Varint();
-        return new SignedGroup(shard, group, size, reader.WholeRow(Signature.Shape));
+        return new SignedGroup(shard, group, size, reader.WholeRow(format));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Write(ref RecordWriter writer, NoFormat format)
+    public void Write(ref RecordWriter writer, StateShape format)
     {
         writer.Varint((ulong)Shard.Value);
         writer.Varint(Group.Value);
@@ -51,13 +51,14 @@ internal sealed unsafe class SignRound(
     ISigner signer,
     SetSharing? sharing,
     WatchedBlocks reply
-) : ChannelRound<SignedGroup, NoFormat>(default)
+) : ChannelRound<SignedGroup, StateShape>(subBlocks.Form.Shape)
 {
     private uint _sentGroups;
 
     public override Reply Reply => reply;
 
-    protected override bool Produce(Channel<SignedGroup, NoFormat> channel, Tally tally)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override bool Produce(Channel<SignedGroup, StateShape> channel, Tally tally)
     {
         if (!partition.Dirty.IsEmpty && !subBlocks.AreManyOpen)
         {
@@ -65,11 +66,12 @@ internal sealed unsafe class SignRound(
             return true;
         }
 
+        ulong scratch;
         var end = Math.Min(subBlocks.Groups, (long)_sentGroups + Slice);
         for (; _sentGroups < end && channel.HasCredit; _sentGroups++)
         {
-            var group = subBlocks.RecordOf(new GroupId(_sentGroups));
-            channel.Send(MeetingPlaceOf(new Signature(group.Key.Words)), group);
+            var group = subBlocks.RecordOf(new GroupId(_sentGroups), &scratch);
+            channel.Send(MeetingPlaceOf(group.Key), group);
         }
 
         if (_sentGroups < subBlocks.Groups)
@@ -80,12 +82,14 @@ internal sealed unsafe class SignRound(
         return !partition.Dirty.IsEmpty;
     }
 
-    protected override void Receive(Records<SignedGroup, NoFormat> records, Tally tally) =>
+    protected override void Receive(Records<SignedGroup, StateShape> records, Tally tally) =>
         subBlocks.Join(records, sharing);
 
-    private ShardId MeetingPlaceOf(Signature signature)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ShardId MeetingPlaceOf(Row key)
     {
+        var signature = new Signature(key.Words);
         var isTree = sharing is not null && StepSetTable.IsTree(signature);
-        return isTree ? graph.Sharding.OwnerOf(signature.Block) : graph.Sharding.OwnerOf(signature.Row);
+        return isTree ? graph.Sharding.OwnerOf(signature.Block) : graph.Sharding.OwnerOf(key);
     }
 }

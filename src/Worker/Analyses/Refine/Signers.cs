@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
@@ -11,8 +13,11 @@ namespace GlobalVars.Worker.Analyses.Refine;
 /// <summary>One way of telling the states of a block apart.</summary>
 internal interface ISigner
 {
-    /// <summary>Appends the <see cref="Signature"/> of a state.</summary>
-    void Sign(StateId state, RowBuffer into);
+    /// <summary>Appends the signature of a state.</summary>
+    void Sign(StateId state, SignatureForm form, RowBuffer into);
+
+    /// <summary>Fetches what signing these states will read.</summary>
+    void Prefetch(ReadOnlySpan<StateId> states) { }
 }
 
 /// <summary>Signs a state by its steps.</summary>
@@ -26,22 +31,35 @@ internal sealed class StepSigner(
 {
     private readonly StepSet _steps = new(arena);
 
-    public void Sign(StateId state, RowBuffer into)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sign(StateId state, SignatureForm form, RowBuffer into)
     {
         if (branching is not null && !partition.IsAlone(state))
         {
+            Debug.Assert(form == SignatureForm.Whole);
             branching.Sharing.Sets.Encode(branching.SetOf(state), partition[state], into);
             return;
         }
 
         Load(state);
-        _steps.Encode(partition[state], into);
+        form.Write(partition[state], _steps, into);
+    }
+
+    public void Prefetch(ReadOnlySpan<StateId> states) => successors.Prefetch(states);
+
+    /// <summary>The number of steps in the state's signature.</summary>
+    public int CountSteps(StateId state)
+    {
+        Load(state);
+        _steps.Digest();
+        return _steps.Steps.Length;
     }
 
     /// <summary>The state's signature, which is valid until the next call.</summary>
     public ReadOnlySpan<BlockStep> StepsOf(StateId state)
     {
         Load(state);
+        _steps.Normalise();
         return _steps.Steps;
     }
 
@@ -53,19 +71,19 @@ internal sealed class StepSigner(
         return _steps.Steps;
     }
 
+    // The steps may be out of order, and repeated.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Load(StateId state)
     {
         _steps.Clear();
         if (branching is null)
         {
             successors.AddAllSteps(state, _steps);
-            _steps.Normalise();
         }
         else if (partition.IsAlone(state))
         {
             // Its branching signature is no longer kept up to date, but there is no other state to inherit from.
             successors.AddStepsThatAreNotInert(state, _steps);
-            _steps.Normalise();
         }
         else
         {
@@ -91,11 +109,12 @@ internal sealed class LabelSigner(Arena arena, Graph graph) : ISigner
 {
     private readonly StepSet _steps = new(arena);
 
-    public void Sign(StateId state, RowBuffer into)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sign(StateId state, SignatureForm form, RowBuffer into)
     {
         graph.Expand(state);
         _steps.Become(graph.Labels);
-        _steps.Encode(BlockId.First, into);
+        form.Write(BlockId.First, _steps, into);
     }
 }
 
@@ -122,8 +141,10 @@ internal sealed unsafe class ValuationSigner : ISigner
         _packed = new ulong[StateShape.Fixed(layout.Bits).Words];
     }
 
-    public void Sign(StateId state, RowBuffer into)
+    public void Sign(StateId state, SignatureForm form, RowBuffer into)
     {
+        Debug.Assert(form == SignatureForm.Whole);
+
         ulong scratch;
         var words = _graph.States.Read(state, &scratch).Words;
         fixed (ulong* packed = _packed)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
@@ -27,27 +28,36 @@ internal sealed class SplitRound(
     SubBlocks subBlocks,
     SuccessorBlocks? successors,
     InEdges<PlaceTag>? inEdges,
-    long round,
+    Split command,
     MovedStates moved
 ) : ChannelRound<SplitRecord, RefineFormat>(RefineFormat.Of(inEdges, partition))
 {
+    private const int MovesAtOnce = 64;
+
     private long _toldGroups;
     private long _newBlocks;
 
-    // The predecessors that the last state to move has yet to tell, and the block that it moved to.
+    // States that have moved and have yet to tell their predecessors. They are taken together, to fetch their edges.
+    private readonly StateId[] _moved = new StateId[MovesAtOnce];
+    private int _movedCount;
+
+    // The predecessors that the state last taken from those has yet to tell, and the block that it moved to.
     private InEdgeCursor<PlaceTag> _untold;
     private BlockId _movedTo;
 
     public override Reply Reply => new NewBlocks(_newBlocks);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override bool Produce(Channel<SplitRecord, RefineFormat> channel, Tally tally)
     {
         for (var i = 0; i < Slice && channel.HasCredit; i++)
         {
             if (_untold.HasMore)
                 TellPredecessors(channel, _untold);
+            else if (_movedCount > 0)
+                TellPredecessorsOf(_moved[--_movedCount], channel);
             else if (!subBlocks.Assignments.IsEmpty)
-                MoveNextState(channel);
+                MoveSomeStates();
             else if (_toldGroups < subBlocks.TheirGroups.Count)
                 Tell(subBlocks.TheirGroups[_toldGroups++], channel);
             else
@@ -57,6 +67,7 @@ internal sealed class SplitRound(
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Receive(Records<SplitRecord, RefineFormat> records, Tally tally)
     {
         foreach (var record in records)
@@ -67,13 +78,16 @@ internal sealed class SplitRound(
                 subBlocks.Assignments.Add(record.Assignment);
         }
 
+        var dirtyBefore = partition.Dirty.Count;
         successors?.ApplyUpdates();
+        tally.DirtiedStates += partition.Dirty.Count - dirtyBefore;
     }
 
     // A group that stays needs to hear nothing, unless its one state is now alone.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Tell(GroupOfSubBlock group, Channel<SplitRecord, RefineFormat> channel)
     {
-        var oldBlock = subBlocks.SignatureOf(group.SubBlock).Block;
+        var oldBlock = subBlocks.BlockOf(group.SubBlock);
         var destination = subBlocks.DestinationOf(group.SubBlock) ?? NumberNewBlock(group.SubBlock, oldBlock);
         var isAlone = subBlocks.SizeOf(group.SubBlock) == 1;
         if (destination != oldBlock || isAlone)
@@ -82,14 +96,24 @@ internal sealed class SplitRound(
 
     private BlockId NumberNewBlock(SubBlockId subBlock, BlockId parent)
     {
-        var block = graph.Sharding.Block(graph.Self, partition.Owned.Count);
-        partition.Owned.Add(new BlockRecord(subBlocks.SizeOf(subBlock), new BlockOrigin(parent, round)));
+        var block = graph.Sharding.Block(graph.Self, partition.Sizes.Count);
+        BlockOrigin? origin = command.History == SplitHistory.Kept ? new BlockOrigin(parent, command.Round) : null;
+        partition.AddBlock(subBlocks.SizeOf(subBlock), origin);
         subBlocks.SetDestination(subBlock, block);
         _newBlocks++;
         return block;
     }
 
-    private void MoveNextState(Channel<SplitRecord, RefineFormat> channel)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MoveSomeStates()
+    {
+        for (var i = 0; i < MovesAtOnce && !subBlocks.Assignments.IsEmpty; i++)
+            MoveNextState();
+        inEdges?.Prefetch(_moved.AsSpan(0, _movedCount));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void MoveNextState()
     {
         var assignment = subBlocks.Assignments.Last;
         var hasMoreMembers = subBlocks.TakeMember(assignment.Group, out var state);
@@ -105,11 +129,18 @@ internal sealed class SplitRound(
         if (moved == MovedStates.BecomeDirty)
             partition.MarkDirty(state);
 
-        _movedTo = assignment.Block;
         if (inEdges is not null)
-            TellPredecessors(channel, inEdges.Into(state));
+            _moved[_movedCount++] = state;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void TellPredecessorsOf(StateId state, Channel<SplitRecord, RefineFormat> channel)
+    {
+        _movedTo = partition[state];
+        TellPredecessors(channel, inEdges!.Into(state));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TellPredecessors(Channel<SplitRecord, RefineFormat> channel, InEdgeCursor<PlaceTag> edges)
     {
         var sharding = graph.Sharding;

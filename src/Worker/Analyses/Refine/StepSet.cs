@@ -22,31 +22,69 @@ internal sealed unsafe class StepSet(Arena arena)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(BlockStep step) => _steps.Add(step);
 
+    /// <summary>Adds so many steps, which the caller fills in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<BlockStep> Extend(int count)
+    {
+        var added = new Span<BlockStep>(_steps.Reserve(count), count);
+        _steps.Advance(count);
+        return added;
+    }
+
     public void AddAll(Signature signature)
     {
         var at = signature.Body;
         var count = (int)Varint.Read(ref at);
-        var steps = _steps.Reserve(count);
+        var steps = Extend(count);
         for (var i = 0; i < count; i++)
         {
             var label = new LabelId(Varint.Read(ref at));
             var target = new BlockId((long)Varint.Read(ref at));
             steps[i] = new BlockStep(label, target);
         }
-
-        _steps.Advance(count);
     }
 
-    /// <summary>Becomes the normalised steps with these labels into the first block.</summary>
+    /// <summary>Becomes the steps with these labels into the first block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Become(ReadOnlySpan<LabelId> labels)
     {
         Clear();
-        foreach (var label in labels)
-            Add(new BlockStep(label, BlockId.First));
-        Normalise();
+        var steps = Extend(labels.Length);
+        for (var i = 0; i < labels.Length; i++)
+            steps[i] = new BlockStep(labels[i], BlockId.First);
+    }
+
+    /// <summary>Drops the repeated steps, and returns a hash of the rest that does not depend on their order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ulong Digest()
+    {
+        var mayRepeat = _steps.Count <= MostForInsertionSort;
+        if (!mayRepeat)
+            Normalise();
+
+        // A step can be a repeat only if the bit that its hash names is set already.
+        var steps = _steps.Span;
+        var digest = 0UL;
+        var seen = 0UL;
+        var kept = 0;
+        foreach (var step in steps)
+        {
+            var hash = HashOf(step);
+            var bit = 1UL << (int)hash;
+            if (mayRepeat && (seen & bit) != 0 && IsAmong(step, steps[..kept]))
+                continue;
+
+            seen |= bit;
+            digest += hash;
+            steps[kept++] = step;
+        }
+
+        _steps.Truncate(kept);
+        return digest;
     }
 
     /// <summary>Sorts the steps and drops the repeated ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Normalise()
     {
         var steps = _steps.Span;
@@ -75,6 +113,7 @@ internal sealed unsafe class StepSet(Arena arena)
     }
 
     /// <summary>Appends the steps to a buffer as a <see cref="Signature"/>. They must be normalised.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Encode(BlockId block, RowBuffer into)
     {
         Debug.Assert(IsNormalised(), "Equal signatures would get different rows.");
@@ -87,6 +126,22 @@ internal sealed unsafe class StepSet(Arena arena)
         }
 
         Signature.End(into, writer);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong HashOf(BlockStep step)
+    {
+        var word = ((step.Label.Value + 1) * StateHash.GoldenRatio) + (ulong)step.Target.Value;
+        return StateHash.Of(new Row(&word, 1));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsAmong(BlockStep step, ReadOnlySpan<BlockStep> others)
+    {
+        var isFound = false;
+        foreach (var other in others)
+            isFound |= (other.Label.Value == step.Label.Value) & (other.Target.Value == step.Target.Value);
+        return isFound;
     }
 
     private bool IsNormalised()

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
@@ -27,7 +28,7 @@ internal readonly record struct Assignment(GroupId Group, bool IsAlone, BlockId 
 /// Each shard first gathers its own states into <i>groups</i> by signature, so that a signature crosses the wire once
 /// for many states. It remembers only so many signatures for that, since they may all differ. The shard that the signature's hash names then joins the groups.
 /// </summary>
-internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
+internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition, SignatureForm form)
 {
     private const int MostOpenGroups = 1 << 13;
 
@@ -36,14 +37,16 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
 
     // This shard's groups. The states of each are a chain through the members, from the last to the first.
     // Only the open ones, which are the last, still have their signatures.
-    private readonly RowTable _groupSignatures = new(arena, Signature.Shape);
+    private readonly RowTable _groupSignatures = new(arena, form.Shape);
     private uint _closedGroups;
     private readonly NativeList<Group> _groups = new(arena);
     private readonly NativeList<Member> _members = new(arena);
 
     // The sub-blocks that this shard holds.
-    private readonly RowTable _signatures = new(arena, Signature.Shape);
+    private readonly RowTable _signatures = new(arena, form.Shape);
     private readonly NativeList<SubBlock> _subBlocks = new(arena);
+
+    public SignatureForm Form => form;
 
     public long Groups => _groups.Count;
 
@@ -78,6 +81,11 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
         // However long the signatures are, the buffer holds at most one beyond this.
         const int MostWords = 1 << 14;
 
+        _signed.Clear();
+        for (var i = 1; i <= Math.Min(Round.Slice, partition.Dirty.Count); i++)
+            _signed.Add(partition.Dirty[partition.Dirty.Count - i]);
+        signer.Prefetch(_signed.Span);
+
         _rows.Clear();
         _signed.Clear();
         for (var i = 0; i < Round.Slice && _rows.Words < MostWords && !partition.Dirty.IsEmpty; i++)
@@ -86,7 +94,7 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
             if (partition.IsAlone(state))
                 continue;
 
-            signer.Sign(state, _rows);
+            signer.Sign(state, form, _rows);
             _signed.Add(state);
         }
 
@@ -104,17 +112,19 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
     }
 
     /// <summary>For an open group.</summary>
-    public SignedGroup RecordOf(GroupId group) =>
+    /// <param name="scratch">One word, which the record may point to.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe SignedGroup RecordOf(GroupId group, ulong* scratch) =>
         new(
             graph.Self,
             group,
             _groups[group.Value].Size,
-            Signature.At(_groupSignatures, group.Value - _closedGroups).Row
+            _groupSignatures.Log.Read(group.Value - _closedGroups, scratch)
         );
 
     /// <param name="sharing">Null unless some signatures may be trees.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Join(Records<SignedGroup, NoFormat> groups, SetSharing? sharing)
+    public void Join(Records<SignedGroup, StateShape> groups, SetSharing? sharing)
     {
         if (sharing is null)
             _rows.Collect(groups);
@@ -147,6 +157,10 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
         return group.Size > 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public BlockId BlockOf(SubBlockId id) => form.BlockAt(_signatures, id.Value);
+
+    /// <summary>For whole signatures.</summary>
     public Signature SignatureOf(SubBlockId id) => Signature.At(_signatures, id.Value);
 
     public long SizeOf(SubBlockId id) => _subBlocks[id.Value].Size;
@@ -164,7 +178,7 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition)
         _subBlocks[id.Value].Destination = block;
     }
 
-    private unsafe void CollectWithOwnIds(Records<SignedGroup, NoFormat> groups, SetSharing sharing)
+    private unsafe void CollectWithOwnIds(Records<SignedGroup, StateShape> groups, SetSharing sharing)
     {
         _rows.Clear();
         foreach (var group in groups)

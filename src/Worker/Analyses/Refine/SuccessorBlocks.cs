@@ -19,7 +19,7 @@ namespace GlobalVars.Worker.Analyses.Refine;
 internal sealed unsafe class SuccessorBlocks
 {
     // How many updates apart the two fetches and the write of one update are.
-    private const int Lookahead = 12;
+    private const int Lookahead = 24;
 
     private readonly Graph _graph;
     private readonly Partition _partition;
@@ -28,19 +28,28 @@ internal sealed unsafe class SuccessorBlocks
     private readonly NativeLog _entries;
 
     // By state, and one more: the number of entries before its own.
-    private readonly NativeArray<long> _firstEntries;
+    private readonly NarrowArray _firstEntries;
+    private readonly long _mostEdges;
     private readonly Scratch<TargetMoved> _updates;
     private readonly StepSet _labels;
 
     /// <param name="edgeMemory">For the entries.</param>
-    public SuccessorBlocks(Arena arena, Arena edgeMemory, Graph graph, Partition partition, LabelTable labels)
+    public SuccessorBlocks(
+        Arena arena,
+        Arena edgeMemory,
+        Graph graph,
+        Partition partition,
+        LabelTable labels,
+        long mostEdges
+    )
     {
+        _mostEdges = mostEdges;
         _graph = graph;
         _partition = partition;
         _label = FixedWidth.UpTo(labels.Count - 1);
         _block = partition.IdWidth;
         _entries = new NativeLog(edgeMemory, _label.Bytes + _block.Bytes);
-        _firstEntries = edgeMemory.Allocate<long>(graph.States.Count + 1);
+        _firstEntries = new NarrowArray(edgeMemory, graph.States.Count + 1, mostEdges);
         _updates = new Scratch<TargetMoved>(arena);
         _labels = new StepSet(arena);
     }
@@ -53,6 +62,7 @@ internal sealed unsafe class SuccessorBlocks
         var largestDegree = 0L;
         var tauSteps = 0L;
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         bool ListSlice()
         {
             foreach (var state in states.Take(Round.Slice))
@@ -67,19 +77,37 @@ internal sealed unsafe class SuccessorBlocks
                 _firstEntries[state.Value + 1L] = _entries.Count;
             }
 
+            if (_entries.Count > _mostEdges)
+                throw new InvalidOperationException("The states have more edges than exploring counted.");
+
             return states.HasMore;
         }
 
         return Round.InSlices(ListSlice, () => new EdgeSummary(largestDegree, tauSteps, unlisted));
     }
 
-    public bool HasEntries(StateId state) => _firstEntries[state] < _firstEntries[state.Value + 1L];
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prefetch(ReadOnlySpan<StateId> states)
+    {
+        foreach (var state in states)
+            Cache.Prefetch(_firstEntries.AddressOf(state.Value));
 
+        foreach (var state in states)
+        {
+            Cache.Prefetch(_entries.AddressOf(_firstEntries[state.Value]));
+            Cache.Prefetch(_entries.AddressOf(_firstEntries[state.Value + 1L]));
+        }
+    }
+
+    public bool HasEntries(StateId state) => _firstEntries[state.Value] < _firstEntries[state.Value + 1L];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddAllSteps(StateId state, StepSet into)
     {
-        var end = _firstEntries[state.Value + 1L];
-        for (var entry = _firstEntries[state]; entry < end; entry++)
-            into.Add(StepAt(entry));
+        var first = _firstEntries[state.Value];
+        var steps = into.Extend(checked((int)(_firstEntries[state.Value + 1L] - first)));
+        for (var i = 0; i < steps.Length; i++)
+            steps[i] = StepAt(first + i);
     }
 
     /// <summary>Leaves out the <c>tau</c> steps within the state's own block, and returns how many those are.</summary>
@@ -88,7 +116,7 @@ internal sealed unsafe class SuccessorBlocks
         var inertStep = new BlockStep(LabelId.Tau, _partition[state]);
         var inert = 0;
         var end = _firstEntries[state.Value + 1L];
-        for (var entry = _firstEntries[state]; entry < end; entry++)
+        for (var entry = _firstEntries[state.Value]; entry < end; entry++)
         {
             var step = StepAt(entry);
             if (step == inertStep)
@@ -113,7 +141,12 @@ internal sealed unsafe class SuccessorBlocks
         for (var i = 0; i < updates.Length; i++)
         {
             if (i + FarAhead < updates.Length)
-                Cache.Prefetch(_firstEntries.Start + updates[i + FarAhead].Source.Value);
+            {
+                var source = updates[i + FarAhead].Source;
+                Cache.Prefetch(_firstEntries.AddressOf(source.Value));
+                _partition.PrefetchFlags(source);
+            }
+
             if (i + Lookahead < updates.Length)
                 Cache.Prefetch(EntryOf(updates[i + Lookahead]));
 
@@ -128,10 +161,12 @@ internal sealed unsafe class SuccessorBlocks
     private bool AreDistinct(ReadOnlySpan<LabelId> labels)
     {
         _labels.Become(labels);
+        _labels.Digest();
         return _labels.Steps.Length == labels.Length;
     }
 
     // Returns the number of tau steps.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Append(ReadOnlySpan<LabelId> labels)
     {
         var tauSteps = 0;
@@ -157,7 +192,7 @@ internal sealed unsafe class SuccessorBlocks
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private byte* EntryOf(TargetMoved update)
     {
-        var index = _firstEntries[update.Source] + update.Place;
+        var index = _firstEntries[update.Source.Value] + update.Place;
         Debug.Assert(index < _firstEntries[update.Source.Value + 1L], "The state has no edge in that place.");
         return _entries[index];
     }
