@@ -25,7 +25,7 @@ internal sealed class Explorer(JobContext job)
     // A level is narrow if the scout is done with it about as soon as all shards would be, with their barrier. Locally
     // that depends on what a state costs, which each run of the scout measures.
     private const double NarrowLevelSeconds = 800e-6;
-    private const int LeastNarrowPerTeam = 32;
+    private const int LeastNarrowPerShard = 32;
     private const int MostNarrowLocally = 8_192;
     private const int NarrowOnCluster = 16_384;
 
@@ -60,7 +60,7 @@ internal sealed class Explorer(JobContext job)
 
     private int NarrowLocally =>
         Math.Max(
-            LeastNarrowPerTeam * job.Rounds.Teams.Count,
+            Math.Min(LeastNarrowPerShard * job.Sharding.Count, NarrowOnCluster),
             (int)Math.Min(MostNarrowLocally, NarrowLevelSeconds / _secondsPerScouted)
         );
 
