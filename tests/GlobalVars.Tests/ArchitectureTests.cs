@@ -9,9 +9,17 @@ public sealed class ArchitectureTests
 {
     private static readonly Assembly[] Assemblies =
     [
-        .. new[] { "Calculus", "Compiler", "Protocol", "Store", "Clustering", "Worker", "Coordinator" }.Select(name =>
-            Assembly.Load($"GlobalVars.{name}")
-        ),
+        .. new[]
+        {
+            "Calculus",
+            "Compiler",
+            "Protocol",
+            "Store",
+            "Clustering",
+            "Worker",
+            "Coordinator",
+            "LanguageServer",
+        }.Select(name => Assembly.Load($"GlobalVars.{name}")),
         Assembly.Load("gvc"),
     ];
 
@@ -39,6 +47,7 @@ public sealed class ArchitectureTests
     [InlineData("Worker", "Hosting Analyses Edges States Channels Memory")]
     [InlineData("Coordinator", "Http Hosting Running Analyses Phases Rounds")]
     [InlineData("Compiler", "Programs Spaces Codegen Dependencies Lowering Graphs")]
+    [InlineData("Calculus", "Editing Binding Terms Syntax Text")]
     [InlineData("Calculus", "Mcrl2 Binding Terms Syntax Text")]
     public void A_layer_uses_nothing_above_it(string project, string topToBottom)
     {

@@ -20,7 +20,8 @@ public sealed partial class ProjectTests : IDisposable
     [InlineData("Shared/Cluster", "GlobalVars.Store")]
     [InlineData("Worker", "GlobalVars.Clustering")]
     [InlineData("Coordinator", "GlobalVars.Clustering")]
-    [InlineData("Cli", "GlobalVars.Coordinator GlobalVars.Worker")]
+    [InlineData("LanguageServer", "GlobalVars.Compiler")]
+    [InlineData("Cli", "GlobalVars.Coordinator GlobalVars.LanguageServer GlobalVars.Worker")]
     public void References_run_one_way(string folder, string references)
     {
         var project = XDocument.Load(
@@ -59,9 +60,13 @@ public sealed partial class ProjectTests : IDisposable
             typeof(Specification).Assembly.GetExportedTypes().Select(t => t.Name).Order()
         );
         Assert.Empty(
-            new[] { typeof(JobResult), typeof(GlobalVars.Worker.Shard), typeof(Cli.Commands.Root) }.SelectMany(t =>
-                t.Assembly.GetExportedTypes()
-            )
+            new[]
+            {
+                typeof(JobResult),
+                typeof(GlobalVars.Worker.Shard),
+                typeof(LanguageServer.Server),
+                typeof(Cli.Commands.Root),
+            }.SelectMany(t => t.Assembly.GetExportedTypes())
         );
     }
 

@@ -79,6 +79,7 @@ internal static class Root
             TranslateCommand.Create(),
             .. ManageCommands.All(),
             .. NodeCommands.All(),
+            EditorCommand.Create(),
         ];
         foreach (var verb in verbs)
             root.Subcommands.Add(verb);

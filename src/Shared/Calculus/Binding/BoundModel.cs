@@ -8,7 +8,7 @@ namespace GlobalVars.Calculus.Binding;
 /// <summary>A checked model file. Further terms and formulas can be bound against its names.</summary>
 internal sealed class BoundModel
 {
-    private readonly Symbols _symbols = new();
+    private readonly Symbols _symbols;
     private readonly HashSet<string> _propertyNames = [];
     private readonly DeclarationBinder _declarations;
     private readonly ProcessBinder _processes;
@@ -24,8 +24,22 @@ internal sealed class BoundModel
         IReadOnlyDictionary<string, string> defines,
         SumPolicy sums = SumPolicy.KeepLarge
     )
+        : this(Parser.Model(source), defines, sums, new Symbols(), unreadable: [])
     {
-        var parsed = Parser.Model(source);
+        _symbols.ThrowIfErrors();
+        KeepLargeSums();
+    }
+
+    // It binds what it can, and leaves the errors with the symbols.
+    private BoundModel(
+        Parsed<List<Declaration>> parsed,
+        IReadOnlyDictionary<string, string> defines,
+        SumPolicy sums,
+        Symbols symbols,
+        IEnumerable<(SymbolKind Kind, Token Name)> unreadable
+    )
+    {
+        _symbols = symbols;
         var labels = new LabelAllowance();
         var inBehaviour = new ExpressionBinder(_symbols, SymmetricLiterals.Refused);
         var inFormulas = new ExpressionBinder(_symbols, SymmetricLiterals.Allowed);
@@ -36,14 +50,15 @@ internal sealed class BoundModel
         _formulas = new FormulaBinder(inFormulas, new LabelBinder(Model, _symbols, inFormulas).Bind);
 
         DeclareNames(parsed);
+        foreach (var (kind, name) in unreadable.Where(each => _symbols.Find(each.Name.Text) is null))
+            _symbols.Declare(kind, name, () => throw new AlreadyReportedException());
+
         foreach (var symbol in _symbols.All)
             _symbols.Attempt(() => symbol.Meaning<object>(symbol.Name.At));
         _declarations.DeclareCommunications([.. parsed.Root.OfType<Declaration.Communication>()]);
         foreach (var declaration in parsed.Root)
             _symbols.Attempt(() => BindBody(declaration));
         _symbols.Attempt(() => Guardedness.Check(Model));
-        _symbols.ThrowIfErrors();
-        KeepLargeSums();
     }
 
     public SourceText Source => _end.Source!;
@@ -51,6 +66,8 @@ internal sealed class BoundModel
     public Model Model { get; } = new();
 
     public List<Property> Properties { get; } = [];
+
+    public bool HasInit => _init is not null;
 
     public Term Init =>
         _init ?? throw new ModelException(_end, "the model has no 'init'; add one, as in 'init P || Q;'");
@@ -67,6 +84,19 @@ internal sealed class BoundModel
         return bound;
     }
 
+    /// <summary>For an editor. What it returns says what names mean, and must not be run.</summary>
+    /// <param name="unreadable">Names whose declarations could not be parsed. Their uses are no further errors.</param>
+    public static (BoundModel Model, List<Diagnostic> Errors) DespiteErrors(
+        Parsed<List<Declaration>> parsed,
+        IEnumerable<(SymbolKind Kind, Token Name)> unreadable,
+        InferredTypes inferred
+    )
+    {
+        var symbols = new Symbols { Inferred = inferred };
+        var bound = new BoundModel(parsed, new Dictionary<string, string>(), SumPolicy.KeepLarge, symbols, unreadable);
+        return (bound, symbols.TakeErrors());
+    }
+
     /// <summary>Refuses an override that names a constant of none of the models.</summary>
     public static void CheckDefines(IEnumerable<string> names, IEnumerable<BoundModel> models)
     {
@@ -77,6 +107,10 @@ internal sealed class BoundModel
         var suggestion = Spelling.Suggest(unknown, constants);
         throw new ModelException($"-D {unknown}: there is no constant '{unknown}'{suggestion}");
     }
+
+    /// <summary>Of the global that this token declares. Null if it has a fault. See <see cref="SymbolKind"/>.</summary>
+    public object? MeaningOf(Token name) =>
+        _symbols.Find(name.Text) is { } symbol && symbol.Name == name ? symbol.KnownMeaning : null;
 
     public Term BindProcess(SourceText source) =>
         _largeSums.Keep(
@@ -141,10 +175,14 @@ internal sealed class BoundModel
             case Declaration.Property property:
                 if (!_propertyNames.Add(name.Text))
                     throw new ModelException(name.At, $"there is already a prop named '{name.Text}'");
-                Properties.Add(new Property(name.Text, _formulas.Bind(property.Formula)));
+                Properties.Add(
+                    new Property(name.Text, _formulas.Bind(property.Formula)) { Text = WithoutName(property) }
+                );
                 break;
         }
     }
+
+    private static string WithoutName(Declaration.Property property) => property.At.Text.Split('=', 2)[1].Trim();
 
     private void BindEquation(Declaration.Process syntax)
     {

@@ -203,7 +203,7 @@ internal sealed class DeclarationBinder(
     {
         Scope? scope = null;
         foreach (var (declared, axis) in syntax.Axes.Zip(axes))
-            scope = new Scope(declared.Index?.Text ?? "", axis, scope);
+            scope = declared.Index is { } index ? symbols.Enter(index, axis, scope) : new Scope("", axis, scope);
         var initial = _initialValues.Constant(syntax.Initial, scope, domain.Sort, "an initial value");
 
         var indices = new Substitution();
@@ -233,11 +233,7 @@ internal sealed class DeclarationBinder(
         return model.Processes.Count - 1;
     }
 
-    private static Parameter[] Parameters(
-        Token owner,
-        List<BinderSyntax> binders,
-        Func<TypeSyntax, Scope?, Extent> bindType
-    )
+    private Parameter[] Parameters(Token owner, List<BinderSyntax> binders, Func<TypeSyntax, Scope?, Extent> bindType)
     {
         var parameters = new List<Parameter>();
         Scope? scope = null;
@@ -248,7 +244,7 @@ internal sealed class DeclarationBinder(
 
             var extent = bindType(type, scope);
             parameters.Add(new Parameter(name.Text, extent));
-            scope = new Scope(name.Text, extent.Hull, scope);
+            scope = symbols.Enter(name, extent.Hull, scope);
         }
 
         return [.. parameters];

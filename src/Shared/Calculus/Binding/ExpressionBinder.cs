@@ -69,7 +69,7 @@ internal sealed class ExpressionBinder
             ExprSyntax.Name name => Name(name, scope),
             ExprSyntax.Apply apply => _operators.Apply(apply.Operator.Text, Bind(apply.Operands, scope), syntax.At),
             ExprSyntax.Call call => Call(call, scope),
-            ExprSyntax.Field field => OperatorBinder.Field(Bind(field.Whole, scope), field.FieldName, syntax.At),
+            ExprSyntax.Field field => Field(field, scope),
             ExprSyntax.Index index => _operators.Index(Bind(index.Whole, scope), Bind(index.Place, scope), syntax.At),
             ExprSyntax.ListOf list => _operators.Literal(SortKind.List, Bind(list.Items, scope), syntax.At),
             ExprSyntax.SetOf set => _operators.Literal(SortKind.Set, Bind(set.Members, scope), syntax.At),
@@ -132,6 +132,13 @@ internal sealed class ExpressionBinder
             : Expr.Constant(Sort.Bool, Datum.Truth(token.Is("true")), token.At);
 
     private Expr[] Bind(List<ExprSyntax> expressions, Scope? scope) => [.. expressions.Select(e => Bind(e, scope))];
+
+    private Expr Field(ExprSyntax.Field syntax, Scope? scope)
+    {
+        var record = Bind(syntax.Whole, scope);
+        _symbols.Inferred?.Records[syntax.FieldName.At] = record.Sort.Required;
+        return OperatorBinder.Field(record, syntax.FieldName, syntax.At);
+    }
 
     // The first indices select a cell of an array, and any further ones an item of a list.
     private Expr Name(ExprSyntax.Name name, Scope? scope)

@@ -135,7 +135,7 @@ internal sealed class ProcessBinder(Model model, Symbols symbols, ExpressionBind
     private Term Let(ProcessSyntax.Let syntax, Scope? scope)
     {
         var value = expressions.Bind(syntax.Value, scope);
-        var inner = new Scope(syntax.Name.Text, value.Domain, scope);
+        var inner = symbols.Enter(syntax.Name, value.Domain, scope);
         return new Term(TermKind.Let, inner.Slot, [value], [Bind(syntax.Body, inner)], syntax.At) { Name = inner.Name };
     }
 

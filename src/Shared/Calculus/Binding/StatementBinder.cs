@@ -30,7 +30,7 @@ internal sealed class StatementBinder(Symbols symbols, ExpressionBinder expressi
     private Term Let(StatementSyntax.Let syntax, Func<Scope, Term> rest, Scope? scope)
     {
         var value = expressions.Bind(syntax.Value, scope);
-        var inner = new Scope(syntax.Name.Text, value.Domain, scope);
+        var inner = symbols.Enter(syntax.Name, value.Domain, scope);
         return new Term(TermKind.Let, inner.Slot, [value], [rest(inner)], syntax.At) { Name = inner.Name };
     }
 

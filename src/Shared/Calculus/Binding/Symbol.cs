@@ -36,13 +36,15 @@ internal sealed class AlreadyReportedException : Exception;
 /// <summary>A global name. Its meaning is worked out on first use, since declarations come in any order.</summary>
 internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
 {
-    private object? _meaning;
     private bool _hasStarted;
     private bool _hasFailed;
 
     public SymbolKind Kind { get; } = kind;
 
     public Token Name { get; } = name;
+
+    /// <summary>Null unless it has been worked out, without a fault.</summary>
+    public object? KnownMeaning { get; private set; }
 
     public string Description =>
         Kind switch
@@ -55,8 +57,8 @@ internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
     /// <param name="use">Where a circular definition is reported.</param>
     public T Meaning<T>(Location use)
     {
-        if (_meaning is not null)
-            return (T)_meaning;
+        if (KnownMeaning is not null)
+            return (T)KnownMeaning;
         if (_hasFailed)
             throw new AlreadyReportedException();
         if (_hasStarted)
@@ -71,12 +73,12 @@ internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
         _hasStarted = true;
         try
         {
-            _meaning = define();
-            return (T)_meaning;
+            KnownMeaning = define();
+            return (T)KnownMeaning;
         }
         finally
         {
-            _hasFailed = _meaning is null;
+            _hasFailed = KnownMeaning is null;
         }
     }
 }

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
@@ -10,12 +11,22 @@ internal sealed class Symbols
     private readonly Dictionary<string, Symbol> _byName = [];
     private readonly List<Diagnostic> _errors = [];
 
+    /// <summary>Null unless an editor asks.</summary>
+    public InferredTypes? Inferred { get; init; }
+
     public IEnumerable<Symbol> All => _byName.Values;
 
     public DeclaredNames Names =>
         new(_byName.ContainsKey, name => Find(name)?.Kind is SymbolKind.Function or SymbolKind.Type);
 
     public Symbol? Find(string name) => _byName.GetValueOrDefault(name);
+
+    /// <summary>The scope within a parameter's or a binder's reach.</summary>
+    public Scope Enter(Token name, Domain domain, Scope? outer)
+    {
+        Inferred?.Locals[name.At] = domain;
+        return new Scope(name.Text, domain, outer);
+    }
 
     public void Declare(SymbolKind kind, Token name, Func<object> define) =>
         Attempt(() =>
@@ -74,14 +85,17 @@ internal sealed class Symbols
         }
     }
 
-    public void ThrowIfErrors()
+    public List<Diagnostic> TakeErrors()
     {
-        if (_errors.Count == 0)
-            return;
-
         List<Diagnostic> errors = [.. _errors.Distinct().OrderBy(e => e.Line).ThenBy(e => e.Column)];
         _errors.Clear();
-        throw new ModelException(errors);
+        return errors;
+    }
+
+    public void ThrowIfErrors()
+    {
+        if (_errors.Count > 0)
+            throw new ModelException(TakeErrors());
     }
 
     // Names are not entered in the order of the text, and the error belongs at the later one.

@@ -33,7 +33,7 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
     public (Scope Inner, Extent Extent) Bind(BinderSyntax binder, Scope? scope)
     {
         var extent = Extent(binder.Type, scope);
-        return (new Scope(binder.Name.Text, extent.Hull, scope), extent);
+        return (symbols.Enter(binder.Name, extent.Hull, scope), extent);
     }
 
     public Sort Record(string name, TypeSyntax.Record syntax)

@@ -30,6 +30,8 @@ internal sealed class Narrator(Model model, Unfolder unfolder)
         return Print(call);
     }
 
+    public int ComponentsOf(Term term) => unfolder.Normalise(term).Components().Count;
+
     /// <summary>The call whose body a component is, if one is known.</summary>
     public string? CallName(Term component) => unfolder.CallFor(component) is null ? null : Print(component);
 

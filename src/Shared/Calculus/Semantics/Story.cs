@@ -9,7 +9,8 @@ namespace GlobalVars.Calculus.Semantics;
 /// <param name="To">The call that it is in now, which is the same until it comes to another.</param>
 /// <param name="Term">All that it has become.</param>
 /// <param name="At">The prefix that it took.</param>
-internal sealed record Turn(int Index, string From, string To, string Term, Location At);
+/// <param name="Spawns">How many more components it has become. They stand right after it.</param>
+internal sealed record Turn(int Index, string From, string To, string Term, Location At, int Spawns);
 
 /// <summary>
 /// Follows the components along a path, and knows each by the last call that it came to. A term alone does not tell
@@ -61,13 +62,18 @@ internal sealed class Story
     public IEnumerable<Turn> Turns(Term before, Derivation step, Term after)
     {
         var then = After(before, step, after);
-        var hasForked = then._calls.Length != _calls.Length;
-        foreach (var mover in step.Movers)
+        var unclaimed = then._calls.Length - _calls.Length;
+        var hasForked = unclaimed != 0;
+        foreach (var (place, mover) in step.Movers.Index())
         {
+            var isLast = place == step.Movers.Length - 1;
+            var spawns =
+                isLast || !hasForked ? unclaimed : Math.Min(unclaimed, _narrator.ComponentsOf(mover.Next()) - 1);
+            unclaimed -= spawns;
             var index = mover.PlaceIn(before);
             var term = _narrator.Print(mover.Next());
             var name = hasForked ? Shortened(term, LongestName) : then.Name(index);
-            yield return new Turn(index, Name(index), name, Shortened(term, LongestTerm), mover.Prefix.At);
+            yield return new Turn(index, Name(index), name, Shortened(term, LongestTerm), mover.Prefix.At, spawns);
         }
     }
 

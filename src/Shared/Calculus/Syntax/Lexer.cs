@@ -14,7 +14,7 @@ internal static class Lexer
     private const char DosEndOfFile = '\u001A';
 
     // csharpier-ignore
-private static readonly HashSet<string> Keywords =
+public static readonly HashSet<string> Keywords =
     [
         "const", "type", "var", "act", "comm", "proc", "init", "prop",
         "Bool", "true", "false", "delta", "tau", "assign", "sum", "par", "encap", "hide",

@@ -6,7 +6,7 @@ namespace GlobalVars.Calculus.Syntax;
 /// <summary>Parses declarations, and is the way in to the other parsers.</summary>
 internal sealed class Parser
 {
-    private static readonly string[] DeclarationKeywords =
+    public static readonly string[] DeclarationKeywords =
     [
         "const",
         "type",
@@ -33,8 +33,15 @@ internal sealed class Parser
     private TypeParser Types => _expressions.Types;
 
     /// <summary>Reports one syntax error for each faulty declaration.</summary>
-    public static Parsed<List<Declaration>> Model(SourceText source) =>
-        Whole(source, names: null, p => p.Declarations());
+    public static Parsed<List<Declaration>> Model(SourceText source)
+    {
+        var (sound, _, errors) = new Parser(source, names: null).Declarations(mostErrors: Limits.Diagnostics);
+        return errors.Count == 0 ? sound : throw new ModelException(errors);
+    }
+
+    /// <summary>Goes on to the end, whatever the errors.</summary>
+    public static PartlyParsed ModelDespiteErrors(SourceText source) =>
+        new Parser(source, names: null).Declarations(mostErrors: int.MaxValue);
 
     public static Parsed<ProcessSyntax> Process(SourceText source, DeclaredNames names) =>
         Whole(source, names, p => p._processes.Process());
@@ -60,20 +67,24 @@ internal sealed class Parser
         _input.Current.IsAny(DeclarationKeywords)
         || (_input.Current.IsName("fun") && _input.Peek(1).Kind is TokenKind.Name or TokenKind.Keyword);
 
-    private List<Declaration> Declarations()
+    private PartlyParsed Declarations(int mostErrors)
     {
         var declarations = new List<Declaration>();
+        var broken = new List<Location>();
         var errors = new List<Diagnostic>();
-        while (_input.Current.Kind != TokenKind.End && errors.Count < Limits.Diagnostics)
+        while (_input.Current.Kind != TokenKind.End && errors.Count < mostErrors)
         {
             var first = _input.Current;
             try
             {
-                declarations.AddRange(DeclarationList());
-                if (_input.Accept(";"))
-                    continue;
-                if (!AtDeclaration())
+                var list = DeclarationList();
+                var isEnded = _input.Accept(";");
+                if (!isEnded && !AtDeclaration())
                     throw _input.Expected("';'");
+
+                declarations.AddRange(list);
+                if (isEnded)
+                    continue;
 
                 // Only the semicolon is missing, so the next declaration can be read as it is.
                 errors.Add(Diagnostic.At(_input.Previous.At, $"expected ';' after {_input.Previous}"));
@@ -82,9 +93,11 @@ internal sealed class Parser
             {
                 errors.AddRange(e.Diagnostics);
                 _input.Recover(first, AtDeclaration);
+                broken.Add(_input.From(first));
             }
         }
-        return errors.Count == 0 ? declarations : throw new ModelException(errors);
+        var sound = new Parsed<List<Declaration>>(declarations, _input.Enumerations, _input.Current.At);
+        return new PartlyParsed(sound, broken, errors);
     }
 
     private List<Declaration> DeclarationList()
@@ -92,18 +105,26 @@ internal sealed class Parser
         if (!AtDeclaration())
             throw _input.Expected($"a declaration ({string.Join(", ", DeclarationKeywords)})", DeclarationHint());
         var keyword = _input.Take();
-        return keyword.Text switch
+        Func<Declaration> parse = keyword.Text switch
         {
-            "const" => _input.Separated(",", Constant),
-            "type" => [new Declaration.Type(NameAndEquals("a type"), Types.Definition())],
-            "var" => _input.Separated(",", Variable),
-            "fun" => [Function()],
-            "act" => _input.Separated(",", Action),
-            "comm" => _input.Separated(",", Communication),
-            "proc" => [Equation()],
-            "init" => [new Declaration.Init(keyword, _processes.Process())],
-            _ => [new Declaration.Property(NameAndEquals("a prop"), _expressions.Formula())],
+            "const" => Constant,
+            "type" => () => new Declaration.Type(NameAndEquals("a type"), Types.Definition()),
+            "var" => Variable,
+            "fun" => Function,
+            "act" => Action,
+            "comm" => Communication,
+            "proc" => Equation,
+            "init" => () => new Declaration.Init(keyword, _processes.Process()),
+            _ => () => new Declaration.Property(NameAndEquals("a prop"), _expressions.Formula()),
         };
+
+        Declaration Located()
+        {
+            var first = _input.Current;
+            return parse() with { At = _input.From(first) };
+        }
+
+        return keyword.IsAny("const", "var", "act", "comm") ? _input.Separated(",", Located) : [Located()];
     }
 
     private string DeclarationHint() =>
@@ -125,9 +146,10 @@ internal sealed class Parser
         return name;
     }
 
-    private Declaration Constant() => new Declaration.Constant(NameAndEquals("a constant"), _expressions.Expression());
+    private Declaration.Constant Constant() =>
+        new Declaration.Constant(NameAndEquals("a constant"), _expressions.Expression());
 
-    private Declaration Variable()
+    private Declaration.Variable Variable()
     {
         var name = _input.ExpectName("the name of a variable");
         var axes = new List<(Token?, TypeSyntax)>();
@@ -156,7 +178,7 @@ internal sealed class Parser
         return new Declaration.Function(name, parameters, result, _expressions.Expression());
     }
 
-    private Declaration Action()
+    private Declaration.Action Action()
     {
         var name = _input.ExpectName("the name of an action");
         if (_input.Current.Is(":"))
@@ -164,7 +186,7 @@ internal sealed class Parser
         return new Declaration.Action(name, _input.Current.Is("(") ? _input.Enclosed("(", ")", Types.Type) : []);
     }
 
-    private Declaration Communication()
+    private Declaration.Communication Communication()
     {
         var left = _input.ExpectName("an action");
         _input.Expect("|");

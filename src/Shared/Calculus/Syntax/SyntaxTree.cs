@@ -149,6 +149,9 @@ internal sealed record BinderSyntax(Token Name, TypeSyntax Type);
 
 internal abstract record Declaration(Token Name)
 {
+    /// <summary>All of it but the keyword, which a list of declarations shares.</summary>
+    public Location At { get; init; }
+
     public sealed record Constant(Token Name, ExprSyntax Value) : Declaration(Name);
 
     public sealed record Type(Token Name, TypeSyntax Definition) : Declaration(Name);
@@ -176,3 +179,7 @@ internal abstract record Declaration(Token Name)
 
 /// <summary>What was parsed, with the enumerations written anywhere in it: their values are global names.</summary>
 internal sealed record Parsed<T>(T Root, List<TypeSyntax.Enumeration> Enumerations, Location End);
+
+/// <summary>A model as far as it can be parsed.</summary>
+/// <param name="Broken">The declarations that are left out, each from its keyword on.</param>
+internal sealed record PartlyParsed(Parsed<List<Declaration>> Sound, List<Location> Broken, List<Diagnostic> Errors);

@@ -138,4 +138,8 @@ internal abstract record LabelSet
     public sealed record Assign(string? Name, Domain[]? Domains, Expr?[]? Indices, Expr? Value) : LabelSet;
 }
 
-internal sealed record Property(string Name, Formula Formula);
+internal sealed record Property(string Name, Formula Formula)
+{
+    /// <summary>The formula as it is written.</summary>
+    public string Text { get; init; } = "";
+}

@@ -20,6 +20,16 @@ public sealed record Diagnostic(
     // Of a longer line, only the part around the fault is shown.
     private const int ExcerptLength = 200;
 
+    /// <summary>What the excerpt marks, in the source that the fault lies in. It is the start for one without a line.</summary>
+    internal Location PlaceIn(SourceText source)
+    {
+        var marked = Excerpt is null ? 0 : Excerpt.Length - Excerpt.TrimEnd('^').Length;
+        var start = source.OffsetOf(Line ?? 1, Column ?? 1);
+        var end = source.OffsetOf(Line ?? 1, (Column ?? 1) + marked);
+        var splitsPair = end < source.Text.Length && char.IsLowSurrogate(source.Text[end]);
+        return new Location(source, start, end - start + (splitsPair ? 1 : 0));
+    }
+
     internal static Diagnostic At(Location at, string message)
     {
         if (at.Source is null)

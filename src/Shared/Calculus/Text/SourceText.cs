@@ -6,14 +6,15 @@ namespace GlobalVars.Calculus.Text;
 /// <summary>A named piece of input, with every kind of line break turned into <c>\n</c>.</summary>
 internal sealed class SourceText(string name, string text)
 {
-    private int[]? _lineStarts;
-
     public string Name { get; } = name;
 
     public string Text { get; } = text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
 
     /// <summary>The bytes were not Unicode, so what a character beyond ASCII stands for is a guess.</summary>
     public bool IsLegacy { get; private init; }
+
+    private int[] LineStarts =>
+        field ??= [0, .. Enumerable.Range(0, Text.Length).Where(i => Text[i] == '\n').Select(i => i + 1)];
 
     public static SourceText Decode(string name, ReadOnlySpan<byte> bytes)
     {
@@ -33,14 +34,30 @@ internal sealed class SourceText(string name, string text)
     /// <summary>The line and column of an offset, both from 1, and the text of that line.</summary>
     public (int Line, int Column, string Text) Locate(int offset)
     {
-        _lineStarts ??= [0, .. Enumerable.Range(0, Text.Length).Where(i => Text[i] == '\n').Select(i => i + 1)];
-        var line = Array.BinarySearch(_lineStarts, offset);
-        if (line < 0)
-            line = ~line - 1;
-        var start = _lineStarts[line];
-        var end = line + 1 < _lineStarts.Length ? _lineStarts[line + 1] - 1 : Text.Length;
-        return (line + 1, offset - start + 1, Text[start..end]);
+        var (line, column) = PlaceOf(offset);
+        return (line, column, Text[LineStarts[line - 1]..EndOfLine(line)]);
     }
+
+    /// <summary>Both count from 1, and the column in UTF-16 code units.</summary>
+    public (int Line, int Column) PlaceOf(int offset)
+    {
+        var index = Array.BinarySearch(LineStarts, offset);
+        if (index < 0)
+            index = ~index - 1;
+        return (index + 1, offset - LineStarts[index] + 1);
+    }
+
+    /// <summary>A place beyond the end of its line, or of the text, is that end.</summary>
+    public int OffsetOf(int line, int column)
+    {
+        if (line < 1 || line > LineStarts.Length)
+            return line < 1 ? 0 : Text.Length;
+
+        var start = LineStarts[line - 1];
+        return start + Math.Clamp(column - 1, 0, EndOfLine(line) - start);
+    }
+
+    private int EndOfLine(int line) => line < LineStarts.Length ? LineStarts[line] - 1 : Text.Length;
 }
 
 /// <summary>A stretch of a source. The default value stands for no position.</summary>
@@ -49,6 +66,9 @@ internal readonly record struct Location(SourceText? Source, int Start, int Leng
     public int End => Start + Length;
 
     public string Text => Source?.Text.Substring(Start, Length) ?? "";
+
+    /// <summary>Whether a cursor at this offset is in it, or at either end.</summary>
+    public bool Touches(int offset) => Start <= offset && offset <= End;
 
     public Location To(Location last) => this with { Length = last.End - Start };
 }

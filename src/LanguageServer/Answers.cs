@@ -1,0 +1,138 @@
+using System.Text.RegularExpressions;
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Editing;
+using GlobalVars.Calculus.Syntax;
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.LanguageServer;
+
+/// <summary>What the server says about one version of a document.</summary>
+internal sealed partial class Answers(string uri, SourceAnalysis analysis)
+{
+    private readonly Descriptions _descriptions = new(analysis);
+
+    public Hover? Hover(Position position)
+    {
+        if (NameAt(position) is not { } name)
+            return null;
+
+        var (signature, facts, comment) = _descriptions.Of(name.Definition);
+        var paragraphs = (facts?.Split('\n') ?? []).Append(comment).OfType<string>().Select(AsText);
+        return new Hover(new Markup(string.Join("\n\n", paragraphs.Prepend(AsCode(signature)))), name.At.ToRange());
+    }
+
+    public DocumentRange? Definition(Position position) =>
+        NameAt(position) is { } name ? new DocumentRange(uri, name.Definition.Name.At.ToRange()) : null;
+
+    public List<DocumentRange> References(ReferenceParams request) =>
+        [
+            .. OccurrencesAt(request.Position)
+                .Where(occurrence => !occurrence.IsDeclaration || request.Context?.IncludeDeclaration != false)
+                .Select(occurrence => new DocumentRange(uri, occurrence.At.ToRange())),
+        ];
+
+    public List<DocumentHighlight> Highlights(Position position) =>
+        [.. OccurrencesAt(position).Select(occurrence => new DocumentHighlight(occurrence.At.ToRange()))];
+
+    public TextRange? RenamedRange(Position position) => NameAt(position)?.At.ToRange();
+
+    /// <exception cref="ModelException">It says why that cannot be done.</exception>
+    public WorkspaceEdit Rename(RenameParams request)
+    {
+        var name = NameAt(request.Position) ?? throw new ModelException("there is no declared name here");
+        var places = Renaming.Plan(analysis, name.Definition, request.NewName);
+        return new WorkspaceEdit(
+            new() { [uri] = places.ConvertAll(at => new TextEdit(at.ToRange(), request.NewName)) }
+        );
+    }
+
+    public List<CompletionItem> Completions(CompletionParams request)
+    {
+        CompletionItem ItemOf(Completion completion, int rank)
+        {
+            var kind = Kinds.Of(completion.Definition?.Role ?? Role.Keyword).Completion;
+            var detail = completion.Definition is { } name ? _descriptions.SignatureOf(name) : null;
+            return new CompletionItem(completion.Word, kind, detail, SortText: $"{rank:D6}");
+        }
+
+        var words = new Completions(analysis).At(analysis.Source.OffsetOf(request.Position));
+
+        // A line often ends in the '.' of a step, and Enter must not pick a word there.
+        if (request.Context?.TriggerCharacter is not null)
+            words.RemoveAll(word => word.Definition?.Role != Role.Field);
+        return [.. words.Select(ItemOf)];
+    }
+
+    public List<DocumentSymbol> Outline()
+    {
+        var parts = analysis.Names.Definitions.ToLookup(name => name.Owner);
+        DocumentSymbol SymbolOf(Definition name) =>
+            new(
+                name.Name.Text,
+                Kinds.Of(name.Role).Symbol,
+                _descriptions.SignatureOf(name),
+                WithKeyword(name.Whole),
+                name.Name.At.ToRange(),
+                [.. parts[name].Select(SymbolOf)]
+            );
+
+        DocumentSymbol SymbolOfInit(Declaration.Init init) =>
+            new(
+                "init",
+                Kinds.Of(Role.Process).Symbol,
+                Detail: null,
+                WithKeyword(init.At),
+                init.Name.At.ToRange(),
+                Children: []
+            );
+
+        var named = parts[null].Where(name => !name.IsLocal && name.Role is not (Role.Value or Role.Field));
+        var symbols = named
+            .Select(SymbolOf)
+            .Concat(analysis.Declarations.OfType<Declaration.Init>().Select(SymbolOfInit));
+        return [.. symbols.OrderBy(symbol => (symbol.Range.Start.Line, symbol.Range.Start.Character))];
+    }
+
+    // Each token's place is given from that of the one before.
+    public SemanticTokens Colours()
+    {
+        var data = new List<int>();
+        var last = new Position(0, 0);
+        foreach (var token in Calculus.Editing.Highlights.Of(analysis))
+        {
+            var start = token.At.ToRange().Start;
+            var character = start.Line == last.Line ? start.Character - last.Character : start.Character;
+            var type = Array.IndexOf(Kinds.TokenTypes, Kinds.Of(token.Role).Token);
+            data.AddRange(start.Line - last.Line, character, token.At.Length, type, Kinds.ModifiersOf(token));
+            last = start;
+        }
+
+        return new SemanticTokens(data);
+    }
+
+    // Nothing that the user wrote is read as Markdown.
+    private static string AsText(string text) => Markdown().Replace(text, @"\$0");
+
+    private static string AsCode(string text)
+    {
+        var fence = new string('`', 3 + text.Count('`'));
+        return $"{fence}gvpa\n{text}\n{fence}";
+    }
+
+    [GeneratedRegex(@"[\\`*_\[\]<>&~$]|^[#+\-]|:(?=//)")]
+    private static partial Regex Markdown();
+
+    private Occurrence? NameAt(Position position) => analysis.Names.At(analysis.Source.OffsetOf(position));
+
+    private IEnumerable<Occurrence> OccurrencesAt(Position position) =>
+        NameAt(position) is { } name ? analysis.Names.OccurrencesOf(name.Definition) : [];
+
+    // From the keyword before it, if it is the first of its list, to the ';' after it, if it is the last.
+    private TextRange WithKeyword(Location declaration)
+    {
+        var before = analysis.Tokens[Math.Max(0, analysis.TokensBefore(declaration.Start) - 1)];
+        var after = analysis.Tokens[analysis.TokensBefore(declaration.End)];
+        var first = before.Kind is TokenKind.Keyword or TokenKind.Name ? before.At : declaration;
+        return first.To(after.Is(";") ? after.At : declaration).ToRange();
+    }
+}

@@ -1,0 +1,101 @@
+using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Syntax;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
+
+namespace GlobalVars.Calculus.Editing;
+
+/// <summary>What an editor needs to know of a model's text, however wrong that is. Making one needs a deep stack.</summary>
+internal sealed class SourceAnalysis
+{
+    public SourceAnalysis(SourceText source)
+    {
+        Source = source;
+        Tokens = Lexer.Read(source);
+
+        var parsed = Parser.ModelDespiteErrors(source);
+        Declarations = parsed.Sound.Root;
+        var broken = parsed.Broken.ConvertAll(NewBroken);
+        var resolver = new NameResolver(Names, Inferred);
+        resolver.DeclareGlobals(parsed.Sound);
+        List<Definition> unreadable = [.. broken.SelectMany(declaration => declaration.DeclareGlobals())];
+
+        (Bound, var bindingErrors) = BoundModel.DespiteErrors(parsed.Sound, AsSymbols(unreadable), Inferred);
+        Declarations.ForEach(resolver.Resolve);
+        broken.ForEach(declaration => declaration.Resolve());
+
+        var errors = parsed.Errors.Concat(bindingErrors).OrderBy(error => (error.Line, error.Column));
+        Errors = [.. errors.Take(Limits.Diagnostics)];
+        Warnings = [.. Bound.Properties.SelectMany(property => property.Formula.Warnings).Take(Limits.Diagnostics)];
+    }
+
+    public SourceText Source { get; }
+
+    /// <summary>The last is the end of the text.</summary>
+    public List<Token> Tokens { get; }
+
+    /// <summary>Those that could be parsed.</summary>
+    public List<Declaration> Declarations { get; }
+
+    public NameIndex Names { get; } = new();
+
+    public InferredTypes Inferred { get; } = new();
+
+    /// <summary>As far as it could be bound.</summary>
+    public BoundModel Bound { get; }
+
+    public List<Diagnostic> Errors { get; }
+
+    /// <summary>Those that need no compiling.</summary>
+    public List<Diagnostic> Warnings { get; }
+
+    /// <summary>The number of tokens that start before an offset, not counting the end.</summary>
+    public int TokensBefore(int offset)
+    {
+        var byStart = Comparer<Token>.Create((a, b) => a.At.Start.CompareTo(b.At.Start));
+        var wanted = new Token(TokenKind.End, "", new Location(Source, offset, 0));
+        var place = Tokens.BinarySearch(0, Tokens.Count - 1, wanted, byStart);
+        return place < 0 ? ~place : place;
+    }
+
+    /// <summary>The values of a name that has some. Null if it has none, or errors hide them.</summary>
+    public Domain? DomainOf(Definition name) =>
+        name.Role switch
+        {
+            Role.Local => Inferred.Locals.GetValueOrDefault(name.Name.At),
+            Role.Field when name.Owner is { } record => Array
+                .Find(DomainOf(record)?.Sort.Fields ?? [], field => field.Name == name.Name.Text)
+                ?.Domain,
+            _ => Bound.MeaningOf(name.Name) switch
+            {
+                Variable variable => variable.Domain,
+                Extent type => type.Hull,
+                Expr constant => constant.Domain,
+                Function function => function.Body.Domain,
+                _ => null,
+            },
+        };
+
+    /// <summary>Of a constant, unless errors hide it.</summary>
+    public string? ValueOf(Definition constant) =>
+        Bound.MeaningOf(constant.Name) is Expr value ? value.Sort.Spell(value.Datum) : null;
+
+    private static IEnumerable<(SymbolKind, Token)> AsSymbols(List<Definition> definitions)
+    {
+        foreach (var definition in definitions)
+        {
+            if (Enum.TryParse<SymbolKind>($"{definition.Role}", out var kind))
+                yield return (kind, definition.Name);
+        }
+    }
+
+    private BrokenDeclaration NewBroken(Location at)
+    {
+        var end = TokensBefore(at.End);
+        var tokens = Tokens[TokensBefore(at.Start)..end];
+        var next = Tokens[end].Kind == TokenKind.End ? Source.Text.Length : Tokens[end].At.Start;
+        return new BrokenDeclaration(Names, tokens, at with { Length = next - at.Start });
+    }
+}

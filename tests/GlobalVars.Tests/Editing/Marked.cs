@@ -1,0 +1,32 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Editing;
+using GlobalVars.Calculus.Text;
+
+namespace GlobalVars.Tests.Editing;
+
+/// <summary>A text in which ‸ stands for the cursor.</summary>
+internal sealed class Marked(string marked)
+{
+    public SourceAnalysis Analysis { get; } = Analyse(marked.Replace("‸", "", StringComparison.Ordinal));
+
+    public int Offset { get; } = marked.IndexOf('‸', StringComparison.Ordinal);
+
+    public Definition Name => Analysis.Names.At(Offset)!.Definition;
+
+    public static SourceAnalysis Analyse(string text) =>
+        DeepStack.Run(() => new SourceAnalysis(new SourceText("m.gvpa", text)));
+
+    public static string Renamed(SourceAnalysis analysis, Definition definition, string name)
+    {
+        var places = DeepStack.Run(() => Renaming.Plan(analysis, definition, name));
+        return Enumerable
+            .Reverse(places)
+            .Aggregate(analysis.Source.Text, (text, at) => text[..at.Start] + name + text[at.End..]);
+    }
+
+    public static IEnumerable<string> Examples() =>
+        Directory
+            .GetFiles(Path.Join(Repository.Root, "examples"), "*.gvpa", SearchOption.AllDirectories)
+            .Order()
+            .Select(File.ReadAllText);
+}
