@@ -1,6 +1,7 @@
 using System.CommandLine;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Results;
 
@@ -10,6 +11,17 @@ namespace GlobalVars.Cli.Commands;
 internal static class ManageCommands
 {
     private static readonly Argument<string> Job = new("JOB") { Description = "The job's name." };
+    private static readonly Argument<string[]> Jobs = new("JOB")
+    {
+        Description = "The jobs' names.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private static readonly Argument<string[]> Filter = new("WORD")
+    {
+        Description = "Only jobs with all these in their name, status, finding, command, inputs or constants.",
+    };
+
     private static readonly Option<bool> Wait = new("--wait")
     {
         Description = "Wait until the job stops, and give its result and exit code.",
@@ -17,10 +29,10 @@ internal static class ManageCommands
 
     public static Verb[] All() =>
         [
-            new("jobs", "List the stored jobs.", Flags.Where)
+            new("jobs", "List the stored jobs, with what they found.", [Filter, .. Flags.Where])
             {
                 Run = WithJobs(ListAsync),
-                Examples = ["jobs", "jobs --cluster http://127.0.0.1:7400"],
+                Examples = ["jobs", "jobs peterson fail", "jobs --cluster http://127.0.0.1:7400"],
             },
             new("status", "Show how far a job is.", [Job, Wait, Flags.Out, .. Flags.Where])
             {
@@ -41,14 +53,28 @@ internal static class ManageCommands
                 Run = WithJobs(CancelAsync),
                 Examples = ["cancel big"],
             },
-            new("delete", "Remove a job with its checkpoints and result.", [Job, .. Flags.Where])
+            new("delete", "Remove jobs with their checkpoints and results.", [Jobs, .. Flags.Where])
             {
                 Run = WithJobs(DeleteAsync),
-                Examples = ["delete big"],
+                Examples = ["delete big", "delete first second third"],
             },
         ];
 
-    private static async Task<int> ListAsync(Invocation run, IJobs jobs) => Printer(run).Print(await jobs.ListAsync());
+    private static async Task<int> ListAsync(Invocation run, IJobs jobs)
+    {
+        var words = run.Parsed.GetValue(Filter) ?? [];
+        bool Matches(JobView job)
+        {
+            var text = $"{job.Job} {job.Status.Word()} {job.Found} {JobWords.Question(job)}".Replace(
+                " = ",
+                "=",
+                StringComparison.Ordinal
+            );
+            return words.All(word => text.Contains(word, StringComparison.OrdinalIgnoreCase));
+        }
+
+        return Printer(run).Print((await jobs.ListAsync()).FindAll(Matches));
+    }
 
     private static async Task<int> StatusAsync(Invocation run, IJobs jobs)
     {
@@ -70,13 +96,23 @@ internal static class ManageCommands
 
     private static async Task<int> DeleteAsync(Invocation run, IJobs jobs)
     {
-        await jobs.DeleteAsync(Name(run));
-        return Printer(run).Print(new JobView(Name(run), JobStatus.Deleted));
+        var names = run.Parsed.GetRequiredValue(Jobs).Distinct().ToList();
+
+        // Of several, a name that is misspelt or still running is refused before any is deleted.
+        foreach (var name in names.Count > 1 ? names : [])
+        {
+            if ((await jobs.StatusAsync(name)).Status == JobStatus.Running)
+                throw new RefusedException(Refusal.Conflict, $"the job '{name}' is still running; cancel it first");
+        }
+
+        foreach (var name in names)
+            await jobs.DeleteAsync(name);
+        return Printer(run).PrintDeleted(names.ConvertAll(name => new JobView(name, JobStatus.Deleted)));
     }
 
     private static string Name(Invocation run) => run.Parsed.GetRequiredValue(Job);
 
-    private static StatusPrinter Printer(Invocation run) => new(run.Streams.Out, run.Style);
+    private static StatusPrinter Printer(Invocation run) => new(run.Streams, run.Style);
 
     private static Func<Invocation, Task<int>> WithJobs(Func<Invocation, IJobs, Task<int>> act) =>
         async run =>

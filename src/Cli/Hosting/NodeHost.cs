@@ -40,8 +40,14 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
             {
                 await store.OpenAsync();
                 var system = AkkaSetup.NewLocalSystem();
-                var region = system.ActorOf(LocalRegion.Props(Resources(store, maxMemory)));
-                var service = new LocalService(system, region, Service(store, mostJobs, logger, maxMemory));
+                var resources = Resources(store, maxMemory);
+                var region = system.ActorOf(LocalRegion.Props(resources));
+                var service = new LocalService(
+                    system,
+                    region,
+                    resources.Memory.Limit,
+                    Service(store, mostJobs, logger, maxMemory)
+                );
                 await using var server = await HttpServer.StartAsync(http, service, logger);
 
                 await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -66,8 +72,9 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
             (store, logger) =>
             {
                 WarmUp.Start(WarmUp.Shards);
-                var role = new WorkerRole(Resources(store, maxMemory));
-                return new ClusterNode(node, store, role, logger).RunAsync(stop);
+                var resources = Resources(store, maxMemory);
+                var settings = node with { MaxMemory = resources.Memory.Limit };
+                return new ClusterNode(settings, store, new WorkerRole(resources), logger).RunAsync(stop);
             }
         );
 

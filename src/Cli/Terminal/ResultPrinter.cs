@@ -18,10 +18,6 @@ internal enum OutputStyle
 /// <summary>Prints a result for people, or as the one JSON object, and gives its exit code.</summary>
 internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 {
-    private const string BoldGreen = "\e[1;32m";
-    private const string BoldRed = "\e[1;31m";
-    private const string Plain = "\e[0m";
-
     private TextWriter Out => streams.Results;
 
     public int Print(JobResult result)
@@ -79,14 +75,14 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
     {
         if (result.Equivalent is { } equivalent)
         {
-            var verdict = equivalent ? Paint(BoldGreen, "equivalent") : Paint(BoldRed, "not equivalent");
+            var verdict = streams.Paint(equivalent ? "equivalent" : "not equivalent", equivalent);
             Out.WriteLine($"{verdict} under {result.Equivalence!.Word()} bisimilarity");
         }
 
         if (result.Formula is not null)
             Out.WriteLine($"true on the left and false on the right:\n  {result.Formula}");
-        if (result.Note is not null)
-            Out.WriteLine(result.Note);
+        foreach (var note in result.Note?.Split('\n') ?? [])
+            PrintWrapped("", note);
         foreach (var property in result.Properties ?? [])
             PrintProperty(property);
 
@@ -136,30 +132,26 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
     private void PrintProperty(PropertyResult property)
     {
-        var verdict = property.Holds is { } holds
-            ? Paint(holds ? BoldGreen : BoldRed, property.Verdict)
-            : property.Verdict;
-        Out.WriteLine($"{property.Name}: {verdict}");
+        Out.WriteLine($"{property.Name}: {streams.Paint(property.Verdict, property.Holds)}");
         if (property.Trace is not { Count: var steps })
             return;
 
-        Out.WriteLine($"  {HeadingOf(property, steps)}");
-        TracePrinter.Print(
-            Out,
+        PrintWrapped("  ", HeadingOf(property, steps));
+        new TracePrinter(Out, streams.Width).Print(
             property.Steps ?? [],
             property.State,
             loopFrom: property.Loop is null ? null : steps + 1
         );
 
         foreach (var (_, component, reason) in property.StandingStill ?? [])
-            Out.WriteLine($"  {component} stands still: {reason}");
+            PrintWrapped("  ", $"{component} stands still: {reason}");
 
         if (property.Note is not null)
-            Out.WriteLine($"  {property.Note}");
+            PrintWrapped("  ", property.Note);
     }
 
-    private string Paint(string colour, string text) =>
-        streams is { OutIsTerminal: true, IsOutTaken: false } && Streams.AllowsColour ? $"{colour}{text}{Plain}" : text;
+    private void PrintWrapped(string indent, string text) =>
+        Wrapping.Write(Out, indent, text, streams.Width, hanging: 2);
 
     private void PrintError(JobError error)
     {
@@ -174,6 +166,6 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         streams.Error.WriteLine(
             steps == 0 ? "  in the initial state:" : $"  after {Spelling.Count(steps, "step")}{doubt}:"
         );
-        TracePrinter.Print(streams.Error, error.Steps ?? [], error.State);
+        new TracePrinter(streams.Error, streams.Width).Print(error.Steps ?? [], error.State);
     }
 }

@@ -3,28 +3,32 @@ using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Http;
 using GlobalVars.Coordinator.Results;
-using GlobalVars.Protocol;
 
 namespace GlobalVars.Cli.Terminal;
 
 /// <summary>Prints what is known of stored jobs, and gives the exit code.</summary>
-internal sealed class StatusPrinter(TextWriter output, OutputStyle style)
+internal sealed class StatusPrinter(Streams streams, OutputStyle style)
 {
-    private const int StatesColumn = 2;
-
     public int Print(List<JobView> jobs)
     {
         if (style == OutputStyle.Json)
             return Write(JsonSerializer.Serialize(new JobList(jobs), JobJson.Contract.JobList));
 
-        return Write(
-            jobs.Count == 0
-                ? "no jobs"
-                : Table([
-                    ["JOB", "STATUS", "STATES", "CREATED", "COMMAND"],
-                    .. jobs.Select(CellsOf),
-                ])
-        );
+        if (jobs.Count == 0)
+            return Write("no jobs");
+
+        new JobTable(streams).Print(jobs);
+        return Finish();
+    }
+
+    public int PrintDeleted(List<JobView> jobs)
+    {
+        if (jobs is [var only])
+            return Print(only);
+
+        return style == OutputStyle.Json
+            ? Print(jobs)
+            : Write(string.Join('\n', jobs.Select(job => $"deleted {job.Job}")));
     }
 
     public int Print(JobView job)
@@ -35,44 +39,27 @@ internal sealed class StatusPrinter(TextWriter output, OutputStyle style)
         if (job.Status == JobStatus.Deleted)
             return Write($"deleted {job.Job}");
 
-        var known = FactsOf(job).Where(fact => fact.Value is not null);
-        return Write(string.Join('\n', known.Select(fact => $"{fact.Name, -12}{fact.Value}")));
-    }
-
-    private static string[] CellsOf(JobView job) =>
-        [
-            job.Job,
-            job.Status.Word(),
-            $"{job.States:N0}",
-            $"{job.Created?.ToLocalTime():yyyy-MM-dd HH:mm}",
-            CommandOf(job),
-        ];
-
-    private static string Table(string[][] rows)
-    {
-        var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToList();
-        string Padded(string cell, int column) =>
-            column == StatesColumn ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]);
-
-        return string.Join('\n', rows.Select(row => string.Join("  ", row.Select(Padded)).TrimEnd()));
+        foreach (var (name, value) in FactsOf(job).Where(fact => fact.Value is not null))
+            Wrapping.Write(streams.Out, $"{name, -12}", value!, streams.Width);
+        return Finish();
     }
 
     private static (string Name, string? Value)[] FactsOf(JobView job) =>
         [
             ("job", job.Job),
-            ("command", CommandOf(job)),
+            ("command", JobWords.Question(job)),
             ("status", StatusOf(job)),
             ("error", job.Result?.Error?.Message),
             ("phase", job.Progress is null ? null : PhaseOf(job.Progress)),
+            ("found", job.Found),
             ("verdicts", VerdictsOf(job)),
             ("states", $"{job.States:N0}"),
-            ("memory", job.Progress is null ? null : Sizes.Format(job.Progress.Memory)),
+            ("time", JobWords.Time(job)),
+            ("memory", JobWords.Memory(job)),
             ("shards", $"{job.Shards}"),
             ("checkpoint", job.Checkpoint is null ? null : Describe(job.Checkpoint)),
             ("recoveries", $"{job.Recoveries}"),
         ];
-
-    private static string CommandOf(JobView job) => $"{job.Command?.Word()} {job.Title}";
 
     private static string? VerdictsOf(JobView job) =>
         (job.Result?.Properties ?? job.Properties) is { } properties
@@ -96,8 +83,13 @@ internal sealed class StatusPrinter(TextWriter output, OutputStyle style)
 
     private int Write(string text)
     {
-        output.WriteLine(text);
-        output.Flush();
+        streams.Out.WriteLine(text);
+        return Finish();
+    }
+
+    private int Finish()
+    {
+        streams.Out.Flush();
         return ExitCodes.Success;
     }
 }

@@ -13,12 +13,19 @@ internal sealed record Streams(
     bool ErrorIsTerminal = false
 )
 {
+    private const int UsualWidth = 80;
+    private const int LeastWidth = 40;
+
     public static bool AllowsColour => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
     /// <summary>
     /// While a live display is up, writes a line above it. One that went straight to the terminal would be drawn over.
     /// </summary>
     public Action<string>? AboveDisplay { get; set; }
+
+    /// <summary>The columns that states and tables are fitted to: the terminal's, or 80 in a pipe.</summary>
+    public int Width =>
+        OutIsTerminal && Console.WindowWidth is > 0 and var columns ? Math.Max(LeastWidth, columns) : UsualWidth;
 
     /// <summary>Standard input.</summary>
     public Func<Stream> OpenIn { get; init; } = () => Stream.Null;
@@ -52,6 +59,16 @@ internal sealed record Streams(
             OpenIn = Console.OpenStandardInput,
             OpenOut = Console.OpenStandardOutput,
         };
+    }
+
+    /// <summary>A text for the results, in green or red on a terminal.</summary>
+    public string Paint(string text, bool? isGood)
+    {
+        const string BoldGreen = "\e[1;32m";
+        const string BoldRed = "\e[1;31m";
+        const string Plain = "\e[0m";
+        var showsColour = OutIsTerminal && !IsOutTaken && AllowsColour;
+        return showsColour && isGood is { } good ? $"{(good ? BoldGreen : BoldRed)}{text}{Plain}" : text;
     }
 
     /// <summary>Tells the user something while a job runs.</summary>

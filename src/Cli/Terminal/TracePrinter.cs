@@ -5,24 +5,18 @@ namespace GlobalVars.Cli.Terminal;
 /// <summary>
 /// Prints a trace as a table: each step with who moved and to where, its line, and what changed, then the last state.
 /// </summary>
-internal static class TracePrinter
+/// <param name="width">In columns.</param>
+internal sealed class TracePrinter(TextWriter output, int width)
 {
     private const int StepsAtEachEnd = 250;
-
-    // A longer text sticks out of its column, and does not widen it for all.
-    private const int MostColumnWidth = 64;
+    private const string Indent = "    ";
+    private const string Gap = "  ";
 
     /// <param name="loopFrom">The number of the first step of the loop, if there is one.</param>
-    public static void Print(TextWriter output, IReadOnlyList<TraceStep> steps, StateView? last, int? loopFrom = null)
+    public void Print(IReadOnlyList<TraceStep> steps, StateView? last, int? loopFrom = null)
     {
         var shown = steps.Where((_, i) => i < StepsAtEachEnd || i >= steps.Count - StepsAtEachEnd).ToList();
-        var columns = new Columns(
-            Number: WidthOf(shown, step => $"{step.Number}"),
-            Component: WidthOf(shown, MoversOf),
-            Label: WidthOf(shown, step => step.Label),
-            Line: WidthOf(shown, LinesOf)
-        );
-
+        var widths = WidthsFor(shown);
         var previous = 0;
         foreach (var step in shown)
         {
@@ -32,19 +26,13 @@ internal static class TracePrinter
             if (previous < loopFrom && step.Number >= loopFrom)
                 output.WriteLine("  round this loop for ever:");
 
-            output.WriteLine($"    {LineOf(step, columns)}".TrimEnd());
+            Print(step, widths);
             previous = step.Number;
         }
 
-        if (last is null)
-            return;
-
-        var valuation = string.Join(", ", last.Valuation.Select(cell => $"{cell.Key} = {cell.Value}"));
-        output.WriteLine($"    ⟨{last.Process}, {{{valuation}}}⟩");
+        if (last is not null)
+            Print(last);
     }
-
-    private static int WidthOf(List<TraceStep> steps, Func<TraceStep, string?> column) =>
-        steps.Select(step => Math.Min(MostColumnWidth, column(step)?.Length ?? 0)).DefaultIfEmpty().Max();
 
     // A result that an earlier version stored has only the components' first names.
     private static string MoversOf(TraceStep step) =>
@@ -60,19 +48,67 @@ internal static class TracePrinter
             var several => $"lines {string.Join(", ", several)}",
         };
 
-    private static string LineOf(TraceStep step, Columns widths)
+    private static IEnumerable<string> ChangesOf(TraceStep step) =>
+        step
+            .Changes.SelectMany(cell => cell.Fields ?? [cell])
+            .Select(change => $"{change.Variable}: {change.From} → {change.To}");
+
+    // A column that no step has anything for takes no room.
+    private static string Cell(string text, int columns) => columns == 0 ? "" : Wrapping.Padded(text, columns) + Gap;
+
+    // The movers and the label share what the others leave. Each gets half of it, and what the other does not need.
+    private Columns WidthsFor(List<TraceStep> steps)
     {
-        var number = $"{step.Number}".PadLeft(widths.Number);
-        var component = widths.Component == 0 ? "" : MoversOf(step).PadRight(widths.Component) + "  ";
-        var line = widths.Line == 0 ? "" : LinesOf(step).PadRight(widths.Line) + "  ";
-        var label = step.Label.PadRight(widths.Label);
-        var changes = string.Join(
-            ", ",
-            step.Changes.SelectMany(cell => cell.Fields ?? [cell])
-                .Select(change => $"{change.Variable}: {change.From} → {change.To}")
+        int Widest(Func<TraceStep, string> column) =>
+            steps.Select(step => Wrapping.WidthOf(column(step))).DefaultIfEmpty().Max();
+
+        var wanted = new Columns(
+            Widest(step => $"{step.Number}"),
+            Widest(MoversOf),
+            Widest(step => step.Label),
+            Widest(LinesOf)
         );
-        return $"{number}  {component}{label}  {line}{changes}";
+        var shared = width - Indent.Length - wanted.Number - wanted.Line - (3 * Gap.Length);
+        var movers = Math.Min(wanted.Movers, Math.Max(shared / 2, shared - wanted.Label));
+        return wanted with { Movers = movers, Label = Math.Min(wanted.Label, shared - movers) };
     }
 
-    private sealed record Columns(int Number, int Component, int Label, int Line);
+    // Changes that do not fit beside the step go under it, one on a line.
+    private void Print(TraceStep step, Columns widths)
+    {
+        var movers = Wrapping.Lines(MoversOf(step), widths.Movers);
+        var label = Wrapping.Lines(step.Label, widths.Label);
+        var changes = string.Join(", ", ChangesOf(step));
+        var isBeside = false;
+        for (var i = 0; i < Math.Max(movers.Count, label.Count); i++)
+        {
+            var row =
+                Indent
+                + Cell(i == 0 ? $"{step.Number}".PadLeft(widths.Number) : "", widths.Number)
+                + Cell(movers.ElementAtOrDefault(i) ?? "", widths.Movers)
+                + Cell(label.ElementAtOrDefault(i) ?? "", widths.Label)
+                + Cell(i == 0 ? LinesOf(step) : "", widths.Line);
+            isBeside |= Wrapping.WidthOf(row + changes) <= width;
+            output.WriteLine((i == 0 && isBeside ? row + changes : row).TrimEnd());
+        }
+
+        foreach (var change in isBeside ? [] : ChangesOf(step))
+            Wrapping.Write(output, Indent + Cell("", widths.Number) + Indent, change, width, hanging: Gap.Length);
+    }
+
+    private void Print(StateView state)
+    {
+        var valuation = $"{{{string.Join(", ", state.Valuation.Select(cell => $"{cell.Key} = {cell.Value}"))}}}⟩";
+        var whole = $"{Indent}⟨{state.Process}, {valuation}";
+        if (Wrapping.WidthOf(whole) <= width)
+        {
+            output.WriteLine(whole);
+            return;
+        }
+
+        Wrapping.Write(output, $"{Indent}⟨", $"{state.Process},", width);
+        Wrapping.Write(output, $"{Indent} ", valuation, width);
+    }
+
+    private sealed record Columns(int Number, int Movers, int Label, int Line);
 }

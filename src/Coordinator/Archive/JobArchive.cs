@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
+using System.Text.Json;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Requests;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Events;
 using GlobalVars.Store.Journals;
@@ -103,6 +105,16 @@ internal sealed class JobArchive(EventStore store)
         return new PreparedJob(history.Definition, history.Settings!, JobProgram.FromBytes(bytes), bytes);
     }
 
+    /// <summary>The texts of a job's inputs, as far as they were stored.</summary>
+    public async Task<FileList> SourcesAsync(string id, JobHistory history)
+    {
+        if (history.Definition?.Origin is null)
+            return new FileList([]);
+
+        await using var stored = new ChunkReader(Store, StreamIds.Source(id));
+        return (await JsonSerializer.DeserializeAsync(stored, OriginJson.Contract.FileList))!;
+    }
+
     /// <param name="id">Null if the name's own record is damaged, which leaves just that to delete.</param>
     public async Task DeleteAsync(string name, string? id)
     {
@@ -129,8 +141,13 @@ internal sealed class JobArchive(EventStore store)
         foreach (var (side, spool) in job.Spools)
             await ChunkWriter.WriteAsync(Store, StreamIds.Input(id, side), spool.CopyTo);
 
+        await ChunkWriter.WriteAsync(Store, StreamIds.Source(id), stream =>
+            JsonSerializer.Serialize(stream, new FileList(job.Sources), OriginJson.Contract.FileList)
+        );
+
+        var origin = job.Origin is null ? null : JsonSerializer.Serialize(job.Origin, OriginJson.Contract.JobOrigin);
         if (claim.History.Definition is null)
-            await claim.AppendAsync(new JobCreated(job.Definition, job.Settings));
+            await claim.AppendAsync(new JobCreated(job.Definition with { Origin = origin }, job.Settings));
         await Store.AppendAsync(StreamIds.Names + job.Definition.Name, sequence: 1, new NameClaimed(id));
     }
 }

@@ -35,6 +35,12 @@ internal sealed record JobHistory
 
     public JobResult? Result { get; private init; }
 
+    /// <summary>Of the last stop that had any. A resume goes on from them.</summary>
+    public JobStatistics? Statistics { get; private init; }
+
+    /// <summary>For how long it has run, as far as that is recorded.</summary>
+    public double Seconds { get; private init; }
+
     public int? OutputEpoch { get; private init; }
 
     public JobState State => Chain.IsEmpty ? new JobState() : Chain[^1].State;
@@ -63,16 +69,27 @@ internal sealed record JobHistory
                 Recoveries = Recoveries + (e.IsRecovery ? 1 : 0),
                 WasTakenOver = Owner is not null && (WasTakenOver || Owner != e.Owner),
             },
-            CheckpointCommitted commit => this with { Chain = ChainTo(commit) },
-            CheckpointDiscarded discarded => this with { Chain = ChainBefore(discarded.Id) },
-            JobStopped e => this with
+            CheckpointCommitted commit => this with
             {
-                Result = JsonSerializer.Deserialize(e.Result, StoredJson.Contract.JobResult),
+                Chain = ChainTo(commit),
+                Seconds = Math.Max(Seconds, commit.Seconds),
+            },
+            CheckpointDiscarded discarded => this with { Chain = ChainBefore(discarded.Id) },
+            JobStopped e => With(JsonSerializer.Deserialize(e.Result, StoredJson.Contract.JobResult)) with
+            {
                 OutputEpoch = e.OutputEpoch,
                 Owner = null,
                 IsOnCluster = false,
             },
             _ => this,
+        };
+
+    private JobHistory With(JobResult? result) =>
+        this with
+        {
+            Result = result,
+            Statistics = result?.Statistics ?? Statistics,
+            Seconds = Math.Max(Seconds, result?.Statistics?.Seconds ?? 0),
         };
 
     private JobHistory With(JobSettings settings)

@@ -1,4 +1,6 @@
+using System.Text.Json;
 using GlobalVars.Calculus;
+using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Events;
 
@@ -12,6 +14,27 @@ internal sealed record JobView(string Job, JobStatus Status)
     public string? Title { get; init; }
 
     public DateTime? Created { get; init; }
+
+    /// <summary>What it was asked. This and the next three are missing for a job from an earlier version.</summary>
+    public JobRequest? Request { get; init; }
+
+    public IReadOnlyList<ConstantView>? Constants { get; init; }
+
+    /// <summary>Those of its properties, in their order.</summary>
+    public IReadOnlyList<string>? Formulas { get; init; }
+
+    /// <summary>Of a comparison: the left and the right.</summary>
+    public IReadOnlyList<string>? Sides { get; init; }
+
+    /// <summary>Its verdicts so far, in a few words.</summary>
+    public string? Found { get; init; }
+
+    /// <summary>True if a property fails, or the sides differ.</summary>
+    public bool? Refuted { get; init; }
+
+    public double? Seconds { get; init; }
+
+    public long? PeakMemory { get; init; }
 
     public int? Shards { get; init; }
 
@@ -47,11 +70,24 @@ internal sealed record JobView(string Job, JobStatus Status)
         var result = history.Result;
         var progress = result is null ? live : null;
         var status = result?.Status ?? StatusWithoutResult(history, isHeld);
+        var origin = definition?.Origin is { } stored
+            ? JsonSerializer.Deserialize(stored, OriginJson.Contract.JobOrigin)
+            : null;
+        var verdicts = result is null ? progress?.Properties ?? VerdictsAtCheckpoint(history) : result.Properties;
+        var isRefuted = result?.Equivalent == false || verdicts?.Any(verdict => verdict.Holds == false) == true;
         return new JobView(name, status)
         {
             Command = definition?.Kind,
             Title = definition?.Title,
             Created = definition?.Created,
+            Request = origin?.Request,
+            Constants = origin?.Constants,
+            Formulas = origin?.Formulas,
+            Sides = origin?.Sides,
+            Found = Summary.Of(result, verdicts),
+            Refuted = isRefuted ? true : null,
+            Seconds = progress?.Seconds ?? (history.Seconds > 0 ? history.Seconds : null),
+            PeakMemory = result?.Statistics?.PeakMemory,
             Shards = definition?.Shards,
             Reason = ReasonFor(status, history),
             States = result?.States ?? progress?.States ?? history.State.Exploration.States,
@@ -60,7 +96,7 @@ internal sealed record JobView(string Job, JobStatus Status)
             ResumedFromStates = result?.ResumedFromStates,
             Checkpoint = CheckpointOf(history),
             Progress = progress,
-            Properties = result is null ? progress?.Properties ?? VerdictsAtCheckpoint(history) : null,
+            Properties = result is null ? verdicts : null,
             Warnings = definition is null ? null : Findings.WarningsOf(definition),
             Result = result,
             Output = history.OutputEpoch is null ? null : Path.GetFileName(definition?.Output),
@@ -72,6 +108,8 @@ internal sealed record JobView(string Job, JobStatus Status)
         this with
         {
             Result = null,
+            Request = null,
+            Formulas = null,
             Progress = Progress is null ? null : Progress with { History = null },
         };
 

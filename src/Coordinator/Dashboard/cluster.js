@@ -2,37 +2,38 @@ import { watch } from './api.js';
 import { badge, count, facts, h, patch, size, table } from './dom.js';
 
 function memberRows(members) {
-  const cell = (member, field, format) =>
+  const fullest = field => Math.max(1, ...members.map(member => member[field]));
+  const cell = (member, name, value, max, text) =>
     h(
       'td.number',
-      member.role !== 'coordinator' && [
-        format(member[field]),
-        h('meter', { value: member[field], max: Math.max(1, ...members.map(m => m[field])), 'aria-hidden': 'true' }),
-      ],
+      { 'data-name': name },
+      member.role !== 'coordinator' && [text, h('meter', { value, max, 'aria-hidden': 'true' })],
     );
+  const share = (member, name, field) => cell(member, name, member[field], fullest(field), count(member[field]));
+  const memory = ({ memory, maxMemory }) => (maxMemory ? `${size(memory)} of ${size(maxMemory)}` : size(memory));
   return members.map(member =>
     h(
       'tr',
       h('td', h('code', member.address)),
       h('td', member.role),
       h('td', badge(member.status)),
-      h('td.number', member.cores),
-      cell(member, 'shards', count),
-      cell(member, 'states', count),
-      cell(member, 'memory', size),
+      h('td.number', { 'data-name': 'Cores' }, member.cores),
+      share(member, 'Shards', 'shards'),
+      share(member, 'States', 'states'),
+      cell(member, 'Memory', member.memory, member.maxMemory ?? fullest('memory'), memory(member)),
     ),
   );
 }
 
 function summary(members) {
   const workers = members.filter(m => m.role !== 'coordinator' && m.status === 'up');
-  const total = field => workers.reduce((sum, worker) => sum + worker[field], 0);
+  const total = field => workers.reduce((sum, worker) => sum + (worker[field] ?? 0), 0);
   const fullest = (Math.max(...workers.map(w => w.states)) * workers.length) / total('states');
   return facts([
     ['Workers up', workers.length],
     ['Nodes in trouble', members.filter(m => ['unreachable', 'down', 'lost'].includes(m.status)).length],
     ['States', count(total('states'))],
-    ['Memory', size(total('memory'))],
+    ['Memory', workers.length > 0 ? `${size(total('memory'))} of ${size(total('maxMemory'))}` : null],
     ['Fullest worker', total('states') > 0 ? `${fullest.toFixed(2)} × the mean` : null],
   ]);
 }
@@ -53,7 +54,7 @@ export function clusterView(root, signal) {
   watch(
     'cluster',
     signal,
-    ({ members }) => show(summary(members), table('', headings(), memberRows(members))),
+    ({ members }) => show(summary(members), table('members', headings(), memberRows(members))),
     error => show(h('p.bad', error.message)),
   );
 }

@@ -1,6 +1,6 @@
 // Building and updating the page. Strings only ever become text nodes, so nothing a user wrote is read as markup.
 
-const shapes = new Set(['svg', 'path', 'line', 'text']);
+const shapes = new Set(['svg', 'path', 'line', 'text', 'g', 'circle', 'rect']);
 const handlers = ['onclick', 'oninput', 'onchange', 'onsubmit', 'onscroll'];
 
 /** An element from a tag with classes, such as `td.number`, then perhaps an object of attributes, then its children. */
@@ -13,10 +13,16 @@ export function h(spec, ...content) {
   const attributes = content[0]?.constructor === Object ? content.shift() : {};
   for (const [name, value] of Object.entries(attributes)) {
     if (handlers.includes(name)) node[name] = value;
-    else if (value !== false && value != null) node.setAttribute(name, value);
+    else if (value !== false && value != null) setAttribute(node, name, value);
   }
-  node.append(...present(content));
+  for (const child of present(content)) node.append(child);
   return node;
+}
+
+// The page's security policy allows a style only through the object model.
+function setAttribute(node, name, value) {
+  if (name === 'style') node.style.cssText = value;
+  else node.setAttribute(name, value);
 }
 
 const present = content => content.flat(Infinity).filter(item => item !== false && item != null && item !== '');
@@ -44,8 +50,9 @@ function patchElement(old, next) {
     if (!next.hasAttribute(name)) old.removeAttribute(name);
   }
   for (const { name, value } of next.attributes) {
-    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+    if (old.getAttribute(name) !== value) setAttribute(old, name, value);
   }
+  if (old.type === 'checkbox') old.checked = next.checked;
   for (const name of handlers) old[name] = next[name];
   patch(old, [...next.childNodes]);
 }
@@ -62,6 +69,18 @@ const tones = {
 };
 
 export const badge = word => h(`span.badge.${Object.keys(tones).find(tone => tones[tone].includes(word)) ?? ''}`, word);
+
+/** What a job has found, with its status unless that is just "done". */
+export function outcome({ status, command, found, refuted }) {
+  const hasVerdict = status === 'done' && ['check', 'compare'].includes(command);
+  const tone = refuted || status === 'failed' ? 'bad' : hasVerdict ? 'good' : '';
+  const saysAll = found && ['done', 'failed'].includes(status);
+  return [!saysAll && badge(status), ' ', found && h(`span.badge.${tone}`, found)];
+}
+
+export const jobLink = name => `#/job/${encodeURIComponent(name)}`;
+
+export const editLink = name => h('a.button', { href: `#/new/${encodeURIComponent(name)}` }, 'Edit and run again');
 
 export const facts = pairs =>
   h(
@@ -84,6 +103,8 @@ export const table = (kind, headings, rows) =>
 
 export const count = number => number?.toLocaleString('en-US', { maximumFractionDigits: 0 });
 
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
+
 export const compact = number => number.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
 
 export function size(bytes) {
@@ -93,6 +114,7 @@ export function size(bytes) {
 }
 
 export function duration(seconds) {
+  if (seconds > 0 && seconds < 10) return `${+seconds.toFixed(seconds < 1 ? 2 : 1)} s`;
   const [name, length] = [
     ['d', 86400],
     ['h', 3600],
@@ -101,7 +123,7 @@ export function duration(seconds) {
   return `${Math.max(0, Math.round(seconds / length))} ${name}`;
 }
 
-export const ago = time => `${duration((Date.now() - Date.parse(time)) / 1000)} ago`;
+export const ago = time => `${duration(Math.round((Date.now() - new Date(time)) / 1000))} ago`;
 
 export function save(name, blob) {
   const url = URL.createObjectURL(blob);

@@ -1,71 +1,92 @@
+// A text area whose own letters are invisible, over a copy of its text with colours and underlines. So typing, undo,
+// selection and screen readers are the browser's own.
+
+import { coloured, lineNumbers, shiftFor } from './colours.js';
 import { h, patch } from './dom.js';
+import { inFormWords } from './fields.js';
 
-/** A text area with line numbers, in which errors are marked at their lines and listed below. */
+// Colouring a longer text would hold up typing.
+const longestColoured = 100_000;
+const lineHeight = 20;
+
 export function createEditor(onEdit) {
-  const gutter = h('div.gutter', { 'aria-hidden': 'true' });
+  const numbers = h('pre');
+  const flags = h('div');
+  const gutter = h('div.gutter', { 'aria-hidden': 'true' }, h('div.scrolled', flags, numbers));
+  const copy = h('pre.copy', { 'aria-hidden': 'true' });
   const area = h('textarea', { 'aria-label': 'Model', spellcheck: 'false', wrap: 'off', autocapitalize: 'off' });
+  const frame = h('div.editor', gutter, h('div.sheet', copy, area));
   const list = h('div', { role: 'status' });
-  let errors = [];
+  let text = '';
+  let colours = [];
+  let problems = [];
 
-  function goTo({ line, column = 1 }) {
-    const offset = area.value
-      .split('\n')
-      .slice(0, line - 1)
-      .reduce((sum, text) => sum + text.length + 1, column - 1);
+  function goTo({ start, length, line }) {
     area.focus();
-    area.setSelectionRange(offset, offset + 1);
-    area.scrollTop = (area.scrollHeight * (line - 5)) / gutter.childElementCount;
+    area.setSelectionRange(start, start + length);
+    area.scrollTop = (line - 5) * lineHeight;
   }
+
+  function follow() {
+    copy.style.translate = `${-area.scrollLeft}px ${-area.scrollTop}px`;
+    gutter.firstChild.style.translate = `0 ${-area.scrollTop}px`;
+  }
+
+  const listed = problem =>
+    h(
+      `button.problem.${problem.severity}`,
+      { type: 'button', onclick: () => goTo(problem) },
+      `Line ${problem.line}: ${problem.severity === 'warning' ? 'warning: ' : ''}${inFormWords(problem.message)}`,
+    );
 
   function render() {
-    const wrong = new Set(errors.map(error => error.line));
+    const isPlain = text.length > longestColoured;
+    frame.classList.toggle('plain', isPlain);
+    copy.replaceChildren(isPlain ? '' : coloured(text, colours, problems));
+    numbers.textContent = lineNumbers(text);
     patch(
-      gutter,
-      area.value.split('\n', 20_000).map((_, i) => h(`div.${wrong.has(i + 1) ? 'wrong' : ''}`, i + 1)),
+      flags,
+      problems.map(({ line, severity }) => h(`div.flag.${severity}`, { style: `--line-number: ${line}` })),
     );
-    patch(
-      list,
-      errors.map(error =>
-        h('button.problem', { type: 'button', onclick: () => goTo(error) }, `Line ${error.line}: ${error.message}`),
-      ),
-    );
-    gutter.scrollTop = area.scrollTop;
+    patch(list, problems.map(listed));
+    follow();
   }
 
+  area.onscroll = follow;
   area.oninput = () => {
+    // Until the next analysis, the last one is made to fit.
+    const shift = shiftFor(text, area.value);
+    text = area.value;
+    colours = shift(colours);
+    problems = shift(problems);
     render();
-    onEdit(area.value);
+    onEdit(text);
   };
-  area.onscroll = () => {
-    gutter.scrollTop = area.scrollTop;
-  };
-  return {
-    nodes: [h('div.editor', gutter, area), list],
-    setText(text) {
-      area.value = text;
-      render();
-    },
-    mark(found) {
-      errors = found;
-      render();
-    },
-  };
-}
 
-// A byte order mark shows UTF-16, and so does the zero half of a first character that is ASCII.
-function encodingOf([first, second]) {
-  if (first === 0xff || second === 0) return 'utf-16le';
-  if (first === 0xfe || first === 0) return 'utf-16be';
-  return 'utf-8';
-}
-
-/** The text of a file, in the encoding that its first bytes show. */
-export async function readFile(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const encoding = encodingOf(bytes);
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+  /** A fault that a job was refused for, which has a line and a column. */
+  function problemOf({ line, column = 1, message, excerpt }) {
+    const lineStart = text.split('\n', line - 1).reduce((sum, each) => sum + each.length + 1, 0);
+    const length = excerpt?.match(/\^*$/)[0].length ?? 0;
+    return { start: lineStart + column - 1, length, line, message, severity: 'error' };
   }
+
+  return {
+    nodes: [frame, list],
+    setText(next) {
+      area.value = next;
+      area.scrollTo(0, 0);
+      text = area.value;
+      colours = [];
+      problems = [];
+      render();
+    },
+    showAnalysis(analysis) {
+      ({ colours, problems } = analysis);
+      render();
+    },
+    showFaults(faults) {
+      problems = faults.map(problemOf);
+      render();
+    },
+  };
 }

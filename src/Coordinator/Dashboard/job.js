@@ -1,7 +1,13 @@
 import { Refusal, call, download, jobRoute, watch } from './api.js';
 import { chart } from './chart.js';
-import { ago, badge, button, count, facts, h, patch, save, size } from './dom.js';
+import { ago, button, count, duration, editLink, facts, h, outcome, patch, save, size } from './dom.js';
+import { inFormWords } from './fields.js';
+import { graphCard } from './job-graph.js';
+import { sourceCard } from './job-source.js';
 import { resultCards, warningCard } from './results.js';
+
+// A job that was over sooner has no curves to speak of.
+const fewestSamples = 3;
 
 function charts(history) {
   // Counts arrive a round at a time, so a rate is taken over several samples.
@@ -54,20 +60,22 @@ function figures({ progress, result, checkpoint, status, ...job }) {
     ['Deadlocks', count(counts.deadlocks)],
     ['Depth', count(counts.depth)],
     ['Blocks', count(progress?.blocks)],
+    ['Time', job.seconds == null ? null : duration(job.seconds)],
     ['Memory', size(progress?.memory)],
+    ['Peak memory', size(job.peakMemory)],
     ['Encoding', result?.encoding && `${result.encoding}, ${count(result.stateBits)} bits`],
     ['Reductions', result?.reductions?.join(', ')],
     ['Shards', job.shards],
     ['Last checkpoint', checkpointAge(status, checkpoint)],
-    ['Recoveries', job.recoveries],
+    ['Recoveries', job.recoveries || null],
   ]);
 }
 
-export function jobView(root, signal, name) {
+export function jobView(root, signal, [name]) {
   const route = jobRoute(name);
-  let job, picture, problem;
+  const [findings, graph, source] = [h('div'), h('div'), h('div')];
+  let job, shownText, problem;
   let busy = false;
-  signal.onabort = () => picture && URL.revokeObjectURL(picture);
 
   const act = work => async () => {
     busy = true;
@@ -102,6 +110,7 @@ export function jobView(root, signal, name) {
     const canResume = ['incomplete', 'cancelled'].includes(job.status);
     return h(
       'div.row.aside',
+      job.request && editLink(name),
       isActive && button('Cancel', cancel, !busy),
       canResume && button(resumeCaption(job.result?.limit), resume, !busy),
       job.output && button(`Download ${job.output}`, saveOutput, !busy),
@@ -111,46 +120,44 @@ export function jobView(root, signal, name) {
   }
 
   function render() {
+    const history = job?.progress?.history ?? job?.result?.statistics?.history ?? [];
+    const hasCharts = job?.progress || new Set(history.map(sample => sample.states)).size >= fewestSamples;
+    const reason = job?.status === 'incomplete' && h('p.muted', `Stopped: ${inFormWords(job.reason)}.`);
     patch(
-      root,
-      h(
-        'div.row.title',
-        h('h1', name),
-        job && [badge(job.status), h('span.muted', job.command, ' ', job.title), actions()],
-      ),
+      findings,
+      h('div.row.title', h('h1', name), job && [outcome(job), h('span.muted', job.command, ' ', job.title), actions()]),
       problem && h('p.bad', { role: 'alert' }, problem),
       job && [
-        h('section.card', figures(job), job.status === 'incomplete' && h('p.muted', `Stopped: ${job.reason}.`)),
-        job.progress && charts(job.progress.history ?? []),
+        h('section.card', figures(job), reason),
         warningCard(job.warnings),
-        resultCards(job.result ?? { properties: job.properties }),
-        picture &&
-          h(
-            'section.card',
-            h('h2', job.command === 'reduce' ? 'Quotient' : 'Graph'),
-            h('img.picture', { src: picture, alt: 'The states and transitions' }),
-          ),
+        resultCards(job),
+        hasCharts && charts(history),
       ],
     );
   }
 
-  watch(
-    route,
-    signal,
-    async answer => {
-      if (!job) problem = null;
-      job = answer;
-      const hasDrawing = /\.svg$/i.test(job.output ?? '');
-      if (hasDrawing && !picture) {
-        const drawing = await download(`${route}/output`);
-        picture = URL.createObjectURL(new Blob([drawing], { type: 'image/svg+xml' }));
-      }
-      render();
-    },
-    error => {
-      job = null;
-      problem = error.message;
-      render();
-    },
-  );
+  // The graph and the source keep what the user has done with them, so each is made only once for a result.
+  function show(answer) {
+    const answerText = JSON.stringify(answer);
+    const isSettled = ['done', 'failed'].includes(answer.status);
+    if (isSettled && answerText === shownText) return;
+    shownText = answerText;
+    if (!job) {
+      problem = null;
+      source.replaceChildren(sourceCard(answer));
+    }
+
+    job = answer;
+    if (!job.result) graph.replaceChildren();
+    else if (!graph.firstChild || isSettled) graph.replaceChildren(graphCard(job, signal));
+    render();
+  }
+
+  root.append(findings, graph, source);
+  watch(route, signal, show, error => {
+    job = shownText = null;
+    problem = error.message;
+    for (const part of [graph, source]) part.replaceChildren();
+    render();
+  });
 }

@@ -1,237 +1,207 @@
-import { Offline, Refusal, call } from './api.js';
-import { button, h, patch, save } from './dom.js';
-import { draft, modelRequest, updateDraft } from './draft.js';
-import { createEditor, readFile } from './editor.js';
-import { diagnostics } from './results.js';
+// The page on which a model is written and run. With a job's name, it starts from that job.
 
-const select = (name, options) =>
-  h(
-    'select',
-    { name },
-    options.map(option => (Array.isArray(option) ? h('option', { value: option[0] }, option[1]) : h('option', option))),
-  );
+import { Offline, Refusal, call, jobRoute } from './api.js';
+import { button, h, jobLink, patch, save } from './dom.js';
+import { changeSettings, draft, draftInput, editDraft, modelRequest, openDraft, renameDraft } from './draft.js';
+import { createEditor } from './editor.js';
+import { labels } from './fields.js';
+import { fileButton, isAut } from './files.js';
+import { createForm } from './job-form.js';
+import { draftOf, jobRequest } from './requests.js';
+import { createShelf } from './shelf.js';
 
-const input = (name, placeholder = '') => h('input', { name, placeholder, autocomplete: 'off', spellcheck: 'false' });
+const pauseInTyping = 150;
+const nothing = { colours: [], problems: [], constants: [], properties: [] };
 
-const checkbox = (attributes, caption) =>
-  h('label.check', h('input', { type: 'checkbox', ...attributes }), h('span', caption));
-
-/** A field that is shown only for some commands. */
-const field = (label, control, commands) => h('label', { 'data-for': commands }, label, control);
+const analyse = input => (isAut(input.name) ? nothing : call('POST', 'analyse', { input }));
 
 function fileCard({ name, text }) {
   const download = button('Download', () => save(name, new Blob([text])));
   return h('section.card', h('div.row', h('h2', name), h('div.aside', download)), h('pre', text));
 }
 
-function jobRequest(values) {
-  const given = name => values.get(name)?.trim() || undefined;
-  const command = given('command');
-  const format = given('format');
-  return {
-    command,
-    inputs: [modelRequest().input],
-    defines: draft.defines,
-    properties: [
-      ...values.getAll('prop').map(name => ({ name })),
-      ...(given('formula') ? [{ formula: given('formula') }] : []),
-    ],
-    por: values.has('por'),
-    symmetry: values.has('symmetry'),
-    left: given('left'),
-    right: given('right'),
-    equivalence: given('equivalence') ?? given('modulo'),
-    out: format && `${draft.name.replace(/\.\w+$/, '')}.${format}`,
-    drawOnlyIfSmall: format === 'svg',
-    job: given('job'),
-    maxStates: given('maxStates') && Number(given('maxStates')),
-  };
+/** The name itself if no job has it, or else with the first free number. So a named job can be run again. */
+async function freeName(name) {
+  const taken = new Set((await call('GET', 'jobs')).jobs.map(each => each.job));
+  let free = name;
+  for (let number = 2; taken.has(free); number++) free = `${name}-${number}`;
+  return free;
 }
 
-export function newJobView(root, signal) {
-  const constants = h('div');
-  const props = h('fieldset', { 'data-for': 'check' });
+export function newJobView(root, signal, [startFrom]) {
+  const fileName = h('input.file-name', { 'aria-label': 'File name', spellcheck: 'false', onchange: renamed });
+  const examples = h('select', { 'aria-label': 'Example' }, h('option', { value: '' }, 'Examples…'));
+  const editor = createEditor(edited);
+  const drafts = createShelf(open);
   const outcome = h('div', { role: 'status' });
-  const examples = h('select', { 'aria-label': 'Example' }, h('option', { value: '' }, 'Load an example…'));
-  const picker = h('input', { type: 'file', accept: '.gvpa,.aut', hidden: true, onchange: openPicked });
-  const fileName = h('h2');
-  const editor = createEditor(text => edited({ text }));
+  let form = createForm(run);
+  let analysis = null;
   let timer;
-  let edits = 0;
+  let isRunning = false;
 
-  const form = h(
-    'form.card.form',
-    { onsubmit: submit, onchange: showFields },
-    field('Command', select('command', ['check', 'explore', 'compare', 'reduce', 'translate'])),
-    constants,
-    props,
-    field('Another formula', input('formula', '[true*]<true>true'), 'check'),
-    h(
-      'fieldset',
-      { 'data-for': 'check explore' },
-      h('legend', 'Reductions'),
-      checkbox({ name: 'por' }, 'Partial order'),
-      checkbox({ name: 'symmetry' }, 'Symmetry'),
-    ),
-    field('Left process', input('left', 'init'), 'compare'),
-    field('Right process', input('right', 'init'), 'compare'),
-    field('Equivalence', select('equivalence', ['state-based', 'strong', 'stateless', 'branching']), 'compare'),
-    field('Modulo', select('modulo', ['strong', 'state-based', 'branching']), 'reduce'),
-    field(
-      'Output',
-      select('format', [
-        ['svg', 'a picture, if it is small'],
-        ['aut', '.aut'],
-        ['dot', '.dot'],
-        ['', 'none'],
-      ]),
-      'explore reduce',
-    ),
-    field(
-      'Stop past this many states',
-      h('input', { name: 'maxStates', type: 'number', min: 1, placeholder: 'no limit' }),
-      'check explore compare reduce',
-    ),
-    field('Job name', input('job', 'made up if empty'), 'check explore compare reduce'),
-    h('div.row', h('button.primary', 'Run'), h('a', { href: '#/simulator' }, 'Simulate')),
+  const tools = h(
+    'div.row.aside',
+    examples,
+    fileButton('Open…', open),
+    button('Save', () => save(draft.name, new Blob([draft.text]))),
   );
+  const sheet = h('section.card', h('div.row', fileName, tools), drafts.notice, editor.nodes, drafts.shelf);
+  root.append(h('div.row.title', h('h1', 'New job')), h('div.columns', sheet, form.node), outcome);
 
-  root.append(
-    h('div.row.title', h('h1', 'New job')),
-    h(
-      'div.columns',
-      h(
-        'section.card',
-        h(
-          'div.row',
-          fileName,
-          h(
-            'div.row.aside',
-            examples,
-            button('Open a file…', () => picker.click()),
-            picker,
-          ),
-        ),
-        editor.nodes,
-      ),
-      form,
-    ),
-    outcome,
-  );
+  function open(model) {
+    drafts.show(openDraft(model));
+    showDraft();
+  }
 
-  function showFields() {
-    for (const part of form.querySelectorAll('[data-for]')) {
-      part.hidden = !part.dataset.for.includes(form.elements.command.value);
-      for (const control of part.querySelectorAll('input, select')) control.disabled = part.hidden;
+  function showDraft() {
+    const next = createForm(run);
+    form.node.replaceWith(next.node);
+    form = next;
+    fileName.value = draft.name;
+    editor.setText(draft.text);
+    outcome.replaceChildren();
+    analysis = null;
+    inspect();
+  }
+
+  // The name's ending says what the text is.
+  function renamed() {
+    fileName.value = fileName.value.trim() || draft.name;
+    renameDraft(fileName.value);
+    edited(draft.text);
+  }
+
+  function edited(text) {
+    editDraft(text);
+    drafts.show();
+    analysis = null;
+    clearTimeout(timer);
+    timer = setTimeout(inspect, pauseInTyping);
+  }
+
+  /** Of the present text. It is asked for once, and shown unless that text has changed by then. */
+  function analysed() {
+    const asked = (analysis ??= Promise.resolve(analyse(draftInput())).then(
+      answer => {
+        if (asked === analysis) {
+          editor.showAnalysis(answer);
+          form.showOutline(answer);
+        }
+        return answer;
+      },
+      error => {
+        if (asked === analysis) analysis = null;
+        throw error;
+      },
+    ));
+    return asked;
+  }
+
+  async function inspect() {
+    try {
+      await analysed();
+    } catch (error) {
+      if (!(error instanceof Offline)) report(error);
+      else if (!signal.aborted) timer = setTimeout(inspect, 1000);
     }
   }
 
-  function load(name, text, defines = {}) {
-    editor.setText(text);
-    fileName.textContent = name;
-    for (const part of [constants, props, outcome]) part.replaceChildren();
-    edited({ name, text, defines });
-  }
-
-  async function openPicked() {
-    const [file] = picker.files;
-    if (file) load(file.name, await readFile(file));
-  }
-
-  function edited(changes) {
-    updateDraft(changes);
-    edits++;
-    clearTimeout(timer);
-    timer = setTimeout(inspect, 300);
-  }
-
-  /** Marks in the editor what lies in the model, and shows the rest under it. */
+  /** Marks in the editor what lies in the model, and in the form the rest. */
   function report(error) {
     if (!(error instanceof Refusal)) throw error;
     const all = error.detail.all ?? [error.detail];
     const isInModel = fault => fault.file === draft.name && fault.line > 0;
-    const others = all.filter(fault => !isInModel(fault));
-    editor.mark(all.filter(isInModel));
-    patch(outcome, others.length > 0 && h('section.card', diagnostics({ all: others })));
+    if (all.some(isInModel)) editor.showFaults(all.filter(isInModel));
+    form.showFaults(all.filter(fault => !isInModel(fault)));
   }
 
-  async function inspect() {
-    const asked = edits;
+  async function run() {
+    if (isRunning || draft.text === null) return;
+    isRunning = true;
+    form.showFaults([]);
     try {
-      const outline = /\.aut$/i.test(draft.name)
-        ? { constants: [], properties: [] }
-        : await call('POST', 'inspect', { input: modelRequest().input });
-      if (asked !== edits) return;
-      editor.mark([]);
-      showConstants(outline.constants);
-      showProps(outline.properties);
-      showFields();
-    } catch (error) {
-      if (asked === edits && !(error instanceof Offline)) report(error);
-    }
-  }
-
-  // A value that was given for a constant is dropped with that constant.
-  function showConstants(declared) {
-    const kept = Object.entries(draft.defines).filter(([name]) => declared.some(constant => constant.name === name));
-    updateDraft({ defines: Object.fromEntries(kept) });
-    constants.replaceChildren(...declared.map(constantField));
-  }
-
-  function showProps(names) {
-    const unticked = [...props.querySelectorAll('input:not(:checked)')].map(box => box.value);
-    props.replaceChildren(
-      ...names.map(name => checkbox({ name: 'prop', value: name, checked: !unticked.includes(name) }, name)),
-    );
-    if (names.length > 0) props.prepend(h('legend', 'Props'));
-  }
-
-  function constantField({ name, value }) {
-    function oninput({ target }) {
-      const entries = Object.entries({ ...draft.defines, [name]: target.value.trim() });
-      updateDraft({ defines: Object.fromEntries(entries.filter(([, text]) => text)) });
-    }
-
-    return field(
-      `Constant ${name}`,
-      h('input', { placeholder: value, value: Object.hasOwn(draft.defines, name) && draft.defines[name], oninput }),
-    );
-  }
-
-  async function submit(event) {
-    event.preventDefault();
-    const request = jobRequest(new FormData(form));
-    try {
-      if (request.command === 'translate') {
-        const { files } = await call('POST', 'translate', modelRequest());
-        patch(outcome, files.map(fileCard));
-      } else {
-        const { job } = await call('POST', 'jobs', request);
-        location.hash = `#/job/${encodeURIComponent(job)}`;
-        return;
-      }
+      const outline = await analysed();
+      dropValuesOfLostConstants(outline);
+      await (draft.settings.command === 'translate' ? translate() : submit(outline.properties));
     } catch (error) {
       report(error);
     }
+    isRunning = false;
+  }
+
+  // An error may only hide a constant, and a second file may have others.
+  function dropValuesOfLostConstants({ constants, problems }) {
+    const { defines, command, second } = draft.settings;
+    if (problems.some(problem => problem.severity === 'error') || (command === 'compare' && second)) return;
+    const kept = Object.entries(defines).filter(([name]) => constants.some(constant => constant.name === name));
+    changeSettings({ defines: Object.fromEntries(kept) });
+  }
+
+  async function translate() {
+    const { files } = await call('POST', 'translate', modelRequest());
+    patch(outcome, files.map(fileCard));
     outcome.scrollIntoView({ block: 'nearest' });
+  }
+
+  async function submit(props) {
+    const request = jobRequest(props);
+
+    // The server would take that as all of them.
+    if (props.length > 0 && request.properties?.length === 0)
+      throw new Refusal({ message: `Tick one of the “${labels.props}”, or write a formula.` });
+
+    const { job } = await call('POST', 'jobs', { ...request, job: request.job && (await freeName(request.job)) });
+    if (!signal.aborted) location.hash = jobLink(job);
+  }
+
+  async function openJob(name) {
+    const { request } = await call('GET', jobRoute(name));
+    const { files } = await call('GET', `${jobRoute(name)}/source`);
+    if (files.length !== request?.inputs.length) throw new Refusal({ message: `The text of ${name} was not stored.` });
+
+    const { properties } = await analyse(files[0]);
+    if (signal.aborted) return;
+    history.replaceState(null, '', '#/new');
+    open(draftOf(request, files, properties));
   }
 
   async function offerExamples() {
     try {
-      const { files } = await call('GET', 'examples');
+      const files = [{ name: 'empty.gvpa', text: '' }, ...(await call('GET', 'examples')).files];
       examples.append(...files.map(file => h('option', file.name)));
-      examples.onchange = () =>
-        examples.value && load(examples.value, files.find(file => file.name === examples.value).text);
-      const first = files.find(file => file.name === 'broken-lock.gvpa');
-      if (draft.text === null) load(first.name, first.text);
+      examples.onchange = () => {
+        open(files.find(file => file.name === examples.value));
+        examples.value = '';
+      };
+      if (draft.text === null && !signal.aborted) open(files.find(file => file.name === 'broken-lock.gvpa'));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (!signal.aborted) setTimeout(offerExamples, 1000);
     }
   }
 
+  function onKey(event) {
+    if (event.key !== 'Enter' || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    form.node.requestSubmit();
+  }
+
+  // Until the job's own text is here, there is nothing to type into or to run.
+  async function start() {
+    root.inert = Boolean(startFrom);
+    drafts.show();
+    if (draft.text !== null && !startFrom) showDraft();
+    try {
+      if (startFrom) await openJob(startFrom);
+    } catch (error) {
+      if (draft.text !== null) showDraft();
+      report(error);
+    }
+    root.inert = false;
+    addEventListener('keydown', onKey, { signal });
+    offerExamples();
+  }
+
   signal.onabort = () => clearTimeout(timer);
-  if (draft.text !== null) load(draft.name, draft.text, draft.defines);
-  showFields();
-  offerExamples();
+  start();
 }

@@ -1,61 +1,26 @@
-import { badge, count, facts, h, table } from './dom.js';
+import { badge, count, facts, h, plural } from './dom.js';
+import { inFormWords } from './fields.js';
+import { laneDiagram } from './lanes.js';
 
-const shownAtEachEnd = 250;
-
-/** Of a record or a list, just the parts that differ. */
-export const changes = step =>
-  step.changes
-    .flatMap(cell => cell.fields ?? [cell])
-    .map(change => h('mark', `${change.variable}: ${change.from} → ${change.to}`));
-
-/** Who moved, and to where. A result that an earlier version stored has only their first names. */
-export const movers = step =>
-  step.moves?.map(({ from, to }) => (from === to ? from : `${from} → ${to}`)).join(' | ') ?? step.component;
-
-const sourceLines = step => step.moves?.map(move => h('div', { title: move.source }, move.line));
-
-/** ⟨P, V⟩, with some variables marked. */
-export const stateView = (state, marked = []) => [
-  h('pre', state.process),
+/** With the cells marked that a step has changed. */
+export const valuationView = ({ valuation }, step) =>
   h(
-    'div',
-    Object.entries(state.valuation).map(([name, value]) =>
-      h(marked.includes(name) ? 'mark' : 'span.cell', `${name} = ${value}`),
+    'div.valuation',
+    Object.entries(valuation).map(([name, value]) =>
+      h(step?.changes.some(change => change.variable === name) ? 'mark' : 'span.cell', `${name} = ${value}`),
     ),
-  ),
-];
-
-/** `loopFrom` is the number of the loop's first step. */
-export function stepTable(steps, loopFrom = Infinity) {
-  const shown = steps.filter((_, i) => i < shownAtEachEnd || i >= steps.length - shownAtEachEnd);
-  const note = (kind, text) => h(`tr.${kind}`, h('td.muted', { colspan: 5 }, text));
-  return (
-    steps.length > 0 &&
-    table(
-      'steps',
-      [h('th.number', '#'), 'Component', 'Step', 'Changes', h('th.number', 'Line')],
-      shown.map((step, i) => {
-        const previous = shown[i - 1]?.number ?? 0;
-        return [
-          step.number > previous + 1 && note('', `… ${count(step.number - previous - 1)} more steps`),
-          previous < loopFrom && step.number >= loopFrom && note('loop', 'Round this loop for ever:'),
-          h(
-            `tr.${step.number >= loopFrom ? 'loop' : ''}`,
-            h('td.number', step.number),
-            h('td', movers(step)),
-            h('td', h('code', step.label)),
-            h('td', changes(step)),
-            h('td.number.muted', sourceLines(step)),
-          ),
-        ];
-      }),
-    )
   );
+
+/** A place in one of the form's fields is mostly on its only line. */
+function placeOf({ file, line, column }) {
+  if (!file) return '';
+  const field = inFormWords(file);
+  return field === file ? `${[file, line, column].filter(Boolean).join(':')}: ` : `${field}: `;
 }
 
-const diagnostic = (kind, prefix, { file, line, column, message, excerpt }) => [
-  h(`p.${kind}`, [file, line, column].filter(Boolean).join(':'), file && ': ', prefix, message),
-  excerpt && h('pre', excerpt),
+const diagnostic = (kind, prefix, fault) => [
+  h(`p.${kind}`, placeOf(fault), prefix, inFormWords(fault.message)),
+  fault.excerpt && h('pre.excerpt', fault.excerpt),
 ];
 
 export const diagnostics = error => (error.all ?? [error]).map(fault => diagnostic('bad', '', fault));
@@ -68,81 +33,95 @@ export const warningCard = warnings =>
     warnings.map(warning => diagnostic('warning', 'warning: ', warning)),
   );
 
-const stepCount = ({ length }) => `${count(length)} step${length === 1 ? '' : 's'}`;
+export const sentence = text => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
-function heading({ holds, trace, loop, oneBranch, shortest }) {
+function shapeOf({ holds, trace, loop, oneBranch, shortest }) {
   const kind = `${oneBranch ? 'one branch of a ' : ''}${holds ? 'witness' : 'counterexample'}`;
-  const length = [trace.length > 0 && stepCount(trace), loop && `a loop of ${stepCount(loop)}`].filter(Boolean);
-  return [kind, length.join(' and then '), shortest === false && 'perhaps not the shortest'].filter(Boolean).join(', ');
+  const parts = [trace.length > 0 && plural(trace.length, 'step'), loop && `a loop of ${plural(loop.length, 'step')}`];
+  const length = parts.filter(Boolean).join(' and then ') || 'the initial state';
+  return [kind, length, shortest === false && 'perhaps not the shortest'].filter(Boolean).join(', ');
 }
 
-const sentence = text => `${text[0].toUpperCase()}${text.slice(1)}.`;
+/** A formula that was given by itself is its own name. */
+export const verdictHeading = (tag, property, formula) =>
+  h(
+    'div.row.verdict',
+    h(tag, property.name),
+    badge(property.holds === null ? 'undecided' : property.holds ? 'holds' : 'fails'),
+    formula && formula !== property.name && h('code.formula', formula),
+  );
 
-function evidence(result, { trace, loop, steps, state, standingStill, note }, place) {
-  // The simulator follows one model, and only a path of which every step is described.
-  const canStep = state && result.command !== 'compare' && steps.length === trace.length + (loop?.length ?? 0);
+/** The number of the loop's first step, if there is one. */
+export const loopStart = ({ trace, loop }) => loop && trace.length + 1;
+
+function stillNote([reason, components]) {
+  const names = components.map(({ component }, i) => [i > 0 && ', ', h('code', component)]);
+  return h('p', components.length > 1 && 'Each of ', names, ` stands still: ${reason}.`);
+}
+
+export const evidenceNotes = ({ standingStill = [], note }) => [
+  ...[...Map.groupBy(standingStill, each => each.reason)].map(stillNote),
+  ...(note ? [h('p.warning', sentence(note))] : []),
+];
+
+function evidenceView(job, evidence, place, caption) {
+  const { steps, state, standingStill = [] } = evidence;
+  const address = `#/trace/${encodeURIComponent(job)}/${place}`;
+  const names = [];
+  for (const { index, component } of standingStill) names[index] = component;
+
+  const linkTo = number => `${address}?step=${number}`;
   return [
-    stepTable(steps, loop && trace.length + 1),
-    standingStill?.map(({ component, reason }) => h('p', h('code', component), ` stands still: ${reason}.`)),
-    note && h('p.warning', sentence(note)),
+    h('p.row', h('span.muted', caption), h('a', { href: address }, 'Step through it')),
+    steps.length > 0 && laneDiagram({ steps, names, loopFrom: loopStart(evidence), linkTo }),
+    evidenceNotes(evidence),
     state && [
       h('p.muted', steps.length === 0 ? 'In the initial state:' : 'It ends in:'),
-      stateView(
-        state,
-        steps.at(-1)?.changes.map(c => c.variable),
-      ),
+      h('pre', state.process),
+      valuationView(state, steps.at(-1)),
     ],
-    canStep &&
-      h(
-        'p',
-        h('a', { href: `#/simulator/${encodeURIComponent(result.job)}/${place}` }, 'Step through it in the simulator'),
-      ),
   ];
 }
 
-const propertyCard = result => (property, i) =>
+const errorCard = (job, error) =>
   h(
     'section.card',
-    h(
-      'div.row',
-      h('h2', property.name),
-      badge(property.holds === null ? 'undecided' : property.holds ? 'holds' : 'fails'),
-      property.trace && h('span.muted', heading(property)),
-    ),
-    property.trace && evidence(result, property, i),
+    h('h2', 'Error'),
+    diagnostics(error),
+    error.trace && evidenceView(job, error, 'error', `After ${plural(error.trace.length, 'step')}.`),
   );
 
-export const resultCards = result => [
-  result.note?.split('\n').map(note => h('p.muted', sentence(note))),
-  result.advice && h('p.warning', sentence(result.advice)),
-  result.error &&
-    h(
-      'section.card',
-      h('h2', 'Error'),
-      diagnostics(result.error),
-      result.error.trace && evidence(result, result.error, 'error'),
-    ),
-  result.properties?.map(propertyCard(result)),
-  result.equivalent != null &&
-    h(
-      'section.card',
-      h(
-        'div.row',
-        h('h2', `Under ${result.equivalence} bisimilarity`),
-        badge(result.equivalent ? 'equivalent' : 'not equivalent'),
-      ),
-      result.formula && [
-        h('p.muted', 'This formula is true on the left and false on the right:'),
-        h('pre', result.formula),
-      ],
-    ),
-  result.reducedStates != null &&
-    h(
-      'section.card',
-      facts([
-        ['Reduced modulo', `${result.equivalence} bisimilarity`],
-        ['States left', count(result.reducedStates)],
-        ['Transitions left', count(result.reducedTransitions)],
-      ]),
-    ),
+const propertyCard = (job, formulas) => (property, i) =>
+  h(
+    'section.card',
+    verdictHeading('h2', property, formulas?.[i]),
+    property.trace && evidenceView(job, property, i, sentence(shapeOf(property))),
+  );
+
+const comparisonCard = ({ equivalence, equivalent, formula }, sides) =>
+  h(
+    'section.card',
+    h('div.row', h('h2', `Under ${equivalence} bisimilarity`), badge(equivalent ? 'equivalent' : 'not equivalent')),
+    sides && h('p', 'Left ', h('code.cell', sides[0]), ' right ', h('code.cell', sides[1])),
+    formula && [h('p.muted', 'This formula is true on the left and false on the right:'), h('pre', formula)],
+  );
+
+const quotientCard = result =>
+  h(
+    'section.card',
+    facts([
+      ['Reduced modulo', `${result.equivalence} bisimilarity`],
+      ['States left', count(result.reducedStates)],
+      ['Transitions left', count(result.reducedTransitions)],
+    ]),
+  );
+
+/** While a job has no result, it may have verdicts. */
+export const resultCards = ({ job, formulas, sides, properties, result = { properties } }) => [
+  result.note?.split('\n').map(note => h('p.muted', sentence(inFormWords(note)))),
+  result.advice && h('p.warning', sentence(inFormWords(result.advice))),
+  result.error && errorCard(job, result.error),
+  result.properties?.map(propertyCard(job, formulas)),
+  result.equivalent != null && comparisonCard(result, sides),
+  result.reducedStates != null && quotientCard(result),
 ];

@@ -14,7 +14,13 @@ internal sealed record SimulatorMove(int? Choice = null, Dictionary<string, stri
 internal sealed record SimulationRequest : ModelRequest
 {
     public IReadOnlyList<SimulatorMove>? Path { get; init; }
+
+    /// <summary>So many of the first steps are left out of the answer.</summary>
+    public int Skip { get; init; }
 }
+
+/// <param name="Name">The call that it is in.</param>
+internal sealed record ComponentView(string Name, string Term);
 
 /// <param name="Omitted">Enabled steps beyond those listed.</param>
 /// <param name="Error">The run-time error that the state evaluates, if it does.</param>
@@ -23,7 +29,8 @@ internal sealed record Simulation(
     List<TraceStep> Steps,
     List<TraceStep> Enabled,
     int Omitted,
-    JobError? Error
+    JobError? Error,
+    List<ComponentView> Components
 );
 
 /// <summary>
@@ -38,11 +45,14 @@ internal sealed class Simulator
     private readonly Sos _sos;
     private readonly Narrator _narrator;
     private readonly List<TraceStep> _steps = [];
+    private readonly int _skipped;
     private Configuration _state;
     private Story _story;
+    private int _taken;
 
-    private Simulator(Model model, Term start)
+    private Simulator(Model model, Term start, int skipped)
     {
+        _skipped = skipped;
         _model = model;
         _sos = new Sos(model);
         _narrator = new Narrator(model, _sos.Unfolder);
@@ -50,37 +60,54 @@ internal sealed class Simulator
         _story = new Story(_narrator, _state.Process);
     }
 
-    private int NextNumber => _steps.Count + 1;
+    private int NextNumber => _taken + 1;
 
-    public static Simulation Run(Model model, Term start, IReadOnlyList<SimulatorMove> path)
+    private bool DescribesNext => _taken >= _skipped;
+
+    public static Simulation Run(Model model, Term start, SimulationRequest request)
     {
-        if (path.Count > Limits.SimulatedSteps)
-            throw new ModelException($"the simulator takes at most {Limits.SimulatedSteps} steps");
-
-        var simulator = new Simulator(model, start);
-        foreach (var move in path)
-        {
-            // JSON can put a null anywhere.
-            if (move?.Set is { } values)
-                simulator.Set(values, move.Label ?? "set");
-            else
-                simulator.Take(move?.Choice ?? -1);
-        }
-
+        var simulator = new Simulator(model, start, request.Skip);
+        foreach (var move in Checked(request.Path))
+            simulator.Make(move);
         return simulator.Outcome();
     }
 
-    private void Take(int choice)
+    /// <summary>The states that a path leads to, each with the label of its step.</summary>
+    public static IEnumerable<(string Label, Configuration State)> Follow(
+        Model model,
+        Term start,
+        IReadOnlyList<SimulatorMove>? path
+    )
+    {
+        var simulator = new Simulator(model, start, skipped: int.MaxValue);
+        foreach (var move in Checked(path))
+            yield return (simulator.Make(move), simulator._state);
+    }
+
+    private static IReadOnlyList<SimulatorMove> Checked(IReadOnlyList<SimulatorMove>? path) =>
+        path?.Count > Limits.SimulatedSteps
+            ? throw new ModelException($"the simulator takes at most {Limits.SimulatedSteps} steps")
+            : path ?? [];
+
+    // It returns the label, as the next two do. JSON can put a null anywhere.
+    private string Make(SimulatorMove? move)
+    {
+        WorkBudget.Check();
+        return move?.Set is { } values ? Set(values, move.Label ?? "set") : Take(move?.Choice ?? -1);
+    }
+
+    private string Take(int choice)
     {
         var step = _sos.Steps(_state).ElementAtOrDefault(choice)
             ?? throw new ModelException($"move {NextNumber} of the path is no enabled step");
         var next = step.Target();
-        var described = Describe(step, choice, next);
+        var described = DescribesNext ? Describe(step, choice, next) : null;
         _story = _story.After(_state.Process, step, next.Process);
         MoveTo(next, described);
+        return step.Label.Spell(_model);
     }
 
-    private void Set(Dictionary<string, string> values, string label)
+    private string Set(Dictionary<string, string> values, string label)
     {
         Datum[] valuation = [.. _state.Valuation];
         foreach (var (name, text) in values)
@@ -92,17 +119,9 @@ internal sealed class Simulator
         }
 
         var next = _state with { Valuation = valuation };
-        MoveTo(
-            next,
-            StepTeller.Describe(
-                _model,
-                _story,
-                _state,
-                new TakenStep(next, Derivation: null, Choice: null),
-                NextNumber,
-                label
-            )
-        );
+        var taken = new TakenStep(next, Derivation: null, Choice: null);
+        MoveTo(next, DescribesNext ? StepTeller.Describe(_model, _story, _state, taken, NextNumber, label) : null);
+        return label;
     }
 
     private int? CellNamed(string name)
@@ -111,12 +130,14 @@ internal sealed class Simulator
         return variable?.Cells.Cast<int?>().FirstOrDefault(cell => _model.SpellCell(cell!.Value) == name);
     }
 
-    private void MoveTo(Configuration next, TraceStep step)
+    private void MoveTo(Configuration next, TraceStep? step)
     {
         if (next.Process.Size > Limits.Expansion || next.Process.Depth > Limits.TermDepth)
             throw new ModelException("the term has grown too large for the simulator");
 
-        _steps.Add(step);
+        if (step is not null)
+            _steps.Add(step);
+        _taken++;
         _state = next;
     }
 
@@ -132,6 +153,17 @@ internal sealed class Simulator
 
     private Simulation Outcome()
     {
+        var components = _state
+            .Process.Components()
+            .Select((term, index) => new ComponentView(_story.Name(index), _narrator.Print(term)));
+        var outcome = new Simulation(
+            StateView.Of(_narrator, _state),
+            _steps,
+            Enabled: [],
+            Omitted: 0,
+            Error: null,
+            [.. components]
+        );
         try
         {
             var enabled = _sos.Steps(_state);
@@ -139,17 +171,11 @@ internal sealed class Simulator
             [
                 .. enabled.Take(MostListed).Select((step, i) => Describe(step, i, step.Target())),
             ];
-            return new Simulation(
-                StateView.Of(_narrator, _state),
-                _steps,
-                listed,
-                enabled.Count - listed.Count,
-                Error: null
-            );
+            return outcome with { Enabled = listed, Omitted = enabled.Count - listed.Count };
         }
         catch (ModelException e)
         {
-            return new Simulation(StateView.Of(_narrator, _state), _steps, Enabled: [], Omitted: 0, JobError.From(e));
+            return outcome with { Error = JobError.From(e) };
         }
     }
 }

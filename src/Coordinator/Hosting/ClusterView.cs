@@ -8,6 +8,9 @@ internal sealed record MemberView(string Address, string Role, string Status, in
     public long States { get; init; }
 
     public long Memory { get; init; }
+
+    /// <summary>What a worker may hold for its jobs.</summary>
+    public long? MaxMemory { get; init; }
 }
 
 internal sealed record ClusterView(List<MemberView> Members);

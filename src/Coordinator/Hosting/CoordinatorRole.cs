@@ -106,7 +106,10 @@ internal sealed class CoordinatorRole(ServiceSetup setup) : JobService(setup), I
     private MemberView ViewOf(Member member, ClusterEvent.CurrentClusterState state)
     {
         var role = member.HasRole(Roles.Worker) ? Roles.Worker : Roles.Coordinator;
-        return new MemberView(member.Endpoint(), role, StatusOf(member, state), member.Cores());
+        return new MemberView(member.Endpoint(), role, StatusOf(member, state), member.Cores())
+        {
+            MaxMemory = member.MaxMemory(),
+        };
     }
 
     private string StatusOf(Member member, ClusterEvent.CurrentClusterState state)

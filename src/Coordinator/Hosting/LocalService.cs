@@ -7,11 +7,14 @@ namespace GlobalVars.Coordinator.Hosting;
 internal sealed class LocalService : JobService
 {
     private readonly Placement _placement;
+    private readonly long _budget;
 
-    public LocalService(ActorSystem system, IActorRef region, ServiceSetup setup)
+    /// <param name="budget">What its shards may hold.</param>
+    public LocalService(ActorSystem system, IActorRef region, long budget, ServiceSetup setup)
         : base(setup)
     {
         System = system;
+        _budget = budget;
         _placement = Placement.Local(region);
         Manager = system.ActorOf(ManagerProps);
     }
@@ -23,7 +26,7 @@ internal sealed class LocalService : JobService
     public override int DefaultShards => Environment.ProcessorCount;
 
     public override IEnumerable<MemberView> Members =>
-        [new(_placement.Workers[0], Role: "local", Status: "up", Environment.ProcessorCount)];
+        [new(_placement.Workers[0], Role: "local", Status: "up", Environment.ProcessorCount) { MaxMemory = _budget }];
 
     public override Placement Place() => _placement;
 }

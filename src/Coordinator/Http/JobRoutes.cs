@@ -31,6 +31,7 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         routes.MapPost("/api/uploads", _uploads.ReceiveAsync);
         routes.MapGet("/api/jobs/{job}", ShowAsync);
         routes.MapGet("/api/jobs/{job}/result", ShowResultAsync);
+        routes.MapGet("/api/jobs/{job}/source", ShowSourceAsync);
         routes.MapGet("/api/jobs/{job}/output", DownloadAsync);
         routes.MapPost("/api/jobs/{job}/cancel", CancelAsync);
         routes.MapPost("/api/jobs/{job}/resume", ResumeAsync);
@@ -65,6 +66,12 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
         var result = view.Result
             ?? throw new RefusedException(Refusal.Conflict, $"the job '{view.Job}' has no result yet");
         await context.ReplyAsync(result, Json.JobResult);
+    }
+
+    private async Task ShowSourceAsync(HttpContext context)
+    {
+        var id = await _archive.FindAsync(context.JobName());
+        await context.ReplyAsync(await _archive.SourcesAsync(id, await _archive.HistoryAsync(id)), Json.FileList);
     }
 
     private async Task CancelAsync(HttpContext context) =>

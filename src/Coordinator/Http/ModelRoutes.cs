@@ -1,5 +1,7 @@
 using GlobalVars.Calculus.Binding;
+using GlobalVars.Calculus.Editing;
 using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Requests;
@@ -8,8 +10,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 
 namespace GlobalVars.Coordinator.Http;
-
-internal sealed record ConstantView(string Name, string Value);
 
 /// <summary>What a correct model declares that a job can choose from.</summary>
 internal sealed record Outline(List<ConstantView> Constants, List<string> Properties);
@@ -23,16 +23,18 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
     {
         routes.MapGet("/api/examples", context => context.ReplyAsync(new FileList(Embedded.Examples()), Json.FileList));
         routes.MapPost("/api/inspect", InspectAsync);
+        routes.MapPost("/api/analyse", AnalyseAsync);
         routes.MapPost("/api/translate", TranslateAsync);
         routes.MapPost("/api/simulate", SimulateAsync);
         routes.MapPost("/api/jobs/{job}/simulate", SimulateJobAsync);
+        routes.MapPost("/api/jobs/{job}/graph", ShowGraphAsync);
     }
 
     private static Outline OutlineOf(BoundModel bound)
     {
         var constants = bound.Constants.Select(constant => new ConstantView(
             constant.Name!,
-            constant.Sort.Spell(constant.Value)
+            constant.Sort.Spell(constant.Datum)
         ));
         return new Outline([.. constants], bound.Properties.ConvertAll(property => property.Name));
     }
@@ -40,7 +42,7 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
     private static Simulation Simulate(SimulationRequest request)
     {
         var bound = request.Bind();
-        return Simulator.Run(bound.Model, bound.Start(request.InitSource()), request.Path ?? []);
+        return Simulator.Run(bound.Model, bound.Start(request.InitSource()), request);
     }
 
     private async Task InspectAsync(HttpContext context)
@@ -52,6 +54,32 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
             context.RequestAborted
         );
         await context.ReplyAsync(outline, Json.Outline);
+    }
+
+    private async Task AnalyseAsync(HttpContext context)
+    {
+        var request = await context.BodyAsync(Json.ModelRequest);
+        var gone = context.RequestAborted;
+        EditorView Analyse()
+        {
+            var analysis = new SourceAnalysis(request.Source());
+            return EditorView.Of(analysis, Review.OfAsync(analysis, gone).GetAwaiter().GetResult());
+        }
+
+        await context.ReplyAsync(await compilations.RunAsync(Analyse, request.MaxMemory, gone), Json.EditorView);
+    }
+
+    private async Task ShowGraphAsync(HttpContext context)
+    {
+        var id = await service.Archive.FindAsync(context.JobName());
+        var request = await context.BodyAsync(Json.GraphRequest);
+        var stored = await storedModels.OfJobAsync(id);
+        var graph = await compilations.RunAsync(
+            () => Surroundings.Of(stored.Model, stored.Start, request),
+            maxMemory: null,
+            context.RequestAborted
+        );
+        await context.ReplyAsync(graph, Json.ModelGraph);
     }
 
     private async Task TranslateAsync(HttpContext context)
@@ -78,7 +106,7 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
         var request = await context.BodyAsync(Json.SimulationRequest);
         var stored = await storedModels.OfJobAsync(id);
         var simulation = await compilations.RunAsync(
-            () => Simulator.Run(stored.Model, stored.Start, request.Path ?? []),
+            () => Simulator.Run(stored.Model, stored.Start, request),
             request.MaxMemory,
             context.RequestAborted
         );

@@ -3,9 +3,9 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
-using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Graphs;
@@ -28,6 +28,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
     // By input; null for an .aut file.
     private List<BoundModel?> _models = [];
     private readonly List<string> _notes = [];
+    private List<Property> _properties = [];
 
     /// <summary>Something that the user should know about how the request was understood.</summary>
     public string? Note => _notes.Count == 0 ? null : string.Join('\n', _notes);
@@ -37,6 +38,29 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
     /// <summary>Whether the job runs without symmetry reduction, and could run with it.</summary>
     public bool SuitsSymmetry { get; private set; }
+
+    public JobOrigin Origin =>
+        new(
+            JobOrigin.WithoutContent(request),
+            [.. _models.OfType<BoundModel>().SelectMany(model => model.Constants).Select(ViewOf).Distinct()],
+            _properties.ConvertAll(property => property.Text)
+        );
+
+    /// <summary>The text of each model, and of each <c>.aut</c> file that came as a short text.</summary>
+    public List<TextFile> Sources
+    {
+        get
+        {
+            var sources = new List<TextFile>();
+            foreach (var (input, model) in _inputs.Zip(_models))
+            {
+                if ((model?.Source.Text ?? input.Text) is { Length: <= Limits.SourceBytes } text)
+                    sources.Add(new TextFile(Path.GetFileName(input.Name), text));
+            }
+
+            return sources;
+        }
+    }
 
     /// <exception cref="ModelException">The request or an input is wrong.</exception>
     public JobProgram Compile() =>
@@ -67,6 +91,12 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             );
             return program;
         });
+
+    private ConstantView ViewOf(Expr constant)
+    {
+        var isGiven = request.Defines?.ContainsKey(constant.Name!) == true;
+        return new ConstantView(constant.Name!, constant.Sort.Spell(constant.Datum), isGiven ? true : null);
+    }
 
     private TransitionSystem OnlyInput() => Lower(Left, Start(Left, "--init", request.Init));
 
@@ -127,7 +157,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
     {
         var input = OnlyInput();
         var builder = new EquationBuilder();
-        var properties = PropertiesFor(input);
+        var properties = _properties = PropertiesFor(input);
         var equations = Build(builder, input, properties);
         NoteSymmetry(input, properties);
 
@@ -141,7 +171,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var reduced = new ReducedProgram(request.Reductions, _models[0]!.Model, Start(Left, "--init", request.Init)!);
         var input = reduced.Input;
         var isCheck = request.Command == JobKind.Check;
-        var properties = isCheck ? PropertiesFor(input) : [];
+        var properties = _properties = isCheck ? PropertiesFor(input) : [];
         var program = reduced.Finish(isCheck ? Build(new EquationBuilder(), input, reduced.Keep(properties)) : null);
         NoteSymmetry(input, properties);
 
@@ -155,27 +185,8 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
     private EquationSystem Build(EquationBuilder builder, TransitionSystem input, List<Property> properties)
     {
-        var equations = builder.Build(properties, () => JustnessObstacle(input));
-        var vacuity = new Vacuity(input);
-        var ofScopes = properties.SelectMany(property => property.Formula.Warnings);
-        var ofLabels = builder.LabelUses.Select(use => vacuity.WarningFor(use.Key, use.Value)).OfType<Diagnostic>();
-        Warnings =
-        [
-            .. ofScopes.Concat(ofLabels).Distinct().Take(Limits.Diagnostics).OrderBy(w => (w.File, w.Line, w.Column)),
-        ];
+        (var equations, Warnings) = PropertyCompiler.Compile(builder, input, properties);
         return equations;
-    }
-
-    private static string? JustnessObstacle(TransitionSystem input)
-    {
-        if (input is not LoweredModel model)
-            return "justness needs to know who takes a step, and an .aut file does not say; use 'weak' or 'strong'";
-        if (Claims.FirstFork(model.Model, model.Init) is not { Source: { } source } fork)
-            return null;
-
-        var (line, column, _) = source.Locate(fork.Start);
-        return "justness needs a fixed set of components, but the model starts new ones at "
-            + $"{source.Name}:{line}:{column}; start them all in 'init', or use 'weak' or 'strong'";
     }
 
     private List<Property> PropertiesFor(TransitionSystem input)
@@ -183,7 +194,8 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         Func<SourceText, Formula> binder = input is AutSystem aut
             ? new AutLabelBinder(aut.Labels.Spellings).BindFormula
             : _models[0]!.BindFormula;
-        Property Bind(string name, string formula) => new(name, binder(new SourceText("--formula", formula)));
+        Property Bind(string name, string formula) =>
+            new(name, binder(new SourceText("--formula", formula))) { Text = formula };
 
         var declared = _models[0]?.Properties ?? [];
         if (request.Properties is { Count: > 0 } asked)

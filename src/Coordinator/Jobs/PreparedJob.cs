@@ -32,6 +32,11 @@ internal sealed class PreparedJob(
     /// </summary>
     public Dictionary<int, Spool> Spools { get; init; } = [];
 
+    /// <summary>Like the sources, it is here only for a new job to be stored with.</summary>
+    public JobOrigin? Origin { get; private init; }
+
+    public List<TextFile> Sources { get; private init; } = [];
+
     /// <exception cref="ModelException">The request or an input is wrong.</exception>
     public static PreparedJob From(JobRequest request, int defaultShards)
     {
@@ -46,7 +51,12 @@ internal sealed class PreparedJob(
             var compiler = new JobCompiler(request, spools);
             var program = compiler.Compile();
             var definition = Define(request, defaultShards, compiler, program);
-            return new PreparedJob(definition, settings, program) { Spools = spools };
+            return new PreparedJob(definition, settings, program)
+            {
+                Spools = spools,
+                Origin = compiler.Origin,
+                Sources = compiler.Sources,
+            };
         }
         catch
         {

@@ -10,6 +10,7 @@ internal enum GraphFormat
     Aut,
     Dot,
     Svg,
+    Json,
 }
 
 internal static class GraphFormats
@@ -28,11 +29,14 @@ internal static class GraphFormats
                 ".AUT" or "" => GraphFormat.Aut,
                 ".DOT" => GraphFormat.Dot,
                 ".SVG" => GraphFormat.Svg,
+                ".JSON" => GraphFormat.Json,
                 _ => throw WrongEnding(path),
             };
 
     public static ModelException WrongEnding(string path) =>
-        new($"--out {path}: the name must end in .aut, .dot or .svg, with or without .gz");
+        new(
+            $"--out {path}: the name must end in .aut, .dot or .svg, or in .json for a small graph, with or without .gz"
+        );
 
     /// <summary>Whether the two names ask for the same bytes.</summary>
     public static bool AreAlike(string? original, string path) =>
@@ -44,6 +48,7 @@ internal static class GraphFormats
             GraphFormat.Aut => new AutWriter(output, labels),
             GraphFormat.Dot => new DotWriter(output, labels),
             GraphFormat.Svg => new SvgWriter(output, labels),
+            GraphFormat.Json => new JsonGraphWriter(output, labels),
             _ => throw new UnreachableException(),
         };
 }

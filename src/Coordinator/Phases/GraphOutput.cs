@@ -35,12 +35,8 @@ internal static class GraphOutput
             return findings;
 
         var format = GraphFormats.Of(job.Definition.Output)!.Value;
-        var isTooLarge = format == GraphFormat.Svg && !SvgWriter.Fits(graph.States, graph.Transitions);
-        if (isTooLarge && job.Definition.DrawOnlyIfSmall)
-            return findings;
-
-        if (isTooLarge)
-            throw new TooLargeToDrawException();
+        if (PictureLimit.Of(format) is { } limit && !limit.Fits(graph.States, graph.Transitions))
+            return job.Definition.DrawOnlyIfSmall ? findings : throw new TooLargeToDrawException(limit);
 
         job.Activity = new JobActivity(format == GraphFormat.Svg ? "drawing" : "writing");
         await output.WriteAsync(stream => WriteAsync(job, graph, format, stream), job.Epoch.Stopping);

@@ -18,7 +18,9 @@ internal record ModelRequest
 
     public SourceText? InitSource() => Init is null ? null : new SourceText("--init", Init);
 
-    public BoundModel Bind()
+    public BoundModel Bind() => BoundModel.Of(Source(), Defines ?? []);
+
+    public SourceText Source()
     {
         // JSON can put a null anywhere.
         if (Input?.Name is null || Defines?.ContainsValue(null!) == true)
@@ -28,7 +30,7 @@ internal record ModelRequest
         if (input.IsAut)
             throw new ModelException("this needs a model, and not an .aut file", Input.Name);
 
-        return BoundModel.Of(input.Source(), Defines ?? []);
+        return input.Source();
     }
 
     public FileList Translate()

@@ -3,6 +3,8 @@ namespace GlobalVars.Coordinator.Results;
 /// <summary>A running job at one moment.</summary>
 internal sealed record JobProgress(string Phase, long States, long Transitions, long Depth, long Frontier, long Memory)
 {
+    public double? Seconds { get; init; }
+
     public string? Property { get; init; }
 
     public long? Round { get; init; }
@@ -23,11 +25,16 @@ internal sealed record ProgressSample(double Seconds, long States, long Frontier
 
 internal sealed record WorkerLoad(string Address, int Shards, long States, long Memory);
 
-/// <summary>What a job's last epoch cost.</summary>
+/// <summary>What a job cost. Its memory, time and history are of all its epochs, and the rest of the last.</summary>
 internal sealed record JobStatistics(
     int Shards,
     long LargestShard,
     long WireBytes,
     long PeakMemory,
     long WireBatches = 0
-);
+)
+{
+    public double? Seconds { get; init; }
+
+    public IReadOnlyList<ProgressSample>? History { get; init; }
+}

@@ -39,11 +39,19 @@ internal sealed record ComponentMove(
 {
     private const int LongestSource = 200;
 
+    /// <summary>Null for none.</summary>
+    public int? Spawns { get; init; }
+
+    /// <summary>Where the step starts in <see cref="Source"/>, from 0, and its length there.</summary>
+    public IReadOnlyList<int>? Mark { get; init; }
+
     public static ComponentMove Of(Turn turn)
     {
         var place = turn.At.Source?.Locate(turn.At.Start);
         var source = place?.Text.Trim();
         var shown = source?.Length > LongestSource ? source[..LongestSource] + "…" : source;
+        var indent = place?.Text.Length - place?.Text.TrimStart().Length;
+        var start = place?.Column - 1 - indent;
         return new ComponentMove(
             turn.Index,
             turn.From,
@@ -53,7 +61,11 @@ internal sealed record ComponentMove(
             place?.Line,
             place?.Column,
             shown
-        );
+        )
+        {
+            Spawns = turn.Spawns > 0 ? turn.Spawns : null,
+            Mark = start < shown?.Length ? [start.Value, Math.Min(turn.At.Length, shown.Length - start.Value)] : null,
+        };
     }
 }
 

@@ -13,10 +13,12 @@ namespace GlobalVars.Coordinator.Running;
 /// Takes one epoch's checkpoints in two phases: every shard stores its part, and then the job stores the commit.
 /// The states are written while work goes on. A checkpoint that fails costs nothing but itself.
 /// </summary>
+/// <param name="seconds">For how long the job has run.</param>
 /// <param name="claim">Stores the job if that has not happened yet.</param>
 internal sealed class Checkpointer(
     JobContext job,
     int epoch,
+    Func<double> seconds,
     Func<Task<JobClaim>> claim,
     Func<EventStore> store,
     Action<string> warn
@@ -114,7 +116,13 @@ internal sealed class Checkpointer(
             return;
 
         _number++;
-        _saving = new CheckpointCommitted(new CheckpointId(epoch, _number), Last?.Id, state, DateTime.UtcNow);
+        _saving = new CheckpointCommitted(
+            new CheckpointId(epoch, _number),
+            Last?.Id,
+            state,
+            DateTime.UtcNow,
+            seconds()
+        );
         await job.RunOnShardsAsync(new Save(_saving.Id, _saving.Parent, ScopeOf(state)));
     }
 

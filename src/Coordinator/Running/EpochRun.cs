@@ -53,6 +53,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         _checkpoints = new Checkpointer(
             _job,
             epoch,
+            () => runner.Seconds,
             runner.StoreAsync,
             () => host.Archive.Store,
             warn: text => Report(LogLevel.Warning, text)
@@ -78,7 +79,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             Rounds.Sharding.Count,
             LargestShard: Rounds.Loads.Max(load => load.States),
             Rounds.WireBytes,
-            _peakMemory,
+            Math.Max(_peakMemory, Rounds.Memory),
             Rounds.WireBatches
         );
 

@@ -23,7 +23,8 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     private const int RetryFactorForResult = 5;
     private static readonly TimeSpan WatchEvery = TimeSpan.FromMilliseconds(400);
 
-    private readonly ProgressHistory _history = new();
+    private readonly ProgressHistory _history = new(claim?.History);
+    private long _peakMemory = claim?.History.Statistics?.PeakMemory ?? 0;
     private volatile JobClaim? _claim = claim;
     private volatile EpochRun? _run;
     private volatile bool _isAborted;
@@ -45,7 +46,10 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     public bool IsStored => _claim is not null;
 
-    public JobProgress Progress => (_run?.Progress ?? Waiting) with { History = _history.Samples };
+    public JobProgress Progress => (_run?.Progress ?? Waiting) with { History = _history.Samples, Seconds = Seconds };
+
+    /// <summary>For how long the job has run, under this runner and earlier ones.</summary>
+    public double Seconds => _history.Seconds;
 
     private JobState StoredState => _claim?.History.State ?? new JobState();
 
@@ -198,13 +202,18 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
         var result = await run.RunAsync(_claim);
         _isRecovering = false;
-        return result is null
-            ? null
-            : result with
-            {
-                ResumedFromStates = run.RestoredStates,
-                Statistics = run.Statistics,
-            };
+        _peakMemory = Math.Max(_peakMemory, run.Statistics.PeakMemory);
+        if (result is null)
+            return null;
+
+        var history = _history.EndingIn(run.Progress);
+        var statistics = run.Statistics with
+        {
+            PeakMemory = _peakMemory,
+            Seconds = history[^1].Seconds,
+            History = history,
+        };
+        return result with { ResumedFromStates = run.RestoredStates, Statistics = statistics };
     }
 
     private async Task StartEpochAsync()

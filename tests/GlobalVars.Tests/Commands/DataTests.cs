@@ -166,7 +166,7 @@ public sealed class DataTests : IDisposable
         SimulatorMove[] path = [new(Set: new() { ["box"] = "[Msg(reply, nil)]" }), new(Choice: 0)];
         Assert.Equal(
             "get(Msg(reply, nil), {0, 2})",
-            Simulator.Run(bound.Model, bound.Init, path).Enabled.Single().Label
+            Simulator.Run(bound.Model, bound.Init, new SimulationRequest { Path = path }).Enabled.Single().Label
         );
     }
 }

@@ -4,79 +4,23 @@ using static Microsoft.Playwright.Assertions;
 
 namespace GlobalVars.Tests.Http;
 
-/// <summary>
-/// The dashboard in headless Chromium. With SCREENSHOTS=FOLDER each view is also saved there, light and dark.
-/// </summary>
+/// <summary>Jobs and the cluster in the dashboard.</summary>
 [Trait("Speed", "Slow")]
-public sealed class DashboardTests : IAsyncLifetime
+public sealed class DashboardTests : BrowserTests
 {
-    private readonly List<string> _complaints = [];
-    private IPlaywright? _playwright;
-    private IBrowser? _browser;
-    private IPage _page = null!;
-
-    public Task InitializeAsync() => Task.CompletedTask;
-
-    public async Task DisposeAsync()
-    {
-        if (_browser is not null)
-            await _browser.DisposeAsync();
-        _playwright?.Dispose();
-        Assert.Empty(_complaints);
-    }
-
-    [SkippableFact]
-    public async Task The_broken_lock_is_submitted_and_its_counterexample_stepped_through()
-    {
-        using var server = await Server.StartAsync();
-        await OpenAsync(server.Url, "new");
-        await _page.GetByLabel("Example").SelectOptionAsync("broken-lock.gvpa");
-        await Expect(_page.GetByLabel("mutual_exclusion")).ToBeCheckedAsync();
-        await ShootAsync("new");
-        await _page.GetByLabel("Job name").FillAsync("broken-lock");
-        await _page.Keyboard.PressAsync("Enter");
-        await Expect(_page.Locator(".badge.bad")).ToHaveTextAsync("fails");
-        await Expect(_page.Locator(".steps code"))
-            .ToHaveTextAsync([
-                "test(0)",
-                "test(1)",
-                "assign(locked, true)",
-                "enter(0)",
-                "assign(locked, true)",
-                "enter(1)",
-            ]);
-        await Expect(_page.Locator(".steps mark")).ToHaveTextAsync("locked: false → true");
-        await ShootAsync("counterexample");
-
-        await _page.GetByText("Step through it").PressAsync("Enter");
-        await Button("Next step of the trace").FocusAsync();
-        for (var step = 1; step <= 6; step++)
-        {
-            await _page.Keyboard.PressAsync("Enter");
-            await Expect(_page.GetByText($"State after step {step}")).ToBeVisibleAsync();
-            if (step == 3)
-                await ShootAsync("simulator");
-        }
-        await Expect(_page.Locator(".choice code")).ToHaveTextAsync(["leave(0)", "leave(1)"]);
-        await Button("Undo").ClickAsync();
-        await Expect(_page.Locator(".choice.next code")).ToHaveTextAsync("enter(1)");
-        await Button("leave(0)").ClickAsync();
-        await Expect(Button("Next step of the trace")).ToBeDisabledAsync();
-    }
-
     [SkippableFact]
     public async Task A_job_runs_under_both_reductions_and_a_prop_that_they_may_not_keep_is_refused()
     {
         using var server = await Server.StartAsync();
-        await OpenAsync(server.Url, "new");
-        await _page.GetByLabel("Example").SelectOptionAsync("mcs-lock.gvpa");
-        await Expect(_page.GetByLabel("no_starvation")).ToBeCheckedAsync();
-        await _page.GetByLabel("Symmetry").CheckAsync();
+        await OpenEditorAsync(server.Url, "mcs-lock.gvpa");
+        await Expect(Page.GetByLabel("no_starvation")).ToBeCheckedAsync();
+        await Page.GetByLabel("Symmetry").CheckAsync();
         await Button("Run").ClickAsync();
-        await Expect(_page.Locator(".problem")).ToContainTextAsync("might not keep the verdict of 'no_starvation'");
+        await Expect(Page.Locator(".problem"))
+            .ToContainTextAsync("“Symmetry” might not keep the verdict of 'no_starvation'");
         await ShootAsync("refused");
 
-        await _page.GetByLabel("Partial order").CheckAsync();
+        await Page.GetByLabel("Partial order").CheckAsync();
         await RunAsync("explore");
         await Expect(Fact("Reductions")).ToHaveTextAsync("por, symmetry");
     }
@@ -85,19 +29,25 @@ public sealed class DashboardTests : IAsyncLifetime
     public Task A_long_job_is_watched_cancelled_resumed_and_deleted() =>
         TestCluster.RunAsync(null, 1, 2, async cluster =>
         {
-            await OpenAsync(new Uri($"http://{cluster.Coordinators[0].Http}"), "new");
-            await _page.GetByLabel("Example").SelectOptionAsync("philosophers.gvpa");
-            await _page.GetByLabel("Constant N").FillAsync("20");
+            await OpenEditorAsync(new Uri($"http://{cluster.Coordinators[0].Http}"), "philosophers.gvpa");
+            await Page.GetByLabel("Constant N").FillAsync("20");
             await RunAsync("explore");
             await Expect(Fact("Phase")).ToHaveTextAsync("exploring");
-            await Expect(_page.Locator(".chart .curve")).ToHaveCountAsync(3);
+            await Expect(Page.Locator(".chart .curve")).ToHaveCountAsync(3);
             await Expect(Fact("States")).Not.ToHaveTextAsync(await Fact("States").InnerTextAsync());
             await ShootAsync("running");
-            await _page.GetByRole(AriaRole.Link, new() { Name = "Cluster" }).ClickAsync();
+            await Page.GetByRole(AriaRole.Link, new() { Name = "Cluster" }).ClickAsync();
             await Expect(Fact("Workers up")).ToHaveTextAsync("2");
             await Expect(Fact("Fullest worker")).ToContainTextAsync("1.0");
+            await Expect(Page.Locator("td[data-name=Memory]:has(meter)").First).ToContainTextAsync(" of ");
+            Assert.InRange(
+                await Page.Locator("td[data-name=Memory] meter")
+                    .First.EvaluateAsync<double>("bar => bar.value / bar.max"),
+                1e-9,
+                0.99
+            );
             await ShootAsync("cluster");
-            await _page.GoBackAsync();
+            await Page.GoBackAsync();
 
             foreach (
                 var (action, status) in new[]
@@ -109,12 +59,12 @@ public sealed class DashboardTests : IAsyncLifetime
             )
             {
                 await Button(action).ClickAsync();
-                await Expect(_page.Locator(".title .badge")).ToHaveTextAsync(status);
+                await Expect(Page.Locator(".title .badge")).ToHaveTextAsync(status);
             }
             await Expect(Fact("Last checkpoint")).ToContainTextAsync("ago");
-            _page.Dialog += (_, dialog) => dialog.AcceptAsync();
+            Page.Dialog += (_, dialog) => dialog.AcceptAsync();
             await Button("Delete").ClickAsync();
-            await Expect(_page.GetByText("There are no jobs yet")).ToBeVisibleAsync();
+            await Expect(Page.GetByText("There are no jobs yet")).ToBeVisibleAsync();
         });
 
     [SkippableFact]
@@ -122,72 +72,88 @@ public sealed class DashboardTests : IAsyncLifetime
     {
         using var server = await Server.StartAsync();
         await OpenAsync(server.Url, "new");
-        await Expect(_page.GetByLabel("mutual_exclusion")).ToBeVisibleAsync();
-        await _page.GetByLabel("Model").FillAsync("act a;\n\nproc P = a.;\ninit P;");
-        await Expect(_page.Locator(".gutter .wrong")).ToHaveTextAsync("3");
-        await Expect(_page.Locator(".problem")).ToHaveTextAsync("Line 3: expected a process, found ';'");
+        await Expect(Page.GetByLabel("mutual_exclusion")).ToBeVisibleAsync();
+        await Field("Model").FillAsync("act a;\n\nproc P = a.;\ninit P;");
+        await Expect(Page.Locator(".has-error")).ToHaveTextAsync(";");
+        await Expect(Page.Locator(".problem")).ToHaveTextAsync("Line 3: expected a process, found ';'");
         await ShootAsync("error");
 
-        await _page.GetByLabel("Example").SelectOptionAsync("traffic-light.gvpa");
+        await Page.GetByLabel("Example").SelectOptionAsync("traffic-light.gvpa");
         await RunAsync("translate");
-        await Expect(_page.Locator("pre").First).ToContainTextAsync("Globs");
+        await Expect(Page.Locator("[role=status] pre").First).ToContainTextAsync("Globs");
         await RunAsync("check");
-        await Expect(_page.GetByText("Round this loop for ever")).ToBeVisibleAsync();
+        await Expect(Page.GetByText("Round this loop for ever")).ToBeVisibleAsync();
         await ShootAsync("lasso");
-        await _page.GetByText("Step through it").First.ClickAsync();
-        await Button("To its end").ClickAsync();
-        await Expect(_page.Locator(".steps code")).ToHaveTextAsync(["set(t := red)", "brake"]);
+        await Page.GetByText("Step through it").First.ClickAsync();
+        await Button("End").ClickAsync();
+        await ExpectStepAsync(2);
+        await Expect(Page.Locator(".step code")).ToHaveTextAsync(["set(t := red)", "brake"]);
 
         await GoAsync("New job");
-        await RunAsync("reduce");
-        await Expect(_page.Locator(".picture")).ToBeVisibleAsync();
+        await Page.GetByLabel("Command").SelectOptionAsync("reduce");
+        await Page.GetByLabel("Output").SelectOptionAsync("svg");
+        await Button("Run").ClickAsync();
+        await Expect(Page.Locator(".picture")).ToBeVisibleAsync();
         await ShootAsync("quotient");
         Assert.Equal(
             "traffic-light.svg",
             (
-                await _page.RunAndWaitForDownloadAsync(() => Button("Download traffic-light.svg").ClickAsync())
+                await Page.RunAndWaitForDownloadAsync(() => Button("Download traffic-light.svg").ClickAsync())
             ).SuggestedFilename
         );
 
         await GoAsync("New job");
-        await _page.GetByLabel("Command").SelectOptionAsync("compare");
-        await _page.GetByLabel("Left process").FillAsync("Car");
-        await _page.GetByLabel("Right process").FillAsync("drive");
-        await _page.GetByLabel("Equivalence").SelectOptionAsync("stateless");
+        await Page.GetByLabel("Command").SelectOptionAsync("compare");
+        await Page.GetByLabel("Left process").FillAsync("Car");
+        await Page.GetByLabel("Right process").FillAsync("drive");
+        await Page.GetByLabel("Equivalence").SelectOptionAsync("stateless");
         await Button("Run").ClickAsync();
-        await Expect(_page.Locator("pre")).ToContainTextAsync("set(t := red)");
+        await Expect(Page.Locator("pre").First).ToContainTextAsync("set(t := red)");
+        await Expect(Page.GetByText("A comparison has two graphs")).ToBeVisibleAsync();
         await ShootAsync("formula");
         await GoAsync("Jobs");
-        await Expect(_page.Locator("tbody tr")).ToHaveCountAsync(3);
+        await Expect(Page.Locator("tbody tr")).ToHaveCountAsync(3);
+        await Expect(Page.Locator("tbody .badge")).ToHaveTextAsync(["not equivalent", "6 states left", "1 of 3 fails"]);
+        await Expect(Page.Locator("tbody .badge.bad")).ToHaveCountAsync(2);
+        await Expect(Page.Locator(".question").First).ToContainTextAsync("Car against drive");
         await ShootAsync("jobs");
 
+        // What the filter hides is not deleted, though it is ticked.
+        await Field("Select all").CheckAsync();
+        await Field("Filter").FillAsync("light FAIL");
+        Page.Dialog += (_, dialog) => dialog.AcceptAsync();
+        await Button("Delete 1 job").ClickAsync();
+        await Expect(Page.GetByText("No job matches")).ToBeVisibleAsync();
+        await Field("Filter").FillAsync("");
+        await Button("Delete 2 jobs").ClickAsync();
+        await Expect(Page.GetByText("There are no jobs yet")).ToBeVisibleAsync();
+
         await GoAsync("New job");
-        await _page.GetByLabel("Model").FillAsync("act a, b; init a;\nprop idle = [b]false;");
-        await _page.GetByLabel("Command").SelectOptionAsync("check");
-        await Expect(_page.GetByLabel("idle")).ToBeCheckedAsync();
+        await Field("Model").FillAsync("act a, b; init a;\nprop idle = [b]false;");
+        await Page.GetByLabel("Command").SelectOptionAsync("check");
+        await Expect(Page.GetByLabel("idle")).ToBeCheckedAsync();
         await Button("Run").ClickAsync();
-        await Expect(_page.Locator(".warning")).ToContainTextAsync("2:14: warning: the model can never take");
+        await Expect(Page.Locator("p.warning")).ToContainTextAsync("2:14: warning: the model can never take");
         await ShootAsync("warning");
 
         await GoAsync("New job");
-        await _page
-            .GetByLabel("Model")
+        await Page.GetByLabel("Model")
             .FillAsync(
                 File.ReadAllText(Repository.Example("locks/peterson")).Split("prop")[0]
                     + "prop served = happens(enter(0));"
             );
-        await Expect(_page.GetByLabel("served")).ToBeCheckedAsync();
+        await Expect(Page.GetByLabel("served")).ToBeCheckedAsync();
         await Button("Run").ClickAsync();
-        await Expect(_page.GetByText("Idle(0) stands still")).ToBeVisibleAsync();
-        await Expect(_page.GetByText("Idle(1) → ReadFlag(1)").First).ToBeVisibleAsync();
-        await Expect(_page.Locator(".warning")).ToContainTextAsync("assuming justness");
+        await Expect(Page.GetByText("Idle(0) stands still")).ToBeVisibleAsync();
+        await Expect(Page.GetByText("→ ReadFlag(1)").First).ToBeVisibleAsync();
+        await Expect(Page.Locator("p.warning")).ToContainTextAsync("assuming justness");
         await ShootAsync("unjust");
 
         await GoAsync("New job");
-        await _page.GetByLabel("Example").SelectOptionAsync("unbounded.gvpa");
+        await Page.GetByLabel("Example").SelectOptionAsync("unbounded.gvpa");
         await GoAsync("Simulator");
-        await Button("open").ClickAsync();
-        await Expect(_page.Locator(".choice code")).ToHaveTextAsync(["close", "open"]);
+        await Choice("open").ClickAsync();
+        await Expect(Page.Locator(".choice code")).ToHaveTextAsync(["close", "open"]);
     }
 
     [SkippableFact]
@@ -204,80 +170,31 @@ public sealed class DashboardTests : IAsyncLifetime
         );
 
         await OpenAsync(server.Url, "jobs");
-        _page.Request += (_, request) =>
-            _complaints.AddRange(request.Url.Contains("sesame", StringComparison.Ordinal) ? [request.Url] : []);
+        Page.Request += (_, request) =>
+            Complaints.AddRange(request.Url.Contains("sesame", StringComparison.Ordinal) ? [request.Url] : []);
         foreach (var token in new[] { "wrong", "sesame" })
         {
-            await _page.GetByLabel("Token", new() { Exact = true }).FillAsync(token);
-            await _page.Keyboard.PressAsync("Enter");
+            await Page.GetByLabel("Token", new() { Exact = true }).FillAsync(token);
+            await Page.Keyboard.PressAsync("Enter");
             if (token == "wrong")
-                await Expect(_page.GetByText("refused that token")).ToBeVisibleAsync();
+                await Expect(Page.GetByText("refused that token")).ToBeVisibleAsync();
         }
-        await _page.GetByRole(AriaRole.Link, new() { Name = Markup }).ClickAsync();
-        await Expect(_page.Locator("h1")).ToHaveTextAsync(Markup);
-        await Expect(_page.Locator(".steps code")).ToHaveTextAsync(Markup);
-        await Expect(_page.Locator("main img, main b")).ToHaveCountAsync(0);
+        await Page.GetByRole(AriaRole.Link, new() { Name = Markup }).ClickAsync();
+        await Expect(Page.Locator("h1")).ToHaveTextAsync(Markup);
+        await Expect(Page.Locator(".step code")).ToHaveTextAsync(Markup);
+        await Expect(Page.Locator("main img, main b")).ToHaveCountAsync(0);
+        await Link("Step through it").ClickAsync();
+        await Button("Forward").ClickAsync();
+        await Expect(Page.Locator(".taken")).ToHaveTextAsync(Markup);
+        await Expect(Page.Locator("main img, main b")).ToHaveCountAsync(0);
+        await Page.GoBackAsync();
 
         server.Process.Kill();
-        await Expect(_page.Locator("#offline")).ToBeVisibleAsync();
+        await Expect(Page.Locator("#offline")).ToBeVisibleAsync();
         await ShootAsync("offline");
         await server.RestartAsync();
-        await Expect(_page.Locator("#offline")).ToBeHiddenAsync();
+        await Expect(Page.Locator("#offline")).ToBeHiddenAsync();
         await GoAsync("Jobs");
-        await Expect(_page.Locator("tbody tr")).ToHaveCountAsync(2);
-    }
-
-    private ILocator Button(string name) => _page.GetByRole(AriaRole.Button, new() { Name = name });
-
-    private ILocator Fact(string name) => _page.Locator($"dt:text-is('{name}') + dd");
-
-    private Task GoAsync(string view) => _page.Locator("nav").GetByText(view).ClickAsync();
-
-    private async Task RunAsync(string command)
-    {
-        await _page.GetByLabel("Command").SelectOptionAsync(command);
-        await Button("Run").ClickAsync();
-    }
-
-    private async Task OpenAsync(Uri server, string view)
-    {
-        var chromium = Repository.OnPath("chromium")
-            ?? Repository.OnPath("chromium-browser")
-            ?? Repository.OnPath("google-chrome");
-        Skip.If(chromium is null, "Chromium is not on the PATH.");
-        SetDefaultExpectTimeout(60_000);
-        _playwright = await Playwright.CreateAsync();
-        _browser = await _playwright.Chromium.LaunchAsync(
-            new()
-            {
-                ExecutablePath = chromium,
-                Args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--no-proxy-server"],
-            }
-        );
-        _page = await _browser.NewPageAsync(
-            new()
-            {
-                ViewportSize = new() { Width = 1180, Height = 660 },
-            }
-        );
-        _page.SetDefaultTimeout(60_000);
-        _page.PageError += (_, error) => _complaints.Add(error);
-        _page.Console += (_, message) =>
-            _complaints.AddRange(
-                message.Text.Contains("Content Security Policy", StringComparison.Ordinal) ? [message.Text] : []
-            );
-        var response = await _page.GotoAsync($"{server}#/{view}");
-        Assert.Contains("default-src 'none'", response!.Headers["content-security-policy"], StringComparison.Ordinal);
-    }
-
-    private async Task ShootAsync(string name)
-    {
-        if (Environment.GetEnvironmentVariable("SCREENSHOTS") is not { } folder)
-            return;
-        foreach (var scheme in new[] { ColorScheme.Dark, ColorScheme.Light })
-        {
-            await _page.EmulateMediaAsync(new() { ColorScheme = scheme });
-            await _page.ScreenshotAsync(new() { Path = Path.Join(folder, $"{name}-{scheme}.png"), FullPage = true });
-        }
+        await Expect(Page.Locator("tbody tr")).ToHaveCountAsync(2);
     }
 }

@@ -16,11 +16,9 @@ internal sealed class ExplorePhase(JobContext job) : IPhase
         get
         {
             var definition = job.Definition;
-            var mustBeDrawn =
-                definition.Kind == JobKind.Explore
-                && GraphFormats.Of(definition.Output) == GraphFormat.Svg
-                && !definition.DrawOnlyIfSmall;
-            return mustBeDrawn ? SvgWriter.MostStates : long.MaxValue;
+            var mustBeDrawn = definition.Kind == JobKind.Explore && !definition.DrawOnlyIfSmall;
+            var limit = mustBeDrawn ? PictureLimit.Of(GraphFormats.Of(definition.Output)) : null;
+            return limit?.States ?? long.MaxValue;
         }
     }
 

@@ -19,6 +19,9 @@ internal sealed record NodeSettings(
 
     public int Protocol { get; init; } = CurrentProtocol;
 
+    /// <summary>What a worker may hold for its jobs.</summary>
+    public long? MaxMemory { get; init; }
+
     public bool IsCoordinator => Role == Roles.Coordinator;
 
     // With another scheme than the transport's, a seed would be ignored.

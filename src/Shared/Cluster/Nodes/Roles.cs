@@ -12,13 +12,22 @@ internal static class Roles
 
     private const string ProtocolPrefix = "protocol-";
     private const string CoresPrefix = "cores-";
+    private const string MemoryPrefix = "memory-";
 
     public static string[] Of(NodeSettings node) =>
-        [node.Role, $"{ProtocolPrefix}{node.Protocol}", $"{CoresPrefix}{Environment.ProcessorCount}"];
+        [
+            node.Role,
+            $"{ProtocolPrefix}{node.Protocol}",
+            $"{CoresPrefix}{Environment.ProcessorCount}",
+            $"{MemoryPrefix}{node.MaxMemory}",
+        ];
 
-    public static int Protocol(this Member member) => NumberAfter(ProtocolPrefix, member);
+    public static int Protocol(this Member member) => (int)NumberAfter(ProtocolPrefix, member);
 
-    public static int Cores(this Member member) => NumberAfter(CoresPrefix, member);
+    public static int Cores(this Member member) => (int)NumberAfter(CoresPrefix, member);
+
+    public static long? MaxMemory(this Member member) =>
+        NumberAfter(MemoryPrefix, member) is > 0 and var bytes ? bytes : null;
 
     public static bool IsWorkerThatIsUp(this Member member) =>
         member.HasRole(Worker) && member.Status == MemberStatus.Up;
@@ -31,9 +40,9 @@ internal static class Roles
     public static string EndpointOf(string workerId) => workerId.Split('#')[0];
 
     // Zero if it has no such role.
-    private static int NumberAfter(string prefix, Member member)
+    private static long NumberAfter(string prefix, Member member)
     {
         var role = member.Roles.FirstOrDefault(role => role.StartsWith(prefix, StringComparison.Ordinal));
-        return role is not null && int.TryParse(role.AsSpan(prefix.Length), out var number) ? number : 0;
+        return role is not null && long.TryParse(role.AsSpan(prefix.Length), out var number) ? number : 0;
     }
 }

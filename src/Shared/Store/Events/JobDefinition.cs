@@ -21,6 +21,7 @@ public enum JobKind
 /// <param name="Warnings">As a JSON list.</param>
 /// <param name="Encoding">The word for how states are encoded. Null for a job on <c>.aut</c> files.</param>
 /// <param name="SuitsSymmetry">Whether it runs without symmetry reduction, and could run with it.</param>
+/// <param name="Origin">What the job was asked, as JSON. Null if the version that stored it did not keep that.</param>
 [MessagePackObject]
 public sealed record JobDefinition(
     [property: Key(0)] string Id,
@@ -37,7 +38,8 @@ public sealed record JobDefinition(
     [property: Key(11)] int? StateBits = null,
     [property: Key(12)] bool Por = false,
     [property: Key(13)] bool Symmetry = false,
-    [property: Key(14)] bool SuitsSymmetry = false
+    [property: Key(14)] bool SuitsSymmetry = false,
+    [property: Key(15)] string? Origin = null
 );
 
 /// <summary>What a resume may change.</summary>

@@ -42,12 +42,14 @@ public sealed record EpochStarted(
 /// <summary>
 /// The second phase of a checkpoint: every shard has stored what it added since <paramref name="Parent"/>.
 /// </summary>
+/// <param name="Seconds">For how long the job has run by then, in all its epochs.</param>
 [MessagePackObject]
 public sealed record CheckpointCommitted(
     [property: Key(0)] CheckpointId Id,
     [property: Key(1)] CheckpointId? Parent,
     [property: Key(2)] JobState State,
-    [property: Key(3)] DateTime Time
+    [property: Key(3)] DateTime Time,
+    [property: Key(4)] double Seconds = 0
 ) : StoredEvent;
 
 /// <summary>The checkpoint is damaged, and neither it nor one built on it is used again.</summary>

@@ -15,6 +15,9 @@ internal static class StreamIds
 
     public static string Program(string job) => Job(job) + "program";
 
+    /// <summary>The texts of its inputs. A job from an earlier version may have none.</summary>
+    public static string Source(string job) => Job(job) + "source";
+
     /// <summary>A node writes to it once when it starts, and deletes it again.</summary>
     public static string Trial() => $"trial/{Guid.NewGuid():N}";
 

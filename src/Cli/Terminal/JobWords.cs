@@ -1,0 +1,48 @@
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Archive;
+using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
+using GlobalVars.Protocol;
+using GlobalVars.Store.Events;
+
+namespace GlobalVars.Cli.Terminal;
+
+/// <summary>What is said of a stored job, alike in the list and by itself.</summary>
+internal static class JobWords
+{
+    private const int LongestValue = 40;
+
+    /// <summary>Its command, inputs, sides and constants.</summary>
+    public static string Question(JobView job)
+    {
+        var sides = job.Sides is [var left, var right] ? $": {left} against {right}" : "";
+        var constants = job.Constants is [_, ..] all ? $"; {string.Join(", ", all.Select(Spell))}" : "";
+        return $"{job.Command?.Word()} {job.Title}{sides}{constants}";
+    }
+
+    public static string? Time(JobView job) =>
+        job.Seconds switch
+        {
+            null => null,
+            < 10 and var seconds => $"{seconds:0.0} s",
+            < 120 and var seconds => $"{seconds:0} s",
+            < 7200 and var seconds => $"{seconds / 60:0} min",
+            var seconds => $"{seconds / 3600:0.#} h",
+        };
+
+    /// <summary>What it holds while it runs, and its peak afterwards.</summary>
+    public static string? Memory(JobView job) =>
+        (job.Progress?.Memory ?? job.PeakMemory) is { } bytes ? Sizes.Format(bytes) : null;
+
+    /// <summary>Null where it has no verdict, or not all of them.</summary>
+    public static bool? IsGood(JobView job)
+    {
+        if (job.Refuted == true || job.Status == JobStatus.Failed)
+            return false;
+
+        return job is { Status: JobStatus.Done, Command: JobKind.Check or JobKind.Compare } ? true : null;
+    }
+
+    private static string Spell(ConstantView constant) =>
+        $"{constant.Name} = {(constant.Value.Length <= LongestValue ? constant.Value : constant.Value[..LongestValue] + "…")}";
+}

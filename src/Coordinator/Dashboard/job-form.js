@@ -1,0 +1,188 @@
+// The form beside the editor. Each field writes to the draft's settings as it changes.
+
+import { button, h, patch } from './dom.js';
+import { changeSettings, draft } from './draft.js';
+import { constantLabel, labels, labelsIn } from './fields.js';
+import { fileButton, isAut } from './files.js';
+import { diagnostics } from './results.js';
+
+const jobs = 'check explore compare reduce';
+const plain = { autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false' };
+const whole = { type: 'number', min: 1 };
+const positive = { type: 'number', min: 0.001, step: 'any' };
+
+const formats = [
+  ['json', 'a graph to explore, if it is small'],
+  ['svg', '.svg, if it is small'],
+  ['aut', '.aut'],
+  ['dot', '.dot'],
+  ['', 'none'],
+];
+
+/** `commands` are those for which it is shown, or null for all. */
+const labelled = (label, control, commands) =>
+  h('label', { 'data-for': commands, 'data-label': label }, label, control);
+
+const checkbox = (label, checked, onchange) =>
+  h('label.check', { 'data-label': label }, h('input', { type: 'checkbox', checked, onchange }), h('span', label));
+
+function field(name, control, commands) {
+  control.value = draft.settings[name];
+  control.oninput = () => changeSettings({ [name]: control.value });
+  return labelled(labels[name], control, commands);
+}
+
+const input = (name, placeholder, commands, kind = plain) =>
+  field(name, h('input', { ...kind, placeholder }), commands);
+
+function select(name, choices, commands) {
+  const options = choices.map(each =>
+    Array.isArray(each) ? h('option', { value: each[0] }, each[1]) : h('option', each),
+  );
+  return field(name, h('select', options), commands);
+}
+
+const toggle = name =>
+  checkbox(labels[name], draft.settings[name], ({ target }) => changeSettings({ [name]: target.checked }));
+
+/** A field for each formula, and always an empty one after them. */
+function formulaFields() {
+  const group = h('div', { 'data-for': 'check' });
+  function add(formula) {
+    const control = h('textarea.formula', { ...plain, rows: 1, placeholder: '[true*]<true>true' });
+    control.value = formula;
+    group.append(labelled(labels.formulas, control));
+  }
+
+  group.oninput = () => {
+    const texts = [...group.querySelectorAll('textarea')].map(control => control.value);
+    changeSettings({ formulas: texts.filter(text => text.trim()) });
+    if (texts.at(-1)) add('');
+  };
+  [...draft.settings.formulas, ''].forEach(add);
+  return group;
+}
+
+function secondFile(onChange) {
+  const row = h('div.row.field', { 'data-for': 'compare' });
+  function choose(second) {
+    changeSettings({ second });
+    show();
+    onChange();
+  }
+
+  function show() {
+    const { second } = draft.settings;
+    const parts = second
+      ? [h('span', 'Against ', h('code', second.name)), button('Remove', () => choose(null))]
+      : fileButton('Compare with another file…', choose);
+    row.replaceChildren(...parts);
+  }
+
+  show();
+  return row;
+}
+
+function constantField({ name, value }) {
+  const control = h('input', { ...plain, placeholder: value });
+  control.value = Object.hasOwn(draft.settings.defines, name) ? draft.settings.defines[name] : '';
+  control.oninput = () => {
+    const entries = Object.entries({ ...draft.settings.defines, [name]: control.value.trim() });
+    changeSettings({ defines: Object.fromEntries(entries.filter(([, text]) => text)) });
+  };
+  return labelled(constantLabel(name), control);
+}
+
+function propBox(name) {
+  const others = () => draft.settings.unticked.filter(each => each !== name);
+  const onchange = ({ target }) => changeSettings({ unticked: target.checked ? others() : [...others(), name] });
+  return checkbox(name, !draft.settings.unticked.includes(name), onchange);
+}
+
+/** For the present draft. */
+export function createForm(onRun) {
+  const { settings } = draft;
+  const constants = h('div.constants');
+  const props = h('fieldset', { 'data-for': 'check', 'data-label': labels.props });
+  const faults = h('div.faults', { role: 'alert' });
+  const silent = field('tau', h('textarea', { ...plain, rows: 2, placeholder: 'one on each line' }));
+  const hasMore = ['init', 'tau', 'maxMemory', 'shards', 'checkpointEvery'].some(name => settings[name]);
+  const more = h(
+    'details',
+    { open: hasMore },
+    h('summary', 'More options'),
+    input('init', 'init'),
+    silent,
+    input('maxMemory', 'what is free', jobs, positive),
+    input('shards', 'by the cores', jobs, whole),
+    input('checkpointEvery', '60', jobs, positive),
+  );
+  const form = h(
+    'form.card.form',
+    { onsubmit, onchange: showFields },
+    select('command', ['check', 'explore', 'compare', 'reduce', 'translate']),
+    constants,
+    props,
+    formulaFields(),
+    h('fieldset.row', { 'data-for': 'check explore' }, h('legend', 'Reductions'), toggle('por'), toggle('symmetry')),
+    input('left', 'init', 'compare'),
+    input('right', 'init', 'compare'),
+    secondFile(showFields),
+    select('equivalence', ['state-based', 'strong', 'stateless', 'branching'], 'compare'),
+    select('modulo', ['strong', 'state-based', 'branching'], 'reduce'),
+    select('format', formats, 'explore reduce'),
+    input('maxStates', 'no limit', jobs, whole),
+    input('job', 'made up if empty', jobs),
+    more,
+    faults,
+    h(
+      'div.row.run',
+      h('button.primary', { 'aria-keyshortcuts': 'Control+Enter' }, 'Run'),
+      h('kbd', { 'aria-hidden': 'true' }, 'Ctrl-Enter'),
+      h('a.aside', { href: '#/simulator' }, 'Simulate'),
+    ),
+  );
+  let shownOutline;
+
+  function onsubmit(event) {
+    event.preventDefault();
+    onRun();
+  }
+
+  function showFields() {
+    silent.dataset.for = [draft, settings.second].some(file => file && isAut(file.name)) ? jobs : '';
+    for (const part of form.querySelectorAll('[data-for]')) {
+      part.hidden = !part.dataset.for.includes(settings.command);
+      for (const control of part.querySelectorAll('input, select, textarea')) control.disabled = part.hidden;
+    }
+  }
+
+  // The browser cannot point at a field that is folded away.
+  more.addEventListener('invalid', () => (more.open = true), { capture: true });
+  showFields();
+  return {
+    node: form,
+
+    /** Fields that stay as they are keep the focus. */
+    showOutline({ constants: declared, properties }) {
+      const outline = JSON.stringify([declared, properties]);
+      if (outline === shownOutline) return;
+      shownOutline = outline;
+      constants.replaceChildren(...declared.map(constantField));
+      props.replaceChildren(...(properties.length > 0 ? [h('legend', labels.props), ...properties.map(propBox)] : []));
+      showFields();
+    },
+
+    showFaults(all) {
+      const named = all.flatMap(labelsIn);
+      for (const part of form.querySelectorAll('[data-label]')) {
+        const control = part.querySelector('input, select, textarea');
+        const isWrong = named.includes(part.dataset.label) && control?.value !== '';
+        control?.setAttribute('aria-invalid', isWrong);
+        more.open ||= isWrong && more.contains(part);
+      }
+      patch(faults, diagnostics({ all }));
+      if (all.length > 0) faults.scrollIntoView({ block: 'nearest' });
+    },
+  };
+}

@@ -1,0 +1,82 @@
+// The picture of a job that has stopped, or why there is none.
+
+import { Refusal, call, download, jobRoute } from './api.js';
+import { button, count, h } from './dom.js';
+import { isAut } from './files.js';
+import { graphView } from './graph.js';
+import { moveOf, unbroken } from './path.js';
+
+// These are the server's limits.
+const mostStates = 5000;
+const limit = `${count(mostStates)} states and 50,000 transitions`;
+
+// Of a longer trace, so many steps are marked.
+const mostMarked = 2000;
+
+const remark = text => h('p.muted', text);
+
+function tracesOf({ properties = [], error }) {
+  const found = [...properties, { ...error, name: 'the way to the error' }].filter(each => each.steps);
+  return found.toSorted((a, b) => Number(a.holds ?? 0) - Number(b.holds ?? 0));
+}
+
+async function ofModel(job) {
+  const found = tracesOf(job.result);
+  const paths = found.map(({ steps }) => unbroken(steps).slice(0, mostMarked).map(moveOf));
+  const graph = await call('POST', `${jobRoute(job.job)}/graph`, { paths });
+  const traces = found.map(({ name }, i) => ({ name, states: graph.paths[i] }));
+  const linkTo = choices => `#/simulator/${encodeURIComponent(job.job)}?path=${choices.join('.')}`;
+  return [
+    !graph.isWhole &&
+      remark(`The whole graph has more than a picture's ${limit}. These are the states nearest to the start.`),
+    job.result.reductions && remark('This is the graph without the reductions.'),
+    graphView(graph, { traces, linkTo }),
+  ];
+}
+
+async function ofOutput(job, signal) {
+  const file = await download(`${jobRoute(job.job)}/output`);
+  if (/\.json$/i.test(job.output)) return graphView(JSON.parse(await file.text()));
+
+  const src = URL.createObjectURL(new Blob([file], { type: 'image/svg+xml' }));
+  signal.addEventListener('abort', () => URL.revokeObjectURL(src));
+  return h('img.picture', { src, alt: 'The states and transitions' });
+}
+
+function whyNone({ command, status, result }) {
+  if (command === 'compare') return 'A comparison has two graphs, and no picture. Explore a side to see its own.';
+  if (status !== 'done') return 'There is no picture, since the job has not come to its end.';
+  if (command === 'check') return 'There is no picture of a check on an .aut file. Explore the file to see its graph.';
+
+  const states = result.reducedStates ?? result.states;
+  const transitions = result.reducedTransitions ?? result.transitions;
+  return states > mostStates || transitions > 10 * mostStates
+    ? `There is no picture: it would have ${count(states)} states and ${count(transitions)} transitions, and takes ${limit}.`
+    : 'There is no picture, since the job did not keep its graph. Run it again with “a graph to explore” as its output.';
+}
+
+export function graphCard(job, signal) {
+  const body = h('div');
+  const show = content => body.replaceChildren(h('div', content));
+  async function load(source) {
+    show(remark('Drawing…'));
+    try {
+      show(await source(job, signal));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      show([remark(`There is no picture: ${error.message}`), button('Try again', () => load(source))]);
+    }
+  }
+
+  // A model's own graph can be had at any time. That of a quotient or of a file is there only as an output.
+  const hasModel = ['explore', 'check'].includes(job.command) && !isAut(job.title);
+  const prefersOutput = !hasModel || job.result.reductions || /\.svg$/i.test(job.output ?? '');
+  if (/\.(json|svg)$/i.test(job.output ?? '') && prefersOutput) load(ofOutput);
+  else if (!hasModel) show(remark(whyNone(job)));
+  else if (job.states <= mostStates) load(ofModel);
+  else {
+    const why = remark(`The job has found ${count(job.states)} states, and a picture takes ${limit}.`);
+    show([why, button('Show those near the start', () => load(ofModel))]);
+  }
+  return h('section.card', h('h2', job.command === 'reduce' ? 'Quotient' : 'Graph'), body);
+}

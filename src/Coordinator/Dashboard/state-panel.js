@@ -1,0 +1,51 @@
+// What the trace view says of one step, and of the state after it.
+
+import { button, count, h } from './dom.js';
+import { changes, movers } from './lanes.js';
+import { diagnostics, valuationView } from './results.js';
+
+/** With the step's own part of it underlined. */
+function sourceLine({ line, source, mark: [start, length] = [0, 0] }) {
+  if (!line) return null;
+  const end = start + length;
+  const text = h('code', source.slice(0, start), h('u', source.slice(start, end)), source.slice(end));
+  return h('div.source-line', h('span.muted', line), text);
+}
+
+/** This much is known without asking the server. `step` is missing for the start. */
+export const stepPart = step => [
+  h('h2', step ? `State after step ${count(step.number)}` : 'Initial state'),
+  step && [
+    h('p.row', h('code.taken', step.label), h('span.muted', movers(step))),
+    step.moves?.map(sourceLine),
+    h('div', changes(step)),
+  ],
+];
+
+function componentRow({ name, term }, hasMoved) {
+  return h(`div.component.${hasMoved ? 'moved' : ''}`, h('b', name), term !== name && h('code', term));
+}
+
+/** `view` is the simulator's answer, and `next` the step that the path goes on with. */
+export function statePart({ view, step, next, choose }) {
+  const choice = each =>
+    button(
+      [h('code', each.label), changes(each), h('span.muted.aside', movers(each))],
+      () => choose(each),
+      true,
+      each.choice === next?.choice ? 'choice.next' : 'choice',
+    );
+  const hasMoved = index => step?.moves?.some(move => move.index === index);
+  return [
+    Object.keys(view.state.valuation).length > 0 && [h('h3', 'Variables'), valuationView(view.state, step)],
+    h('h3', 'Enabled steps', next && view.enabled.length > 1 && h('span.muted', 'take another to branch off')),
+    view.error ? diagnostics(view.error) : view.enabled.length === 0 && h('p.bad', 'None: this is a deadlock.'),
+    view.enabled.map(choice),
+    view.omitted > 0 && h('p.muted', `… and ${count(view.omitted)} more`),
+    h('h3', 'Components'),
+    h(
+      'div.components',
+      view.components.map((component, index) => componentRow(component, hasMoved(index))),
+    ),
+  ];
+}
