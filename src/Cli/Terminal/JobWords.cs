@@ -24,6 +24,7 @@ internal static class JobWords
         job.Seconds switch
         {
             null => null,
+            < 1 and var seconds => $"{seconds:0.00} s",
             < 10 and var seconds => $"{seconds:0.0} s",
             < 120 and var seconds => $"{seconds:0} s",
             < 7200 and var seconds => $"{seconds / 60:0} min",

@@ -18,6 +18,9 @@ export class Offline extends Refusal {
   }
 }
 
+/** The caller no longer wants the answer. */
+export class Withdrawn extends Error {}
+
 function askForToken() {
   asking ??= new Promise(resolve => {
     const field = dialog.querySelector('input');
@@ -34,7 +37,7 @@ function askForToken() {
 }
 
 /** `read` names the method that reads a good answer's body. A refused token is asked for, and the call made again. */
-async function send(method, route, body, read) {
+async function send(method, route, body, read, withdrawal) {
   for (;;) {
     const token = sessionStorage.token;
     const headers = {
@@ -43,12 +46,13 @@ async function send(method, route, body, read) {
       ...(token && { Authorization: `Bearer ${token}` }),
       ...(body && { 'Content-Type': 'application/json' }),
     };
-    const signal = method === 'GET' && read === 'json' ? AbortSignal.timeout(10_000) : null;
+    const signal = method === 'GET' && read === 'json' ? AbortSignal.timeout(10_000) : withdrawal;
     let response, content;
     try {
       response = await fetch(`api/${route}`, { method, headers, signal, body: body && JSON.stringify(body) });
       content = await response[response.ok ? read : 'json']();
     } catch {
+      if (withdrawal?.aborted) throw new Withdrawn();
       offline.hidden = false;
       throw new Offline();
     }
@@ -59,7 +63,7 @@ async function send(method, route, body, read) {
   }
 }
 
-export const call = (method, route, body) => send(method, route, body, 'json');
+export const call = (method, route, body, withdrawal) => send(method, route, body, 'json', withdrawal);
 
 export const download = route => send('GET', route, undefined, 'blob');
 

@@ -44,4 +44,13 @@ export function shiftFor(before, after) {
     });
 }
 
-export const lineNumbers = text => Array.from(text.split('\n'), (_, i) => i + 1).join('\n');
+/** The parts of some spans that lie between two offsets, counted from the first. */
+export const within = (spans, from, to) =>
+  spans
+    .filter(({ start, length }) => start <= to && start + length >= from)
+    .map(span => {
+      const start = Math.max(span.start, from);
+      return { ...span, start: start - from, length: Math.min(span.start + span.length, to) - start };
+    });
+
+export const lineNumbers = (text, first = 1) => Array.from(text.split('\n'), (_, i) => first + i).join('\n');

@@ -1,13 +1,17 @@
 // A text area whose own letters are invisible, over a copy of its text with colours and underlines. So typing, undo,
 // selection and screen readers are the browser's own.
 
-import { coloured, lineNumbers, shiftFor } from './colours.js';
+import { coloured, lineNumbers, shiftFor, within } from './colours.js';
 import { h, patch } from './dom.js';
 import { inFormWords } from './fields.js';
 
-// Colouring a longer text would hold up typing.
-const longestColoured = 100_000;
 const lineHeight = 20;
+
+/** The offset that lies so many lines after another, or the end. */
+function linesOn(text, offset, lines) {
+  for (; lines > 0 && offset < text.length; lines--) offset = text.indexOf('\n', offset) + 1 || text.length;
+  return offset;
+}
 
 export function createEditor(onEdit) {
   const numbers = h('pre');
@@ -20,16 +24,12 @@ export function createEditor(onEdit) {
   let text = '';
   let colours = [];
   let problems = [];
+  let isDrawDue = false;
 
   function goTo({ start, length, line }) {
     area.focus();
     area.setSelectionRange(start, start + length);
     area.scrollTop = (line - 5) * lineHeight;
-  }
-
-  function follow() {
-    copy.style.translate = `${-area.scrollLeft}px ${-area.scrollTop}px`;
-    gutter.firstChild.style.translate = `0 ${-area.scrollTop}px`;
   }
 
   const listed = problem =>
@@ -39,20 +39,38 @@ export function createEditor(onEdit) {
       `Line ${problem.line}: ${problem.severity === 'warning' ? 'warning: ' : ''}${inFormWords(problem.message)}`,
     );
 
-  function render() {
-    const isPlain = text.length > longestColoured;
-    frame.classList.toggle('plain', isPlain);
-    copy.replaceChildren(isPlain ? '' : coloured(text, colours, problems));
-    numbers.textContent = lineNumbers(text);
+  // Only the lines in sight are copied, so a long text is as quick as a short one.
+  function draw() {
+    isDrawDue = false;
+    const skipped = Math.floor(area.scrollTop / lineHeight);
+    const above = Math.max(0, skipped - 1);
+    const from = linesOn(text, 0, above);
+    const to = linesOn(text, from, Math.ceil(area.clientHeight / lineHeight) + 3);
+    const shown = text.slice(from, to);
+    copy.replaceChildren(coloured(shown, within(colours, from, to), within(problems, from, to)));
+    numbers.textContent = lineNumbers(shown, above + 1);
     patch(
       flags,
-      problems.map(({ line, severity }) => h(`div.flag.${severity}`, { style: `--line-number: ${line}` })),
+      problems.map(({ line, severity }) => h(`div.flag.${severity}`, { style: `--line-number: ${line - above}` })),
     );
-    patch(list, problems.map(listed));
-    follow();
+
+    const top = above * lineHeight - area.scrollTop;
+    copy.style.translate = `${-area.scrollLeft}px ${top}px`;
+    gutter.firstChild.style.translate = `0 ${top}px`;
   }
 
-  area.onscroll = follow;
+  function drawSoon() {
+    if (!isDrawDue) requestAnimationFrame(draw);
+    isDrawDue = true;
+  }
+
+  function render() {
+    patch(list, problems.map(listed));
+    drawSoon();
+  }
+
+  new ResizeObserver(drawSoon).observe(area);
+  area.onscroll = draw;
   area.oninput = () => {
     // Until the next analysis, the last one is made to fit.
     const shift = shiftFor(text, area.value);
@@ -65,7 +83,7 @@ export function createEditor(onEdit) {
 
   /** A fault that a job was refused for, which has a line and a column. */
   function problemOf({ line, column = 1, message, excerpt }) {
-    const lineStart = text.split('\n', line - 1).reduce((sum, each) => sum + each.length + 1, 0);
+    const lineStart = linesOn(text, 0, line - 1);
     const length = excerpt?.match(/\^*$/)[0].length ?? 0;
     return { start: lineStart + column - 1, length, line, message, severity: 'error' };
   }

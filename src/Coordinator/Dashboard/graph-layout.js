@@ -1,11 +1,12 @@
 // Ranks a graph's states in rows by their depth, each near the states that it is joined to.
 
 const sweeps = 4;
+const leastSpacing = 34;
 
 // Up to so many transitions, there is room for all their labels.
 export const mostLabelled = 40;
 
-// With more, only a shortest way to each state is drawn at first. Those ways do not cross, in the order of the search.
+// With more, only a shortest way to each state is drawn at first.
 export const mostDrawn = 1500;
 
 /** Each state with its transitions, its depth, and the transition by which a shortest way comes to it. */
@@ -38,28 +39,51 @@ function sortRow(row, neighboursOf) {
   row.forEach((node, i) => (node.place = (i + 0.5) / row.length));
 }
 
-/** Gives each state an `x` and a `y`. The initial one is at 0, 0. */
+/** Returns the width. A short row is spread out a little. */
+function placeInRows(nodes, rows, isLabelled) {
+  const above = node => node.incoming.map(edge => nodes[edge.from]).filter(other => other.depth === node.depth - 1);
+  const below = node => node.outgoing.map(edge => nodes[edge.to]).filter(other => other.depth === node.depth + 1);
+  for (const row of rows) row.forEach((node, i) => (node.place = (i + 0.5) / row.length));
+  for (let sweep = 0; sweep < sweeps; sweep++) {
+    for (const row of rows.toReversed()) sortRow(row, below);
+    for (const row of rows) sortRow(row, above);
+  }
+
+  const widest = Math.max(...rows.map(row => row.length));
+  const width = widest * (isLabelled ? 190 : Math.max(leastSpacing, Math.min(90, 900 / widest)));
+  for (const row of rows) {
+    const rowWidth = width * (row.length / widest) ** 0.7;
+    for (const node of row) node.x = (node.place - 0.5) * rowWidth;
+  }
+  return width;
+}
+
+/** Returns the width. Each state stands over the middle of those whose shortest way leads through it. */
+function placeAsTree(nodes, reached) {
+  for (const node of reached) node.width = 0;
+  for (const node of reached.toReversed()) {
+    node.width ||= leastSpacing;
+    if (node.way) nodes[node.way.from].width += node.width;
+  }
+
+  for (const node of reached) {
+    const parent = nodes[node.way?.from];
+    node.freeFrom = parent?.freeFrom ?? -node.width / 2;
+    node.x = node.freeFrom + node.width / 2;
+    if (parent) parent.freeFrom += node.width;
+  }
+  return nodes[0].width;
+}
+
+/** Gives each state an `x`, with the initial one at 0. Rows are to be between `leastGap` and `mostGap` apart. */
 export function layOut(graph) {
   const { nodes, reached } = statesOf(graph);
   const rows = [];
   for (const node of reached) (rows[node.depth] ??= []).push(node);
 
-  const above = node => node.incoming.map(edge => nodes[edge.from]).filter(other => other.depth === node.depth - 1);
-  const below = node => node.outgoing.map(edge => nodes[edge.to]).filter(other => other.depth === node.depth + 1);
-  for (const row of rows) row.forEach((node, i) => (node.place = (i + 0.5) / row.length));
-  for (let sweep = 0; sweep < sweeps && graph.transitions.length <= mostDrawn; sweep++) {
-    for (const row of rows.toReversed()) sortRow(row, below);
-    for (const row of rows) sortRow(row, above);
-  }
-
-  // A short row is spread out a little, and the rows of a wide graph are far apart.
   const isLabelled = graph.transitions.length <= mostLabelled;
-  const widest = Math.max(...rows.map(row => row.length));
-  const width = widest * (isLabelled ? 190 : Math.max(34, Math.min(90, 900 / widest)));
-  const rowGap = Math.max(isLabelled ? 90 : 56, (0.5 * width) / rows.length);
-  for (const row of rows) {
-    const rowWidth = width * (row.length / widest) ** 0.7;
-    for (const node of row) Object.assign(node, { x: (node.place - 0.5) * rowWidth, y: node.depth * rowGap });
-  }
-  return { nodes, depths: rows.length, width, rowGap, height: (rows.length - 1) * rowGap };
+  const isDense = graph.transitions.length > mostDrawn;
+  const width = isDense ? placeAsTree(nodes, reached) : placeInRows(nodes, rows, isLabelled);
+  const leastGap = isLabelled ? 90 : 56;
+  return { nodes, depths: rows.length, width, leastGap, mostGap: Math.max(leastGap, (0.5 * width) / rows.length) };
 }

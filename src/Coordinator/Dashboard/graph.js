@@ -1,23 +1,25 @@
 // A graph that can be panned and zoomed, with its deadlocks and a trace marked.
 
-import { arrowLabels, arrows, radius } from './arrows.js';
+import { arrowLabels, radius } from './arrows.js';
 import { button, count, h, patch, plural } from './dom.js';
+import { drawEdges, drawFocus, drawRuler, drawState, drawTrace } from './graph-layers.js';
 import { layOut, mostDrawn, mostLabelled } from './graph-layout.js';
+import { peekAt, peekHint } from './graph-peek.js';
 import { panZoom } from './pan-zoom.js';
 
-const mostListed = 8;
 const margin = 48;
 
 // In pixels on the screen.
 const reach = 14;
-const leastRowGap = 22;
+const mostRowGap = 110;
 
 /**
  * `graph` is as the API gives it. Each of `traces` has a `name` and `states`. `linkTo` gives the address that shows
  * the end of a list of choices, where the graph has those.
  */
 export function graphView(graph, { traces = [], linkTo } = {}) {
-  const { nodes, depths, width, height, rowGap } = layOut(graph);
+  const { nodes, depths, width, leastGap, mostGap } = layOut(graph);
+  const height = (depths - 1) * mostGap;
   const { transitions, expanded = nodes.length, faulty = [] } = graph;
 
   // The edge of a `set` is no step of the model.
@@ -29,16 +31,9 @@ export function graphView(graph, { traces = [], linkTo } = {}) {
   };
   for (const node of nodes) node.kind = kindOf(node);
 
-  const [edgeLayer, traceLayer, focusLayer, ruler] = [h('g'), h('g'), h('g.focus'), h('g.ruler')];
-  const labels = transitions.length <= mostLabelled && arrowLabels(nodes, transitions);
-  const drawing = h(
-    `g.world.${labels ? 'labelled' : ''}`,
-    edgeLayer,
-    traceLayer,
-    h('g', nodes.map(drawState)),
-    labels,
-    focusLayer,
-  );
+  const isLabelled = transitions.length <= mostLabelled;
+  const [picture, focusLayer, ruler] = [h('g'), h('g.focus'), h('g.ruler')];
+  const drawing = h(`g.world.${isLabelled ? 'labelled' : ''}`, picture, focusLayer);
   const frame = h(
     'div.graph',
     { tabindex: 0, role: 'application', 'aria-label': 'States by depth. The arrow keys move it, and + and - zoom.' },
@@ -46,126 +41,105 @@ export function graphView(graph, { traces = [], linkTo } = {}) {
   );
   const peek = h('div.peek', { role: 'status' });
   let pinned = null;
-  let focused;
+  let focused, rowGap;
+  let showsAll = transitions.length <= mostDrawn;
+  let trace = traces[0];
+
+  // Zooming into a wide graph spreads its rows out, but keeps the next ones in sight.
+  const gapAt = scale => Math.min(mostGap, Math.max(leastGap, mostRowGap / scale));
 
   const camera = panZoom(frame, {
+    scaleDown: scale => gapAt(scale) * scale,
     onMove({ x, y, scale }) {
+      if (gapAt(scale) !== rowGap) draw(gapAt(scale));
       drawing.setAttribute('transform', `translate(${x} ${y}) scale(${scale})`);
       drawing.classList.toggle('far', scale < 0.45);
-      drawRuler(y, scale);
+      patch(ruler, drawRuler({ depths, top: y, pitch: rowGap * scale, height: frame.clientHeight }));
     },
     onPoint: point => focus(nearest(point) ?? pinned),
     onClick: point => focus((pinned = nearest(point))),
   });
 
-  function drawState({ id, kind, x, y }) {
-    const classes = `${kind}.${id === 0 ? 'initial' : ''}`;
-    return ['deadlock', 'error'].includes(kind)
-      ? h(`rect.${classes}`, { x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius })
-      : h(`circle.${classes}`, { cx: x, cy: y, r: radius });
-  }
-
-  function drawRuler(top, scale) {
-    const pitch = rowGap * scale;
-    const every = Math.ceil(leastRowGap / pitch);
-    const marks = [];
-    const first = Math.max(0, Math.ceil(-top / pitch / every) * every);
-    for (let depth = first; depth < depths && top + depth * pitch < frame.clientHeight; depth += every)
-      marks.push(h('text', { x: 6, y: top + depth * pitch }, depth === 0 ? 'depth 0' : count(depth)));
-    patch(ruler, marks);
-  }
-
-  function drawEdges(showsAll) {
+  function draw(gap = rowGap) {
+    rowGap = gap;
+    for (const node of nodes) node.y = node.depth * gap;
+    const labels = isLabelled && arrowLabels(nodes, transitions);
     const shown = showsAll ? transitions : nodes.flatMap(node => node.way ?? []);
-    const leadsDown = edge => nodes[edge.to].depth > nodes[edge.from].depth;
-    const back = shown.filter(edge => !leadsDown(edge));
-    edgeLayer.replaceChildren(arrows('back', nodes, back), arrows('down', nodes, shown.filter(leadsDown)));
-  }
-
-  function drawTrace({ states }) {
-    const edges = states.slice(1).map((to, i) => ({ from: states[i], to }));
-    const rings = [...new Set(states)].map(id =>
-      h('circle.on-trace', { cx: nodes[id].x, cy: nodes[id].y, r: radius + 2 }),
+    picture.replaceChildren(
+      h('g', drawEdges(nodes, shown), trace && drawTrace(nodes, trace), nodes.map(drawState), labels),
     );
-    traceLayer.replaceChildren(arrows('trace', nodes, edges), h('g', rings));
+    showFocus();
   }
 
+  const showFocus = () => focusLayer.replaceChildren(h('g', focused && drawFocus(nodes, focused, !isLabelled)));
+
+  /** The point's `y` is a depth. */
   function nearest(point) {
     let best = null;
     let least = Math.max(radius, reach / camera.view.scale);
     for (const node of nodes) {
-      const distance = Math.hypot(node.x - point.x, node.y - point.y);
+      const distance = Math.hypot(node.x - point.x, node.y - point.y * rowGap);
       if (distance < least) [best, least] = [node, distance];
     }
     return best;
   }
 
-  function addressOf(node) {
-    const choices = [];
-    for (let edge = node.way; edge; edge = nodes[edge.from].way) choices.push(edge.choice);
-    return linkTo && !choices.includes(undefined) && linkTo(choices.reverse());
-  }
-
-  function describe(node) {
-    const remarks = { deadlock: 'a deadlock', error: 'a run-time error', unexplored: 'its steps are not shown' };
-    const steps = [...new Set(node.outgoing.map(edge => edge.label))];
-    const address = addressOf(node);
-    return [
-      h(
-        'div.row',
-        h('b', [`Depth ${count(node.depth)}`, remarks[node.kind]].filter(Boolean).join(', ')),
-        steps.slice(0, mostListed).map(label => h('code.cell', label)),
-        steps.length > mostListed && h('span.muted', `and ${count(steps.length - mostListed)} more`),
-        address && node === pinned && h('a.aside', { href: address }, 'Open it in the simulator'),
-      ),
-      h('code', node.caption),
-    ];
-  }
-
   function focus(node) {
-    patch(
-      peek,
-      node ? describe(node) : h('span.muted', 'Point at a state to see it, and click to keep it. Drag to move.'),
-    );
+    patch(peek, node ? peekAt(nodes, node, node === pinned && linkTo) : peekHint());
     if (node === focused) return;
     focused = node;
-    focusLayer.replaceChildren();
-    if (!node) return;
-    focusLayer.append(
-      arrows('incoming', nodes, node.incoming),
-      arrows('outgoing', nodes, node.outgoing),
-      h('circle', { cx: node.x, cy: node.y, r: radius + 3 }),
-      ...(labels ? [] : arrowLabels(nodes, node.outgoing.slice(0, mostLabelled))),
-    );
+    showFocus();
+  }
+
+  /** Brings the next state of a kind to the middle. */
+  function visitNext(kind) {
+    const all = nodes.filter(node => node.kind === kind);
+    pinned = all[(all.indexOf(pinned) + 1) % all.length];
+    const scale = Math.max(camera.view.scale, 0.6);
+    const y = frame.clientHeight / 2 - pinned.depth * gapAt(scale) * scale;
+    camera.moveTo({ scale, x: frame.clientWidth / 2 - pinned.x * scale, y });
+    focus(pinned);
   }
 
   // A long thin graph would vanish if it were shown whole, so at first only its top is.
   function fit(leastScale = 0) {
     const across = (frame.clientWidth - 2 * margin) / width;
     const down = (frame.clientHeight - 2 * margin) / Math.max(1, height);
-    const scale = Math.min(1.2, across, Math.max(down, leastScale));
-    const top = Math.max(margin, (frame.clientHeight - height * scale) / 2);
+    const isThin = down < across / 4;
+    const scale = Math.min(1.2, across, isThin ? Math.max(down, leastScale) : down);
+    const top = Math.max(margin, (frame.clientHeight - (depths - 1) * gapAt(scale) * scale) / 2);
     camera.moveTo({ scale, x: frame.clientWidth / 2, y: top });
   }
 
   function legend() {
     const numberOf = kind => nodes.filter(node => node.kind === kind).length;
     const key = (kind, number, noun) => number > 0 && h(`span.key.${kind}`, plural(number, noun));
+    const visitor = kind =>
+      numberOf(kind) > 0 && button(plural(numberOf(kind), kind), () => visitNext(kind), true, `key.${kind}`);
+    const redrawing = change => event => {
+      change(event.target);
+      draw();
+    };
     const chooser = h(
       'select',
-      { 'aria-label': 'Marked trace', onchange: () => drawTrace(traces[chooser.selectedIndex]) },
-      traces.map(trace => h('option', trace.name)),
+      { 'aria-label': 'Marked trace', onchange: redrawing(list => (trace = traces[list.selectedIndex])) },
+      traces.map(({ name }) => h('option', name)),
     );
-    const onchange = ({ target }) => drawEdges(target.checked);
+    const onchange = redrawing(box => (showsAll = box.checked));
     return h(
       'div.row.legend',
       key('state', nodes.length, 'state'),
-      key('deadlock', numberOf('deadlock'), 'deadlock'),
-      key('deadlock', numberOf('error'), 'error'),
+      visitor('deadlock'),
+      visitor('error'),
       key('unexplored', numberOf('unexplored'), 'open end'),
       traces.length > 0 && h('span.key.trace', traces.length > 1 ? chooser : traces[0].name),
-      transitions.length > mostDrawn &&
-        h('label', h('input', { type: 'checkbox', onchange }), ` All ${count(transitions.length)} transitions`),
+      !showsAll &&
+        transitions.length >= nodes.length &&
+        h(
+          'label',
+          h('input', { type: 'checkbox', onchange }),
+          ` All ${count(transitions.length)} transitions, not just shortest ways`,
+        ),
       h(
         'div.row.aside',
         button('Zoom in', camera.zoomIn),
@@ -175,10 +149,9 @@ export function graphView(graph, { traces = [], linkTo } = {}) {
     );
   }
 
-  drawEdges(transitions.length <= mostDrawn);
-  if (traces.length > 0) drawTrace(traces[0]);
+  frame.onpointerleave = () => focus(pinned);
   focus(null);
   frame.style.height = `min(70vh, ${Math.min(600, Math.max(220, height + 3 * margin))}px)`;
-  new ResizeObserver(() => frame.isConnected && fit(14 / rowGap)).observe(frame);
+  new ResizeObserver(() => frame.isConnected && fit(14 / mostGap)).observe(frame);
   return [legend(), frame, peek];
 }

@@ -7,6 +7,9 @@ const mostIdleShown = 12;
 const mostRows = 600;
 const longestName = 14;
 
+// With more lanes there is no room for their names, so each step says who takes it.
+const mostNamed = 24;
+
 // With more, the names of the lanes stand on end.
 const mostLettersAcross = 36;
 const hues = 8;
@@ -22,6 +25,10 @@ export const changes = step =>
 export const movers = step =>
   step.moves?.map(({ from, to }) => (from === to ? from : `${from} → ${to}`)).join(' | ') ?? step.component;
 
+/** For a result that an earlier version stored. */
+const movesByName = ({ component = '' }, names) =>
+  component.split(' | ').flatMap(name => (names.includes(name) ? { index: names.indexOf(name) } : []));
+
 /**
  * Follows the components through forks. `names` has those that are known at the start, by their places. Each row gets
  * the lanes that move in it, and those that begin there.
@@ -33,7 +40,7 @@ function assignLanes(steps, names) {
     return lanes[index];
   };
   const rows = steps.map(step => {
-    const moves = step.moves ?? [];
+    const moves = step.moves ?? movesByName(step, names);
     const moving = moves.map(move => laneAt(move.index));
     moving.forEach((lane, i) => Object.assign(lane, { name: lane.name ?? moves[i].from, hasMoved: true }));
 
@@ -75,7 +82,7 @@ function drawLanes(lanes, { step, moving, born }) {
   );
 }
 
-function describe({ step, moving }) {
+function describe({ step, moving }, isCrowded) {
   if (step.number === 0) return h('div.what', h('span.muted', 'start'));
 
   // The lanes say who has moved, which leaves where to.
@@ -88,17 +95,17 @@ function describe({ step, moving }) {
     changes(step),
     h(
       'span.who',
-      arrivals ?? step.component,
+      isCrowded || !arrivals ? movers(step) : arrivals,
       lines.length > 0 && h('span.line', `${lines.length > 1 ? 'lines' : 'line'} ${lines.join(', ')}`),
     ),
   );
 }
 
-// The end of a name mostly tells it from the others.
+// The first argument, or else the end of a name, mostly tells it from the others.
 function shortened(name) {
-  const letters = [...name];
+  const letters = [...(name.length > longestName ? name.replace(/,.*/, ',…)') : name)];
   return letters.length <= longestName
-    ? name
+    ? letters.join('')
     : `${letters.slice(0, longestName - 6).join('')}…${letters.slice(-5).join('')}`;
 }
 
@@ -125,7 +132,7 @@ export function laneDiagram({ steps, names = [], loopFrom = Infinity, branchFrom
         { href: linkTo(number), 'data-step': number, tabindex: next === 0 ? 0 : -1 },
         h('span.number', number || ''),
         drawLanes(lanes, row),
-        describe(row),
+        describe(row, lanes.length > mostNamed),
       ),
     );
     next = number + 1;
@@ -134,14 +141,16 @@ export function laneDiagram({ steps, names = [], loopFrom = Infinity, branchFrom
   const left = rows.at(-1).step.number + 1 - next;
   const captions = lanes.map(lane => shortened(lane.name ?? 'new'));
   const letters = Math.max(0, ...captions.map(caption => caption.length));
+  const isCrowded = lanes.length > mostNamed;
   const kind = letters <= 1 ? 'tiny' : lanes.length * (letters + 2) <= mostLettersAcross ? 'few' : '';
   const heading = (lane, i) => h(`span.${hueOf(lane)}`, { title: lane.name }, captions[i]);
   return h(
-    `div.diagram.${kind}`,
+    `div.diagram.${isCrowded ? 'crowded' : kind}`,
     h(
       'div.lanes',
       { style: `--lanes: ${lanes.length}; --letters: ${letters}` },
       lanes.length > 0 &&
+        !isCrowded &&
         h(
           'div.heads',
           h('span'),

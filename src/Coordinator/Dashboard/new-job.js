@@ -1,6 +1,6 @@
 // The page on which a model is written and run. With a job's name, it starts from that job.
 
-import { Offline, Refusal, call, jobRoute } from './api.js';
+import { Offline, Refusal, Withdrawn, call, jobRoute } from './api.js';
 import { button, h, jobLink, patch, save } from './dom.js';
 import { changeSettings, draft, draftInput, editDraft, modelRequest, openDraft, renameDraft } from './draft.js';
 import { createEditor } from './editor.js';
@@ -13,7 +13,8 @@ import { createShelf } from './shelf.js';
 const pauseInTyping = 150;
 const nothing = { colours: [], problems: [], constants: [], properties: [] };
 
-const analyse = input => (isAut(input.name) ? nothing : call('POST', 'analyse', { input }));
+const analyse = async (input, withdrawal) =>
+  isAut(input.name) ? nothing : call('POST', 'analyse', { input }, withdrawal);
 
 function fileCard({ name, text }) {
   const download = button('Download', () => save(name, new Blob([text])));
@@ -36,6 +37,7 @@ export function newJobView(root, signal, [startFrom]) {
   const outcome = h('div', { role: 'status' });
   let form = createForm(run);
   let analysis = null;
+  let outdated = new AbortController();
   let timer;
   let isRunning = false;
 
@@ -60,7 +62,7 @@ export function newJobView(root, signal, [startFrom]) {
     fileName.value = draft.name;
     editor.setText(draft.text);
     outcome.replaceChildren();
-    analysis = null;
+    dropAnalysis();
     inspect();
   }
 
@@ -73,31 +75,37 @@ export function newJobView(root, signal, [startFrom]) {
 
   function edited(text) {
     editDraft(text);
-    drafts.show();
-    analysis = null;
+    dropAnalysis();
     clearTimeout(timer);
     timer = setTimeout(inspect, pauseInTyping);
   }
 
-  /** Of the present text. It is asked for once, and shown unless that text has changed by then. */
+  function dropAnalysis() {
+    outdated.abort();
+    outdated = new AbortController();
+    analysis = null;
+  }
+
+  /** Of the present text. It is asked for and shown once. */
   function analysed() {
-    const asked = (analysis ??= Promise.resolve(analyse(draftInput())).then(
-      answer => {
-        if (asked === analysis) {
-          editor.showAnalysis(answer);
-          form.showOutline(answer);
-        }
-        return answer;
-      },
-      error => {
-        if (asked === analysis) analysis = null;
-        throw error;
-      },
-    ));
-    return asked;
+    return (analysis ??= askForAnalysis(outdated.signal));
+  }
+
+  async function askForAnalysis(withdrawal) {
+    try {
+      const answer = await analyse(draftInput(), withdrawal);
+      if (withdrawal.aborted) throw new Withdrawn();
+      editor.showAnalysis(answer);
+      form.showOutline(answer);
+      return answer;
+    } catch (error) {
+      if (!withdrawal.aborted) analysis = null;
+      throw error;
+    }
   }
 
   async function inspect() {
+    drafts.show();
     try {
       await analysed();
     } catch (error) {
@@ -108,6 +116,7 @@ export function newJobView(root, signal, [startFrom]) {
 
   /** Marks in the editor what lies in the model, and in the form the rest. */
   function report(error) {
+    if (error instanceof Withdrawn) return;
     if (!(error instanceof Refusal)) throw error;
     const all = error.detail.all ?? [error.detail];
     const isInModel = fault => fault.file === draft.name && fault.line > 0;

@@ -8,8 +8,11 @@ const zoomStep = 1.5;
 // A press that moves less than this is a click.
 const clickSlop = 4;
 
-/** `onPoint` and `onClick` get a point of the drawing, and `onMove` the `x`, `y` and `scale` of the view. */
-export function panZoom(frame, { onMove, onPoint, onClick }) {
+/**
+ * `onPoint` and `onClick` get a point of the drawing, and `onMove` the `x`, `y` and `scale` of the view. That is the scale
+ * across, and `scaleDown` gives the other for it.
+ */
+export function panZoom(frame, { scaleDown, onMove, onPoint, onClick }) {
   const view = { x: 0, y: 0, scale: 1 };
   const pressed = new Map();
   let travelled = 0;
@@ -19,7 +22,7 @@ export function panZoom(frame, { onMove, onPoint, onClick }) {
     return { x: clientX - left, y: clientY - top };
   }
 
-  const inDrawing = ({ x, y }) => ({ x: (x - view.x) / view.scale, y: (y - view.y) / view.scale });
+  const inDrawing = ({ x, y }) => ({ x: (x - view.x) / view.scale, y: (y - view.y) / scaleDown(view.scale) });
 
   const moveTo = next => onMove(Object.assign(view, next));
 
@@ -29,7 +32,7 @@ export function panZoom(frame, { onMove, onPoint, onClick }) {
   function zoom(factor, about = { x: frame.clientWidth / 2, y: frame.clientHeight / 2 }) {
     const scale = Math.min(mostScale, Math.max(leastScale, view.scale * factor));
     const fixed = inDrawing(about);
-    moveTo({ scale, x: about.x - fixed.x * scale, y: about.y - fixed.y * scale });
+    moveTo({ scale, x: about.x - fixed.x * scale, y: about.y - fixed.y * scaleDown(scale) });
   }
 
   const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);

@@ -4,11 +4,26 @@ import { button, count, h } from './dom.js';
 import { changes, movers } from './lanes.js';
 import { diagnostics, valuationView } from './results.js';
 
+function endOfBlock(source, start) {
+  let depth = 0;
+  for (let at = start; at < source.length; at++) {
+    depth += Number(source[at] === '{') - Number(source[at] === '}');
+    if (depth === 0) return at + 1;
+  }
+  return source.length;
+}
+
 /** With the step's own part of it underlined. */
 function sourceLine({ line, source, mark: [start, length] = [0, 0] }) {
   if (!line) return null;
-  const end = start + length;
-  const text = h('code', source.slice(0, start), h('u', source.slice(start, end)), source.slice(end));
+  // A block is known by its opening brace.
+  const end = source[start] === '{' ? endOfBlock(source, start) : start + length;
+  const part = (from, to) =>
+    source
+      .slice(from, to)
+      .split(/(?<=\.)/)
+      .map(piece => [piece, h('wbr')]);
+  const text = h('code', part(0, start), h('u', part(start, end)), part(end));
   return h('div.source-line', h('span.muted', line), text);
 }
 

@@ -31,7 +31,7 @@ public sealed class JobListTests : IDisposable
 
         var list = (await _box.RunAsync("jobs")).Exits(0).Says($"\n{longName}\n").Says("N = 4").Says("P against Q").Out;
         Assert.All(list.Split('\n'), line => Assert.True(line.Length <= 80, line));
-        Assert.Matches(@"lock +done +1 of 5 fails +26 +\d+(\.\d)? s +[\d.]+ [KM]B", list);
+        Assert.Matches(@"lock +done +1 of 5 fails +26 +\d+(\.\d+)? s +[\d.]+ [KM]B", list);
 
         var jobs = (await _box.JsonAsync("jobs")).Json["jobs"]!.AsArray();
         Assert.Equal(

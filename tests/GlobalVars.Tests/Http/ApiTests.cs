@@ -167,6 +167,37 @@ public sealed class ApiTests : IAsyncLifetime
         Assert.DoesNotContain("name=", (await SendAsync("GET /metrics")).Body, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task A_text_with_errors_is_analysed_and_a_job_gives_its_source_and_its_graph()
+    {
+        var (_, analysed) = await SendAsync(
+            "POST /api/analyse",
+            """{"input":{"name":"m.gvpa","text":"%😀\r\nconst N = 1 + 1, K = x;"}}"""
+        );
+        var analysis = JsonNode.Parse(analysed)!;
+        Assert.Equal("""[{"name":"N","value":"2"},{"name":"K"}]""", analysis["constants"]!.ToJsonString());
+        Assert.Equal("""{"start":4,"length":5,"role":"keyword"}""", analysis["colours"]![1]!.ToJsonString());
+        Assert.Equal((25, 1), ((int)analysis["problems"]![0]!["start"]!, (int)analysis["problems"]![0]!["length"]!));
+        Assert.Equal(400, (await SendAsync("POST /api/analyse", "{}")).Status);
+
+        await SendAsync(
+            "POST /api/jobs",
+            """{"command":"explore","job":"j","inputs":[{"name":"/a/m.gvpa","text":"act a; init a;"}]}"""
+        );
+        Assert.Equal(
+            (200, """{"files":[{"name":"m.gvpa","text":"act a; init a;"}]}"""),
+            await SendAsync("GET /api/jobs/j/source")
+        );
+        Assert.Equal(404, (await SendAsync("GET /api/jobs/k/source")).Status);
+
+        var graph = JsonNode.Parse(
+            (await SendAsync("POST /api/jobs/j/graph", """{"paths":[null,[{"choice":0}]]}""")).Body
+        )!;
+        Assert.Equal("""[{"from":0,"label":"a","to":1,"choice":0}]""", graph["transitions"]!.ToJsonString());
+        Assert.Equal("[[0],[0,1]]", graph["paths"]!.ToJsonString());
+        Assert.Equal(400, (await SendAsync("POST /api/jobs/j/graph", """{"paths":[[null]]}""")).Status);
+    }
+
     private async Task<(int Status, string Body)> SendAsync(
         string route,
         string? body = null,

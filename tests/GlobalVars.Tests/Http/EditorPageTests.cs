@@ -145,6 +145,26 @@ public sealed class EditorPageTests : BrowserTests
     }
 
     [SkippableFact]
+    public async Task An_error_far_down_a_long_text_is_underlined_at_its_place()
+    {
+        using var server = await Server.StartAsync();
+        await OpenEditorAsync(server.Url);
+        var equations = string.Concat(
+            Enumerable.Range(0, 3000).Select(i => $"proc P{i} = tau.P{(i + 1) % 3000}; % 😀\r\n")
+        );
+        await Page.Locator("input[type=file]")
+            .First.SetInputFilesAsync(server.Box.Write("long.gvpa", equations + "init P0 || Wrong;"));
+
+        await Page.GetByText("Line 3001: unknown action or process 'Wrong'").ClickAsync();
+        await Expect(Page.Locator(".has-error")).ToHaveTextAsync("Wrong");
+        await Expect(Page.Locator(".has-error")).ToBeInViewportAsync();
+        await ShootAsync("long-text");
+        await Page.Keyboard.TypeAsync("P1");
+        await Expect(Page.Locator(".copy")).ToContainTextAsync("init P0 || P1;");
+        await Expect(Page.Locator(".problem")).ToHaveCountAsync(0);
+    }
+
+    [SkippableFact]
     public async Task An_error_names_its_field_and_no_option_of_the_command_line()
     {
         using var server = await Server.StartAsync();

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using static Microsoft.Playwright.Assertions;
 
 namespace GlobalVars.Tests.Http;
@@ -83,6 +84,7 @@ public sealed class PictureViewTests : BrowserTests
         await Page.Mouse.UpAsync();
         await Expect(Page.Locator(".world")).Not.ToHaveAttributeAsync("transform", before!);
 
+        await Button("2 deadlocks").ClickAsync();
         await Link("Open it in the simulator").ClickAsync();
         await ExpectStepAsync(7);
         await Expect(Page.GetByText("None: this is a deadlock")).ToBeVisibleAsync();
@@ -104,11 +106,17 @@ public sealed class PictureViewTests : BrowserTests
         await Expect(Page.GetByText("There is no picture: it would have 19,682 states")).ToBeVisibleAsync();
 
         await Link("Edit and run again").ClickAsync();
-        await Field("Constant N").FillAsync("16");
+        await Field("Constant N").FillAsync("20");
+        await Field("Job name").FillAsync("large");
         await RunAsync("explore");
-        await Expect(Page.Locator(".title .badge")).ToHaveTextAsync("2 deadlocks");
+        await Expect(Page.Locator("h1")).ToHaveTextAsync("large");
+        static int CountsSeen(JsonNode status) =>
+            status["progress"]?["history"]?.AsArray().DistinctBy(sample => (long)sample!["states"]!).Count() ?? 0;
+        await server.Box.StatusAsync("large", status => CountsSeen(status) > 3);
+        await Button("Cancel").ClickAsync();
+        await Expect(Page.Locator(".title .badge")).ToHaveTextAsync("cancelled");
         await Expect(Page.Locator(".chart .curve")).ToHaveCountAsync(3);
-        await Expect(Fact("Peak memory")).ToContainTextAsync("MB");
+        await Expect(Fact("Peak memory")).ToContainTextAsync("B");
         await Button("Show those near the start").ClickAsync();
         await Expect(Page.Locator(".key.unexplored")).ToBeVisibleAsync();
         await ShootAsync("finished");

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using GlobalVars.Coordinator.Archive;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Journals;
 
@@ -76,6 +77,25 @@ public sealed class StoredFormatTests : IDisposable
     {
         Unpack("format-2");
         await ResumeAsync(job, code, findings);
+    }
+
+    [Fact]
+    public async Task A_job_keeps_what_it_was_asked_and_a_partition_without_a_history_resumes()
+    {
+        Unpack("format-2-origins");
+        (await _box.RunAsync("jobs")).Exits(0).Says("1 of 2 fails").Says("reduce counter.gvpa; N = 12000");
+        var status = (await _box.JsonAsync("status", "finished")).Json;
+        Assert.Equal("<true*> locked", (string?)status["request"]!["properties"]![0]!["formula"]);
+
+        await using (var store = new EventStore(Database.At(_box.PathOf("jobs.db"))))
+        {
+            var archive = new JobArchive(store);
+            var id = await archive.FindAsync("finished");
+            var sources = await archive.SourcesAsync(id, await archive.HistoryAsync(id));
+            Assert.StartsWith("% Wait until the lock is free", sources.Files.Single().Text, StringComparison.Ordinal);
+        }
+
+        await ResumeAsync("refining", 0, "\"reducedStates\":12001,\"reducedTransitions\":12000");
     }
 
     [Fact]

@@ -26,7 +26,7 @@ internal sealed class NameIndex
 
     public List<Definition> FieldsNamed(string name) => _fields.GetValueOrDefault(name) ?? [];
 
-    public IEnumerable<Definition> FieldsOf(Definition? type) =>
+    public IEnumerable<Definition> FieldsOf(Definition type) =>
         Definitions.Where(each => each.Role == Role.Field && each.Owner == type);
 
     public Occurrence? Of(Token token) => _byStart.GetValueOrDefault(token.At.Start);

@@ -349,11 +349,10 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
     private void UseFunction(Token name)
     {
         var named = index.Global(name.Text);
-        var isBuiltIn =
-            OperatorBinder.Functions.Contains(name.Text)
-            && named?.Role != Role.Function
-            && !index.FieldsOf(named).Any();
-        if (!isBuiltIn)
+        if (named is null)
+            return;
+
+        if (!OperatorBinder.Functions.Contains(name.Text) || named.Role == Role.Function || index.FieldsOf(named).Any())
             index.Use(name.At, named);
     }
 
