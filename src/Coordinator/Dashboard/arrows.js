@@ -19,7 +19,8 @@ function head(tip, from) {
   const base = towards(tip, from, headLength);
   const share = headWidth / headLength;
   const side = { x: (tip.y - base.y) * share, y: (base.x - tip.x) * share };
-  return `M${at({ x: base.x + side.x, y: base.y + side.y })}L${at(tip)}L${at({ x: base.x - side.x, y: base.y - side.y })}`;
+  const [left, right] = [1, -1].map(sign => ({ x: base.x + sign * side.x, y: base.y + sign * side.y }));
+  return `M${at(left)}L${at(tip)}L${at(right)}`;
 }
 
 function loopAt(node) {

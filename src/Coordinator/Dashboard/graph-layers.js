@@ -35,7 +35,7 @@ export const drawFocus = (nodes, node, needsLabels) => [
   needsLabels && arrowLabels(nodes, node.outgoing.slice(0, mostLabelled)),
 ];
 
-/** The depths that are in sight. All but their number are in pixels: depth 0 is at `top`, and the next `pitch` lower. */
+/** The depths that are in sight. In pixels, depth 0 is at `top`, and the next is `pitch` lower. */
 export function drawRuler({ depths, top, pitch, height }) {
   const every = Math.ceil(leastRulerGap / pitch);
   const first = Math.max(0, Math.ceil(-top / pitch / every) * every);

@@ -151,7 +151,7 @@ export function graphView(graph, { traces = [], linkTo } = {}) {
 
   frame.onpointerleave = () => focus(pinned);
   focus(null);
-  frame.style.height = `min(70vh, ${Math.min(600, Math.max(220, height + 3 * margin))}px)`;
+  frame.style.height = `min(70vh, 100vw, ${Math.min(600, Math.max(220, height + 3 * margin))}px)`;
   new ResizeObserver(() => frame.isConnected && fit(14 / mostGap)).observe(frame);
   return [legend(), frame, peek];
 }

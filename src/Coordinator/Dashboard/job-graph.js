@@ -8,7 +8,8 @@ import { moveOf, unbroken } from './path.js';
 
 // These are the server's limits.
 const mostStates = 5000;
-const limit = `${count(mostStates)} states and 50,000 transitions`;
+const mostTransitions = 50_000;
+const limit = `${count(mostStates)} states and ${count(mostTransitions)} transitions`;
 
 // Of a longer trace, so many steps are marked.
 const mostMarked = 2000;
@@ -50,9 +51,10 @@ function whyNone({ command, status, result }) {
 
   const states = result.reducedStates ?? result.states;
   const transitions = result.reducedTransitions ?? result.transitions;
-  return states > mostStates || transitions > 10 * mostStates
-    ? `There is no picture: it would have ${count(states)} states and ${count(transitions)} transitions, and takes ${limit}.`
-    : 'There is no picture, since the job did not keep its graph. Run it again with “a graph to explore” as its output.';
+  const size = `${count(states)} states and ${count(transitions)} transitions`;
+  if (states > mostStates || transitions > mostTransitions)
+    return `There is no picture: it would have ${size}, and takes ${limit}.`;
+  return 'There is no picture. Run the job again with “a graph to explore” as its output.';
 }
 
 export function graphCard(job, signal) {
@@ -70,7 +72,7 @@ export function graphCard(job, signal) {
 
   // A model's own graph can be had at any time. That of a quotient or of a file is there only as an output.
   const hasModel = ['explore', 'check'].includes(job.command) && !isAut(job.title);
-  const prefersOutput = !hasModel || job.result.reductions || /\.svg$/i.test(job.output ?? '');
+  const prefersOutput = !hasModel || job.result.reductions;
   if (/\.(json|svg)$/i.test(job.output ?? '') && prefersOutput) load(ofOutput);
   else if (!hasModel) show(remark(whyNone(job)));
   else if (job.states <= mostStates) load(ofModel);

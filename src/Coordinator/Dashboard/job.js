@@ -1,13 +1,13 @@
 import { Refusal, call, download, jobRoute, watch } from './api.js';
 import { chart } from './chart.js';
-import { ago, button, count, duration, editLink, facts, h, outcome, patch, save, size } from './dom.js';
+import { ago, button, count, duration, editLink, facts, h, outcome, patch, plural, save, size } from './dom.js';
 import { inFormWords } from './fields.js';
 import { graphCard } from './job-graph.js';
 import { sourceCard } from './job-source.js';
 import { resultCards, warningCard } from './results.js';
 
-// A job that was over sooner has no curves to speak of.
-const fewestSamples = 3;
+// A job that was over within a second or two has mostly flat ones.
+const hasCurves = history => history.length > 5 || new Set(history.map(sample => sample.states)).size > 2;
 
 function charts(history) {
   // Counts arrive a round at a time, so a rate is taken over several samples.
@@ -63,7 +63,7 @@ function figures({ progress, result, checkpoint, status, ...job }) {
     ['Time', job.seconds == null ? null : duration(job.seconds)],
     ['Memory', size(progress?.memory)],
     ['Peak memory', size(job.peakMemory)],
-    ['Encoding', result?.encoding && `${result.encoding}, ${count(result.stateBits)} bits`],
+    ['Encoding', result?.encoding && `${result.encoding}, ${plural(result.stateBits, 'bit')}`],
     ['Reductions', result?.reductions?.join(', ')],
     ['Shards', job.shards],
     ['Last checkpoint', checkpointAge(status, checkpoint)],
@@ -121,7 +121,7 @@ export function jobView(root, signal, [name]) {
 
   function render() {
     const history = job?.progress?.history ?? job?.result?.statistics?.history ?? [];
-    const hasCharts = job?.progress || new Set(history.map(sample => sample.states)).size >= fewestSamples;
+    const hasCharts = job?.progress || hasCurves(history);
     const reason = job?.status === 'incomplete' && h('p.muted', `Stopped: ${inFormWords(job.reason)}.`);
     patch(
       findings,

@@ -9,8 +9,8 @@ const zoomStep = 1.5;
 const clickSlop = 4;
 
 /**
- * `onPoint` and `onClick` get a point of the drawing, and `onMove` the `x`, `y` and `scale` of the view. That is the scale
- * across, and `scaleDown` gives the other for it.
+ * `onPoint` and `onClick` get a point of the drawing, and `onMove` the `x`, `y` and `scale` of the view. That is the
+ * scale across, and `scaleDown` gives the other for it.
  */
 export function panZoom(frame, { scaleDown, onMove, onPoint, onClick }) {
   const view = { x: 0, y: 0, scale: 1 };

@@ -4,7 +4,8 @@ using static Microsoft.Playwright.Assertions;
 namespace GlobalVars.Tests.Http;
 
 /// <summary>
-/// The dashboard in headless Chromium. With SCREENSHOTS=FOLDER each view is also saved there, light and dark, wide and narrow.
+/// The dashboard in headless Chromium. With SCREENSHOTS=FOLDER each view is also saved there, light and dark, wide and
+/// narrow.
 /// </summary>
 public abstract class BrowserTests : IAsyncLifetime
 {
