@@ -2,7 +2,9 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.LanguageServer;
 
-/// <summary>Between offsets and positions. A source has other line breaks than its document, but the same lines.</summary>
+/// <summary>
+/// Between offsets and positions. A source has other line breaks than its document, but the same lines.
+/// </summary>
 internal static class Ranges
 {
     public static int OffsetOf(this SourceText source, Position position) =>

@@ -8,7 +8,9 @@ namespace GlobalVars.LanguageServer;
 
 internal static class Server
 {
-    /// <summary>Serves one client until it says <c>exit</c>, or goes. Returns the exit code that the protocol asks for.</summary>
+    /// <summary>
+    /// Serves one client until it says <c>exit</c>, or goes. Returns the exit code that the protocol asks for.
+    /// </summary>
     /// <exception cref="ModelException">The input is not the protocol.</exception>
     public static async Task<int> RunAsync(Stream input, Stream output, CancellationToken stop)
     {

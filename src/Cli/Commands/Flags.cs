@@ -16,7 +16,8 @@ internal static class Flags
     public static readonly Option<string> Out = One(
         "--out",
         "FILE",
-        "Write the graph to an .aut, .dot, .svg or .json file, with .gz to pack it, or as .aut to standard output with -."
+        "Write the graph to an .aut, .dot, .svg or .json file, with .gz to pack it, "
+            + "or as .aut to standard output with -."
     );
     public static readonly Option<string> MaxStates = One(
         "--max-states",

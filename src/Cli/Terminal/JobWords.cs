@@ -44,6 +44,9 @@ internal static class JobWords
         return job is { Status: JobStatus.Done, Command: JobKind.Check or JobKind.Compare } ? true : null;
     }
 
-    private static string Spell(ConstantView constant) =>
-        $"{constant.Name} = {(constant.Value.Length <= LongestValue ? constant.Value : constant.Value[..LongestValue] + "…")}";
+    private static string Spell(ConstantView constant)
+    {
+        var value = constant.Value.Length <= LongestValue ? constant.Value : constant.Value[..LongestValue] + "…";
+        return $"{constant.Name} = {value}";
+    }
 }

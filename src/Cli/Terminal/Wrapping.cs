@@ -33,7 +33,9 @@ internal static class Wrapping
         return lines;
     }
 
-    /// <summary>Writes a text after a prefix, and its further lines under its start or so many columns further in.</summary>
+    /// <summary>
+    /// Writes a text after a prefix, and its further lines under its start or so many columns further in.
+    /// </summary>
     public static void Write(TextWriter output, string prefix, string text, int width, int hanging = 0)
     {
         var room = width - WidthOf(prefix);

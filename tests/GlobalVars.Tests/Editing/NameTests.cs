@@ -139,12 +139,19 @@ public sealed class NameTests
     public void A_syntax_error_hides_no_other_error_and_causes_none()
     {
         var analysis = Marked.Analyse(
-            "type C = {red, green;\nvar c: C = red, n: 0..1 = ;\nproc P = tau. ;\ninit (c = green && n = 0) -> P;\nprop p = oops;"
+            """
+            type C = {red, green;
+            var c: C = red, n: 0..1 = ;
+            proc P = tau. ;
+            init (c = green && n = 0) -> P;
+            prop p = oops;
+            """
         );
         Assert.Equal([1, 2, 3, 5], analysis.Errors.Select(error => error.Line!.Value));
     }
 
-    // The binder is the twin: had a use been missed or a wrong one taken, the new text would be wrong or behave otherwise.
+    // The binder is the twin: had a use been missed or a wrong one taken, the new text would be wrong or behave
+    // otherwise.
     [Fact]
     [Trait("Speed", "Slow")]
     public async Task Renaming_any_name_keeps_the_model_as_it_was()

@@ -30,9 +30,13 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence, Shor
         var refinement = new Refinement(job, equivalence, shortcuts);
         await refinement.RunAsync(RefineUntil.Stable, edges);
 
-        QuotientGraph? quotient;
-        while ((quotient = await QuotientGraph.TryCountAsync(job, refinement)) is null)
+        var quotient = await QuotientGraph.TryCountAsync(job, refinement);
+        if (quotient is null)
+        {
             await refinement.FinishInFullAsync();
+            quotient = await QuotientGraph.TryCountAsync(job, refinement)
+                ?? throw new InvalidOperationException("Refinement has ended with a block that is not stable.");
+        }
 
         findings = findings with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
         job.Published = findings;

@@ -11,7 +11,9 @@ namespace GlobalVars.Coordinator.Analyses.Refine;
 /// already sees its splits.
 /// </para>
 /// </summary>
-/// <param name="StatesPerPortion">About how many a shard signs at a time, if there are enough portions for that.</param>
+/// <param name="StatesPerPortion">
+/// About how many a shard signs at a time, if there are enough portions for that.
+/// </param>
 internal sealed record Shortcuts(long StatesPerPortion, int MostDigestBits)
 {
     // Each takes a pass over all states.

@@ -33,10 +33,7 @@ internal sealed class BrokenDeclaration(NameIndex index, List<Token> tokens, Loc
         Definition? head = null;
         foreach (var (place, token) in tokens.Index())
         {
-            depth +=
-                token.IsAny("(", "[", "{") ? 1
-                : token.IsAny(")", "]", "}") ? -1
-                : 0;
+            depth += token.Nesting;
             if (token.Kind != TokenKind.Name || Declares is not { } role)
                 continue;
 
@@ -115,10 +112,7 @@ internal sealed class BrokenDeclaration(NameIndex index, List<Token> tokens, Loc
             if (depth == 0 && !opens && next.IsAny(",", ")", "]", "{", "}", ".", "|", "=", ";"))
                 break;
 
-            depth +=
-                opens ? 1
-                : next.IsAny(")", "}") ? -1
-                : 0;
+            depth += next.Nesting;
         }
 
         return tokens[place].At.To(tokens[last].At);

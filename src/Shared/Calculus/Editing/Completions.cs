@@ -67,10 +67,7 @@ internal sealed class Completions(SourceAnalysis analysis)
 
         var openBraces = 0;
         for (; place >= 0 && !Tokens[place].IsAny(Parser.DeclarationKeywords); place--)
-            openBraces +=
-                Tokens[place].Is("{") ? 1
-                : Tokens[place].Is("}") ? -1
-                : 0;
+            openBraces += Tokens[place].IsAny("{", "}") ? Tokens[place].Nesting : 0;
         return openBraces <= 0;
     }
 
@@ -88,8 +85,8 @@ internal sealed class Completions(SourceAnalysis analysis)
             return null;
 
         // The item of a list has the list's fields, as far as this is concerned.
-        var subject =
-            token.IsName("head") && Tokens[dot - 1].Is(")") ? Tokens[analysis.TokensBefore(token.At.Start) + 2] : token;
+        var isHead = token.IsName("head") && Tokens[dot - 1].Is(")");
+        var subject = isHead ? Tokens[analysis.TokensBefore(token.At.Start) + 2] : token;
         if (Names.Of(subject)?.Definition is not { Role: not (Role.Type or Role.Action) } name)
             return null;
 
@@ -107,11 +104,11 @@ internal sealed class Completions(SourceAnalysis analysis)
     {
         for (var depth = 0; place >= 0 && !Tokens[place].Is(";"); place--)
         {
-            depth += Tokens[place].IsAny(")", "]") ? 1 : 0;
-            if (depth == 0)
-                return Tokens[place].Kind == TokenKind.Name ? Tokens[place] : null;
+            var token = Tokens[place];
+            if (depth == 0 && token.Nesting >= 0)
+                return token.Kind == TokenKind.Name ? token : null;
 
-            depth -= Tokens[place].IsAny("(", "[") ? 1 : 0;
+            depth += token.Nesting;
         }
 
         return null;

@@ -8,7 +8,9 @@ namespace GlobalVars.Calculus.Editing;
 
 /// <summary>What is said of a name when it is pointed at. All of it is plain text.</summary>
 /// <param name="Signature">Its declaration as written, without a body.</param>
-/// <param name="Facts">What that comes to: its type or its value. Null if errors hide it, or it would add nothing.</param>
+/// <param name="Facts">
+/// What that comes to: its type or its value. Null if errors hide it, or it would add nothing.
+/// </param>
 /// <param name="Comment">The one that belongs to its declaration.</param>
 internal sealed record Description(string Signature, string? Facts, string? Comment);
 

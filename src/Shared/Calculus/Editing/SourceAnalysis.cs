@@ -7,7 +7,9 @@ using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Editing;
 
-/// <summary>What an editor needs to know of a model's text, however wrong that is. Making one needs a deep stack.</summary>
+/// <summary>
+/// What an editor needs to know of a model's text, however wrong that is. Making one needs a deep stack.
+/// </summary>
 internal sealed class SourceAnalysis
 {
     public SourceAnalysis(SourceText source)

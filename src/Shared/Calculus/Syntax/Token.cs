@@ -20,6 +20,12 @@ internal readonly record struct Token(TokenKind Kind, string Text, Location At)
 {
     public bool IsComparison => IsAny("=", "!=", "<", "<=", ">", ">=");
 
+    /// <summary>1 for an opening bracket of any kind, -1 for a closing one, and otherwise 0.</summary>
+    public int Nesting =>
+        IsAny("(", "[", "{") ? 1
+        : IsAny(")", "]", "}") ? -1
+        : 0;
+
     /// <summary>Whether it is this keyword or symbol. A name or a quoted label never is.</summary>
     public bool Is(string text) => Kind is TokenKind.Keyword or TokenKind.Symbol && Text == text;
 

@@ -20,7 +20,9 @@ public sealed record Diagnostic(
     // Of a longer line, only the part around the fault is shown.
     private const int ExcerptLength = 200;
 
-    /// <summary>What the excerpt marks, in the source that the fault lies in. It is the start for one without a line.</summary>
+    /// <summary>
+    /// What the excerpt marks, in the source that the fault lies in. It is the start for one without a line.
+    /// </summary>
     internal Location PlaceIn(SourceText source)
     {
         var marked = Excerpt is null ? 0 : Excerpt.Length - Excerpt.TrimEnd('^').Length;

@@ -13,8 +13,8 @@ internal enum EdgeScope
     AllStates,
 
     /// <summary>
-    /// Enough to count the quotient: not those of a state that is alone in its block and has no label twice. It is never
-    /// signed again, and each of its edges is one of the quotient.
+    /// Enough to count the quotient: not those of a state that is alone in its block and has no label twice. It is
+    /// never signed again, and each of its edges is one of the quotient.
     /// </summary>
     ForCounting,
 }

@@ -145,7 +145,8 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
         var ids = _blockIds.Start;
         var width = IdWidth;
         foreach (var state in new StateRange(0, States))
-        { // Neither test can be predicted, but together they mostly fail.
+        {
+            // Neither test can be predicted, but together they mostly fail.
             var isDirty = (flags[state.Value] & StateFlags.Dirty) != 0;
             var block = new BlockId((long)width.Read(ids + ((long)state.Value * width.Bytes)));
             if (isDirty & portion.Has(block))

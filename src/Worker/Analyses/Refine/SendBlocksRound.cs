@@ -7,7 +7,8 @@ using GlobalVars.Worker.States;
 namespace GlobalVars.Worker.Analyses.Refine;
 
 /// <summary>
-/// After a restore, which brings back the partition alone, or a round without edges: every state tells its predecessors its block.
+/// After a restore, which brings back the partition alone, or a round without edges: every state tells its predecessors
+/// its block.
 /// </summary>
 internal sealed class SendBlocksRound(
     Graph graph,

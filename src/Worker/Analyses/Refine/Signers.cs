@@ -51,7 +51,7 @@ internal sealed class StepSigner(
     public int CountSteps(StateId state)
     {
         Load(state);
-        _steps.Digest();
+        _steps.DropRepeats();
         return _steps.Steps.Length;
     }
 

@@ -54,6 +54,9 @@ internal sealed unsafe class StepSet(Arena arena)
             steps[i] = new BlockStep(labels[i], BlockId.First);
     }
 
+    /// <summary>That is quicker than <see cref="Normalise"/>, and leaves them in any order.</summary>
+    public void DropRepeats() => Digest();
+
     /// <summary>Drops the repeated steps, and returns a hash of the rest that does not depend on their order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ulong Digest()

@@ -26,7 +26,8 @@ internal readonly record struct Assignment(GroupId Group, bool IsAlone, BlockId 
 /// <summary>
 /// The signatures of one round. A <i>sub-block</i> is all signed states with one signature, which includes their block.
 /// Each shard first gathers its own states into <i>groups</i> by signature, so that a signature crosses the wire once
-/// for many states. It remembers only so many signatures for that, since they may all differ. The shard that the signature's hash names then joins the groups.
+/// for many states. It remembers only so many signatures for that, since they may all differ. The shard that the
+/// signature's hash names then joins the groups.
 /// </summary>
 internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition, SignatureForm form)
 {
@@ -81,10 +82,7 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition, S
         // However long the signatures are, the buffer holds at most one beyond this.
         const int MostWords = 1 << 14;
 
-        _signed.Clear();
-        for (var i = 1; i <= Math.Min(Round.Slice, partition.Dirty.Count); i++)
-            _signed.Add(partition.Dirty[partition.Dirty.Count - i]);
-        signer.Prefetch(_signed.Span);
+        signer.Prefetch(NextDirty());
 
         _rows.Clear();
         _signed.Clear();
@@ -176,6 +174,16 @@ internal sealed class SubBlocks(Arena arena, Graph graph, Partition partition, S
     {
         Debug.Assert(DestinationOf(id) is null);
         _subBlocks[id.Value].Destination = block;
+    }
+
+    // They are taken from the end.
+    private Span<StateId> NextDirty()
+    {
+        var dirty = partition.Dirty;
+        _signed.Clear();
+        for (var place = Math.Max(0, dirty.Count - Round.Slice); place < dirty.Count; place++)
+            _signed.Add(dirty[place]);
+        return _signed.Span;
     }
 
     private unsafe void CollectWithOwnIds(Records<SignedGroup, StateShape> groups, SetSharing sharing)

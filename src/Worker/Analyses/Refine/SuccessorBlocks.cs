@@ -161,7 +161,7 @@ internal sealed unsafe class SuccessorBlocks
     private bool AreDistinct(ReadOnlySpan<LabelId> labels)
     {
         _labels.Become(labels);
-        _labels.Digest();
+        _labels.DropRepeats();
         return _labels.Steps.Length == labels.Length;
     }
 
