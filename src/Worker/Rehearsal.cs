@@ -52,10 +52,11 @@ internal sealed class Rehearsal : ITransport
         try
         {
             rehearsal.Run(new Seed(program.Seeds));
-            rehearsal.Run(new Gather(Level: 0, MostStates));
-            var ranAhead = (RanAhead)
-                rehearsal.Run(new RunAhead(Level: 0, MostLevels: MostStates, MostStates, MostWidth: MostStates))!;
-            rehearsal.Run(new Expand(ranAhead.ExpandedLevels));
+            rehearsal.Run(new Gather(Level: 0, Scouts: 1, MostStates));
+            var run = new RunAhead(Scouts: 1, MostLevels: MostStates, MostStates, MostWidth: MostStates);
+            var levels = ((RanAhead)rehearsal.Run(run)!).ExpandedLevels;
+            rehearsal.Run(new TakeIn(Level: 0, levels));
+            rehearsal.Run(new Expand(levels));
         }
         catch (LimitException)
         {

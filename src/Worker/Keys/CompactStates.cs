@@ -18,7 +18,8 @@ internal sealed unsafe class CompactStates
     /// <summary>Wider states share too little to pay for a table for each word.</summary>
     public const int MostWords = 256;
 
-    // While a team has few states, its sets grow fast. Then they grow by less, which bounds the peak at the price of more moves.
+    // While a team has few states, its sets grow fast. Then they grow by less, which bounds the peak at the price of
+    // more moves.
     private const int FewestKeysOfLarge = 1 << 20;
     private const double SmallGrowth = 3;
     private const double LargeGrowth = 1.3;
@@ -66,7 +67,9 @@ internal sealed unsafe class CompactStates
 
     public long SealedCount => _log.Count;
 
-    /// <summary>Adds the states that are absent, and returns how many those are. Their order is open until sealed.</summary>
+    /// <summary>
+    /// Adds the states that are absent, and returns how many those are. Their order is open until sealed.
+    /// </summary>
     /// <param name="newPlaces">Unless it is null, gets their places among those given.</param>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -171,24 +174,30 @@ internal sealed unsafe class CompactStates
     private void Grow(long states)
     {
         var growth = _folder.States < FewestKeysOfLarge ? SmallGrowth : LargeGrowth;
-        var size = KeySetSize.For((long)(states * growth), _folder.KeyBits);
+        var size = KeySetSize.For((long)(states * growth), _folder.KeyBits).InWholePages();
         var oldBits = _set?.Size.KeyBits ?? 0;
         var keepsHashes = _set is not null && oldBits >= _folder.KeyBits && oldBits <= size.MostKeyBits;
-        if (keepsHashes && _arena.Budget.Spare > 2 * size.Bytes)
-        {
-            MoveSet(size with { KeyBits = oldBits });
+        if (keepsHashes && TryMoveSet(size with { KeyBits = oldBits }))
             return;
-        }
 
         // Folded keys get longer, and each time that they outgrow a set it must be rebuilt.
         var bits = _folder.IsFolding ? Math.Min(size.KeyBits + SpareKeyBits, size.MostKeyBits) : size.KeyBits;
         Rebuild(size with { KeyBits = bits });
     }
 
-    private void MoveSet(KeySetSize size)
+    // False if there is no room for it.
+    private bool TryMoveSet(KeySetSize size)
     {
         var old = _set!;
         _set = null;
+        if (old.TryGrow(size))
+        {
+            _set = old;
+            return true;
+        }
+
+        if (_arena.Budget.Spare <= 2 * size.Bytes)
+            return false;
 
         var memory = _arena.NewChild();
         var larger = KeySet.Of(memory, size);
@@ -196,6 +205,7 @@ internal sealed unsafe class CompactStates
         _setMemory.Free();
         _setMemory = memory;
         _set = larger;
+        return true;
     }
 
     // The old set is freed first, so this needs no room for two.

@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Worker.Memory;
 
@@ -22,7 +23,7 @@ internal abstract unsafe class KeySet(Arena arena, KeySetSize size)
 {
     public const int MostAtOnce = 1024;
 
-    public KeySetSize Size { get; } = size;
+    public KeySetSize Size { get; protected set; } = size;
 
     protected Arena Arena { get; } = arena;
 
@@ -42,6 +43,12 @@ internal abstract unsafe class KeySet(Arena arena, KeySetSize size)
     public abstract void Clear();
 
     /// <summary>
+    /// Takes a larger size for keys of as many bits, if it can do so where it lies. Fresh pages are slow to come by,
+    /// and this needs few. Should it throw, the set is of no more use.
+    /// </summary>
+    public abstract bool TryGrow(KeySetSize larger);
+
+    /// <summary>
     /// Fills an empty set for keys of as many bits, and is of no more use then. Both lie in the order of their hashes,
     /// so that is one pass, which gives this one's pages back as it goes.
     /// </summary>
@@ -52,7 +59,7 @@ internal abstract unsafe class KeySet(Arena arena, KeySetSize size)
     protected internal abstract void PutNew(ulong* hashes, int count, byte* filled);
 }
 
-internal sealed unsafe class KeySet<TSlot>(Arena arena, KeySetSize size) : KeySet(arena, size)
+internal sealed unsafe class KeySet<TSlot> : KeySet
     where TSlot : unmanaged, IBinaryInteger<TSlot>
 {
     private const int BucketBytes = KeySetSize.BucketBytes;
@@ -62,12 +69,30 @@ internal sealed unsafe class KeySet<TSlot>(Arena arena, KeySetSize size) : KeySe
     // How many lookups ahead a bucket is fetched.
     private const int Lookahead = 48;
 
-    // A move gives back so many buckets at a time.
-    private const long BucketsPerDiscard = 1 << 16;
+    // A move takes so many buckets at a time, and gives back their pages in larger lots.
+    private const int BucketsPerStep = 64;
+    private const long BucketsPerDiscard = 1 << 15;
 
-    private readonly byte* _buckets = arena.Allocate<byte>(size.Bytes).Start;
-    private readonly Arena _asideMemory = arena.NewChild();
+    // With that, the keys of a step all have their new homes beyond the buckets that are yet to be moved.
+    private const double LeastGrowthInPlace = 1.1;
+    private const int MostGrowthInPlace = 4;
+
+    private readonly byte* _buckets;
+    private readonly long _reservedBytes;
+    private Arena _asideMemory;
     private WordNumbers? _aside;
+
+    public KeySet(Arena arena, KeySetSize size)
+        : base(arena, size)
+    {
+        arena.Charge(size.Bytes);
+        var isLarge = Pages.UsesHugePages(size.Bytes);
+        _reservedBytes = isLarge ? MostGrowthInPlace * size.Bytes : size.Bytes;
+        _buckets = isLarge
+            ? Pages.NextHugePage(arena.Reserve(_reservedBytes + Pages.HugeBytes))
+            : arena.Reserve(size.Bytes);
+        _asideMemory = arena.NewChild();
+    }
 
     private static int SlotsPerBucket => BucketBytes / sizeof(TSlot);
 
@@ -115,45 +140,21 @@ internal sealed unsafe class KeySet<TSlot>(Arena arena, KeySetSize size) : KeySe
         _aside = null;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    [SkipLocalsInit]
-    public override void MoveInto(KeySet larger)
+    public override bool TryGrow(KeySetSize larger)
     {
-        Debug.Assert(larger.Size.KeyBits == Size.KeyBits);
-        var filled = Arena.Allocate<byte>(larger.Size.Buckets + Reach).Start;
-        var hashes = stackalloc ulong[MostAtOnce + BucketBytes];
-        var count = 0;
-        var firstHashes = new FirstHashes(Size);
-        for (var number = 0L; number < Size.Buckets + Reach; number++)
-        {
-            // A hash in this bucket is at least that of the earliest home, and less than a slot's range beyond it.
-            var least = number < Reach ? 0 : firstHashes.Next();
-            var bucket = _buckets + (number * BucketBytes);
-            var used = SlotsPerBucket - BitOperations.PopCount(Matches(bucket, TSlot.Zero));
-            for (var slot = 0; slot < used; slot++)
-                hashes[count++] =
-                    least + ulong.CreateTruncating(((TSlot*)bucket)[slot] - TSlot.CreateTruncating(least));
+        var fits = larger.SlotBytes == Size.SlotBytes && larger.Bytes <= _reservedBytes;
+        if (!fits || larger.Buckets < LeastGrowthInPlace * Size.Buckets)
+            return false;
 
-            if (count >= MostAtOnce)
-            {
-                larger.PutNew(hashes, count, filled);
-                count = 0;
-            }
-
-            if ((number + 1) % BucketsPerDiscard == 0)
-                Pages.Discard(
-                    bucket + BucketBytes - (BucketsPerDiscard * BucketBytes),
-                    BucketsPerDiscard * BucketBytes
-                );
-        }
-
-        larger.PutNew(hashes, count, filled);
-        for (var number = 0u; number < _aside?.Count; number++)
-        {
-            var hash = _aside[number];
-            larger.PutNew(&hash, count: 1, filled);
-        }
+        Arena.Charge(larger.Bytes - Size.Bytes);
+        var (oldSize, oldAside, oldAsideMemory) = (Size, _aside, _asideMemory);
+        (Size, _aside, _asideMemory) = (larger, null, Arena.NewChild());
+        Move(oldSize, oldAside, to: this);
+        oldAsideMemory.Free();
+        return true;
     }
+
+    public override void MoveInto(KeySet larger) => Move(Size, _aside, larger);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected internal override void PutNew(ulong* hashes, int count, byte* filled)
@@ -176,6 +177,57 @@ internal sealed unsafe class KeySet<TSlot>(Arena arena, KeySetSize size) : KeySe
         }
     }
 
+    // From the last bucket to the first, since keys move towards the end.
+    [SkipLocalsInit]
+    private void Move(KeySetSize from, WordNumbers? aside, KeySet to)
+    {
+        Debug.Assert(to.Size.KeyBits == from.KeyBits);
+        var forMove = Arena.NewChild();
+        var filled = forMove.Allocate<byte>(to.Size.Buckets + Reach).Start;
+        var hashes = stackalloc ulong[BucketsPerStep * SlotsPerBucket];
+        var firstHashes = new FirstHashes(from);
+        for (var end = from.Buckets + Reach; end > 0; )
+        {
+            var first = (end - 1) / BucketsPerStep * BucketsPerStep;
+            var count = ReadHashes(first, end, firstHashes, hashes);
+            var start = _buckets + (first * BucketBytes);
+            if (to == this)
+                NativeMemory.Clear(start, (nuint)((end - first) * BucketBytes));
+            else if (first % BucketsPerDiscard == 0 && first + BucketsPerDiscard <= from.Buckets)
+                Pages.Discard(start, BucketsPerDiscard * BucketBytes);
+
+            to.PutNew(hashes, count, filled);
+            end = first;
+        }
+
+        for (var number = 0u; number < aside?.Count; number++)
+        {
+            var hash = aside[number];
+            to.PutNew(&hash, count: 1, filled);
+        }
+
+        forMove.Free();
+    }
+
+    // Returns the number of hashes in these buckets.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ReadHashes(long first, long end, FirstHashes firstHashes, ulong* hashes)
+    {
+        var count = 0;
+        firstHashes.MoveTo(Math.Max(0, first - Reach));
+        for (var number = first; number < end; number++)
+        {
+            // A hash in this bucket is at least that of the earliest home, and less than a slot's range beyond it.
+            var least = number < Reach ? 0 : firstHashes.Next();
+            var slots = (TSlot*)(_buckets + (number * BucketBytes));
+            var used = SlotsPerBucket - BitOperations.PopCount(Matches((byte*)slots, TSlot.Zero));
+            for (var slot = 0; slot < used; slot++)
+                hashes[count++] = least + ulong.CreateTruncating(slots[slot] - TSlot.CreateTruncating(least));
+        }
+
+        return count;
+    }
+
     /// <summary>A bit for each slot of the bucket that has this value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Matches(byte* bucket, TSlot value) =>
@@ -189,14 +241,48 @@ internal sealed unsafe class KeySet<TSlot>(Arena arena, KeySetSize size) : KeySe
         var halfOfBits = (Size.KeyBits + 1) / 2;
         var first = _buckets;
         var buckets = (ulong)Size.Buckets;
-        for (var i = 0; i < count; i++)
+        Debug.Assert(
+            !new ReadOnlySpan<ulong>(keys, count).ContainsAnyExceptInRange(0UL, ulong.MaxValue >> spareBits),
+            "A key is too wide."
+        );
+
+        var done = Avx512DQ.IsSupported ? ScrambleVectors(keys, count, homes, hashes) : 0;
+        for (var i = done; i < count; i++)
         {
-            Debug.Assert(keys[i] << spareBits >> spareBits == keys[i], "The key is too wide.");
             var mixed = (keys[i] * StateHash.GoldenRatio) << spareBits >> spareBits;
             var atTop = ((mixed ^ (mixed >> halfOfBits)) * SecondMultiplier) << spareBits;
             homes[i] = first + (Math.BigMul(atTop, buckets, out _) * BucketBytes);
             hashes[i] = atTop >> spareBits;
         }
+    }
+
+    // The same for as many keys as fill whole vectors. Returns their number.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int ScrambleVectors(ulong* keys, int count, byte** homes, ulong* hashes)
+    {
+        const int HalfWord = 32;
+        Debug.Assert(Size.Buckets <= uint.MaxValue);
+        var spareBits = 64 - Size.KeyBits;
+        var halfOfBits = (Size.KeyBits + 1) / 2;
+        var keyMask = Vector512.Create(ulong.MaxValue >> spareBits);
+        var first = Vector512.Create((ulong)_buckets);
+        var buckets = Vector512.Create((ulong)Size.Buckets).AsUInt32();
+        var done = 0;
+        for (; done + Vector512<ulong>.Count <= count; done += Vector512<ulong>.Count)
+        {
+            var mixed = (Vector512.Load(keys + done) * StateHash.GoldenRatio) & keyMask;
+            var hash = ((mixed ^ (mixed >> halfOfBits)) * SecondMultiplier) & keyMask;
+            hash.Store(hashes + done);
+
+            // The high word of a product, from those of its halves.
+            var atTop = hash << spareBits;
+            var ofLowHalf = Avx512F.Multiply(atTop.AsUInt32(), buckets);
+            var ofHighHalf = Avx512F.Multiply((atTop >> HalfWord).AsUInt32(), buckets);
+            var home = (ofHighHalf + (ofLowHalf >> HalfWord)) >> HalfWord;
+            (first + (home << KeySetSize.BucketBits)).Store((ulong*)homes + done);
+        }
+
+        return done;
     }
 
     // False if the set has the hash.
@@ -227,25 +313,5 @@ internal sealed unsafe class KeySet<TSlot>(Arena arena, KeySetSize size) : KeySe
         _aside ??= new WordNumbers(_asideMemory);
         var before = _aside.Count;
         return _aside.NumberOf(hash) == before;
-    }
-
-    /// <summary>The least hash of each home from the second on: a quotient, rounded up, that grows by steps.</summary>
-    private struct FirstHashes(KeySetSize size)
-    {
-        private readonly ulong _buckets = (ulong)size.Buckets;
-        private readonly ulong _step = (ulong)((UInt128.One << size.KeyBits) / (ulong)size.Buckets);
-        private readonly ulong _stepRemainder = (ulong)((UInt128.One << size.KeyBits) % (ulong)size.Buckets);
-        private ulong _quotient;
-        private ulong _remainder;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ulong Next()
-        {
-            _remainder += _stepRemainder;
-            var carries = Unsafe.BitCast<bool, byte>(_remainder >= _buckets);
-            _remainder -= carries * _buckets;
-            _quotient += _step + carries;
-            return _quotient + Unsafe.BitCast<bool, byte>(_remainder != 0);
-        }
     }
 }

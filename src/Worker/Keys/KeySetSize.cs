@@ -1,10 +1,13 @@
+using GlobalVars.Worker.Memory;
+
 namespace GlobalVars.Worker.Keys;
 
 /// <summary>The layout of a <see cref="KeySet"/>.</summary>
 /// <param name="KeyBits">The most that a key may have.</param>
 internal readonly record struct KeySetSize(long Buckets, int SlotBytes, int KeyBits)
 {
-    public const int BucketBytes = 64;
+    public const int BucketBits = 6;
+    public const int BucketBytes = 1 << BucketBits;
 
     /// <summary>How many buckets a key may be in, from its home on.</summary>
     public const int Reach = 1 << ReachBits;
@@ -19,6 +22,17 @@ internal readonly record struct KeySetSize(long Buckets, int SlotBytes, int KeyB
 
     /// <summary>The most bits for which its slots can tell the keys within reach apart.</summary>
     public int MostKeyBits => Math.Min(64, (8 * SlotBytes) - ReachBits + (int)long.Log2(Buckets));
+
+    /// <summary>
+    /// A large set pays for the whole of its last huge page. This is the nearest size that fills it, if that is good
+    /// for as many bits. It has at least four fifths of the room.
+    /// </summary>
+    public KeySetSize InWholePages()
+    {
+        var pages = (Bytes + (Pages.HugeBytes / 2)) / Pages.HugeBytes;
+        var rounded = this with { Buckets = (pages * Pages.HugeBytes / BucketBytes) - Reach };
+        return Pages.UsesHugePages(Bytes) && rounded.MostKeyBits >= KeyBits ? rounded : this;
+    }
 
     /// <summary>The smallest with room for so many keys of so many bits.</summary>
     public static KeySetSize For(long keys, int keyBits)

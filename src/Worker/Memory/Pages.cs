@@ -9,9 +9,11 @@ namespace GlobalVars.Worker.Memory;
 /// </summary>
 internal static unsafe partial class Pages
 {
+    public const long HugeBytes = 2 << 20;
+
     private const int CacheLine = 64;
     private const long FewestMappedBytes = 256 << 10;
-    private const long FewestHugeBytes = 4 << 20;
+    private const long FewestHugeBytes = 2 * HugeBytes;
 
     // From Linux's mman.h.
     private const int ProtRead = 0x1;
@@ -47,6 +49,11 @@ internal static unsafe partial class Pages
         if (IsMapped(bytes))
             _ = Advise(start, (nuint)bytes, AdviseNotNeeded);
     }
+
+    /// <summary>Such a block costs only the huge pages that are touched, but those in full.</summary>
+    public static bool UsesHugePages(long bytes) => IsMapped(bytes) && bytes >= FewestHugeBytes;
+
+    public static byte* NextHugePage(byte* address) => (byte*)(((long)address + HugeBytes - 1) & -HugeBytes);
 
     private static bool IsMapped(long bytes) => OperatingSystem.IsLinux() && bytes >= FewestMappedBytes;
 

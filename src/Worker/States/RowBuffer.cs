@@ -46,6 +46,14 @@ internal sealed unsafe class RowBuffer(Arena arena)
         Advance(1, row.Length);
     }
 
+    /// <summary>Appends so many rows, which lie back to back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddAll(ReadOnlySpan<ulong> words, int rows)
+    {
+        words.CopyTo(new Span<ulong>(Reserve(words.Length), words.Length));
+        Advance(rows, words.Length);
+    }
+
     /// <summary>Replaces the rows by the keys of a batch's records.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Collect<TRecord, TFormat>(Records<TRecord, TFormat> records)

@@ -130,9 +130,7 @@ internal sealed unsafe class StateTable
     public ReadOnlySpan<StateId> IdsOf(Successors successors)
     {
         _incoming.Clear();
-        var words = new ReadOnlySpan<ulong>(successors.Targets, successors.Words);
-        words.CopyTo(new Span<ulong>(_incoming.Reserve(words.Length), words.Length));
-        _incoming.Advance(successors.Count, words.Length);
+        _incoming.AddAll(new ReadOnlySpan<ulong>(successors.Targets, successors.Words), successors.Count);
         return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(Rows));
     }
 
@@ -142,18 +140,20 @@ internal sealed unsafe class StateTable
         _incoming.Clear();
         fixed (ulong* words = state)
             _incoming.Add(new Row(words, state.Length));
-        AddIncoming();
+        AddInOrder(_incoming);
     }
 
-    /// <summary>
-    /// Adds the records' states, which get the next ids in their order. Returns the places of those that were new.
-    /// </summary>
-    public ReadOnlySpan<int> Add<TRecord, TFormat>(Records<TRecord, TFormat> records)
-        where TRecord : struct, IRecord<TRecord, TFormat>, IKeyedRecord
-        where TFormat : struct
+    /// <summary>Adds some states, which get the next ids in their order. Returns the places of the new ones.</summary>
+    public ReadOnlySpan<int> AddInOrder(RowBuffer states)
     {
-        _incoming.Collect(records);
-        return AddIncoming();
+        var places = _newPlaces.Reserve(states.Count);
+        if (_compact is null)
+            return new ReadOnlySpan<int>(places, _rows!.AddNew(states.Start, states.Count, places));
+
+        _compact.Seal();
+        var added = _compact.Add(states.Start, states.Count, places, Ordering.AsGiven);
+        ReviewForm(states.Start, states.Count);
+        return new ReadOnlySpan<int>(places, added);
     }
 
     /// <summary>Adds a batch of nothing but states. Exploration spends most of its time here.</summary>
@@ -199,18 +199,6 @@ internal sealed unsafe class StateTable
         ulong otherScratch;
         var log = Rows.Log;
         return StateOrder.Compare(log.Read(state.Value, &scratch).Span, log.Read(other.Value, &otherScratch).Span) < 0;
-    }
-
-    private ReadOnlySpan<int> AddIncoming()
-    {
-        var places = _newPlaces.Reserve(_incoming.Count);
-        if (_compact is null)
-            return new ReadOnlySpan<int>(places, _rows!.AddNew(_incoming.Start, _incoming.Count, places));
-
-        _compact.Seal();
-        var added = _compact.Add(_incoming.Start, _incoming.Count, places, Ordering.AsGiven);
-        ReviewForm(_incoming.Start, _incoming.Count);
-        return new ReadOnlySpan<int>(places, added);
     }
 
     private void ReviewForm(ulong* added, int count)

@@ -119,6 +119,36 @@ public sealed class ExploreTests : IDisposable
             )
         );
 
+    // Scouts divide the levels of the first grid well. In the second, a step may reach the other end of its level.
+    [Theory]
+    [InlineData("")]
+    [InlineData("+ (x < y) -> let old = x in swap { x := y; y := old }.P")]
+    public async Task Narrow_levels_have_the_same_counts_limits_and_traces_for_any_number_of_scouts(string more)
+    {
+        var model = _box.Model(
+            "var x: 0..499 = 0, y: 0..499 = 0; act swap; init P;"
+                + $"proc P = (x < 499) -> assign(x, x + 1).P + (y < 499) -> assign(y, y + 1).P {more};"
+        );
+        var swaps = more == "" ? 0 : 500 * 499 / 2;
+        var traces = new HashSet<string>();
+        foreach (var shards in new[] { "1", "2", "5" })
+        {
+            var whole = await _box.JsonAsync("explore", model, "--shards", shards);
+            Assert.Equal((250_000, (2 * 499 * 500) + swaps, 1, 998), Expectations.Counts(whole.Exits(0).Json));
+
+            // The levels up to 446 are the first to have more than 100,000 states.
+            var part = await _box.JsonAsync("explore", model, "--shards", shards, "--max-states", "100000");
+            Assert.Equal(447 * 448 / 2, part["states"]);
+
+            var failed = await _box.JsonAsync("check", model, "--shards", shards, "--formula", "[true*] x * y < 90000");
+            var trace = failed.Exits(1).Json["properties"]![0]!["trace"]!.AsArray();
+            Assert.Equal(600, trace.Count);
+            traces.Add(trace.ToJsonString());
+        }
+
+        Assert.Single(traces);
+    }
+
     [Fact]
     public async Task A_process_with_too_many_local_states_to_list_still_runs() =>
         Assert.Equal(

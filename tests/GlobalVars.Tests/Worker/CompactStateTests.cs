@@ -59,6 +59,35 @@ public sealed unsafe class CompactStateTests : IDisposable
         }
     }
 
+    // Only large sets grow where they lie. These are overfull, so many keys are away from home or on the side.
+    [Theory]
+    [InlineData(23, 1.1)]
+    [InlineData(30, 1.3)]
+    [InlineData(44, 1.3)]
+    [InlineData(64, 1.9)]
+    public void A_key_set_that_has_grown_in_place_has_the_same_keys(int bits, double growth)
+    {
+        var slotBytes = KeySetSize.For(2_000_000, bits).SlotBytes;
+        var set = KeySet.Of(_arena, new KeySetSize(Buckets: 70_001, slotBytes, bits));
+        var (random, twin) = (new Random(bits), new HashSet<ulong>());
+        ulong NewKey(int _) => ((ulong)random.NextInt64() ^ ((ulong)random.NextInt64() << 1)) >> (64 - bits);
+
+        for (var times = 0; times < 2; times++)
+        {
+            while (twin.Count < set.Size.Room * 1.12)
+            {
+                ulong[] keys = [.. Enumerable.Range(0, KeySet.MostAtOnce - random.Next(9)).Select(NewKey)];
+                Assert.True(keys.Where(twin.Add).SequenceEqual(AddTo(set, keys).Select(place => keys[place])));
+            }
+
+            Assert.False(set.TryGrow(set.Size with { Buckets = set.Size.Buckets + 1 }));
+            Assert.False(set.TryGrow(set.Size with { Buckets = set.Size.Buckets * 5 }));
+            var larger = set.Size with { Buckets = (long)(set.Size.Buckets * growth) + 1 };
+            Assert.Equal(OperatingSystem.IsLinux(), set.TryGrow(larger));
+            Assert.Equal(0, twin.Chunk(KeySet.MostAtOnce).Sum(keys => AddTo(set, keys).Length));
+        }
+    }
+
     [Theory]
     [InlineData(1, 2)]
     [InlineData(18, 1 << 18)]

@@ -18,29 +18,19 @@ internal enum AtFault
 internal sealed record Horizon(long States, long Levels, AtFault AtFault);
 
 /// <summary>
-/// Drives breadth-first exploration: wide levels as a round each, and runs of narrow ones through the scout.
+/// Drives breadth-first exploration: wide levels as a round each, and runs of narrow ones through scouts.
 /// </summary>
 internal sealed class Explorer(JobContext job)
 {
-    // A level is narrow if the scout is done with it about as soon as all shards would be, with their barrier. Locally
-    // that depends on what a state costs, which each run of the scout measures.
-    private const double NarrowLevelSeconds = 800e-6;
-    private const int LeastNarrowPerShard = 32;
-    private const int MostNarrowLocally = 8_192;
-    private const int NarrowOnCluster = 16_384;
-
-    // Bounds on the states in one run of the scout.
-    private const long FewestScouted = 4096;
-    private const long MostScoutedLocally = 1 << 17;
-    private const long MostScoutedOnCluster = 1 << 19;
-
     // How far a level may run past twice --max-states.
     private const long LimitSlack = 1_000_000;
 
-    private readonly bool _isLocal = job.Rounds.Placement.IsLocal;
     private readonly long _limit = job.Settings.MaxStates ?? long.MaxValue;
-    private long _statesToScout = FewestScouted;
-    private double _secondsPerScouted = NarrowLevelSeconds;
+    private readonly ScoutingPlan _plan = new(
+        job.Sharding.Count,
+        job.Rounds.Placement.Cores.Sum(),
+        job.Rounds.Placement.IsLocal
+    );
 
     // A bound on that of the level before, if it is known.
     private long _lastWidth = long.MaxValue;
@@ -55,14 +45,6 @@ internal sealed class Explorer(JobContext job)
         get => job.State.Exploration;
         set => job.State = job.State with { Exploration = value };
     }
-
-    private int NarrowWidth => _isLocal ? NarrowLocally : NarrowOnCluster;
-
-    private int NarrowLocally =>
-        Math.Max(
-            Math.Min(LeastNarrowPerShard * job.Sharding.Count, NarrowOnCluster),
-            (int)Math.Min(MostNarrowLocally, NarrowLevelSeconds / _secondsPerScouted)
-        );
 
     // Past this, the job stops even in the middle of a level.
     private long HardLimit => long.CreateSaturating(((Int128)_limit * 2) + LimitSlack);
@@ -83,7 +65,7 @@ internal sealed class Explorer(JobContext job)
             job.Activity = new JobActivity("exploring");
             await job.Epoch.SafePointAsync();
 
-            var isNarrow = !Now.IsMidLevel && Now.Width <= NarrowWidth;
+            var isNarrow = !Now.IsMidLevel && Now.Width <= _plan.NarrowWidth;
             var hasRunAhead = isNarrow && job.Program.CanExpandAnywhere && await TryRunAheadAsync(horizon);
             if (!hasRunAhead)
                 await ExpandSliceAsync();
@@ -129,41 +111,27 @@ internal sealed class Explorer(JobContext job)
             IsMidLevel = false,
         };
 
-    // False if the scout left even the first level to an ordinary round.
+    // False if the scouts left even the first level to an ordinary round.
     private async Task<bool> TryRunAheadAsync(Horizon horizon)
     {
-        var statesToPassBound = Math.Min(horizon.States, _limit) - Now.States + 1;
-        var run = new RunAhead(
-            Now.Level,
-            MostLevels: horizon.Levels - Now.Level,
-            MostStates: Math.Min(_statesToScout, statesToPassBound),
-            MostWidth: 2 * NarrowWidth
-        );
-        await job.RunAtomicallyAsync(new Gather(Now.Level, States: run.MostStates + (4 * Now.Width)));
-        if (_lastWidth <= 4 * NarrowWidth)
-            await job.RunAtomicallyAsync(new GatherBehind(Now.Level));
+        var run = NextRun(horizon);
+        await job.RunAtomicallyAsync(new Gather(Now.Level, run.Scouts, States: run.MostStates + (4 * Now.Width)));
+        if (_lastWidth <= 4 * _plan.NarrowWidth)
+            await job.RunAtomicallyAsync(new GatherBehind(Now.Level, run.Scouts));
 
         var started = Stopwatch.GetTimestamp();
-        var result = await job.RunSliceAsync(run);
-        var expandedLevels = result.Replies<RanAhead>().First().ExpandedLevels;
+        var ranAhead = await job.RunSliceAsync(run);
+        var scouts = ranAhead.Replies<RanAhead>().ToList();
+        var expandedLevels = RanAhead.LevelsOfAll(scouts);
         if (expandedLevels == 0)
             return false;
 
+        var tally = (await job.RunSliceAsync(new TakeIn(Now.Level, expandedLevels))).Tally;
+        tally.Add(ranAhead.Tally);
+        _plan.Learn(scouts, tally.States, Stopwatch.GetElapsedTime(started));
         _lastWidth = run.MostWidth;
 
-        // The scout cannot tell old states from new, so it earns a longer run only by finding new ones.
-        var tally = result.Tally;
-        _statesToScout = Math.Clamp(
-            tally.States * 2,
-            FewestScouted,
-            _isLocal ? MostScoutedLocally : MostScoutedOnCluster
-        );
-
-        // One slow run may be a pause of the machine, so the estimate rises only by steps.
-        var seconds = Stopwatch.GetElapsedTime(started).TotalSeconds / Math.Max(1, tally.States);
-        _secondsPerScouted = Math.Min(seconds, 1.5 * _secondsPerScouted);
-
-        // Its last levels may have held old states only, and are then no levels of the graph.
+        // The last levels may have held old states only, and are then no levels of the graph.
         var depth = Math.Max(Now.Depth, tally.DeepestLevel);
         Now = Plus(tally) with
         {
@@ -172,6 +140,19 @@ internal sealed class Explorer(JobContext job)
             Width = tally.UnexpandedStates,
         };
         return true;
+    }
+
+    // While no scout has found its share of the states up to a bound, all of them together have not passed that.
+    private RunAhead NextRun(Horizon horizon)
+    {
+        var scouts = _plan.ScoutsFor(Now.Width);
+        var statesToPassBound = Math.Min(horizon.States, _limit) - Now.States + 1;
+        return new RunAhead(
+            scouts,
+            MostLevels: horizon.Levels - Now.Level,
+            MostStates: Math.Clamp(statesToPassBound / scouts, 1, _plan.StatesToScout),
+            MostWidth: 2 * _plan.NarrowWidth
+        );
     }
 
     private ExplorationState Plus(Tally tally) =>

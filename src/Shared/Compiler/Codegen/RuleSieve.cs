@@ -7,9 +7,9 @@ using GlobalVars.Compiler.Lowering;
 namespace GlobalVars.Compiler.Codegen;
 
 /// <summary>
-/// All rules of a one-word state as <see cref="Cube"/>s, with a bit for each. Every slice of the state looks up the cubes
-/// that it allows, and those that all allow are the transitions. So a guard may read any number of cells, and costs
-/// neither a branch nor a wait for the JIT.
+/// All rules of a one-word state as <see cref="Cube"/>s, with a bit for each. Every slice of the state looks up the
+/// cubes that it allows, and those that all allow are the transitions. So a guard may read any number of cells, and
+/// costs neither a branch nor a wait for the JIT.
 /// </summary>
 internal sealed unsafe class RuleSieve
 {
@@ -80,19 +80,23 @@ internal sealed unsafe class RuleSieve
     {
         var word = *state;
         var enabled = stackalloc ulong[2 * WordsPerVector];
-        var wordsInUse = 0u;
+        uint wordsInUse;
         fixed (ulong* allowed = _allowed)
         {
-            for (var first = 0; first < _words; first += WordsPerVector)
+            // A row of one vector is read twice, which is cheaper than a branch.
+            var secondHalf = _words - WordsPerVector;
+            var low = Vector256<ulong>.AllBitsSet;
+            var high = secondHalf > 0 ? low : Vector256<ulong>.Zero;
+            foreach (ref readonly var slice in _slices.AsSpan())
             {
-                var cubes = Vector256<ulong>.AllBitsSet;
-                foreach (ref readonly var slice in _slices.AsSpan())
-                    cubes &= Vector256.Load(
-                        allowed + slice.First + ((int)((word & slice.Mask) >> slice.Shift) * _words) + first
-                    );
-                cubes.Store(enabled + first);
-                wordsInUse |= (~Vector256.IsZero(cubes)).ExtractMostSignificantBits() << first;
+                var row = allowed + slice.First + (((word & slice.Mask) >> slice.Shift) * (ulong)_words);
+                low &= Vector256.Load(row);
+                high &= Vector256.Load(row + secondHalf);
             }
+
+            low.Store(enabled);
+            high.Store(enabled + WordsPerVector);
+            wordsInUse = NonZeroWords(low) | (NonZeroWords(high) << WordsPerVector);
         }
 
         // One loop for all words, so that only its end can be mispredicted.
@@ -112,6 +116,9 @@ internal sealed unsafe class RuleSieve
 
         return count;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint NonZeroWords(Vector256<ulong> words) => (~Vector256.IsZero(words)).ExtractMostSignificantBits();
 
     // Runs of whole fields. Null if a field is too wide for one.
     private static ulong[]? SlicesOf(PackedModel program)
@@ -148,7 +155,7 @@ internal sealed unsafe class RuleSieve
     }
 
     /// <param name="First">Where its rows start among the allowed cubes.</param>
-    private readonly record struct Slice(ulong Mask, int Shift, int First);
+    private readonly record struct Slice(ulong Mask, int Shift, nint First);
 
     private readonly record struct Outcome(ulong Kept, ulong Written, LabelId Label);
 }

@@ -8,20 +8,34 @@ internal sealed record Seed(ulong[][] States) : Command;
 /// <summary>Expands what is left of a level. The owners add the new successors to the next.</summary>
 internal sealed record Expand(long Level) : Command;
 
-/// <summary>Copies a narrow level to the first shard, for <see cref="RunAhead"/>.</summary>
-/// <param name="States">About how many the run will see.</param>
-internal sealed record Gather(long Level, long States) : Command;
+/// <summary>Copies a narrow level to each scout, for <see cref="RunAhead"/>.</summary>
+/// <param name="Scouts">So many shards, from the first on.</param>
+/// <param name="States">About how many each will see.</param>
+internal sealed record Gather(long Level, int Scouts, long States) : Command;
 
-/// <summary>Then tells the first shard the states of the level before that one, which it need not go back to.</summary>
-internal sealed record GatherBehind(long Level) : Command;
+/// <summary>Then tells the scouts the states of the level before that one, which they need not go back to.</summary>
+internal sealed record GatherBehind(long Level, int Scouts) : Command;
 
 /// <summary>
-/// The first shard explores on from the gathered level by itself, and hands each level to the owners. It stops at the
-/// first level that passes one of the bounds, and replies with <see cref="RanAhead"/>.
+/// Each scout explores on from its part of the gathered level, and hands what it finds to the owners, who put it by.
+/// It stops at the first level that passes one of the bounds, and replies with <see cref="RanAhead"/>. The tally has
+/// the transitions of the gathered level.
 /// </summary>
-internal sealed record RunAhead(long Level, long MostLevels, long MostStates, long MostWidth) : Command;
+internal sealed record RunAhead(int Scouts, long MostLevels, long MostStates, long MostWidth) : Command;
 
-internal sealed record RanAhead(long ExpandedLevels) : Reply;
+/// <param name="States">How many the scout has handed over.</param>
+/// <param name="IsExhausted">Whether it stopped because it had nothing left to expand.</param>
+internal sealed record RanAhead(long ExpandedLevels, long States, bool IsExhausted) : Reply
+{
+    /// <summary>How many levels the scouts have expanded in full between them.</summary>
+    public static long LevelsOfAll(IReadOnlyList<RanAhead> scouts) =>
+        scouts.All(scout => scout.IsExhausted)
+            ? scouts.Max(scout => scout.ExpandedLevels)
+            : scouts.Where(scout => !scout.IsExhausted).Min(scout => scout.ExpandedLevels);
+}
+
+/// <summary>The owners add the new states among those that the scouts found in so many levels after this one.</summary>
+internal sealed record TakeIn(long Level, long ExpandedLevels) : Command;
 
 /// <summary>A shard replies with its least <see cref="FaultyState"/> in a level, if it has one.</summary>
 internal sealed record FindFault(long Level) : Command;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GlobalVars.Protocol.Commands;
 
 /// <summary>
@@ -24,10 +26,10 @@ internal sealed record Tally
     /// <summary>Expanded states that evaluate a run-time error.</summary>
     public long FaultyStates { get; set; }
 
-    /// <summary>New states that <see cref="RunAhead"/> found and did not expand.</summary>
+    /// <summary>New states in the last level of a <see cref="TakeIn"/>, which are not expanded yet.</summary>
     public long UnexpandedStates { get; set; }
 
-    /// <summary>The deepest level in which <see cref="RunAhead"/> found a new state. A maximum, not a sum.</summary>
+    /// <summary>The deepest level in which <see cref="TakeIn"/> added a state. A maximum, not a sum.</summary>
     public long DeepestLevel { get; set; }
 
     /// <summary>Branching signatures that were passed back along inert steps.</summary>
@@ -38,6 +40,15 @@ internal sealed record Tally
 
     /// <summary>States that a split has made dirty.</summary>
     public long DirtiedStates { get; set; }
+
+    /// <summary>Counts a state with so many transitions.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CountExpanded(int degree)
+    {
+        Transitions += degree;
+        if (degree == 0)
+            Deadlocks++;
+    }
 
     public void Add(Tally other)
     {

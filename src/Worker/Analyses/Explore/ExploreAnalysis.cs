@@ -22,6 +22,7 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : I
             Gather gather => Scout.GatherFrontier(gather),
             GatherBehind gather => Scout.GatherBehind(gather),
             RunAhead run => Scout.RunAhead(run),
+            TakeIn takeIn => Scout.TakeIn(takeIn),
             FindFault find => new FaultSearch(graph, find.Level),
             FindPredecessor find => new PredecessorSearch(graph, find.Level, find.Target),
             ExploreAlone alone => ExploreAlone(alone),

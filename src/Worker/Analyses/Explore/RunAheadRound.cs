@@ -1,17 +1,16 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Analyses.Explore;
 
 /// <summary>
-/// The run of the <see cref="Scout"/>. It expands a level, which tells it the degrees of its states, and then hands
+/// The run of a <see cref="Scout"/>. It expands a level, which tells it the degrees of its states, and then hands
 /// those states over. The gathered level is with its owners already, and the last level goes unexpanded.
 /// </summary>
-internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, RunAhead command)
+internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, ScoutedStates found, RunAhead command)
     : ChannelRound<ScoutedState, StateCodec>(graph.Codec)
 {
     // No level is begun after so many words of successors, and none is finished after twice as many.
@@ -30,24 +29,24 @@ internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, RunAhea
     // Of the states of the level that was last expanded.
     private readonly List<int> _degrees = [];
 
-    // Levels count from the gathered one. By shard: the level of the last state that was sent there.
-    private readonly long[] _lastLevelSent = new long[graph.Sharding.Count];
-    private long _lastLevelReceived;
-
-    private bool _isRunning = graph.Self == ShardId.First;
-    private long _expandedLevels;
+    private bool _isRunning = graph.Self.Value < command.Scouts;
+    private int _expandedLevels;
     private long _successorWords;
+    private long _states;
 
     // The level that is being handed over.
     private ulong* _unsent;
     private ulong* _unsentEnd;
-    private long _unsentLevel;
+    private int _unsentLevel;
     private int _handedOver;
 
     // Half a run is no state that a checkpoint could describe.
     public override bool CanPause => false;
 
-    public override Reply Reply => new RanAhead(_expandedLevels);
+    public override Reply? Reply =>
+        graph.Self.Value < command.Scouts
+            ? new RanAhead(_expandedLevels, _states, IsExhausted: seen.Frontier.Count == 0)
+            : null;
 
     private bool HasUnsent => _unsent < _unsentEnd;
 
@@ -65,45 +64,7 @@ internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, RunAhea
         return _isRunning || HasUnsent;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void Receive(Records<ScoutedState, StateCodec> records, Tally tally)
-    {
-        var nextId = (uint)graph.States.Count;
-        var entered = 0L;
-        var newPlaces = graph.States.Add(records);
-        var added = newPlaces.Length;
-        var place = 0;
-        foreach (var record in records)
-        {
-            _lastLevelReceived += record.LevelsOn;
-            var isNew = newPlaces.StartsWith(place++);
-            if (!isNew)
-                continue;
-
-            newPlaces = newPlaces[1..];
-
-            var level = command.Level + _lastLevelReceived;
-            if (level != entered)
-                graph.Levels.Enter(level, new StateId(nextId));
-            entered = level;
-            nextId++;
-            Count(record.Degree, tally);
-        }
-
-        tally.States += added;
-        tally.DeepestLevel = Math.Max(tally.DeepestLevel, entered);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Count(int? degree, Tally tally)
-    {
-        if (degree is null)
-            tally.UnexpandedStates++;
-        else if (degree == 0)
-            tally.Deadlocks++;
-        else
-            tally.Transitions += degree.Value;
-    }
+    protected override void Receive(Records<ScoutedState, StateCodec> records, Tally tally) => found.Add(records);
 
     private void TakeLevel(Tally tally)
     {
@@ -116,11 +77,12 @@ internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, RunAhea
             _unsentEnd = frontier.Start + frontier.Words;
             _unsentLevel = _expandedLevels;
             _handedOver = 0;
+            _states += frontier.Count;
         }
         else if (_isRunning)
         {
             foreach (var degree in _degrees)
-                Count(degree, tally);
+                tally.CountExpanded(degree);
         }
 
         if (_isRunning)
@@ -177,12 +139,8 @@ internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, RunAhea
         {
             var state = graph.Shape.RowAt(_unsent);
             _unsent += state.Length;
-            var owner = graph.Sharding.OwnerOf(state);
-            var levelsOn = _unsentLevel - _lastLevelSent[owner.Value];
-            int? degree = _isRunning ? _degrees[_handedOver] : null;
-            channel.Send(owner, new ScoutedState(levelsOn, degree, state));
-
-            _lastLevelSent[owner.Value] = _unsentLevel;
+            var degree = _isRunning ? _degrees[_handedOver] : 0;
+            channel.Send(graph.Sharding.OwnerOf(state), new ScoutedState(_unsentLevel, degree, state));
             _handedOver++;
         }
     }

@@ -7,40 +7,60 @@ using GlobalVars.Worker.States;
 namespace GlobalVars.Worker.Analyses.Explore;
 
 /// <summary>
-/// Explores many narrow levels for the price of three barriers. The first shard gathers the whole frontier, and searches
-/// breadth-first from it in a table of its own, while the owners take in what it finds. It may stray into old states,
-/// since it does not know them. But a shortest path to a new state leads through new states only, so each new state is
-/// found at its true depth. The owners drop the old ones and count the rest.
+/// Explores many narrow levels for the price of four barriers. A few shards, the <i>scouts</i>, gather the frontier.
+/// Each searches breadth-first from a part of it, in a table of its own. Then the owners take in what was found, level
+/// by level, drop the states that they have, and count the rest.
+/// <para>
+/// A scout may stray into old states, and into those of another scout, since it knows neither. But a shortest path to a
+/// new state leads from the frontier through new states only. So one scout finds that state at its true depth, and
+/// none finds it sooner.
+/// </para>
 /// <para>Where steps can be undone, the level before the frontier is the way back, so that is gathered too.</para>
 /// </summary>
 internal sealed class Scout(Arena arena, Graph graph)
 {
     private readonly ScoutTable _seen = new(arena, graph.Shape);
+    private readonly ScoutedStates _found = new(arena);
     private readonly RowBuffer _incoming = new(arena);
 
     public Round GatherFrontier(Gather command)
     {
-        if (graph.Self == ShardId.First)
+        _found.Clear();
+        if (graph.Self.Value < command.Scouts)
             _seen.Clear(command.States);
-        return new GatherRound(graph, command.Level, this, _seen.Frontier);
+        return new GatherRound(graph, command.Level, command.Scouts, this, _seen.Frontier);
     }
 
-    public Round GatherBehind(GatherBehind command) => new GatherRound(graph, command.Level - 1, this, _seen.Other);
+    public Round GatherBehind(GatherBehind command) =>
+        new GatherRound(graph, command.Level - 1, command.Scouts, this, _seen.Other);
 
-    public Round RunAhead(RunAhead command) => new RunAheadRound(graph, _seen, command);
+    public Round RunAhead(RunAhead command)
+    {
+        if (graph.Self.Value < command.Scouts)
+            _seen.KeepPartOfFrontier(graph.Self.Value, command.Scouts);
+        return new RunAheadRound(graph, _seen, _found, command);
+    }
 
-    private sealed unsafe class GatherRound(Graph graph, long level, Scout scout, RowBuffer into)
+    public Round TakeIn(TakeIn command) => new TakeInRound(graph, _found, _incoming, command);
+
+    private sealed unsafe class GatherRound(Graph graph, long level, int scouts, Scout scout, RowBuffer into)
         : ChannelRound<StateRecord, StateCodec>(graph.Codec)
     {
         private StateRange _unsent = graph.Levels[level];
 
+        // The scouts that have yet to get the current state.
+        private int _scoutsLeft;
+
         protected override bool Produce(Channel<StateRecord, StateCodec> channel, Tally tally)
         {
             ulong scratch;
-            while (channel.HasCredit && _unsent.MoveNext())
-                channel.Send(ShardId.First, new StateRecord(graph.States.Read(_unsent.Current, &scratch)));
+            while (channel.HasCredit && (_scoutsLeft > 0 || _unsent.MoveNext()))
+            {
+                _scoutsLeft = (_scoutsLeft > 0 ? _scoutsLeft : scouts) - 1;
+                channel.Send(new ShardId(_scoutsLeft), new StateRecord(graph.States.Read(_unsent.Current, &scratch)));
+            }
 
-            return _unsent.HasMore;
+            return _scoutsLeft > 0 || _unsent.HasMore;
         }
 
         protected override void Receive(Records<StateRecord, StateCodec> records, Tally tally)

@@ -7,13 +7,14 @@ using GlobalVars.Worker.States;
 namespace GlobalVars.Worker.Analyses.Explore;
 
 /// <summary>
-/// What the <see cref="Scout"/> knows during one run: the states that it has seen, and its last two levels. It is small
+/// What a <see cref="Scout"/> knows during one run: the states that it has seen, and its last two levels. It is small
 /// enough to stay in the cache.
 /// </summary>
 internal sealed unsafe class ScoutTable(Arena arena, StateShape shape)
 {
     private readonly Arena _memory = arena.NewChild();
     private readonly Scratch<int> _newPlaces = new(arena);
+    private readonly FrontierParts _parts = new(arena, shape);
 
     // The first is for states of one word, and the second for all others.
     private KeySet? _words;
@@ -50,6 +51,13 @@ internal sealed unsafe class ScoutTable(Arena arena, StateShape shape)
         else
             AddRows(states, count, level);
         Count += level.Count - before;
+    }
+
+    /// <summary>Leaves the rest of the frontier to the other scouts. All of it still counts as seen.</summary>
+    public void KeepPartOfFrontier(int part, int parts)
+    {
+        _parts.Copy(Frontier, part, parts, into: Other);
+        Advance();
     }
 
     public void Advance() => (Frontier, Other) = (Other, Frontier);

@@ -1,0 +1,90 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.States;
+
+namespace GlobalVars.Worker.Analyses.Explore;
+
+/// <summary>Adds the new states among a shard's <see cref="ScoutedStates"/> to its graph, and counts them.</summary>
+internal sealed unsafe class TakeInRound : Round
+{
+    private const int SliceWords = 1 << 12;
+
+    private readonly Graph _graph;
+    private readonly ScoutedStates _found;
+    private readonly RowBuffer _slice;
+    private readonly TakeIn _command;
+    private int _nextStretch;
+
+    /// <param name="slice">Room for the states that are looked up together.</param>
+    public TakeInRound(Graph graph, ScoutedStates found, RowBuffer slice, TakeIn command)
+    {
+        _graph = graph;
+        _found = found;
+        _slice = slice;
+        _command = command;
+        found.Sort();
+    }
+
+    // Half a run is no state that a checkpoint could describe.
+    public override bool CanPause => false;
+
+    // Some scouts may have gone further than the others, in vain.
+    private bool HasMore
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _nextStretch < _found.Stretches && _found.StretchAt(_nextStretch).Level <= _command.ExpandedLevels;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override bool Produce(Outbox outbox, Tally tally)
+    {
+        var firstStretch = _nextStretch;
+        _slice.Clear();
+        for (; HasMore && _slice.Words < SliceWords; _nextStretch++)
+        {
+            var stretch = _found.StretchAt(_nextStretch);
+            _slice.AddAll(stretch.Words, rows: stretch.Degrees.Length);
+        }
+
+        var firstId = (uint)_graph.States.Count;
+        var newPlaces = _graph.States.AddInOrder(_slice);
+        CountNew(newPlaces, firstStretch, new StateId(firstId), tally);
+        return HasMore;
+    }
+
+    public override void Receive(RecordReader batch, Tally tally) => throw new UnreachableException();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CountNew(ReadOnlySpan<int> newPlaces, int firstStretch, StateId firstId, Tally tally)
+    {
+        var counted = 0;
+        var firstPlace = 0;
+        for (var number = firstStretch; counted < newPlaces.Length; number++)
+        {
+            var stretch = _found.StretchAt(number);
+            var endPlace = firstPlace + stretch.Degrees.Length;
+            if (newPlaces[counted] < endPlace)
+            {
+                var level = _command.Level + stretch.Level;
+                _graph.Levels.Enter(level, new StateId(firstId.Value + (uint)counted));
+                tally.DeepestLevel = Math.Max(tally.DeepestLevel, level);
+            }
+
+            var isExpanded = stretch.Level < _command.ExpandedLevels;
+            for (; counted < newPlaces.Length && newPlaces[counted] < endPlace; counted++)
+            {
+                if (isExpanded)
+                    tally.CountExpanded(stretch.Degrees[newPlaces[counted] - firstPlace]);
+                else
+                    tally.UnexpandedStates++;
+            }
+
+            firstPlace = endPlace;
+        }
+
+        tally.States += newPlaces.Length;
+    }
+}
