@@ -89,7 +89,7 @@ internal sealed unsafe class InEdges<TTag>
             ref var range = ref _ranges[target.Value >> RangeBits];
             var starts = range.Starts.Start + (target.Value & OffsetMask);
             Cache.Prefetch(range.Edges + ((long)starts[0] * Format.Bytes));
-            Cache.Prefetch(range.Edges + ((long)starts[1] * Format.Bytes));
+            Cache.PrefetchWord(range.Edges + ((long)starts[1] * Format.Bytes));
         }
     }
 

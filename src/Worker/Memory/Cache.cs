@@ -12,4 +12,14 @@ internal static unsafe class Cache
         if (Sse.IsSupported)
             Sse.Prefetch0(address);
     }
+
+    /// <summary>
+    /// The same for a <see cref="FixedWidth"/> number, whose word may reach into the next cache line.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void PrefetchWord(void* address)
+    {
+        Prefetch(address);
+        Prefetch((byte*)address + sizeof(ulong) - 1);
+    }
 }

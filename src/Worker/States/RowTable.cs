@@ -233,7 +233,7 @@ internal sealed unsafe class RowTable
         var overflow = (long)(bucket + oneIfFull);
 
         var onesIfNoMatch = ((long)matches - 1) >> SignBit;
-        Cache.Prefetch((void*)(candidate ^ ((candidate ^ overflow) & onesIfNoMatch)));
+        Cache.PrefetchWord((void*)(candidate ^ ((candidate ^ overflow) & onesIfNoMatch)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

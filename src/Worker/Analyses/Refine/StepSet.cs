@@ -65,19 +65,21 @@ internal sealed unsafe class StepSet(Arena arena)
         if (!mayRepeat)
             Normalise();
 
-        // A step can be a repeat only if the bit that its hash names is set already.
+        // A step can be a repeat only if both of the bits that its hash names are set already.
         var steps = _steps.Span;
         var digest = 0UL;
-        var seen = 0UL;
+        var (seenLow, seenHigh) = (0UL, 0UL);
         var kept = 0;
         foreach (var step in steps)
         {
             var hash = HashOf(step);
-            var bit = 1UL << (int)hash;
-            if (mayRepeat && (seen & bit) != 0 && IsAmong(step, steps[..kept]))
+            var (lowBit, highBit) = (1UL << (int)hash, 1UL << (int)(hash >> 32));
+            var unseenBits = (lowBit & ~seenLow) | (highBit & ~seenHigh);
+            if (unseenBits == 0 && mayRepeat && IsAmong(step, steps[..kept]))
                 continue;
 
-            seen |= bit;
+            seenLow |= lowBit;
+            seenHigh |= highBit;
             digest += hash;
             steps[kept++] = step;
         }

@@ -90,12 +90,12 @@ internal sealed unsafe class SuccessorBlocks
     public void Prefetch(ReadOnlySpan<StateId> states)
     {
         foreach (var state in states)
-            Cache.Prefetch(_firstEntries.AddressOf(state.Value));
+            Cache.PrefetchWord(_firstEntries.AddressOf(state.Value));
 
         foreach (var state in states)
         {
             Cache.Prefetch(_entries.AddressOf(_firstEntries[state.Value]));
-            Cache.Prefetch(_entries.AddressOf(_firstEntries[state.Value + 1L]));
+            Cache.PrefetchWord(_entries.AddressOf(_firstEntries[state.Value + 1L]));
         }
     }
 
@@ -143,12 +143,12 @@ internal sealed unsafe class SuccessorBlocks
             if (i + FarAhead < updates.Length)
             {
                 var source = updates[i + FarAhead].Source;
-                Cache.Prefetch(_firstEntries.AddressOf(source.Value));
+                Cache.PrefetchWord(_firstEntries.AddressOf(source.Value));
                 _partition.PrefetchFlags(source);
             }
 
             if (i + Lookahead < updates.Length)
-                Cache.Prefetch(EntryOf(updates[i + Lookahead]));
+                Cache.PrefetchWord(EntryOf(updates[i + Lookahead]) + _label.Bytes);
 
             var update = updates[i];
             _block.Replace(EntryOf(update) + _label.Bytes, (ulong)update.Block.Value);
