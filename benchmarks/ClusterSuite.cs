@@ -36,7 +36,9 @@ internal static class ClusterSuite
         Traffic(bench, workers: 2, 8, 128, 1024);
     }
 
-    /// <summary>What goes over the wire as workers are added. They share this machine's cores, so the times say little.</summary>
+    /// <summary>
+    /// What goes over the wire as workers are added. They share this machine's cores, so the times say little.
+    /// </summary>
     public static void Workers(Bench bench)
     {
         foreach (var workers in new[] { 4, 8, 16 })

@@ -5,8 +5,8 @@ using GlobalVars.Compiler.Graphs;
 namespace GlobalVars.Worker.Checkpoints;
 
 /// <summary>
-/// Writes a row as the bytes in which it differs from the one before, in the stored format. Neighbours in a log differ in
-/// few. Each word is compared with the last that stood in its place, or with zero.
+/// Writes a row as the bytes in which it differs from the one before, in the stored format. Neighbours in a log differ
+/// in few. Each word is compared with the last that stood in its place, or with zero.
 /// <code>
 /// row:    | length in words: varint | a group for every 8 words |
 /// group:  | which words differ: 1 byte | for each: | which bytes differ: 1 byte | their exclusive or | |

@@ -5,8 +5,8 @@ using GlobalVars.Worker.Memory;
 namespace GlobalVars.Worker.Keys;
 
 /// <summary>
-/// Numbers words in the order they come. It is made for tables that mostly fit in the cache. Another thread may read the
-/// words of numbers that it was given.
+/// Numbers words in the order they come. It is made for tables that mostly fit in the cache. Another thread may read
+/// the words of numbers that it was given.
 /// </summary>
 internal sealed unsafe class WordNumbers
 {

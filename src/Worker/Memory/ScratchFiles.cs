@@ -4,8 +4,8 @@ using GlobalVars.Calculus.Bounds;
 namespace GlobalVars.Worker.Memory;
 
 /// <summary>
-/// Zeroed memory that lies in files, for what does not fit a job's limit. The files have no names, so nothing is left of
-/// them however the process ends. Their room on the disk is taken before it is used, so a full disk is an ordinary
+/// Zeroed memory that lies in files, for what does not fit a job's limit. The files have no names, so nothing is left
+/// of them however the process ends. Their room on the disk is taken before it is used, so a full disk is an ordinary
 /// limit. Thread-safe.
 /// </summary>
 internal sealed unsafe class ScratchFiles : IDisposable

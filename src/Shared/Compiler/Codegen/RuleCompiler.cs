@@ -29,9 +29,9 @@ internal enum Tabulation
 }
 
 /// <summary>
-/// Turns a packed model's plain rules into tables if they all fit, or else into a sieve. Failing that, it mixes tables with methods small enough for the JIT to
-/// optimise. The segments keep the order of the rules, so at any time either a method or a run of tables is being
-/// filled.
+/// Turns a packed model's plain rules into tables if they all fit, or else into a sieve. Failing that, it mixes tables
+/// with methods small enough for the JIT to optimise. The segments keep the order of the rules, so at any time either a
+/// method or a run of tables is being filled.
 /// </summary>
 internal sealed class RuleCompiler(PackedModel program, Tabulation tabulation)
 {

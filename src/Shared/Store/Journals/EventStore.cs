@@ -27,7 +27,9 @@ internal class EventStore(Database database) : IAsyncDisposable
 
     public Database Database { get; } = database;
 
-    /// <summary>Bounds the long streams that are written at once, since each takes a thread and some megabytes.</summary>
+    /// <summary>
+    /// Bounds the long streams that are written at once, since each takes a thread and some megabytes.
+    /// </summary>
     public SemaphoreSlim Writers { get; } = new(Math.Max(FewestWriters, Environment.ProcessorCount));
 
     public async Task<Journal> OpenAsync()
