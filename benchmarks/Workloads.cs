@@ -16,6 +16,7 @@ internal static class Workloads
     public static readonly string[][] Analyses =
     [
         ["check", "--prop", "neighbours_never_both_eat"],
+        ["check", "--prop", "no_deadlock"],
         // This one is decided on a part of the graph. The next needs all of it, and its edges.
         ["check", "--prop", "first_can_eat_forever"],
         ["check", "--formula", "[true*] nu X. mu Y. <assign(holds[0], both)>X || <true>Y || [true]false"],

@@ -58,7 +58,7 @@ internal static class Replica
         await job.RunAsync(new DropReplica());
     }
 
-    private static bool IsDeepAndNarrow(JobContext job)
+    public static bool IsDeepAndNarrow(JobContext job)
     {
         var explored = job.State.Exploration;
         var (fewestLevels, mostWidth) = job.Rounds.Placement.IsLocal

@@ -32,6 +32,14 @@ internal sealed class Levels(Arena arena, StateTable states)
         return low < Starts.Count ? Starts[low].First : states.Count;
     }
 
+    public long LevelOf(StateId state)
+    {
+        var later = 0L;
+        while (later < Starts.Count && Starts[later].First <= state.Value)
+            later++;
+        return Starts[later - 1].Level;
+    }
+
     /// <summary>Records that a state just added, and those after it, belong to this level.</summary>
     public void Enter(long level, StateId added)
     {

@@ -93,7 +93,11 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
     private async Task SolveSoFarAsync()
     {
         await ReportFaultAsync(beforeLevel: long.MaxValue);
-        var properties = await DecideAsync(Explored.Level, Occasion.OnTheWay);
+        // A place in the solving counts the passes of the props that were open at its start.
+        if (Now.Solving is null)
+            await SettleReachedGoalsAsync();
+
+        var properties = Open.Count > 0 ? await DecideAsync(Explored.Level, Occasion.OnTheWay) : Now.Properties;
 
         var growth = GrowthUntilNextSolve();
         var nextSolve = Math.Max(Now.NextSolve, Explored.States * growth);
@@ -105,6 +109,23 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
             throw new InvalidOperationException("A prop is undecided on the whole graph.");
 
         await DropSolutionAsync();
+    }
+
+    private async Task SettleReachedGoalsAsync()
+    {
+        job.Activity = new JobActivity("solving", system.Properties[Open[0]].Name);
+        var goals = new GoalFinder(job, Explored.Level);
+        foreach (var (number, question) in await goals.PrepareAsync(Open))
+        {
+            if (await goals.FindAsync(question) is not { } goal)
+                continue;
+
+            var name = system.Properties[number].Name;
+            PublishVerdict(number, question.Verdict);
+            job.Activity = new JobActivity("tracing", name);
+            var result = await goals.ExplainAsync(new PropertyResult(name, question.Verdict), goal);
+            Change(number, new PropertyState(Findings.Stored(result), IsSettled: true, Retries: 0));
+        }
     }
 
     // Looking for fair cycles costs several times as much as exploring, so it is tried less often.
@@ -251,10 +272,12 @@ internal sealed class CheckPhase(JobContext job, EquationSystem system) : IPhase
     }
 
     // The prop stays open: a checkpoint's place in the solving counts the passes of all that were open at its start.
-    private void Keep(int number, string result)
+    private void Keep(int number, string result) => Change(number, Now.Properties[number] with { Result = result });
+
+    private void Change(int number, PropertyState state)
     {
         PropertyState[] properties = [.. Now.Properties];
-        properties[number] = properties[number] with { Result = result };
+        properties[number] = state;
         Now = Now with { Properties = properties };
     }
 

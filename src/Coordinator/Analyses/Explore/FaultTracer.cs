@@ -1,4 +1,3 @@
-using GlobalVars.Compiler.Graphs;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
@@ -30,25 +29,9 @@ internal static class FaultTracer
 
     private static async Task<Walk> TraceByLevelsAsync(JobContext job, long faultyLevel)
     {
-        var faulty = await LeastAsync<FaultyState>(job, new FindFault(faultyLevel));
-
-        var stepsBack = new List<(ulong[], LabelId)>();
-        var target = faulty.State;
-        for (var level = faultyLevel - 1; level >= 0; level--)
-        {
-            var predecessor = await LeastAsync<Predecessor>(job, new FindPredecessor(level, target));
-            stepsBack.Add((predecessor.State, predecessor.Label));
-            target = predecessor.State;
-        }
-
-        return Walk.EndingIn(faulty.State, stepsBack);
-    }
-
-    private static async Task<T> LeastAsync<T>(JobContext job, Command search)
-        where T : Reply, IComparable<T>
-    {
-        var result = await job.RunAsync(search);
-        return result.Replies<T>().Min()
-            ?? throw new InvalidOperationException($"No shard could answer {search.GetType().Name}.");
+        var result = await job.RunAsync(new FindFault(faultyLevel));
+        var faulty = result.Replies<FaultyState>().Min()
+            ?? throw new InvalidOperationException("The faulty level has no faulty state.");
+        return await LevelTracer.WalkToAsync(job, faulty.State, faultyLevel);
     }
 }

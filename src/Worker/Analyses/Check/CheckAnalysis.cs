@@ -55,6 +55,7 @@ internal sealed class CheckAnalysis : IAnalysis
             Freeze freeze => new FreezeRound(Problem, freeze),
             Thaw thaw => Thaw(thaw.Layer),
             ReadValue read => Read(read),
+            FindGoal find => new GoalSearch(Problem, find),
             StartSearch start => StartSearch(start),
             SearchLevel => NextLevel(),
             SearchBack back => new SearchBackRound(_search!, _shard.Graph, back),
