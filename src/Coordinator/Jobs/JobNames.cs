@@ -12,18 +12,21 @@ internal static class JobNames
     private const int MostCharacters = 100;
     private const int MostFromInput = 40;
 
+    // A job is named before its store is opened, so only chance keeps it from a name that is taken.
+    private const int RandomDigits = 12;
+
     public static bool IsValid(string name) =>
         name.Length is > 0 and <= MostCharacters
         && name[0] is not ('.' or '-')
         && name.Trim() == name
         && !name.Any(c => c is '/' or '\\' || char.IsControl(c));
 
-    /// <summary>A name such as <c>peterson-3fa9c1</c>.</summary>
+    /// <summary>A name such as <c>peterson-3fa9c1d204b7</c>.</summary>
     public static string For(string input)
     {
         var characters = FileNames.Stem(input).Take(MostFromInput);
         var stem = string.Concat(characters.Select(c => char.IsLetterOrDigit(c) ? c : '-')).Trim('-');
-        var suffix = Random.Shared.GetHexString(6, lowercase: true);
+        var suffix = Random.Shared.GetHexString(RandomDigits, lowercase: true);
         return $"{(stem.Length == 0 ? "job" : stem)}-{suffix}";
     }
 }

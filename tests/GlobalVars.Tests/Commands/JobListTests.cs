@@ -1,3 +1,5 @@
+using GlobalVars.Coordinator.Jobs;
+
 namespace GlobalVars.Tests.Commands;
 
 /// <summary>What stored jobs say of themselves.</summary>
@@ -6,6 +8,15 @@ public sealed class JobListTests : IDisposable
     private readonly Sandbox _box = new();
 
     public void Dispose() => _box.Dispose();
+
+    [Fact]
+    public void The_names_that_are_made_for_thousands_of_jobs_on_one_model_all_differ()
+    {
+        var names = Enumerable.Range(0, 20_000).Select(_ => JobNames.For("lock.gvpa")).ToList();
+
+        Assert.Equal(names.Count, names.Distinct().Count());
+        Assert.All(names, name => Assert.True(JobNames.IsValid(name)));
+    }
 
     [Fact]
     public async Task The_list_says_what_each_job_found_in_80_columns_and_is_filtered_and_deleted_from()
