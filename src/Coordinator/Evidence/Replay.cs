@@ -37,6 +37,23 @@ internal sealed class Replay(JobProgram program)
             return new Narrative(labels, steps, model.View(last));
         });
 
+    /// <summary>A verdict with a walk of the real model as its evidence.</summary>
+    /// <param name="loopStart">Null if the walk has no loop.</param>
+    /// <param name="isInDoubt">Whether the unexplored part of the graph may have a shorter one.</param>
+    public PropertyResult Explain(PropertyResult verdict, Walk walk, int? loopStart, bool isInDoubt)
+    {
+        var (labels, steps, last) = Describe(walk);
+        var stem = loopStart ?? labels.Count;
+        return verdict with
+        {
+            Trace = labels[..stem],
+            Loop = loopStart is null ? null : labels[stem..],
+            Steps = steps,
+            State = last,
+            Shortest = isInDoubt || program.MayLengthenPaths ? false : null,
+        };
+    }
+
     /// <summary>The path of the real model that a walk from the initial state of the job's graph stands for.</summary>
     public Walk Restore(Walk walk)
     {

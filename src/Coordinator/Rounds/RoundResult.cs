@@ -34,6 +34,11 @@ internal sealed record RoundResult(Tally Tally, List<ShardReport> Reports)
         return result;
     }
 
+    /// <summary>For a search that some shard must be able to answer.</summary>
+    public T Least<T>()
+        where T : Reply, IComparable<T> =>
+        Replies<T>().Min() ?? throw new InvalidOperationException($"No shard has replied with a {typeof(T).Name}.");
+
     public List<T> Replies<T>()
         where T : Reply
     {

@@ -42,16 +42,9 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         if (_program.Reductions is not null)
             lasso = lasso with { Walk = await job.ComputeAsync(() => new Replay(_program).Restore(lasso.Walk)) };
 
-        var (labels, steps, last) = await job.ComputeAsync(() => new Replay(_program).Describe(lasso.Walk));
-        var stem = lasso.LoopStart ?? labels.Count;
-        verdict = verdict with
-        {
-            Trace = labels[..stem],
-            Loop = lasso.LoopStart is null ? null : labels[stem..],
-            Steps = steps,
-            State = last,
-            Shortest = lasso.IsInDoubt || _program.MayLengthenPaths ? false : null,
-        };
+        verdict = await job.ComputeAsync(() =>
+            new Replay(_program).Explain(verdict, lasso.Walk, lasso.LoopStart, lasso.IsInDoubt)
+        );
 
         if (mayBranch && !await job.ComputeAsync(() => PathProof.Refutes(_program, root, lasso)))
             verdict = verdict with { OneBranch = true };

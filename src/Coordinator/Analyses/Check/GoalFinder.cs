@@ -64,15 +64,8 @@ internal sealed class GoalFinder(JobContext job, long level)
             walk.Add(label, goal.End);
 
         var replay = new Replay(job.Program);
-        var (labels, steps, last) = await job.ComputeAsync(() =>
-            replay.Describe(job.Program.Reductions is null ? walk : replay.Restore(walk))
+        return await job.ComputeAsync(() =>
+            replay.Explain(verdict, replay.Restore(walk), loopStart: null, isInDoubt: false)
         );
-        return verdict with
-        {
-            Trace = labels,
-            Steps = steps,
-            State = last,
-            Shortest = job.Program.MayLengthenPaths ? false : null,
-        };
     }
 }

@@ -79,7 +79,7 @@ internal sealed class HopFinder(JobContext job, SearchGoal goal, Knowledge knowl
         for (var level = endLevel - 1; level >= 0; level--)
         {
             var result = await job.RunAsync(new SearchBack(level, state, entry));
-            var step = result.Replies<SearchStep>().Min()!;
+            var step = result.Least<SearchStep>();
             stepsBack.Add((step.Source, step.Label));
             state = step.Source;
             entry = step.Entry;

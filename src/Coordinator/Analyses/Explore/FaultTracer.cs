@@ -30,8 +30,6 @@ internal static class FaultTracer
     private static async Task<Walk> TraceByLevelsAsync(JobContext job, long faultyLevel)
     {
         var result = await job.RunAsync(new FindFault(faultyLevel));
-        var faulty = result.Replies<FaultyState>().Min()
-            ?? throw new InvalidOperationException("The faulty level has no faulty state.");
-        return await LevelTracer.WalkToAsync(job, faulty.State, faultyLevel);
+        return await LevelTracer.WalkToAsync(job, result.Least<FaultyState>().State, faultyLevel);
     }
 }

@@ -16,8 +16,7 @@ internal static class LevelTracer
         for (var before = level - 1; before >= 0; before--)
         {
             var result = await job.RunAsync(new FindPredecessor(before, target));
-            var predecessor = result.Replies<Predecessor>().Min()
-                ?? throw new InvalidOperationException("A state has no predecessor in the level before it.");
+            var predecessor = result.Least<Predecessor>();
             stepsBack.Add((predecessor.State, predecessor.Label));
             target = predecessor.State;
         }
