@@ -1,7 +1,6 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Ids;
-using GlobalVars.Worker.Analyses.Check;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Edges;
 using GlobalVars.Worker.Memory;
@@ -113,7 +112,7 @@ public sealed unsafe class ChannelTests : IDisposable
     {
         var outbox = Deliveries.NewOutbox(_arena, Shards);
         outbox.Credit.IsLeft = false;
-        var channel = new Channel<SuccessorFlip, FixedWidth>(outbox, new FixedWidth(1));
+        var channel = new Channel<StateRecord, StateCodec>(outbox, Codec);
         Assert.Contains(
             "without credit",
             Assert.ThrowsAny<Exception>(() => channel.Send(ShardId.First, default)).Message,
