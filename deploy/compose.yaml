@@ -29,7 +29,8 @@ services:
     restart: unless-stopped
     environment: { POSTGRES_USER: gvc, POSTGRES_PASSWORD: "${STORE_PASSWORD:?}" }
     volumes: [store:/var/lib/postgresql/data]
-    healthcheck: { test: pg_isready -U gvc, interval: 2s }
+    # While the image sets a new volume up, it runs a temporary server that listens on its socket alone.
+    healthcheck: { test: pg_isready -h 127.0.0.1 -U gvc, interval: 2s, start_period: 5m }
 
   coordinator:
     <<: *node

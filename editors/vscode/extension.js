@@ -1,10 +1,11 @@
 const path = require('node:path');
 const vscode = require('vscode');
 const { LanguageClient } = require('vscode-languageclient/node');
+const { programFor } = require('./program');
 
 let client;
 
-const gvc = () => vscode.workspace.getConfiguration('gvc').get('path');
+const gvc = () => programFor(vscode.workspace.getConfiguration('gvc').get('path'));
 
 // In the server's outline, only a prop is a Boolean.
 async function propUnderCursor({ document, selection }) {
