@@ -7,8 +7,13 @@ using GlobalVars.Calculus.Text;
 namespace GlobalVars.LanguageServer;
 
 /// <summary>What the server says about one version of a document.</summary>
-internal sealed partial class Answers(string uri, SourceAnalysis analysis)
+internal sealed partial class Answers(string uri, SourceAnalysis analysis, ClientAbilities client)
 {
+    // Writing a longer answer would hold up all others for seconds, and nobody reads it.
+    private const int MostCompletions = 2_000;
+    private const int MostSymbols = 10_000;
+    private const int MostColouredTokens = 100_000;
+
     private readonly Descriptions _descriptions = new(analysis);
 
     public Hover? Hover(Position position)
@@ -17,8 +22,11 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis)
             return null;
 
         var (signature, facts, comment) = _descriptions.Of(name.Definition);
-        var paragraphs = (facts?.Split('\n') ?? []).Append(comment).OfType<string>().Select(AsText);
-        return new Hover(new Markup(string.Join("\n\n", paragraphs.Prepend(AsCode(signature)))), name.At.ToRange());
+        var paragraphs = (facts?.Split('\n') ?? []).Append(comment).OfType<string>();
+        var contents = client.PrefersMarkdown
+            ? new Markup(string.Join("\n\n", paragraphs.Select(AsText).Prepend(AsCode(signature))), "markdown")
+            : new Markup(string.Join("\n\n", paragraphs.Prepend(signature)), "plaintext");
+        return new Hover(contents, name.At.ToRange());
     }
 
     public DocumentRange? Definition(Position position) =>
@@ -46,30 +54,52 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis)
         );
     }
 
-    public List<CompletionItem> Completions(CompletionParams request)
+    /// <summary>All items, or if they are too many a list of some that tells the client to ask again.</summary>
+    public object Completions(CompletionParams request)
     {
         CompletionItem ItemOf(Completion completion, int rank)
         {
-            var kind = Kinds.Of(completion.Definition?.Role ?? Role.Keyword).Completion;
+            var kind = client.CompletionKind(Kinds.Of(completion.Definition?.Role ?? Role.Keyword).Completion);
             var detail = completion.Definition is { } name ? _descriptions.SignatureOf(name) : null;
             return new CompletionItem(completion.Word, kind, detail, SortText: $"{rank:D6}");
         }
 
-        var words = new Completions(analysis).At(analysis.Source.OffsetOf(request.Position));
+        var offset = analysis.Source.OffsetOf(request.Position);
+        var words = new Completions(analysis).At(offset);
 
         // A line often ends in the '.' of a step, and Enter must not pick a word there.
         if (request.Context?.TriggerCharacter is not null)
             words.RemoveAll(word => word.Definition?.Role != Role.Field);
-        return [.. words.Select(ItemOf)];
+        if (words.Count <= MostCompletions)
+            return words.Select(ItemOf).ToList();
+
+        var typed = TypedAt(offset);
+        var fitting = words.Where(word => word.Word.StartsWith(typed, StringComparison.OrdinalIgnoreCase));
+        return new CompletionList(IsIncomplete: true, [.. fitting.Take(MostCompletions).Select(ItemOf)]);
     }
 
-    public List<DocumentSymbol> Outline()
+    /// <summary>As a tree, or else as a list in which each symbol names the one that it lies in.</summary>
+    public IEnumerable<object> Outline()
+    {
+        IEnumerable<SymbolInformation> Flattened(DocumentSymbol symbol, string? container) =>
+            symbol
+                .Children.SelectMany(child => Flattened(child, symbol.Name))
+                .Prepend(
+                    new SymbolInformation(symbol.Name, symbol.Kind, new DocumentRange(uri, symbol.Range), container)
+                );
+
+        return client.NestsSymbols
+            ? Symbols()
+            : Symbols().SelectMany(symbol => Flattened(symbol, container: null)).ToList();
+    }
+
+    public List<DocumentSymbol> Symbols()
     {
         var parts = analysis.Names.Definitions.ToLookup(name => name.Owner);
         DocumentSymbol SymbolOf(Definition name) =>
             new(
                 name.Name.Text,
-                Kinds.Of(name.Role).Symbol,
+                client.SymbolKind(Kinds.Of(name.Role).Symbol),
                 _descriptions.SignatureOf(name),
                 WithKeyword(name.Whole),
                 name.Name.At.ToRange(),
@@ -88,6 +118,7 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis)
 
         var named = parts[null].Where(name => !name.IsLocal && name.Role is not (Role.Value or Role.Field));
         var symbols = named
+            .Take(MostSymbols)
             .Select(SymbolOf)
             .Concat(analysis.Declarations.OfType<Declaration.Init>().Select(SymbolOfInit));
         return [.. symbols.OrderBy(symbol => (symbol.Range.Start.Line, symbol.Range.Start.Character))];
@@ -98,7 +129,7 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis)
     {
         var data = new List<int>();
         var last = new Position(0, 0);
-        foreach (var token in Calculus.Editing.Highlights.Of(analysis))
+        foreach (var token in Calculus.Editing.Highlights.Of(analysis).Take(MostColouredTokens))
         {
             var start = token.At.ToRange().Start;
             var character = start.Line == last.Line ? start.Character - last.Character : start.Character;
@@ -121,6 +152,14 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis)
 
     [GeneratedRegex(@"[\\`*_\[\]<>&~$]|^[#+\-]|:(?=//)")]
     private static partial Regex Markdown();
+
+    // The part of a word that stands before the cursor.
+    private string TypedAt(int offset)
+    {
+        var last = analysis.Tokens[Math.Max(0, analysis.TokensBefore(offset) - 1)];
+        var isInWord = last.Kind is TokenKind.Name or TokenKind.Keyword && last.At.Touches(offset);
+        return isInWord ? analysis.Source.Text[last.At.Start..offset] : "";
+    }
 
     private Occurrence? NameAt(Position position) => analysis.Names.At(analysis.Source.OffsetOf(position));
 

@@ -48,7 +48,7 @@ internal sealed record Problem(TextRange Range, Severity Severity, string Messag
 
 internal sealed record PublishedProblems(string Uri, int? Version, List<Problem> Diagnostics);
 
-internal sealed record Markup(string Value, string Kind = "markdown");
+internal sealed record Markup(string Value, string Kind);
 
 internal sealed record Hover(Markup Contents, TextRange Range);
 
@@ -61,6 +61,8 @@ internal sealed record WorkspaceEdit(Dictionary<string, List<TextEdit>> Changes)
 
 internal sealed record CompletionItem(string Label, int Kind, string? Detail, string SortText);
 
+internal sealed record CompletionList(bool IsIncomplete, List<CompletionItem> Items);
+
 internal sealed record DocumentSymbol(
     string Name,
     int Kind,
@@ -69,6 +71,8 @@ internal sealed record DocumentSymbol(
     TextRange SelectionRange,
     List<DocumentSymbol> Children
 );
+
+internal sealed record SymbolInformation(string Name, int Kind, DocumentRange Location, string? ContainerName);
 
 /// <param name="Data">Five numbers for each token.</param>
 internal sealed record SemanticTokens(List<int> Data);

@@ -22,12 +22,12 @@ internal static class Server
         };
         formatter.JsonSerializer.NullValueHandling = NullValueHandling.Ignore;
 
-        using var client = new JsonRpc(new HeaderDelimitedMessageHandler(output, input, formatter));
+        using var client = new JsonRpc(new Connection(output, input, formatter));
         using var session = new Session(client);
         foreach (var method in typeof(Session).GetMethods())
         {
             if (method.GetCustomAttribute<JsonRpcMethodAttribute>() is { } settings)
-                client.AddLocalRpcMethod(method, method.IsStatic ? null : session, settings);
+                client.AddLocalRpcMethod(method, session, settings);
         }
 
         client.StartListening();

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Programs;
+using Newtonsoft.Json.Linq;
 using StreamJsonRpc;
 
 namespace GlobalVars.LanguageServer;
@@ -14,15 +15,17 @@ internal sealed class Session(JsonRpc client) : IDisposable
 {
     private readonly TaskCompletionSource _exit = new();
     private readonly ConcurrentDictionary<string, Document> _documents = [];
+    private ClientAbilities _abilities = new(initializeParams: null);
 
     public Task Exit => _exit.Task;
 
     public bool IsShutDown { get; private set; }
 
     [JsonRpcMethod("initialize", UseSingleObjectParameterDeserialization = true)]
-    public static object Initialize(object? clientsCapabilities)
+    public object Initialize(JToken? request = null)
     {
         const int Incremental = 2;
+        _abilities = new ClientAbilities(request);
         var capabilities = new
         {
             PositionEncoding = "utf-16",
@@ -31,7 +34,7 @@ internal sealed class Session(JsonRpc client) : IDisposable
             DefinitionProvider = true,
             ReferencesProvider = true,
             DocumentHighlightProvider = true,
-            RenameProvider = new { PrepareProvider = true },
+            RenameProvider = _abilities.PreparesRenames ? new { PrepareProvider = true } : (object)true,
             CompletionProvider = new { TriggerCharacters = (string[])["."] },
             DocumentSymbolProvider = true,
             SemanticTokensProvider = new { Legend = new { Kinds.TokenTypes, Kinds.TokenModifiers }, Full = true },
@@ -89,11 +92,11 @@ internal sealed class Session(JsonRpc client) : IDisposable
         AnswerAsync(request.TextDocument, answers => answers.Rename(request));
 
     [JsonRpcMethod("textDocument/completion", UseSingleObjectParameterDeserialization = true)]
-    public Task<List<CompletionItem>> CompleteAsync(CompletionParams request) =>
+    public Task<object> CompleteAsync(CompletionParams request) =>
         AnswerAsync(request.TextDocument, answers => answers.Completions(request));
 
     [JsonRpcMethod("textDocument/documentSymbol", UseSingleObjectParameterDeserialization = true)]
-    public Task<List<DocumentSymbol>> OutlineAsync(DocumentParams request) =>
+    public Task<IEnumerable<object>> OutlineAsync(DocumentParams request) =>
         AnswerAsync(request.TextDocument, answers => answers.Outline());
 
     [JsonRpcMethod("textDocument/semanticTokens/full", UseSingleObjectParameterDeserialization = true)]
@@ -131,7 +134,7 @@ internal sealed class Session(JsonRpc client) : IDisposable
         try
         {
             var analysis = await document.Analysis;
-            return await document.ComputeAsync(() => answer(new Answers(id.Uri, analysis)));
+            return await document.ComputeAsync(() => answer(new Answers(id.Uri, analysis, _abilities)));
         }
         catch (OperationCanceledException)
         {

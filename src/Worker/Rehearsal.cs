@@ -19,6 +19,7 @@ internal sealed class Rehearsal : ITransport
     private const int MostStates = 3_000;
     private const long MostBytes = 16 << 20;
 
+    private static readonly TimeSpan MostTime = TimeSpan.FromSeconds(1);
     private static readonly Attempt Attempt = new(nameof(Rehearsal), Epoch: 0);
 
     private readonly Team _team;
@@ -48,17 +49,13 @@ internal sealed class Rehearsal : ITransport
         if (!program.CanExpandAnywhere)
             return;
 
+        using var timeIsUp = new CancellationTokenSource(MostTime);
         var rehearsal = new Rehearsal(program, analyses);
         try
         {
-            rehearsal.Run(new Seed(program.Seeds));
-            rehearsal.Run(new Gather(Level: 0, Scouts: 1, MostStates));
-            var run = new RunAhead(Scouts: 1, MostLevels: MostStates, MostStates, MostWidth: MostStates);
-            var levels = ((RanAhead)rehearsal.Run(run)!).ExpandedLevels;
-            rehearsal.Run(new TakeIn(Level: 0, levels));
-            rehearsal.Run(new Expand(levels));
+            new WorkBudget(MostBytes, reason: "", timeIsUp.Token).Run(() => rehearsal.Explore(program));
         }
-        catch (LimitException)
+        catch (Exception e) when (e is LimitException or OperationCanceledException)
         {
             // The job itself has a limit of its own.
         }
@@ -71,6 +68,16 @@ internal sealed class Rehearsal : ITransport
     void ITransport.Send(TeamId to, IJobMessage message) => throw new UnreachableException();
 
     void ITransport.Report(long round, Tally tally) { }
+
+    private Reply? Explore(JobProgram program)
+    {
+        Run(new Seed(program.Seeds));
+        Run(new Gather(Level: 0, Scouts: 1, MostStates));
+        var run = new RunAhead(Scouts: 1, MostLevels: MostStates, MostStates, MostWidth: MostStates);
+        var levels = ((RanAhead)Run(run)!).ExpandedLevels;
+        Run(new TakeIn(Level: 0, levels));
+        return Run(new Expand(levels));
+    }
 
     private Reply? Run(Command command)
     {

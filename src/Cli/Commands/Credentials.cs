@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using GlobalVars.Calculus;
+using GlobalVars.Clustering.Nodes;
 
 namespace GlobalVars.Cli.Commands;
 
@@ -15,10 +16,10 @@ internal static class Credentials
     }
 
     public static X509Certificate2Collection? Authority(Invocation run) =>
-        run.Text(Flags.TlsCa) is { } path ? ReadPem(path, () => LoadAuthority(path)) : null;
+        run.Text(Flags.TlsCa) is { } path ? ReadPem(path, () => LoadAll(path)) : null;
 
-    /// <summary>The node's own certificate, with its key.</summary>
-    public static X509Certificate2? Certificate(Invocation run)
+    /// <summary>The node's own certificate, with its key, and any others in its file.</summary>
+    public static CertificateChain? Certificate(Invocation run)
     {
         var path = run.Text(Flags.TlsCert);
         var keyPath = run.Text(Flags.TlsKey);
@@ -28,19 +29,20 @@ internal static class Credentials
         return keyPath is null ? null : throw new ModelException("--tls-key needs --tls-cert");
     }
 
-    private static X509Certificate2Collection LoadAuthority(string path)
+    private static X509Certificate2Collection LoadAll(string path)
     {
-        var authority = new X509Certificate2Collection();
-        authority.ImportFromPemFile(path);
-        return authority.Count > 0 ? authority : throw new CryptographicException("it holds no certificate");
+        var all = new X509Certificate2Collection();
+        all.ImportFromPemFile(path);
+        return all.Count > 0 ? all : throw new CryptographicException("it holds no certificate");
     }
 
     // Through PKCS#12, because on Windows TLS cannot use a key that was read from PEM.
-    private static X509Certificate2 LoadCertificate(string path, string? keyPath)
+    private static CertificateChain LoadCertificate(string path, string? keyPath)
     {
         using var fromPem = X509Certificate2.CreateFromPemFile(path, keyPath);
         var bundle = fromPem.Export(X509ContentType.Pkcs12);
-        return X509CertificateLoader.LoadPkcs12(bundle, password: null, X509KeyStorageFlags.Exportable);
+        var own = X509CertificateLoader.LoadPkcs12(bundle, password: null, X509KeyStorageFlags.Exportable);
+        return new CertificateChain(own, [.. LoadAll(path).Skip(1)]);
     }
 
     private static T ReadPem<T>(string path, Func<T> read)

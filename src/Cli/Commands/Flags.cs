@@ -27,7 +27,8 @@ internal static class Flags
     public static readonly Option<string> Scratch = One(
         "--scratch",
         "FOLDER",
-        "Where edges go that do not fit in memory. Default: GVC_SCRATCH, or else /var/tmp."
+        "Where the edges of an .aut input go, and others that do not fit in memory. "
+            + "Default: GVC_SCRATCH, or else /var/tmp."
     );
 
     public static readonly Option<string> MaxMemory = One(

@@ -57,7 +57,12 @@ internal static class JobCommands
     private static readonly Option<string[]> Tau = Flags.Many(
         "--tau",
         "LABEL",
-        "A label of an .aut input that is silent, beside tau."
+        "A label of an .aut input that is silent, beside tau. In a pattern such as 'c(_, _)', _ is any argument."
+    );
+    private static readonly Option<string> OutTau = Flags.One(
+        "--out-tau",
+        "LABEL",
+        "How an .aut output spells the silent step. CADP needs i. Default: tau."
     );
 
     private static readonly Option<bool> Por = new("--por")
@@ -101,7 +106,7 @@ internal static class JobCommands
         new(
             "explore",
             "Count the reachable states and transitions, and write the graph if asked.",
-            [Input, Flags.Out, Por, Symmetry, .. Common]
+            [Input, Flags.Out, OutTau, Por, Symmetry, .. Common]
         )
         {
             Run = run => RunAsync(run, Request(run, JobKind.Explore)),
@@ -147,7 +152,7 @@ internal static class JobCommands
         };
 
     private static Verb Reduce() =>
-        new("reduce", "Minimise modulo bisimilarity.", [Input, Equivalence, Flags.Out, .. Common])
+        new("reduce", "Minimise modulo bisimilarity.", [Input, Equivalence, Flags.Out, OutTau, .. Common])
         {
             Run = run => RunAsync(run, Request(run, JobKind.Reduce)),
             Examples = ["reduce examples/peterson.gvpa --equivalence branching --out peterson.aut"],
@@ -220,6 +225,7 @@ internal static class JobCommands
             Por = run.Parsed.GetValue(Por),
             Symmetry = run.Parsed.GetValue(Symmetry),
             Out = run.Out,
+            OutTau = run.Text(OutTau),
             Job = run.Text(Job),
             Shards = run.Number(Shards),
             MaxStates = run.Limits.MaxStates,

@@ -80,7 +80,7 @@ internal static class NodeCommands
         new(
             "coordinator",
             $"Run a cluster node that manages jobs and serves the API and the dashboard. {AboutVariables(MaxJobs)}",
-            [Listen, Http, PublicUrl, Seed, Advertise, MaxJobs, Flags.Token, Flags.TlsCa, .. Shared]
+            [Listen, Http, PublicUrl, Seed, Advertise, MaxJobs, Flags.Scratch, Flags.Token, Flags.TlsCa, .. Shared]
         )
         {
             Run = run =>
@@ -189,7 +189,7 @@ internal static class NodeCommands
         if (certificate is null || authority is null)
             throw new ModelException("TLS between nodes needs all of --tls-cert, --tls-key and --tls-ca");
 
-        if (!TlsIdentity.IsIssuedBy(authority, certificate))
+        if (!TlsIdentity.IsIssuedBy(authority, certificate.Own, certificate.Intermediates))
         {
             throw new ModelException(
                 "the certificate in --tls-cert is not from the authority in --tls-ca, or has expired"

@@ -44,8 +44,8 @@ internal sealed class ApiClient : IDisposable
         };
         if (authority is not null)
         {
-            handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, _, errors) =>
-                IsTrusted(authority, certificate, errors);
+            handler.SslOptions.RemoteCertificateValidationCallback = (_, certificate, handshake, errors) =>
+                IsTrusted(authority, certificate, handshake, errors);
         }
 
         _addresses = addresses;
@@ -98,12 +98,13 @@ internal sealed class ApiClient : IDisposable
     private static bool IsTrusted(
         X509Certificate2Collection authority,
         X509Certificate? certificate,
+        X509Chain? handshake,
         SslPolicyErrors errors
     )
     {
         var otherErrors = errors & ~SslPolicyErrors.RemoteCertificateChainErrors;
         return otherErrors == SslPolicyErrors.None
-            && TlsIdentity.IsIssuedBy(authority, certificate as X509Certificate2);
+            && TlsIdentity.IsIssuedBy(authority, certificate as X509Certificate2, TlsIdentity.SentIn(handshake));
     }
 
     // For a request without a time limit, a cancellation means that connecting took too long.

@@ -4,7 +4,8 @@ using GlobalVars.Coordinator.Results;
 namespace GlobalVars.Cli.Hosting;
 
 /// <summary>
-/// Ctrl-C and SIGTERM. The first asks the command to stop in good order, and a second ends the process.
+/// Ctrl-C, SIGTERM and SIGHUP. The first asks the command to stop in good order, and a second ends the process. A
+/// terminal that closes is nobody's wish to hurry, so SIGHUP never counts as the second.
 /// </summary>
 internal sealed class Interrupt : IDisposable
 {
@@ -27,6 +28,7 @@ internal sealed class Interrupt : IDisposable
         var interrupt = new Interrupt();
         interrupt.Handle(PosixSignal.SIGINT, interrupt.OnSignal);
         interrupt.Handle(PosixSignal.SIGTERM, interrupt.OnSignal);
+        interrupt.Handle(PosixSignal.SIGHUP, interrupt.OnSignal);
 
         // Passing the limit on file sizes is then a failed write, like a full disk.
         if (!OperatingSystem.IsWindows())
@@ -51,7 +53,7 @@ internal sealed class Interrupt : IDisposable
         var first = Interlocked.CompareExchange(ref _firstSignalTime, now, 0);
         if (first == 0)
             _ = _source.CancelAsync();
-        else if (now - first > EchoMilliseconds)
+        else if (now - first > EchoMilliseconds && context.Signal != PosixSignal.SIGHUP)
             Environment.Exit(ExitCodes.Incomplete);
     }
 }

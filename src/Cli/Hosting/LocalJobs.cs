@@ -56,7 +56,7 @@ internal sealed class LocalJobs(
         Start(attendance);
         var output = request.Out is null ? null : outputs.Checked(request.Out);
         using var job = await CompileAsync(
-            () => PreparedJob.From(request, Environment.ProcessorCount),
+            () => PreparedJob.From(request, Environment.ProcessorCount, ScratchFolder),
             request.MaxMemory
         );
 
@@ -74,8 +74,10 @@ internal sealed class LocalJobs(
         if (claim.History.IsFinal)
             return await WaitAsync(job, request.Out);
 
-        using var prepared = await Archive.LoadAsync(id, claim.History).WaitAsync(interrupt);
-        prepared.Settings = request.Over(prepared.Settings);
+        using var stored = await Archive.LoadAsync(id, claim.History).WaitAsync(interrupt);
+        stored.Settings = request.Over(stored.Settings);
+        var mender = new JobMender(Archive, claim, warn: text => Report(LogLevel.Warning, job, text));
+        var prepared = await mender.MendAsync(stored, interrupt);
         var file = RedirectOutput(prepared, request.Out);
         await claim.ForgetCancelAsync();
         return await RunAsync(prepared, claim, file);

@@ -40,7 +40,7 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
             {
                 await store.OpenAsync();
                 var system = AkkaSetup.NewLocalSystem();
-                var resources = Resources(store, maxMemory);
+                var resources = Resources(store, maxMemory, leaving: CancellationToken.None);
                 var region = system.ActorOf(LocalRegion.Props(resources));
                 var service = new LocalService(
                     system,
@@ -72,17 +72,17 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
             (store, logger) =>
             {
                 WarmUp.Start(WarmUp.Shards);
-                var resources = Resources(store, maxMemory);
+                var resources = Resources(store, maxMemory, leaving: stop);
                 var settings = node with { MaxMemory = resources.Memory.Limit };
                 return new ClusterNode(settings, store, new WorkerRole(resources), logger).RunAsync(stop);
             }
         );
 
-    private WorkerResources Resources(EventStore store, long? maxMemory) =>
-        new(maxMemory, () => store, AnalysisRegistry.OnShards) { ScratchFolder = ScratchFolder };
+    private WorkerResources Resources(EventStore store, long? maxMemory, CancellationToken leaving) =>
+        new(maxMemory, () => store, AnalysisRegistry.OnShards) { ScratchFolder = ScratchFolder, Leaving = leaving };
 
-    private static ServiceSetup Service(EventStore store, int mostJobs, ILogger logger, long? maxMemory) =>
-        new(new JobArchive(store), AnalysisRegistry.OnCoordinator, mostJobs, logger, maxMemory);
+    private ServiceSetup Service(EventStore store, int mostJobs, ILogger logger, long? maxMemory) =>
+        new(new JobArchive(store), AnalysisRegistry.OnCoordinator, mostJobs, logger, maxMemory, ScratchFolder);
 
     private async Task<int> RunAsync(Func<EventStore, ILogger, Task> run)
     {

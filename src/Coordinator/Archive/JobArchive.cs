@@ -100,7 +100,7 @@ internal sealed class JobArchive(EventStore store)
             throw new DamageException(StreamIds.Events(id));
 
         using var program = new MemoryStream();
-        await new ChunkReader(Store, StreamIds.Program(id)).CopyToAsync(program);
+        await new ChunkReader(Store, StreamIds.Program(id, history.ReplacedPrograms)).CopyToAsync(program);
         var bytes = program.ToArray();
         return new PreparedJob(history.Definition, history.Settings!, JobProgram.FromBytes(bytes), bytes);
     }
@@ -118,9 +118,11 @@ internal sealed class JobArchive(EventStore store)
     /// <param name="id">Null if the name's own record is damaged, which leaves just that to delete.</param>
     public async Task DeleteAsync(string name, string? id)
     {
+        Store.Database.MakeRoomToDelete();
         if (id is not null)
         {
             await Store.DeleteAsync(StreamIds.Queue + id);
+            await Store.DeleteUntilThereIsRoomAsync(StreamIds.Job(id));
             await Store.DeleteAllAsync(StreamIds.Job(id));
             _histories.TryRemove(id, out _);
             Store.Database.RetireLock(id);
@@ -128,6 +130,7 @@ internal sealed class JobArchive(EventStore store)
 
         await Store.DeleteAsync(StreamIds.Names + name);
         await Store.Database.ShrinkAsync();
+        Store.Database.KeepRoom(bytesToWrite: 0);
     }
 
     private static RefusedException NameTaken(string name) =>
@@ -139,7 +142,7 @@ internal sealed class JobArchive(EventStore store)
         var id = job.Definition.Id;
         await ChunkWriter.WriteAsync(Store, StreamIds.Program(id), stream => stream.Write(job.ProgramBytes));
         foreach (var (side, spool) in job.Spools)
-            await ChunkWriter.WriteAsync(Store, StreamIds.Input(id, side), spool.CopyTo);
+            await ChunkWriter.WriteAsync(Store, StreamIds.Input(id, side), spool.OpenRead().CopyTo);
 
         await ChunkWriter.WriteAsync(Store, StreamIds.Source(id), stream =>
             JsonSerializer.Serialize(stream, new FileList(job.Sources), OriginJson.Contract.FileList)

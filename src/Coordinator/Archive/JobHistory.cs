@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.Json;
+using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Events;
@@ -15,6 +16,10 @@ internal sealed record JobHistory
     /// <summary>Null if the first event is damaged.</summary>
     public JobDefinition? Definition { get; private init; }
 
+    /// <summary>What the job was asked. Null if the version that stored it did not keep that.</summary>
+    public JobOrigin? Origin =>
+        Definition?.Origin is { } stored ? JsonSerializer.Deserialize(stored, OriginJson.Contract.JobOrigin) : null;
+
     public JobSettings? Settings { get; private init; }
 
     public int Epoch { get; private init; }
@@ -24,6 +29,8 @@ internal sealed record JobHistory
 
     /// <summary>Whether a cluster is to run the job, and to pick it up again after any failure.</summary>
     public bool IsOnCluster { get; private init; }
+
+    public int ReplacedPrograms { get; private init; }
 
     public int Recoveries { get; private init; }
 
@@ -75,6 +82,7 @@ internal sealed record JobHistory
                 Seconds = Math.Max(Seconds, commit.Seconds),
             },
             CheckpointDiscarded discarded => this with { Chain = ChainBefore(discarded.Id) },
+            ProgramReplaced => this with { ReplacedPrograms = ReplacedPrograms + 1, Chain = [], Result = null },
             JobStopped e => With(JsonSerializer.Deserialize(e.Result, StoredJson.Contract.JobResult)) with
             {
                 OutputEpoch = e.OutputEpoch,

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using GlobalVars.Calculus;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
@@ -70,9 +69,7 @@ internal sealed record JobView(string Job, JobStatus Status)
         var result = history.Result;
         var progress = result is null ? live : null;
         var status = result?.Status ?? StatusWithoutResult(history, isHeld);
-        var origin = definition?.Origin is { } stored
-            ? JsonSerializer.Deserialize(stored, OriginJson.Contract.JobOrigin)
-            : null;
+        var origin = history.Origin;
         var verdicts = result is null ? progress?.Properties ?? VerdictsAtCheckpoint(history) : result.Properties;
         var isRefuted = result?.Equivalent == false || verdicts?.Any(verdict => verdict.Holds == false) == true;
         return new JobView(name, status)

@@ -12,4 +12,9 @@ internal sealed record Lasso(Walk Walk, int? LoopStart, EquationId End, bool IsI
 /// <summary>A state of a walk, as the SOS has it.</summary>
 /// <param name="Options">All its steps. Null if they are a run-time error.</param>
 /// <param name="Taken">Null at the end of the walk, and for the edge of a <c>set</c>.</param>
-internal sealed record Station(Configuration State, Story Story, List<Derivation>? Options, Derivation? Taken);
+internal sealed record Station(
+    Configuration State,
+    Story Story,
+    IReadOnlyCollection<Derivation>? Options,
+    Derivation? Taken
+);

@@ -81,7 +81,7 @@ internal sealed class LivenessNotes(JobProgram program, Liveness liveness, Lasso
     private bool EndsOnOptionalSteps()
     {
         var asksForDue = _system[lasso.End].IsModality && _system[lasso.End].LabelSet == _fairness.Due;
-        return asksForDue && _last!.Options is { Count: > 0 } steps && !steps.Exists(IsDue);
+        return asksForDue && _last!.Options is { Count: > 0 } steps && !steps.Any(IsDue);
     }
 
     // The claims of a component that every state of the loop has, and that none of its steps answers.

@@ -87,10 +87,10 @@ internal sealed class ModelReplay
     {
         try
         {
-            if (atom is null)
-                _sos.Steps(state).ForEach(step => step.Target());
-            else
+            if (atom is not null)
                 new Evaluation(state.Valuation).Of(atom);
+            foreach (var step in atom is null ? _sos.Steps(state) : [])
+                step.Target();
         }
         catch (ModelException e)
         {
@@ -102,7 +102,7 @@ internal sealed class ModelReplay
 
     private Configuration Decode(ulong[] state) => _lowered.Decode(_program.Unwrap(state).Inner);
 
-    private List<Derivation>? OptionsOf(Configuration state)
+    private IReadOnlyCollection<Derivation>? OptionsOf(Configuration state)
     {
         try
         {
@@ -121,10 +121,8 @@ internal sealed class ModelReplay
             claim is null
             || claim.Equals(Claims.Of(_lowered.Model, state.Process, step).Under(_program.Equations!.ClaimDetail));
 
-        var options = _sos.Steps(state);
-        for (var choice = 0; choice < options.Count; choice++)
+        foreach (var (choice, option) in _sos.Steps(state).Index())
         {
-            var option = options[choice];
             var mayBeIt =
                 option.Valuation.AsSpan().SequenceEqual(expected.Valuation)
                 && option.Label.Spell(_lowered.Model) == label;

@@ -30,6 +30,9 @@ internal sealed class Surroundings
     // A model that forks can double its term with every step.
     private const int LargestTerm = 100_000;
 
+    // Of one state. Several may be one transition, so this is well above what any picture has.
+    private const int MostDerivations = 200_000;
+
     // A part of a large graph is shown for its shape, which more states would hide.
     private static readonly PictureLimit OfPart = PictureLimit.Svg;
 
@@ -79,7 +82,9 @@ internal sealed class Surroundings
         for (; _expanded < _numbers.Count; _expanded++)
         {
             WorkBudget.Check();
-            var steps = StepsOf(_expanded);
+            if (StepsOf(_expanded) is not { } steps)
+                return false;
+
             var newStates = steps.Select(step => step.Target).Distinct().Count(target => !_numbers.ContainsKey(target));
             var hasGrownWild = steps.Exists(step => step.Target.Process.Size > LargestTerm);
             if (hasGrownWild || !limit.Fits(_numbers.Count + newStates, _edges.Count + steps.Distinct().Count()))
@@ -92,11 +97,15 @@ internal sealed class Surroundings
         return true;
     }
 
-    private List<(string Label, Configuration Target)> StepsOf(int state)
+    // Null if they are far too many to show.
+    private List<(string Label, Configuration Target)>? StepsOf(int state)
     {
         try
         {
-            return _sos.Steps(_numbers.GetAt(state).Key).ConvertAll(step => (step.Label.Spell(_model), step.Target()));
+            var steps = _sos.Steps(_numbers.GetAt(state).Key);
+            return steps.Count <= MostDerivations
+                ? [.. steps.Select(step => (step.Label.Spell(_model), step.Target()))]
+                : null;
         }
         catch (ModelException)
         {

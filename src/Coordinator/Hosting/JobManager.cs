@@ -25,7 +25,9 @@ internal sealed class JobManager(Func<Scheduler> start) : UntypedActor
                     _scheduler.Progress,
                     StoredJson.Contract.DictionaryStringJobProgress
                 );
-                Sender.Tell(new ProgressReport(json));
+
+                // It must fit in one message. Without it, the jobs show as their last checkpoints have them.
+                Sender.Tell(new ProgressReport(json.Length <= Fragments.MostBytes ? json : "{}"));
                 break;
         }
     }

@@ -15,12 +15,14 @@ namespace GlobalVars.Coordinator.Hosting;
 /// <summary>What a service is made from.</summary>
 /// <param name="MostJobs">That run at once.</param>
 /// <param name="MaxMemory">The limit of the node itself, if it has one.</param>
+/// <param name="ScratchFolder">Null for the usual place.</param>
 internal sealed record ServiceSetup(
     JobArchive Archive,
     IReadOnlyList<PhaseFactory> Phases,
     int MostJobs,
     ILogger Logger,
-    long? MaxMemory
+    long? MaxMemory,
+    string? ScratchFolder = null
 );
 
 /// <summary>What stands behind the HTTP API: a job manager, here or on another coordinator, and its workers.</summary>
@@ -36,6 +38,8 @@ internal abstract class JobService(ServiceSetup setup) : IJobHost
     public IReadOnlyList<PhaseFactory> Phases => setup.Phases;
 
     public long? MaxMemory => setup.MaxMemory;
+
+    public string? ScratchFolder => setup.ScratchFolder;
 
     public bool IsService => true;
 

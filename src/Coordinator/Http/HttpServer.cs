@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using System.Security.Cryptography.X509Certificates;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Clustering.Actors;
@@ -10,6 +9,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -18,14 +18,14 @@ namespace GlobalVars.Coordinator.Http;
 
 /// <summary>No record, since one would print its token.</summary>
 /// <param name="certificate">Null for plain HTTP.</param>
-internal sealed class HttpSettings(HostPort listen, X509Certificate2? certificate, string? token, Uri? publicUrl)
+internal sealed class HttpSettings(HostPort listen, CertificateChain? certificate, string? token, Uri? publicUrl)
 {
     /// <summary>Where users reach the server through a reverse proxy, if they do.</summary>
     public Uri? PublicUrl { get; } = publicUrl;
 
     public HostPort Listen { get; } = listen;
 
-    public X509Certificate2? Certificate { get; } = certificate;
+    public CertificateChain? Certificate { get; } = certificate;
 
     public string? Token { get; } = token;
 }
@@ -69,7 +69,6 @@ internal static class HttpServer
         services.AddSingleton<StoredModels>();
         services.AddSingleton<JobRoutes>();
         services.AddSingleton<ModelRoutes>();
-
         services.AddSingleton<Metrics>();
     }
 
@@ -88,8 +87,14 @@ internal static class HttpServer
         kestrel.Limits.MaxRequestBodySize = Limits.RequestBytes;
         kestrel.Listen(address, settings.Listen.Port, listener =>
         {
-            if (settings.Certificate is not null)
-                listener.UseHttps(settings.Certificate);
+            if (settings.Certificate is var (own, intermediates))
+                listener.UseHttps(
+                    new HttpsConnectionAdapterOptions
+                    {
+                        ServerCertificate = own,
+                        ServerCertificateChain = intermediates,
+                    }
+                );
         });
     }
 
@@ -102,14 +107,19 @@ internal static class HttpServer
 
         app.MapGet("/metrics", app.Services.GetRequiredService<Metrics>().WriteAsync);
         app.MapGet("/{file?}", Embedded.ServePageAsync);
-        app.MapGet("/healthz", context => CheckHealthAsync(context, service));
+        var store = new StoreProbe<List<object[]>>(() => service.Archive.Store.QueryAsync("select 1"));
+        app.MapGet("/healthz", context => CheckHealthAsync(context, service, store));
         app.Services.GetRequiredService<JobRoutes>().Map(app);
         app.Services.GetRequiredService<ModelRoutes>().Map(app);
     }
 
-    private static async Task CheckHealthAsync(HttpContext context, JobService service)
+    private static async Task CheckHealthAsync(
+        HttpContext context,
+        JobService service,
+        StoreProbe<List<object[]>> store
+    )
     {
-        await service.Archive.Store.QueryAsync("select 1");
+        await store.AskAsync();
         if (service.IsUp)
         {
             await context.Response.WriteAsync("ok\n");

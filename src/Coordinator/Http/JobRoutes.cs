@@ -122,7 +122,7 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
 
     private PreparedJob Compile(JobRequest request)
     {
-        var job = PreparedJob.From(request, service.DefaultShards);
+        var job = PreparedJob.From(request, service.DefaultShards, service.ScratchFolder);
         try
         {
             job.CheckSize();

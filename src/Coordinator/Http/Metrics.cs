@@ -16,6 +16,10 @@ namespace GlobalVars.Coordinator.Http;
 /// </summary>
 internal sealed class Metrics(JobService service)
 {
+    private readonly StoreProbe<List<JobView>> _jobs = new(
+        new JobCatalog(service.Archive, service.ProgressAsync).ListAsync
+    );
+
     public async Task WriteAsync(HttpContext context)
     {
         var members = (await service.ClusterAsync()).Members;
@@ -100,7 +104,7 @@ internal sealed class Metrics(JobService service)
     {
         try
         {
-            return await new JobCatalog(service.Archive, service.ProgressAsync).ListAsync();
+            return await _jobs.AskAsync();
         }
         catch (StoreException)
         {

@@ -12,13 +12,15 @@ using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Requests;
+using GlobalVars.Protocol;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Jobs;
 
 /// <summary>Turns a request that keeps the <see cref="RequestRules"/> into the program that its job runs.</summary>
 /// <param name="spools">Gets the edges of each <c>.aut</c> input, by side.</param>
-internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spools)
+/// <param name="scratchFolder">Where those lie. Null for the usual place.</param>
+internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spools, string? scratchFolder = null)
 {
     private const int Left = 0;
     private const int Right = 1;
@@ -27,6 +29,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
     // By input; null for an .aut file.
     private List<BoundModel?> _models = [];
+    private readonly SilentLabels _silent = new(request.Tau ?? []);
     private readonly List<string> _notes = [];
     private List<Property> _properties = [];
 
@@ -86,11 +89,24 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             foreach (var model in program.Sides.OfType<LoweredModel>())
                 WideValues.Check(model, program.Equations?.Atoms ?? []);
 
+            CheckOutTau(program);
+            Warnings = [.. _silent.Warnings.Take(Limits.Diagnostics), .. Warnings];
+
+            // A representative may take long to find, and here that can be stopped.
+            _ = program.Seeds;
             _notes.AddRange(
                 program.Sides.OfType<LoweredModel>().Select(EncodingAdvice.For).OfType<string>().Distinct()
             );
             return program;
         });
+
+    private void CheckOutTau(JobProgram program)
+    {
+        if (request.OutTau is { } spelling && program.Labels.Find(spelling) is { } label && label != LabelId.Tau)
+            throw new ModelException(
+                $"--out-tau {spelling}: that is a visible label, so the file would mix the two up"
+            );
+    }
 
     private ConstantView ViewOf(Expr constant)
     {
@@ -128,8 +144,8 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
         var input = _inputs[InputOf(side)];
         using var file = input.Read();
-        spools[side] = new Spool();
-        return AutReader.Read(input.Name, file, request.Tau ?? [], spools[side].Writer);
+        spools[side] = new Spool(scratchFolder ?? ScratchFolders.Usual);
+        return AutReader.Read(input.Name, file, _silent, spools[side]);
     }
 
     private JobProgram Compare()
@@ -155,9 +171,15 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
     private JobProgram Check()
     {
-        var input = OnlyInput();
+        // A model is lowered as its props need it. An .aut file must be read before a formula can name its labels.
+        var start = Start(Left, "--init", request.Init);
+        var aut = start is null ? (AutSystem)Lower(Left, start) : null;
+        var properties = _properties = PropertiesFor(aut);
+        if (properties.Exists(property => property.ObservesReads))
+            _models[0]?.Model.Variables.ForEach(variable => variable.HasObservedReads = true);
+
+        var input = aut ?? Lower(Left, start);
         var builder = new EquationBuilder();
-        var properties = _properties = PropertiesFor(input);
         var equations = Build(builder, input, properties);
         NoteSymmetry(input, properties);
 
@@ -171,7 +193,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var reduced = new ReducedProgram(request.Reductions, _models[0]!.Model, Start(Left, "--init", request.Init)!);
         var input = reduced.Input;
         var isCheck = request.Command == JobKind.Check;
-        var properties = _properties = isCheck ? PropertiesFor(input) : [];
+        var properties = _properties = isCheck ? PropertiesFor(aut: null) : [];
         var program = reduced.Finish(isCheck ? Build(new EquationBuilder(), input, reduced.Keep(properties)) : null);
         NoteSymmetry(input, properties);
 
@@ -189,9 +211,9 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         return equations;
     }
 
-    private List<Property> PropertiesFor(TransitionSystem input)
+    private List<Property> PropertiesFor(AutSystem? aut)
     {
-        Func<SourceText, Formula> binder = input is AutSystem aut
+        Func<SourceText, Formula> binder = aut is not null
             ? new AutLabelBinder(aut.Labels.Spellings).BindFormula
             : _models[0]!.BindFormula;
         Property Bind(string name, string formula) =>

@@ -38,7 +38,8 @@ internal sealed class PreparedJob(
     public List<TextFile> Sources { get; private init; } = [];
 
     /// <exception cref="ModelException">The request or an input is wrong.</exception>
-    public static PreparedJob From(JobRequest request, int defaultShards)
+    /// <param name="scratchFolder">Null for the usual place.</param>
+    public static PreparedJob From(JobRequest request, int defaultShards, string? scratchFolder = null)
     {
         RequestRules.CheckJob(request);
         var settings = request.Over(DefaultSettings);
@@ -48,7 +49,7 @@ internal sealed class PreparedJob(
         var spools = new Dictionary<int, Spool>();
         try
         {
-            var compiler = new JobCompiler(request, spools);
+            var compiler = new JobCompiler(request, spools, scratchFolder);
             var program = compiler.Compile();
             var definition = Define(request, defaultShards, compiler, program);
             return new PreparedJob(definition, settings, program)
@@ -98,7 +99,8 @@ internal sealed class PreparedJob(
             StateBits: program.Encoding is null ? null : program.StateBits,
             Por: request.Por,
             Symmetry: request.Symmetry,
-            SuitsSymmetry: compiler.SuitsSymmetry
+            SuitsSymmetry: compiler.SuitsSymmetry,
+            OutTau: request.OutTau
         );
 
     private static void DisposeAll(Dictionary<int, Spool> spools)

@@ -36,6 +36,15 @@ internal static class RequestRules
             "an .aut file has no variables, so only strong and branching bisimilarity apply to it"
         );
         Require(hasAut || request.Tau is not { Count: > 0 }, "--tau is for .aut files; in a model, use hide");
+        Require(request.Tau?.Contains(null) != true, "--tau needs a label");
+        if (request.OutTau is { } spelling)
+        {
+            Require(GraphFormats.Of(request.Out) == GraphFormat.Aut, "--out-tau is for an --out that is an .aut file");
+            Require(
+                spelling.Length > 0 && !spelling.Any(c => c == '"' || char.IsControl(c)),
+                "--out-tau takes a label without quotes or line breaks, such as i"
+            );
+        }
 
         if (request.Reductions != ReductionKinds.None)
         {

@@ -1,21 +1,58 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Store.Journals;
 
 namespace GlobalVars.Coordinator.Jobs;
 
 /// <summary>
-/// A scratch file that is written once and then read by any number of readers. It never outlives the process.
+/// A scratch file that is written once and then read by any number of readers. It never outlives the process. A folder
+/// that cannot take it is a <see cref="LimitException"/>.
 /// </summary>
-internal sealed class Spool : IDisposable
+internal sealed class Spool : SequentialStream
 {
-    public Spool()
-    {
-        var path = Path.Join(Path.GetTempPath(), $"gvc-{Guid.NewGuid():N}");
+    private readonly string _folder;
+    private readonly FileStream _file;
 
-        // Elsewhere than on Windows an open file can lose its name at once, and then even a killed process leaves
-        // nothing behind.
+    public Spool(string folder)
+    {
+        _folder = folder;
+        try
+        {
+            _file = Create(Path.Join(Directory.CreateDirectory(folder).FullName, $"gvc-{Guid.NewGuid():N}"));
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw Refused(e);
+        }
+    }
+
+    public override void Write(ReadOnlySpan<byte> buffer)
+    {
+        try
+        {
+            _file.Write(buffer);
+        }
+        catch (Exception e) when (e is IOException or ArgumentOutOfRangeException)
+        {
+            throw Refused(e);
+        }
+    }
+
+    public Stream OpenRead() => new Reader(_file);
+
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+            _file.Dispose();
+        base.Dispose(disposing);
+    }
+
+    // Elsewhere than on Windows an open file can lose its name at once, and then even a killed process leaves nothing
+    // behind.
+    private static FileStream Create(string path)
+    {
         var isWindows = OperatingSystem.IsWindows();
         var options = isWindows ? FileOptions.DeleteOnClose : FileOptions.None;
-        Writer = new FileStream(
+        var file = new FileStream(
             path,
             FileMode.CreateNew,
             FileAccess.ReadWrite,
@@ -25,15 +62,13 @@ internal sealed class Spool : IDisposable
         );
         if (!isWindows)
             File.Delete(path);
+        return file;
     }
 
-    public FileStream Writer { get; }
-
-    public Stream OpenRead() => new Reader(Writer);
-
-    public void CopyTo(Stream target) => OpenRead().CopyTo(target);
-
-    public void Dispose() => Writer.Dispose();
+    private LimitException Refused(Exception cause) =>
+        new(
+            $"the scratch folder {_folder} cannot take the input's edges, so name another in --scratch: {cause.Message}"
+        );
 
     private sealed class Reader(FileStream file) : SequentialStream
     {

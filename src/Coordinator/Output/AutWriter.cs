@@ -3,7 +3,8 @@ using GlobalVars.Compiler.Graphs;
 namespace GlobalVars.Coordinator.Output;
 
 /// <summary>The Aldebaran format.</summary>
-internal sealed class AutWriter(Stream output, LabelTable labels) : TextGraphWriter(output, labels)
+/// <param name="tau">The spelling of the silent step. Null for the usual one.</param>
+internal sealed class AutWriter(Stream output, LabelTable labels, string? tau) : TextGraphWriter(output, labels)
 {
     public override void Begin(long states, long transitions) => Write($"des (0,{transitions},{states})\n");
 
@@ -17,4 +18,6 @@ internal sealed class AutWriter(Stream output, LabelTable labels) : TextGraphWri
         Write(target);
         Write(")\n"u8);
     }
+
+    protected override string Escape(string text) => text == "tau" ? tau ?? text : text;
 }

@@ -42,10 +42,11 @@ internal static class GraphFormats
     public static bool AreAlike(string? original, string path) =>
         original is not null && Of(path) == Of(original) && FileNames.IsGzip(path) == FileNames.IsGzip(original);
 
-    public static GraphWriter Writer(GraphFormat format, Stream output, LabelTable labels) =>
+    /// <param name="autTau">How an <c>.aut</c> file spells the silent step. Null for the usual way.</param>
+    public static GraphWriter Writer(GraphFormat format, Stream output, LabelTable labels, string? autTau = null) =>
         format switch
         {
-            GraphFormat.Aut => new AutWriter(output, labels),
+            GraphFormat.Aut => new AutWriter(output, labels, autTau),
             GraphFormat.Dot => new DotWriter(output, labels),
             GraphFormat.Svg => new SvgWriter(output, labels),
             GraphFormat.Json => new JsonGraphWriter(output, labels),

@@ -49,7 +49,11 @@ internal static class GraphOutput
         var gzip = FileNames.IsGzip(job.Definition.Output!)
             ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true)
             : null;
-        await WriteAsync(job, graph, GraphFormats.Writer(format, gzip ?? stream, job.Program.Labels));
+        await WriteAsync(
+            job,
+            graph,
+            GraphFormats.Writer(format, gzip ?? stream, job.Program.Labels, job.Definition.OutTau)
+        );
         gzip?.Dispose();
     }
 

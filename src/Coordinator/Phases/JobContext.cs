@@ -89,8 +89,14 @@ internal sealed class JobContext(
 
     public Venue Venue { get; set; }
 
-    /// <summary>Whether the shards have been asked to keep edges, which they could do in a scratch folder.</summary>
+    /// <summary>Whether the shards are asked to keep edges now, which they could do in a scratch folder.</summary>
     public bool HasEdges { get; set; }
+
+    /// <summary>Unless it is null, all that this epoch is for.</summary>
+    public LastTry? LastTry { get; set; }
+
+    /// <summary>What a phase that has met a limit leaves to another epoch.</summary>
+    public LastTry? NextTry { get; set; }
 
     /// <summary>Whether commands go to a single shard that has the whole graph.</summary>
     public bool IsOnOneShard => Venue == Venue.Replica || Sharding.Count == 1;

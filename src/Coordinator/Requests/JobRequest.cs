@@ -25,6 +25,9 @@ internal sealed record JobRequest : RunRequest
 
     public IReadOnlyList<string>? Tau { get; init; }
 
+    /// <summary>How an <c>.aut</c> output spells the silent step.</summary>
+    public string? OutTau { get; init; }
+
     /// <summary>Partial-order reduction.</summary>
     public bool Por { get; init; }
 

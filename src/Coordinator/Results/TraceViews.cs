@@ -48,7 +48,7 @@ internal sealed record ComponentMove(
     public static ComponentMove Of(Turn turn)
     {
         var place = turn.At.Source?.Locate(turn.At.Start);
-        var source = place?.Text.Trim();
+        var source = place?.Text.Trim().ToString();
         var shown = source?.Length > LongestSource ? source[..LongestSource] + "…" : source;
         var indent = place?.Text.Length - place?.Text.TrimStart().Length;
         var start = place?.Column - 1 - indent;

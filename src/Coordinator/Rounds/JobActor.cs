@@ -17,10 +17,12 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
 {
     // By team. The actor is null until the team has started, and again once it is gone.
     private readonly IActorRef?[] _teams = new IActorRef[setup.Teams.Count];
+    private readonly IActorRef?[] _brakes = new IActorRef[setup.Teams.Count];
     private readonly string[] _paths = new string[setup.Teams.Count];
     private readonly ShardId[][] _members = [.. setup.Teams.All.Select(setup.Teams.MembersOf)];
     private readonly RoundDone?[] _reports = new RoundDone[setup.Teams.Count];
 
+    private readonly Fragments _fragments = new();
     private readonly StallDetector _stalls = new(setup.Teams.Count, setup.Patience);
     private readonly long _created = Stopwatch.GetTimestamp();
     private int _unstartedTeams = setup.Teams.Count;
@@ -33,6 +35,9 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
     // Once it is set, every round fails.
     private EpochFailedException? _failure;
     private bool _isClosing;
+
+    // Long slices of the rounds up to this one are not waited for.
+    private long _lastRoundToBreakOff;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -67,6 +72,11 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
             case RoundDone done:
                 OnDone(done);
                 break;
+            case Fragment fragment:
+                _stalls.Reset();
+                if (_fragments.Add(fragment) is { } whole)
+                    OnReceive(whole);
+                break;
             case TeamStarted started:
                 OnStarted(started);
                 break;
@@ -79,6 +89,9 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
             case ProbeReply reply when IsRoundOpen && _stalls.IsStalled(reply):
                 Crash("a message between shards was lost");
                 break;
+            case BreakOff breakOff:
+                PullBrakes(breakOff.LastRound);
+                break;
             case Tick:
                 OnTick();
                 break;
@@ -87,6 +100,9 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
                 break;
         }
     }
+
+    private static IActorRef Resolve(string path) =>
+        ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef(path);
 
     private void AskForTeams()
     {
@@ -112,7 +128,8 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
             return;
 
         _paths[team] = started.Path;
-        _teams[team] = Context.Watch(((ExtendedActorSystem)Context.System).Provider.ResolveActorRef(started.Path));
+        _teams[team] = Context.Watch(Resolve(started.Path));
+        _brakes[team] = Resolve(started.BrakePath);
         _unstartedTeams--;
         if (_unstartedTeams > 0)
             return;
@@ -126,7 +143,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
         foreach (var team in setup.Teams.All)
         {
             var program = setup.Teams.IsFirstOnItsWorker(team) ? setup.Program : null;
-            _teams[team.Value]?.Tell(new MeetPeers(setup.Attempt, _paths, program));
+            _teams[team.Value]?.Deliver(new MeetPeers(setup.Attempt, _paths, program));
         }
     }
 
@@ -145,7 +162,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
                 continue;
 
             _awaitedReports++;
-            _teams[team]!.Tell(new BeginRound(setup.Attempt, _round, orders, run.Milliseconds));
+            _teams[team]!.Deliver(new BeginRound(setup.Attempt, _round, orders, run.Milliseconds));
         }
 
         _stalls.Reset();
@@ -195,11 +212,22 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
         var failure = new EpochFailedException(failed.Kind, failed.Reason, _round);
 
         // A limit fails just its round: the shards are still there to be saved. Other shards may report it late.
-        var isLimitOfRound = failed.Kind.IsLimit() && failed.Round > 0;
-        if (!isLimitOfRound)
+        if (!failed.Kind.SparesShards() || failed.Round == 0)
+        {
             FailEpoch(failure);
+        }
         else if (failed.Round == _round)
+        {
+            PullBrakes(_round);
             EndRound()?.TrySetException(_failure ?? failure);
+        }
+    }
+
+    private void PullBrakes(long lastRound)
+    {
+        _lastRoundToBreakOff = Math.Max(_lastRoundToBreakOff, lastRound);
+        foreach (var brake in _brakes)
+            brake?.Tell(new BreakOff(setup.Attempt, _lastRoundToBreakOff));
     }
 
     private void OnLost(IActorRef actor)
@@ -233,6 +261,10 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
         }
         else if (IsRoundOpen)
         {
+            // The message may have been lost, or have come before the team.
+            if (_lastRoundToBreakOff > 0)
+                PullBrakes(_lastRoundToBreakOff);
+
             if (_stalls.IsSilent)
                 Crash("a shard has stopped answering");
             else
@@ -243,6 +275,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
     private void OnClose()
     {
         _isClosing = true;
+        PullBrakes(BreakOff.EveryRound);
         Broadcast(new ReleaseTeam(setup.Attempt));
         if (AreAllGone)
             Context.Stop(Self);

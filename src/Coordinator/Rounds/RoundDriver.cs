@@ -67,6 +67,10 @@ internal sealed class RoundDriver : IAsyncDisposable
 
     public string WorkerOf(ShardId shard) => _setup.WorkerOf(Teams.TeamOf(shard));
 
+    /// <summary>From now on, a round fails if a shard is held up in it. Any thread may call it.</summary>
+    public void BreakOffLongRounds() =>
+        _actor.Tell(new BreakOff(_setup.Attempt, BreakOff.EveryRound), ActorRefs.NoSender);
+
     /// <summary>Fails the round in progress, and every later one. Any thread may call it.</summary>
     public void Abort(Exception reason)
     {

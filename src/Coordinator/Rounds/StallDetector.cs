@@ -21,7 +21,7 @@ internal sealed class StallDetector(int teams, Patience patience)
 
     public bool IsSilent => Stopwatch.GetElapsedTime(_lastAnswerTime) > patience.Silence;
 
-    /// <summary>A round begins.</summary>
+    /// <summary>A round begins, or has shown that it is going on.</summary>
     public void Reset()
     {
         NextProbe();

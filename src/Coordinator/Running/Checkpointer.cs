@@ -152,8 +152,20 @@ internal sealed class Checkpointer(
 
         // Snapshots are whole and not increments. The one before the newest is kept, to fall back on.
         if (held.History.Chain is [.., { State.HasSnapshot: true } outdated, _, _])
-            await store().DeleteAllAsync(StreamIds.Snapshots(job.Definition.Id, outdated.Id));
+            await DeleteSnapshotAsync(outdated.Id);
 
         return true;
+    }
+
+    private async Task DeleteSnapshotAsync(CheckpointId outdated)
+    {
+        try
+        {
+            await store().DeleteAllAsync(StreamIds.Snapshots(job.Definition.Id, outdated));
+        }
+        catch (StoreException e)
+        {
+            warn($"a checkpoint was taken, but an older one keeps its room until the job ends: {e.Message}");
+        }
     }
 }

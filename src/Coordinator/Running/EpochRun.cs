@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Clustering.Nodes;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Jobs;
@@ -132,6 +133,10 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         {
             return await StopAsync(new StopException(_runner.Requested));
         }
+        catch (Exception e) when (_job.LastTry is not null && IsLimit(e))
+        {
+            return _runner.AtLimit!.Value.Result with { Properties = Found.Properties };
+        }
         catch (StateLimitException limit)
         {
             return await AtLimitAsync(await SaveAndStopAsync(JobStatus.Incomplete, limit.Message), LimitNames.States);
@@ -148,6 +153,10 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         {
             return await SaveAndStopAsync(JobStatus.Incomplete, e.Message);
         }
+        catch (EpochFailedException e) when (e.Kind == FailureKind.BrokenOff)
+        {
+            return await StopAfterBreakOffAsync(e.Round);
+        }
         catch (EpochFailedException e) when (e.Kind.IsLimit())
         {
             return await StopAtShardLimitAsync(e);
@@ -158,7 +167,11 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
     public void Abort(Exception reason) => Rounds.Abort(reason);
 
     /// <summary>Ends work that has no safe points. Any thread may call it, at any time.</summary>
-    public void CutComputationShort() => _ = _stopping.CancelAsync();
+    public void CutComputationShort()
+    {
+        _ = _stopping.CancelAsync();
+        Rounds.BreakOffLongRounds();
+    }
 
     public Stream OpenInput(int side) =>
         _runner.Job.Spools.TryGetValue(side, out var spool)
@@ -193,6 +206,9 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
 
     public ValueTask DisposeAsync() => Rounds.DisposeAsync();
 
+    private static bool IsLimit(Exception e) =>
+        e is LimitException or IOException || (e is EpochFailedException failure && failure.Kind.IsLimit());
+
     private IEnumerable<WorkerLoad> WorkerLoads()
     {
         foreach (var shards in Rounds.Loads.GroupBy(load => Roles.EndpointOf(Rounds.WorkerOf(load.Shard))))
@@ -219,7 +235,11 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         if (chain.IsEmpty)
             return true;
 
-        _job.State = chain[^1].State;
+        // A last try is for the very states that met the limit.
+        var stored = chain[^1].State;
+        _job.LastTry =
+            _runner.AtLimit?.Try is { } lastTry && lastTry.State.Exploration == stored.Exploration ? lastTry : null;
+        _job.State = _job.LastTry?.State ?? stored;
         _job.Activity = new JobActivity("restoring");
         var result = await _job.RunAsync(
             new Restore([.. chain.Select(commit => commit.Id)], Checkpointer.ScopeOf(State))
@@ -268,11 +288,21 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         if (stop.Reason == StopReason.Move)
             return null;
 
-        if (stop.IsAtUnsafePoint)
-            return await SaveStatesAndStopAsync(stop.Status, stop.Message);
-
-        var result = await SaveAndStopAsync(stop.Status, stop.Message);
+        var result = stop.IsAtUnsafePoint
+            ? await SaveStatesAndStopAsync(stop.Status, stop.Message)
+            : await SaveAndStopAsync(stop.Status, stop.Message);
         return stop.Reason == StopReason.HandOver ? null : result;
+    }
+
+    // Unless the job was asked to stop, it is a worker that is leaving.
+    private async Task<JobResult?> StopAfterBreakOffAsync(long round)
+    {
+        var reason = _runner.Requested == StopReason.None ? StopReason.HandOver : _runner.Requested;
+        if (HasUnsavedStates || reason == StopReason.HandOver)
+            await _job.RunOnShardsAsync(new Rewind(round));
+
+        _host.Retire(Rounds.Leaving);
+        return await StopAsync(new StopException(reason) { IsAtUnsafePoint = true });
     }
 
     private async Task<JobResult> SaveAndStopAsync(JobStatus status, string reason)
@@ -297,16 +327,24 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         var isMemory = limit.Kind == FailureKind.MemoryLimit;
         var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, limit.Message);
         if (isMemory && _job.HasEdges && _runner.Edges == EdgeStorage.Memory)
-        {
-            Report(
-                LogLevel.Warning,
-                $"{limit.Message}; going on with the edges in the scratch folder, which is slower"
-            );
-            _runner.Edges = EdgeStorage.Scratch;
-            return null;
-        }
+            return GoOnInScratch($"{limit.Message}; going on with the edges in the scratch folder, which is slower");
 
-        return isMemory ? await AtLimitAsync(result, LimitNames.Memory) : result;
+        result = isMemory ? await AtLimitAsync(result, LimitNames.Memory) : result;
+        if (_job.NextTry is not { } lastTry || HasUnsavedStates)
+            return result;
+
+        _runner.AtLimit = (lastTry, result);
+        var states = Spelling.Count(State.Exploration.States, "state");
+        return GoOnInScratch(
+            $"{limit.Message}; trying what the {states} so far decide, with the edges in the scratch folder"
+        );
+    }
+
+    private JobResult? GoOnInScratch(string why)
+    {
+        Report(LogLevel.Warning, why);
+        _runner.Edges = EdgeStorage.Scratch;
+        return null;
     }
 
     private async Task<JobResult> AtLimitAsync(JobResult stopped, string limit) =>

@@ -1,6 +1,7 @@
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Messages;
@@ -43,6 +44,11 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     /// <summary>For its next epoch.</summary>
     public EdgeStorage Edges { get; set; }
+
+    /// <summary>
+    /// Unless it is null, the job is at a limit, and this is its result if the last try decides no more.
+    /// </summary>
+    public (LastTry Try, JobResult Result)? AtLimit { get; set; }
 
     public bool IsStored => _claim is not null;
 

@@ -119,7 +119,9 @@ internal sealed class Scheduler
             if (claim.History.IsOnCluster)
             {
                 // It may have been started locally.
-                var job = await _host.Archive.LoadAsync(id, claim.History);
+                var stored = await _host.Archive.LoadAsync(id, claim.History);
+                void Warn(string text) => _host.Report(LogLevel.Warning, stored.Definition.Name, text);
+                var job = await new JobMender(_host.Archive, claim, Warn).MendAsync(stored, CancellationToken.None);
                 job.CheckSize();
                 return job;
             }

@@ -29,11 +29,15 @@ internal static class MemoryLimits
 
     /// <param name="doing">Such as "compiling".</param>
     /// <param name="taken">By the job's shards in this process.</param>
-    public static WorkBudget BudgetFor(string doing, long? limit, long taken, CancellationToken stop)
+    public static HeapAllowance AllowanceFor(string doing, long? limit, long taken)
     {
         var bytes = LeftOf(limit, taken);
-        return new WorkBudget(bytes, $"{Reached(limit ?? bytes)} while {doing}", stop);
+        return new HeapAllowance(bytes, $"{Reached(limit ?? bytes)} while {doing}");
     }
+
+    /// <inheritdoc cref="AllowanceFor"/>
+    public static WorkBudget BudgetFor(string doing, long? limit, long taken, CancellationToken stop) =>
+        new([AllowanceFor(doing, limit, taken)], stop);
 
     // In a container, the runtime caps its own heap at three quarters of the container's limit, and reports that cap as
     // all that there is. Its threshold for a high load is a part of the whole limit, which tells that case from a cap

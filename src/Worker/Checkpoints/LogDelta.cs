@@ -6,6 +6,14 @@ namespace GlobalVars.Worker.Checkpoints;
 internal readonly record struct LogMark(long States, long Levels, long Expanded)
 {
     public static LogMark Of(Graph graph) => new(graph.States.Count, graph.Levels.Starts.Count, graph.Expanded);
+
+    /// <summary>Takes the graph back to this mark for good: it can then be read and saved, but not added to.</summary>
+    public void Rewind(Graph graph)
+    {
+        graph.States.Close(States);
+        graph.Levels.Starts.Truncate(Levels);
+        graph.Expanded = Expanded;
+    }
 }
 
 /// <summary>

@@ -21,7 +21,6 @@ internal sealed class ShardCheckpoints(
 
     private long _lastRound;
     private LogMark _beforeLastRound;
-    private LogMark? _rewoundTo;
     private volatile bool _isAbandoned;
 
     /// <summary>While it runs, it reads the shard's memory.</summary>
@@ -46,7 +45,7 @@ internal sealed class ShardCheckpoints(
                 return Round.Answer(SaveStatus());
             case Rewind rewind:
                 // A shard that never began that round holds nothing of it.
-                _rewoundTo = rewind.Round == _lastRound ? _beforeLastRound : LogMark.Of(graph);
+                (rewind.Round == _lastRound ? _beforeLastRound : LogMark.Of(graph)).Rewind(graph);
                 return Round.Done;
             default:
                 return null;
@@ -71,7 +70,7 @@ internal sealed class ShardCheckpoints(
     private void StartSaving(Save command)
     {
         var from = command.Parent is null ? default : _marks[command.Parent];
-        var to = _rewoundTo ?? LogMark.Of(graph);
+        var to = LogMark.Of(graph);
         foreach (var outdated in _marks.Keys.Where(id => id != command.Parent))
             _marks.Remove(outdated);
         _marks[command.Id] = to;

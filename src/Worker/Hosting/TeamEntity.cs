@@ -19,6 +19,12 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
 {
     private static readonly Wake WakeUp = new();
 
+    // A slice of work takes a millisecond or so. One that has taken this long is held up in a state.
+    private static readonly TimeSpan LongestSlice = TimeSpan.FromMilliseconds(250);
+
+    private readonly Brake _brake = new();
+    private readonly Fragments _fragments = new();
+    private CancellationTokenRegistration _onLeaving;
     private Assignment? _assignment;
 
     // By team. A team sends to few of the others, so each is resolved when it is first needed.
@@ -44,19 +50,26 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
     {
         var provider = ((ExtendedActorSystem)Context.System).Provider;
         var peer = _peers[to.Value] ??= provider.ResolveActorRef(_paths[to.Value]);
-        peer.Tell(message, ActorRefs.NoSender);
+        peer.Deliver(message);
     }
 
     void ITransport.Report(long round, Tally tally)
     {
-        var done = new RoundDone(Identity.Attempt, round, Identity.Team, tally, _team!.Reports(), resources.IsLeaving);
-        Job.Tell(done, ActorRefs.NoSender);
+        var done = new RoundDone(
+            Identity.Attempt,
+            round,
+            Identity.Team,
+            tally,
+            _team!.Reports(),
+            resources.Leaving.IsCancellationRequested
+        );
+        Job.Deliver(done);
     }
 
     protected override void OnReceive(object message)
     {
         if (_assignment is null && message is StartTeam first)
-            _assignment = new Assignment(first, Context.Watch(Sender), resources.Join(first));
+            Assign(first);
 
         var isForThisTeam =
             _assignment is not null && (message is not IJobMessage stamped || stamped.Attempt == Identity.Attempt);
@@ -66,6 +79,11 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
         try
         {
             Handle(message);
+        }
+        catch (OperationCanceledException)
+        {
+            _team?.Exchange.Abandon();
+            ReportFailure(FailureKind.BrokenOff, "a round was broken off");
         }
         catch (Exception e) when (e is LimitException or OutOfMemoryException)
         {
@@ -90,9 +108,19 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
 
     protected override void PostStop()
     {
+        _onLeaving.Dispose();
         _team?.Release();
         if (_assignment is not null)
             resources.Leave(Identity.Attempt);
+    }
+
+    private static string PathOf(IActorRef actor) => Akka.Serialization.Serialization.SerializedActorPath(actor);
+
+    private void Assign(StartTeam start)
+    {
+        var job = Context.Watch(Sender);
+        _assignment = new Assignment(start, job, Context.ActorOf(_brake.ListenerFor(job)), resources.Join(start));
+        _onLeaving = resources.Leaving.Register(() => _brake.Pull(BreakOff.EveryRound));
     }
 
     private void ReportFailure(FailureKind kind, string reason) =>
@@ -103,8 +131,11 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
         switch (message)
         {
             case StartTeam:
-                var path = Akka.Serialization.Serialization.SerializedActorPath(Self);
-                Job.Tell(new TeamStarted(Identity.Attempt, Identity.Team, path));
+                Job.Tell(new TeamStarted(Identity.Attempt, Identity.Team, PathOf(Self), PathOf(_assignment!.Brake)));
+                break;
+            case Fragment fragment:
+                if (_fragments.Add(fragment) is { } whole)
+                    Self.Tell(whole);
                 break;
             case MeetPeers meeting:
                 Meet(meeting);
@@ -113,7 +144,9 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
                 Prepare(loaded.Program);
                 break;
             case Probe probe:
-                Job.Tell(new ProbeReply(Identity.Attempt, probe.Number, _team?.Exchange.Activity ?? 0));
+                Job.Tell(
+                    new ProbeReply(Identity.Attempt, probe.Number, _fragments.Count + (_team?.Exchange.Activity ?? 0))
+                );
                 break;
             case ReleaseTeam or Terminated:
                 Context.Stop(Self);
@@ -155,6 +188,18 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
 
     private void Work(object message, Team team)
     {
+        var round = Math.Max(_round, (message as BeginRound)?.Round ?? 0);
+        var budget = new WorkBudget([_assignment!.Shared.NewAllowance()], _brake.For(round)) { Grace = LongestSlice };
+        if (budget.Run(() => TakeAndPump(message, team)))
+        {
+            _isWakeQueued = true;
+            Self.Tell(WakeUp);
+        }
+    }
+
+    // Returns whether the team is to be woken for another slice.
+    private bool TakeAndPump(object message, Team team)
+    {
         var exchange = team.Exchange;
         switch (message)
         {
@@ -174,17 +219,10 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
         }
 
         // While a slice is queued, the mailbox is emptied first: taking batches in is what frees the other teams.
-        if (_isWakeQueued)
-            return;
-
-        if (exchange.Pump())
-        {
-            _isWakeQueued = true;
-            Self.Tell(WakeUp);
-        }
+        return !_isWakeQueued && exchange.Pump();
     }
 
-    private sealed record Assignment(StartTeam Identity, IActorRef Job, JobResources Shared);
+    private sealed record Assignment(StartTeam Identity, IActorRef Job, IActorRef Brake, JobResources Shared);
 
     private sealed record Wake : INoSerializationVerificationNeeded;
 

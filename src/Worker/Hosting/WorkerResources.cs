@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol;
 using GlobalVars.Protocol.Messages;
@@ -28,7 +29,7 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
     public IReadOnlyList<AnalysisFactory> Analyses { get; } = analyses;
 
     /// <summary>The process has been asked to stop, and waits for its shards to be moved.</summary>
-    public bool IsLeaving { get; set; }
+    public CancellationToken Leaving { get; init; }
 
     public bool HasShards
     {
@@ -47,7 +48,7 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
             if (!_jobs.TryGetValue(start.Attempt, out var job))
             {
                 var budget = NewBudget(start.MaxMemory ?? long.MaxValue, Memory);
-                var folder = ScratchFolder ?? ScratchFiles.UsualFolder;
+                var folder = ScratchFolder ?? ScratchFolders.Usual;
                 job = new JobResources(
                     budget,
                     start.Edges == EdgeStorage.Scratch ? new ScratchFiles(folder, budget) : null
@@ -83,6 +84,8 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
 /// <summary>What the shards of one epoch of a job share within a process.</summary>
 internal sealed class JobResources(MemoryBudget memory, ScratchFiles? scratch)
 {
+    private readonly string _atLimit = MemoryLimits.Reached(memory.Limit);
+
     public MemoryBudget Memory { get; } = memory;
 
     public ScratchFiles? Scratch { get; } = scratch;
@@ -91,4 +94,9 @@ internal sealed class JobResources(MemoryBudget memory, ScratchFiles? scratch)
     public TaskCompletionSource<JobProgram> Program { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public int Teams { get; set; }
+
+    /// <summary>
+    /// For the ordinary objects of one slice of work, such as the code for a state or its derivations.
+    /// </summary>
+    public HeapAllowance NewAllowance() => new(MemoryLimits.LeftOf(Memory.Spare, taken: 0), _atLimit);
 }

@@ -34,7 +34,6 @@ internal sealed class WorkerRole(WorkerResources resources) : INodeRole
     /// <summary>The shards tell their jobs, which take a checkpoint and move on without this worker.</summary>
     public async Task DrainAsync()
     {
-        resources.IsLeaving = true;
         var deadline = DateTime.UtcNow + DrainTime;
         while (resources.HasShards && _cluster is { IsTerminated: false } && DateTime.UtcNow < deadline)
             await Task.Delay(DrainPoll);

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Worker.Keys;
 
@@ -47,7 +48,7 @@ internal static unsafe class DeltaCode
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static byte* WriteVarint(ulong value, byte* at)
     {
-        if (!Bmi2.X64.IsSupported || value >> 56 != 0)
+        if (!BitGather.HasFastInstructions || value >> 56 != 0)
         {
             Varint.Write(ref at, value);
             return at;
@@ -65,7 +66,7 @@ internal static unsafe class DeltaCode
     {
         var word = Unsafe.ReadUnaligned<ulong>(at);
         var ends = ~word & ~Payloads;
-        if (!Bmi2.X64.IsSupported || ends == 0)
+        if (!BitGather.HasFastInstructions || ends == 0)
             return Varint.Read(ref at);
 
         at += (BitOperations.TrailingZeroCount(ends) >> 3) + 1;

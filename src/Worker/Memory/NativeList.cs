@@ -30,5 +30,7 @@ internal readonly unsafe struct NativeList<T>(Arena arena)
         return last;
     }
 
-    public void Clear() => _log.Truncate(0);
+    public void Truncate(long count) => _log.Truncate(count);
+
+    public void Clear() => Truncate(0);
 }

@@ -31,9 +31,6 @@ internal sealed unsafe class ScratchFiles : IDisposable
         _trimming = new Timer(_ => Trim(), state: null, TrimEvery, TrimEvery);
     }
 
-    /// <summary>The system's folder for temporary files may lie in memory.</summary>
-    public static string UsualFolder => Directory.Exists("/var/tmp") ? "/var/tmp" : Path.GetTempPath();
-
     /// <exception cref="LimitException">The folder cannot take so much.</exception>
     public byte* Take(long bytes)
     {

@@ -115,10 +115,8 @@ internal sealed unsafe class RowTable
     {
         ShardLimit.Check(rows);
 
-        // Should the new index be refused, the table has none, and the next lookup asks for one again.
-        _index.Free();
-        _bucketCount = 0;
-        _room = 0;
+        // The new index may be refused.
+        DropIndex();
 
         var growth = rows < FewestRowsOfLarge ? SmallGrowth : LargeGrowth;
         var buckets = (long)(rows * growth / (Bucket.Slots * MostLoad)) + FewestBuckets;
@@ -128,6 +126,14 @@ internal sealed unsafe class RowTable
 
         for (var first = 0L; first < Count; first += BlockRows)
             IndexBlock(first, (int)Math.Min(BlockRows, Count - first));
+    }
+
+    /// <summary>The next lookup makes one again.</summary>
+    public void DropIndex()
+    {
+        _index.Free();
+        _bucketCount = 0;
+        _room = 0;
     }
 
     // The rows of the log all differ, so none needs to be compared.

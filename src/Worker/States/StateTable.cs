@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Compiler.Graphs;
@@ -35,6 +36,7 @@ internal sealed unsafe class StateTable
     // Earlier forms, which stay while a checkpoint reads them.
     private readonly List<CompactStates> _retired = [];
     private int _otherReaders;
+    private long? _closedAt;
 
     public StateTable(Arena arena, SharedTables shared)
     {
@@ -60,7 +62,7 @@ internal sealed unsafe class StateTable
 
     public bool IsCompact => _compact is not null;
 
-    public long Count => _compact?.Count ?? _rows!.Count;
+    public long Count => _closedAt ?? _compact?.Count ?? _rows!.Count;
 
     public StateRange All => new(0, Count);
 
@@ -93,6 +95,18 @@ internal sealed unsafe class StateTable
         _retired.Clear();
     }
 
+    /// <summary>
+    /// Keeps just the first states, and frees what only adding more would need. After a limit, that is the room in
+    /// which those states can still be looked at.
+    /// </summary>
+    public void Close(long count)
+    {
+        Debug.Assert(count <= Count);
+        _closedAt = count;
+        _compact?.Close();
+        _rows?.DropIndex();
+    }
+
     /// <summary>For another thread, which may read the states that are sealed now.</summary>
     public LogReader NewReader()
     {
@@ -105,7 +119,7 @@ internal sealed unsafe class StateTable
     /// <summary>The id of a state that is in the table.</summary>
     public StateId IdOf(ulong[] state)
     {
-        foreach (var early in All.Take(IsCompact ? MostScanned : 0))
+        foreach (var early in All.Take(MostScanned))
         {
             if (Copy(early).SequenceEqual(state))
                 return early;

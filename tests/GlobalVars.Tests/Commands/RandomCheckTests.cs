@@ -151,7 +151,7 @@ public sealed class RandomCheckTests : IDisposable
                 var sos = new Sos(bound.Model);
                 path.States.Add(sos.Initial(bound.Init));
                 foreach (var step in result["steps"]!.AsArray())
-                    path.States.Add(sos.Steps(path.States[^1])[(int)step!["choice"]!].Target());
+                    path.States.Add(sos.Steps(path.States[^1]).ElementAt((int)step!["choice"]!).Target());
 
                 var failsAlone = !new NaiveLogic(path).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0);
                 Assert.True(failsAlone == (result["oneBranch"] is null), $"{formula}: {result}");

@@ -85,7 +85,7 @@ public sealed class LanguageServerTests : IDisposable
     [Theory]
     [InlineData("", 1)]
     [InlineData("act a;\r\n\r\ninit a;\r\n\r\n", 2)]
-    [InlineData("Content-Length: 3\r\n\r\n{{{", 2)]
+    [InlineData("Content-Length: 3\r\n\r\n{{{", 1)]
     public async Task It_ends_when_its_input_does_or_is_not_the_protocol(string input, int code)
     {
         _box.Input = Encoding.UTF8.GetBytes(input);

@@ -241,16 +241,18 @@ public sealed class NameTests
         Assert.All(colours.Zip(colours.Skip(1)), pair => Assert.True(pair.First.End <= pair.Second.Start));
         Assert.DoesNotContain(colours, at => at.Text.Contains('\n', StringComparison.Ordinal));
 
-        var answers = new Answers("file:///m.gvpa", analysis);
-        Assert.All(answers.Outline(), symbol =>
+        var answers = new Answers("file:///m.gvpa", analysis, new ClientAbilities(null));
+        Assert.All(answers.Symbols(), symbol =>
             Assert.True(Encloses(symbol.Range, symbol.SelectionRange), symbol.Name)
         );
         for (var i = 0; i < 20; i++)
         {
             var position = new Location(source, dice.Below(source.Text.Length + 1), 0).ToRange().Start;
-            var afterDot = answers.Completions(
-                new CompletionParams(new DocumentId("m"), position, new CompletionContext("."))
-            );
+            var afterDot =
+                (List<CompletionItem>)
+                    answers.Completions(
+                        new CompletionParams(new DocumentId("m"), position, new CompletionContext("."))
+                    );
             Assert.All(afterDot, item => Assert.NotEmpty(analysis.Names.FieldsNamed(item.Label)));
             Assert.Equal(answers.Definition(position) is null, answers.Hover(position) is null);
         }

@@ -104,6 +104,8 @@ public sealed class SerializationTests : IDisposable
         _counter++;
         if (type == typeof(string))
             return $"text {_counter}";
+        if (type == typeof(Guid))
+            return Guid.NewGuid();
         if (type == typeof(DateTime))
             return DateTime.UnixEpoch.AddDays(_counter);
         if (type == typeof(ReadOnlyMemory<byte>))

@@ -21,6 +21,7 @@ internal sealed class NaiveFairness
 
         List<NaiveStep> StepsOf(Configuration state, int source) =>
             sos.Steps(state)
+                .ToList()
                 .ConvertAll(step => new NaiveStep(
                     source,
                     step.Label.Spell(model),

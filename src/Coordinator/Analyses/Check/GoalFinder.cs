@@ -10,23 +10,46 @@ using GlobalVars.Protocol.Commands;
 namespace GlobalVars.Coordinator.Analyses.Check;
 
 /// <summary>
-/// Settles props of <see cref="Reachability"/> whose goal has been reached. Exploring was a breadth-first search
+/// Decides props of <see cref="Reachability"/> whose goal has been reached. Exploring was a breadth-first search
 /// already, so their traces need no edges, and a failing invariant fits wherever its states do.
 /// </summary>
 /// <param name="level">The states from this one on are not expanded.</param>
-internal sealed class GoalFinder(JobContext job, long level)
+internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
 {
     private readonly EquationSystem _system = job.Program.Equations!;
 
-    /// <summary>Those props among the open ones that <see cref="FindAsync"/> may be asked about, by number.</summary>
-    public async Task<Dictionary<int, Reachability>> PrepareAsync(List<int> open)
+    /// <summary>The props whose goals were looked for, by their numbers.</summary>
+    public List<int> Searched { get; } = [];
+
+    /// <summary>Publishes the verdicts of those props whose goals it finds, and then traces them.</summary>
+    /// <param name="explained">Told of each verdict with its trace.</param>
+    public async Task SearchAsync(List<int> properties, Action<int, PropertyResult> explained)
     {
-        // A set edge is no step, and a deep graph is traced faster on one shard.
+        var reached = new List<(int Number, Reachability Question, Goal Goal)>();
+        foreach (var (number, question) in await PrepareAsync(properties))
+        {
+            job.Activity = new JobActivity("solving", _system.Properties[number].Name);
+            Searched.Add(number);
+            if (await FindAsync(question) is not { } goal)
+                continue;
+
+            book.Publish(number, question.Verdict);
+            reached.Add((number, question, goal));
+        }
+
+        foreach (var (number, question, goal) in reached)
+            explained(number, await ExplainAsync(_system.Properties[number].Name, question, goal));
+    }
+
+    // Those of the props that have a goal. A run-time error leaves it to solving whether that counts.
+    private async Task<Dictionary<int, Reachability>> PrepareAsync(List<int> properties)
+    {
+        // A set edge is no step.
         var questions = new Dictionary<int, Reachability>();
-        if (job.Program.Composite is not null || Replica.IsDeepAndNarrow(job))
+        if (job.Program.Composite is not null || job.State.Exploration.FaultyLevel < level)
             return questions;
 
-        foreach (var number in open)
+        foreach (var number in properties)
         {
             if (Reachability.Of(_system, _system.Properties[number], job.Program.Evidence) is { } question)
                 questions[number] = question;
@@ -36,15 +59,15 @@ internal sealed class GoalFinder(JobContext job, long level)
             return questions;
 
         // The shards look at each state once, so that must serve all open props.
-        var observed = _system.ObservedBy(open.SelectMany(number => _system.Properties[number].Roots));
+        var observed = _system.ObservedBy(book.Open.SelectMany(number => _system.Properties[number].Roots));
         var result = await job.RunAsync(new Observe(level, observed, HasFaultyStates: false));
         return result.AnyReplied<AtomFaulted>() ? [] : questions;
     }
 
-    /// <summary>Null if no state so far is a goal for certain.</summary>
-    public async Task<Goal?> FindAsync(Reachability question)
+    // Null if no state so far is a goal for certain.
+    private async Task<Goal?> FindAsync(Reachability question)
     {
-        var isExact = job.State.Exploration.IsComplete;
+        var isExact = job.State.Exploration.IsComplete && level == job.State.Exploration.Level;
         var approximation = isExact || question.Verdict ? Approximation.Under : Approximation.Over;
         foreach (var instruction in SolvePlan.For(_system, _system.Reachable(question.Conditions)))
         {
@@ -56,16 +79,17 @@ internal sealed class GoalFinder(JobContext job, long level)
         return found.Replies<Goal>().Min();
     }
 
-    /// <summary>The verdict with the path to its goal.</summary>
-    public async Task<PropertyResult> ExplainAsync(PropertyResult verdict, Goal goal)
+    private async Task<PropertyResult> ExplainAsync(string name, Reachability question, Goal goal)
     {
+        job.Activity = new JobActivity("tracing", name);
         var walk = await LevelTracer.WalkToAsync(job, goal.State, goal.Level);
         if (goal.Label is { } label)
             walk.Add(label, goal.End);
 
+        // A limit may leave a level half expanded, and the steps of its states might have shown a nearer goal.
+        var isInDoubt = goal.Level > level && _system.Reachable(question.Conditions).Any(id => _system[id].IsModality);
+        var verdict = new PropertyResult(name, question.Verdict);
         var replay = new Replay(job.Program);
-        return await job.ComputeAsync(() =>
-            replay.Explain(verdict, replay.Restore(walk), loopStart: null, isInDoubt: false)
-        );
+        return await job.ComputeAsync(() => replay.Explain(verdict, replay.Restore(walk), loopStart: null, isInDoubt));
     }
 }

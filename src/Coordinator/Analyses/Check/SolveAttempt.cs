@@ -12,7 +12,7 @@ internal enum Occasion
     /// <summary>More can be explored afterwards, so what this graph cannot decide is not tried.</summary>
     OnTheWay,
 
-    /// <summary>The job is at its limit. Everything is tried, and no checkpoint holds the solving.</summary>
+    /// <summary>The job is at a limit. Everything is tried, and no checkpoint holds the solving.</summary>
     AtLimit,
 }
 
@@ -30,6 +30,9 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
 
     private long _rounds;
     private int _passes;
+
+    // Of the prop that is being solved.
+    private bool _needsEdges;
 
     public long Level => level;
 
@@ -51,25 +54,27 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
     /// <summary>The props that this graph decides, by their numbers.</summary>
     public Dictionary<int, bool> Verdicts { get; } = [];
 
-    /// <summary>
-    /// Whether a verdict, or the search for its evidence, was left out since edges are to be avoided.
-    /// </summary>
-    public bool HasLeftWork { get; private set; }
+    /// <summary>The props whose verdict or evidence was left out since edges are to be avoided.</summary>
+    public List<int> NeedingEdges { get; } = [];
+
+    public bool HasLeftWork => NeedingEdges.Count > 0;
 
     private PlanRunner Plans => field ??= new PlanRunner(job, Links, edges);
 
     /// <summary>Gives props their <see cref="Verdicts"/>, and leaves solved all that evidence for them needs.</summary>
+    /// <param name="observed">All props that are still open, since the shards look at each state just once.</param>
     /// <param name="publish">Told of each verdict as soon as it is known.</param>
-    public async Task SolveAsync(List<int> properties, Action<int, bool> publish)
+    public async Task SolveAsync(List<int> properties, List<int> observed, Action<int, bool> publish)
     {
         _rounds = _restored.Rounds;
         job.Activity = new JobActivity("solving", _system.Properties[properties[0]].Name, _rounds);
-        await ObserveAsync(properties.SelectMany(number => _system.Properties[number].Roots));
+        await ObserveAsync(observed.SelectMany(number => _system.Properties[number].Roots));
 
         foreach (var number in properties)
         {
             var (name, root, _) = _system.Properties[number];
             job.Activity = new JobActivity("solving", name, _rounds);
+            _needsEdges = false;
             if (await DecideAsync(root) is { } verdict)
             {
                 Verdicts[number] = verdict;
@@ -78,8 +83,11 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
             }
             else
             {
-                HasLeftWork |= HasFaults && edges == Edges.Avoided;
+                _needsEdges |= HasFaults && edges == Edges.Avoided;
             }
+
+            if (_needsEdges)
+                NeedingEdges.Add(number);
         }
     }
 
@@ -134,7 +142,7 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
 
         if (edges == Edges.Avoided)
         {
-            HasLeftWork = true;
+            _needsEdges = true;
             return;
         }
 
@@ -158,8 +166,7 @@ internal sealed class SolveAttempt(JobContext job, long level, Occasion occasion
 
         if (pass >= _restored.Pass && !await RunPlanAsync(pass, SolvePlan.For(_system, unsolved), approximation))
         {
-            HasLeftWork = true;
-
+            _needsEdges = true;
             return false;
         }
 

@@ -52,12 +52,15 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence, Short
     {
         var first = new RefinementState(equivalence.SeesValuations() ? ValuationRound : FirstStepRound, Blocks: 1);
         var start = job.State.Refinement ?? first;
-        await job.RunAsync(new StartRefinement(job.State.Exploration.States));
+        await job.RunAsync(new StartRefinement(job.State.Exploration.States, _history));
 
         // Unless it follows inert steps, the first round needs no edges, and may leave few states that need any.
-        var needsEdges = start != first || equivalence == Bisimilarity.Branching;
+        // A resumed job signs by labels again unless its rounds are history: that finds those states once more, so it
+        // fits where it did before.
+        var isBranching = equivalence == Bisimilarity.Branching;
+        var needsEdges = isBranching || (start != first && _history == SplitHistory.Kept);
         var tauSteps = needsEdges ? await LinkAsync(EdgeScope.AllStates, start) : 0;
-        _followsInertSteps = equivalence == Bisimilarity.Branching && tauSteps > 0;
+        _followsInertSteps = isBranching && tauSteps > 0;
         if (_followsInertSteps)
             _shortcuts = null;
 

@@ -53,7 +53,7 @@ internal sealed class BoundModel
         foreach (var (kind, name) in unreadable.Where(each => _symbols.Find(each.Name.Text) is null))
             _symbols.Declare(kind, name, () => throw new AlreadyReportedException());
 
-        foreach (var symbol in _symbols.All)
+        foreach (var symbol in ConstantOrder.Of(parsed.Root, _symbols).Concat(_symbols.All))
             _symbols.Attempt(() => symbol.Meaning<object>(symbol.Name.At));
         _declarations.DeclareCommunications([.. parsed.Root.OfType<Declaration.Communication>()]);
         foreach (var declaration in parsed.Root)

@@ -40,6 +40,9 @@ internal static class Limits
     public const int QueuedJobs = 1000;
     public const int SimulatedSteps = 20_000;
     public const int Diagnostics = 20;
+
+    /// <summary>An editor reads no further once so many declarations have had a fault of syntax.</summary>
+    public const int SkippedDeclarations = 1_000;
 }
 
 /// <summary>A job ran into a bound on its resources. It is incomplete, and its input is not at fault.</summary>

@@ -132,7 +132,7 @@ internal sealed class Descriptions(SourceAnalysis analysis)
         var lines = Highlights.CommentsIn(source, codeEnd, lineEnd).Select(comment => comment.Text).ToList();
         for (var above = lines.Count == 0 ? line - 1 : 0; above >= 1; above--)
         {
-            var text = source.Locate(source.OffsetOf(above, 1)).Text.TrimStart();
+            var text = source.Locate(source.OffsetOf(above, 1)).Text.ToString().TrimStart();
             if (text is not (['%', ..] or ['/', '/', ..]))
                 break;
 

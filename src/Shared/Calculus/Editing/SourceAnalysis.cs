@@ -28,7 +28,9 @@ internal sealed class SourceAnalysis
         Declarations.ForEach(resolver.Resolve);
         broken.ForEach(declaration => declaration.Resolve());
 
-        var errors = parsed.Errors.Concat(bindingErrors).OrderBy(error => (error.Line, error.Column));
+        // A name may be declared in the part that was not read.
+        var isWhole = parsed.Errors.Count < Limits.SkippedDeclarations;
+        var errors = parsed.Errors.Concat(isWhole ? bindingErrors : []).OrderBy(error => (error.Line, error.Column));
         Errors = [.. errors.Take(Limits.Diagnostics)];
         Warnings = [.. Bound.Properties.SelectMany(property => property.Formula.Warnings).Take(Limits.Diagnostics)];
     }

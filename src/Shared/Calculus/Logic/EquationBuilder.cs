@@ -19,7 +19,7 @@ internal sealed partial class EquationBuilder
     private readonly Dictionary<string, int> _labelSetNumbers = [];
     private readonly List<LabelPattern> _labelSets = [];
     private readonly Dictionary<int, EquationId> _fixpointOfSlot = [];
-    private readonly Substitution _values = new();
+    private readonly FormulaSubstitution _values = new();
 
     // Where a limit is reported.
     private Location _at;
@@ -283,5 +283,12 @@ internal sealed partial class EquationBuilder
             ? Constant(argument)
             : Evaluation.Constants.In(domain, _values.Apply(argument), what!);
         return argument.Sort.Spell(value);
+    }
+
+    /// <summary>A formula is no step, so nobody observes what it reads.</summary>
+    private sealed class FormulaSubstitution : Substitution
+    {
+        protected override Expr Junction(Op op, IEnumerable<Expr> operands, Location at) =>
+            Folding.Junction(op, operands, at, Folding.MayFault);
     }
 }

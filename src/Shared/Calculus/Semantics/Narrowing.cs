@@ -32,6 +32,15 @@ internal sealed class Narrowing(Model model, Receivers receivers)
         );
     }
 
+    /// <summary>One that knows the same offers, and so gives a term the same steps.</summary>
+    public Narrowing Copy()
+    {
+        var copy = new Narrowing(model, receivers) { _tried = _tried };
+        foreach (var (action, offers) in _offers)
+            copy._offers[action] = [.. offers];
+        return copy;
+    }
+
     /// <summary>Notes an action that can take part in a handshake.</summary>
     public void NoteOffer(Label.Action label)
     {

@@ -12,6 +12,8 @@ namespace GlobalVars.Calculus.Semantics;
 /// </summary>
 internal sealed class Sos(Model model)
 {
+    private const int MostHeldSteps = 10_000;
+
     private readonly Receivers _receivers = new(model);
 
     public Unfolder Unfolder { get; } = new(model);
@@ -24,14 +26,13 @@ internal sealed class Sos(Model model)
 
     /// <summary>One entry for each derivation.</summary>
     /// <exception cref="ModelException">The state evaluates a run-time error.</exception>
-    public List<Derivation> Steps(Configuration state)
+    public IReadOnlyCollection<Derivation> Steps(Configuration state)
     {
         var sums = new Narrowing(model, _receivers);
-        var v = new Setting(new Evaluation(state.Valuation), Scopes: [], Calls: [], sums);
-        List<Derivation> steps = [.. Derive(state.Process, v)];
+        var steps = StepsWith(sums, state);
 
         // Only now is it known what is sent, and so which values of a receiving sum are worth trying.
-        return sums.HasMetReceiver ? [.. Derive(state.Process, v)] : steps;
+        return sums.HasMetReceiver ? StepsWith(sums, state) : steps;
     }
 
     private static Derivation Inside(Term p, int part, Derivation step) =>
@@ -41,7 +42,31 @@ internal sealed class Sos(Model model)
             Movers = Array.ConvertAll(step.Movers, mover => mover.Within(part)),
         };
 
-    private IEnumerable<Derivation> Derive(Term p, Setting v) =>
+    // It derives every step, so that any error is raised here.
+    private IReadOnlyCollection<Derivation> StepsWith(Narrowing sums, Configuration state)
+    {
+        var before = sums.Copy();
+        IEnumerable<Derivation> DeriveAll(Narrowing with) =>
+            Derive(state.Process, new Setting(new Evaluation(state.Valuation), Scopes: [], Calls: [], with));
+
+        var held = new List<Derivation>();
+        var count = 0;
+        foreach (var step in DeriveAll(sums))
+        {
+            if (++count <= MostHeldSteps)
+                held.Add(step);
+        }
+
+        return count == held.Count ? held : new StepStream(count, () => DeriveAll(before.Copy()));
+    }
+
+    private IEnumerable<Derivation> Derive(Term p, Setting v)
+    {
+        WorkBudget.Check();
+        return ByRule(p, v);
+    }
+
+    private IEnumerable<Derivation> ByRule(Term p, Setting v) =>
         p.Kind switch
         {
             TermKind.Delta => [],
@@ -93,14 +118,19 @@ internal sealed class Sos(Model model)
 
     private IEnumerable<Derivation> Parallel(Term p, Setting v)
     {
-        var steps = p.Parts.SelectMany((part, i) => Derive(part, v).Select(step => (Part: i, Step: step))).ToList();
-
         // (Par-l), (Par-r)  P ‖ Q has the steps of P with Q standing still, and the other way round
-        foreach (var (i, s) in steps)
-            yield return Inside(p, i, s);
+        var actions = new List<(int Part, Derivation Step)>();
+        foreach (var (i, part) in p.Parts.Index())
+        {
+            foreach (var s in Derive(part, v))
+            {
+                if (s.Label is Label.Action action && _receivers.PartnersOf(action.Symbol).Any())
+                    actions.Add((i, s));
+                yield return Inside(p, i, s);
+            }
+        }
 
         // (Comm)  if P takes a(d), Q takes b(d) and γ(a, b) = c, then P ‖ Q takes c(d)
-        var actions = model.Communications.Count == 0 ? [] : steps.FindAll(s => s.Step.Label is Label.Action);
         var byArguments = actions.ToLookup(s => Datum.Sequence(((Label.Action)s.Step.Label).Arguments));
         foreach (var (i, s) in actions)
         {
@@ -108,6 +138,7 @@ internal sealed class Sos(Model model)
             v.Sums.NoteOffer(a);
             foreach (var (j, t) in byArguments[Datum.Sequence(a.Arguments)])
             {
+                WorkBudget.Check();
                 if (i >= j || !model.Communications.TryGetValue((a.Symbol, ((Label.Action)t.Label).Symbol), out var c))
                     continue;
 

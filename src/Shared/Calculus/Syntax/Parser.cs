@@ -39,9 +39,9 @@ internal sealed class Parser
         return errors.Count == 0 ? sound : throw new ModelException(errors);
     }
 
-    /// <summary>Goes on to the end, whatever the errors.</summary>
+    /// <summary>Goes on past errors, unless there are so many that the text can hardly be a model.</summary>
     public static PartlyParsed ModelDespiteErrors(SourceText source) =>
-        new Parser(source, names: null).Declarations(mostErrors: int.MaxValue);
+        new Parser(source, names: null).Declarations(mostErrors: Limits.SkippedDeclarations);
 
     public static Parsed<ProcessSyntax> Process(SourceText source, DeclaredNames names) =>
         Whole(source, names, p => p._processes.Process());

@@ -5,15 +5,15 @@ namespace GlobalVars.Calculus.Terms;
 
 /// <summary>
 /// Builds ground expressions with their constant parts evaluated. Folding never raises and never removes an error:
-/// what would fail is kept, for the state that evaluates it.
+/// what would fail is kept, for the state that evaluates it. Nor does it remove a read that is observed.
 /// </summary>
 internal static class Folding
 {
     public static Expr And(Expr left, Expr right) => left.IsTrue ? right : Junction(Op.And, [left, right], left.At);
 
     /// <summary>Reads <paramref name="operands"/> only up to one that decides the result.</summary>
-    /// <param name="mayFault">Whether an operand before that one has to stay for the sake of its errors.</param>
-    public static Expr Junction(Op op, IEnumerable<Expr> operands, Location at, Predicate<Expr>? mayFault = null)
+    /// <param name="mustStay">Whether an operand before that one has to be evaluated all the same.</param>
+    public static Expr Junction(Op op, IEnumerable<Expr> operands, Location at, Predicate<Expr>? mustStay = null)
     {
         var decisive = op == Op.And ? 0 : 1;
         var neutral = 1 - decisive;
@@ -27,7 +27,7 @@ internal static class Folding
             var decides = operand.Low == decisive && operand.High == decisive;
             if (!decides)
                 continue;
-            if (!kept.Exists(mayFault ?? MayFault))
+            if (!kept.Exists(mustStay ?? (each => MayFault(each) || HasObservedRead(each))))
                 return Expr.Constant(Sort.Bool, decisive, at);
             break;
         }
@@ -71,7 +71,9 @@ internal static class Folding
     }
 
     // What a local may hold depends on the constants around it. Staying clear of that keeps the shapes of terms simple.
-    private static bool MayFault(Expr operand) => operand.CanFault || operand.IsOpen;
+    public static bool MayFault(Expr operand) => operand.CanFault || operand.IsOpen;
+
+    public static bool HasObservedRead(Expr operand) => operand.Reads().Any(read => read.Variable!.HasObservedReads);
 
     private static Expr? Evaluated(Expr e, Expr[] operands)
     {

@@ -142,4 +142,8 @@ internal sealed record Property(string Name, Formula Formula)
 {
     /// <summary>The formula as it is written.</summary>
     public string Text { get; init; } = "";
+
+    /// <summary>Whether its verdict depends on which cells each step reads.</summary>
+    public bool ObservesReads =>
+        Formula is Formula.Assuming { Assumptions: var all } && all.Any(each => each.Blocking != Blocking.None);
 }

@@ -24,6 +24,12 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
     /// </summary>
     public bool HasLabels { get; set; } = domain.IsScalar;
 
+    /// <summary>
+    /// Whether it matters that a step reads it, as under the blocking kinds of justness. Folding then keeps each read
+    /// that an evaluation makes. It must be set before any term is made ground.
+    /// </summary>
+    public bool HasObservedReads { get; set; }
+
     /// <summary>The <see cref="AssignmentDomains"/>, with no value in the last if it has no labels.</summary>
     public Domain[] LabelDomains => HasLabels ? AssignmentDomains : [.. Axes, Domains.Least(Sort.Integer)];
 

@@ -38,7 +38,7 @@ public sealed record Diagnostic(
             return new Diagnostic(message);
 
         var (line, column, text) = at.Source.Locate(at.Start);
-        return new Diagnostic(message, at.Source.Name, line, column, Mark(text, column - 1, at.Length));
+        return new Diagnostic(message, at.Source.Name, line, column, Mark(text.Span, column - 1, at.Length));
     }
 
     /// <summary>The fault as a compiler prints it: <c>file:line:column: error: message</c> and the excerpt.</summary>
@@ -54,10 +54,11 @@ public sealed record Diagnostic(
         return $"{place}{severity}: {Message}{excerpt}";
     }
 
-    private static string Mark(string line, int start, int length)
+    private static string Mark(ReadOnlySpan<char> line, int start, int length)
     {
         var skipped = line.Length > ExcerptLength ? Math.Max(0, start - (ExcerptLength / 2)) : 0;
-        var shown = string.Concat(line.Skip(skipped).Take(ExcerptLength).Select(c => char.IsControl(c) ? ' ' : c));
+        var part = line.Slice(skipped, Math.Min(ExcerptLength, line.Length - skipped)).ToString();
+        var shown = string.Concat(part.Select(c => char.IsControl(c) ? ' ' : c));
         var indent = start - skipped;
         var carets = Math.Max(1, Math.Min(length, shown.Length - indent));
         return $"{shown}\n{new string(' ', indent)}{new string('^', carets)}";

@@ -32,10 +32,10 @@ internal sealed class SourceText(string name, string text)
     }
 
     /// <summary>The line and column of an offset, both from 1, and the text of that line.</summary>
-    public (int Line, int Column, string Text) Locate(int offset)
+    public (int Line, int Column, ReadOnlyMemory<char> Text) Locate(int offset)
     {
         var (line, column) = PlaceOf(offset);
-        return (line, column, Text[LineStarts[line - 1]..EndOfLine(line)]);
+        return (line, column, Text.AsMemory(LineStarts[line - 1]..EndOfLine(line)));
     }
 
     /// <summary>Both count from 1, and the column in UTF-16 code units.</summary>

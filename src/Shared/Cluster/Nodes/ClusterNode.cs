@@ -46,6 +46,10 @@ internal sealed class ClusterNode(NodeSettings settings, EventStore store, INode
         }
     }
 
+    // The base exception of an aggregate is only the first that is no aggregate, and Akka's lies above the socket's.
+    private static SocketException? SocketFailureIn(Exception? failure) =>
+        failure is null or SocketException ? (SocketException?)failure : SocketFailureIn(failure.InnerException);
+
     // False if it was stopped.
     private static async Task<bool> PauseAsync(TimeSpan time, CancellationToken stop)
     {
@@ -89,7 +93,7 @@ internal sealed class ClusterNode(NodeSettings settings, EventStore store, INode
         {
             return ClusterSetup.Create(settings, logger);
         }
-        catch (Exception e) when (e.GetBaseException() is SocketException cause)
+        catch (Exception e) when (SocketFailureIn(e) is { } cause)
         {
             throw new ModelException($"cannot listen on {settings.Listen}: {cause.Message}");
         }

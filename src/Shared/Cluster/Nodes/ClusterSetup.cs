@@ -53,7 +53,7 @@ internal static class ClusterSetup
                   public-hostname = "{{node.Advertised.BareHost}}"
                   public-port = {{node.Advertised.Port}}
                   enable-ssl = {{(node.Tls is null ? "off" : "on")}}
-                  # Above the largest program and record. A larger frame would be dropped without a word.
+                  # A larger frame would be dropped without a word, so senders cut their messages up well below it.
                   maximum-frame-size = 67108864b
                   send-buffer-size = 0b
                   receive-buffer-size = 0b
@@ -97,9 +97,17 @@ internal static class ClusterSetup
 
     private static DotNettySslSetup MutualTls(TlsIdentity tls, ILogger logger)
     {
-        bool Admits(X509Certificate2? peer, string name)
+        if (!tls.TryOfferIntermediates())
         {
-            if (TlsIdentity.IsIssuedBy(tls.Authority, peer))
+            logger.Warn(
+                "the intermediates in --tls-cert cannot be sent without a home folder to write to, "
+                    + "so every node needs them in its own --tls-cert or --tls-ca"
+            );
+        }
+
+        bool Admits(X509Certificate2? peer, X509Chain? handshake, string name)
+        {
+            if (tls.Admits(peer, handshake))
                 return true;
 
             logger.Warn(
@@ -109,10 +117,10 @@ internal static class ClusterSetup
         }
 
         return new DotNettySslSetup(
-            tls.Certificate,
+            tls.Certificate.Own,
             suppressValidation: false,
             requireMutualAuthentication: true,
-            (peer, _, name, _, _) => Admits(peer, name)
+            (peer, handshake, name, _, _) => Admits(peer, handshake, name)
         );
     }
 

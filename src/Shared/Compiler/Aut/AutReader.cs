@@ -17,18 +17,18 @@ internal sealed class AutReader
 
     private readonly string _name;
     private readonly LineReader _lines;
-    private readonly HashSet<string> _silent;
+    private readonly SilentLabels _silent;
     private readonly Dictionary<byte[], int> _labelNumbers = new(new ByteStrings());
     private readonly List<string> _labels = ["tau"];
     private long _labelBytes;
     private long _states;
     private bool _hasTau;
 
-    private AutReader(string name, Stream input, IEnumerable<string> silent)
+    private AutReader(string name, Stream input, SilentLabels silent)
     {
         _name = name;
         _lines = new LineReader(name, input);
-        _silent = ["tau", .. silent];
+        _silent = silent;
     }
 
     /// <summary>Whether a file starts with "des (", as no model can.</summary>
@@ -42,9 +42,8 @@ internal sealed class AutReader
             && text[Keyword.Length..].TrimStart() is ['(', ..];
     }
 
-    /// <param name="silent">The labels that stand for <c>tau</c>.</param>
     /// <param name="edges">Gets each edge as three varints: source, label and target.</param>
-    public static AutSystem Read(string name, Stream input, IEnumerable<string> silent, Stream edges)
+    public static AutSystem Read(string name, Stream input, SilentLabels silent, Stream edges)
     {
         var buffered = new BufferedStream(edges, BufferBytes);
         var system = new AutReader(name, input, silent).ReadAll(new BinaryWriter(buffered));
@@ -180,7 +179,7 @@ internal sealed class AutReader
             throw Error($"the different labels take more than the limit of {Limits.AutLabelBytes >> 20} MB");
 
         var spelling = Encoding.UTF8.GetString(label);
-        if (_silent.Contains(spelling))
+        if (_silent.Has(spelling))
         {
             _hasTau = true;
             return (int)LabelId.Tau.Value;

@@ -43,7 +43,9 @@ internal sealed class CaseSubstitution(Case now) : Substitution
     protected override Expr Junction(Op op, IEnumerable<Expr> operands, Location at) =>
         _isTrying
             ? base.Junction(op, operands, at)
-            : Folding.Junction(op, operands.Select(Decided), at, e => e.IsOpen || CanFault(e));
+            : Folding.Junction(op, operands.Select(Decided), at, e =>
+                e.IsOpen || CanFault(e) || Folding.HasObservedRead(e)
+            );
 
     protected override Expr Strict(Expr e, Expr[] operands)
     {

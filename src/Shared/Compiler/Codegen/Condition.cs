@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Routines;
@@ -30,6 +31,7 @@ internal sealed unsafe class Condition(LoweredModel program, Expr atom, int inte
 
     private int Interpret(ulong* state)
     {
+        WorkBudget.CheckStop();
         if (_routine is not null)
             return _routine.Run(state, into: null);
 

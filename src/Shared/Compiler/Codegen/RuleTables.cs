@@ -36,7 +36,7 @@ internal sealed unsafe class RuleTables(PackedModel program)
     public int TryAdd(ReadOnlySpan<Rule> rules, int fewest)
     {
         Debug.Assert(fewest > 0);
-        if (!Bmi2.X64.IsSupported || !program.Shape.IsOneWord)
+        if (!BitGather.HasFastInstructions || !program.Shape.IsOneWord)
             return 0;
 
         var supports = GrowingSupports(rules);

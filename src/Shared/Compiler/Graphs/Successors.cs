@@ -9,11 +9,15 @@ namespace GlobalVars.Compiler.Graphs;
 /// A reusable buffer of transitions: their labels, and their target states back to back. A pointer into it does not
 /// keep it alive.
 /// </summary>
-/// <param name="charge">Told of the bytes by which the buffer is about to grow. It may refuse by throwing.</param>
+/// <param name="charge">
+/// Told of the bytes by which the buffer is about to grow. It may refuse by throwing. Null asks the thread's budget.
+/// </param>
 internal sealed unsafe class Successors(Action<long>? charge = null)
 {
     private const long FewestWords = 256;
     private const long MostWords = 1 << 27;
+
+    private readonly Action<long> _charge = charge ?? WorkBudget.Require;
 
     // Pinned for life, so the pointers into them hold until the next Reserve.
     private ulong[] _targets = [];
@@ -99,6 +103,7 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
         Truncate(from);
         for (var i = from.Count; i < end; i++)
         {
+            WorkBudget.CheckStop();
             var label = Labels[i];
             var target = shape.RowAt(next);
             next += target.Length;
@@ -157,7 +162,7 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
         var size = (int)BitOperations.RoundUpToPowerOf2((uint)transitions * 4);
         if (_seen.Length < size)
         {
-            charge?.Invoke((long)(size - _seen.Length) * sizeof(Slot));
+            _charge((long)(size - _seen.Length) * sizeof(Slot));
             _seen = new Slot[size];
         }
         var table = _seen.AsSpan(0, size);
@@ -171,7 +176,7 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
             throw new LimitException("the successors of one state take more than the limit of 1 GB");
 
         var length = Math.Clamp(needed * 2, FewestWords, MostWords);
-        charge?.Invoke((length - array.Length) * sizeof(ulong));
+        _charge((length - array.Length) * sizeof(ulong));
         var grown = GC.AllocateUninitializedArray<ulong>((int)length, pinned: true);
         array.CopyTo(grown, 0);
         array = grown;

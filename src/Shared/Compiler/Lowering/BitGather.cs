@@ -5,17 +5,37 @@ using System.Runtime.Intrinsics.X86;
 namespace GlobalVars.Compiler.Lowering;
 
 /// <summary>
-/// Moves the bits under a mask together, and apart again: one instruction where the processor has it.
+/// Moves the bits under a mask together, and apart again: one instruction where the processor has a fast one.
 /// </summary>
 internal static class BitGather
 {
+    /// <summary>Whether BMI2's <c>pext</c> and <c>pdep</c> are there, and worth using.</summary>
+    public static readonly bool HasFastInstructions =
+        Bmi2.X64.IsSupported && AreFastOn(maker: X86Base.CpuId(0, 0).Ebx, signature: X86Base.CpuId(1, 0).Eax);
+
+    /// <summary>
+    /// Before Zen 3, AMD's processors do the two in microcode, which takes up to 300 cycles in place of 3. So do
+    /// Hygon's.
+    /// </summary>
+    /// <param name="maker">The first four letters of the name that <c>cpuid</c> gives.</param>
+    /// <param name="signature">The word in which it gives the family.</param>
+    public static bool AreFastOn(int maker, int signature)
+    {
+        const int FamilyOfZen3 = 0x19;
+
+        var isAmdDesign = maker == BitConverter.ToInt32("Auth"u8) || maker == BitConverter.ToInt32("Hygo"u8);
+        var baseFamily = (signature >> 8) & 0xF;
+        var extendedFamily = (signature >> 20) & 0xFF;
+        return !isAmdDesign || baseFamily + extendedFamily >= FamilyOfZen3;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Extract(ulong word, ulong mask) =>
-        Bmi2.X64.IsSupported ? Bmi2.X64.ParallelBitExtract(word, mask) : ExtractByRuns(word, mask);
+        HasFastInstructions ? Bmi2.X64.ParallelBitExtract(word, mask) : ExtractByRuns(word, mask);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Deposit(ulong bits, ulong mask) =>
-        Bmi2.X64.IsSupported ? Bmi2.X64.ParallelBitDeposit(bits, mask) : DepositByRuns(bits, mask);
+        HasFastInstructions ? Bmi2.X64.ParallelBitDeposit(bits, mask) : DepositByRuns(bits, mask);
 
     public static ulong ExtractByRuns(ulong word, ulong mask)
     {

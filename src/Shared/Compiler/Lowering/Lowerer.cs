@@ -1,6 +1,5 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Lowering;
@@ -14,13 +13,13 @@ internal static class Lowerer
     /// A component with more local states than this keeps its values in the state. Null goes by the size of the text.
     /// </param>
     /// <param name="mayKeep">
-    /// Whether a component may keep a value of some type, or must be listed. Null allows all.
+    /// Whether a component may have these control locations, or must be listed. Null allows all.
     /// </param>
     public static LoweredModel Lower(
         Model model,
         Term start,
         int? mostListedAtFirst = null,
-        Predicate<Domain>? mayKeep = null
+        Predicate<Term[]>? mayKeep = null
     )
     {
         var packer = new Packer(model, start, mostListedAtFirst, mayKeep ?? (_ => true));

@@ -1,6 +1,5 @@
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
-using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Compiler.Lowering;
 
@@ -24,7 +23,7 @@ internal sealed class Packer
     private readonly Model _model;
     private readonly StepBuilder _steps;
     private readonly Term _start;
-    private readonly Predicate<Domain> _mayKeep;
+    private readonly Predicate<Term[]> _mayKeep;
     private readonly int _mostListedAtFirst;
     private readonly long _mostWorkAtFirst;
     private readonly List<ComponentPlan> _plans = [];
@@ -43,8 +42,8 @@ internal sealed class Packer
     /// <param name="mostListedAtFirst">
     /// The most local states of a component that are listed without trying locations.
     /// </param>
-    /// <param name="mayKeep">Whether a component may keep a value of some type.</param>
-    public Packer(Model model, Term start, int? mostListedAtFirst, Predicate<Domain> mayKeep)
+    /// <param name="mayKeep">Whether a component may have these control locations.</param>
+    public Packer(Model model, Term start, int? mostListedAtFirst, Predicate<Term[]> mayKeep)
     {
         // Locations cannot do better than a local state for each prefix.
         Term[] text = [start, .. model.Processes.Select(process => process.Body)];
@@ -164,7 +163,7 @@ internal sealed class Packer
         var finder = new LocationFinder(_model, _steps, _plans.Count, _varying);
         var plan = finder.TryFind(_steps.CallFor(start) ?? start, MostForkedStates - _forkedStates);
         _ofLocations = finder.Refusal;
-        if (plan?.Kept.All(values => Array.TrueForAll(values, _mayKeep)) == false)
+        if (plan is not null && !_mayKeep(plan.States))
             plan = null;
         if (plan is null)
             _shapeless.Add(start.At);

@@ -39,8 +39,6 @@ internal readonly record struct CellBox(Variable Variable, Datum Bounds)
         return new CellBox(variable, Datum.Sequence([.. bounds]));
     }
 
-    public static IEnumerable<int> CellsOf(Expr access) => Of(access).Cells;
-
     private static Datum[] Within(Domain axis, Expr index) =>
         [Math.Max(axis.Low, index.Low), Math.Min(axis.High, index.High)];
 }

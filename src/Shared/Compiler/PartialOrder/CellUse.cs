@@ -45,13 +45,15 @@ internal sealed record CellUse(CellBox Box, Habit Habits, long? SteadyFrom = nul
         var stored = statements
             .Where(each => each.Kind == TermKind.Store)
             .Select(store => Targets.CellOf(store.Data[0]));
-        var written = stored.Append(assigned).OfType<Expr>().ToHashSet();
+        var targets = stored.Append(assigned).OfType<Expr>().ToList();
+        var written = targets.ToHashSet();
 
+        // Equal accesses may still differ in their cells, since equality ignores the range of a local.
         var evaluated = step.Expressions.Concat(statements.SelectMany(statement => statement.Data));
         var named = evaluated
             .SelectMany(e => e.Reads())
-            .Concat(written)
-            .Distinct()
+            .Concat(targets)
+            .DistinctBy(access => (access, CellBox.Of(access)))
             .ToLookup(access => access.Variable!);
         foreach (var accesses in named)
         {

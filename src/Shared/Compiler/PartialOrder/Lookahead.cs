@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.PartialOrder;
@@ -36,6 +37,7 @@ internal abstract unsafe class Lookahead(StateShape shape, int mostSteps)
         {
             for (var steps = 1; steps <= mostSteps; steps++)
             {
+                WorkBudget.CheckStop();
                 if (start.SequenceEqual(_current))
                     return CyclePlace.Leader;
 

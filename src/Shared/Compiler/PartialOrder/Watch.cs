@@ -26,7 +26,7 @@ internal sealed class Watch
             .ToLookup(each => each.Range);
 
         var reads = system is null ? [] : AtomsOnPaths(system).SelectMany(atom => atom.Reads());
-        _cells = [.. reads.Distinct().SelectMany(CellBox.CellsOf)];
+        _cells = [.. reads.Select(CellBox.Of).Distinct().SelectMany(box => box.Cells)];
         Cells = new BitMask(_cells.Select(cell => program.Cells[cell]));
     }
 

@@ -7,6 +7,7 @@ using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Compiler.Spaces;
 using GlobalVars.Compiler.Symmetry;
+using GlobalVars.Compiler.TermStorage;
 
 namespace GlobalVars.Compiler.Programs;
 
@@ -23,32 +24,35 @@ internal enum StateEncoding
 /// </summary>
 internal sealed class JobProgram
 {
+    private readonly Once<ulong[][]> _seeds;
     private readonly SpaceFactory?[] _spaces;
     private readonly EvidenceMap?[] _evidence = new EvidenceMap[(int)SearchGoal.Fault + 1];
     private readonly Lock _gate = new();
     private VariableMatch? _match;
 
     public JobProgram(TransitionSystem input)
-        : this([input], [input.Initial()]) { }
+        : this([input], () => [input.Initial()]) { }
 
     public JobProgram(LoweredModel input, Reductions reductions)
-        : this([input], [reductions.NewCanonicaliser()?.RepresentativeOf(input.Initial()) ?? input.Initial()]) =>
-        Reductions = reductions;
+        : this([input], () => [reductions.Start]) => Reductions = reductions;
 
     /// <param name="match">That of the two sides, if it is known already.</param>
     public JobProgram(CompositeSystem composite, ulong[][] seeds, VariableMatch? match = null)
-        : this(composite.Sides, seeds)
+        : this(composite.Sides, () => seeds)
     {
         Composite = composite;
         _match = match;
     }
 
-    private JobProgram(TransitionSystem[] sides, ulong[][] seeds)
+    private JobProgram(TransitionSystem[] sides, Func<ulong[][]> seeds)
     {
         Sides = sides;
-        Seeds = seeds;
+        _seeds = new Once<ulong[][]>(() => DeepStack.Run(seeds));
         _spaces = Array.ConvertAll(sides, side => side is LoweredModel model ? new SpaceFactory(model) : null);
     }
+
+    /// <summary>The format that it was read from.</summary>
+    public ProgramVersion Version { get; init; } = ProgramVersion.Current;
 
     /// <summary>The one or two inputs.</summary>
     public TransitionSystem[] Sides { get; }
@@ -57,7 +61,7 @@ internal sealed class JobProgram
     public CompositeSystem? Composite { get; }
 
     /// <summary>The states of level 0. They need not differ.</summary>
-    public ulong[][] Seeds { get; }
+    public ulong[][] Seeds => _seeds.Value;
 
     /// <summary>The initial state of the first input, or the representative of its class.</summary>
     public ulong[] Initial => Seeds[0];

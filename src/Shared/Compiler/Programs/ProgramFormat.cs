@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
@@ -5,6 +6,7 @@ using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Symmetry;
 using GlobalVars.Compiler.TermStorage;
 
 namespace GlobalVars.Compiler.Programs;
@@ -14,6 +16,7 @@ internal static class ProgramFormat
 {
     public static byte[] Write(JobProgram program)
     {
+        Debug.Assert(program.Version == ProgramVersion.Current, "An older program keeps the bytes that it came from.");
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
         writer.Number((long)ProgramVersion.Current);
@@ -51,17 +54,31 @@ internal static class ProgramFormat
         if (hasReductions)
         {
             var model = (LoweredModel)sides[0];
-            return new JobProgram(model, ReadReductions(reader, model, equations)) { Equations = equations };
+            return new JobProgram(model, ReadReductions(reader, model, equations, version))
+            {
+                Version = version,
+                Equations = equations,
+            };
         }
 
         var isComposite = reader.ReadBoolean();
         if (!isComposite)
-            return new JobProgram(sides[0]) { Equations = equations, Equivalence = equivalence };
+            return new JobProgram(sides[0])
+            {
+                Version = version,
+                Equations = equations,
+                Equivalence = equivalence,
+            };
 
         var contexts = reader.List(() => ReadContext(reader, sides));
         var composite = new CompositeSystem(sides, contexts, setLabels: reader.List(reader.ReadString));
         var seeds = reader.List(() => reader.List(reader.ReadUInt64));
-        return new JobProgram(composite, seeds) { Equations = equations, Equivalence = equivalence };
+        return new JobProgram(composite, seeds)
+        {
+            Version = version,
+            Equations = equations,
+            Equivalence = equivalence,
+        };
     }
 
     // Formulas on an .aut file have no variables to refer to.
@@ -100,8 +117,16 @@ internal static class ProgramFormat
         writer.List(reductions.Pinned, value => writer.Number(value));
     }
 
-    private static Reductions ReadReductions(BinaryReader reader, LoweredModel model, EquationSystem? equations) =>
-        new((ReductionKinds)reader.Int(), model, equations, pinned: reader.List(reader.Int));
+    private static Reductions ReadReductions(
+        BinaryReader reader,
+        LoweredModel model,
+        EquationSystem? equations,
+        ProgramVersion version
+    ) =>
+        new((ReductionKinds)reader.Int(), model, equations, pinned: reader.List(reader.Int))
+        {
+            Colours = version >= ProgramVersion.Mended ? Colours.OfComponents : Colours.OfLinks,
+        };
 
     private static void WriteContext(BinaryWriter writer, TransitionSystem[] sides, Context context)
     {

@@ -23,9 +23,10 @@ internal enum ReductionKinds
 /// </summary>
 internal sealed class Reductions
 {
-    private readonly Lazy<SymmetricLayout?> _layout;
-    private readonly Lazy<Independence?> _independence;
-    private readonly Lazy<PackedCode> _routines;
+    private readonly LoweredModel _model;
+    private readonly Once<SymmetricLayout?> _layout;
+    private readonly Once<Independence?> _independence;
+    private readonly Once<PackedCode> _routines;
 
     /// <param name="pinned">The symmetric values that are not permuted.</param>
     /// <param name="layout">That of the model, if it is known already.</param>
@@ -37,6 +38,7 @@ internal sealed class Reductions
         SymmetricLayout? layout = null
     )
     {
+        _model = model;
         Kinds = kinds;
         Pinned = pinned;
         _layout = new(() => kinds.HasFlag(ReductionKinds.Symmetry) ? UnlessStill(layout ?? LayoutOf(model)) : null);
@@ -47,6 +49,11 @@ internal sealed class Reductions
     public ReductionKinds Kinds { get; }
 
     public int[] Pinned { get; }
+
+    public Colours Colours { get; init; } = Colours.OfComponents;
+
+    /// <summary>The model's initial state, or the representative of its class.</summary>
+    public ulong[] Start => NewCanonicaliser()?.RepresentativeOf(_model.Initial()) ?? _model.Initial();
 
     /// <summary>Those of the kinds that the model gives anything to do.</summary>
     public ReductionKinds Effective =>
@@ -61,7 +68,8 @@ internal sealed class Reductions
             : null;
 
     /// <summary>Null unless states stand for their classes.</summary>
-    public Canonicaliser? NewCanonicaliser() => _layout.Value is { } layout ? new Canonicaliser(layout, Pinned) : null;
+    public Canonicaliser? NewCanonicaliser() =>
+        _layout.Value is { } layout ? new Canonicaliser(layout, Pinned, Colours) : null;
 
     /// <param name="whole">The model's own next-state function.</param>
     public StateSpace Around(StateSpace whole)

@@ -20,6 +20,7 @@ internal static class SignatureFormat
             var values = model.InitialValues.GetRange(variable.FirstCell, variable.CellCount);
             writer.List(values, value => writer.WriteValue(variable.Domain.Sort, value));
             writer.Write(variable.HasLabels);
+            writer.Write(variable.HasObservedReads);
         }
 
         void WriteAction(ActionSymbol action)
@@ -53,8 +54,9 @@ internal static class SignatureFormat
             var axes = reader.List(ReadDomain);
             var domain = ReadDomain();
             Datum[] values = [.. Enumerable.Range(0, reader.Int()).Select(_ => reader.ReadValue(domain.Sort))];
-            model.AddVariable(name, axes, domain, values).HasLabels =
-                version == ProgramVersion.Scalars || reader.ReadBoolean();
+            var variable = model.AddVariable(name, axes, domain, values);
+            variable.HasLabels = version == ProgramVersion.Scalars || reader.ReadBoolean();
+            variable.HasObservedReads = version >= ProgramVersion.Mended && reader.ReadBoolean();
         }
 
         void AddCommunication()

@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.InteropServices;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
@@ -69,6 +70,10 @@ internal sealed class RoutineEmitter
         {
             if (labels.TryGetValue(place, out var label))
                 _il.MarkLabel(label);
+
+            var closesLoop = statement.Mark?.Place <= place;
+            if (closesLoop)
+                Call(typeof(WorkBudget), nameof(WorkBudget.CheckStop));
 
             if (statement.Kind == StatementKind.Jump)
                 EmitJump(statement.Value, labels[statement.Mark!.Place]);

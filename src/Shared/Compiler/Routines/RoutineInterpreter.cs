@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -48,6 +49,7 @@ internal unsafe ref struct RoutineInterpreter
                     BitString.Write(MemoryOf(place.Region), Evaluate(place.Left!), (int)place.Value, (ulong)value);
                     break;
                 case StatementKind.Jump:
+                    WorkBudget.CheckStop();
                     next = value != 0 ? statement.Mark!.Place : next;
                     break;
                 case StatementKind.Begin:

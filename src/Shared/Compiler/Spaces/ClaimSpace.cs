@@ -48,6 +48,7 @@ internal sealed unsafe class PackedClaimSpace(PackedCode code) : ClaimSpace
 
     public override bool Expand(ulong* state, Successors into)
     {
+        WorkBudget.CheckStop();
         _rows.Clear();
         for (var component = 0; component < _components.Length; component++)
         {

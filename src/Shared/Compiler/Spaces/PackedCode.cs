@@ -110,7 +110,16 @@ internal sealed class PackedCode
 
     private Segment[] CompileNow()
     {
-        MayRepeat = DuplicateAnalysis.MayRepeat(Program);
-        return _compiled = RuleCompiler.Compile(Program, Rules);
+        try
+        {
+            MayRepeat = DuplicateAnalysis.MayRepeat(Program);
+            return _compiled = RuleCompiler.Compile(Program, Rules);
+        }
+        catch (Exception e) when (e is OperationCanceledException or MemoryLimitException)
+        {
+            // That is the end of this thread's budget, and another's may be enough.
+            _isClaimed = false;
+            throw;
+        }
     }
 }

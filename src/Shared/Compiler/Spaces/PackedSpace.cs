@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
@@ -22,6 +23,7 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Expand(ulong* state, Successors into)
     {
+        WorkBudget.CheckStop();
         var start = into.End;
         if (!_isCompiled)
             CompileWhenWarm();

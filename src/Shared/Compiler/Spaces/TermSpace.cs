@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Graphs;
@@ -42,7 +43,11 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
 
             var source = new ReadOnlySpan<byte>(state, usedBytes);
             foreach (ref readonly var offer in CollectionsMarshal.AsSpan(_offers))
+            {
+                WorkBudget.CheckStop();
                 Take(offer, source, into);
+            }
+
             into.RemoveDuplicates(start, StateShape.Variable);
             return true;
         }
@@ -64,6 +69,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
     /// <param name="usedBytes">The length of the state without its padding.</param>
     private bool GatherOffers(ulong* state, out int usedBytes)
     {
+        WorkBudget.CheckStop();
         _offers.Clear();
         _open.Clear();
         _rows.Clear();
@@ -150,6 +156,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
 
         for (var i = first; i < _rows.Count; i++, row += step.Row.Words)
         {
+            WorkBudget.Check();
             var splice = new Splice(leaf, step.ReplacementFor(_rows.Targets + row));
             _offers.Add(new Offer(new Effect(_rows.Labels[i]), step.Step.Kind, step.Step.Symbol, splice, default, row));
         }
@@ -163,6 +170,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         var endOfItem = _offers.Count;
         for (var j = firstOfItem; j < endOfItem; j++)
         {
+            WorkBudget.CheckStop();
             var right = _offers[j];
             if (!right.IsAction)
                 continue;
@@ -176,6 +184,8 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
                         continue;
                     if (program.Labels.Rename(right.Effect.Label, right.Symbol, result) is not { } label)
                         return false;
+
+                    WorkBudget.Check();
                     _offers.Add(new Offer(new Effect(label), TermKind.Action, result, _offers[i].Left, right.Left));
                 }
             }

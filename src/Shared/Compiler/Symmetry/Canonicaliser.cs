@@ -1,7 +1,19 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Symmetry;
+
+/// <summary>What the colours of values take in. It decides the representatives, so a job keeps to one.</summary>
+internal enum Colours
+{
+    /// <summary>What the links say, however far they lead. That cannot tell rings of different lengths apart.</summary>
+    OfLinks,
+
+    /// <summary>Also the connected component that a value lies in.</summary>
+    OfComponents,
+}
 
 /// <summary>
 /// Replaces a state by the <i>representative</i> of its class: the same permutation of it for all states of the class.
@@ -10,27 +22,25 @@ namespace GlobalVars.Compiler.Symmetry;
 /// It numbers the values in the order of their colours. A tie of <i>twins</i>, any two of which can be swapped without
 /// changing the state, can be numbered in any order. For any other tie it singles out each value in turn and refines
 /// the colours, as McKay's canonical labelling does, and takes the least of the states at the leaves of that search.
+/// Two values that an automorphism exchanges have the same leaves below them, so only the lesser is tried.
 /// </para>
 /// <para>
-/// The result is always a true permutation of the state. Should two colours be equal by chance, a class may get two
-/// representatives, but no two classes get one.
+/// The result is always a true permutation of the state, and depends on that state alone. Should two colours be equal
+/// by chance, a class may get two representatives, but no two classes get one.
 /// </para>
 /// </summary>
 internal sealed unsafe class Canonicaliser
 {
     private readonly SymmetricValues _values;
     private readonly StateFacts _facts;
+    private readonly Colours _colours;
     private readonly int _words;
     private readonly int[] _free;
     private readonly int[] _sortEnds;
 
-    // The colouring at each depth of the search, and the value that is singled out below it.
-    private readonly List<Colouring> _colourings = [];
-    private readonly int[] _path;
-    private readonly Colouring _probe;
-
-    // What the probes below each node of the path have found: see WasProbedBefore.
-    private readonly List<ulong> _probed = [];
+    // The nodes of the search from its root down. Those beyond the present depth wait to be used again.
+    private readonly List<SearchNode> _path = [];
+    private readonly LabellingCache _earlier;
 
     // A labelling says what becomes of each value. It ends in the 0 that StateFacts.Write asks for.
     private readonly int[] _identity;
@@ -43,19 +53,19 @@ internal sealed unsafe class Canonicaliser
     private bool _hasBest;
 
     /// <param name="pinned">The values that are never permuted.</param>
-    public Canonicaliser(SymmetricLayout layout, int[] pinned)
+    public Canonicaliser(SymmetricLayout layout, int[] pinned, Colours colours)
     {
         _values = layout.Values;
         _facts = new StateFacts(layout);
+        _colours = colours;
         _words = layout.Program.Shape.Words;
         _free = [.. Enumerable.Range(0, _values.Count).Except(pinned)];
         _sortEnds = Array.ConvertAll(_values.Sorts, sort =>
             _free.Count(value => value < _values.FirstOf(sort) + sort.Count)
         );
 
-        _path = new int[_values.Count];
-        _probe = NewColouring();
-        _colourings.Add(NewColouring());
+        _path.Add(NewNode());
+        _earlier = new LabellingCache(_values.Count);
 
         _identity = [.. Enumerable.Range(0, _values.Count), 0];
         _labelling = [.. _identity];
@@ -77,10 +87,23 @@ internal sealed unsafe class Canonicaliser
         return copy;
     }
 
+    public ulong[] ImageOf(ulong[] state, Permutation permutation)
+    {
+        ulong[] copy = [.. state];
+        int[] labelling = [.. Enumerable.Range(0, _values.Count).Select(value => permutation[value]), 0];
+        fixed (ulong* words = copy)
+        {
+            _facts.Read(words);
+            _facts.Write(labelling, words);
+        }
+
+        return copy;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Canonicalise(ulong* state)
     {
-        var colouring = _colourings[0];
+        var colouring = _path[0].Colouring;
         _facts.Read(state);
         colouring.Start();
         if (colouring.HasLinkedTie)
@@ -93,94 +116,104 @@ internal sealed unsafe class Canonicaliser
         _facts.Write(_bestLabelling, state);
     }
 
-    private Colouring NewColouring() => new(_facts, _values.Count, _free, _sortEnds);
+    private SearchNode NewNode() =>
+        new(new Colouring(_facts, _values.Count, _free, _sortEnds), new DisjointSets(_values.Count));
 
     private void SearchFrom(ulong* state)
     {
-        // This replaces each local state by the one that stands for it, as every later Write does.
-        _facts.Write(_identity, state);
         var row = new Span<ulong>(state, _words);
         row.CopyTo(_state);
         row.CopyTo(_permuted);
 
+        var root = _path[0].Colouring;
+        var tie = FirstOpenTie(root);
+        if (!tie.IsEmpty && _colours == Colours.OfComponents)
+        {
+            root.SplitByComponents();
+            tie = FirstOpenTie(root);
+        }
+
         _hasBest = false;
-        Search(depth: 0);
+        _earlier.Clear();
+        Search(depth: 0, tie);
         _best.CopyTo(row);
     }
 
-    private void Search(int depth)
+    /// <param name="tie">The first open tie of the node at that depth.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Search(int depth, ReadOnlySpan<int> tie)
     {
-        var node = _colourings[depth];
-        var tie = FirstOpenTie(node);
+        WorkBudget.CheckStop();
+        var node = _path[depth];
+        node.Colouring.Label(_labelling);
+        Permute(_labelling);
         if (tie.IsEmpty)
-        {
-            VisitLeaf(node);
+            KeepIfLeast();
+        if (depth > 0)
+            LookForAutomorphism(depth);
+        if (tie.IsEmpty)
             return;
-        }
 
-        if (_colourings.Count == depth + 1)
-            _colourings.Add(NewColouring());
-        var child = _colourings[depth + 1];
-        var firstProbe = _probed.Count;
+        if (_path.Count == depth + 1)
+            _path.Add(NewNode());
+        var child = _path[depth + 1].Colouring;
+        node.Orbits.Reset();
         foreach (var value in tie)
         {
-            _path[depth] = value;
-            child.Individualise(node, value, depth);
-            var isLeaf = Probe(child, depth + 1);
-            if (!isLeaf && !WasProbedBefore(firstProbe, depth))
-                Search(depth + 1);
-        }
+            node.Chosen = value;
+            if (IsRedundant(depth))
+                continue;
 
-        CollectionsMarshal.SetCount(_probed, firstProbe);
+            child.Individualise(node.Colouring, value, depth);
+            Search(depth + 1, FirstOpenTie(child));
+        }
     }
 
-    // Goes down to the first leaf below a node. Returns whether that is the node itself.
-    private bool Probe(Colouring node, int depth)
+    // Whether some choice on the path has a lesser one with the same leaves below it.
+    private bool IsRedundant(int depth)
     {
-        var below = node;
-        for (var tie = FirstOpenTie(below); !tie.IsEmpty; tie = FirstOpenTie(below))
+        foreach (var node in CollectionsMarshal.AsSpan(_path)[..(depth + 1)])
         {
-            _probe.Individualise(below, tie[0], depth++);
-            below = _probe;
-        }
-
-        VisitLeaf(below);
-        return below == node;
-    }
-
-    // If two probes end in one state, and give the values on their paths the same labels, then the state has an
-    // automorphism that takes one path to the other. Both have the same leaves below them, so one is enough.
-    private bool WasProbedBefore(int firstProbe, int depth)
-    {
-        var start = _probed.Count;
-        _probed.AddRange(_permuted.AsSpan());
-        foreach (var value in _path.AsSpan(0, depth + 1))
-            _probed.Add((ulong)_labelling[value]);
-
-        var probes = CollectionsMarshal.AsSpan(_probed);
-        var latest = probes[start..];
-        for (var earlier = firstProbe; earlier < start; earlier += latest.Length)
-        {
-            if (probes.Slice(earlier, latest.Length).SequenceEqual(latest))
-            {
-                CollectionsMarshal.SetCount(_probed, start);
+            if (_hasBest && node.Orbits.LeastWith(node.Chosen) != node.Chosen)
                 return true;
-            }
         }
 
         return false;
     }
 
-    private void VisitLeaf(Colouring leaf)
+    private void KeepIfLeast()
     {
-        leaf.Label(_labelling);
-        Permute(_labelling);
         if (_hasBest && _permuted.AsSpan().SequenceCompareTo(_best) >= 0)
             return;
 
         _hasBest = true;
         _permuted.CopyTo(_best, 0);
         _labelling.CopyTo(_bestLabelling, 0);
+    }
+
+    // If an earlier labelling gave the same state as this one, doing this and undoing that is an automorphism.
+    private void LookForAutomorphism(int depth)
+    {
+        int[]? undo;
+        fixed (ulong* permuted = _permuted)
+            undo = _earlier.FindOrAdd(StateHash.Of(new Row(permuted, _words)), _labelling);
+        if (undo is null)
+            return;
+
+        var automorphism = _labelling;
+        for (var value = 0; value < undo.Length; value++)
+            automorphism[value] = undo[automorphism[value]];
+        if (!LeavesAsItIs(automorphism))
+            return;
+
+        // It serves each node that it does not move.
+        foreach (var node in CollectionsMarshal.AsSpan(_path)[..depth])
+        {
+            foreach (var value in _free)
+                node.Orbits.Join(value, automorphism[value]);
+            if (automorphism[node.Chosen] != node.Chosen)
+                break;
+        }
     }
 
     // The first tie whose values are not all twins. Empty if there is none.
@@ -205,17 +238,31 @@ internal sealed unsafe class Canonicaliser
             _identity.CopyTo(_labelling, 0);
             _labelling[first] = other;
             _labelling[other] = first;
-            Permute(_labelling);
-            if (!_permuted.AsSpan().SequenceEqual(_state))
+            if (!LeavesAsItIs(_labelling))
                 return false;
         }
 
         return true;
     }
 
+    private bool LeavesAsItIs(int[] labelling)
+    {
+        Permute(labelling);
+        return _permuted.AsSpan().SequenceEqual(_state);
+    }
+
     private void Permute(int[] labelling)
     {
         fixed (ulong* target = _permuted)
             _facts.Write(labelling, target);
+    }
+
+    /// <param name="Orbits">
+    /// Of the automorphisms found so far that leave the choices above this node as they are.
+    /// </param>
+    private sealed record SearchNode(Colouring Colouring, DisjointSets Orbits)
+    {
+        /// <summary>The value that is singled out below it.</summary>
+        public int Chosen { get; set; }
     }
 }

@@ -45,6 +45,31 @@ internal sealed class Colouring(StateFacts facts, int values, int[] free, int[] 
         Refine();
     }
 
+    /// <summary>
+    /// Gives each tied value the colours of all those that links among tied values connect it with. Refining alone
+    /// cannot tell a ring of three from a ring of four, and a search would try such rings in every order.
+    /// </summary>
+    public void SplitByComponents()
+    {
+        Span<bool> isTied = stackalloc bool[values];
+        for (var place = 0; place < free.Length; )
+        {
+            var tie = TieAt(place);
+            foreach (var value in tie)
+                isTied[value] = tie.Length > 1;
+            place += tie.Length;
+        }
+
+        var components = facts.ComponentsAmong(isTied);
+        var sums = _spare.AsSpan();
+        sums.Clear();
+        foreach (var value in free)
+            sums[components.LeastWith(value)] += Mixing.Of(_colours[value]);
+        foreach (var value in free)
+            _colours[value] = Mixing.Of(_colours[value] + sums[components.LeastWith(value)]);
+        Refine();
+    }
+
     /// <summary>The values that have the colour of the one at this place in the order, from that one on.</summary>
     public ReadOnlySpan<int> TieAt(int place)
     {

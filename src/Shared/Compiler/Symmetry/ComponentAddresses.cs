@@ -13,7 +13,7 @@ internal sealed class ComponentAddresses
 {
     private readonly Model _model;
     private readonly Unfolder _unfolder;
-    private readonly List<Address> _addresses = [];
+    private readonly List<Place> _places = [];
     private readonly Dictionary<Datum, int> _components = [];
 
     public ComponentAddresses(PackedModel program, SymmetricValues values)
@@ -22,13 +22,16 @@ internal sealed class ComponentAddresses
         _unfolder = new Unfolder(_model);
         Visit(new Place(program.Start, Locals: null, Address.Root));
 
-        Debug.Assert(_addresses.Count == program.Components.Length);
-        foreach (var (component, address) in _addresses.Index())
-            _components.Add(address.KeyUnder(values.Identity), component);
+        Debug.Assert(_places.Count == program.Components.Length);
+        foreach (var (component, place) in _places.Index())
+            _components.Add(place.Address.KeyUnder(values.Identity), component);
     }
 
     public int ImageOf(int component, Permutation permutation) =>
-        _components[_addresses[component].KeyUnder(permutation)];
+        _components[_places[component].Address.KeyUnder(permutation)];
+
+    /// <summary>That of its first local state: see <see cref="Origins"/>.</summary>
+    public Term OriginOf(int component) => Origins.Of(_places[component].Term, _places[component].Locals);
 
     private Term NormalForm(Place place) => _unfolder.Normalise(Substitution.Of(place.Locals).Apply(place.Term));
 
@@ -36,7 +39,7 @@ internal sealed class ComponentAddresses
     {
         if (!NormalForm(place).IsStatic)
         {
-            _addresses.Add(place.Address);
+            _places.Add(place);
             return;
         }
 

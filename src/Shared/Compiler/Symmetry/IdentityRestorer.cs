@@ -6,7 +6,8 @@ namespace GlobalVars.Compiler.Symmetry;
 
 /// <summary>
 /// Follows a path through representatives in the real model. It keeps the permutation that takes the representative
-/// to the real state, and so knows which real label each step has.
+/// to the real state, and so knows which real label each step has. It does not ask which representative a real state
+/// has, so it works even where a class has several.
 /// </summary>
 internal sealed unsafe class IdentityRestorer
 {
@@ -14,6 +15,8 @@ internal sealed unsafe class IdentityRestorer
     private readonly StateSpace _space;
     private readonly Canonicaliser _canonicaliser;
     private readonly Successors _steps = new();
+    private ulong[] _representative;
+    private Permutation _toReal;
 
     /// <param name="space">The model's own, with no reduction.</param>
     public IdentityRestorer(PackedModel program, StateSpace space, Canonicaliser canonicaliser)
@@ -21,37 +24,33 @@ internal sealed unsafe class IdentityRestorer
         _program = program;
         _space = space;
         _canonicaliser = canonicaliser;
-        State = program.Initial();
+        _representative = canonicaliser.RepresentativeOf(program.Initial());
+        _toReal = canonicaliser.LastPermutation.Inverse();
     }
 
     /// <summary>The real state that the path has come to.</summary>
-    public ulong[] State { get; private set; }
+    public ulong[] State => _canonicaliser.ImageOf(_representative, _toReal);
 
-    /// <summary>
-    /// Takes the step that the representative of <see cref="State"/> takes, and returns its real label.
-    /// </summary>
-    /// <exception cref="InvalidOperationException">The real model has no such step.</exception>
-    public LabelId Follow(LabelId label, ulong[] representative)
+    /// <summary>Takes a step from the representative that the path has come to, and returns its real label.</summary>
+    /// <exception cref="InvalidOperationException">The model has no such step.</exception>
+    public LabelId Follow(LabelId label, ulong[] next)
     {
-        _canonicaliser.RepresentativeOf(State);
-        var toReal = _canonicaliser.LastPermutation.Inverse();
         var labels = _program.Labels;
-        var real = labels.Encode(toReal.Apply(_program.Model, labels.Decode(label)));
-
         _steps.Clear();
-        fixed (ulong* state = State)
+        fixed (ulong* state = _representative)
             _space.Expand(state, _steps);
         for (var steps = new SuccessorCursor(_steps, _program.Shape); steps.MoveNext(); )
         {
             WorkBudget.Check();
-            var target = steps.Target.ToArray();
-            if (steps.Label == real && _canonicaliser.RepresentativeOf(target).SequenceEqual(representative))
-            {
-                State = target;
-                return real;
-            }
+            if (steps.Label != label || !_canonicaliser.RepresentativeOf(steps.Target.ToArray()).SequenceEqual(next))
+                continue;
+
+            var real = labels.Encode(_toReal.Apply(_program.Model, labels.Decode(label)));
+            _representative = next;
+            _toReal = _canonicaliser.LastPermutation.Inverse().Then(_toReal);
+            return real;
         }
 
-        throw new InvalidOperationException($"The step {labels.Spell(real)} of a trace is not one of the real model.");
+        throw new InvalidOperationException($"The step {labels.Spell(label)} of a trace is not one of the model.");
     }
 }

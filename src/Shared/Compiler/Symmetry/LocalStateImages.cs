@@ -1,4 +1,4 @@
-using GlobalVars.Calculus.Graphs;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Symmetry;
@@ -9,65 +9,70 @@ internal readonly record struct LocalState(int Component, int Number);
 /// <summary>
 /// Says what a permutation makes of a local state. Mostly that is its term with the values permuted. But a binder over
 /// a symmetric type is written out in the order of the type, so the true image of a term that had one has its parts in
-/// another order. It is then the only local state with those parts.
-/// <para>
-/// In such a component, local states that differ only by a harmless reordering cannot be told apart that way. They
-/// behave alike, so the first stands for all.
-/// </para>
+/// another order. If several local states have those parts, their <see cref="Origins"/> tell which it is.
 /// </summary>
 internal sealed class LocalStateImages
 {
     private readonly Component[] _components;
     private readonly Permutation _identity;
     private readonly ComponentAddresses _addresses;
-    private readonly TermKeys _literal = new(Reordering.None);
-    private readonly TermKeys _harmless = new(Reordering.Harmless);
-    private readonly TermKeys _any = new(Reordering.Any);
+    private readonly TermKeys _keys;
+    private readonly ILookup<int, int>?[] _statesByKey;
 
-    // The components in which some image is not just the permuted term.
-    private readonly HashSet<int> _reordering;
-    private readonly Dictionary<(int Component, TermKeys Keys), ILookup<int, int>> _indexes = [];
+    private readonly Origins _origins;
+    private readonly TermKeys _originKeys = new(Reordering.None);
+    private readonly Dictionary<int, OriginIndex> _originsByComponent = [];
 
     public LocalStateImages(PackedModel program, SymmetricValues values)
     {
         _components = program.Components;
         _identity = values.Identity;
         _addresses = new ComponentAddresses(program, values);
-
-        bool Reorders(int component) =>
-            StatesOf(component).Any(state => values.Generators.Any(each => !Matches(_literal, state, each).Any()));
-        _reordering = Digraph.Reachable(Enumerable.Range(0, _components.Length).Where(Reorders), component =>
-            values.Generators.Select(each => _addresses.ImageOf(component, each))
-        );
+        _keys = new TermKeys(Origins.MayDiffer(program.Model, program.Start) ? Reordering.Any : Reordering.None);
+        _statesByKey = new ILookup<int, int>[_components.Length];
+        _origins = new Origins(program.Model);
     }
+
+    /// <summary>Whether some image has had to be told from local states with the same parts.</summary>
+    public bool HasUsedOrigins => _originsByComponent.Count > 0;
 
     public IEnumerable<LocalState> StatesOf(int component) =>
         Enumerable.Range(0, _components[component].States.Length).Select(number => new LocalState(component, number));
 
-    public LocalState StandInFor(LocalState state) =>
-        _reordering.Contains(state.Component) ? Matches(_harmless, state, _identity).First() : state;
-
-    /// <summary>Null if there is none, or no telling which it is.</summary>
+    /// <summary>Null if there is none, or if its origins do not agree on one.</summary>
     public LocalState? ImageOf(LocalState state, Permutation permutation)
     {
-        var reorders = _reordering.Contains(state.Component);
-        LocalState? Only(TermKeys keys) =>
-            Matches(keys, state, permutation).Select(StandInFor).Distinct().ToList() is [var only] ? only : null;
-
-        return reorders ? Only(_harmless) ?? Only(_any) : Only(_literal);
-    }
-
-    private IEnumerable<LocalState> Matches(TermKeys keys, LocalState state, Permutation permutation)
-    {
         var component = _addresses.ImageOf(state.Component, permutation);
-        if (!_indexes.TryGetValue((component, keys), out var index))
+        var term = _components[state.Component].States[state.Number];
+        var images = StatesByKey(component)[_keys.Of(term, permutation)];
+        if (images.Count() > 1)
         {
-            var terms = _components[component].States.Index();
-            index = terms.ToLookup(term => keys.Of(term.Item, _identity), term => term.Index);
-            _indexes[(component, keys)] = index;
+            var statesByOrigin = OriginsOf(component).StatesByKey;
+            var permuted = OriginsOf(state.Component).ByState[term].Select(each => _originKeys.Of(each, permutation));
+            images = permuted.SelectMany(key => statesByOrigin[key]).Distinct();
         }
 
-        var key = keys.Of(_components[state.Component].States[state.Number], permutation);
-        return index[key].Select(number => new LocalState(component, number));
+        return images.ToList() is [var only] ? new LocalState(component, only) : null;
     }
+
+    private ILookup<int, int> StatesByKey(int component) =>
+        _statesByKey[component] ??= _components[component]
+            .States.Index()
+            .ToLookup(state => _keys.Of(state.Item, _identity), state => state.Index);
+
+    private OriginIndex OriginsOf(int component)
+    {
+        if (_originsByComponent.TryGetValue(component, out var known))
+            return known;
+
+        var numbers = _components[component].States.Index().ToDictionary(state => state.Item, state => state.Index);
+        var found = _origins.TryList(_addresses.OriginOf(component)) ?? [];
+        var listed = found.FindAll(each => numbers.ContainsKey(each.State));
+        return _originsByComponent[component] = new OriginIndex(
+            listed.ToLookup(each => each.State, each => each.Origin),
+            listed.ToLookup(each => _originKeys.Of(each.Origin, _identity), each => numbers[each.State])
+        );
+    }
+
+    private sealed record OriginIndex(ILookup<Term, Term> ByState, ILookup<int, int> StatesByKey);
 }

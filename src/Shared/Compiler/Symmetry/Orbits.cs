@@ -11,6 +11,11 @@ internal readonly record struct Mention(ulong Role, int Value);
 /// Turns a slow way to permute some numbered <i>points</i> into tables. A point is known by its orbit and by the values
 /// that it mentions: <c>x[2]</c> is "an element of x, with 2 as its index". Its image is the point of that orbit with
 /// the permuted values. It is immutable once it is made.
+/// <para>
+/// Such a list of mentions is a <i>reading</i>. A point that a rotation or a double swap leaves as it is has several:
+/// the ring <c>{(0, 1), (1, 2), (2, 0)}</c> can be read from each of its values. No reading is better than another, so
+/// whatever must not change under permutations takes them all.
+/// </para>
 /// </summary>
 internal sealed class Orbits
 {
@@ -19,14 +24,14 @@ internal sealed class Orbits
     private Orbits(int points)
     {
         Keys = new ulong[points];
-        Mentions = new Mention[points][];
+        Readings = new Mention[points][][];
     }
 
     /// <summary>By point: a pseudo-random number that is the same throughout its orbit.</summary>
     public ulong[] Keys { get; }
 
-    /// <summary>By point.</summary>
-    public Mention[][] Mentions { get; }
+    /// <summary>By point. All readings of a point are equally long.</summary>
+    public Mention[][][] Readings { get; }
 
     /// <summary>Null unless the images are those of a group action, which it checks on every point.</summary>
     /// <param name="imageOf">Gives null for a point that has none.</param>
@@ -35,7 +40,7 @@ internal sealed class Orbits
         var orbits = new Orbits(points);
         for (var point = 0; point < points; point++)
         {
-            if (orbits.Mentions[point] is null && !orbits.TryAddOrbitOf(point, values, imageOf))
+            if (orbits.Readings[point] is null && !orbits.TryAddOrbitOf(point, values, imageOf))
                 return null;
         }
 
@@ -46,7 +51,7 @@ internal sealed class Orbits
     public int ImageOf(int point, ReadOnlySpan<int> permutation)
     {
         var code = Keys[point];
-        foreach (var (role, value) in Mentions[point])
+        foreach (var (role, value) in Readings[point][0])
             code += Mixing.Of(role + (ulong)permutation[value]);
         return _pointsByCode[code];
     }
@@ -66,6 +71,7 @@ internal sealed class Orbits
     private bool TryAddOrbitOf(int first, SymmetricValues values, Func<int, Permutation, int?> imageOf)
     {
         var key = Mixing.Of((ulong)first);
+        var readings = new List<(int Point, Mention[] Mentions)>();
         var pending = new Queue<(int Point, Mention[] Mentions)>();
         pending.Enqueue((first, MentionsOf(key, values, swap => imageOf(first, swap) == first)));
         while (pending.TryDequeue(out var next))
@@ -73,14 +79,14 @@ internal sealed class Orbits
             WorkBudget.Check();
             var (point, mentions) = next;
             var code = CodeOf(key, mentions);
-            var isOfOtherOrbit = Mentions[point] is not null && Keys[point] != key;
+            var isOfOtherOrbit = Readings[point] is not null;
             if (isOfOtherOrbit || _pointsByCode.GetValueOrDefault(code, point) != point)
                 return false;
             if (!_pointsByCode.TryAdd(code, point))
                 continue;
 
             Keys[point] = key;
-            Mentions[point] ??= mentions;
+            readings.Add(next);
             foreach (var generator in values.Generators)
             {
                 if (imageOf(point, generator) is not { } image)
@@ -91,6 +97,8 @@ internal sealed class Orbits
             }
         }
 
+        foreach (var ofPoint in readings.GroupBy(each => each.Point, each => each.Mentions))
+            Readings[ofPoint.Key] = [.. ofPoint];
         return true;
     }
 }

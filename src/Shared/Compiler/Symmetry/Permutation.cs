@@ -18,6 +18,8 @@ internal sealed class Permutation(SymmetricValues values, int[] images)
         return new Permutation(values, sources);
     }
 
+    public Permutation Then(Permutation next) => new(values, Array.ConvertAll(images, image => next[image]));
+
     public Datum Apply(Sort sort, Datum value)
     {
         if (!sort.HasSymmetry || value.IsNil)

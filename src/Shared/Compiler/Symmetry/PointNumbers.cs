@@ -16,8 +16,7 @@ internal sealed class PointNumbers
     public PointNumbers(PackedModel program, SymmetricValues values)
     {
         _images = new LocalStateImages(program, values);
-        var everyState = Enumerable.Range(0, program.Components.Length).SelectMany(_images.StatesOf);
-        LocalStates = [.. everyState.Where(state => _images.StandInFor(state) == state)];
+        LocalStates = [.. Enumerable.Range(0, program.Components.Length).SelectMany(_images.StatesOf)];
 
         var parts = new StateParts(values);
         parts.AddCells(program);
@@ -38,13 +37,15 @@ internal sealed class PointNumbers
 
     public int Count => LocalStates.Length + Parts.Count;
 
+    /// <inheritdoc cref="LocalStateImages.HasUsedOrigins"/>
+    public bool HasUsedOrigins => _images.HasUsedOrigins;
+
     public IEnumerable<int> OfCells() => _partsByOwner[null];
 
     public LocalPoints[] OfComponent(int component) =>
         [
             .. _images
                 .StatesOf(component)
-                .Select(_images.StandInFor)
                 .Select(state => new LocalPoints(_ofLocalStates[state], [.. _partsByOwner[state]])),
         ];
 

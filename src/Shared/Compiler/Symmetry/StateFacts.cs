@@ -24,6 +24,7 @@ internal sealed unsafe class StateFacts
     private readonly Fact[] _links;
     private readonly ulong[] _lanes;
     private readonly ulong[] _permutedLanes;
+    private readonly DisjointSets _components;
     private int _count;
     private int _linkCount;
 
@@ -38,6 +39,7 @@ internal sealed unsafe class StateFacts
         _links = new Fact[_facts.Length];
         _lanes = new ulong[layout.Lanes.Count];
         _permutedLanes = new ulong[layout.Lanes.Count];
+        _components = new DisjointSets(layout.Values.Count);
         IsLinked = new bool[layout.Values.Count];
     }
 
@@ -95,20 +97,43 @@ internal sealed unsafe class StateFacts
         colours.CopyTo(refined);
         foreach (var link in _links.AsSpan(0, _linkCount))
         {
-            var mentions = _layout.Orbits.Mentions[link.Point];
             var hasReferent = link.Referent != _noValue;
-
-            var whole = Mixing.Of(_points[link.Point].Key + link.Content);
-            foreach (var (role, value) in mentions)
-                whole += Mixing.Of(role + colours[value]);
+            var own = Mixing.Of(_points[link.Point].Key + link.Content);
             if (hasReferent)
-                whole += Mixing.Of(ReferentRole + colours[link.Referent]);
+                own += Mixing.Of(ReferentRole + colours[link.Referent]);
 
-            foreach (var (role, value) in mentions)
-                refined[value] += Mixing.Of(role + whole);
-            if (hasReferent)
-                refined[link.Referent] += Mixing.Of(ReferentRole + whole);
+            foreach (var mentions in _layout.Orbits.Readings[link.Point])
+            {
+                var whole = own;
+                foreach (var (role, value) in mentions)
+                    whole += Mixing.Of(role + colours[value]);
+
+                foreach (var (role, value) in mentions)
+                    refined[value] += Mixing.Of(role + whole);
+                if (hasReferent)
+                    refined[link.Referent] += Mixing.Of(ReferentRole + whole);
+            }
         }
+    }
+
+    /// <summary>Puts those of some values together that a link has. The sets are valid until the next call.</summary>
+    public DisjointSets ComponentsAmong(ReadOnlySpan<bool> isAmong)
+    {
+        _components.Reset();
+        foreach (var link in _links.AsSpan(0, _linkCount))
+        {
+            int? first = link.Referent != _noValue && isAmong[link.Referent] ? link.Referent : null;
+            foreach (var mentions in _layout.Orbits.Readings[link.Point])
+            {
+                foreach (var (_, value) in mentions)
+                {
+                    if (isAmong[value])
+                        _components.Join(first ??= value, value);
+                }
+            }
+        }
+
+        return _components;
     }
 
     /// <summary>Writes the permuted state.</summary>
@@ -160,8 +185,12 @@ internal sealed unsafe class StateFacts
     private void AddLink(Fact link)
     {
         _links[_linkCount++] = link;
-        foreach (var mention in _layout.Orbits.Mentions[link.Point])
-            IsLinked[mention.Value] = true;
+        foreach (var mentions in _layout.Orbits.Readings[link.Point])
+        {
+            foreach (var mention in mentions)
+                IsLinked[mention.Value] = true;
+        }
+
         if (link.Referent != _noValue)
             IsLinked[link.Referent] = true;
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Symmetry;
@@ -49,6 +50,7 @@ internal sealed class SymmetricLayout
         Orbits = orbits;
         Points = [.. numbers.LocalStates.Select(PointOf), .. numbers.Parts.Select(PointOf)];
         PointsByValue = LinkToOrbits();
+        IsLiteral = !numbers.HasUsedOrigins && orbits.Readings.All(readings => readings.Length == 1);
 
         bool Moves(int point) => Points[point].Arity > 0 || Points[point].HoldsValue;
         bool MovesAny(LocalPoints[] states) => states.Any(state => Moves(state.Point) || state.Kept.Any(Moves));
@@ -85,6 +87,9 @@ internal sealed class SymmetricLayout
     /// <summary>For each orbit whose points mention one value, a row with the point for each value.</summary>
     public int[] PointsByValue { get; }
 
+    /// <summary>Whether each point has one reading, and each local state its image by its term alone.</summary>
+    public bool IsLiteral { get; }
+
     public Lanes Lanes { get; }
 
     /// <summary>Those of the cells that some permutation moves or changes, and that are in no lane.</summary>
@@ -98,6 +103,10 @@ internal sealed class SymmetricLayout
     /// <summary>Null if the components' local states are not encoded alike.</summary>
     public static SymmetricLayout? TryOf(PackedModel program, SymmetricValues values)
     {
+        var mayKeep = KeptOrder.MayKeep(program.Model, program.Start, values);
+        if (!program.Components.All(component => mayKeep(component.States)))
+            return null;
+
         var numbers = new PointNumbers(program, values);
         var orbits = Orbits.TryOf(values, numbers.Count, numbers.ImageOf);
         return orbits is null ? null : new SymmetricLayout(program, values, numbers, orbits);
@@ -132,13 +141,15 @@ internal sealed class SymmetricLayout
         {
             ref var point = ref Points[number];
             point.Key = Orbits.Keys[number];
-            point.Arity = Orbits.Mentions[number].Length;
+            var readings = Orbits.Readings[number];
+            Debug.Assert(readings.Length == 1 || readings[0].Length > 1);
+            point.Arity = readings[0].Length;
             if (point.Arity != 1)
                 continue;
 
             if (rows.TryAdd(point.Key, byValue.Count))
                 byValue.AddRange(Enumerable.Repeat(-1, Values.Count));
-            point.Value = Orbits.Mentions[number][0].Value;
+            point.Value = readings[0][0].Value;
             point.Row = rows[point.Key];
             byValue[point.Row + point.Value] = number;
         }

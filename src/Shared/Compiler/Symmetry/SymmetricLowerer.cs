@@ -1,7 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Symmetry;
@@ -15,9 +14,12 @@ internal static class SymmetricLowerer
         if (ObstacleIn(model, start) is { } obstacle)
             throw obstacle;
 
-        // Where values decide which instances of a binder are left, the order of those decides where each is kept.
-        var mayKeepIdentities = !OrdersInstancesByIdentity(model, start);
-        Predicate<Domain>[] policies = [type => mayKeepIdentities || !type.Sort.HasSymmetry, _ => false];
+        // Should the components not be encoded alike, all are listed.
+        Predicate<Term[]>[] policies =
+        [
+            KeptOrder.MayKeep(model, start, values),
+            locations => !locations.Any(location => location.HasUnknowns),
+        ];
         string? advice = null;
         foreach (var mayKeep in policies)
         {
@@ -30,8 +32,9 @@ internal static class SymmetricLowerer
         }
 
         var why = advice
-            ?? "a sum, quantifier or loop over a symmetric type is written out differently for different values; "
-                + "keep the values that it compares in variables, and not in parameters";
+            ?? "a sum, quantifier or loop over a symmetric type is written out to a term that others give in "
+                + "another order; use 'sum' or the quantifier in all those places, "
+                + "or keep the values that it uses in variables, and not in parameters";
         throw new ModelException($"--symmetry cannot permute the components of this model, because {why}");
     }
 
@@ -46,26 +49,8 @@ internal static class SymmetricLowerer
             return new ModelException(fork, Message);
         }
 
-        return QuantifierOrder.InBehaviour(model, start) is { } risk
+        return (QuantifierOrder.InBehaviour(model, start) ?? LoopOrder.InBehaviour(model, start)) is { } risk
             ? new ModelException(risk.At, $"--symmetry: {risk.Reason}")
             : null;
-    }
-
-    // Whether the text has a binder over a symmetric type, and compares two identities without reading a variable.
-    private static bool OrdersInstancesByIdentity(Model model, Term start)
-    {
-        static bool IsIdentity(Expr e) => e.Sort.HasSymmetry && !e.IsConstant;
-        static bool Compares(Expr e) =>
-            e.Op is not (Op.Record or Op.List or Op.Concat or Op.If or Op.Call)
-            && !e.ReadsGlobals
-            && e.Operands.Count(IsIdentity) > 1;
-
-        var terms = model.TermsCalledFrom(start).ToList();
-        var written = terms.SelectMany(term => term.Data).Concat(model.Functions.Select(function => function.Body));
-        var expressions = written.SelectMany(e => e.Descendants()).ToList();
-        var hasBinder =
-            terms.Exists(term => term.Kind is TermKind.Sum or TermKind.For && term.Extent.Sort.HasSymmetry)
-            || expressions.Exists(e => e.Op is Op.Forall or Op.Exists && e.Extent.Sort.HasSymmetry);
-        return hasBinder && expressions.Exists(Compares);
     }
 }

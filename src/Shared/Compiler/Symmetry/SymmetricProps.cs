@@ -36,6 +36,16 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
         Both,
     }
 
+    // The variables whose assignments are labels.
+    private List<Variable> Assigned =>
+        field ??= [
+            .. program
+                .Model.TermsCalledFrom(program.Start)
+                .Where(term => term.Kind == TermKind.Assign)
+                .Select(term => program.Model.Variables[term.Symbol])
+                .Distinct(),
+        ];
+
     /// <exception cref="ModelException">It names each prop that is not kept.</exception>
     public PinnedProps Keep(List<Property> properties)
     {
@@ -69,6 +79,19 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
     }
 
     private static NotKeptException NotKept(Location at, string reason) => new(new Asymmetry(at, reason));
+
+    // Whether two sorts have numbers in the same places, which permutations treat differently.
+    private static bool AreSpelledAlike(Sort a, Sort b) =>
+        (a.Required.Kind, b.Required.Kind) switch
+        {
+            (SortKind.List, SortKind.List) or (SortKind.Set, SortKind.Set) => AreSpelledAlike(
+                a.Required.Item!,
+                b.Required.Item!
+            ),
+            (SortKind.Integer or SortKind.Symmetric, SortKind.Integer or SortKind.Symmetric) => a.Required
+                != b.Required,
+            _ => false,
+        };
 
     // Whether the formula uses the name in a state after the one in which it is asked.
     private static bool UsesAfterStep(Formula f, int slot)
@@ -106,6 +129,8 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
                 f.Expressions().ToList().ForEach(CheckLiterals);
             foreach (var spelled in f.Leaves().OfType<LabelSet.Spelled>())
                 CheckSpelling(spelled);
+            foreach (var assign in f.Leaves().OfType<LabelSet.Assign>())
+                CheckAnyCell(assign);
         }
     }
 
@@ -133,6 +158,30 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
                 $"it names {spelled.Text}, which a permutation changes; use 'forall' or 'exists'"
             );
     }
+
+    // With no variable to give it a sort, the value is matched by its spelling. An integer is then taken for an
+    // identity, and an identity for an integer or for one of another type.
+    private void CheckAnyCell(LabelSet.Assign assign)
+    {
+        if (assign is not { Name: null, Value: { } value })
+            return;
+
+        bool IsMistakenIn(Variable variable) =>
+            AreSpelledAlike(value.Sort, variable.Domain.Sort)
+            && (!value.IsConstant || NamesIdentityIn(variable.Domain, value.Sort.Spell(value.Datum)));
+
+        if (Assigned.Find(IsMistakenIn) is { } other)
+        {
+            throw NotKept(
+                value.At,
+                $"its value is also spelled like one of '{other.Name}', and a permutation changes one and not the "
+                    + $"other; name the variable, as in 'assign({other.Name}, ...)'"
+            );
+        }
+    }
+
+    private bool NamesIdentityIn(Domain domain, string text) =>
+        domain.Parse(text) is { } parsed && !values.IsInvariant(domain.Sort, parsed);
 
     // How many values of the sort, beside those that the initial state names, are enough for the formula's verdict.
     private int Needs(Sort sort, Formula f, Polarity polarity, Above above)

@@ -10,10 +10,7 @@ internal enum Reordering
 {
     None,
 
-    /// <summary>Those that never change behaviour: of summands, and of conditions that cannot fail.</summary>
-    Harmless,
-
-    /// <summary>Also those of statements and of any conditions: all that writing out a binder can cause.</summary>
+    /// <summary>Those of summands, statements and conditions: all that writing out a binder can cause.</summary>
     Any,
 }
 
@@ -36,12 +33,7 @@ internal sealed class TermKeys(Reordering reordering)
         if (known.TryGetValue(term, out var key))
             return key;
 
-        var commutes = term.Kind switch
-        {
-            TermKind.Choice => reordering >= Reordering.Harmless,
-            TermKind.Block => reordering == Reordering.Any,
-            _ => false,
-        };
+        var commutes = reordering == Reordering.Any && term.Kind is TermKind.Choice or TermKind.Block;
         var isBinder = term.Kind is TermKind.Sum or TermKind.Par or TermKind.Pick or TermKind.For;
         var data = term.Data.Select(e => isBinder ? OfBound(e, permutation) : Of(e, permutation));
         var parts = term.Parts.Select(part => Of(part, permutation));
@@ -50,9 +42,7 @@ internal sealed class TermKeys(Reordering reordering)
 
     private int Of(Expr e, Permutation permutation)
     {
-        var commutes =
-            e.Op is Op.And or Op.Or
-            && (reordering == Reordering.Any || (reordering == Reordering.Harmless && !e.CanFault));
+        var commutes = reordering == Reordering.Any && e.Op is Op.And or Op.Or;
         var bounds = e.Op is Op.Forall or Op.Exists or Op.Filter ? 2 : 0;
         var operands = e.Operands.Select(
             (operand, place) => place < bounds ? OfBound(operand, permutation) : Of(operand, permutation)

@@ -15,5 +15,11 @@ internal enum ProgramVersion
     /// <summary>Adds the reductions that the job runs under.</summary>
     Reductions = 4,
 
-    Current = Reductions,
+    /// <summary>
+    /// Adds whether reads are observed. It has none of the faults that <c>Mends</c> looks for, and its representatives
+    /// go by connected components.
+    /// </summary>
+    Mended = 5,
+
+    Current = Mended,
 }

@@ -28,7 +28,8 @@ internal sealed record StillSaving : Reply;
 internal sealed record SaveFailed(string Reason) : Reply;
 
 /// <summary>
-/// After a limit has broken off a round: from now on a shard saves what it held when that round began.
+/// After a round was broken off: a shard goes back to the states that it held when that round began. From then on it
+/// runs only rounds without batches.
 /// </summary>
 internal sealed record Rewind(long Round) : Command;
 

@@ -5,7 +5,7 @@ namespace GlobalVars.Protocol.Commands;
 
 /// <summary>Puts all states in the first block, unless a partition was restored.</summary>
 /// <param name="States">On all shards together.</param>
-internal sealed record StartRefinement(long States) : Command;
+internal sealed record StartRefinement(long States, SplitHistory History) : Command;
 
 /// <summary>Whose edges refinement keeps.</summary>
 internal enum EdgeScope

@@ -39,7 +39,17 @@ internal sealed record StartTeam(
 ) : IJobMessage;
 
 /// <param name="Path">That of the team's actor.</param>
-internal sealed record TeamStarted(Attempt Attempt, TeamId Team, string Path) : IJobMessage;
+/// <param name="BrakePath">That of the actor which takes a <see cref="BreakOff"/> for it.</param>
+internal sealed record TeamStarted(Attempt Attempt, TeamId Team, string Path, string BrakePath) : IJobMessage;
+
+/// <summary>
+/// For a team's brake: in the rounds up to this one, a slice of work that takes long is to fail as
+/// <see cref="FailureKind.BrokenOff"/>. Any other goes on to its next pause.
+/// </summary>
+internal sealed record BreakOff(Attempt Attempt, long LastRound) : IJobMessage
+{
+    public const long EveryRound = long.MaxValue;
+}
 
 /// <summary>Gives a team the paths of all teams. Only the first team on each worker is sent the program.</summary>
 internal sealed record MeetPeers(Attempt Attempt, string[] Paths, byte[]? Program) : IJobMessage;
@@ -57,11 +67,17 @@ internal enum FailureKind
 
     /// <summary>The store cannot be reached or written.</summary>
     Store,
+
+    /// <summary>The job or the worker is to stop, and a slice of work did not end. It is as after a limit.</summary>
+    BrokenOff,
 }
 
 internal static class FailureKinds
 {
     public static bool IsLimit(this FailureKind kind) => kind is FailureKind.Limit or FailureKind.MemoryLimit;
+
+    /// <summary>Whether it fails just its round, so that the shards can still be saved.</summary>
+    public static bool SparesShards(this FailureKind kind) => kind.IsLimit() || kind == FailureKind.BrokenOff;
 }
 
 /// <param name="Round">Zero before the first.</param>

@@ -40,6 +40,9 @@ internal abstract class Database
     /// <summary>False if opening the store would create it.</summary>
     public virtual bool MayExist => true;
 
+    /// <summary>Whether its disk is so full that a large deletion may find no room for its log.</summary>
+    public virtual bool IsCramped => false;
+
     /// <summary>A condition that holds if <c>persistence_id</c> starts with the first parameter.</summary>
     public abstract string HasPrefix { get; }
 
@@ -61,6 +64,15 @@ internal abstract class Database
 
     /// <summary>Nobody will need this lock again.</summary>
     public virtual void RetireLock(string name) { }
+
+    /// <summary>Called before a store is opened, since on a full disk even reading may need some room.</summary>
+    public virtual void MakeRoomToOpen() { }
+
+    /// <summary>Keeps room aside, so that jobs can be deleted even if this many more bytes fill the disk.</summary>
+    public virtual void KeepRoom(int bytesToWrite) { }
+
+    /// <summary>Gives up the room that <see cref="KeepRoom"/> has kept, if it is needed.</summary>
+    public virtual void MakeRoomToDelete() { }
 
     /// <summary>Called each time a store of a known format is opened.</summary>
     public virtual Task AdaptAsync() => Task.CompletedTask;

@@ -99,6 +99,10 @@ internal sealed class PostgresDatabase : Database
         var builder = new NpgsqlDataSourceBuilder(settings.ConnectionString);
         builder.UsePhysicalConnectionInitializer(SetUp, SetUpAsync);
 
+        // Npgsql would take that word for a file's name. With no check of its own, .NET asks the system.
+        if (settings.RootCertificate == PostgresTls.SystemRoots)
+            builder.UseSslClientAuthenticationOptionsCallback(tls => tls.RemoteCertificateValidationCallback = null);
+
         return builder.Build();
     }
 

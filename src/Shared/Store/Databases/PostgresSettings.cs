@@ -9,7 +9,8 @@ internal static class PostgresSettings
     private const int DefaultPort = 5432;
     private const string DebianSockets = "/var/run/postgresql";
 
-    // Npgsql reads those for the user, the password and the options itself.
+    // Npgsql reads those for the user, the password, the client's certificate and the options itself. Some of these it
+    // cannot honour, and they are listed in order to be refused.
     private static readonly Dictionary<string, string> Variables = new()
     {
         ["host"] = "PGHOST",
@@ -17,6 +18,17 @@ internal static class PostgresSettings
         ["port"] = "PGPORT",
         ["dbname"] = "PGDATABASE",
         ["sslmode"] = "PGSSLMODE",
+        ["sslnegotiation"] = "PGSSLNEGOTIATION",
+        ["sslcertmode"] = "PGSSLCERTMODE",
+        ["sslcrl"] = "PGSSLCRL",
+        ["sslcrldir"] = "PGSSLCRLDIR",
+        ["ssl_min_protocol_version"] = "PGSSLMINPROTOCOLVERSION",
+        ["ssl_max_protocol_version"] = "PGSSLMAXPROTOCOLVERSION",
+        ["gssencmode"] = "PGGSSENCMODE",
+        ["krbsrvname"] = "PGKRBSRVNAME",
+        ["require_auth"] = "PGREQUIREAUTH",
+        ["requirepeer"] = "PGREQUIREPEER",
+        ["load_balance_hosts"] = "PGLOADBALANCEHOSTS",
         ["sslrootcert"] = "PGSSLROOTCERT",
         ["channel_binding"] = "PGCHANNELBINDING",
         ["connect_timeout"] = "PGCONNECT_TIMEOUT",
@@ -46,13 +58,7 @@ internal static class PostgresSettings
     /// <exception cref="ModelException">It names a parameter that is unknown, or has a wrong value.</exception>
     public static NpgsqlConnectionStringBuilder From(PostgresUrl url, Func<string, string?> environment)
     {
-        var parameters = new Dictionary<string, string>(url.Parameters);
-        foreach (var (key, variable) in Variables)
-        {
-            if (environment(variable) is { Length: > 0 } value)
-                parameters.TryAdd(key, value);
-        }
-
+        var (parameters, sources) = Gather(url, environment);
         var settings = new NpgsqlConnectionStringBuilder
         {
             ApplicationName = parameters.GetValueOrDefault("fallback_application_name", "gvc"),
@@ -66,23 +72,55 @@ internal static class PostgresSettings
             NoResetOnClose = true,
         };
         foreach (var (key, value) in parameters)
-            Apply(settings, key, value);
+            Apply(settings, key, value, sources[key]);
 
-        SetAuthority(settings, parameters, environment);
-        SetHosts(settings, parameters);
+        var hosts = SetHosts(settings, parameters);
+        PostgresTls.Apply(settings, parameters, hosts, environment);
+        if (parameters.ContainsKey("hostaddr") && settings.SslMode == SslMode.VerifyFull)
+            throw new ModelException($"--store: {sources["hostaddr"]} is not supported with sslmode=verify-full");
+
         return settings;
     }
 
-    // The value is not shown, since it may be a part of a password.
-    private static ModelException WrongValue(string key) =>
-        new($"--store: the URL's parameter '{key}' has a wrong value");
+    // The URL comes first, then its service, and then the variables. Each parameter has the words for where it is from.
+    private static (Dictionary<string, string> Parameters, Dictionary<string, string> Sources) Gather(
+        PostgresUrl url,
+        Func<string, string?> environment
+    )
+    {
+        var parameters = new Dictionary<string, string>();
+        var sources = new Dictionary<string, string>();
+        void Offer(string key, string? value, string source)
+        {
+            if (value is { Length: > 0 } && parameters.TryAdd(key, value))
+                sources[key] = source;
+        }
 
-    private static void Apply(NpgsqlConnectionStringBuilder settings, string key, string value)
+        foreach (var (key, value) in url.Parameters)
+            Offer(key, value, $"the URL's parameter '{key}'");
+
+        Offer("service", environment("PGSERVICE"), "PGSERVICE");
+        if (parameters.Remove("service", out var service))
+        {
+            foreach (var (key, value) in PostgresServices.Find(service, environment))
+                Offer(key, value, $"the parameter '{key}' of the service '{service}'");
+        }
+
+        foreach (var (key, variable) in Variables)
+            Offer(key, environment(variable), variable);
+        Offer("sslmode", environment("PGREQUIRESSL") is ['1', ..] ? "require" : null, "PGREQUIRESSL");
+        return (parameters, sources);
+    }
+
+    // The value is not shown, since it may be a part of a password.
+    private static ModelException WrongValue(string source) => new($"--store: {source} has a wrong value");
+
+    private static void Apply(NpgsqlConnectionStringBuilder settings, string key, string value, string source)
     {
         if (InNpgsqlTerms(key, value) is not var (name, translated))
             return;
         if (!settings.ContainsKey(name))
-            throw new ModelException($"--store: the URL's parameter '{key}' is unknown or not supported");
+            throw new ModelException($"--store: {source} is unknown or not supported");
 
         try
         {
@@ -90,7 +128,7 @@ internal static class PostgresSettings
         }
         catch (Exception e) when (e is ArgumentException or FormatException or OverflowException)
         {
-            throw WrongValue(key);
+            throw WrongValue(source);
         }
     }
 
@@ -100,6 +138,8 @@ internal static class PostgresSettings
         {
             "host" or "hostaddr" or "port" or "sslrootcert" or "fallback_application_name" => null,
             "client_encoding" or "keepalives_count" or "tcp_user_timeout" or "sslcompression" or "sslsni" => null,
+            "ssl_min_protocol_version" when value is "TLSv1" or "TLSv1.1" or "TLSv1.2" => null,
+            "sslcertmode" when value == "allow" => null,
             "sslmode" => ("SSL Mode", value.Replace("-", "", StringComparison.Ordinal)),
             "ssl" when value == "true" => ("SSL Mode", "require"),
             "keepalives" => ("TCP Keepalive", value == "0" ? "false" : "true"),
@@ -108,46 +148,13 @@ internal static class PostgresSettings
             _ => (NpgsqlNames.GetValueOrDefault(key, key), value),
         };
 
-    // For libpq, "require" verifies the server as soon as there is an authority to verify it by. For Npgsql it never
-    // does.
-    private static void SetAuthority(
-        NpgsqlConnectionStringBuilder settings,
-        Dictionary<string, string> parameters,
-        Func<string, string?> environment
-    )
+    // Returns the hosts.
+    private static string[] SetHosts(NpgsqlConnectionStringBuilder settings, Dictionary<string, string> parameters)
     {
-        var named = parameters.GetValueOrDefault("sslrootcert");
-        if (named == "system")
-        {
-            if (parameters.ContainsKey("sslmode") && settings.SslMode != SslMode.VerifyFull)
-                throw new ModelException("--store: sslrootcert=system needs sslmode=verify-full");
-
-            settings.SslMode = SslMode.VerifyFull;
-            return;
-        }
-
-        var usual = Path.Join(
-            environment("HOME") ?? environment("APPDATA"),
-            OperatingSystem.IsWindows() ? "postgresql" : ".postgresql",
-            "root.crt"
-        );
-        settings.RootCertificate ??= named ?? (File.Exists(usual) ? usual : null);
-        if (settings.SslMode == SslMode.Require && settings.RootCertificate is not null)
-            settings.SslMode = SslMode.VerifyCA;
-    }
-
-    private static void SetHosts(NpgsqlConnectionStringBuilder settings, Dictionary<string, string> parameters)
-    {
-        var addresses = parameters.GetValueOrDefault("hostaddr");
-        if (addresses is not null && settings.SslMode == SslMode.VerifyFull)
-            throw new ModelException(
-                "--store: the URL's parameter 'hostaddr' is not supported with sslmode=verify-full"
-            );
-
-        var hosts = (addresses ?? parameters.GetValueOrDefault("host", "")).Split(',');
+        var hosts = (parameters.GetValueOrDefault("hostaddr") ?? parameters.GetValueOrDefault("host", "")).Split(',');
         var ports = parameters.GetValueOrDefault("port", "").Split(',');
         if (ports.Length != 1 && ports.Length != hosts.Length)
-            throw WrongValue("port");
+            throw WrongValue("the parameter 'port'");
 
         string HostAt(int i) => hosts[i].Length > 0 ? hosts[i] : DefaultHost();
         int PortAt(int i) => ParsePort(ports[Math.Min(i, ports.Length - 1)]);
@@ -163,6 +170,7 @@ internal static class PostgresSettings
 
         settings.Host = endpoints.Count == 1 ? HostAt(0) : string.Join(',', endpoints);
         settings.Port = PortAt(0);
+        return [.. hosts.Select((_, i) => HostAt(i))];
     }
 
     private static int ParsePort(string text)
@@ -170,7 +178,7 @@ internal static class PostgresSettings
         if (text.Length == 0)
             return DefaultPort;
 
-        return ushort.TryParse(text, out var port) && port > 0 ? port : throw WrongValue("port");
+        return ushort.TryParse(text, out var port) && port > 0 ? port : throw WrongValue("the parameter 'port'");
     }
 
     // The folder of the server's socket.

@@ -22,6 +22,7 @@ public enum JobKind
 /// <param name="Encoding">The word for how states are encoded. Null for a job on <c>.aut</c> files.</param>
 /// <param name="SuitsSymmetry">Whether it runs without symmetry reduction, and could run with it.</param>
 /// <param name="Origin">What the job was asked, as JSON. Null if the version that stored it did not keep that.</param>
+/// <param name="OutTau">How an <c>.aut</c> output spells the silent step. Null for <c>tau</c>.</param>
 [MessagePackObject]
 public sealed record JobDefinition(
     [property: Key(0)] string Id,
@@ -39,7 +40,8 @@ public sealed record JobDefinition(
     [property: Key(12)] bool Por = false,
     [property: Key(13)] bool Symmetry = false,
     [property: Key(14)] bool SuitsSymmetry = false,
-    [property: Key(15)] string? Origin = null
+    [property: Key(15)] string? Origin = null,
+    [property: Key(16)] string? OutTau = null
 );
 
 /// <summary>What a resume may change.</summary>

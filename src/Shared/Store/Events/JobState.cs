@@ -30,12 +30,16 @@ public sealed record JobState
 
 /// <param name="NextSolve">The graph is solved again once it has more states than this.</param>
 /// <param name="SolvedLevel">How deep it was when it was last solved.</param>
+/// <param name="NextCycleSolve">As <paramref name="NextSolve"/>, for the props that ask for fair cycles.</param>
+/// <param name="NextGoalSearch">Likewise, for looking for the goals of invariants and their like.</param>
 [MessagePackObject]
 public sealed record CheckState(
     [property: Key(0)] PropertyState[] Properties,
     [property: Key(1)] long NextSolve,
     [property: Key(2)] long SolvedLevel,
-    [property: Key(3)] SolveState? Solving
+    [property: Key(3)] SolveState? Solving,
+    [property: Key(4)] long NextCycleSolve = 0,
+    [property: Key(5)] long NextGoalSearch = 0
 );
 
 /// <param name="Result">The prop's entry in the job's JSON.</param>

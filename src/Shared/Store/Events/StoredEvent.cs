@@ -15,6 +15,7 @@ namespace GlobalVars.Store.Events;
 [Union(6, typeof(JobStopped))]
 [Union(7, typeof(Chunk))]
 [Union(8, typeof(Flag))]
+[Union(9, typeof(ProgramReplaced))]
 public abstract record StoredEvent;
 
 [MessagePackObject]
@@ -55,6 +56,10 @@ public sealed record CheckpointCommitted(
 /// <summary>The checkpoint is damaged, and neither it nor one built on it is used again.</summary>
 [MessagePackObject]
 public sealed record CheckpointDiscarded([property: Key(0)] CheckpointId Id) : StoredEvent;
+
+/// <summary>The job runs from its next program, and no earlier checkpoint is used again.</summary>
+[MessagePackObject]
+public sealed record ProgramReplaced : StoredEvent;
 
 /// <param name="Result">The JSON object that <c>--json</c> prints.</param>
 /// <param name="OutputEpoch">The epoch that put the output file in the store, if one did.</param>

@@ -12,13 +12,14 @@ internal sealed record NumberedEvent(long Sequence, StoredEvent? Event);
 internal class EventStore(Database database) : IAsyncDisposable
 {
     /// <summary>Rises when an older version could no longer use the store safely.</summary>
-    public const int Format = 2;
+    public const int Format = 3;
 
     /// <summary>How long to try for a lock, since whoever merely looks at one may hold it for a moment.</summary>
     public static readonly TimeSpan LockGrace = TimeSpan.FromSeconds(1);
 
     private const int FewestWriters = 4;
     private const int RowsPerDelete = 256;
+    private const int RowsWhenCramped = 8;
     private static readonly TimeSpan LockRetry = TimeSpan.FromMilliseconds(100);
 
     private readonly SemaphoreSlim _opening = new(1);
@@ -56,6 +57,7 @@ internal class EventStore(Database database) : IAsyncDisposable
             await RaiseFormatAsync();
 
         var row = EventCodec.Encode(stream, sequence, stored);
+        Database.KeepRoom(row.Length);
         try
         {
             await journal.AppendAsync(stream, sequence, row);
@@ -100,15 +102,22 @@ internal class EventStore(Database database) : IAsyncDisposable
     /// <summary>Works in portions, so that no statement runs into a time-out or keeps other writers waiting.</summary>
     public async Task DeleteAllAsync(string prefix)
     {
-        var portion = $"select ordering from {Journal.Table} where {Database.HasPrefix} limit {RowsPerDelete}";
-        List<object[]> deleted;
-        do
-        {
-            deleted = await QueryAsync(
-                $"delete from {Journal.Table} where ordering in ({portion}) returning 1",
-                prefix
-            );
-        } while (deleted.Count > 0);
+        while (await TryDeleteSomeAsync(prefix, $"limit {RowsPerDelete}")) { }
+    }
+
+    /// <summary>
+    /// Deleting writes too. So while the disk is nearly full, this deletes a few rows at a time and gives their room
+    /// back at once. The newest go first, since they lie at the end of the file.
+    /// </summary>
+    public async Task DeleteUntilThereIsRoomAsync(string prefix)
+    {
+        if (Database.IsCramped)
+            await Database.ShrinkAsync();
+
+        while (
+            Database.IsCramped && await TryDeleteSomeAsync(prefix, $"order by ordering desc limit {RowsWhenCramped}")
+        )
+            await Database.ShrinkAsync();
     }
 
     public Task RaiseFlagAsync(string stream) => AppendAsync(stream, 1, new Flag());
@@ -149,8 +158,19 @@ internal class EventStore(Database database) : IAsyncDisposable
         Database.CloseConnections();
     }
 
+    private async Task<bool> TryDeleteSomeAsync(string prefix, string choice)
+    {
+        var portion = $"select ordering from {Journal.Table} where {Database.HasPrefix} {choice}";
+        var deleted = await QueryAsync(
+            $"delete from {Journal.Table} where ordering in ({portion}) returning 1",
+            prefix
+        );
+        return deleted.Count > 0;
+    }
+
     private async Task<Journal> OpenOrCreateAsync()
     {
+        Database.MakeRoomToOpen();
         if (await IsSetUpAsync())
         {
             await Database.AdaptAsync();
@@ -203,8 +223,7 @@ internal class EventStore(Database database) : IAsyncDisposable
         var journal = new Journal(Database, JournalTables.Create);
         try
         {
-            // The journal answers only once it has made its tables.
-            await journal.ReadAsync("none", 1, 1);
+            await journal.AwaitTablesAsync();
             await Database.QueryAsync("insert into gvc_format values (@p0)", Format);
             return journal;
         }

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Configuration;
+using Akka.Event;
 using Akka.Persistence;
 using Akka.Persistence.Sql;
 using Akka.Persistence.Sql.Config;
@@ -63,6 +64,17 @@ internal sealed class Journal : IAsyncDisposable
 
     public Task<List<JournalRow>> ReadAsync(string stream, long from, long to) =>
         _reads.RunAsync(() => CallAsync(replyTo => new ReplayMessages(from, to, long.MaxValue, stream, replyTo)));
+
+    /// <summary>
+    /// The journal answers only once it has its tables. If it cannot make them it tries again for ever, and the only
+    /// sign of that is its supervisor's report.
+    /// </summary>
+    public Task AwaitTablesAsync() =>
+        CallAsync(replyTo =>
+        {
+            _system.EventStream.Subscribe(replyTo, typeof(Error));
+            return new ReplayMessages(1, 1, 1, "none", replyTo);
+        });
 
     public async ValueTask DisposeAsync() => await _system.Terminate();
 
@@ -129,6 +141,9 @@ internal sealed class Journal : IAsyncDisposable
                     break;
                 case WriteMessageRejected failure:
                     done.TrySetException(failure.Cause);
+                    break;
+                case Error { Cause: { } cause }:
+                    done.TrySetException(cause);
                     break;
             }
         }

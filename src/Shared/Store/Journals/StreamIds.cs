@@ -13,7 +13,9 @@ internal static class StreamIds
 
     public static string Events(string job) => Job(job) + "events";
 
-    public static string Program(string job) => Job(job) + "program";
+    /// <param name="replaced">How many programs the job has had before this one.</param>
+    public static string Program(string job, int replaced = 0) =>
+        Job(job) + (replaced == 0 ? "program" : $"program/{replaced}");
 
     /// <summary>The texts of its inputs. A job from an earlier version may have none.</summary>
     public static string Source(string job) => Job(job) + "source";

@@ -17,17 +17,29 @@ internal readonly record struct BlockRecord(long Size, BlockOrigin Origin);
 /// snapshot:  | states: 8 bytes | width of an id: 4 bytes | each state's block | blocks: 8 bytes | BlockRecord … |
 /// </code>
 /// </summary>
-internal sealed unsafe class Partition(Arena arena) : ISnapshot
+internal sealed unsafe class Partition : ISnapshot
 {
     // With at least one state in so many dirty, a pass over all flags is worth its while.
     private const int StatesPerDirtyToSort = 32;
 
+    private readonly Arena _arena;
+    private readonly Arena _historyMemory;
+
     // Like the sizes, as far as the job keeps a history.
-    private readonly NativeList<BlockOrigin> _origins = new(arena);
+    private NativeList<BlockOrigin> _origins;
 
     private NativeArray<byte> _blockIds;
     private NativeArray<StateFlags> _flags;
     private bool _hasUnlisted;
+
+    public Partition(Arena arena)
+    {
+        _arena = arena;
+        _historyMemory = arena.NewChild();
+        _origins = new NativeList<BlockOrigin>(_historyMemory);
+        Sizes = new NativeList<long>(arena);
+        Dirty = new NativeList<StateId>(arena);
+    }
 
     [Flags]
     private enum StateFlags : byte
@@ -46,10 +58,10 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
     public FixedWidth IdWidth { get; private set; }
 
     /// <summary>Of the blocks that this shard has numbered, by <see cref="Sharding.IndexOf"/>.</summary>
-    public NativeList<long> Sizes { get; } = new(arena);
+    public NativeList<long> Sizes { get; }
 
     /// <summary>Each dirty state once, except those that <see cref="ListDirty"/> has left out.</summary>
-    public NativeList<StateId> Dirty { get; } = new(arena);
+    public NativeList<StateId> Dirty { get; }
 
     public bool Exists => _blockIds.IsAllocated;
 
@@ -80,6 +92,13 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
         Sizes.Add(size);
         if (origin is { } known)
             _origins.Add(known);
+    }
+
+    /// <summary>A snapshot has an origin for each block, even if the job has no use for them.</summary>
+    public void DropHistory()
+    {
+        _historyMemory.Free();
+        _origins = new NativeList<BlockOrigin>(_historyMemory);
     }
 
     /// <summary>It means nothing if the job keeps no history.</summary>
@@ -189,7 +208,7 @@ internal sealed unsafe class Partition(Arena arena) : ISnapshot
     private void Allocate(long states, FixedWidth idWidth)
     {
         IdWidth = idWidth;
-        _blockIds = arena.Allocate<byte>(states * idWidth.Bytes);
-        _flags = arena.Allocate<StateFlags>(states);
+        _blockIds = _arena.Allocate<byte>(states * idWidth.Bytes);
+        _flags = _arena.Allocate<StateFlags>(states);
     }
 }

@@ -90,6 +90,8 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
     {
         if (!_partition.Exists)
             _partition.Start(_graph, command.States);
+        if (command.History == SplitHistory.Dropped)
+            _partition.DropHistory();
 
         return Round.Done;
     }
@@ -148,7 +150,7 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
         ISigner signer = command.Kind switch
         {
             SignatureKind.Steps => StepSigner,
-            SignatureKind.Labels => new LabelSigner(_roundMemory, _graph),
+            SignatureKind.Labels => new LabelSigner(_roundMemory, _graph, _partition),
             _ => new ValuationSigner(_graph, _partition, shard.Program),
         };
 

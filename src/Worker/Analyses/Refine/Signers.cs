@@ -104,8 +104,8 @@ internal sealed class StepSigner(
     }
 }
 
-/// <summary>Signs a state by its steps, while all states are in the first block.</summary>
-internal sealed class LabelSigner(Arena arena, Graph graph) : ISigner
+/// <summary>Signs a state by its labels alone, as if all its steps led into one block.</summary>
+internal sealed class LabelSigner(Arena arena, Graph graph, Partition partition) : ISigner
 {
     private readonly StepSet _steps = new(arena);
 
@@ -114,7 +114,7 @@ internal sealed class LabelSigner(Arena arena, Graph graph) : ISigner
     {
         graph.Expand(state);
         _steps.Become(graph.Labels);
-        form.Write(BlockId.First, _steps, into);
+        form.Write(partition[state], _steps, into);
     }
 }
 

@@ -1,0 +1,60 @@
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Cases;
+
+namespace GlobalVars.Compiler.Symmetry;
+
+/// <summary>
+/// A permutation renames the values that a component keeps, and leaves each in its place. That is wrong where the
+/// places belong to the instances of a binder: <c>sum j: Id . a(if(b, i, j))</c> keeps one value for each summand, and
+/// those must be reordered too. Such a component has its local states listed instead.
+/// </summary>
+internal sealed class KeptOrder(SymmetricValues values)
+{
+    private readonly TermKeys _shapes = new(Reordering.Any);
+
+    /// <summary>Says of a component's control locations whether permutations act rightly on what they keep.</summary>
+    public static Predicate<Term[]> MayKeep(Model model, Term start, SymmetricValues values)
+    {
+        var order = new KeptOrder(values);
+        return Origins.MayDiffer(model, start) ? locations => !order.MayMatter(locations) : _ => true;
+    }
+
+    // Whether two states of these locations might differ just in the order of their parts.
+    private bool MayMatter(Term[] locations)
+    {
+        if (!locations.Any(location => location.HasUnknowns))
+            return false;
+
+        return locations.DistinctBy(ShapeOf).Count() < locations.Length
+            || locations.SelectMany(location => location.Descendants()).SelectMany(Siblings).Any(KeepApart);
+    }
+
+    // The lists of parts that may be the instances of a binder. A condition stands as an assertion of itself.
+    private static IEnumerable<Term[]> Siblings(Term term)
+    {
+        static Term Asserting(Expr e) => new(TermKind.Assert, 0, [e], []);
+
+        var junctions = term.Data.SelectMany(e => e.Descendants()).Where(e => e.Op is Op.And or Op.Or);
+        var operands = junctions.Where(e => e.HasUnknowns).Select(e => Array.ConvertAll(e.Operands, Asserting));
+        return term is { Kind: TermKind.Choice or TermKind.Block, HasUnknowns: true }
+            ? operands.Append(term.Parts)
+            : operands;
+    }
+
+    private static bool KeepAlike(Term a, Term b)
+    {
+        static IEnumerable<Expr> KeptIn(Expr hole) => Unknowns.In(Unknowns.Spelled(hole));
+
+        var (first, second) = (Template.Split(a), Template.Split(b));
+        return first.Shape.Equals(second.Shape)
+            && first.Holes.Zip(second.Holes).All(holes => KeptIn(holes.First).SequenceEqual(KeptIn(holes.Second)));
+    }
+
+    // Whether two parts of one shape have different kept values in their holes.
+    private bool KeepApart(Term[] parts) =>
+        parts
+            .GroupBy(ShapeOf)
+            .Any(alike => alike.Any(part => part.HasUnknowns) && !alike.All(part => KeepAlike(part, alike.First())));
+
+    private int ShapeOf(Term term) => _shapes.Of(Template.Split(term).Shape, values.Identity);
+}
