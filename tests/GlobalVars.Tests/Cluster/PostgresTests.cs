@@ -86,7 +86,37 @@ public sealed class PostgresTests(Postgres postgres) : IClassFixture<Postgres>, 
         (await _box.RunAsync("jobs", "--store", $"{url}?sslmode=require&sslrootcert={_box.PathOf("foreign/ca.pem")}"))
             .Exits(3)
             .Says("certificate");
+
+        // OpenSSL takes this file for the system's authorities.
+        var bySystem = $"{url.Replace("127.0.0.1", "localhost", StringComparison.Ordinal)}?sslrootcert=system";
+        (await _box.Start("jobs", "--store", bySystem).EndAsync()).Exits(3).Says("certificate");
+        _box.Environment["SSL_CERT_FILE"] = _box.PathOf("own/ca.pem");
+        (await _box.Start("jobs", "--store", bySystem).EndAsync()).Exits(0);
+        var byOther = $"{url}?sslmode=verify-ca&sslrootcert={_box.PathOf("foreign/ca.pem")}";
+        (await _box.Start("jobs", "--store", byOther).EndAsync()).Exits(3).Says("certificate");
+
+        (await _box.Start("jobs", "--store", $"{url}?gssencmode=require").EndAsync()).Exits(3).Says("GSS");
         (await _box.RunAsync("jobs", "--store", $"{url}?target_session_attrs=standby")).Exits(3).Says("cannot be used");
+    }
+
+    [SkippableFact]
+    public async Task Monitors_get_an_answer_while_the_store_hangs()
+    {
+        var url = await postgres.NewDatabaseAsync();
+        using var server = await Http.Server.StartAsync("--store", url);
+        Assert.Equal("ok\n", await server.Http.GetStringAsync(new Uri("/healthz", UriKind.Relative)));
+
+        await using var holder = Database.At(url).Connect();
+        await holder.OpenAsync();
+        await using var locking = holder.CreateCommand();
+        locking.CommandText = "set idle_in_transaction_session_timeout = 0; begin; lock table gvc_journal";
+        await locking.ExecuteNonQueryAsync();
+
+        Assert.Contains(
+            "gvc_",
+            await server.Http.GetStringAsync(new Uri("/metrics", UriKind.Relative)),
+            StringComparison.Ordinal
+        );
     }
 
     private static async Task<bool> TryOpenAsync(EventStore store)

@@ -98,6 +98,37 @@ public sealed class SecurityTests : IDisposable
     }
 
     [SkippableFact]
+    public async Task Certificates_from_different_intermediates_pass_between_nodes_and_for_HTTPS()
+    {
+        await UseCertificatesAsync(_box, "own", "localhost");
+        const string Issue = """
+            issue() {
+              openssl req -new -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout "$1.key" -subj "/CN=$1" |
+                openssl x509 -req -CA "$2.pem" -CAkey "$2.key" -days 1 -extfile <(echo "$3") -out "$1.pem"
+            }
+            for node in a b; do
+              issue "mid-$node" own/ca basicConstraints=critical,CA:true
+              issue "$node" "mid-$node" subjectAltName=IP:127.0.0.1
+              cat "mid-$node.pem" >> "$node.pem"
+              mkdir "home-$node"
+            done
+            """;
+        (await _box.StartTool("bash", "-ec", Issue).EndAsync()).Exits(0);
+        Child Start(string node, params string[] args)
+        {
+            _box.Environment["HOME"] = _box.PathOf($"home-{node}");
+            return _box.Start([.. args, "--tls-cert", $"{node}.pem", "--tls-key", $"{node}.key"]);
+        }
+
+        var (seed, http) = ($"127.0.0.1:{Ports.Free()}", $"127.0.0.1:{Ports.Free()}");
+        Start("a", "coordinator", "--listen", seed, "--http", http);
+        await Start("b", "worker", "--seed", seed).SaysAsync("is a member");
+
+        _box.Environment["GVC_CLUSTER"] = $"https://{http}";
+        Assert.Equal(6, (await _box.JsonAsync("explore", Repository.Example("traffic-light"))).Exits(0)["states"]);
+    }
+
+    [SkippableFact]
     public Task A_node_of_another_protocol_is_refused_with_a_message() =>
         TestCluster.RunAsync(null, 1, 0, async cluster =>
         {

@@ -1,4 +1,6 @@
 using System.Net;
+using System.Net.Sockets;
+using GlobalVars.Calculus;
 using GlobalVars.Clustering.Nodes;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Journals;
@@ -57,6 +59,51 @@ public sealed class StoreSettingsTests : IDisposable
     {
         var refused = (await _box.RunAsync("jobs", "--store", url)).Exits(2).Says(message);
         Assert.DoesNotContain("hunter2", refused.Error, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("postgres://h", "PGGSSENCMODE=require", "GSS Encryption Mode=Require")]
+    [InlineData("postgres://h", "PGSSLROOTCERT=system", "SSL Mode=VerifyFull")]
+    [InlineData("postgres://%2Frun%2Fpg", "PGSSLMODE=require", "SSL Mode=Disable")]
+    [InlineData("postgres://", "PGSERVICE=jobs", "Host=db;Port=7;Database=gvc")]
+    [InlineData("postgres:///other?service=jobs", "PGPORT=8", "Host=db;Port=7;Database=other")]
+    public void So_does_a_variable(string url, string variable, string expected)
+    {
+        var settings = SettingsOf(url, variable);
+
+        var wanted = new NpgsqlConnectionStringBuilder(expected);
+        Assert.All(wanted.Keys, key => Assert.Equal(wanted[key], settings[key]));
+    }
+
+    [SkippableTheory]
+    [InlineData("postgres://h?sslmode=verify-ca", "PGAPPNAME=a", "needs an authority")]
+    [InlineData("postgres://h", "PGSSLMODE=verify-full", "needs an authority")]
+    [InlineData("postgres://h?sslmode=require", "PGSSLROOTCERT=system", "needs sslmode=verify-full")]
+    [InlineData("postgres://h?sslmode=verify-ca", "PGSSLROOTCERT=ca.pem", "root.crl may revoke")]
+    [InlineData("postgres://h", "PGSSLCRL=list", "PGSSLCRL is unknown or not supported")]
+    [InlineData("postgres://%2Frun%2Fpg", "PGGSSENCMODE=require", "not possible over a socket")]
+    [InlineData("postgres://h", "PGSERVICE=none", "the service 'none' is in neither")]
+    public void Where_libpq_would_refuse_or_check_more_the_setting_is_named(string url, string variable, string message)
+    {
+        Skip.If(OperatingSystem.IsWindows());
+        Directory.CreateDirectory(_box.PathOf(".postgresql"));
+        _box.Write(".postgresql/root.crl", "");
+
+        var refusal = Assert.Throws<ModelException>(() => SettingsOf(url, variable));
+
+        Assert.Contains(message, refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public async Task A_port_that_is_taken_is_named()
+    {
+        using var taken = new TcpListener(IPAddress.Loopback, Ports.Free());
+        taken.Start();
+
+        var outcome = await _box.RunAsync("worker", "--listen", $"{taken.LocalEndpoint}");
+
+        outcome.Exits(2).Says($"cannot listen on {taken.LocalEndpoint}");
     }
 
     [Fact]
@@ -129,5 +176,16 @@ public sealed class StoreSettingsTests : IDisposable
             expected,
             ListenAddresses.Choose(resolved.Split(' ').Select(IPAddress.Parse), interfaces)?.ToString()
         );
+    }
+
+    private NpgsqlConnectionStringBuilder SettingsOf(string url, string variable)
+    {
+        var environment = new Dictionary<string, string>
+        {
+            ["HOME"] = _box.Folder,
+            ["PGSERVICEFILE"] = _box.Write("services", "[x]\nhost=x\n[jobs]\n# ours\nhost=db\nport=7\ndbname=gvc\n"),
+            [variable.Split('=')[0]] = variable.Split('=')[1],
+        };
+        return PostgresSettings.From(new PostgresUrl(url), environment.GetValueOrDefault);
     }
 }

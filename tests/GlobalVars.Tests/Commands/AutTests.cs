@@ -58,6 +58,45 @@ public sealed class AutTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData("c(_, _)", "r(d1) tau tau")]
+    [InlineData("c(_,false)", "r(d1) c(d1, true) tau")]
+    [InlineData("c(d1, true)", "r(d1) tau c(d2, false)")]
+    [InlineData("c", null)]
+    [InlineData("c(_)", null)]
+    public async Task Labels_are_hidden_to_the_letter_or_by_a_pattern_and_a_miss_gets_a_hint(string tau, string? left)
+    {
+        var file = _box.Write(
+            "in.aut",
+            "des (0,3,4)\n(0,\"r(d1)\",1)\n(1,\"c(d1, true)\",2)\n(2,\"c(d2, false)\",3)\n"
+        );
+
+        var result = await _box.JsonAsync("check", file, "--tau", tau);
+
+        var trace = Expectations.Labels(result.Exits(1).Json["properties"]![0]!["trace"])!;
+        Assert.Equal(left ?? "r(d1) c(d1, true) c(d2, false)", string.Join(' ', trace));
+        Assert.Equal(left is null, result.ToString().Contains("a pattern such as", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task The_silent_step_can_be_written_under_another_label()
+    {
+        var (model, file) = (_box.Model("act a; init tau.a;"), _box.PathOf("out.aut"));
+
+        (await _box.RunAsync("explore", model, "--out", file, "--out-tau", "i", "--shards", "1")).Exits(0);
+
+        Assert.Equal("des (0,2,3)\n(0,\"i\",1)\n(1,\"a\",2)\n", File.ReadAllText(file));
+        (await _box.RunAsync("compare", model, file, "--tau", "i")).Exits(0);
+    }
+
+    [Fact]
+    public async Task Its_edges_wait_in_the_scratch_folder()
+    {
+        var file = _box.Write("in.aut", "des (0,1,2)\n(0,a,1)\n");
+
+        (await _box.RunAsync("explore", file, "--scratch", _box.Write("file", ""))).Says("--scratch");
+    }
+
     [Fact]
     public async Task A_written_graph_is_its_model_to_every_command()
     {

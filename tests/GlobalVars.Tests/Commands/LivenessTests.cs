@@ -71,6 +71,29 @@ public sealed class LivenessTests : IDisposable
         (await _box.RunAsync("check", model, "--formula", $"happens(done) assuming {assuming}")).Exits(holds ? 0 : 1);
     }
 
+    // Once i is known, each guard has one value whatever the flag is.
+    [Theory]
+    [InlineData("flag || i = 0", false)]
+    [InlineData("!(flag && i = 1)", false)]
+    [InlineData("flag => i = 0", false)]
+    [InlineData("if(flag, i, 0) = 0", false)]
+    [InlineData("i = 0 || flag", true)]
+    public async Task A_read_blocks_even_if_its_value_does_not_matter(string guard, bool holds)
+    {
+        var model = _box.Model(
+            $"""
+            var flag: Bool = false;
+            act go;
+            proc P(i: 0..1) = ({guard}) -> go;
+            proc W = assign(flag, !flag).W;
+            init P(0) || W;
+            prop live = happens(go) assuming justness(writes_block);
+            """
+        );
+
+        (await _box.RunAsync("check", model)).Exits(holds ? 0 : 1);
+    }
+
     [Theory]
     [InlineData("act a;\ninit a.(a || a);", "happens(a) assuming justness", ".gvpa:2:9; start them all in 'init'")]
     [InlineData("act a; init a;", "mu X. inevitably(<a>X)", "'X' cannot stand inside 'inevitably'")]

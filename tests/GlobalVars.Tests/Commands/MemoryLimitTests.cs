@@ -71,6 +71,48 @@ public sealed class MemoryLimitTests : IDisposable
         );
     }
 
+    // The invariant fails 19 steps away, and the whole graph has 19 million states.
+    [Theory]
+    [InlineData("--max-memory", "20M")]
+    [InlineData("--max-states", "700000")]
+    public async Task What_the_states_at_a_limit_decide_is_given_beside_a_liveness_prop(string limit, string value)
+    {
+        var model = _box.Model(
+            """
+            var c[0..6]: 0..10 = 0;
+            act up(0..6);
+            proc P(i: 0..6) = (c[i] < 10) -> up(i) { c[i] := c[i] + 1 }.P(i);
+            init par i: 0..6 . P(i);
+            prop low = [true*] c[0] + c[1] + c[2] < 19;
+            prop reached = <true*.up(0).up(1)> c[0] + c[1] = 18;
+            prop ends = inevitably(forall i: 0..6 . c[i] = 10) assuming justness;
+            """
+        );
+
+        var result = await _box.JsonAsync("check", model, limit, value, "--shards", "2");
+
+        Assert.Equal([("low", false), ("reached", true), ("ends", null)], Expectations.Verdicts(result.Exits(3)));
+    }
+
+    [Fact]
+    public async Task A_reduction_that_fits_does_so_however_often_it_takes_a_checkpoint()
+    {
+        string[] reduce = ["reduce", Repository.Example("philosophers"), "-D", "N=11", "--shards", "2"];
+        var expected = (await _box.JsonAsync(reduce)).Exits(0)["reducedStates"];
+
+        var result = await _box.JsonAsync([
+            .. reduce,
+            "--max-memory",
+            "19M",
+            "--job",
+            "j",
+            "--checkpoint-every",
+            "0.2",
+        ]);
+
+        Assert.Equal(expected, result.Exits(0)["reducedStates"]);
+    }
+
     [Fact]
     public async Task A_trace_that_does_not_fit_leaves_its_verdict_and_comes_with_a_resume()
     {

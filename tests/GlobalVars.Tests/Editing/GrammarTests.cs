@@ -53,6 +53,24 @@ public sealed class GrammarTests
         }
     }
 
+    // The browser tests bring Node.js with them.
+    [SkippableFact]
+    public async Task On_Windows_the_extension_starts_the_program_behind_the_batch_file()
+    {
+        var node = Path.Join(AppContext.BaseDirectory, ".playwright/node/linux-x64/node");
+        Skip.IfNot(File.Exists(node));
+        using var box = new Sandbox();
+        box.Write("gvc.cmd", "@echo off\r\n\"%~dp0.store\\gvc\\tools\\gvc.exe\" %*\r\n");
+        const string Script = """
+            const { programFor } = require(process.argv[1]);
+            console.log(programFor('gvc', { platform: 'win32', env: { PATH: `none;${process.argv[2]}` } }));
+            """;
+
+        var outcome = await box.StartTool(node, "-e", Script, Path.Join(Folder, "program.js"), box.Folder).EndAsync();
+
+        Assert.Equal(box.PathOf(".store/gvc/tools/gvc.exe"), outcome.Exits(0).Out.Trim());
+    }
+
     [Fact]
     public void The_manifest_names_files_and_commands_that_exist()
     {

@@ -70,6 +70,36 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     [Theory]
+    [InlineData("split-classes", 0, "\"states\":104,")]
+    [InlineData("folded-read", 1, "\"holds\":false")]
+    [InlineData("alike-accesses", 1, "\"holds\":false")]
+    public async Task A_job_that_a_mended_fault_makes_unsound_starts_again(string job, int code, string findings)
+    {
+        Unpack("program-4-faults");
+
+        var result = await _box.JsonAsync("resume", job, "--max-states", "1e6");
+
+        result.Exits(code).Says(findings).Says("starts again from its stored program");
+        Assert.Equal(0, result["resumedFromStates"]);
+    }
+
+    [Theory]
+    [InlineData("any-cell", "might not keep the verdict of 'twice'")]
+    [InlineData("loop-order", "some orders of the loop")]
+    public async Task A_job_that_would_be_refused_now_gets_that_refusal(string job, string message)
+    {
+        Unpack("program-4-faults");
+        (await _box.RunAsync("resume", job, "--max-states", "1e6")).Exits(2).Says(message);
+    }
+
+    [Fact]
+    public async Task A_job_beside_them_that_has_none_of_the_faults_goes_on()
+    {
+        Unpack("program-4-faults");
+        await ResumeAsync("sound", 0, "\"holds\":true");
+    }
+
+    [Theory]
     [InlineData("short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
     [InlineData("wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
     [InlineData("terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]

@@ -28,6 +28,21 @@ public sealed class PartialOrderTests : IDisposable
         Assert.Equal(["por"], Expectations.Labels(result.Json["reductions"]));
     }
 
+    // Both accesses read 'c[k]' with the first local name, which ranges over other cells in each.
+    [Theory]
+    [InlineData("[true*] ({k: 0..1 | c[k]} = {} || {k: 2..3 | c[k]} = {})", "{ c[0] := true }.{ c[0] := false }")]
+    [InlineData("[true*] ({k: 2..3 | c[k]} = {} || {k: 0..1 | c[k]} = {})", "{ c[0] := true }.{ c[0] := false }")]
+    [InlineData("[true*.a]false", "({k: 0..1 | c[k]} != {} || {k: 2..3 | c[k]} != {}) -> a")]
+    [InlineData("[true*.a]false", "({k: 2..3 | c[k]} != {} || {k: 0..1 | c[k]} != {}) -> a")]
+    public async Task Accesses_that_look_alike_count_with_the_cells_of_each(string formula, string other)
+    {
+        var model = _box.Model(
+            $"act a; var c[0..3]: Bool = false; init {{ c[3] := true }}.{{ c[3] := false }} || {other};"
+        );
+
+        (await _box.RunAsync("check", model, "--por", "--formula", formula)).Exits(1);
+    }
+
     [Theory]
     [InlineData("proc Spin = tau.Spin;")]
     [InlineData("proc Spin = tau.tau.tau.Spin + c.Spin;")]

@@ -5,6 +5,7 @@ using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Symmetry;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Reductions;
@@ -20,6 +21,7 @@ public sealed class RandomReductionTests
 
     private readonly List<bool> _verdicts = [];
     private int _models;
+    private int _refused;
     private int _reduced;
     private int _faulty;
     private int _deadlocking;
@@ -50,6 +52,46 @@ public sealed class RandomReductionTests
         AssertVariety(leastModels: 400);
     }
 
+    // Null if the model is refused.
+    private static ReducedProgram? TryReduce(ReductionKinds kinds, BoundModel bound)
+    {
+        try
+        {
+            return new ReducedProgram(kinds, bound.Model, bound.Init);
+        }
+        catch (ModelException refusal)
+        {
+            Assert.Contains("--symmetry cannot permute", refusal.Message, StringComparison.Ordinal);
+            return null;
+        }
+    }
+
+    // Every permutation of every reachable state is in its class, and has its representative.
+    private static void AssertOneRepresentativeEach(BoundModel bound, LoweredModel input)
+    {
+        var naive = new NaiveSymmetry(bound);
+        var values = new SymmetricValues(bound.Model);
+        var permutations = naive.Permutations.Select(images => new Permutation(values, images)).ToList();
+        var whole = Lts.Of(new JobProgram(input), int.MaxValue)!;
+        foreach (var colours in Enum.GetValues<Colours>())
+        {
+            var reductions = new Compiler.Programs.Reductions(ReductionKinds.Symmetry, input, props: null, pinned: [])
+            {
+                Colours = colours,
+            };
+            if (reductions.NewCanonicaliser() is not { } canonicaliser)
+                continue;
+
+            foreach (var (row, state) in whole.Rows.Zip(whole.States))
+            {
+                var representative = canonicaliser.RepresentativeOf(row);
+                Assert.Equal(naive.ClassOf(state), naive.ClassOf(input.Decode(representative)));
+                foreach (var image in permutations.Select(permutation => canonicaliser.ImageOf(row, permutation)))
+                    Assert.Equal(representative, canonicaliser.RepresentativeOf(image));
+            }
+        }
+    }
+
     // Null if the prop is refused.
     private static Property? Kept(ReducedProgram reduced, Formula formula)
     {
@@ -69,10 +111,11 @@ public sealed class RandomReductionTests
     private void AssertVariety(int leastModels)
     {
         var tally =
-            $"{_models} models, {_reduced} reduced, {_faulty} faulty, {_deadlocking} with a deadlock; "
+            $"{_models} models, {_refused} more refused, {_reduced} reduced, {_faulty} faulty, {_deadlocking} with a deadlock; "
             + $"{_verdicts.Count(holds => holds)} of {_verdicts.Count} props hold";
         Console.WriteLine(tally);
-        Assert.True(_models >= leastModels && _reduced > _models * 2 / 3, tally);
+        Assert.True(_models >= leastModels && _reduced > _models * 3 / 5, tally);
+        Assert.True(_refused < _models / 20, tally);
         Assert.True(_faulty > _models / 100 && _deadlocking > _models / 20, tally);
         Assert.True(_verdicts.CountBy(holds => holds).Count(each => each.Value > _models / 4) == 2, tally);
     }
@@ -92,7 +135,15 @@ public sealed class RandomReductionTests
         if (Lts.Of(new JobProgram(Lowerer.Lower(bound.Model, bound.Init)), MostStates) is not { } whole)
             return;
 
-        var reduced = new ReducedProgram(kinds, bound.Model, bound.Init);
+        if (TryReduce(kinds, bound) is not { } reduced)
+        {
+            _refused++;
+            return;
+        }
+
+        if (kinds == ReductionKinds.Symmetry)
+            AssertOneRepresentativeEach(bound, reduced.Input);
+
         var explored = Lts.Of(reduced.Finish(equations: null), MostStates)!;
         _models++;
         _reduced += explored.States.Count < whole.States.Count ? 1 : 0;

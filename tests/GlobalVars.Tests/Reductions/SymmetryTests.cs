@@ -1,3 +1,4 @@
+using System.Text;
 using CsCheck;
 using GlobalVars.Compiler.Lowering;
 
@@ -179,6 +180,15 @@ public sealed class SymmetryTests : IDisposable
 
         (await _box.RunAsync("check", model, "--symmetry", "--formula", formula)).Exits(holds ? 0 : 1);
     }
+
+    [Theory]
+    [InlineData("AuthenticAMD", 0x00800F11, false)] // Zen 1
+    [InlineData("AuthenticAMD", 0x00870F10, false)] // Zen 2
+    [InlineData("HygonGenuine", 0x00900F01, false)]
+    [InlineData("AuthenticAMD", 0x00A20F10, true)] // Zen 3
+    [InlineData("GenuineIntel", 0x000306C3, true)] // Haswell
+    public void The_instructions_are_used_only_where_they_are_fast(string maker, int signature, bool areFast) =>
+        Assert.Equal(areFast, BitGather.AreFastOn(BitConverter.ToInt32(Encoding.ASCII.GetBytes(maker)), signature));
 
     [Fact]
     public void Bits_are_gathered_alike_with_and_without_the_instructions()

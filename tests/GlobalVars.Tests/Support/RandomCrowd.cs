@@ -88,34 +88,95 @@ internal sealed class RandomCrowd
             ],
             ["wide[i] = []"]
         ),
+        new(
+            "ring: set of Edge = {}",
+            [
+                "sum k: Id . (k != i && forall e: Edge . e in ring => e.from != i && e.to != k) -> "
+                    + "{ ring := ring + {Edge(i, k)} }",
+                "sum k: Id . (Edge(i, k) in ring) -> leave(k) { ring := ring - {Edge(i, k)} }",
+            ],
+            ["(exists k: Id . Edge(i, k) in ring)"]
+        ),
+        new(
+            "teams: set of set of Id = {}",
+            [
+                "sum k: Id . (k != i && size(teams) < 2) -> { teams := teams + {{i, k}} }",
+                "({i} in teams) -> enter(i) { teams := {} }",
+                "(teams = {}) -> { teams := {{i}} }",
+            ],
+            ["{i} in teams"]
+        ),
+        new(
+            "grants: set of Grant = {}",
+            [
+                "sum k: Key . (size(grants) < 2) -> { grants := grants + {Grant(i, k)} }",
+                "sum k: Key . (Grant(i, k) in grants) -> leave(i) { grants := grants - {Grant(i, k)} }",
+            ],
+            ["(exists k: Key . Grant(i, k) in grants)"]
+        ),
+        new(
+            "log: list(2) of set of Id = []",
+            ["sum k: Id . (size(log) < 2) -> { log := log + [{i, k}] }", "(log != []) -> { log := tail(log) }"],
+            ["log = [{i}]"]
+        ),
+        new(
+            "holds[Key]: Edge? = nil",
+            [
+                "sum k: Key, m: Id . (holds[k] = nil) -> { holds[k] := Edge(i, m) }",
+                "{ for k: Key { holds[k] := nil } }",
+            ],
+            ["(exists k: Key . holds[k] = Edge(i, i))"]
+        ),
     ];
+
+    // What a process may keep: its type, a value made of 'i', 'j' and the key 'y', and the steps that use it as 'v'.
+    private static readonly Parameter[] Parameters =
+    [
+        new("Id", "j", ["leave(v)", "(v != i) -> enter(i)", "ask(v)", "sum k: Id . (k != v) -> leave(k)"]),
+        new("set of Id", "{i, j}", ["(i in v) -> enter(i)", "sum k: Id . (k in v) -> leave(k)"]),
+        new("Edge", "Edge(j, i)", ["leave(v.from)", "sum k: Id . (Edge(k, i) != v) -> enter(k)"]),
+        new("Grant", "Grant(j, y)", ["enter(v.who)", "sum k: Key . (k != v.key) -> use(k)"]),
+        new("list(2) of Id", "[j, i]", ["(v != []) -> leave(head(v))", "(v = [i, i]) -> enter(i)"]),
+        new("Key", "y", ["use(v)", "sum k: Key . use(if(count = 0, k, v))"]),
+    ];
+
+    // A rotation leaves the first ring as it is, and a double swap the second, but no single swap does.
+    private static readonly Dictionary<int, string> Rings = new()
+    {
+        [2] = "{Edge(0, 1)}",
+        [3] = "{Edge(0, 1), Edge(1, 2), Edge(2, 0)}",
+        [4] = "{Edge(0, 1), Edge(2, 3)}",
+    };
 
     private readonly Dice _dice;
     private readonly Feature[] _features;
 
     // What each process keeps beside its own identity.
-    private readonly string?[] _kept;
+    private readonly Parameter?[] _kept;
 
     public RandomCrowd(Dice dice)
     {
         _dice = dice;
         _features = [.. new[] { dice.Pick(Features), dice.Pick(Features) }.Take(1 + dice.Below(2)).Distinct()];
-        _kept =
-        [
-            null,
-            .. Enumerable.Range(0, dice.Below(3)).Select(_ => dice.Pick(null, null, null, "Id", "set of Id")),
-        ];
+        _kept = [null, .. Enumerable.Range(0, dice.Below(3)).Select(_ => dice.OneIn(2) ? dice.Pick(Parameters) : null)];
     }
 
     public string Text()
     {
+        var size = _dice.Pick(2, 3, 3, 3, 4);
         var home = _dice.Pick("delta", "sum k: Id . answer(k).Home", "tau.Home", $"sum i: Id . {Step()}.Home");
+        var variables = string.Join(", ", _features.Select(feature => feature.Variable));
+        if (_dice.OneIn(2))
+            variables = variables.Replace("set of Edge = {}", $"set of Edge = {Rings[size]}", StringComparison.Ordinal);
+
         return $$"""
-            type Id = symmetric({{_dice.Pick(2, 3, 3, 3, 4)}});
+            type Id = symmetric({{size}});
             type Key = symmetric(2);
             type Note = record {from: Id, to: Id, own: Bool};
-            var {{string.Join(", ", _features.Select(feature => feature.Variable))}}, count: 0..1 = 0;
-            act enter(Id), leave(Id), ask(Id), answer(Id), met(Id), shun(Id), rest;
+            type Edge = record {from: Id, to: Id};
+            type Grant = record {who: Id, key: Key};
+            var {{variables}}, count: 0..1 = 0;
+            act enter(Id), leave(Id), ask(Id), answer(Id), met(Id), use(Key), rest;
             comm ask | answer -> met;
             proc Home = {{home}};
             {{string.Concat(Enumerable.Range(0, _kept.Length).Select(Equation))}}
@@ -169,26 +230,21 @@ internal sealed class RandomCrowd
     private string Equation(int process)
     {
         var summands = Enumerable.Range(0, 1 + _dice.Below(2)).Select(_ => $"({Summand(process)})");
-        var parameter = _kept[process] is { } type ? $", v: {type}" : "";
+        var parameter = _kept[process] is { } kept ? $", v: {kept.Type}" : "";
         return $"proc P{process}(i: Id{parameter}) = {string.Join(" + ", summands)};\n";
     }
 
     private string Summand(int process)
     {
-        var step = (_kept[process], _dice.Below(2)) switch
-        {
-            ("Id", 0) => _dice.Pick("leave(v)", "(v != i) -> enter(i)", "ask(v)", "sum k: Id . (k != v) -> shun(k)"),
-            ("set of Id", 0) => _dice.Pick("(i in v) -> enter(i)", "sum k: Id . (k in v) -> leave(k)"),
-            _ => Step(),
-        };
-
+        var step = _kept[process] is { } own && _dice.OneIn(2) ? _dice.Pick(own.Steps) : Step();
         var next = _dice.OneIn(3) ? _dice.Below(_kept.Length) : (process + 1) % _kept.Length;
-        if (_kept[next] is null)
+        if (_kept[next] is not { } kept)
             return $"{step}.P{next}(i)";
 
         // A value that comes from a variable is kept in the state, and one from a sum is listed.
         var binder = _dice.Pick("sum j: Id .", "sum m: Id . let j = if(count = 0, m, i) in");
-        return $"{binder} {step}.P{next}(i, {(_kept[next] == "Id" ? "j" : "{i, j}")})";
+        var key = kept.Value.Contains('y', StringComparison.Ordinal) ? "sum y: Key ." : "";
+        return $"{key} {binder} {step}.P{next}(i, {kept.Value})";
     }
 
     private string Step() =>
@@ -197,4 +253,6 @@ internal sealed class RandomCrowd
             : _dice.Pick(_dice.Pick(_features).Steps);
 
     private sealed record Feature(string Variable, string[] Steps, string[] Conditions);
+
+    private sealed record Parameter(string Type, string Value, string[] Steps);
 }

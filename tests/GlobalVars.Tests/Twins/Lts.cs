@@ -21,6 +21,9 @@ internal sealed partial class Lts
 
     public List<Configuration> States { get; } = [];
 
+    /// <summary>The states as a job's program encodes them, if the graph comes from one.</summary>
+    public List<ulong[]> Rows { get; } = [];
+
     public List<int> Depths { get; } = [];
 
     /// <summary>The states that evaluate a run-time error.</summary>
@@ -99,7 +102,7 @@ internal sealed partial class Lts
         var space = program.NewSpace(_ => throw new InvalidOperationException());
         var lts = new Lts();
         var numbers = new Dictionary<string, int>();
-        var rows = new List<ulong[]>();
+        var rows = lts.Rows;
         int Number(ulong[] row)
         {
             var key = string.Join(' ', row);

@@ -54,6 +54,16 @@ internal sealed class NaiveSymmetry
         }
     }
 
+    /// <summary>Every permutation, as what becomes of the values of all the sorts, numbered through.</summary>
+    public IEnumerable<int[]> Permutations =>
+        _permutations.Select(permutation =>
+        {
+            var images = new List<int>();
+            foreach (var sort in _sorts)
+                images.AddRange([.. permutation[sort].Select(image => images.Count + image)]);
+            return images.ToArray();
+        });
+
     public string ClassOf(Configuration state)
     {
         var calls = Components(state.Process).Skip(1).Select(component => _calls[component]).ToList();

@@ -99,11 +99,19 @@ internal sealed class PostgresDatabase : Database
         var builder = new NpgsqlDataSourceBuilder(settings.ConnectionString);
         builder.UsePhysicalConnectionInitializer(SetUp, SetUpAsync);
 
-        // Npgsql would take that word for a file's name. With no check of its own, .NET asks the system.
-        if (settings.RootCertificate == PostgresTls.SystemRoots)
-            builder.UseSslClientAuthenticationOptionsCallback(tls => tls.RemoteCertificateValidationCallback = null);
+        if (settings is { RootCertificate: PostgresTls.SystemRoots, SslMode: SslMode.VerifyFull })
+            VerifyBySystem(builder);
 
         return builder.Build();
+    }
+
+    // Npgsql would take the word for a file's name, or else look for root.crt. So its own check is taken away, which
+    // it allows only in this mode. With none, .NET verifies the chain and the name by the system's authorities.
+    private static void VerifyBySystem(NpgsqlDataSourceBuilder builder)
+    {
+        builder.ConnectionStringBuilder.RootCertificate = null;
+        builder.ConnectionStringBuilder.SslMode = SslMode.Require;
+        builder.UseSslClientAuthenticationOptionsCallback(tls => tls.RemoteCertificateValidationCallback = null);
     }
 
     // Never negative.
