@@ -100,6 +100,21 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     [Theory]
+    [InlineData("rings", 0, "\"states\":77,")]
+    [InlineData("observed-reads", 1, "\"holds\":false")]
+    [InlineData("goals", 1, "\"name\":\"low\",\"holds\":false")]
+    [InlineData("split-classes", 0, "\"states\":104,")]
+    public async Task A_job_resumes_from_a_mended_program_also_from_one_that_replaced_another(
+        string job,
+        int code,
+        string findings
+    )
+    {
+        Unpack("format-3");
+        await ResumeAsync(job, code, findings);
+    }
+
+    [Theory]
     [InlineData("short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
     [InlineData("wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
     [InlineData("terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]

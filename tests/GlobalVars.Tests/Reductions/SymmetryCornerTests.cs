@@ -115,6 +115,65 @@ public sealed class SymmetryCornerTests : IDisposable
     }
 
     [Theory]
+    [InlineData("ok[j] := up[j] && ok[j]; ok[k] := ok[k] && up[j]", true)]
+    [InlineData("m[j][k] := up[j] && m[j][k]; m[k][j] := up[j] && m[k][j]", true)]
+    [InlineData("ok[j] := up[j] && ok[j]; m[k][j] := up[j] && m[k][j]", false)]
+    public async Task An_element_is_an_accumulator_too_unless_one_turn_has_it_alone(string body, bool isRefused)
+    {
+        var model = _box.Model(
+            $$"""
+            {{Types}}
+            var up[Id]: Bool = false, ok[Id]: Bool? = true, m[Id][Id]: Bool? = true;
+            init sum k: Id . { for j: Id { {{body}} } };
+            """
+        );
+
+        (await _box.RunAsync("explore", model, "--symmetry")).Exits(isRefused ? 2 : 0);
+    }
+
+    // There are too many values to list the local states. A class is a value of n, with i and k equal or not,
+    // but where the last one leaves a term that does not mention both. The initial state is one more.
+    [Theory]
+    [Trait("Speed", "Slow")]
+    [InlineData("(up[i] && up[k] && n < 49999) -> tau.P(i, k, n + 1)", 100_000)]
+    [InlineData(
+        "(up[i] && up[k] && n < 49999) -> tau.P(i, k, n + 1) + (exists j: Id . j = i && !up[j]) -> tau",
+        100_000
+    )]
+    [InlineData("a(i).P(k, i, n) + a(k).P(i, k, n) + (n < 49999) -> tau.P(i, k, n + 1)", 100_001)]
+    public async Task Parts_that_are_written_one_by_one_may_keep_values(string body, long classes)
+    {
+        var model = _box.Model(
+            $"""
+            {Types}
+            var up[Id]: Bool = true;
+            act a(Id);
+            proc P(i: Id, k: Id, n: 0..49999) = {body};
+            init sum i: Id, k: Id . tau.P(i, k, 0);
+            """
+        );
+
+        Assert.Equal(classes, (await _box.JsonAsync("explore", model, "--symmetry")).Exits(0)["states"]);
+    }
+
+    [Fact]
+    public async Task A_wide_value_that_no_state_keeps_is_no_obstacle()
+    {
+        var model = _box.Model(
+            $"""
+            {Types}
+            var q: list(6) of 0..15 = [];
+            act a(Id), d(0..6);
+            proc Two(i: Id, k: Id) = a(i).Idle + a(k).Idle;
+            proc Idle = (sum i: Id, k: Id . tau.Two(i, k)) + let v = q in d(size(v)).Idle;
+            init Idle;
+            """
+        );
+
+        Assert.Equal(3, (await _box.JsonAsync("explore", model, "--symmetry")).Exits(0)["states"]);
+    }
+
+    [Theory]
     [InlineData(12, 77)]
     [InlineData(16, 231)]
     public async Task Permutations_have_a_class_for_each_partition(int n, long partitions)

@@ -38,6 +38,16 @@ internal sealed class OrderIndependence
             proof.Check(stores.Key, [.. stores]);
     }
 
+    /// <summary>The stores to variables in which two turns may meet.</summary>
+    public static List<Term> SharedStoresIn(Term loop)
+    {
+        var proof = new OrderIndependence(loop);
+        return
+        [
+            .. proof._stores.GroupBy(VariableOf).Where(each => !proof.StaysApart(each.Key)).SelectMany(each => each),
+        ];
+    }
+
     private static Variable VariableOf(Term store) => Targets.CellOf(store.Data[0]).Variable!;
 
     // The operator of 'x := x op e', if any order of such statements gives the same value or the same lack of one.
@@ -74,9 +84,6 @@ internal sealed class OrderIndependence
     private void Check(Variable variable, List<Term> stores)
     {
         var accesses = _accesses.FindAll(access => access.Variable == variable);
-        var staysApart = Enumerable
-            .Range(0, variable.Axes.Length)
-            .Any(axis => accesses.TrueForAll(a => a.IsOwnAxis[axis]));
 
         // An accumulation has two accesses, and a plain store one.
         var accumulates =
@@ -85,7 +92,7 @@ internal sealed class OrderIndependence
             accesses.Count == stores.Count
             && stores.Select(store => store.Data[1]).Distinct().ToList() is [var only]
             && IsInvariant(only);
-        if (staysApart || accumulates || storesOneValue)
+        if (StaysApart(variable) || accumulates || storesOneValue)
             return;
 
         var (name, sort) = (_loop.Name, _loop.Extent.Sort);
@@ -96,6 +103,12 @@ internal sealed class OrderIndependence
                 + $"index it by '{name}' throughout, accumulate as in 's := s + {{{name}}}', "
                 + "or choose one value with 'sum' before the step"
         );
+    }
+
+    private bool StaysApart(Variable variable)
+    {
+        var accesses = _accesses.FindAll(access => access.Variable == variable);
+        return Enumerable.Range(0, variable.Axes.Length).Any(axis => accesses.TrueForAll(a => a.IsOwnAxis[axis]));
     }
 
     private bool IsInvariant(Expr value) =>

@@ -28,7 +28,7 @@ internal static class Mends
         if (kinds.HasFlag(ReductionKinds.PartialOrder) && HasHiddenCells(input, stored.Equations?.Atoms ?? []))
             return "--por overlooked cells that a step or a prop uses";
         if (stored.Equations?.ClaimDetail > Blocking.None && HasDroppedReads(input, (LoweredModel)fresh.Sides[0]))
-            return "justness did not see every read";
+            return "justness could overlook a read";
 
         return null;
     }

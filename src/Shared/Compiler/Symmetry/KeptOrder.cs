@@ -12,27 +12,29 @@ internal sealed class KeptOrder(SymmetricValues values)
 {
     private readonly TermKeys _shapes = new(Reordering.Any);
 
-    /// <summary>Says of a component's control locations whether permutations act rightly on what they keep.</summary>
-    public static Predicate<Term[]> MayKeep(Model model, Term start, SymmetricValues values)
-    {
-        var order = new KeptOrder(values);
-        return Origins.MayDiffer(model, start) ? locations => !order.MayMatter(locations) : _ => true;
-    }
+    /// <summary>
+    /// Whether two states of a component's control locations might differ just in the order of parts.
+    /// </summary>
+    public bool MayMatter(Term[] locations) =>
+        locations.Any(location => location.HasUnknowns)
+        && (locations.DistinctBy(ShapeOf).Count() < locations.Length || SiblingsIn(locations).Any(KeepApart));
 
-    // Whether two states of these locations might differ just in the order of their parts.
-    private bool MayMatter(Term[] locations)
-    {
-        if (!locations.Any(location => location.HasUnknowns))
-            return false;
+    /// <summary>
+    /// As <see cref="MayMatter"/>, but only for parts that come from one place in the text, as a binder's instances do.
+    /// Parts that were written one by one keep their order under a permutation.
+    /// </summary>
+    public bool MattersToInstances(Term[] locations) =>
+        SiblingsIn([.. locations.Where(location => location.HasUnknowns)])
+            .SelectMany(parts => parts.GroupBy(part => part.At))
+            .Any(instances => KeepApart([.. instances]));
 
-        return locations.DistinctBy(ShapeOf).Count() < locations.Length
-            || locations.SelectMany(location => location.Descendants()).SelectMany(Siblings).Any(KeepApart);
-    }
+    private static IEnumerable<Term[]> SiblingsIn(Term[] locations) =>
+        locations.SelectMany(location => location.Descendants()).SelectMany(Siblings);
 
     // The lists of parts that may be the instances of a binder. A condition stands as an assertion of itself.
     private static IEnumerable<Term[]> Siblings(Term term)
     {
-        static Term Asserting(Expr e) => new(TermKind.Assert, 0, [e], []);
+        static Term Asserting(Expr e) => new(TermKind.Assert, 0, [e], [], e.At);
 
         var junctions = term.Data.SelectMany(e => e.Descendants()).Where(e => e.Op is Op.And or Op.Or);
         var operands = junctions.Where(e => e.HasUnknowns).Select(e => Array.ConvertAll(e.Operands, Asserting));

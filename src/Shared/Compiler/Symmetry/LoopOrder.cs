@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Compiler.Symmetry;
@@ -14,19 +15,14 @@ internal static class LoopOrder
         model
             .TermsCalledFrom(start)
             .Where(term => term.Kind == TermKind.For && term.Extent.Sort.HasSymmetry)
-            .SelectMany(loop => loop.Descendants().Select(statement => In(statement, loop)))
+            .SelectMany(loop => OrderIndependence.SharedStoresIn(loop).Select(store => In(store, loop)))
             .FirstOrDefault(risk => risk is not null);
 
-    private static Asymmetry? In(Term statement, Term loop)
+    private static Asymmetry? In(Term store, Term loop)
     {
-        if (statement is not { Kind: TermKind.Store, Data: [var target, var value] })
-            return null;
-
-        // A cell at the loop's own index is read in one turn only.
-        var isShared = !Targets.CellOf(target).Operands.Any(index => IsNameOf(loop, index));
+        var (target, value) = (store.Data[0], store.Data[1]);
         return
-            isShared
-            && value.Unwidened is { Op: Op.And or Op.Or, Operands: [_, { Op: Op.Convert } last] }
+            value.Unwidened is { Op: Op.And or Op.Or, Operands: [_, { Op: Op.Convert } last] }
             && last.Operands[0].Equals(target)
             ? new Asymmetry(
                 last.At,
@@ -35,6 +31,4 @@ internal static class LoopOrder
             )
             : null;
     }
-
-    private static bool IsNameOf(Term loop, Expr e) => e.Unwidened is { Op: Op.Local } name && name.Slot == loop.Symbol;
 }

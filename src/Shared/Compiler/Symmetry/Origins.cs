@@ -20,14 +20,19 @@ internal sealed class Origins(Model model)
     private long _work;
 
     /// <summary>Whether some binder over a symmetric type is written out in the terms that a start leads to.</summary>
-    public static bool MayDiffer(Model model, Term start)
-    {
-        static bool IsOverIdentities(Expr e) => e.Op is Op.Forall or Op.Exists && e.Extent.Sort.HasSymmetry;
+    public static bool MayDiffer(Model model, Term start) =>
+        BindersIn(model, start).Any() || QuantifiersIn(model, start).Any();
 
-        var terms = model.TermsCalledFrom(start).ToList();
-        var written = terms.SelectMany(term => term.Data).Concat(model.Functions.Select(function => function.Body));
-        return terms.Exists(term => term.Kind is TermKind.Sum or TermKind.For && term.Extent.Sort.HasSymmetry)
-            || written.SelectMany(e => e.Descendants()).Any(IsOverIdentities);
+    /// <summary>Whether one of them uses a name from outside, so that its instances may keep values.</summary>
+    public static bool MayKeepValues(Model model, Term start)
+    {
+        // A sum over several names is one binder, whose outermost part speaks for all.
+        var binders = BindersIn(model, start).ToList();
+        var inner = binders.Where(binder => binder is { Kind: TermKind.Sum, Body.Kind: TermKind.Sum });
+        var outermost = binders.Except<Term>(inner.Select(binder => binder.Body), ReferenceEqualityComparer.Instance);
+        bool UsesOuterName(Term binder) => Uses(binder, slot => slot < binder.Symbol);
+
+        return outermost.Any(UsesOuterName) || QuantifiersIn(model, start).Any(quantifier => quantifier.IsOpen);
     }
 
     /// <summary>The origin of a part of the text.</summary>
@@ -56,12 +61,38 @@ internal sealed class Origins(Model model)
         }
     }
 
+    private static IEnumerable<Term> BindersIn(Model model, Term start) =>
+        model
+            .TermsCalledFrom(start)
+            .Where(term => term.Kind is TermKind.Sum or TermKind.For && term.Extent.Sort.HasSymmetry);
+
+    private static IEnumerable<Expr> QuantifiersIn(Model model, Term start) =>
+        model
+            .TermsCalledFrom(start)
+            .SelectMany(term => term.Data)
+            .Concat(model.Functions.Select(function => function.Body))
+            .SelectMany(e => e.Descendants())
+            .Where(e => e.Op is Op.Forall or Op.Exists && e.Extent.Sort.HasSymmetry);
+
+    private static bool Uses(Term term, Predicate<int> isSlot) =>
+        term.Descendants().SelectMany(part => part.Data).Any(e => e.Mentions(isSlot));
+
+    // Whether the value of a local may go into the state after a step. If not, its values need no listing.
+    private static bool Outlasts(int slot, Term term) =>
+        term.IsPrefix ? Uses(term.Body, used => used == slot)
+        : term.Kind == TermKind.Call ? Uses(term, used => used == slot)
+        : term.Parts.Any(part => Outlasts(slot, part));
+
     private IEnumerable<Place> Below(Term term) =>
         term.Kind switch
         {
             _ when term.IsPrefix => [new Place(term.Body, IsState: true)],
             TermKind.Encap or TermKind.Hide => Below(term.Body)
                 .Select(inner => inner with { Term = term.With(0, inner.Term) }),
+            TermKind.Sum or TermKind.Pick or TermKind.Let when !Outlasts(term.Symbol, term.Body) =>
+            [
+                new Place(term.Body, IsState: false),
+            ],
             TermKind.Sum or TermKind.Pick => Instances(term, term.Extent.Hull),
             TermKind.Let => Instances(term, term.Data[0].Domain),
             TermKind.Call => BodyOf(term),

@@ -103,8 +103,9 @@ internal sealed class SymmetricLayout
     /// <summary>Null if the components' local states are not encoded alike.</summary>
     public static SymmetricLayout? TryOf(PackedModel program, SymmetricValues values)
     {
-        var mayKeep = KeptOrder.MayKeep(program.Model, program.Start, values);
-        if (!program.Components.All(component => mayKeep(component.States)))
+        var order = new KeptOrder(values);
+        var keepsInstances = program.Components.Any(component => order.MattersToInstances(component.States));
+        if (keepsInstances && Origins.MayKeepValues(program.Model, program.Start))
             return null;
 
         var numbers = new PointNumbers(program, values);

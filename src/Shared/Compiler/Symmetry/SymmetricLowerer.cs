@@ -14,28 +14,22 @@ internal static class SymmetricLowerer
         if (ObstacleIn(model, start) is { } obstacle)
             throw obstacle;
 
-        // Should the components not be encoded alike, all are listed.
-        Predicate<Term[]>[] policies =
-        [
-            KeptOrder.MayKeep(model, start, values),
-            locations => !locations.Any(location => location.HasUnknowns),
-        ];
-        string? advice = null;
-        foreach (var mayKeep in policies)
-        {
-            var lowered = Lowerer.Lower(model, start, mayKeep: mayKeep);
-            if (lowered is PackedModel packed && SymmetricLayout.TryOf(packed, values) is { } layout)
-                return layout;
-            advice = EncodingAdvice.Why(lowered);
-            if (advice is not null)
-                break;
-        }
+        var order = new KeptOrder(values);
+        var isInDoubt = Origins.MayKeepValues(model, start);
+        SymmetricLayout? TryLayOut(LoweredModel lowered) =>
+            lowered is PackedModel packed ? SymmetricLayout.TryOf(packed, values) : null;
 
-        var why = advice
-            ?? "a sum, quantifier or loop over a symmetric type is written out to a term that others give in "
-                + "another order; use 'sum' or the quantifier in all those places, "
-                + "or keep the values that it uses in variables, and not in parameters";
-        throw new ModelException($"--symmetry cannot permute the components of this model, because {why}");
+        // Listing is the safe choice where there is doubt. Should that be too much, only a binder's instances count.
+        var lowered = Lowerer.Lower(model, start, mayKeep: locations => !isInDoubt || !order.MayMatter(locations));
+        if (lowered is not PackedModel && isInDoubt)
+            lowered = Lowerer.Lower(model, start, mayKeep: locations => !order.MattersToInstances(locations));
+        if (TryLayOut(lowered) is { } layout)
+            return layout;
+
+        // Should the components not be encoded alike, all are listed.
+        if (lowered is PackedModel)
+            lowered = Lowerer.Lower(model, start, mayKeep: locations => !locations.Any(each => each.HasUnknowns));
+        return TryLayOut(lowered) ?? throw CannotPermute(lowered, model, start);
     }
 
     /// <summary>What rules symmetry reduction out, as far as the text shows. Null if nothing does.</summary>
@@ -52,5 +46,19 @@ internal static class SymmetricLowerer
         return (QuantifierOrder.InBehaviour(model, start) ?? LoopOrder.InBehaviour(model, start)) is { } risk
             ? new ModelException(risk.At, $"--symmetry: {risk.Reason}")
             : null;
+    }
+
+    private static ModelException CannotPermute(LoweredModel lowered, Model model, Term start)
+    {
+        const string Remedy = "keep the values that it uses in variables, and not in parameters";
+        const string Binder = "a sum, quantifier or loop over a symmetric type";
+
+        var why =
+            lowered is PackedModel
+                ? $"{Binder} is written out to a term that others give in another order; "
+                    + $"use 'sum' or the quantifier in all those places, or {Remedy}"
+                : EncodingAdvice.Why(Lowerer.Lower(model, start))
+                    ?? $"its local states are too many to list, and {Binder} needs that; {Remedy}";
+        return new ModelException($"--symmetry cannot permute the components of this model, because {why}");
     }
 }
