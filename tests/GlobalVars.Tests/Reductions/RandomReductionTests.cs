@@ -111,7 +111,8 @@ public sealed class RandomReductionTests
     private void AssertVariety(int leastModels)
     {
         var tally =
-            $"{_models} models, {_refused} more refused, {_reduced} reduced, {_faulty} faulty, {_deadlocking} with a deadlock; "
+            $"{_models} models, {_refused} more refused, {_reduced} reduced, "
+            + $"{_faulty} faulty, {_deadlocking} with a deadlock; "
             + $"{_verdicts.Count(holds => holds)} of {_verdicts.Count} props hold";
         Console.WriteLine(tally);
         Assert.True(_models >= leastModels && _reduced > _models * 3 / 5, tally);
