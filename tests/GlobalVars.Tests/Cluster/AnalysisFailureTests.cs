@@ -176,7 +176,9 @@ public sealed class AnalysisFailureTests
         );
 
         Assert.Equal(stopAfter, Splits(before)[^1]);
-        Assert.Equal(Splits(whole), [.. Splits(before), .. Splits(after)]);
+
+        // No round is done twice. The first after a resume signs by labels alone, and so there is one more.
+        Assert.Equal([.. Splits(whole), Splits(whole)[^1] + 1], [.. Splits(before), .. Splits(after)]);
         Assert.DoesNotContain(after.Commands, command => command is Seed or Expand or RunAhead);
         Assert.Equal((101, 101), (after.Result.ReducedStates, after.Result.ReducedTransitions));
     }
