@@ -1,3 +1,4 @@
+using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
@@ -89,10 +90,7 @@ public class EncodingTests
                 var (valuation, state) = (Tuples.Unrank(domains, rank), 0UL);
                 foreach (var (cell, value) in valuation.Index())
                     program.Cells[cell].Write(&state, value);
-                var expected = (long)Condition.Fault;
-                Record.Exception(() =>
-                    expected = new Evaluation(Numbering.ValuesOf(domains, valuation)).Of(atom).Number
-                );
+                var expected = ValueOrFault(atom, new Evaluation(Numbering.ValuesOf(domains, valuation)));
                 foreach (var condition in conditions)
                     Assert.Equal(expected, condition.Evaluate(&state));
             }
@@ -124,5 +122,17 @@ public class EncodingTests
         var space = new PackedSpace(code, [Segment.Compiled(sieve.Run, sieve.Room)]);
         Assert.Equal(inOrder, SosComparison.Compare(expected, code.Program, space));
         return true;
+    }
+
+    private static long ValueOrFault(Expr atom, Evaluation evaluation)
+    {
+        try
+        {
+            return evaluation.Of(atom).Number;
+        }
+        catch (ModelException)
+        {
+            return Condition.Fault;
+        }
     }
 }

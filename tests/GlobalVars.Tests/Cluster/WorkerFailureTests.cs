@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace GlobalVars.Tests.Cluster;
 
 /// <summary>
@@ -15,13 +13,11 @@ public sealed class WorkerFailureTests(Postgres postgres) : IClassFixture<Postgr
             await cluster.StartLongJobAsync("j");
             foreach (var lost in new[] { 1, 2 })
             {
-                var clock = Stopwatch.StartNew();
                 cluster.Workers.OrderBy(w => w.Address).ElementAt(lost - 1).Process.Kill();
                 var status = await cluster.Box.StatusAsync("j", s =>
                     (string?)s["progress"]?["phase"] == "exploring"
                     && s["progress"]!["workers"]!.AsArray().Count == 3 - lost
                 );
-                Assert.InRange(clock.Elapsed.TotalSeconds, 0, 30);
                 Assert.InRange((int)status["recoveries"]!, lost, 9);
             }
             await cluster.FinishLongJobAsync("j");

@@ -46,7 +46,8 @@ public sealed class ExploreTests : IDisposable
     [InlineData(true)]
     public async Task Random_models_give_a_graph_that_is_state_based_bisimilar_to_the_SOS(bool asTerms)
     {
-        foreach (var dice in Dice.Cases(60))
+        var (graphs, errors) = (0, 0);
+        foreach (var dice in Dice.Cases(200))
         {
             var generator = new RandomModel(dice, faulty: dice.OneIn(4));
             // A fork that never happens is enough to rule the packed encoding out.
@@ -56,6 +57,8 @@ public sealed class ExploreTests : IDisposable
             var bound = Lts.Bind(text);
             if (Lts.Explore(bound.Model, bound.Init, 120) is not { } expected)
                 continue;
+
+            (graphs, errors) = expected.Faulty.Count > 0 ? (graphs, errors + 1) : (graphs + 1, errors);
             await dice.CheckAsync(text, async () =>
             {
                 var result = await _box.JsonAsync(
@@ -95,6 +98,8 @@ public sealed class ExploreTests : IDisposable
                 );
             });
         }
+
+        Assert.True(graphs >= 120 && errors >= 3, $"{graphs} graphs and {errors} run-time errors were compared");
     }
 
     // Levels that widen and narrow again and again, a long chain, and states of several words.

@@ -17,8 +17,10 @@ public sealed class RandomCheckTests : IDisposable
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public Task Verdicts_are_those_of_the_papers_semantics(bool sets) =>
-        ForModelsAsync(70, sets, async (dice, text, bound, lts) =>
+    public async Task Verdicts_are_those_of_the_papers_semantics(bool sets)
+    {
+        var (verdicts, verdictsAtLimits) = (0, 0);
+        await ForModelsAsync(70, sets, async (dice, text, bound, lts) =>
         {
             var generator = new RandomFormula(dice, sets: sets);
             string[] formulas =
@@ -38,18 +40,25 @@ public sealed class RandomCheckTests : IDisposable
                 formulas,
                 limited ? ["--max-states", $"{1 + dice.Below(lts.Steps.Count)}"] : []
             );
-            foreach (
-                var (formula, result) in formulas.Zip(results).Where(r => !limited || r.Second["holds"] is not null)
-            )
-                Assert.True(
-                    new NaiveLogic(lts).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0) == (bool)result["holds"]!,
-                    formula
-                );
+            var decided = formulas.Zip(results).Where(r => !limited || r.Second["holds"] is not null).ToList();
+            foreach (var (formula, result) in decided)
+            {
+                var holds = new NaiveLogic(lts).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0);
+                Assert.True(holds == (bool)result["holds"]!, formula);
+            }
+
+            verdicts += decided.Count;
+            verdictsAtLimits += limited ? decided.Count : 0;
         });
 
+        Assert.True(verdicts >= 300 && verdictsAtLimits >= 60, $"{verdicts} verdicts, {verdictsAtLimits} at limits");
+    }
+
     [Fact]
-    public Task A_trace_matches_its_path_and_none_is_shorter() =>
-        ForModelsAsync(60, sets: false, async (dice, text, bound, lts) =>
+    public async Task A_trace_matches_its_path_and_none_is_shorter()
+    {
+        var traces = 0;
+        await ForModelsAsync(60, sets: false, async (dice, text, bound, lts) =>
         {
             var generator = new RandomFormula(dice, sets: false);
             string[] formulas =
@@ -80,8 +89,12 @@ public sealed class RandomCheckTests : IDisposable
                 var line = new NaiveLogic(Lasso(trace, null));
                 Assert.Equal(trace.Count, line.Distances(modal.Path, line.Costs(new HashSet<int> { trace.Count }))[0]);
                 Assert.NotEmpty(lts.After(trace).Intersect(ends));
+                traces++;
             }
         });
+
+        Assert.InRange(traces, 70, int.MaxValue);
+    }
 
     [Fact]
     public async Task A_failed_inevitability_fails_on_its_lasso_or_path_to_a_deadlock_alone()
