@@ -35,7 +35,7 @@ public sealed class RandomReductionTests
             await CompareAsync(dice, ReductionKinds.PartialOrder, random.Text(), random.Formula);
         }
 
-        AssertVariety(leastModels: 2500);
+        AssertVariety(leastModels: 2500, reducedShare: 2.0 / 3);
     }
 
     [Theory]
@@ -49,7 +49,7 @@ public sealed class RandomReductionTests
             await CompareAsync(dice, (ReductionKinds)kinds, random.Text(), random.Formula);
         }
 
-        AssertVariety(leastModels: 400);
+        AssertVariety(leastModels: 400, reducedShare: 3.0 / 5);
     }
 
     // Null if the model is refused.
@@ -108,14 +108,14 @@ public sealed class RandomReductionTests
 
     private static bool Holds(Lts graph, Formula formula) => new NaiveLogic(graph).Meaning(formula).Contains(0);
 
-    private void AssertVariety(int leastModels)
+    private void AssertVariety(int leastModels, double reducedShare)
     {
         var tally =
             $"{_models} models, {_refused} more refused, {_reduced} reduced, "
             + $"{_faulty} faulty, {_deadlocking} with a deadlock; "
             + $"{_verdicts.Count(holds => holds)} of {_verdicts.Count} props hold";
         Console.WriteLine(tally);
-        Assert.True(_models >= leastModels && _reduced > _models * 3 / 5, tally);
+        Assert.True(_models >= leastModels && _reduced > _models * reducedShare, tally);
         Assert.True(_refused < _models / 20, tally);
         Assert.True(_faulty > _models / 100 && _deadlocking > _models / 20, tally);
         Assert.True(_verdicts.CountBy(holds => holds).Count(each => each.Value > _models / 4) == 2, tally);
