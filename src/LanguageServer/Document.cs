@@ -1,6 +1,6 @@
 using GlobalVars.Calculus.Editing;
 using GlobalVars.Calculus.Text;
-using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Diagnostics;
 
 namespace GlobalVars.LanguageServer;
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
-using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Diagnostics;
 using Newtonsoft.Json.Linq;
 using StreamJsonRpc;
 

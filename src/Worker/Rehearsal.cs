@@ -28,7 +28,7 @@ internal sealed class Rehearsal : ITransport
     private Rehearsal(JobProgram program, IReadOnlyList<AnalysisFactory> analyses)
     {
         var budget = new MemoryBudget(MostBytes, reason: "");
-        var around = new ShardSurroundings(
+        var epoch = new EpochResources(
             Attempt.Job,
             program,
             budget,
@@ -37,7 +37,7 @@ internal sealed class Rehearsal : ITransport
             analyses
         );
         _team = new Team(
-            around,
+            epoch,
             new StartTeam(Attempt, new TeamId(0), Shards: 1, Cores: [1], Worker: "", MaxMemory: null),
             this
         );

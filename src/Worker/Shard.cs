@@ -13,52 +13,52 @@ namespace GlobalVars.Worker;
 /// </summary>
 internal sealed class Shard
 {
-    private readonly ShardSurroundings _around;
+    private readonly EpochResources _epoch;
     private readonly Arena _arena;
     private readonly Arena _replicaMemory;
 
     // Made by the first round, so that running out of memory fails that round like any other.
-    private readonly Lazy<Kernels> _kernels;
+    private readonly Lazy<AnalysisHost> _analyses;
     private readonly Lazy<ShardCheckpoints> _checkpoints;
 
-    private Kernels? _replica;
+    private AnalysisHost? _replica;
     private Round _current = Round.Done;
 
-    public Shard(ShardSurroundings around, ShardId self, Sharding sharding, SharedTables shared)
+    public Shard(EpochResources epoch, ShardId self, Sharding sharding, SharedTables shared)
     {
-        _around = around;
-        _arena = new Arena(around.Budget.NewShare());
+        _epoch = epoch;
+        _arena = new Arena(epoch.Budget.NewShare());
         _replicaMemory = _arena.NewChild();
 
-        _kernels = new Lazy<Kernels>(
-            () => new Kernels(around, self, sharding, _arena, shared),
+        _analyses = new Lazy<AnalysisHost>(
+            () => new AnalysisHost(epoch, self, sharding, _arena, shared),
             LazyThreadSafetyMode.None
         );
         _checkpoints = new Lazy<ShardCheckpoints>(
-            () => new ShardCheckpoints(around.Store, around.Job, _kernels.Value.Graph, SnapshotsFor),
+            () => new ShardCheckpoints(epoch.Store, epoch.Job, _analyses.Value.Graph, SnapshotsFor),
             LazyThreadSafetyMode.None
         );
     }
 
-    public long States => _kernels.IsValueCreated ? _kernels.Value.Graph.States.Count : 0;
+    public long States => _analyses.IsValueCreated ? _analyses.Value.Graph.States.Count : 0;
 
     public long Memory => _arena.Budget.Used;
 
     // Only that of the first shard is ever filled. The others have one just to save and restore its empty snapshots.
-    private Kernels Replica =>
-        _replica ??= new Kernels(
-            _around,
+    private AnalysisHost Replica =>
+        _replica ??= new AnalysisHost(
+            _epoch,
             ShardId.First,
             new Sharding(1),
             _replicaMemory,
-            new SharedTables(_replicaMemory, _around.Program.Shape)
+            new SharedTables(_replicaMemory, _epoch.Program.Shape)
         );
 
     /// <exception cref="InvalidOperationException">No analysis of this job knows the command.</exception>
     public Round Begin(long round, Command command)
     {
         var checkpoints = _checkpoints.Value;
-        _kernels.Value.Graph.States.Seal();
+        _analyses.Value.Graph.States.Seal();
         if (checkpoints.BeginAside(command) is { } aside)
             return aside;
 
@@ -70,7 +70,7 @@ internal sealed class Shard
             ReportSpareMemory => Round.Answer(new SpareMemory(_arena.Budget.Spare)),
             OnReplica onReplica => Replica.Begin(onReplica.Inner),
             DropReplica => FreeReplica(),
-            _ => _kernels.Value.Begin(command),
+            _ => _analyses.Value.Begin(command),
         };
         return _current;
     }
@@ -91,7 +91,7 @@ internal sealed class Shard
     }
 
     private List<ISnapshot> SnapshotsFor(CheckpointScope scope) =>
-        scope == CheckpointScope.StatesAndReplicaSnapshot ? Replica.Snapshots : _kernels.Value.Snapshots;
+        scope == CheckpointScope.StatesAndReplicaSnapshot ? Replica.Snapshots : _analyses.Value.Snapshots;
 
     private Round FreeReplica()
     {

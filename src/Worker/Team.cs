@@ -17,13 +17,13 @@ internal sealed class Team
     private readonly TeamRound _rounds;
     private Order[] _orders = [];
 
-    public Team(ShardSurroundings around, StartTeam identity, ITransport transport)
+    public Team(EpochResources epoch, StartTeam identity, ITransport transport)
     {
         var teams = new Teams(identity.Shards, identity.Cores);
         var sharding = new Sharding(identity.Shards);
-        _shared = new Arena(around.Budget.NewShare());
-        var tables = new SharedTables(_shared, around.Program.Shape);
-        _shards = teams.MembersOf(identity.Team).ToDictionary(id => id, id => new Shard(around, id, sharding, tables));
+        _shared = new Arena(epoch.Budget.NewShare());
+        var tables = new SharedTables(_shared, epoch.Program.Shape);
+        _shards = teams.MembersOf(identity.Team).ToDictionary(id => id, id => new Shard(epoch, id, sharding, tables));
         _first = _shards.Keys.First();
         _rounds = new TeamRound(identity.Shards);
 

@@ -1,6 +1,10 @@
 using ArchUnitNET.Domain;
 using ArchUnitNET.Loader;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Spaces;
 using Assembly = System.Reflection.Assembly;
+using Type = System.Type;
 
 namespace GlobalVars.Tests;
 
@@ -23,7 +27,8 @@ public sealed class ArchitectureTests
         Assembly.Load("gvc"),
     ];
 
-    private static readonly Lazy<ILookup<string, string>> FolderUses = new(() => UsesBetweenFolders(Assemblies));
+    private static readonly Lazy<List<(IType User, IType Used)>> TypeUses = new(() => UsesBetweenTypes(Assemblies));
+    private static readonly Lazy<ILookup<string, string>> FolderUses = new(() => ByFolders(TypeUses.Value));
 
     [Fact]
     public void No_folder_lies_on_a_circle()
@@ -35,7 +40,7 @@ public sealed class ArchitectureTests
     [Fact]
     public void A_circle_through_method_bodies_would_be_found()
     {
-        var circles = Circles(UsesBetweenFolders([typeof(ArchitectureTests).Assembly]));
+        var circles = Circles(ByFolders(UsesBetweenTypes([typeof(ArchitectureTests).Assembly])));
         Assert.Contains(circles, circle =>
             circle.Contains("Circle.Hen", StringComparison.Ordinal)
             && circle.Contains("Circle.Egg", StringComparison.Ordinal)
@@ -46,7 +51,7 @@ public sealed class ArchitectureTests
     [Theory]
     [InlineData("Worker", "Hosting Analyses Edges States Channels Memory")]
     [InlineData("Coordinator", "Http Hosting Running Analyses Phases Rounds")]
-    [InlineData("Compiler", "Programs Spaces Codegen Dependencies Lowering Graphs")]
+    [InlineData("Compiler", "ProgramStorage Programs Spaces Codegen Dependencies Lowering Graphs")]
     [InlineData("Calculus", "Editing Binding Terms Syntax Text")]
     [InlineData("Calculus", "Mcrl2 Binding Terms Syntax Text")]
     public void A_layer_uses_nothing_above_it(string project, string topToBottom)
@@ -72,19 +77,51 @@ public sealed class ArchitectureTests
         Assert.Equal(["GlobalVars.Cli.Hosting"], outsiders.Select(use => use.User).Distinct());
     }
 
+    [Fact]
+    public void Analyses_and_phases_know_only_the_model_interface()
+    {
+        Assert.Empty(UsesOfKindsBy("Worker.Analyses", "Coordinator.Analyses", "Coordinator.Phases"));
+        Assert.Contains("JobCompiler uses AutSource", UsesOfKindsBy("Coordinator.Jobs"));
+    }
+
+    // A kind is a certain source, wrapper, encoding, next-state function or test.
+    private static List<string> UsesOfKindsBy(params string[] folders)
+    {
+        Type[] interfaces = [typeof(TransitionSystem), typeof(StateSpace), typeof(StateTest)];
+        bool IsKind(Type type) =>
+            type.IsAssignableTo(typeof(LoweredModel))
+            || type == typeof(ModelSources)
+            || (!type.IsAbstract && interfaces.Any(type.IsAssignableTo));
+        var kinds = Assemblies
+            .SelectMany(assembly => assembly.GetTypes())
+            .Where(IsKind)
+            .Select(type => type.FullName)
+            .ToHashSet();
+
+        return
+        [
+            .. from use in TypeUses.Value
+            where folders.Any(folder => FolderOf(use.User).StartsWith($"GlobalVars.{folder}", StringComparison.Ordinal))
+            where kinds.Contains(use.Used.FullName)
+            select $"{use.User.Name} uses {use.Used.Name}",
+        ];
+    }
+
     private static IEnumerable<(string User, string Used)> AllUses() =>
         FolderUses.Value.SelectMany(uses => uses, (uses, used) => (uses.Key, used));
 
-    private static ILookup<string, string> UsesBetweenFolders(Assembly[] assemblies)
-    {
-        var types = new ArchLoader().LoadAssemblies(assemblies).Build().Types;
-        var uses =
-            from type in types
+    private static List<(IType User, IType Used)> UsesBetweenTypes(Assembly[] assemblies) =>
+        [
+            .. from type in new ArchLoader().LoadAssemblies(assemblies).Build().Types
             from dependency in type.Dependencies
             from used in WithArguments(dependency.Target, dependency.TargetGenericArguments)
             where used is not GenericParameter
-            select (User: FolderOf(type), Used: FolderOf(used));
+            select (type, used),
+        ];
 
+    private static ILookup<string, string> ByFolders(List<(IType User, IType Used)> typeUses)
+    {
+        var uses = typeUses.Select(use => (User: FolderOf(use.User), Used: FolderOf(use.Used)));
         var ours = uses.Where(use => IsOurs(use.User) && IsOurs(use.Used) && use.User != use.Used);
         return ours.Distinct().ToLookup(use => use.User, use => use.Used);
     }

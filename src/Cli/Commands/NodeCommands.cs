@@ -33,6 +33,13 @@ internal static class NodeCommands
         "HOST:PORT",
         "The --listen address of a coordinator."
     );
+    private static readonly Option<string> LostAfter = Flags.One(
+        "--lost-after",
+        "SECONDS",
+        "How long a node may be silent before it is given up. Give all nodes the same. "
+            + $"Default: {NodeSettings.UsualSecondsToLoss}."
+    );
+
     private static readonly Option<string> Http = Flags.One(
         "--http",
         "HOST:PORT",
@@ -80,7 +87,19 @@ internal static class NodeCommands
         new(
             "coordinator",
             $"Run a cluster node that manages jobs and serves the API and the dashboard. {AboutVariables(MaxJobs)}",
-            [Listen, Http, PublicUrl, Seed, Advertise, MaxJobs, Flags.Scratch, Flags.Token, Flags.TlsCa, .. Shared]
+            [
+                Listen,
+                Http,
+                PublicUrl,
+                Seed,
+                Advertise,
+                LostAfter,
+                MaxJobs,
+                Flags.Scratch,
+                Flags.Token,
+                Flags.TlsCa,
+                .. Shared,
+            ]
         )
         {
             Run = run =>
@@ -97,7 +116,7 @@ internal static class NodeCommands
         new(
             "worker",
             $"Run a cluster node that holds shards. {AboutVariables(Flags.MaxMemory)}",
-            [Listen, Seed, Advertise, Flags.MaxMemory, Flags.Scratch, Flags.TlsCa, .. Shared]
+            [Listen, Seed, Advertise, LostAfter, Flags.MaxMemory, Flags.Scratch, Flags.TlsCa, .. Shared]
         )
         {
             Run = run => Host(run).WorkAsync(ReadNodeSettings(run, Roles.Worker), run.Limits.MaxMemory),
@@ -176,7 +195,11 @@ internal static class NodeCommands
         if (listen.Port == 0)
             listen = listen with { Port = NodeHost.FreePort() };
 
-        return new NodeSettings(role, listen, Advertised(run, listen), Seeds(run), tls);
+        var seconds = run.Number(LostAfter) ?? NodeSettings.UsualSecondsToLoss;
+        if (seconds is < 2 or > 600)
+            throw new ModelException("--lost-after must be between 2 and 600 seconds");
+
+        return new NodeSettings(role, listen, Advertised(run, listen), Seeds(run), tls) { SecondsToLoss = seconds };
     }
 
     private static TlsIdentity? ReadTls(Invocation run)

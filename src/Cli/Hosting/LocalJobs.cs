@@ -30,8 +30,11 @@ internal sealed class LocalJobs(
     CancellationToken interrupt
 ) : IJobs, IJobHost
 {
+    // One serves all the jobs of a process.
+    private static readonly Lazy<Task<ActorSystem>> Host = new(() => Task.Run(AkkaSetup.NewLocalSystem));
+
     private readonly JobCatalog _catalog = new(new JobArchive(new EventStore(database)));
-    private Task<ActorSystem>? _system;
+    private IActorRef? _region;
     private Placement? _placement;
 
     public string Locator => locator;
@@ -40,7 +43,7 @@ internal sealed class LocalJobs(
 
     public bool IsStored { get; private set; } = true;
 
-    public ActorSystem System => _system!.Result;
+    public ActorSystem System => Host.Value.Result;
 
     public JobArchive Archive => _catalog.Archive;
 
@@ -115,9 +118,7 @@ internal sealed class LocalJobs(
     public async ValueTask DisposeAsync()
     {
         await Archive.Store.DisposeAsync();
-
-        // The shards have been released, so nothing depends on how long the threads take to stop.
-        _ = _system?.ContinueWith(system => system.Result.Terminate(), TaskScheduler.Default);
+        _region?.Tell(PoisonPill.Instance);
     }
 
     // Returns the file that the resumed job writes, if it writes one.
@@ -150,12 +151,12 @@ internal sealed class LocalJobs(
     }
 
     // Akka starts while the model is compiled.
-    private void Start(Attendance attendance)
+    private static void Start(Attendance attendance)
     {
         if (attendance == Attendance.Detach)
             throw new ModelException("--detach needs --cluster");
 
-        _system ??= Task.Run(AkkaSetup.NewLocalSystem);
+        _ = Host.Value;
     }
 
     private async Task CopyStoredOutputAsync(string job, Stream file)
@@ -175,11 +176,11 @@ internal sealed class LocalJobs(
             OnlyProgram = job.Program,
             ScratchFolder = ScratchFolder,
         };
-        if (!_system!.IsCompleted)
+        if (!Host.Value.IsCompleted)
             _ = DeepStack.RunAsync(() => Rehearse(job.Program));
 
-        var system = await _system;
-        _placement = Placement.Local(system.ActorOf(LocalRegion.Props(resources))) with { HasProgram = true };
+        _region = (await Host.Value).ActorOf(LocalRegion.Props(resources));
+        _placement = Placement.Local(_region) with { HasProgram = true };
 
         var runner = new JobRunner(this, job, claim, output);
         await using var onInterrupt = interrupt.Register(() =>

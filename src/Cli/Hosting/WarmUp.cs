@@ -1,5 +1,5 @@
 using GlobalVars.Calculus.Bounds;
-using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.ProgramStorage;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
@@ -32,7 +32,7 @@ internal static class WarmUp
     public static void Shards()
     {
         using var job = Compile();
-        Rehearsal.Run(JobProgram.FromBytes(job.ProgramBytes), AnalysisRegistry.OnShards);
+        Rehearsal.Run(ProgramFormat.FromBytes(job.ProgramBytes), AnalysisRegistry.OnShards);
     }
 
     public static void Jobs(EventStore store)

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
 using GlobalVars.Calculus.Text;
-using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.ProgramStorage;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Store.Databases;
@@ -102,7 +102,7 @@ internal sealed class JobArchive(EventStore store)
         using var program = new MemoryStream();
         await new ChunkReader(Store, StreamIds.Program(id, history.ReplacedPrograms)).CopyToAsync(program);
         var bytes = program.ToArray();
-        return new PreparedJob(history.Definition, history.Settings!, JobProgram.FromBytes(bytes), bytes);
+        return new PreparedJob(history.Definition, history.Settings!, ProgramFormat.FromBytes(bytes), bytes);
     }
 
     /// <summary>The texts of a job's inputs, as far as they were stored.</summary>

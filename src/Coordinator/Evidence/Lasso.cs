@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Coordinator.Evidence;
 

@@ -22,7 +22,7 @@ internal sealed class LivenessNotes(JobProgram program, Liveness liveness, Lasso
     private readonly HashSet<int> _mayOpt = [];
     private Station? _last;
 
-    private LoweredModel Lowered => (LoweredModel)program.Sides[0];
+    private LoweredModel Lowered => program.Models.First();
 
     private LabelFilter DueLabels => field ??= new LabelFilter(_system.LabelSets[_fairness.Due], program.Labels);
 

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
@@ -16,16 +17,14 @@ internal sealed class ModelReplay
     private const int MostCellsInCaption = 5000;
 
     private readonly JobProgram _program;
-    private readonly int _side;
     private readonly LoweredModel _lowered;
     private readonly Sos _sos;
     private readonly Narrator _narrator;
     private readonly Configuration _start;
 
-    public ModelReplay(JobProgram program, int side, LoweredModel lowered)
+    public ModelReplay(JobProgram program, LoweredModel lowered)
     {
         _program = program;
-        _side = side;
         _lowered = lowered;
         _sos = new Sos(lowered.Model);
         _narrator = new Narrator(lowered.Model, _sos.Unfolder);
@@ -38,7 +37,7 @@ internal sealed class ModelReplay
 
     public string Print(ulong[] state)
     {
-        var decoded = Decode(state);
+        var decoded = _lowered.Decode(state);
         _narrator.Learn(decoded.Process);
         return _narrator.Print(decoded, MostCellsInCaption);
     }
@@ -54,14 +53,14 @@ internal sealed class ModelReplay
         var steps = new List<TraceStep>();
 
         // Under stateless bisimilarity the right side starts with the valuation of the left.
-        var state = _start with { Valuation = Decode(walk.States[0]).Valuation };
+        var state = _start with { Valuation = _lowered.Decode(walk.States[0]).Valuation };
         var story = new Story(_narrator, state.Process);
         for (var i = 0; i < walk.Length; i++)
         {
             WorkBudget.Check();
-            var expected = Decode(walk.States[i + 1]);
-            var taken = _program.Labels.IsSetEdge(walk.Labels[i])
-                ? TakeSetEdge(state, walk.Labels[i], expected)
+            var expected = _lowered.Decode(walk.States[i + 1]);
+            var taken = walk.Updates.TryGetValue(i, out var updates)
+                ? TakeSetEdge(state, updates, expected)
                 : TakeTransition(state, labels[i], expected, walk.Claims.GetValueOrDefault(i));
             if (taken is null)
             {
@@ -100,8 +99,6 @@ internal sealed class ModelReplay
         throw new InvalidOperationException("The compiled code met a run-time error that the semantics does not have.");
     }
 
-    private Configuration Decode(ulong[] state) => _lowered.Decode(_program.Unwrap(state).Inner);
-
     private IReadOnlyCollection<Derivation>? OptionsOf(Configuration state)
     {
         try
@@ -133,14 +130,10 @@ internal sealed class ModelReplay
         return null;
     }
 
-    private TakenStep? TakeSetEdge(Configuration state, LabelId label, Configuration expected)
+    private static TakenStep? TakeSetEdge(Configuration state, CellUpdate[] updates, Configuration expected)
     {
-        var composite = _program.Composite!;
-        var edges = composite.Contexts.Where(context => context.Side == _side).SelectMany(context => context.Sets);
-        var edge = edges.First(edge => composite.Labels.Of(edge) == label);
-
         Datum[] valuation = [.. state.Valuation];
-        foreach (var (cell, value) in edge.Updates)
+        foreach (var (cell, value) in updates)
             valuation[cell] = value;
 
         var next = state with { Valuation = valuation };

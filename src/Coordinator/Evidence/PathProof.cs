@@ -4,9 +4,9 @@ using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Solving;
+using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Coordinator.Evidence;
 
@@ -52,7 +52,7 @@ internal sealed class PathProof
 
     private void Note(Station station)
     {
-        var labels = ((LoweredModel)_program.Sides[0]).Labels;
+        var labels = _program.Sources[0].AsModel()!.Labels;
         var transitions = station.Options?.Select(step => (Label: labels.Encode(step.Label), step.Target())).Distinct();
         _valuations.Add(station.State.Valuation);
         _transitions.Add(transitions?.Select(transition => transition.Label).ToArray());

@@ -2,10 +2,9 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Coordinator.Evidence;
@@ -16,21 +15,26 @@ internal sealed record Narrative(List<string> Labels, List<TraceStep> Steps, Sta
 
 /// <summary>
 /// Replays what the compiled code found on the literal SOS, and puts it into words. A walk that the SOS denies is never
-/// shown.
+/// shown. Walks are those of a source, unless a parameter says otherwise.
 /// </summary>
 internal sealed class Replay(JobProgram program)
 {
     private readonly Dictionary<int, ModelReplay> _modelsBySide = [];
 
-    /// <summary>A state as a drawing shows it.</summary>
-    public string Caption(ulong[] state) =>
-        DeepStack.Run(() => ModelOf(state)?.Print(state) ?? $"{program.Unwrap(state).Inner[0]}");
+    private bool? Shortest => program.Graph.KeepsShortestPaths ? null : false;
 
-    public Narrative Describe(Walk walk) =>
+    /// <summary>A state of the job's graph, as a drawing shows it.</summary>
+    public string Caption(ulong[] inGraph)
+    {
+        var (side, state) = program.Graph.Unwrap(inGraph);
+        return DeepStack.Run(() => ModelOf(side)?.Print(state) ?? $"{state[0]}");
+    }
+
+    private Narrative Describe(Walk walk) =>
         DeepStack.Run(() =>
         {
             var labels = walk.Labels.ConvertAll(Spell);
-            if (ModelOf(walk.States[0]) is not { } model)
+            if (ModelOf(walk.Side) is not { } model)
                 return DescribeAut(walk, labels);
 
             var (steps, last) = model.Follow(walk, labels);
@@ -50,44 +54,26 @@ internal sealed class Replay(JobProgram program)
             Loop = loopStart is null ? null : labels[stem..],
             Steps = steps,
             State = last,
-            Shortest = isInDoubt || program.MayLengthenPaths ? false : null,
+            Shortest = isInDoubt ? false : Shortest,
         };
-    }
-
-    /// <summary>The path of the real model that a walk from the initial state of the job's graph stands for.</summary>
-    public Walk Restore(Walk walk)
-    {
-        if (program.NewRestorer() is not { } restorer)
-            return walk;
-
-        var real = new Walk(restorer.State);
-        foreach (var (label, representative) in walk.Labels.Zip(walk.States.Skip(1)))
-            real.Add(restorer.Follow(label, representative), restorer.State);
-        return real;
     }
 
     /// <summary>Goes through the states of a walk. For an <c>.aut</c> file it visits none.</summary>
     public void Visit(Walk walk, Action<Station> visit) =>
-        DeepStack.Run(() => ModelOf(walk.States[0])?.Follow(walk, walk.Labels.ConvertAll(Spell), visit));
+        DeepStack.Run(() => ModelOf(walk.Side)?.Follow(walk, walk.Labels.ConvertAll(Spell), visit));
 
     /// <summary>The error that the last state of the walk evaluates, in its steps or else in the given atom.</summary>
     public JobError Error(Walk inGraph, Expr? atom = null) =>
         DeepStack.Run(() =>
         {
-            var walk = Restore(inGraph);
-            var model = ModelOf(walk.States[0])!;
+            var walk = program.Graph.Unwrap(inGraph);
+            var model = ModelOf(walk.Side)!;
             var labels = walk.Labels.ConvertAll(Spell);
             var (steps, last) = model.Follow(walk, labels);
 
             var fault = model.FaultIn(last, atom is null ? null : FaultyAtom(atom, last));
             var error = JobError.From(new ModelException([fault with { Message = fault.Message + BlameOnSets(walk) }]));
-            return error with
-            {
-                Trace = labels,
-                Shortest = program.MayLengthenPaths ? false : null,
-                Steps = steps,
-                State = model.View(last),
-            };
+            return error with { Trace = labels, Shortest = Shortest, Steps = steps, State = model.View(last) };
         });
 
     // What fails in a representative is another instance of a quantifier than what fails in the real state.
@@ -107,7 +93,7 @@ internal sealed class Replay(JobProgram program)
     {
         TraceStep StepAt(int i)
         {
-            var change = new Change("state", Caption(walk.States[i]), Caption(walk.States[i + 1]));
+            var change = new Change("state", $"{walk.States[i][0]}", $"{walk.States[i + 1][0]}");
             return new TraceStep(i + 1, labels[i], Component: null, [change], Choice: null);
         }
 
@@ -126,16 +112,15 @@ internal sealed class Replay(JobProgram program)
         return $", in a state that {string.Join(" and ", sets)} led to{why}";
     }
 
-    // Null for a state of an .aut file.
-    private ModelReplay? ModelOf(ulong[] state)
+    // Null for an .aut file.
+    private ModelReplay? ModelOf(int side)
     {
-        var side = program.Unwrap(state).Side;
-        if (program.Sides[side] is not LoweredModel model)
+        if (program.Sources[side].AsModel() is not { } model)
             return null;
 
         if (!_modelsBySide.TryGetValue(side, out var replay))
         {
-            replay = new ModelReplay(program, side, model);
+            replay = new ModelReplay(program, model);
             _modelsBySide[side] = replay;
         }
 

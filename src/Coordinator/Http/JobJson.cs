@@ -1,9 +1,9 @@
 using System.Text.Json.Serialization;
 using GlobalVars.Coordinator.Archive;
-using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
+using GlobalVars.Coordinator.Simulating;
 
 namespace GlobalVars.Coordinator.Http;
 

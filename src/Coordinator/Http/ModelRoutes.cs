@@ -1,10 +1,9 @@
 using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Editing;
-using GlobalVars.Calculus.Values;
-using GlobalVars.Compiler.Programs;
-using GlobalVars.Coordinator.Evidence;
+using GlobalVars.Compiler.Diagnostics;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Simulating;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Coordinator.Hosting;
 using Microsoft.Extensions.Caching.Memory;
 
@@ -30,8 +31,7 @@ internal sealed class StoredModels(JobService service) : IDisposable
 
         var archive = service.Archive;
         using var job = await archive.LoadAsync(id, await archive.HistoryAsync(id));
-        var model =
-            job.Program.Sides[0] as LoweredModel
+        var model = job.Program.Sources[0].AsModel()
             ?? throw new ModelException("the simulator needs a model, and this job's input is an .aut file");
         return _models.Set(id, model, Keeping);
     }

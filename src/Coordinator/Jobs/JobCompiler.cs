@@ -5,12 +5,13 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
-using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
+using GlobalVars.Compiler.Diagnostics;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Protocol;
 using GlobalVars.Store.Events;
@@ -86,7 +87,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
                 _ => throw new UnreachableException(),
             };
 
-            foreach (var model in program.Sides.OfType<LoweredModel>())
+            foreach (var model in program.Models)
                 WideValues.Check(model, program.Equations?.Atoms ?? []);
 
             CheckOutTau(program);
@@ -94,9 +95,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
             // A representative may take long to find, and here that can be stopped.
             _ = program.Seeds;
-            _notes.AddRange(
-                program.Sides.OfType<LoweredModel>().Select(EncodingAdvice.For).OfType<string>().Distinct()
-            );
+            _notes.AddRange(program.Models.Select(EncodingAdvice.For).OfType<string>().Distinct());
             return program;
         });
 
@@ -114,7 +113,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         return new ConstantView(constant.Name!, constant.Sort.Spell(constant.Datum), isGiven ? true : null);
     }
 
-    private TransitionSystem OnlyInput() => Lower(Left, Start(Left, "--init", request.Init));
+    private Source OnlyInput() => Lower(Left, Start(Left, "--init", request.Init));
 
     // Both sides may be of one input.
     private int InputOf(int side) => Math.Min(side, _inputs.Count - 1);
@@ -137,10 +136,10 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             );
     }
 
-    private TransitionSystem Lower(int side, Term? start)
+    private Source Lower(int side, Term? start)
     {
         if (start is not null)
-            return Lowerer.Lower(_models[InputOf(side)]!.Model, start);
+            return new ModelSource(Lowerer.Lower(_models[InputOf(side)]!.Model, start));
 
         var input = _inputs[InputOf(side)];
         using var file = input.Read();
@@ -157,9 +156,16 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             : null;
 
         // Binding a term can give the model more labels, so both are bound before either is lowered.
-        var left = StartOfSide(Left, "--left", request.Left);
-        var right = StartOfSide(Right, "--right", request.Right);
-        return Comparison.Of(Lower(Left, left), Lower(Right, right), equivalence, match);
+        var leftStart = StartOfSide(Left, "--left", request.Left);
+        var rightStart = StartOfSide(Right, "--right", request.Right);
+        var left = Lower(Left, leftStart);
+        var right = Lower(Right, rightStart);
+
+        var both =
+            equivalence == Bisimilarity.Stateless
+                ? Comparison.Stateless(left.AsModel()!, right.AsModel()!, match!)
+                : Comparison.SideBySide(left, right);
+        return new JobProgram(both) { Equivalence = equivalence };
     }
 
     private JobProgram Explore()
@@ -173,7 +179,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
     {
         // A model is lowered as its props need it. An .aut file must be read before a formula can name its labels.
         var start = Start(Left, "--init", request.Init);
-        var aut = start is null ? (AutSystem)Lower(Left, start) : null;
+        var aut = start is null ? (AutSource)Lower(Left, start) : null;
         var properties = _properties = PropertiesFor(aut);
         if (properties.Exists(property => property.ObservesReads))
             _models[0]?.Model.Variables.ForEach(variable => variable.HasObservedReads = true);
@@ -183,9 +189,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var equations = Build(builder, input, properties);
         NoteSymmetry(input, properties);
 
-        if (SetContexts.Around(input, equations, builder.Updates) is not { } withSets)
-            return new JobProgram(input) { Equations = equations };
-        return new JobProgram(withSets, [withSets.Wrap(input.Initial(), context: 0)]) { Equations = equations };
+        return new JobProgram(SetContexts.Around(input, equations, builder.Updates)) { Equations = equations };
     }
 
     private JobProgram Reduced()
@@ -197,21 +201,21 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var program = reduced.Finish(isCheck ? Build(new EquationBuilder(), input, reduced.Keep(properties)) : null);
         NoteSymmetry(input, properties);
 
-        _notes.AddRange(ReductionNotes.Idle(program.Reductions!, input));
+        _notes.AddRange(ReductionNotes.Idle(program));
         return program;
     }
 
-    private void NoteSymmetry(TransitionSystem input, List<Property> properties) =>
+    private void NoteSymmetry(Source input, List<Property> properties) =>
         SuitsSymmetry =
-            !request.Symmetry && input is LoweredModel model && ReducedProgram.SuitsSymmetry(model, properties);
+            !request.Symmetry && input.AsModel() is { } model && ReducedProgram.SuitsSymmetry(model, properties);
 
-    private EquationSystem Build(EquationBuilder builder, TransitionSystem input, List<Property> properties)
+    private EquationSystem Build(EquationBuilder builder, Source input, List<Property> properties)
     {
         (var equations, Warnings) = PropertyCompiler.Compile(builder, input, properties);
         return equations;
     }
 
-    private List<Property> PropertiesFor(AutSystem? aut)
+    private List<Property> PropertiesFor(AutSource? aut)
     {
         Func<SourceText, Formula> binder = aut is not null
             ? new AutLabelBinder(aut.Labels.Spellings).BindFormula

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.ProgramStorage;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Events;

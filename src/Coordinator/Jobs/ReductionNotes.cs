@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Bounds;
-using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.PartialOrder;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Symmetry;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Jobs;
@@ -9,24 +10,24 @@ namespace GlobalVars.Coordinator.Jobs;
 internal static class ReductionNotes
 {
     /// <summary>One for each reduction that was asked for and has nothing to do.</summary>
-    public static IEnumerable<string> Idle(Reductions reductions, LoweredModel input)
+    public static IEnumerable<string> Idle(JobProgram program)
     {
-        var idle = reductions.Kinds & ~reductions.Effective;
-        if (idle.HasFlag(ReductionKinds.PartialOrder))
+        if (program.Find<PartialOrderReduction>() is { IsIdle: true })
         {
-            yield return input is PackedModel
+            yield return program.Encoding == StateEncoding.Packed
                 ? "--por changes nothing here: each step shares a cell with another component, or a prop can see it"
                 : "--por changes nothing here: it needs the packed encoding";
         }
 
-        if (idle.HasFlag(ReductionKinds.Symmetry))
+        if (program.Find<SymmetryReduction>() is { IsIdle: true })
             yield return "--symmetry changes nothing here: no state has a value of a 'symmetric(N)' type";
     }
 
     /// <summary>For a job that has met a limit. Null if it runs with every reduction that applies to it.</summary>
     public static async Task<string?> AtLimitAsync(JobDefinition definition, JobProgram program, CancellationToken stop)
     {
-        var suitsPartialOrder = !program.MayLengthenPaths && await SuitsPartialOrderAsync(program, stop);
+        var suitsPartialOrder =
+            program.Find<PartialOrderReduction>() is null && await SuitsPartialOrderAsync(program, stop);
         return (suitsPartialOrder, definition.SuitsSymmetry) switch
         {
             (true, true) => "--por and --symmetry apply to this job, and a new one with both may need far fewer states",

@@ -1,4 +1,3 @@
-using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Commands;
@@ -6,7 +5,7 @@ using GlobalVars.Protocol.Ids;
 
 namespace GlobalVars.Coordinator.Phases;
 
-/// <summary>Streams the edges of <c>.aut</c> inputs to the owners of their sources. Every epoch does so anew.</summary>
+/// <summary>Streams listed edges to the owners of the states that they leave. Every epoch does so anew.</summary>
 internal sealed class InputLoader
 {
     private const int EdgesPerRound = 1 << 18;
@@ -19,7 +18,7 @@ internal sealed class InputLoader
     private readonly MemoryStream[] _portions;
     private readonly BinaryWriter[] _writers;
 
-    // Makes the states of a side of a comparison without allocating.
+    // Lets states be wrapped without allocating.
     private readonly Successors _wrapped = new();
 
     private InputLoader(JobContext job, int side)
@@ -32,10 +31,10 @@ internal sealed class InputLoader
 
     public static async Task LoadAsync(JobContext job)
     {
-        foreach (var (side, input) in job.Program.Sides.Index())
+        foreach (var (side, input) in job.Program.Sources.Index())
         {
-            if (input is AutSystem aut)
-                await new InputLoader(job, side).LoadAsync(aut.Transitions);
+            if (input.ListedEdges is { } edges)
+                await new InputLoader(job, side).LoadAsync(edges);
         }
     }
 
@@ -80,16 +79,9 @@ internal sealed class InputLoader
         }
     }
 
-    // An .aut file has no variables to set, so its side has just one context, with the number of that side.
     private unsafe ShardId OwnerOf(ulong number)
     {
-        var state = new Row(&number, 1);
-        if (_job.Program.Composite is { } composite)
-        {
-            _wrapped.Clear();
-            state = composite.Append(_wrapped, LabelId.Tau, state, context: _side);
-        }
-
-        return _job.Sharding.OwnerOf(state);
+        _wrapped.Clear();
+        return _job.Sharding.OwnerOf(_job.Program.Graph.Wrap(_side, new Row(&number, 1), _wrapped));
     }
 }

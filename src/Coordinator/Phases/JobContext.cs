@@ -13,15 +13,6 @@ namespace GlobalVars.Coordinator.Phases;
 /// <summary>What a job is doing, for its progress display.</summary>
 internal sealed record JobActivity(string Phase, string? Property = null, long? Round = null, long? Blocks = null);
 
-/// <summary>Where a phase's commands go.</summary>
-internal enum Venue
-{
-    Shards,
-
-    /// <summary>See <see cref="Phases.Replica"/>.</summary>
-    Replica,
-}
-
 /// <summary>What the phases need from whoever runs their epoch.</summary>
 internal interface IEpoch
 {
@@ -31,7 +22,7 @@ internal interface IEpoch
     /// <summary>For work that has no safe points. The job's state must describe the shards when it ends so.</summary>
     CancellationToken Stopping { get; }
 
-    /// <summary>The edges of a side that is an <c>.aut</c> file.</summary>
+    /// <summary>The edges that a side lists.</summary>
     Stream OpenInput(int side);
 
     /// <summary>The job may take a checkpoint here, and may stop by throwing.</summary>
@@ -87,7 +78,8 @@ internal sealed class JobContext(
 
     public JobActivity Activity { get; set; } = new("starting");
 
-    public Venue Venue { get; set; }
+    /// <summary>Unless it is null, commands go to the first shard alone, and this is what it is sent.</summary>
+    public Func<Command, Command>? Detour { get; set; }
 
     /// <summary>Whether the shards are asked to keep edges now, which they could do in a scratch folder.</summary>
     public bool HasEdges { get; set; }
@@ -99,16 +91,16 @@ internal sealed class JobContext(
     public LastTry? NextTry { get; set; }
 
     /// <summary>Whether commands go to a single shard that has the whole graph.</summary>
-    public bool IsOnOneShard => Venue == Venue.Replica || Sharding.Count == 1;
+    public bool IsOnOneShard => Detour is not null || Sharding.Count == 1;
 
     private long ShardMemoryHere => Rounds.Placement.IsLocal ? Rounds.Memory : 0;
 
     /// <summary>Runs a command until it is done or pauses.</summary>
     public Task<RoundResult> RunSliceAsync(Command command) =>
-        Venue == Venue.Shards ? RunOnShardsAsync(command) : RunOnReplicaAsync(command);
+        Detour is null ? RunOnShardsAsync(command) : RunOnDetourAsync(command);
 
     /// <summary>
-    /// The same for a command that is for all shards whatever the venue, such as one of a checkpoint.
+    /// The same for a command that is for all shards whatever the detour, such as one of a checkpoint.
     /// </summary>
     public Task<RoundResult> RunOnShardsAsync(Command command) => Rounds.RunAsync(_ => command, _sliceMilliseconds);
 
@@ -128,14 +120,13 @@ internal sealed class JobContext(
             return Task.CompletedTask;
         });
 
-    /// <summary>Puts a question to one shard, or to the replica that stands in for all.</summary>
+    /// <summary>Puts a question to one shard, or to the one that stands in for all.</summary>
     public async Task<T> AskAsync<T>(ShardId shard, Command question)
         where T : Reply
     {
-        var result =
-            Venue == Venue.Replica
-                ? await RunOnReplicaAsync(question)
-                : await Rounds.RunAsync(asked => asked == shard ? question : null, RoundDriver.NoPause);
+        var result = Detour is not null
+            ? await RunOnDetourAsync(question)
+            : await Rounds.RunAsync(asked => asked == shard ? question : null, RoundDriver.NoPause);
         return result.Replies<T>().Single();
     }
 
@@ -153,9 +144,9 @@ internal sealed class JobContext(
             );
     }
 
-    private Task<RoundResult> RunOnReplicaAsync(Command command)
+    private Task<RoundResult> RunOnDetourAsync(Command command)
     {
-        var sent = command is Continue ? command : new OnReplica(command);
+        var sent = command is Continue ? command : Detour!(command);
         return Rounds.RunAsync(shard => shard == ShardId.First ? sent : null, _sliceMilliseconds);
     }
 

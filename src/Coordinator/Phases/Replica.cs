@@ -26,6 +26,8 @@ internal static class Replica
     private const int BytesPerEdge = 16;
     private const int EquationsPerByte = 2;
 
+    public static bool IsInUse(JobContext job) => job.Detour is not null;
+
     /// <summary>Whether a replica would be faster, and fit in half of the first shard's spare memory.</summary>
     public static async Task<bool> IsWorthwhileAsync(JobContext job)
     {
@@ -44,21 +46,21 @@ internal static class Replica
     /// <param name="level">The last whose states are needed.</param>
     public static async Task MoveToAsync(JobContext job, long level)
     {
-        job.Venue = Venue.Replica;
+        job.Detour = command => new OnReplica(command);
         await job.RunAsync(new ExploreAlone(job.Program.Seeds, level));
     }
 
     /// <summary>Does nothing if the job is on its shards. The job's state must not depend on the replica.</summary>
     public static async Task LeaveAsync(JobContext job)
     {
-        if (job.Venue != Venue.Replica)
+        if (!IsInUse(job))
             return;
 
-        job.Venue = Venue.Shards;
+        job.Detour = null;
         await job.RunAsync(new DropReplica());
     }
 
-    public static bool IsDeepAndNarrow(JobContext job)
+    private static bool IsDeepAndNarrow(JobContext job)
     {
         var explored = job.State.Exploration;
         var (fewestLevels, mostWidth) = job.Rounds.Placement.IsLocal

@@ -1,6 +1,5 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Protocol.Commands;
 
 namespace GlobalVars.Coordinator.Phases;

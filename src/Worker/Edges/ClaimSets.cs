@@ -3,7 +3,6 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
-using GlobalVars.Compiler.Spaces;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Memory;

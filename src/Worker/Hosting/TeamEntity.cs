@@ -3,6 +3,7 @@ using Akka.Event;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Clustering.Actors;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.ProgramStorage;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
@@ -167,14 +168,14 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
 
         var program = _assignment!.Shared.Program;
         if (meeting.Program is not null)
-            program.TrySetResult(JobProgram.FromBytes(meeting.Program));
+            program.TrySetResult(ProgramFormat.FromBytes(meeting.Program));
         program.Task.PipeTo(Self, success: loaded => new ProgramLoaded(loaded));
     }
 
     private void Prepare(JobProgram program)
     {
         var shared = _assignment!.Shared;
-        var around = new ShardSurroundings(
+        var epoch = new EpochResources(
             Identity.Attempt.Job,
             program,
             shared.Memory,
@@ -182,7 +183,7 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
             resources.Store,
             resources.Analyses
         );
-        _team ??= new Team(around, Identity, this);
+        _team ??= new Team(epoch, Identity, this);
         Stash.UnstashAll();
     }
 

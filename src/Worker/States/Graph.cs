@@ -67,15 +67,14 @@ internal sealed unsafe class Graph
     public ReadOnlySpan<LabelId> Labels => new(Successors.Labels, Successors.Count);
 
     /// <summary>The least label with which a state steps to the target, if there is one.</summary>
-    /// <param name="among">Null for all labels.</param>
-    public LabelId? LeastLabel(StateId source, ReadOnlySpan<ulong> target, LabelFilter? among)
+    public LabelId? LeastLabel(StateId source, ReadOnlySpan<ulong> target, LabelFilter among)
     {
         LabelId? least = null;
         var steps = StepsOf(source);
         while (steps.MoveNext())
         {
             var reachesTarget = steps.Target.Words[0] == target[0] && steps.Target.Span.SequenceEqual(target);
-            if (!reachesTarget || among?.Matches(steps.Label) == false)
+            if (!reachesTarget || !among.Matches(steps.Label))
                 continue;
 
             if (least is null || steps.Label < least.Value)

@@ -18,27 +18,11 @@ internal sealed class Levels(Arena arena, StateTable states)
     /// <summary>The number of states in the levels before this one.</summary>
     public long CountBefore(long level)
     {
-        var low = 0L;
-        var high = Starts.Count;
-        while (low < high)
-        {
-            var middle = (low + high) / 2;
-            if (Starts[middle].Level < level)
-                low = middle + 1;
-            else
-                high = middle;
-        }
-
-        return low < Starts.Count ? Starts[low].First : states.Count;
+        var later = FirstStartPast(lastLevel: level - 1, lastState: long.MaxValue);
+        return later < Starts.Count ? Starts[later].First : states.Count;
     }
 
-    public long LevelOf(StateId state)
-    {
-        var later = 0L;
-        while (later < Starts.Count && Starts[later].First <= state.Value)
-            later++;
-        return Starts[later - 1].Level;
-    }
+    public long LevelOf(StateId state) => Starts[FirstStartPast(lastLevel: long.MaxValue, state.Value) - 1].Level;
 
     /// <summary>Records that a state just added, and those after it, belong to this level.</summary>
     public void Enter(long level, StateId added)
@@ -46,5 +30,22 @@ internal sealed class Levels(Arena arena, StateTable states)
         Debug.Assert(Starts.IsEmpty || Starts.Last.Level <= level, "States come out of the order of their levels.");
         if (Starts.IsEmpty || Starts.Last.Level < level)
             Starts.Add(new LevelStart(level, added.Value));
+    }
+
+    // The place of the first start that lies past either bound.
+    private long FirstStartPast(long lastLevel, long lastState)
+    {
+        var low = 0L;
+        var high = Starts.Count;
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            if (Starts[middle].Level <= lastLevel && Starts[middle].First <= lastState)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+
+        return low;
     }
 }

@@ -57,9 +57,6 @@ internal sealed unsafe class StateTable
         _reader = _compact.NewReader();
     }
 
-    /// <summary>From the first use of this on, the table is no longer compact.</summary>
-    public RowTable Rows => _rows ?? Index();
-
     public bool IsCompact => _compact is not null;
 
     public long Count => _closedAt ?? _compact?.Count ?? _rows!.Count;
@@ -76,6 +73,9 @@ internal sealed unsafe class StateTable
         _compact is { } compact
             ? new Row(_reader!.Read(state.Value, compact.SealedCount), _shape.Words)
             : _rows!.Log.Read(state.Value, scratch);
+
+    /// <summary>Turns the table into plain rows for good, unless it is that already.</summary>
+    public RowTable ConvertToRows() => _rows ?? Index();
 
     public ulong[] Copy(StateId state)
     {
@@ -125,7 +125,7 @@ internal sealed unsafe class StateTable
                 return early;
         }
 
-        var position = Rows.Find(state);
+        var position = ConvertToRows().Find(state);
         return position != RowTable.Absent
             ? new StateId(position)
             : throw new InvalidOperationException("A shard was asked about a state that it does not have.");
@@ -137,7 +137,7 @@ internal sealed unsafe class StateTable
         where TFormat : struct
     {
         _incoming.Collect(records);
-        return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(Rows));
+        return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(ConvertToRows()));
     }
 
     /// <summary>The ids of the targets in a buffer, which are all in the table. Valid until the next lookup.</summary>
@@ -145,7 +145,7 @@ internal sealed unsafe class StateTable
     {
         _incoming.Clear();
         _incoming.AddAll(new ReadOnlySpan<ulong>(successors.Targets, successors.Words), successors.Count);
-        return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(Rows));
+        return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(ConvertToRows()));
     }
 
     /// <summary>Adds a state with the next id, unless it is there already.</summary>
@@ -211,7 +211,7 @@ internal sealed unsafe class StateTable
     {
         ulong scratch;
         ulong otherScratch;
-        var log = Rows.Log;
+        var log = ConvertToRows().Log;
         return StateOrder.Compare(log.Read(state.Value, &scratch).Span, log.Read(other.Value, &otherScratch).Span) < 0;
     }
 

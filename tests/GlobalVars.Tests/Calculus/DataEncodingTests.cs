@@ -2,10 +2,12 @@ using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.ProgramStorage;
 using GlobalVars.Compiler.Routines;
 using GlobalVars.Compiler.Spaces;
 using GlobalVars.Tests.Twins;
@@ -45,6 +47,39 @@ public sealed class DataEncodingTests
     }
 
     // States are equal if their terms are, however their parameters are kept.
+    // So an operator or a kind that some back end has overlooked fails one of the other tests here.
+    [Fact]
+    public void The_random_models_have_every_operator_and_every_kind_of_value()
+    {
+        var operators = Enum.GetValues<Op>().ToHashSet();
+        var kinds = typeof(Domain)
+            .Assembly.GetTypes()
+            .Where(type => type.IsSubclassOf(typeof(Domain)) && !type.IsAbstract)
+            .ToHashSet();
+        foreach (var dice in Dice.Cases(200).TakeWhile(_ => operators.Count + kinds.Count > 0))
+        {
+            var bound = Lts.Bind(new RandomProtocol(dice, faulty: true).Text());
+            var lowered = DeepStack.Run(() => Lowerer.Lower(bound.Model, bound.Init, mostListedAtFirst: 0));
+            var rules = (lowered as PackedModel)?.Rules ?? [];
+            var arrivals = rules.SelectMany(rule => rule.Move.Destination?.Cases() ?? []);
+
+            Expr[] used =
+            [
+                .. bound.Model.TermsCalledFrom(bound.Init).SelectMany(term => term.Data),
+                .. rules.SelectMany(rule => rule.Step.Expressions),
+                .. arrivals.SelectMany(each => each.Conditions.Concat(each.Result.Values)),
+            ];
+            foreach (var e in used.SelectMany(whole => whole.Descendants()))
+            {
+                operators.Remove(e.Op);
+                kinds.Remove(e.Domain.GetType());
+            }
+        }
+
+        Assert.Empty(operators);
+        Assert.Empty(kinds);
+    }
+
     [Fact]
     public async Task Models_of_the_paper_s_language_keep_their_graphs_with_parameters_in_the_state()
     {
@@ -134,7 +169,7 @@ public sealed class DataEncodingTests
     private static bool CompareAll(Dice dice, BoundModel bound, Lts expected)
     {
         var terms = Lowerer.AsTerms(bound.Model, bound.Init, dice.Pick(0, 3, 100));
-        SosComparison.Compare(expected, terms, new SpaceFactory(Stored(terms)).NewSpace());
+        SosComparison.Compare(expected, terms, new ModelSource(Stored(terms)).NewOwnSpace());
 
         if (Lowerer.Lower(bound.Model, bound.Init, mostListedAtFirst: dice.Pick(0, 0, 50)) is not PackedModel program)
             return false;
@@ -148,10 +183,10 @@ public sealed class DataEncodingTests
 
     private static LoweredModel Stored(LoweredModel program)
     {
-        var bytes = new JobProgram(program).ToBytes();
-        var read = JobProgram.FromBytes(bytes);
+        var bytes = new JobProgram(new ModelSource(program)).ToBytes();
+        var read = ProgramFormat.FromBytes(bytes);
         Assert.Equal(bytes, read.ToBytes());
-        return (LoweredModel)read.Sides[0];
+        return read.Models.Single();
     }
 
     // Runs a rule from the initial state, and again with other values in all cells that it is said not to read.
@@ -183,9 +218,7 @@ public sealed class DataEncodingTests
         var other = program.Initial();
         foreach (var (cell, variable) in program.Model.Cells.Index().Where(each => !reads.Cells.Contains(each.Index)))
         {
-            var value = variable.Domain.IsNumbered
-                ? variable.Domain.ValueAt(dice.Below(2))
-                : Numbering.First(variable.Domain);
+            var value = variable.Domain.IsNumbered ? variable.Domain.ValueAt(dice.Below(2)) : variable.Domain.First;
             fixed (ulong* words = other)
                 new PackedUpdate(program, new CellUpdate(cell, value)).WriteTo(words);
         }

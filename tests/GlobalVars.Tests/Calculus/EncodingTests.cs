@@ -5,6 +5,7 @@ using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.ProgramStorage;
 using GlobalVars.Compiler.Spaces;
 using GlobalVars.Tests.Twins;
 
@@ -45,7 +46,7 @@ public class EncodingTests
                             SosComparison.Compare(
                                 expected,
                                 program,
-                                new PackedSpace(code, RuleCompiler.Compile(program, code.Rules, Tabulation.Never))
+                                new PackedSpace(code, RuleCompiler.CompileToRoutines(program, code.Rules))
                             )
                         );
                         sieved += CompareSieve(expected, code, interpreted) ? 1 : 0;
@@ -53,7 +54,7 @@ public class EncodingTests
                     foreach (var listed in new[] { 0, 3, 1000 })
                     {
                         var terms = Lowerer.AsTerms(bound.Model, bound.Init, listed);
-                        SosComparison.Compare(expected, terms, new SpaceFactory(terms).NewSpace());
+                        SosComparison.Compare(expected, terms, new ModelSource(terms).NewOwnSpace());
                     }
                     return Task.CompletedTask;
                 }));
@@ -90,7 +91,10 @@ public class EncodingTests
                 var (valuation, state) = (Tuples.Unrank(domains, rank), 0UL);
                 foreach (var (cell, value) in valuation.Index())
                     program.Cells[cell].Write(&state, value);
-                var expected = ValueOrFault(atom, new Evaluation(Numbering.ValuesOf(domains, valuation)));
+                var expected = ValueOrFault(
+                    atom,
+                    new Evaluation(Tuples.ValuesAt(domains, Tuples.Rank(domains, valuation)))
+                );
                 foreach (var condition in conditions)
                     Assert.Equal(expected, condition.Evaluate(&state));
             }
@@ -103,10 +107,11 @@ public class EncodingTests
         foreach (var dice in Dice.Cases(60))
         {
             var bound = Lts.Bind(new RandomModel(dice, faulty: true).Text());
-            var bytes = new JobProgram(
-                dice.OneIn(2) ? Lowerer.Lower(bound.Model, bound.Init) : Lowerer.AsTerms(bound.Model, bound.Init, 5)
-            ).ToBytes();
-            Assert.Equal(bytes, JobProgram.FromBytes(bytes).ToBytes());
+            var lowered = dice.OneIn(2)
+                ? Lowerer.Lower(bound.Model, bound.Init)
+                : Lowerer.AsTerms(bound.Model, bound.Init, 5);
+            var bytes = new JobProgram(new ModelSource(lowered)).ToBytes();
+            Assert.Equal(bytes, ProgramFormat.FromBytes(bytes).ToBytes());
         }
     }
 
@@ -119,7 +124,7 @@ public class EncodingTests
         )
             return false;
 
-        var space = new PackedSpace(code, [Segment.Compiled(sieve.Run, sieve.Room)]);
+        var space = new PackedSpace(code, [new Segment(sieve.Run)]);
         Assert.Equal(inOrder, SosComparison.Compare(expected, code.Program, space));
         return true;
     }

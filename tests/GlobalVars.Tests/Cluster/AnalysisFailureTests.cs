@@ -99,7 +99,7 @@ public sealed class AnalysisFailureTests
                 "--job",
                 "j",
                 "--checkpoint-every",
-                "0.02",
+                "0.008",
                 "--detach"
             )
         ).Exits(0);

@@ -1,5 +1,5 @@
 using GlobalVars.Calculus;
-using GlobalVars.Coordinator.Evidence;
+using GlobalVars.Coordinator.Simulating;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Commands;

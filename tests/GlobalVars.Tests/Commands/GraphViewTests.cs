@@ -1,7 +1,7 @@
 using System.Text.Json;
 using GlobalVars.Calculus.Bounds;
-using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Output;
+using GlobalVars.Coordinator.Simulating;
 using GlobalVars.Tests.Twins;
 
 namespace GlobalVars.Tests.Commands;

@@ -5,6 +5,7 @@ using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Compiler.Symmetry;
 using GlobalVars.Tests.Twins;
 
@@ -67,21 +68,18 @@ public sealed class RandomReductionTests
     }
 
     // Every permutation of every reachable state is in its class, and has its representative.
-    private static void AssertOneRepresentativeEach(BoundModel bound, LoweredModel input)
+    private static void AssertOneRepresentativeEach(NaiveSymmetry naive, LoweredModel input)
     {
-        var naive = new NaiveSymmetry(bound);
-        var values = new SymmetricValues(bound.Model);
+        var values = new SymmetricValues(input.Model);
         var permutations = naive.Permutations.Select(images => new Permutation(values, images)).ToList();
-        var whole = Lts.Of(new JobProgram(input), int.MaxValue)!;
+        var whole = Lts.Of(new JobProgram(new ModelSource(input)), int.MaxValue)!;
         foreach (var colours in Enum.GetValues<Colours>())
         {
-            var reductions = new Compiler.Programs.Reductions(ReductionKinds.Symmetry, input, props: null, pinned: [])
-            {
-                Colours = colours,
-            };
-            if (reductions.NewCanonicaliser() is not { } canonicaliser)
+            var symmetry = new SymmetryReduction(new ModelSource(input), pinned: []) { Colours = colours };
+            if (symmetry.IsIdle)
                 continue;
 
+            var canonicaliser = symmetry.NewCanonicaliser();
             foreach (var (row, state) in whole.Rows.Zip(whole.States))
             {
                 var representative = canonicaliser.RepresentativeOf(row);
@@ -133,7 +131,9 @@ public sealed class RandomReductionTests
 
     private void Compare(BoundModel bound, ReductionKinds kinds, string[] formulas)
     {
-        if (Lts.Of(new JobProgram(Lowerer.Lower(bound.Model, bound.Init)), MostStates) is not { } whole)
+        if (
+            Lts.Of(new JobProgram(new ModelSource(Lowerer.Lower(bound.Model, bound.Init))), MostStates) is not { } whole
+        )
             return;
 
         if (TryReduce(kinds, bound) is not { } reduced)
@@ -142,8 +142,9 @@ public sealed class RandomReductionTests
             return;
         }
 
+        var naive = kinds.HasFlag(ReductionKinds.Symmetry) ? new NaiveSymmetry(bound) : null;
         if (kinds == ReductionKinds.Symmetry)
-            AssertOneRepresentativeEach(bound, reduced.Input);
+            AssertOneRepresentativeEach(naive!, reduced.Input.Lowered);
 
         var explored = Lts.Of(reduced.Finish(equations: null), MostStates)!;
         _models++;
@@ -151,10 +152,8 @@ public sealed class RandomReductionTests
         _faulty += whole.Faulty.Count > 0 ? 1 : 0;
         _deadlocking += whole.Deadlocks.Any() ? 1 : 0;
 
-        Func<Configuration, object> classOf = kinds.HasFlag(ReductionKinds.Symmetry)
-            ? new NaiveSymmetry(bound).ClassOf
-            : state => state;
-        HashSet<object> Classes(IEnumerable<Configuration> states) => [.. states.Select(classOf)];
+        HashSet<object> Classes(IEnumerable<Configuration> states) =>
+            [.. states.Select(state => naive?.ClassOf(state) ?? (object)state)];
         var (real, found) = (Classes(whole.States), Classes(explored.States));
         Assert.Equal(explored.States.Count, found.Count);
         Assert.True(kinds == ReductionKinds.Symmetry ? found.SetEquals(real) : found.IsSubsetOf(real), "other states");

@@ -87,7 +87,11 @@ internal static class Wait
 
     public static async Task UntilAsync(Func<Task<bool>> condition, Func<string> what)
     {
-        for (var clock = Stopwatch.StartNew(); !await condition(); await Task.Delay(50))
+        for (
+            var clock = Stopwatch.StartNew();
+            !await condition();
+            await Task.Delay(Math.Clamp((int)clock.ElapsedMilliseconds / 20, 20, 150))
+        )
         {
             if (clock.Elapsed > Patience)
                 Assert.Fail($"Gave up waiting for {what()}");

@@ -106,7 +106,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
         {
             0 => Bound(DataKind.Condition)
                 ?? Read(dice.Pick("x = 0", "o = nil", "q != []", "held[1] != nil", "who = box.owner"), "true"),
-            1 => $"{Of(DataKind.Number, 0)} {dice.Pick("=", "!=", "<", "<=", ">")} {Of(DataKind.Number, 0)}",
+            1 => $"{Of(DataKind.Number, 0)} {dice.Pick("=", "!=", "<", "<=", ">", ">=")} {Of(DataKind.Number, 0)}",
             2 => Bound(DataKind.Identity) is { } id
                 ? Read(dice.Pick($"flag[{id}]", $"who = {id}"), "false")
                 : $"{Of(DataKind.Maybe, 0)} {Is()} nil",
@@ -213,6 +213,8 @@ internal sealed class RandomData(Dice dice, bool faulty)
         {
             0 => $"{dice.Below(3)}",
             1 => Read(dice.Pick("x", "p.key"), "K"),
+            2 when dice.OneIn(3) =>
+                $"{dice.Pick("min", "max")}({Sub(DataKind.Number)}, abs({Sub(DataKind.Number)} - 2))",
             2 => Reduced($"{Sub(DataKind.Number)} {dice.Pick("+", "-", "*")} {Sub(DataKind.Number)}"),
             3 => Reduced($"size({Collection(depth - 1)})"),
             4 => $"{Sub(DataKind.Pair)}.key",

@@ -37,7 +37,7 @@ internal sealed class Sandbox : IDisposable
 {
     private readonly List<Child> _children = [];
 
-    public Sandbox() => Environment = new() { ["GVC_STORE"] = PathOf("jobs.db") };
+    public Sandbox() => Environment = new() { ["GVC_STORE"] = PathOf("jobs.db"), ["GVC_LOST_AFTER"] = "4" };
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("gvc-test-").FullName;
 

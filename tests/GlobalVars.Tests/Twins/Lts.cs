@@ -6,7 +6,6 @@ using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
 
 namespace GlobalVars.Tests.Twins;
@@ -98,7 +97,7 @@ internal sealed partial class Lts
     /// <summary>The graph of a job's program, with its reductions. Null if there are more states than given.</summary>
     public static unsafe Lts? Of(JobProgram program, int most)
     {
-        var model = (LoweredModel)program.Sides[0];
+        var model = program.Models.Single();
         var space = program.NewSpace(_ => throw new InvalidOperationException());
         var lts = new Lts();
         var numbers = new Dictionary<string, int>();

@@ -38,12 +38,9 @@ internal static class NaiveStateless
                 return null;
             var steps =
                 from rank in Enumerable.Range(0, (int)Tuples.Count(domains))
-                from step in sos.Steps(
-                    new Configuration(terms[i], Numbering.ValuesOf(domains, Tuples.Unrank(domains, (ulong)rank)))
-                )
+                from step in sos.Steps(new Configuration(terms[i], Tuples.ValuesAt(domains, (ulong)rank)))
                 select (
-                    $"{rank} {step.Label.Spell(model)} "
-                        + $"{Tuples.Rank(domains, Numbering.NumbersOf(domains, step.Valuation))}",
+                    $"{rank} {step.Label.Spell(model)} " + $"{Tuples.RankOfValues(domains, step.Valuation)}",
                     Number(step.Process())
                 );
             lts.Steps.Add([.. steps]);

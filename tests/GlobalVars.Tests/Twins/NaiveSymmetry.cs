@@ -21,6 +21,7 @@ internal sealed class NaiveSymmetry
     // Every call of every process, by the term that it unfolds to, and the number of that term.
     private readonly Dictionary<Term, (int Process, Datum[] Arguments)> _calls = [];
     private readonly Dictionary<(int Process, Datum Arguments), int> _numbers = [];
+    private readonly Dictionary<Configuration, string> _classes = [];
     private readonly Sort[] _sorts;
 
     public NaiveSymmetry(BoundModel bound)
@@ -66,10 +67,12 @@ internal sealed class NaiveSymmetry
 
     public string ClassOf(Configuration state)
     {
+        if (_classes.TryGetValue(state, out var known))
+            return known;
+
         var calls = Components(state.Process).Skip(1).Select(component => _calls[component]).ToList();
-        return _permutations
-            .Select(permutation => Spell(state.Valuation, calls, permutation))
-            .Min(StringComparer.Ordinal)!;
+        var spellings = _permutations.Select(permutation => Spell(state.Valuation, calls, permutation));
+        return _classes[state] = spellings.Min(StringComparer.Ordinal)!;
     }
 
     private static IEnumerable<int[]> Orders(int[] values) =>

@@ -52,7 +52,7 @@ internal static class SosComparison
     public static unsafe List<Claim> CompareClaims(Lts expected, LoweredModel program)
     {
         var sos = new Sos(program.Model);
-        var space = new SpaceFactory(program).NewClaimSpace(Blocking.AllBlock);
+        var space = new ModelSource(program).NewClaimSpace(Blocking.AllBlock);
         var encoded = new Dictionary<Configuration, ulong[]> { [sos.Initial(program.Start)] = program.Initial() };
         foreach (var source in expected.States.Take(expected.Steps.Count).Where((_, s) => !expected.Faulty.Contains(s)))
         {

@@ -131,7 +131,10 @@ public sealed unsafe class CompactStateTests : IDisposable
         Assert.Equal(ids.Count, restored.States.Count);
 
         using var during = table.NewReader();
-        Assert.Equal(Enumerable.Range(0, ids.Count), ids.Select(state => (int)table.Rows.Find(Parse(state))));
+        Assert.Equal(
+            Enumerable.Range(0, ids.Count),
+            ids.Select(state => (int)table.ConvertToRows().Find(Parse(state)))
+        );
         table.Seal();
         ulong scratch;
         Assert.Equal(ids[^1], Spell(during.Read(new StateId((uint)ids.Count - 1), &scratch).ToArray()));

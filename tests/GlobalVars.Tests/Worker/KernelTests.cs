@@ -111,7 +111,7 @@ public sealed unsafe class KernelTests : IDisposable
         var graph = new Graph(
             _arena,
             new SharedTables(_arena, program.Shape),
-            new SpaceFactory(program).NewSpace(),
+            new ModelSource(program).NewOwnSpace(),
             ShardId.First,
             new Sharding(1)
         );

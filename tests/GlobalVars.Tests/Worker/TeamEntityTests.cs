@@ -5,6 +5,8 @@ using GlobalVars.Cli.Hosting;
 using GlobalVars.Clustering.Actors;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.ProgramStorage;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
@@ -43,7 +45,7 @@ public sealed class TeamEntityTests : TestKit
             new MeetPeers(
                 Current,
                 [path, _peer.Ref.Path.ToSerializationFormat()],
-                new JobProgram(Lowerer.Lower(bound.Model, bound.Init)).ToBytes()
+                new JobProgram(new ModelSource(Lowerer.Lower(bound.Model, bound.Init))).ToBytes()
             )
         );
         _shard.Tell(RoundOf(Current, 1, new Seed([]), 1000));

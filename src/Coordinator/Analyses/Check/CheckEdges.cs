@@ -1,7 +1,7 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
-using GlobalVars.Compiler.Spaces;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Protocol.Commands;
 

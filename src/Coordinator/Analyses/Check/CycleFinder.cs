@@ -17,7 +17,9 @@ internal sealed class CycleFinder(JobContext job, CheckEdges edges)
     private const int FirstPriorities = 16;
     private const int Growth = 8;
 
-    /// <summary>Makes the shards ready for a search or a tour, and returns its conditions and its candidates.</summary>
+    /// <summary>
+    /// Makes the shards ready for a search for cycles or for a loop, and returns its conditions and its candidates.
+    /// </summary>
     /// <param name="startFor">Makes the command, from the claims.</param>
     public async Task<(FairConditions Conditions, long Candidates)> StartAsync(
         EquationId equation,

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Evidence;
@@ -39,20 +40,17 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         if (lasso is null)
             return verdict;
 
-        if (_program.Reductions is not null)
-            lasso = lasso with { Walk = await job.ComputeAsync(() => new Replay(_program).Restore(lasso.Walk)) };
+        return await job.ComputeAsync(() =>
+        {
+            var real = lasso with { Walk = _program.Graph.Unwrap(lasso.Walk) };
+            var explained = new Replay(_program).Explain(verdict, real.Walk, real.LoopStart, real.IsInDoubt);
+            if (mayBranch && !PathProof.Refutes(_program, root, real))
+                explained = explained with { OneBranch = true };
 
-        verdict = await job.ComputeAsync(() =>
-            new Replay(_program).Explain(verdict, lasso.Walk, lasso.LoopStart, lasso.IsInDoubt)
-        );
-
-        if (mayBranch && !await job.ComputeAsync(() => PathProof.Refutes(_program, root, lasso)))
-            verdict = verdict with { OneBranch = true };
-
-        bool? underJustness = attempt.UnderJustness.TryGetValue(number, out var known) ? known : null;
-        return property.Liveness is { } liveness
-            ? await job.ComputeAsync(() => new LivenessNotes(_program, liveness, lasso).AddTo(verdict, underJustness))
-            : verdict;
+            return property.Liveness is { } liveness
+                ? new LivenessNotes(_program, liveness, real).AddTo(explained, attempt.Advice.UnderJustness(number))
+                : explained;
+        });
     }
 
     /// <summary>A nearest run-time error that an undecided prop depends on, if there is one.</summary>
@@ -123,7 +121,7 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
     // the step into the loop is also its last step, the loop can start one step sooner. Returns where it then starts.
     private int RollBack(Walk walk, int loopStart, int earliest)
     {
-        ulong[] InnerAt(Index position) => _program.Unwrap(walk.States[position]).Inner;
+        ulong[] InnerAt(Index position) => _program.Graph.Unwrap(walk.States[position]).State;
         bool IsAlsoLast(int step) => walk.Labels[step] == walk.Labels[^1] && InnerAt(step).SequenceEqual(InnerAt(^2));
 
         while (loopStart > earliest && IsAlsoLast(loopStart - 1))

@@ -25,7 +25,7 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
     /// <param name="explained">Told of each verdict with its trace.</param>
     public async Task SearchAsync(List<int> properties, Action<int, PropertyResult> explained)
     {
-        var reached = new List<(int Number, Reachability Question, Goal Goal)>();
+        var reached = new List<(int Number, Reachability Question, Found Goal)>();
         foreach (var (number, question) in await PrepareAsync(properties))
         {
             job.Activity = new JobActivity("solving", _system.Properties[number].Name);
@@ -46,7 +46,7 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
     {
         // A set edge is no step.
         var questions = new Dictionary<int, Reachability>();
-        if (job.Program.Composite is not null || job.State.Exploration.FaultyLevel < level)
+        if (job.Program.Labels.HasSetEdges || job.State.Exploration.FaultyLevel < level)
             return questions;
 
         foreach (var number in properties)
@@ -65,7 +65,7 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
     }
 
     // Null if no state so far is a goal for certain.
-    private async Task<Goal?> FindAsync(Reachability question)
+    private async Task<Found?> FindAsync(Reachability question)
     {
         var isExact = job.State.Exploration.IsComplete && level == job.State.Exploration.Level;
         var approximation = isExact || question.Verdict ? Approximation.Under : Approximation.Over;
@@ -76,20 +76,20 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
         }
 
         var found = await job.RunAsync(new FindGoal(question, approximation));
-        return found.Replies<Goal>().Min();
+        return found.Replies<Found>().Min();
     }
 
-    private async Task<PropertyResult> ExplainAsync(string name, Reachability question, Goal goal)
+    private async Task<PropertyResult> ExplainAsync(string name, Reachability question, Found goal)
     {
         job.Activity = new JobActivity("tracing", name);
-        var walk = await LevelTracer.WalkToAsync(job, goal.State, goal.Level);
-        if (goal.Label is { } label)
-            walk.Add(label, goal.End);
+        var walk = await Tracer.WalkToAsync(job, goal);
 
         // A limit may leave a level half expanded, and the steps of its states might have shown a nearer goal.
         var isInDoubt = goal.Level > level && _system.Reachable(question.Conditions).Any(id => _system[id].IsModality);
         var verdict = new PropertyResult(name, question.Verdict);
         var replay = new Replay(job.Program);
-        return await job.ComputeAsync(() => replay.Explain(verdict, replay.Restore(walk), loopStart: null, isInDoubt));
+        return await job.ComputeAsync(() =>
+            replay.Explain(verdict, job.Program.Graph.Unwrap(walk), loopStart: null, isInDoubt)
+        );
     }
 }

@@ -1,7 +1,6 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
-using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Protocol.Commands;
 
@@ -73,18 +72,16 @@ internal sealed class HopFinder(JobContext job, SearchGoal goal, Knowledge knowl
 
     private async Task<Walk> TraceBackAsync(SearchEnd end, long endLevel)
     {
-        var stepsBack = new List<(ulong[], LabelId)>();
-        var state = end.State;
+        var back = new Walk(end.State);
         var entry = end.Entry;
         for (var level = endLevel - 1; level >= 0; level--)
         {
-            var result = await job.RunAsync(new SearchBack(level, state, entry));
+            var result = await job.RunAsync(new SearchBack(level, back.Last, entry));
             var step = result.Least<SearchStep>();
-            stepsBack.Add((step.Source, step.Label));
-            state = step.Source;
+            back.Add(step.Label, step.Source);
             entry = step.Entry;
         }
 
-        return Walk.EndingIn(end.State, stepsBack);
+        return back.Reverse();
     }
 }

@@ -1,7 +1,7 @@
 using System.Numerics;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
-using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Protocol.Commands;
 
@@ -16,13 +16,17 @@ internal sealed class LoopFinder(JobContext job, CheckEdges edges, EquationId eq
 {
     private const int StatesPerQuestion = 4096;
 
-    private readonly Tour _tour = job.Program.Equations![equation].Tour!.Value;
+    private readonly LoopEquations _equations = job.Program.Equations![equation].LoopEquations!.Value;
     private FairConditions _conditions = null!;
 
     public async Task<Walk> FindAsync(ulong[] home)
     {
         var finder = new CycleFinder(job, edges);
-        (_conditions, _) = await finder.StartAsync(equation, claims => new StartTour(equation, approximation, claims));
+        (_conditions, _) = await finder.StartAsync(equation, claims => new StartLoopSearch(
+            equation,
+            approximation,
+            claims
+        ));
         await job.RunAsync(new SpreadFrom(home));
         await job.RunAsync(new SplitClasses());
 
@@ -65,7 +69,7 @@ internal sealed class LoopFinder(JobContext job, CheckEdges edges, EquationId eq
     private ulong MetBy(ClaimedStep step, int word) =>
         _conditions.OfLabel(step.Label, word) | (step.Claim is { } claim ? _conditions.MetBy(claim, word) : 0);
 
-    // Null if no step within the tour meets an open condition.
+    // Null if no step within the loop search meets an open condition.
     private async Task<ClaimedStep?> BestStepAsync(ulong[] state, ulong[] open)
     {
         int Gain(ClaimedStep step) =>
@@ -82,7 +86,7 @@ internal sealed class LoopFinder(JobContext job, CheckEdges edges, EquationId eq
 
         foreach (var step in bestFirst)
         {
-            var question = new ReadValue(step.Target, _tour.Start, Approximation.Under);
+            var question = new ReadValue(step.Target, _equations.Start, Approximation.Under);
             if ((await job.AskAsync<ValueInState>(job.Sharding.OwnerOf(step.Target), question)).Holds)
                 return step;
         }
@@ -93,7 +97,10 @@ internal sealed class LoopFinder(JobContext job, CheckEdges edges, EquationId eq
     private async Task GoAsync(Walk loop, Command aim)
     {
         await job.RunAsync(aim);
-        var hop = await new HopFinder(job, SearchGoal.Witness, Knowledge.Exact).SearchAsync(loop.Last, _tour.Start);
+        var hop = await new HopFinder(job, SearchGoal.Witness, Knowledge.Exact).SearchAsync(
+            loop.Last,
+            _equations.Start
+        );
         if (hop is not { Walk.Length: > 0 })
             throw new InvalidOperationException("A fair component has no way to one of its conditions.");
 

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Coordinator.Analyses.Explore;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Commands;
@@ -10,23 +11,74 @@ namespace GlobalVars.Coordinator.Analyses.Check;
 /// Gives the verdicts that the states so far decide, once a check has met a limit. They are kept, but not as settled.
 /// So a resumed job stops where an undisturbed one would.
 /// </summary>
-/// <param name="level">The states from this one on count as not expanded.</param>
-internal sealed class Salvage(JobContext job, PropertyBook book, SolveSchedule schedule, long level)
+internal sealed class Salvage(JobContext job, PropertyBook book, SolveSchedule schedule, Explorer explorer)
 {
     private readonly Solver _solver = new(job, book);
 
-    /// <summary>For shards that can still do anything.</summary>
-    public async Task WithEdgesAsync(List<int> properties)
+    // Set if the limit on states has left the last levels to timing.
+    private long? _certainLevel;
+
+    // The states from this one on count as not expanded.
+    private long Level => _certainLevel ?? job.State.Exploration.Level;
+
+    /// <summary>Runs a check. A limit ends it with an exception only if something is left to do.</summary>
+    public async Task RunAsync(Func<Task> check)
     {
-        if (await WithoutGoalsAsync(properties) is [_, ..] rest)
-            await _solver.DecideAsync(rest, level, Occasion.AtLimit);
+        try
+        {
+            await (job.LastTry is { } lastTry ? TryOnceMoreAsync(lastTry) : RunWithSoundShardsAsync(check));
+        }
+        catch (EpochFailedException limit) when (limit.Kind.IsLimit())
+        {
+            // A limit while solving or tracing has cost some evidence, which a resume can find.
+            var wasExploring = explorer.IsAdvancing && _certainLevel is null;
+            _certainLevel = null;
+            if (!await WithoutEdgesAsync(limit) || !wasExploring)
+                throw;
+        }
     }
 
-    /// <summary>
-    /// For shards that have met the limit themselves, and can now run only rounds without batches. What needs edges is
-    /// left to a <see cref="LastTry"/>. Returns whether every prop then has its verdict and its evidence.
-    /// </summary>
-    public async Task<bool> WithoutEdgesAsync(EpochFailedException limit)
+    // These two limits leave the shards able to do anything.
+    private async Task RunWithSoundShardsAsync(Func<Task> check)
+    {
+        try
+        {
+            await check();
+        }
+        catch (StateLimitException)
+        {
+            _certainLevel = explorer.CertainLevel;
+            await _solver.ReportFaultAsync(beforeLevel: Level);
+            await WithEdgesAsync(book.Open);
+            if (book.Undecided.Count > 0)
+                throw;
+        }
+        catch (MemoryLimitException) when (book.Undecided.Count > 0)
+        {
+            // The evidence for one prop is too large for the coordinator.
+            job.State = job.State.WithoutSnapshot();
+            await _solver.DropAsync();
+            await WithEdgesAsync(book.Undecided);
+            throw;
+        }
+    }
+
+    private async Task TryOnceMoreAsync(LastTry lastTry)
+    {
+        await WithEdgesAsync([.. lastTry.Properties]);
+        if (book.Undecided.Count > 0)
+            throw new LimitException("the states so far do not decide every prop");
+    }
+
+    private async Task WithEdgesAsync(List<int> properties)
+    {
+        if (await WithoutGoalsAsync(properties) is [_, ..] rest)
+            await _solver.DecideAsync(rest, Level, Occasion.AtLimit);
+    }
+
+    // For shards that have met the limit themselves, and can now run only rounds without batches. What needs edges is
+    // left to a LastTry. Returns whether every prop then has its verdict and its evidence.
+    private async Task<bool> WithoutEdgesAsync(EpochFailedException limit)
     {
         var tooLarge = Array.FindIndex(job.Program.Equations!.Properties, each => each.Name == job.Activity.Property);
         var undecided = book.Undecided;
@@ -41,7 +93,7 @@ internal sealed class Salvage(JobContext job, PropertyBook book, SolveSchedule s
             if (await WithoutGoalsAsync(undecided) is not [_, ..] rest)
                 return book.Undecided.Count == 0;
 
-            var attempt = await _solver.AttemptAsync(rest, level, Occasion.AtLimit, Edges.Avoided);
+            var attempt = await _solver.AttemptAsync(rest, Level, Occasion.AtLimit, Edges.Avoided);
             var hopeful = attempt.NeedingEdges.FindAll(number =>
                 tooLarge < 0 || schedule.MayFitUnlike(number, tooLarge)
             );
@@ -59,7 +111,7 @@ internal sealed class Salvage(JobContext job, PropertyBook book, SolveSchedule s
     // Decides the props whose goals are reached. Returns those that only solving can decide.
     private async Task<List<int>> WithoutGoalsAsync(List<int> properties)
     {
-        var goals = new GoalFinder(job, book, level);
+        var goals = new GoalFinder(job, book, Level);
         await goals.SearchAsync(properties, book.Keep);
 
         // Without its goal, such a prop is decided only by the whole graph.

@@ -28,7 +28,7 @@ internal sealed class SolveSchedule(JobContext job, PropertyBook book)
     private readonly EquationSystem _system = job.Program.Equations!;
 
     // With set edges, the contexts bound the depth, and an error counts only if a prop depends on its state.
-    private readonly bool _hasSets = job.Program.Composite is not null;
+    private readonly bool _hasSets = job.Program.Labels.HasSetEdges;
 
     private bool[] AsksForCycles =>
         field ??= Array.ConvertAll(_system.Properties, property =>

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Coordinator.Analyses.Explore;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;
@@ -9,8 +10,6 @@ namespace GlobalVars.Coordinator.Analyses.Check;
 /// <summary>Solves props on the graph up to a level, wherever that is done best, and finds their evidence.</summary>
 internal sealed class Solver(JobContext job, PropertyBook book)
 {
-    private const long MostStatesForAdvice = 100_000;
-
     // How often the job explores on in the hope of a shorter trace, once the graph is as deep as the trace is long.
     private const int MostRetries = 3;
 
@@ -23,9 +22,21 @@ internal sealed class Solver(JobContext job, PropertyBook book)
     /// <summary>Publishes the verdicts that it finds.</summary>
     public async Task<SolveAttempt> AttemptAsync(List<int> properties, long level, Occasion occasion, Edges edges)
     {
-        var attempt = new SolveAttempt(job, level, occasion, edges);
+        // An attempt that leaves passes out has no places that another could go on from.
+        var isResumable = occasion == Occasion.OnTheWay && edges == Edges.Allowed;
+        var attempt = new SolveAttempt(job, level, occasion, edges, isResumable ? KeepPlace : _ => { });
         await attempt.SolveAsync(properties, observed: book.Open, book.Publish);
         return attempt;
+    }
+
+    /// <summary>
+    /// With set edges it does nothing, since an error then counts only if a prop depends on its state.
+    /// </summary>
+    /// <exception cref="RunTimeErrorException">A state before that level evaluates an error.</exception>
+    public async Task ReportFaultAsync(long beforeLevel)
+    {
+        if (!job.Program.Labels.HasSetEdges && job.State.Exploration.FaultyLevel is { } level && level < beforeLevel)
+            throw await Tracer.TraceFaultAsync(job, level);
     }
 
     /// <summary>Frees what solving or a search for goals has taken, but for the observations.</summary>
@@ -34,6 +45,9 @@ internal sealed class Solver(JobContext job, PropertyBook book)
         await Replica.LeaveAsync(job);
         await job.RunAsync(new DropSolution());
     }
+
+    private void KeepPlace(SolveState place) =>
+        book.Now = book.Now with { Solving = place with { IsOnReplica = Replica.IsInUse(job) } };
 
     private async Task<SolveAttempt> SolveAsync(List<int> properties, long level, Occasion occasion)
     {
@@ -67,8 +81,8 @@ internal sealed class Solver(JobContext job, PropertyBook book)
             {
                 var result = await evidence.ExplainAsync(number, verdict);
                 var settled = Settle(result, properties[number].Retries, attempt);
-                var isSettled = settled.IsSettled && !AwaitsAdvice(number, result, attempt);
-                properties[number] = settled with { IsSettled = isSettled };
+                var awaitsAdvice = !attempt.IsWhole && attempt.Advice.IsWorthWaitingFor(number, result);
+                properties[number] = settled with { IsSettled = settled.IsSettled && !awaitsAdvice };
                 book.Keep(number, result);
             }
             else if (attempt.HasFaults && await evidence.FindErrorAsync(root) is { } error)
@@ -80,24 +94,12 @@ internal sealed class Solver(JobContext job, PropertyBook book)
         return properties;
     }
 
-    // Whether a prop would hold under justness is mostly known only on the whole graph, so a small one is finished.
-    private bool AwaitsAdvice(int number, PropertyResult result, SolveAttempt attempt)
-    {
-        var isOpen =
-            _system.Properties[number].Liveness?.UnderJustness is not null
-            && !attempt.UnderJustness.ContainsKey(number);
-        return isOpen
-            && result is { Holds: false, Loop: not null }
-            && !attempt.IsWhole
-            && job.State.Exploration.States < MostStatesForAdvice;
-    }
-
     // A verdict never changes, but the unexplored part may hold a shorter trace. It is worth going on until the graph
     // is as deep as the trace is long, and after that a few more times.
     private PropertyState Settle(PropertyResult result, int retries, SolveAttempt attempt)
     {
         var isDeepEnough = result.Trace is null || result.Trace.Count <= attempt.Level;
-        var mayBeShorter = result.Shortest == false && !attempt.IsWhole && !job.Program.MayLengthenPaths;
+        var mayBeShorter = result.Shortest == false && !attempt.IsWhole && job.Program.Graph.KeepsShortestPaths;
         var isSettled = !mayBeShorter || (isDeepEnough && retries >= MostRetries);
         return new PropertyState(Findings.Stored(result), isSettled, isDeepEnough ? retries + 1 : retries);
     }

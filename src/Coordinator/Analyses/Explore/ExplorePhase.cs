@@ -29,7 +29,7 @@ internal sealed class ExplorePhase(JobContext job) : IPhase
     {
         await new Explorer(job).AdvanceAsync(new Horizon(MostStates, Levels: long.MaxValue, AtFault.Stop));
         if (job.State.Exploration.FaultyLevel is { } level)
-            throw await FaultTracer.TraceAsync(job, level);
+            throw await Tracer.TraceFaultAsync(job, level);
 
         return findings;
     }

@@ -40,6 +40,9 @@ internal sealed class Explorer(JobContext job)
     /// </summary>
     public long CertainLevel => !Now.IsMidLevel && Now.States > HardLimit ? Now.Level - 1 : Now.Level;
 
+    /// <summary>Whether <see cref="AdvanceAsync"/> is under way, or was when it threw.</summary>
+    public bool IsAdvancing { get; private set; }
+
     private ExplorationState Now
     {
         get => job.State.Exploration;
@@ -53,6 +56,7 @@ internal sealed class Explorer(JobContext job)
     /// <exception cref="StateLimitException">The job's limit on states is passed.</exception>
     public async Task AdvanceAsync(Horizon horizon)
     {
+        IsAdvancing = true;
         if (Now.States == 0)
             await SeedAsync();
 
@@ -73,6 +77,8 @@ internal sealed class Explorer(JobContext job)
 
         if (Now.States > HardLimit)
             throw new StateLimitException(_limit);
+
+        IsAdvancing = false;
     }
 
     private bool HasReached(Horizon horizon) =>

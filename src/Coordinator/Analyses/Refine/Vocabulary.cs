@@ -1,7 +1,6 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
-using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
@@ -11,10 +10,10 @@ namespace GlobalVars.Coordinator.Analyses.Refine;
 /// <summary>
 /// The labels and checks of a comparison, spelled so that <c>gvc check</c> reads them on either side.
 /// </summary>
-internal sealed unsafe class Vocabulary(JobProgram program)
+internal sealed class Vocabulary(JobProgram program)
 {
-    // An .aut file has no valuations, and then no check is asked for.
-    private ValuationReader Valuations => field ??= new ValuationReader(program);
+    // Only for the equivalences that see valuations. Under any other, the sides need not have the same variables.
+    private ValuationReader Valuations => program.Valuations;
 
     /// <summary>A modality or, for the edge of a <c>set</c>, that <c>set</c>, which is its own dual.</summary>
     public Distinction Step(Modality modality, LabelId label, Distinction then)
@@ -24,9 +23,7 @@ internal sealed unsafe class Vocabulary(JobProgram program)
             return new Distinction(DistinctionKind.Set, [then], text) { Label = label };
 
         // An action that one side does not declare would be an error there, and a quoted label is none.
-        var isDeclared =
-            label == LabelId.Tau
-            || program.Sides.All(side => side is not AutSystem && side.Labels.Find(text) is not null);
+        var isDeclared = label == LabelId.Tau || program.Sources.All(side => side.Declares(text));
         var kind = modality == Modality.Box ? DistinctionKind.Box : DistinctionKind.Diamond;
         return new Distinction(kind, [then], isDeclared ? text : Quoted(text)) { Label = label };
     }
@@ -46,19 +43,10 @@ internal sealed unsafe class Vocabulary(JobProgram program)
     /// <summary>
     /// The <c>set</c> edges that give the right initial state the left one's values, where those can matter.
     /// </summary>
-    public IEnumerable<LabelId> Alignment()
-    {
-        bool Aligns(SetEdge set) => Has(program.Seeds[0], set.Updates[0]) && !Has(program.Seeds[^1], set.Updates[0]);
-
-        var composite = program.Composite!;
-        return composite.Contexts[0].Sets.Where(Aligns).Select(composite.Labels.Of);
-    }
+    public IEnumerable<LabelId> Alignment() =>
+        program.Labels.HasSetEdges ? Valuations.EdgesBetween(from: program.Seeds[^1], to: program.Seeds[0]) : [];
 
     private static string Quoted(string label) => $"\"{label.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
 
-    private Datum ValueOf(ulong[] state, int cell)
-    {
-        fixed (ulong* words = state)
-            return Valuations.Read(words, cell);
-    }
+    private Datum ValueOf(ulong[] state, int cell) => Valuations.Read(state, cell);
 }

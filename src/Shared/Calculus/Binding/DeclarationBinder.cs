@@ -141,7 +141,7 @@ internal sealed class DeclarationBinder(
         if (newSort is not null)
         {
             model.Sorts.Add(newSort);
-            return Extent.Of(Domain.Of(newSort));
+            return Extent.Of(newSort.Least);
         }
 
         // Evaluated here, so that a faulty bound is reported even if the type is never used.

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
@@ -59,12 +58,10 @@ internal sealed class OperatorBinder(Typing typing)
 
     public Expr Apply(string symbol, Expr[] operands, Location at)
     {
-        if (ArityOf(symbol) is { } arity)
-            ExpressionBinder.CheckArity(symbol, arity, operands.Length, at);
-
         switch (symbol)
         {
             case "if":
+                ExpressionBinder.CheckArity(symbol, 3, operands.Length, at);
                 var branches = typing.Alike(operands[1], operands[2]);
                 return new Expr(Op.If, branches[0].Sort, 0, [typing.Require(operands[0], Sort.Bool), .. branches], at);
 
@@ -78,46 +75,22 @@ internal sealed class OperatorBinder(Typing typing)
             case "+" or "-" or "*" or "<=" when operands is [{ Sort.Required.IsCollection: true }, _]:
                 return OnCollections(symbol, operands, at);
             default:
-                var (op, takes, gives) = Signature(symbol, operands.Length);
-                return new Expr(
-                    op,
-                    gives,
-                    0,
-                    Array.ConvertAll(operands, operand => typing.Require(operand, takes)),
-                    at
-                );
+                return OnScalars(symbol, operands, at);
         }
     }
 
-    private static int? ArityOf(string symbol) =>
-        symbol switch
-        {
-            "abs" => 1,
-            "min" or "max" => 2,
-            "if" => 3,
-            _ => null,
-        };
+    private Expr OnScalars(string symbol, Expr[] operands, Location at)
+    {
+        // A junction takes any number of operands, and a minus one or two.
+        var op = Operators
+            .OnScalars[symbol]
+            .MinBy(each => Math.Abs(Operators.Of(each).Signature!.Operands - operands.Length));
+        var (arity, takes, gives) = Operators.Of(op).Signature!;
+        if (Operators.Of(op).Role == Role.Strict)
+            ExpressionBinder.CheckArity(symbol, arity, operands.Length, at);
 
-    private static (Op Op, Sort Takes, Sort Gives) Signature(string symbol, int operands) =>
-        symbol switch
-        {
-            "!" => (Op.Not, Sort.Bool, Sort.Bool),
-            "&&" => (Op.And, Sort.Bool, Sort.Bool),
-            "||" => (Op.Or, Sort.Bool, Sort.Bool),
-            "<" => (Op.Less, Sort.Integer, Sort.Bool),
-            "<=" => (Op.LessOrEqual, Sort.Integer, Sort.Bool),
-            ">" => (Op.Greater, Sort.Integer, Sort.Bool),
-            ">=" => (Op.GreaterOrEqual, Sort.Integer, Sort.Bool),
-            "+" => (Op.Add, Sort.Integer, Sort.Integer),
-            "-" => (operands == 1 ? Op.Negate : Op.Subtract, Sort.Integer, Sort.Integer),
-            "*" => (Op.Multiply, Sort.Integer, Sort.Integer),
-            "div" => (Op.Divide, Sort.Integer, Sort.Integer),
-            "mod" => (Op.Modulo, Sort.Integer, Sort.Integer),
-            "min" => (Op.Min, Sort.Integer, Sort.Integer),
-            "max" => (Op.Max, Sort.Integer, Sort.Integer),
-            "abs" => (Op.Abs, Sort.Integer, Sort.Integer),
-            _ => throw new UnreachableException($"The parser made an operator '{symbol}'."),
-        };
+        return new Expr(op, gives, 0, Array.ConvertAll(operands, operand => typing.Require(operand, takes)), at);
+    }
 
     private static Expr List(Expr e) =>
         e.Sort.Required.Kind == SortKind.List ? Typing.Required(e) : throw Typing.Mismatch(e, "a list");

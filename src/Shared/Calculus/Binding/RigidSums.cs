@@ -3,13 +3,20 @@ using System.Text;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
 /// <summary>
-/// A sum is <em>rigid</em> if writing it out loses nothing: two instances of its text give the same summands only if
-/// they have the same constants. <c>sum d: D . a(d + n)</c> is rigid, and <c>sum d: D . (d &lt; n) -> a</c> is not.
+/// Decides whether a sum can be left as it is, and not be written out, without telling equal states apart.
+/// <para>
+/// Take <c>P(n) = sum d: 0..99 . a(d + n)</c>. Written out, P(1) and P(2) have different summands, just as their texts
+/// have different constants. So comparing the texts is as good as comparing the summands, and the sum is
+/// <em>rigid</em>.
+/// </para>
+/// <para>
+/// Now take <c>Q(n) = sum d: 0..99 . (d &lt; n) -> a</c>. Q(100) and Q(200) are written out to the same term, and so
+/// are one state, though their texts differ. That sum is not rigid.
+/// </para>
 /// </summary>
 internal sealed class RigidSums
 {
@@ -126,9 +133,9 @@ internal sealed class RigidSums
 
         return e.Op switch
         {
-            Op.And or Op.Or or Op.Call or Op.Forall or Op.Exists or Op.Filter => e.Operands.All(IsRigidCondition),
             Op.If => IsRigidCondition(e.Operands[0]) && e.Operands.All(IsRigidValue),
-            _ => e.Operands.All(IsRigidValue),
+            _ when e.Op == Op.Element || e.Operator.Role == Role.Strict => e.Operands.All(IsRigidValue),
+            _ => e.Operands.All(IsRigidCondition),
         };
     }
 
@@ -138,13 +145,11 @@ internal sealed class RigidSums
         if (!HasName(e) || !HasOtherNames(e))
             return true;
 
-        return e.Op switch
+        return e.Operator.Inversion switch
         {
-            Op.Record or Op.List or Op.Fit or Op.Convert => e.Operands.All(ShowsOtherNames),
-            Op.Add or Op.Subtract or Op.Concat => e.Operands.All(operand =>
-                !HasName(operand) || !HasOtherNames(operand)
-            ),
-            _ => false,
+            Inversion.Always => e.Operands.All(ShowsOtherNames),
+            Inversion.GivenTheOther => e.Operands.All(operand => !HasName(operand) || !HasOtherNames(operand)),
+            Inversion.Never => false,
         };
     }
 }

@@ -49,7 +49,7 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
         }
 
         var sort = Sort.Record(name, [.. fields]);
-        Limited(Values.Domain.Of(sort), syntax.At);
+        Limited(sort.Least, syntax.At);
         return sort;
     }
 
@@ -79,7 +79,7 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
 
     private static Domain Limited(Domain domain, Location at)
     {
-        if (domain.Bits <= Limits.ValueBits && domain.Parts <= Limits.ValueBits)
+        if (domain.Bits <= Limits.ValueBits && domain.Scalars <= Limits.ValueBits)
             return domain;
 
         var why = domain.Kind == SortKind.Set ? "; a set takes a bit for each possible member" : "";
@@ -93,15 +93,15 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
         syntax switch
         {
             TypeSyntax.List list => List(list, scope),
-            TypeSyntax.Set set => Values.Domain.SetOf(Domain(set.Member, scope)),
+            TypeSyntax.Set set => new SetDomain(Domain(set.Member, scope)),
             _ => Optional((TypeSyntax.Optional)syntax, scope),
         };
 
-    private Domain List(TypeSyntax.List syntax, Scope? scope)
+    private ListDomain List(TypeSyntax.List syntax, Scope? scope)
     {
         var capacity = Count(syntax.Capacity, scope, "a capacity");
         return capacity >= 0
-            ? Values.Domain.ListOf(Domain(syntax.Item, scope), capacity)
+            ? new ListDomain(Domain(syntax.Item, scope), capacity)
             : throw new ModelException(syntax.Capacity.At, $"a capacity cannot be negative, but this is {capacity}");
     }
 
@@ -110,7 +110,7 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
         var required = Domain(syntax.Required, scope);
         return required.Sort.Values?.Contains("nil") == true
             ? throw new ModelException(syntax.At, "this enumeration has a value named 'nil', so it cannot take a '?'")
-            : Values.Domain.OptionalOf(required);
+            : OptionalDomain.Of(required);
     }
 
     private long Count(ExprSyntax syntax, Scope? scope, string what)
@@ -138,13 +138,13 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
         if (first?.Kind != SymbolKind.Value)
             throw new AlreadyReportedException();
 
-        return Terms.Extent.Of(Values.Domain.Of(first.Meaning<Expr>(enumeration.At).Sort));
+        return Terms.Extent.Of(first.Meaning<Expr>(enumeration.At).Sort.Least);
     }
 
     private Extent Named(Token name)
     {
         if (name.Is("Bool"))
-            return Terms.Extent.Of(Values.Domain.Of(Sort.Bool));
+            return Terms.Extent.Of(Sort.Bool.Least);
 
         if (name.Text is "Nat" or "Int" or "Pos" or "Real" && symbols.Find(name.Text) is null)
         {

@@ -101,13 +101,13 @@ internal sealed class Typing(SymmetricLiterals literals)
     private static void CheckLiteral(Sort sort, Datum value, Expr e)
     {
         var symmetric = SymmetricIn(sort);
-        bool AreInRange(Datum part) => part.IsScalar ? Domain.Of(symmetric).Contains(part) : part.Items.All(AreInRange);
+        bool AreInRange(Datum part) => part.IsScalar ? symmetric.Least.Contains(part) : part.Items.All(AreInRange);
 
         if (!sort.Admits(value))
             throw Mismatch(e, sort);
         if (!AreInRange(value))
         {
-            var range = new Domain(Sort.Integer, 0, symmetric.Count - 1);
+            var range = new ScalarDomain(Sort.Integer, 0, symmetric.Count - 1);
             throw new ModelException(
                 e.At,
                 $"the value {sort.Spell(value)} is outside {range}, the values of {symmetric}"

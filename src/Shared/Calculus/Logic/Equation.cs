@@ -38,7 +38,7 @@ internal enum EquationKind : byte
     /// <summary>It lies on no such cycle all of whose states fail its operand.</summary>
     NoFairCycle,
 
-    /// <summary>Has no meaning of its own: see <see cref="Tour"/>.</summary>
+    /// <summary>Has no meaning of its own: see <see cref="LoopEquations"/>.</summary>
     Marked,
 }
 
@@ -47,7 +47,7 @@ internal enum EquationKind : byte
 /// looked for, the bits of the goal are the states that may still lie on one. Afterwards the three are marked so that a
 /// search for a witness finds the way to a goal within a cycle's component.
 /// </summary>
-internal readonly record struct Tour(EquationId Start, EquationId Goal, EquationId Step);
+internal readonly record struct LoopEquations(EquationId Start, EquationId Goal, EquationId Step);
 
 /// <summary>
 /// One operator of a formula in positive normal form. Its operands are other equations, and a fixpoint's variable
@@ -75,7 +75,7 @@ internal sealed record Equation(EquationKind Kind, EquationId[] Operands)
     public int Fairness { get; init; }
 
     /// <summary>For an equation that asks for cycles: where the search for them keeps its bits.</summary>
-    public Tour? Tour { get; init; }
+    public LoopEquations? LoopEquations { get; init; }
 
     /// <summary>The only operand of a modality, a <c>set</c> or a fixpoint.</summary>
     public EquationId Body => Operands[0];

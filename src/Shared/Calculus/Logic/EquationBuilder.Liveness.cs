@@ -155,7 +155,7 @@ internal sealed partial class EquationBuilder
             {
                 LabelSet = steps,
                 Fairness = _admission.Fairness,
-                Tour = new Tour(start, marked, step),
+                LoopEquations = new LoopEquations(start, marked, step),
             }
         );
     }

@@ -58,7 +58,7 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
             SortKind.List => $"List({Name(sort.Item!)})",
             SortKind.Set => $"FSet({Name(sort.Item!)})",
             SortKind.Optional => OptionalName(sort),
-            _ => names.Sort(sort),
+            SortKind.Enumeration or SortKind.Record => names.Sort(sort),
         };
 
     public IEnumerable<string> SortDeclarations()
@@ -77,7 +77,7 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
             ),
             SortKind.List or SortKind.Set => Literal(sort, value.Items.Select(item => Value(sort.Item!, item))),
             SortKind.Enumeration when sort != Sort.Bool => names.Data(sort.Spell(value)),
-            _ => sort.Spell(value),
+            SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => sort.Spell(value),
         };
 
     public string Record(Sort sort, IEnumerable<string> fields) => Apply(names.Data(sort.Name), fields);

@@ -63,7 +63,7 @@ internal sealed class DataWriter(
             var numbered = locals.Bind(slot, spelled, Sort.Integer).Alias(slot, types.Numbered(hull, spelled));
             return new DataBinder(
                 $"{spelled}: Int",
-                types.Within(new Domain(Sort.Integer, 0, hull.High), spelled),
+                types.Within(new ScalarDomain(Sort.Integer, 0, hull.High), spelled),
                 numbered
             );
         }

@@ -116,7 +116,10 @@ internal sealed class PathWriter(Mcrl2Vocabulary words, Globs globs)
                 return Labels(new LabelSet.Action(name, parameters, Constants(parameters, arguments)), locals);
             case Label.Assign(var cell, var value):
                 var variable = _model.Cells[cell];
-                var indices = Constants(variable.Axes, Numbering.ValuesOf(variable.Axes, variable.IndicesOf(cell)));
+                var indices = Constants(
+                    variable.Axes,
+                    Tuples.ValuesAt(variable.Axes, (ulong)(cell - variable.FirstCell))
+                );
                 var assigned = Expr.Constant(variable.Domain.Sort, value);
                 return Assignment(
                     new LabelSet.Assign(variable.Name, variable.AssignmentDomains, indices, assigned),

@@ -31,7 +31,7 @@ internal sealed class LabelParser(Model model)
 
     private static Datum[]? Values(Domain[] domains, string[] spellings)
     {
-        Datum[] values = [.. domains.Zip(spellings, DatumText.Parse).OfType<Datum>()];
+        Datum[] values = [.. domains.Zip(spellings, (domain, text) => domain.Parse(text)).OfType<Datum>()];
         return spellings.Length == domains.Length && values.Length == domains.Length ? values : null;
     }
 

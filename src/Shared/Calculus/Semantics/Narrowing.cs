@@ -182,7 +182,7 @@ internal sealed class Narrowing(Model model, Receivers receivers)
         /// </summary>
         public bool AddAnyValue()
         {
-            Found.Add(Numbering.First(Pick.Extent.Hull));
+            Found.Add(Pick.Extent.Hull.First);
             return IsCertain;
         }
     }

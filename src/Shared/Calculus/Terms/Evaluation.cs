@@ -72,10 +72,10 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
 
     /// <summary>As <see cref="In"/>, for an expression whose value is known.</summary>
     public Datum Checked(Domain domain, Datum value, Expr e, string what) =>
-        domain.Contains(value) ? value : throw Error(e, Operators.Outside(domain, value, what));
+        domain.Contains(value) ? value : throw Error(e, Failures.Outside(domain, value, what));
 
     public Domain DomainOf(Extent extent) =>
-        extent.IsFixed ? extent.Hull : new Domain(extent.Sort, Of(extent.Low).Number, Of(extent.High).Number);
+        extent.IsFixed ? extent.Hull : new ScalarDomain(extent.Sort, Of(extent.Low).Number, Of(extent.High).Number);
 
     /// <summary>The cell that the indices select.</summary>
     public int Cell(Variable variable, ReadOnlySpan<Expr> indices)
@@ -125,7 +125,7 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
         for (var i = 0; i < operands.Length; i++)
             operands[i] = Of(e.Operands[i]);
 
-        return Operators.Apply(e, operands) ?? throw Error(e, Operators.Explain(e, operands));
+        return e.Operator.Meaning!(e, operands) ?? throw Error(e, e.Operator.Failure!.Explain(e, operands));
     }
 
     private string Show(Expr read) => $"{read.Variable!.Spell(read.Cell)} = {read.Sort.Spell(Valuation[read.Cell])}";

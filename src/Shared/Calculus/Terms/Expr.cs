@@ -34,7 +34,8 @@ internal sealed class Expr : IEquatable<Expr>
         Operands = operands;
         At = at;
         _symbol = symbol;
-        _domain = declared ?? Inference.DomainOf(this);
+        var hasBounds = sort.IsScalar && Operator.Bounds is not null;
+        _domain = declared ?? (hasBounds ? null : Operator.Domain!(this));
         _hash = HashCode.Combine(op, datum);
         Size = 1 + (Function?.Body.Size ?? 0);
         LowestSlot = op == Op.Local ? Slot : NoSlot;
@@ -55,7 +56,7 @@ internal sealed class Expr : IEquatable<Expr>
         var catchesFaults = IsUnknown || op == Op.Succeeds;
         _traits = OwnTraits() | (catchesFaults ? inherited & ~Traits.CanFault : inherited);
 
-        var interval = _domain is null ? Interval.Of(this) : Interval.Of(_domain);
+        var interval = _domain is null ? Operator.Bounds!(this) : Interval.Of(_domain);
         Low = long.CreateSaturating(interval.Low);
         High = long.CreateSaturating(interval.High);
     }
@@ -71,6 +72,8 @@ internal sealed class Expr : IEquatable<Expr>
     }
 
     public Op Op { get; }
+
+    public Operator Operator => Operators.Of(Op);
 
     public Sort Sort { get; }
 
@@ -119,7 +122,7 @@ internal sealed class Expr : IEquatable<Expr>
     public long Size { get; }
 
     /// <summary>Holds every value that an evaluation without error can give.</summary>
-    public Domain Domain => _domain ??= Sort == Sort.Integer ? new Domain(Sort, Low, High) : Domains.Least(Sort);
+    public Domain Domain => _domain ??= Sort == Sort.Integer ? new ScalarDomain(Sort, Low, High) : Sort.Least;
 
     /// <summary>For a scalar: with <see cref="High"/>, bounds every value that it can give.</summary>
     public long Low { get; }
@@ -144,15 +147,21 @@ internal sealed class Expr : IEquatable<Expr>
 
     public bool IsConstant => Op == Op.Constant;
 
-    public bool IsUnknown => Op is Op.Chosen or Op.Kept or Op.Argument or Op.Derived;
+    public bool IsUnknown => Operator.Role == Role.Unknown;
 
     /// <summary>Whether it is a constant, or stands for one.</summary>
     public bool IsValue => IsConstant || IsUnknown;
 
-    public bool IsBinder => Op is Op.Forall or Op.Exists or Op.Filter or Op.Let;
+    public bool IsBinder => Operator.Role == Role.Binder;
+
+    /// <summary>Whether it is a binder with an <see cref="Extent"/>.</summary>
+    public bool HasExtent => IsBinder && Op != Op.Let;
+
+    /// <summary>Whether the operator itself can fail on operands that evaluated without error.</summary>
+    public bool CanFailItself => Operator.Failure?.IsPossible(this) == true;
 
     /// <summary>Whether its domain is given, and does not follow from its operands.</summary>
-    public bool HasDeclaredDomain => DeclaresDomain(Op);
+    public bool HasDeclaredDomain => Operator.Domain is null;
 
     /// <summary>Whether this condition is the constant <c>true</c>.</summary>
     public bool IsTrue => IsConstant && Value == 1;
@@ -176,13 +185,10 @@ internal sealed class Expr : IEquatable<Expr>
     public Expr Unwidened =>
         Op == Op.Convert && !Subtyping.Narrows(Operands[0].Sort, Sort) ? Operands[0].Unwidened : this;
 
-    public static bool DeclaresDomain(Op op) =>
-        op is Op.Local or Op.Type or Op.Fit or Op.Chosen or Op.Kept or Op.Argument or Op.Derived;
-
     public static Expr Constant(Sort sort, Datum value, Location at = default, string? name = null) =>
         new(Op.Constant, sort, value, [], at, symbol: null, declared: null) { Name = name };
 
-    /// <summary>For the operators of <see cref="DeclaresDomain"/>.</summary>
+    /// <summary>For an expression with <see cref="HasDeclaredDomain"/>.</summary>
     public static Expr Typed(Op op, Domain domain, long value, Expr[] operands, Location at, string? name = null) =>
         new(op, domain.Sort, value, operands, at, symbol: null, domain) { Name = name };
 
@@ -191,7 +197,7 @@ internal sealed class Expr : IEquatable<Expr>
 
     /// <param name="what">Names the thing whose type <paramref name="domain"/> is.</param>
     public static Expr Fit(Domain domain, Expr e, string what) =>
-        domain.IsUnbounded() ? e : Typed(Op.Fit, domain, 0, [e], e.At, what);
+        domain.IsUnbounded ? e : Typed(Op.Fit, domain, 0, [e], e.At, what);
 
     public static Expr Call(Function function, Expr[] arguments, Location at) =>
         new(Op.Call, function.Body.Sort, function.Index, arguments, at, function, declared: null);
@@ -264,11 +270,11 @@ internal sealed class Expr : IEquatable<Expr>
         var traits = Traits.None;
         if (Variable is not null)
             traits |= Traits.ReadsGlobals;
-        if (Inference.OwnCheckCanFail(this))
+        if (CanFailItself)
             traits |= Traits.CanFault;
         if (IsUnknown)
             traits |= Traits.HasUnknowns;
-        if (Op is Op.Local or > Op.Abs || !Sort.IsScalar)
+        if (!Operator.IsPlain || !Sort.IsScalar)
             traits |= Traits.IsBeyondPlain;
 
         return traits;

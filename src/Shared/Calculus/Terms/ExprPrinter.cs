@@ -1,5 +1,4 @@
 using System.Text;
-using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
 
@@ -31,29 +30,16 @@ internal sealed class PrintedText
 /// <summary>Prints ground expressions in the syntax of the language.</summary>
 internal sealed class ExprPrinter(PrintedText text)
 {
-    // How tightly an operator binds, loosest first. One that is looser than its context gets parentheses.
-    private enum Level
-    {
-        Any,
-        Or,
-        And,
-        Not,
-        Comparison,
-        Sum,
-        Product,
-        Primary,
-    }
-
     /// <summary>A term that was read from a state has lost its names.</summary>
     public static string BoundName(string? name, int slot) => name ?? $"v{slot + 1}";
 
-    public void Write(Expr e) => Write(e, Level.Any);
+    public void Write(Expr e) => Write(e, Precedence.Any);
 
     /// <summary>The start of a <c>let</c>.</summary>
     public void WriteLet(string name, Expr value)
     {
         text.Add($"let {name} = ");
-        Write(value, Level.Sum);
+        Write(value, Precedence.Sum);
     }
 
     public void WriteBinder(string name, Extent extent)
@@ -62,7 +48,7 @@ internal sealed class ExprPrinter(PrintedText text)
         if (extent.IsFixed)
             text.Add(extent.Hull.ToString());
         else
-            text.AddList([extent.Low, extent.High], "..", bound => Write(bound, Level.Sum));
+            text.AddList([extent.Low, extent.High], "..", bound => Write(bound, Precedence.Sum));
     }
 
     public void WriteApplication(string name, Expr[] arguments)
@@ -79,29 +65,8 @@ internal sealed class ExprPrinter(PrintedText text)
             WriteEnclosed("[", "][", "]", indices);
     }
 
-    private static (string? Infix, Level Level) Notation(Op op) =>
-        op switch
-        {
-            Op.Forall or Op.Exists or Op.Let => (null, Level.Any),
-            Op.Or => (" || ", Level.Or),
-            Op.And => (" && ", Level.And),
-            Op.Not => (null, Level.Not),
-            Op.Equal => (" = ", Level.Comparison),
-            Op.NotEqual => (" != ", Level.Comparison),
-            Op.Less => (" < ", Level.Comparison),
-            Op.LessOrEqual or Op.Subset => (" <= ", Level.Comparison),
-            Op.Greater => (" > ", Level.Comparison),
-            Op.GreaterOrEqual => (" >= ", Level.Comparison),
-            Op.Member => (" in ", Level.Comparison),
-            Op.Add or Op.Concat or Op.Union => (" + ", Level.Sum),
-            Op.Subtract or Op.Difference => (" - ", Level.Sum),
-            Op.Multiply or Op.Intersection => (" * ", Level.Product),
-            Op.Divide => (" div ", Level.Product),
-            Op.Modulo => (" mod ", Level.Product),
-            _ => (null, Level.Primary),
-        };
-
-    private void Write(Expr e, Level context)
+    // An operator that is looser than its context gets parentheses.
+    private void Write(Expr e, Precedence context)
     {
         if (text.IsFull)
             return;
@@ -110,12 +75,12 @@ internal sealed class ExprPrinter(PrintedText text)
         while (e.Op is Op.Fit or Op.Convert)
             e = e.Operands[0];
 
-        var (infix, level) = Notation(e.Op);
+        var (_, symbol, level, _, _) = e.Operator;
         if (level < context)
             text.Add("(");
 
-        if (infix is not null)
-            text.AddList(e.Operands, infix, operand => Write(operand, level + 1));
+        if (symbol is not null && level is not (Precedence.Not or Precedence.Primary))
+            text.AddList(e.Operands, $" {symbol} ", operand => Write(operand, level + 1));
         else if (e.IsBinder)
             WriteBinding(e);
         else
@@ -142,18 +107,18 @@ internal sealed class ExprPrinter(PrintedText text)
                 WriteElement(e.Variable!.Name, e.Operands);
                 break;
             case Op.Not or Op.Negate:
-                text.Add(e.Op == Op.Not ? "!" : "-");
-                Write(e.Operands[0], Level.Primary);
+                text.Add(e.Operator.Symbol!);
+                Write(e.Operands[0], Precedence.Primary);
                 break;
             case Op.Record:
                 WriteApplication(e.Sort.Name, e.Operands);
                 break;
             case Op.Field:
-                Write(e.Operands[0], Level.Primary);
+                Write(e.Operands[0], Precedence.Primary);
                 text.Add($".{e.Operands[0].Sort.Fields[e.Value].Name}");
                 break;
             case Op.Index:
-                Write(e.Operands[0], Level.Primary);
+                Write(e.Operands[0], Precedence.Primary);
                 WriteElement("", [e.Operands[1]]);
                 break;
             case Op.List:
@@ -163,7 +128,7 @@ internal sealed class ExprPrinter(PrintedText text)
                 WriteEnclosed("{", ", ", "}", e.Operands);
                 break;
             default:
-                WriteApplication(e.Op.ToString().ToLowerInvariant(), e.Operands);
+                WriteApplication(e.Operator.Symbol ?? e.Function!.Name, e.Operands);
                 break;
         }
     }

@@ -11,7 +11,7 @@ internal readonly record struct Extent(Expr Low, Expr High)
     public Sort Sort => Low.Sort;
 
     /// <summary>Holds its values, whatever the names in its bounds stand for.</summary>
-    public Domain Hull => Low.Op == Op.Type ? Low.Domain : new Domain(Sort, Low.Low, High.High);
+    public Domain Hull => Low.Op == Op.Type ? Low.Domain : new ScalarDomain(Sort, Low.Low, High.High);
 
     /// <summary>Whether the bounds are evaluated, so that it is just its <see cref="Hull"/>.</summary>
     public bool IsFixed => Low.Op == Op.Type || (Low.IsConstant && High.IsConstant);

@@ -81,6 +81,6 @@ internal static class Folding
             return null;
 
         var values = Array.ConvertAll(operands, operand => operand.Datum);
-        return Operators.Apply(e, values) is { } value ? Expr.Constant(e.Sort, value, e.At) : null;
+        return e.Operator.Meaning!(e, values) is { } value ? Expr.Constant(e.Sort, value, e.At) : null;
     }
 }

@@ -31,7 +31,7 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
     public bool HasObservedReads { get; set; }
 
     /// <summary>The <see cref="AssignmentDomains"/>, with no value in the last if it has no labels.</summary>
-    public Domain[] LabelDomains => HasLabels ? AssignmentDomains : [.. Axes, Domains.Least(Sort.Integer)];
+    public Domain[] LabelDomains => HasLabels ? AssignmentDomains : [.. Axes, Sort.Integer.Least];
 
     public int FirstCell { get; } = firstCell;
 

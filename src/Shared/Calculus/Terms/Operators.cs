@@ -2,80 +2,263 @@ using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
 
-/// <summary>The operators that evaluate all their operands, on values of any type.</summary>
+/// <summary>
+/// The table of operators. One that is left out is a compile error, and each row must say how it can fail. In a row, e
+/// is the expression and x the values of its operands.
+/// </summary>
 internal static class Operators
 {
-    /// <summary>Null if it is a run-time error, which <see cref="Explain"/> then puts into words.</summary>
-    public static Datum? Apply(Expr e, Datum[] operands)
-    {
-        switch (e.Op)
-        {
-            case Op.Record or Op.List:
-                return Datum.Sequence(operands);
-            case Op.Set:
-                return Datum.Set(operands);
-        }
+    private static readonly Operator?[] Rows = new Operator[byte.MaxValue + 1];
+    private static readonly Datum? Fails = null;
 
-        // An operator with one operand has it in both places.
-        var (a, b) = (operands[0], operands[^1]);
-        if (Fails(e, a, b))
-            return null;
+    public static Operator Of(Op op) => Rows[(int)op] ??= Row(op);
 
-        return e.Op switch
+    /// <summary>Those that take scalars, by their symbols.</summary>
+    public static ILookup<string, Op> OnScalars =>
+        field ??= Enum.GetValues<Op>().Where(op => Of(op).Signature is not null).ToLookup(op => Of(op).Symbol!);
+
+    private static Operator Row(Op op) =>
+        op switch
         {
-            Op.Equal => Datum.Truth(a == b),
-            Op.NotEqual => Datum.Truth(a != b),
-            Op.Fit or Op.Convert => a,
-            Op.Field => a.Items[e.Value],
-            Op.Index => a.Items[b.Number],
-            Op.Head => a.Items[0],
-            Op.Tail => Datum.Sequence(a.Items[1..]),
-            Op.Concat => Datum.Sequence([.. a.Items, .. b.Items]),
-            Op.Union => Datum.Set([.. a.Items, .. b.Items]),
-            Op.Difference => Datum.Set(a.Items.Where(member => !b.Has(member))),
-            Op.Intersection => Datum.Set(a.Items.Where(b.Has)),
-            Op.Subset => Datum.Truth(a.Items.All(b.Has)),
-            Op.Size => (Datum)a.Items.Length,
-            Op.Member => Datum.Truth(b.Has(a)),
-            _ => Calculate(e.Op, a.Number, b.Number),
+            Op.Constant => Plain(
+                Role.Reference,
+                failure: null,
+                e => e.Sort.Least.Around(e.Datum),
+                e => new(e.Value, e.Value)
+            ),
+            Op.Local or Op.Type => Special(Role.Reference, domain: null),
+            Op.Cell => Read(failure: null),
+            Op.Element => Read(Failures.Axis),
+            Op.Call => Special(Role.Reference, e => e.Function!.Body.Domain),
+
+            Op.And => Junction("&&", Precedence.And, e => new(0, e.Operands.Min(o => o.High))),
+            Op.Or => Junction("||", Precedence.Or, e => new(e.Operands.Max(o => o.Low), 1)),
+            Op.If => Plain(
+                Role.Lazy,
+                failure: null,
+                e => Domain.Hull(e.DomainAt(1), e.DomainAt(2)),
+                Interval.OfBranches
+            ) with
+            {
+                Symbol = "if",
+            },
+            Op.Succeeds => Special(Role.Lazy, WholeSort) with { Symbol = "succeeds" },
+
+            Op.Forall or Op.Exists => Special(Role.Binder, WholeSort) with { Precedence = Precedence.Any },
+            Op.Filter => Special(Role.Binder, e => new SetDomain(e.Extent.Hull)),
+            Op.Let => Special(Role.Binder, e => e.DomainAt(1)) with { Precedence = Precedence.Any },
+
+            Op.Chosen or Op.Kept or Op.Argument or Op.Derived => Special(Role.Unknown, domain: null) with
+            {
+                Symbol = "unknown",
+            },
+
+            Op.Not => Comparison("!") with
+            {
+                Precedence = Precedence.Not,
+                Signature = new Signature(1, Sort.Bool, Sort.Bool),
+                Bounds = e => new(1 - e.Operands[0].High, 1 - e.Operands[0].Low),
+                Inversion = Inversion.Always,
+            },
+            Op.Equal => Comparison("=") with { Signature = null, Meaning = (_, x) => Datum.Truth(x[0] == x[1]) },
+            Op.NotEqual => Comparison("!=") with { Signature = null, Meaning = (_, x) => Datum.Truth(x[0] != x[1]) },
+            Op.Less => Comparison("<"),
+            Op.LessOrEqual => Comparison("<="),
+            Op.Greater => Comparison(">"),
+            Op.GreaterOrEqual => Comparison(">="),
+
+            Op.Negate => Integer(
+                "-",
+                1,
+                Precedence.Primary,
+                Failures.Overflow,
+                (a, _) => new(-a.High, -a.Low),
+                Inversion.Always
+            ),
+            Op.Abs => Integer("abs", 1, Precedence.Primary, Failures.Overflow, (a, _) =>
+                new(0, Int128.Max(-a.Low, a.High))
+            ),
+            Op.Add => Integer("+", 2, Precedence.Sum, Failures.Overflow, Interval.Sum, Inversion.GivenTheOther),
+            Op.Subtract => Integer(
+                "-",
+                2,
+                Precedence.Sum,
+                Failures.Overflow,
+                Interval.Difference,
+                Inversion.GivenTheOther
+            ),
+            Op.Multiply => Integer("*", 2, Precedence.Product, Failures.Overflow, Interval.Product),
+            Op.Divide => Integer("div", 2, Precedence.Product, Failures.Divisor, (a, _) => Interval.Hull(a, default)),
+            Op.Modulo => Integer("mod", 2, Precedence.Product, Failures.Divisor, (_, b) =>
+                new(0, Int128.Max(b.High - 1, 0))
+            ),
+            Op.Min => Integer("min", 2, Precedence.Primary, failure: null, Interval.Lesser),
+            Op.Max => Integer("max", 2, Precedence.Primary, failure: null, Interval.Greater),
+
+            Op.Fit => Strict(
+                null,
+                Failures.Misfit,
+                domain: null,
+                (e, x) => e.Domain.Contains(x[0]) ? x[0] : Fails,
+                Inversion.Always
+            ),
+            Op.Convert => Strict(
+                null,
+                Failures.Nil,
+                e => e.DomainAt(0).As(e.Sort),
+                (e, x) => e.Sort.Admits(x[0]) ? x[0] : Fails,
+                Inversion.Always
+            ),
+
+            Op.Record => Strict(null, failure: null, WholeSort, (_, x) => Datum.Sequence(x), Inversion.Always),
+            Op.Field => Strict(
+                null,
+                failure: null,
+                e => e.Operands[0].Sort.Fields[e.Value].Domain,
+                (e, x) => x[0].Items[e.Value]
+            ),
+
+            Op.List => Strict(
+                null,
+                failure: null,
+                e => new ListDomain(Items(e), e.Operands.Length),
+                (_, x) => Datum.Sequence(x),
+                Inversion.Always
+            ),
+            Op.Index => Strict(null, Failures.Place, ItemOfFirst, (_, x) => ItemAt(x[0], x[1].Number)),
+            Op.Head => Strict("head", Failures.EmptyList, ItemOfFirst, (_, x) => ItemAt(x[0], 0)),
+            Op.Tail => Strict("tail", Failures.EmptyList, Shorter, (_, x) =>
+                x[0].Items is [_, .. var rest] ? Datum.Sequence(rest) : Fails
+            ),
+            Op.Concat => Infix("+", Precedence.Sum, Joined, (a, b) => Datum.Sequence([.. a.Items, .. b.Items])) with
+            {
+                Inversion = Inversion.GivenTheOther,
+            },
+
+            Op.Set => Strict(null, failure: null, e => new SetDomain(Items(e)), (_, x) => Datum.Set(x)),
+            Op.Union => Infix(
+                "+",
+                Precedence.Sum,
+                e => Domain.Hull(e.DomainAt(0), e.DomainAt(1)),
+                (a, b) => Datum.Set([.. a.Items, .. b.Items])
+            ),
+            Op.Difference => Infix(
+                "-",
+                Precedence.Sum,
+                e => e.DomainAt(0),
+                (a, b) => Datum.Set(a.Items.Where(member => !b.Has(member)))
+            ),
+            Op.Intersection => Infix(
+                "*",
+                Precedence.Product,
+                e => e.DomainAt(0),
+                (a, b) => Datum.Set(a.Items.Where(b.Has))
+            ),
+            Op.Subset => Infix("<=", Precedence.Comparison, WholeSort, (a, b) => Datum.Truth(a.Items.All(b.Has))),
+
+            Op.Size => Strict(
+                "size",
+                failure: null,
+                e => new ScalarDomain(Sort.Integer, 0, e.DomainAt(0).Capacity),
+                (_, x) => (Datum)x[0].Items.Length
+            ),
+            Op.Member => Infix("in", Precedence.Comparison, WholeSort, (a, b) => Datum.Truth(b.Has(a))),
         };
-    }
 
-    public static string Explain(Expr e, Datum[] operands)
-    {
-        var left = e.Operands[0].Sort.Spell(operands[0]);
-        var right = e.Operands[^1].Sort.Spell(operands[^1]);
-        return e.Op switch
+    // The kinds of row.
+
+    private static Operator Special(Role role, Func<Expr, Domain>? domain) =>
+        new(role, Symbol: null, Precedence.Primary, Failure: null, domain);
+
+    private static Operator Plain(
+        Role role,
+        Failure? failure,
+        Func<Expr, Domain> domain,
+        Func<Expr, Interval> bounds
+    ) => new(role, Symbol: null, Precedence.Primary, failure, domain) { Bounds = bounds, IsPlain = true };
+
+    private static Operator Read(Failure? failure) =>
+        Plain(Role.Reference, failure, e => e.Variable!.Domain, e => Interval.Of(e.Variable!.Domain));
+
+    private static Operator Junction(string symbol, Precedence precedence, Func<Expr, Interval> bounds) =>
+        Plain(Role.Lazy, failure: null, WholeSort, bounds) with
         {
-            Op.Fit => Outside(e.Domain, operands[0], e.Name ?? "this"),
-            Op.Convert when operands[0].IsNil => $"this is nil, but it is used as {e.Sort}",
-            Op.Convert => $"the value {left} holds nil, but it is used as {e.Sort}",
-            Op.Index => $"the index {right} is outside the list {left}, whose items count from 0",
-            Op.Head => "cannot take the head of an empty list",
-            Op.Tail => "cannot take the tail of an empty list",
-            Op.Divide or Op.Modulo => $"cannot divide {left} by {right}: the divisor must be at least 1",
-            _ => operands.Length > 1 ? $"64-bit overflow on {left} and {right}" : $"64-bit overflow on {left}",
-        };
-    }
-
-    /// <param name="what">Names the thing whose type <paramref name="domain"/> is.</param>
-    public static string Outside(Domain domain, Datum value, string what) =>
-        $"the value {domain.Sort.Spell(value)} is outside {domain}, the type of {what}";
-
-    private static bool Fails(Expr e, Datum a, Datum b) =>
-        e.Op switch
-        {
-            Op.Fit => !e.Domain.Contains(a),
-            Op.Convert => !e.Sort.Admits(a),
-            Op.Index => b.Number < 0 || b.Number >= a.Items.Length,
-            Op.Head or Op.Tail => a.Items.Length == 0,
-            _ => false,
+            Symbol = symbol,
+            Precedence = precedence,
+            Signature = new Signature(2, Sort.Bool, Sort.Bool),
         };
 
-    private static Datum? Calculate(Op op, long a, long b)
+    private static Operator Comparison(string symbol) =>
+        Plain(Role.Strict, failure: null, WholeSort, _ => new Interval(0, 1)) with
+        {
+            Symbol = symbol,
+            Precedence = Precedence.Comparison,
+            Signature = new Signature(2, Sort.Integer, Sort.Bool),
+            Meaning = Calculate,
+        };
+
+    private static Operator Integer(
+        string symbol,
+        int operands,
+        Precedence precedence,
+        Failure? failure,
+        Func<Interval, Interval, Interval> range,
+        Inversion inversion = Inversion.Never
+    ) =>
+        Plain(Role.Strict, failure, WholeSort, e =>
+            range(Interval.Known(e.Operands[0]), Interval.Known(e.Operands[^1]))
+        ) with
+        {
+            Symbol = symbol,
+            Precedence = precedence,
+            Signature = new Signature(operands, Sort.Integer, Sort.Integer),
+            Meaning = Calculate,
+            Range = range,
+            Inversion = inversion,
+        };
+
+    private static Operator Strict(
+        string? name,
+        Failure? failure,
+        Func<Expr, Domain>? domain,
+        Func<Expr, Datum[], Datum?> meaning,
+        Inversion inversion = Inversion.Never
+    ) => new(Role.Strict, name, Precedence.Primary, failure, domain) { Meaning = meaning, Inversion = inversion };
+
+    // Its meaning has no way to fail.
+    private static Operator Infix(
+        string symbol,
+        Precedence precedence,
+        Func<Expr, Domain> domain,
+        Func<Datum, Datum, Datum> meaning
+    ) => new(Role.Strict, symbol, precedence, Failure: null, domain) { Meaning = (_, x) => meaning(x[0], x[1]) };
+
+    // What rows share.
+
+    private static Datum? Calculate(Expr e, Datum[] x)
     {
         var fault = false;
-        var value = Arithmetic.Apply(op, a, b, ref fault);
-        return fault ? (Datum?)null : value;
+        var value = Arithmetic.Apply(e.Op, x[0].Number, x[^1].Number, ref fault);
+        return fault ? Fails : value;
+    }
+
+    private static Datum? ItemAt(Datum list, long place) =>
+        place >= 0 && place < list.Items.Length ? list.Items[place] : Fails;
+
+    private static Domain DomainAt(this Expr e, int place) => e.Operands[place].Domain;
+
+    private static Domain WholeSort(Expr e) => e.Sort.Least;
+
+    private static Domain Items(Expr literal) =>
+        Domain.Hull(literal.Sort.Item!, literal.Operands.Select(item => item.Domain));
+
+    private static Domain ItemOfFirst(Expr e) => e.DomainAt(0).Item!;
+
+    private static ListDomain Shorter(Expr tail) => new(ItemOfFirst(tail), Math.Max(0, tail.DomainAt(0).Capacity - 1));
+
+    private static ListDomain Joined(Expr e)
+    {
+        var (left, right) = (e.DomainAt(0), e.DomainAt(1));
+        return new(Domain.Hull(left.Item!, right.Item!), long.CreateSaturating((Int128)left.Capacity + right.Capacity));
     }
 }

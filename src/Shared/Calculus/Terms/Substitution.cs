@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Text;
@@ -88,7 +89,8 @@ internal partial class Substitution
             Op.Call => Inline(e, new Binding[e.Operands.Length], bound: 0),
             Op.Let => Let(e),
             _ when e.IsUnknown => Unknowns is null ? e : Evaluate(e),
-            _ => Strict(e, Apply(e.Operands)),
+            _ when e.Operator.Role == Role.Strict => Strict(e, Apply(e.Operands)),
+            _ => throw new UnreachableException($"No term has the operator {e.Op}."),
         };
     }
 

@@ -1,24 +1,41 @@
+using System.Diagnostics;
+
 namespace GlobalVars.Calculus.Values;
 
 /// <summary>
-/// A finite set of values: the type of a variable, an axis or a parameter, or all that an expression can give.
-/// Its values have the <em>numbers</em> from <see cref="Low"/> to <see cref="High"/>. A scalar is its own number, and
-/// any other value has its place in the order of the type: see <see cref="Numbering"/>.
+/// A finite set of values: the type of a variable, an axis or a parameter, or all that an expression can give. Each
+/// kind of value is a subclass, which has all that there is to say of it.
+/// <para>
+/// Its values have the <em>numbers</em> from <see cref="Low"/> to <see cref="High"/>, in the order of the type and
+/// without gaps. Labels, binders and the members of a set go by these numbers.
+/// </para>
 /// </summary>
-internal sealed record Domain(Sort Sort, long Low, long High)
+internal abstract record Domain(Sort Sort, long Low, long High)
 {
     /// <summary>A composite type with more values than this has no numbers for them.</summary>
     public const long MostNumbered = 1L << 62;
 
-    private static readonly UInt128 Countless = UInt128.One << 64;
+    protected static readonly UInt128 Countless = UInt128.One << 64;
 
-    private long _compositeBits;
+    /// <summary>For a composite type, whose values are numbered from 0.</summary>
+    protected Domain(Sort sort, UInt128 size, Int128 bits, Int128 scalars)
+        : this(sort, 0, size > MostNumbered ? long.MaxValue : (long)size - 1)
+    {
+        Bits = int.CreateSaturating(bits);
+        Scalars = int.CreateSaturating(Int128.Max(1, scalars));
+    }
 
-    /// <summary>What a list, a set or an optional type is made of.</summary>
-    public Domain? Item { get; private init; }
+    /// <summary>What a collection or an optional type is made of.</summary>
+    public Domain? Item { get; protected init; }
 
-    /// <summary>The most items that a list holds.</summary>
-    public long Capacity { get; private init; }
+    /// <summary>The most items that a collection holds.</summary>
+    public long Capacity { get; protected init; }
+
+    /// <summary>What a value takes in a state. It saturates far above any limit, as does the next.</summary>
+    public long Bits { get; protected init; }
+
+    /// <summary>The most scalars that a value is made of, which may take no bits.</summary>
+    public long Scalars { get; } = 1;
 
     public SortKind Kind => Sort.Kind;
 
@@ -34,119 +51,98 @@ internal sealed record Domain(Sort Sort, long Low, long High)
         : IsNumbered ? (UInt128)((Int128)High - Low + 1)
         : Countless;
 
-    /// <summary>What a value takes in a state. It saturates far above any limit.</summary>
-    public long Bits => IsScalar ? BitsFor(Size) : _compositeBits;
+    /// <summary>The types that the parts of a value have.</summary>
+    public virtual Domain[] PartTypes => [Item!];
 
-    /// <summary>
-    /// The most scalars that a value is made of, which may take no bits. It saturates as <see cref="Bits"/> does.
-    /// </summary>
-    public long Parts { get; private init; } = 1;
+    /// <summary>Whether its sort says all there is to say of it, so that no value can be outside.</summary>
+    public abstract bool IsUnbounded { get; }
 
-    /// <summary>
-    /// For an optional type: whether <c>nil</c> takes a bit of its own, and not just one more number.
-    /// </summary>
-    public bool HasNilFlag => !Item!.IsScalar || Item.Size > MostNumbered;
+    /// <summary>The least value of a domain that has any, numbered or not.</summary>
+    public abstract Datum First { get; }
 
-    /// <summary>For a list: the bits of its length.</summary>
-    public int LengthBits => BitsFor((UInt128)Capacity + 1);
+    public static Domain Hull(Sort sort, IEnumerable<Domain> domains) => domains.Aggregate(sort.Least, Hull);
 
-    /// <summary>The only domain of a sort that has no bounds: an enumeration, a symmetric sort or a record.</summary>
-    public static Domain Of(Sort sort)
+    /// <summary>The smallest domain that encloses two of one sort.</summary>
+    public static Domain Hull(Domain a, Domain b)
     {
-        if (sort.Kind != SortKind.Record)
-            return new Domain(sort, 0, sort.Count - 1);
-
-        var fields = Array.ConvertAll(sort.Fields, each => each.Domain);
-        return Composite(sort, Tuples.Count(fields), fields.Sum(each => each.Bits), fields.Sum(each => each.Parts));
-    }
-
-    public static Domain ListOf(Domain item, long capacity)
-    {
-        var size = Numbering.CountLists(item.Size, capacity);
-        var bits = BitsFor((UInt128)capacity + 1) + ((Int128)capacity * item.Bits);
-        return Composite(item.Sort.List, size, bits, (Int128)capacity * item.Parts) with
-        {
-            Item = item,
-            Capacity = capacity,
-        };
-    }
-
-    public static Domain SetOf(Domain member)
-    {
-        var size = member.Size < 64 ? UInt128.One << (int)member.Size : Countless;
-        return Composite(member.Sort.Set, size, (Int128)member.Size, member.Parts) with { Item = member };
-    }
-
-    public static Domain OptionalOf(Domain required)
-    {
-        if (required.Sort.IsOptional)
-            return required;
-
-        var optional = Composite(required.Sort.Optional, required.Size + 1, bits: 0, required.Parts) with
-        {
-            Item = required,
-        };
-        optional._compositeBits = optional.HasNilFlag ? required.Bits + 1 : BitsFor(optional.Size);
-        return optional;
+        Debug.Assert(a.Sort == b.Sort);
+        return a.Encloses(b) ? a
+            : b.Encloses(a) ? b
+            : a.HullWith(b);
     }
 
     public bool Contains(long number) => Low <= number && number <= High;
 
     /// <param name="value">Of this sort, or of one that differs only in where <c>nil</c> may stand.</param>
-    public bool Contains(Datum value)
-    {
-        if (value.IsNil)
-            return Sort.IsOptional;
-
-        return Kind switch
-        {
-            SortKind.Optional => Item!.Contains(value),
-            SortKind.Record => true,
-            SortKind.List => value.Items.Length <= Capacity && value.Items.All(Item!.Contains),
-            SortKind.Set => value.Items.All(Item!.Contains),
-            _ => value.IsScalar && Contains(value.Number),
-        };
-    }
+    public bool Contains(Datum value) => value.IsNil ? Sort.IsOptional : Has(value);
 
     /// <summary>
     /// Whether it holds all the values of the other, whose sort is as for <see cref="Contains(Datum)"/>.
     /// </summary>
-    public bool Encloses(Domain other)
-    {
-        if (other.IsEmpty)
-            return true;
-        if (Sort.IsOptional)
-            return Item!.Encloses(other.Sort.IsOptional ? other.Item! : other);
+    public bool Encloses(Domain other) => other.IsEmpty || ((Kind == other.Kind || Sort.IsOptional) && HasAllOf(other));
 
-        return Kind == other.Kind
-            && Kind switch
-            {
-                SortKind.List => other.Capacity == 0 || (other.Capacity <= Capacity && Item!.Encloses(other.Item!)),
-                SortKind.Set => Item!.Encloses(other.Item!),
-                _ => Low <= other.Low && other.High <= High,
-            };
+    /// <summary>The same bounds in a sort that has <c>nil</c> in other places.</summary>
+    public Domain As(Sort sort) =>
+        sort == Sort ? this
+        : Sort.IsOptional ? Item!.As(sort)
+        : Sort == Sort.Nothing ? sort.Least
+        : sort.IsOptional ? OptionalDomain.Of(As(sort.Item!))
+        : WithItem(Item!.As(sort.Item!));
+
+    /// <summary>The same kind of container for other items.</summary>
+    public virtual Domain WithItem(Domain item) => throw new UnreachableException($"{this} has no items.");
+
+    /// <summary>The smallest domain of its sort that holds the value.</summary>
+    public abstract Domain Around(Datum value);
+
+    /// <summary>The value with each of its parts replaced, and then put in order again.</summary>
+    /// <param name="replace">Gets a part, after the place of its type among the <see cref="PartTypes"/>.</param>
+    public abstract Datum Map(Datum value, Func<int, Datum, Datum> replace);
+
+    public abstract long NumberOf(Datum value);
+
+    public abstract Datum ValueOf(long number);
+
+    /// <summary>How many values come before this one.</summary>
+    public long PlaceOf(Datum value) => NumberOf(value) - Low;
+
+    public Datum ValueAt(long place) => ValueOf(Low + place);
+
+    /// <summary>All the values, in order. The caller makes sure that they are few enough.</summary>
+    public IEnumerable<Datum> Values()
+    {
+        for (var place = 0L; (UInt128)place < Size; place++)
+            yield return ValueAt(place);
     }
 
-    public override string ToString() =>
-        Kind switch
-        {
-            SortKind.Integer => $"{Sort.Spell(Low)}..{Sort.Spell(High)}",
-            SortKind.Enumeration when Sort != Sort.Bool => $"{{{string.Join(", ", Sort.Values!)}}}",
-            SortKind.List => $"list({Sort.Integer.Spell(Capacity)}) of {Item}",
-            SortKind.Set => $"set of {Item}",
-            SortKind.Optional => Item!.Sort.IsCollection || Item.Sort == Sort.Integer ? $"({Item})?" : $"{Item}?",
-            _ => Sort.Name,
-        };
+    /// <summary>A value of its sort, as the language writes it.</summary>
+    public string Spell(Datum value) => value.IsNil ? OptionalDomain.Nil : SpellOwn(value);
 
-    private static int BitsFor(UInt128 values) => values <= 1 ? 0 : (int)UInt128.Log2(values - 1) + 1;
+    /// <summary>The value that is spelled exactly so, if there is one.</summary>
+    public Datum? Parse(string text) =>
+        Read(new ValueText(text)) is { } value && Spell(value) == text ? value : (Datum?)null;
 
-    private static Domain Composite(Sort sort, UInt128 size, Int128 bits, Int128 parts)
-    {
-        var high = size > MostNumbered ? long.MaxValue : (long)size - 1;
-        return new Domain(sort, 0, high)
-        {
-            _compositeBits = int.CreateSaturating(bits),
-            Parts = int.CreateSaturating(Int128.Max(1, parts)),
-        };
-    }
+    /// <summary>As <see cref="Parse"/>, but gives the value's number.</summary>
+    public long? ParseNumber(string text) => Parse(text) is { } value ? NumberOf(value) : null;
+
+    /// <summary>Takes one of its values off the front of a text. Null if none stands there.</summary>
+    public abstract Datum? Read(ValueText text);
+
+    public sealed override string ToString() => Describe();
+
+    protected static int BitsFor(UInt128 values) => values <= 1 ? 0 : (int)UInt128.Log2(values - 1) + 1;
+
+    /// <summary>As a declaration would write it.</summary>
+    protected abstract string Describe();
+
+    /// <param name="value">Not <c>nil</c>, as for the next.</param>
+    protected abstract bool Has(Datum value);
+
+    protected abstract string SpellOwn(Datum value);
+
+    /// <param name="other">Not empty, and of this kind unless this is optional.</param>
+    protected abstract bool HasAllOf(Domain other);
+
+    /// <param name="other">Neither encloses the other.</param>
+    protected abstract Domain HullWith(Domain other);
 }

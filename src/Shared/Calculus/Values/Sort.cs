@@ -67,6 +67,18 @@ internal sealed class Sort
     /// <summary>Whether a permutation of some symmetric sort moves its values.</summary>
     public bool HasSymmetry { get; private init; }
 
+    /// <summary>Its smallest domain. Where it has a range, that is empty.</summary>
+    public Domain Least =>
+        field ??= Kind switch
+        {
+            SortKind.Integer or SortKind.Nothing => new ScalarDomain(this, 1, 0),
+            SortKind.Enumeration or SortKind.Symmetric => new ScalarDomain(this, 0, Count - 1),
+            SortKind.Record => new RecordDomain(this),
+            SortKind.List => new ListDomain(Item!.Least, capacity: 0),
+            SortKind.Set => new SetDomain(Item!.Least),
+            SortKind.Optional => OptionalDomain.Of(Item!.Least),
+        };
+
     public Sort List => Derived(ref _list, SortKind.List);
 
     public Sort Set => Derived(ref _set, SortKind.Set);
@@ -100,6 +112,8 @@ internal sealed class Sort
             SortKind.Optional => Optional,
             _ => throw new ArgumentOutOfRangeException(nameof(container), container, "not made of one other sort"),
         };
+
+    public string Spell(Datum value) => Least.Spell(value);
 
     public override string ToString() => Name;
 

@@ -31,6 +31,12 @@ internal static class Tuples
         return rank;
     }
 
+    public static ulong RankOfValues(Domain[] domains, Datum[] values) =>
+        Rank(domains, [.. domains.Zip(values, (domain, value) => domain.NumberOf(value))]);
+
+    public static Datum[] ValuesAt(Domain[] domains, ulong rank) =>
+        [.. domains.Zip(Unrank(domains, rank), (domain, number) => domain.ValueOf(number))];
+
     public static long[] Unrank(Domain[] domains, ulong rank)
     {
         var values = new long[domains.Length];

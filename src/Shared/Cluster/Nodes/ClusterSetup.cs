@@ -67,12 +67,13 @@ internal static class ClusterSetup
                 gossip-interval = 500ms
                 leader-actions-interval = 250ms
                 allow-weakly-up-members = off
-                failure-detector.acceptable-heartbeat-pause = 5s
+                failure-detector.heartbeat-interval = {{Math.Min(1000, node.SecondsToLoss * 100)}}ms
+                failure-detector.acceptable-heartbeat-pause = {{node.SecondsToLoss * 500}}ms
                 downing-provider-class = "Akka.Cluster.SBR.SplitBrainResolverProvider, Akka.Cluster"
                 split-brain-resolver {
                   active-strategy = keep-majority
-                  stable-after = 4s
-                  down-all-when-unstable = 10s
+                  stable-after = {{node.SecondsToLoss * 400}}ms
+                  down-all-when-unstable = {{Math.Max(10, node.SecondsToLoss)}}s
                 }
                 # Short, since epochs and not this margin keep two lives of a job apart.
                 down-removal-margin = 1s

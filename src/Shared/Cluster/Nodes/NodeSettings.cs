@@ -15,7 +15,12 @@ internal sealed record NodeSettings(
     /// <summary>
     /// Nodes work together only if they have the same. It rises with any change to messages or kernels' records.
     /// </summary>
-    public const int CurrentProtocol = 10;
+    public const int CurrentProtocol = 11;
+
+    public const int UsualSecondsToLoss = 10;
+
+    /// <summary>About how long another node may be silent before it is given up.</summary>
+    public int SecondsToLoss { get; init; } = UsualSecondsToLoss;
 
     public int Protocol { get; init; } = CurrentProtocol;
 

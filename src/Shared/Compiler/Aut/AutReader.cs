@@ -43,7 +43,7 @@ internal sealed class AutReader
     }
 
     /// <param name="edges">Gets each edge as three varints: source, label and target.</param>
-    public static AutSystem Read(string name, Stream input, SilentLabels silent, Stream edges)
+    public static AutSource Read(string name, Stream input, SilentLabels silent, Stream edges)
     {
         var buffered = new BufferedStream(edges, BufferBytes);
         var system = new AutReader(name, input, silent).ReadAll(new BinaryWriter(buffered));
@@ -53,7 +53,7 @@ internal sealed class AutReader
 
     private static string Declares(long count, string noun) => $"the header declares {Spelling.Count(count, noun)}";
 
-    private AutSystem ReadAll(BinaryWriter edges)
+    private AutSource ReadAll(BinaryWriter edges)
     {
         var (initial, declared) = Header();
         var headerLine = _lines.Number;
@@ -71,7 +71,7 @@ internal sealed class AutReader
         }
 
         if (count == declared)
-            return new AutSystem(_states, count, initial, new ListedLabels([.. _labels])) { HasTau = _hasTau };
+            return new AutSource(_states, count, initial, new ListedLabels([.. _labels])) { HasTau = _hasTau };
         throw new ModelException(
             $"{Declares(declared, "transition")}, but the file has only {count}: "
                 + "the count is wrong or the end is missing",

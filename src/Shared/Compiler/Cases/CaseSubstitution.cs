@@ -5,9 +5,15 @@ using GlobalVars.Calculus.Values;
 namespace GlobalVars.Compiler.Cases;
 
 /// <summary>
-/// Substitution with unknowns in the place of some constants. In each case, its result with the unknowns' values filled
-/// in is exactly what plain substitution makes of those values. So wherever a value decides the shape of a term, it
-/// asks the case, and whatever would be evaluated becomes a new unknown.
+/// Substitution with unknowns in the place of some constants, so that one result stands for many values.
+/// <para>
+/// Take <c>(n > 0) -> a(n - 1).Q + b.Q</c>. Plain substitution makes <c>a(2).Q + b.Q</c> of it for n = 3, and
+/// <c>b.Q</c> for n = 0. With an unknown n, this asks the <see cref="Case"/> whether <c>n > 0</c>. If so, the result is
+/// <c>a(u).Q + b.Q</c>, where the new unknown u stands for <c>n - 1</c>. Run again in the other case, it is <c>b.Q</c>.
+/// </para>
+/// <para>
+/// In each case, the result with the values filled in is exactly what plain substitution makes of those values.
+/// </para>
 /// </summary>
 internal sealed class CaseSubstitution(Case now) : Substitution
 {
@@ -68,8 +74,12 @@ internal sealed class CaseSubstitution(Case now) : Substitution
         var operand = e.Operands[^1];
         return e.Op switch
         {
-            Op.Divide or Op.Modulo => Compare(Op.Greater, operand, 0),
-            Op.Head or Op.Tail => Compare(Op.Greater, new Expr(Op.Size, Sort.Integer, 0, [operand]), 0),
+            _ when e.Operator.Failure == Failures.Divisor => Compare(Op.Greater, operand, 0),
+            _ when e.Operator.Failure == Failures.EmptyList => Compare(
+                Op.Greater,
+                new Expr(Op.Size, Sort.Integer, 0, [operand]),
+                0
+            ),
             Op.Convert when operand.Sort.IsOptional && operand.Sort.Item == e.Sort => Compare(
                 Op.NotEqual,
                 operand,
@@ -97,8 +107,8 @@ internal sealed class CaseSubstitution(Case now) : Substitution
             case Op.Element when areValues:
                 return !e.Variable!.Axes.Zip(e.Operands, Cases.Unknowns.Within).All(now.Holds);
             case Op.Index or Op.Head or Op.Tail or Op.Convert:
-                return Inference.OwnCheckCanFail(e);
-            case var _ when !e.IsBinder && !Inference.OwnCheckCanFail(e):
+                return e.CanFailItself;
+            case var _ when !e.IsBinder && !e.CanFailItself:
                 return false;
 
             // It would have become an unknown if it did not fail.

@@ -65,8 +65,8 @@ internal sealed class Facts
             return new Interval(value.Number, value.Number);
 
         var range = Interval.Known(e);
-        if (e.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Negate or Op.Min or Op.Max)
-            range = range.Intersect(Interval.OfArithmetic(e.Op, RangeOf(e.Operands[0]), RangeOf(e.Operands[^1])));
+        if (e.Operator.Range is { } fromOperands)
+            range = range.Intersect(fromOperands(RangeOf(e.Operands[0]), RangeOf(e.Operands[^1])));
         else if (e.Op == Op.Fit)
             range = range.Intersect(RangeOf(e.Operands[0]));
 

@@ -4,12 +4,16 @@ using GlobalVars.Calculus.Values;
 namespace GlobalVars.Compiler.Cases;
 
 /// <summary>
-/// A control location: all the local states of one <em>shape</em>, which is a term with a hole for each constant.
-/// A state keeps just the values from which the holes follow.
+/// A control location: all the local states that differ only in their constants.
 /// <para>
-/// Two local states are equal only if their terms are, so those values must also follow from the holes. A parameter is
-/// kept if the holes give it away, as <c>n + 1</c> does. Of <c>n mod 2</c> only the hole's own value is kept, and of a
-/// parameter that no hole has, nothing.
+/// Take <c>P(n) = a(n + 1).b(n mod 2).Q</c>. P(4) is the term <c>a(5).b(0).Q</c>. Its <em>shape</em> is
+/// <c>a(□).b(□).Q</c>, and 5 and 0 are in its <em>holes</em>. Every P(n) has that shape, so one template stands for
+/// them all, and a state <em>keeps</em> just n, from which the holes follow.
+/// </para>
+/// <para>
+/// Two states must be equal exactly if their terms are, so what is kept must also follow from the holes. n does here,
+/// since <c>n + 1</c> gives it away. After the a, only <c>b(n mod 2).Q</c> is left, which is one term for P(4) and
+/// P(6). So that template keeps the value of the hole, and not n.
 /// </para>
 /// </summary>
 internal sealed class Template
@@ -53,7 +57,7 @@ internal sealed class Template
                 return null;
 
             holes.Add(e);
-            return Unknowns.Kept(component: 0, place: 0, Domains.Least(e.Sort));
+            return Unknowns.Kept(component: 0, place: 0, e.Sort.Least);
         }
 
         return (term.Replace(Punch), holes);
@@ -101,7 +105,7 @@ internal sealed class Template
 
     public Template WithRoomFor(Expr[] values)
     {
-        Domain[] wider = [.. Kept.Zip(values, (domain, value) => Domains.Hull(domain, value.Domain))];
+        Domain[] wider = [.. Kept.Zip(values, (domain, value) => Domain.Hull(domain, value.Domain))];
         Expr? Widen(Expr e)
         {
             if (e.Op != Op.Kept)
@@ -128,7 +132,7 @@ internal sealed class Template
         Expr Generalise(Expr ours, Expr theirs) =>
             ours.IsConstant && ours.Equals(theirs)
                 ? ours
-                : kept.For((ours, theirs), Domains.Hull(ours.Domain, theirs.Domain));
+                : kept.For((ours, theirs), Domain.Hull(ours.Domain, theirs.Domain));
 
         return new Template(_component, Shape, [.. _holes.Zip(holes, Generalise)], kept.Domains);
     }
@@ -142,15 +146,17 @@ internal sealed class Template
         {
             if (e.IsUnknown)
                 revealed.Add(e);
-            else if (e.Op is Op.Negate or Op.Not or Op.Fit or Op.Convert or Op.Record or Op.List)
-                Array.ForEach(e.Operands, Invert);
-            else if (
-                e.Op is Op.Add or Op.Subtract or Op.Concat
-                    ? e.Operands.Any(IsKnown)
-                    : e.Op == Op.Multiply && e.Operands.Any(IsFactor)
-            )
+            else if (IsInvertible(e))
                 Array.ForEach(e.Operands, Invert);
         }
+
+        bool IsInvertible(Expr e) =>
+            e.Operator.Inversion switch
+            {
+                Inversion.Always => true,
+                Inversion.GivenTheOther => e.Operands.Any(IsKnown),
+                Inversion.Never => e.Op == Op.Multiply && e.Operands.Any(IsFactor),
+            };
 
         var spelled = holes.Where(hole => hole.IsUnknown).Distinct().Select(Unknowns.Spelled).ToList();
         for (var before = -1; before != revealed.Count; )

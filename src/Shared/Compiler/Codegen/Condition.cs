@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Routines;
 
@@ -10,48 +11,29 @@ namespace GlobalVars.Compiler.Codegen;
 /// a lot.
 /// </summary>
 internal sealed unsafe class Condition(LoweredModel program, Expr atom, int interpretedStates = Condition.WarmUp)
+    : StateTest
 {
-    public const int False = 0;
-    public const int True = 1;
-    public const int Fault = RunTimeFault.Result;
-
     private const int WarmUp = 5_000;
     private const int MostCompiledSize = 2_000;
 
-    private readonly Routine? _routine = atom.IsPlain
-        ? null
-        : new Routine(Routine.Of(atom, program), interpretedStates);
-    private Test? _compiled;
+    // A plain one needs no routine before it is compiled.
+    private Routine? _routine = atom.IsPlain ? null : new Routine(Routine.Of(atom, program), interpretedStates);
     private long _untilCompiled = atom.Size <= MostCompiledSize ? interpretedStates : long.MaxValue;
 
-    private delegate int Test(ulong* state);
-
-    /// <summary><see cref="True"/>, <see cref="False"/> or <see cref="Fault"/>.</summary>
-    public int Evaluate(ulong* state) => _compiled is not null ? _compiled(state) : Interpret(state);
+    public override int Evaluate(ulong* state) =>
+        _routine is not null ? _routine.Run(state, into: null) : Interpret(state);
 
     private int Interpret(ulong* state)
     {
         WorkBudget.CheckStop();
-        if (_routine is not null)
-            return _routine.Run(state, into: null);
-
         if (--_untilCompiled < 0)
         {
-            _compiled = Compile();
-            return _compiled(state);
+            _routine = new Routine(Routine.Of(atom, program), interpretedRuns: 0);
+            return Evaluate(state);
         }
 
         var interpreter = new Interpreter(program, state);
         var value = interpreter.Value(atom);
         return interpreter.Faulted ? Fault : (int)value;
-    }
-
-    private Test Compile()
-    {
-        var method = ExpressionEmitter.NewMethod(nameof(Condition));
-        var emitter = new ExpressionEmitter(method.GetILGenerator(), program);
-        emitter.Value(atom);
-        emitter.ReturnUnlessFaulted();
-        return method.CreateDelegate<Test>(program.Cells);
     }
 }

@@ -45,9 +45,6 @@ internal sealed unsafe class RuleSieve
         }
     }
 
-    /// <summary>The number of transitions that <see cref="Run"/> may write.</summary>
-    public int Room => _outcomes.Length;
-
     /// <summary>Null if the rules do not fit.</summary>
     public static RuleSieve? TryOf(PackedModel program, List<Rule> rules)
     {
@@ -73,10 +70,10 @@ internal sealed unsafe class RuleSieve
         return new RuleSieve(slices, cubes);
     }
 
-    /// <summary>A <see cref="RuleChunk"/>.</summary>
+    /// <summary>Appends the transitions of a state, as a routine would.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
-    public int Run(ulong* state, ulong* targets, LabelId* labels)
+    public int Run(ulong* state, Successors? into)
     {
         var word = *state;
         var enabled = stackalloc ulong[2 * WordsPerVector];
@@ -99,6 +96,10 @@ internal sealed unsafe class RuleSieve
             wordsInUse = NonZeroWords(low) | (NonZeroWords(high) << WordsPerVector);
         }
 
+        into!.Reserve(_outcomes.Length, _outcomes.Length);
+        var targets = into.Targets + into.Words;
+        var labels = into.Labels + into.Count;
+
         // One loop for all words, so that only its end can be mispredicted.
         var count = 0;
         var outcomes = _outcomes;
@@ -114,7 +115,8 @@ internal sealed unsafe class RuleSieve
             wordsInUse ^= (uint)Unsafe.BitCast<bool, byte>(cubes == 0) << at;
         }
 
-        return count;
+        into.Advance(count, count);
+        return 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

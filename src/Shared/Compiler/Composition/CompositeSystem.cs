@@ -1,6 +1,9 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Compiler.Composition;
 
@@ -12,13 +15,20 @@ namespace GlobalVars.Compiler.Composition;
 /// otherwise:  | length: 16 bits | context: 48 bits | the inner state |
 /// </code>
 /// </summary>
-internal sealed unsafe class CompositeSystem
+internal sealed unsafe class CompositeSystem : Wrapper
 {
     private readonly Field _context;
+    private readonly ulong[][] _seeds;
 
-    public CompositeSystem(TransitionSystem[] sides, Context[] contexts, string[] setLabels)
+    /// <param name="seeds">Makes them, with <see cref="InContext"/>.</param>
+    public CompositeSystem(
+        TransitionSystem[] sides,
+        Context[] contexts,
+        string[] setLabels,
+        Func<CompositeSystem, ulong[][]> seeds
+    )
+        : base(sides)
     {
-        Sides = sides;
         Contexts = contexts;
         Labels = new CompositeLabels([.. sides.Select(side => side.Labels)], setLabels);
 
@@ -27,22 +37,55 @@ internal sealed unsafe class CompositeSystem
         _context = layout.Add(0, contexts.Length - 1);
         Shape = isVariable ? StateShape.Variable : StateShape.Fixed(layout.Bits);
         InnerOffset = isVariable ? 1 : 0;
+        _seeds = seeds(this);
     }
-
-    public TransitionSystem[] Sides { get; }
 
     public Context[] Contexts { get; }
 
-    public StateShape Shape { get; }
+    public override StateShape Shape { get; }
 
-    public CompositeLabels Labels { get; }
+    public override CompositeLabels Labels { get; }
 
     /// <summary>The word at which the inner state starts. Its cells can be read there as it is.</summary>
     public int InnerOffset { get; }
 
     public Context ContextOf(ulong* state) => Contexts[_context.Read(state)];
 
-    public ulong[] Wrap(ulong[] inner, int context)
+    public override ulong[][] Seeds() => _seeds;
+
+    public override StateSpace NewSpace(SpaceRequest request) =>
+        new Space(this, Array.ConvertAll(Inner, side => side.NewSpace(request)));
+
+    public override StateTest NewTest(Expr atom) => new InnerTest(Inner[0].NewTest(atom), InnerOffset);
+
+    public override (int Side, ulong[] State) Unwrap(ulong[] state)
+    {
+        var (context, inner) = Split(state);
+        return (context.Side, Inner[context.Side].Unwrap(inner).State);
+    }
+
+    public override Walk Unwrap(Walk walk)
+    {
+        var (context, start) = Split(walk.States[0]);
+        var inner = new Walk(start) { Side = context.Side };
+        foreach (var (step, label) in walk.Labels.Index())
+        {
+            WorkBudget.Check();
+            if (Labels.IsSetEdge(label))
+                inner.Updates[step] = context.Sets.First(edge => Labels.Of(edge) == label).Updates;
+
+            (context, var target) = Split(walk.States[step + 1]);
+            inner.Add(label, target, walk.Claims.GetValueOrDefault(step));
+        }
+
+        return Inner[inner.Side].Unwrap(inner);
+    }
+
+    // Such a source has no variables to set, so its side has just one context, with the number of that side.
+    public override Row Wrap(int side, Row state, Successors buffer) =>
+        Append(buffer, LabelId.Tau, state, context: side);
+
+    public ulong[] InContext(ulong[] inner, int context)
     {
         var buffer = new Successors();
         ulong[] state;
@@ -53,18 +96,18 @@ internal sealed unsafe class CompositeSystem
         return state;
     }
 
-    public (int Side, ulong[] Inner) Unwrap(ulong[] state)
+    private (Context Context, ulong[] Inner) Split(ulong[] state)
     {
         ulong[] copy = [.. state];
         fixed (ulong* words = copy)
         {
-            var side = ContextOf(words).Side;
-            return (side, UnwrapInPlace(words, side).ToArray());
+            var context = ContextOf(words);
+            return (context, UnwrapInPlace(words, context.Side).ToArray());
         }
     }
 
-    /// <summary>Appends a transition to an inner state in a context, and returns the whole target.</summary>
-    public Row Append(Successors into, LabelId label, Row inner, int context)
+    // Appends a transition to an inner state in a context, and returns the whole target.
+    private Row Append(Successors into, LabelId label, Row inner, int context)
     {
         var words = Shape.IsVariable ? InnerOffset + inner.Length : Shape.Words;
         var state = into.Add(label, words);
@@ -79,14 +122,16 @@ internal sealed unsafe class CompositeSystem
         return new Row(state, words);
     }
 
-    /// <param name="sides">The next-state function of each input.</param>
-    public StateSpace NewSpace(StateSpace[] sides) => new Space(this, sides);
-
     // Clears the context, which may share a word with the inner state.
     private Row UnwrapInPlace(ulong* state, int side)
     {
         _context.Write(state, 0);
-        return Sides[side].Shape.RowAt(state + InnerOffset);
+        return Inner[side].Shape.RowAt(state + InnerOffset);
+    }
+
+    private sealed class InnerTest(StateTest test, int offset) : StateTest
+    {
+        public override int Evaluate(ulong* state) => test.Evaluate(state + offset);
     }
 
     private sealed class Space(CompositeSystem system, StateSpace[] sides) : StateSpace
@@ -115,7 +160,7 @@ internal sealed unsafe class CompositeSystem
             if (!sides[side].Expand(inner.Words, _innerSteps))
                 return false;
 
-            var steps = new SuccessorCursor(_innerSteps, system.Sides[side].Shape);
+            var steps = new SuccessorCursor(_innerSteps, system.Inner[side].Shape);
             while (steps.MoveNext())
                 system.Append(
                     into,
@@ -129,7 +174,7 @@ internal sealed unsafe class CompositeSystem
         private void AddSetEdge(Row inner, int side, SetEdge set, Successors into)
         {
             if (!_packed.TryGetValue(set.Updates, out var updates))
-                _packed[set.Updates] = updates = Pack(set.Updates, (LoweredModel)system.Sides[side]);
+                _packed[set.Updates] = updates = Pack(set.Updates, system.Sources[side].AsModel()!);
 
             var target = system.Append(into, system.Labels.Of(set), inner, set.Target);
             foreach (var update in updates)

@@ -32,16 +32,16 @@ internal sealed class SetContexts
         _labelSets = [.. updates.Keys.Order()];
     }
 
-    /// <summary>Null if no formula has a <c>set</c>. The initial state is in context 0.</summary>
+    /// <summary>The input itself if no formula has a <c>set</c>. Its seeds are in context 0.</summary>
     /// <param name="updates">What each <c>set</c> does, by the number of its label set.</param>
-    public static CompositeSystem? Around(
+    public static TransitionSystem Around(
         TransitionSystem input,
         EquationSystem system,
         Dictionary<int, CellUpdate[]> updates
     )
     {
         if (updates.Count == 0)
-            return null;
+            return input;
 
         EquationId[] roots = [.. system.Properties.SelectMany(p => p.Roots).Distinct()];
         var used = system.Reachable(roots);
@@ -49,7 +49,7 @@ internal sealed class SetContexts
             .ToLookup(edge => edge.operand, edge => edge.parent);
         var leadToSet = Digraph.Reachable(used.Where(id => system[id].Kind == EquationKind.Set), id => parents[id]);
         if (leadToSet.Count == 0)
-            return null;
+            return input;
 
         var builder = new SetContexts(system, updates, leadToSet);
         builder.NumberOfStart(roots);
@@ -58,7 +58,9 @@ internal sealed class SetContexts
             contexts.Add(builder.ContextFor(builder._questions[contexts.Count]));
 
         string[] labels = [.. builder._labelSets.Select(set => system.LabelSets[set].Name!)];
-        return new CompositeSystem([input], [.. contexts], labels);
+        return new CompositeSystem([input], [.. contexts], labels, graph =>
+            Array.ConvertAll(input.Seeds(), seed => graph.InContext(seed, 0))
+        );
     }
 
     private Context ContextFor(Question question)

@@ -16,22 +16,10 @@ internal static class TypeKeys
     }
 
     /// <summary>A value of one domain in another that has the same values.</summary>
-    public static Datum Translate(Datum value, Domain from, Domain to)
-    {
-        IEnumerable<Datum> Items() => value.Items.Select(item => Translate(item, from.Item!, to.Item!));
-        Datum Field(Datum item, int place) =>
-            Translate(item, from.Sort.Fields[place].Domain, to.Sort.Fields[place].Domain);
-
-        return from.Kind switch
-        {
-            SortKind.Enumeration => Array.IndexOf(to.Sort.Values!, from.Sort.Values![value.Number]),
-            SortKind.Optional when !value.IsNil => Translate(value, from.Item!, to.Item!),
-            SortKind.Record => Datum.Sequence([.. value.Items.Select(Field)]),
-            SortKind.List => Datum.Sequence([.. Items()]),
-            SortKind.Set => Datum.Set(Items()),
-            _ => value,
-        };
-    }
+    public static Datum Translate(Datum value, Domain from, Domain to) =>
+        from.Sort.Values is { } names
+            ? Array.IndexOf(to.Sort.Values!, names[value.Number])
+            : to.Map(value, (type, part) => Translate(part, from.PartTypes[type], to.PartTypes[type]));
 
     private static string Key(Domain domain, Func<string[], IEnumerable<string>> order) =>
         domain.Kind switch
@@ -39,7 +27,8 @@ internal static class TypeKeys
             SortKind.Enumeration => $"{{{string.Join(',', order(domain.Sort.Values!))}}}",
             SortKind.Record => domain.Sort.Name
                 + string.Concat(domain.Sort.Fields.Select(each => $"({each.Name}:{Key(each.Domain, order)})")),
-            _ when domain.Item is { } item => $"{domain.Kind} {domain.Capacity} ({Key(item, order)})",
-            _ => $"{domain.Low}..{domain.High}",
+            SortKind.List or SortKind.Set or SortKind.Optional =>
+                $"{domain.Kind} {domain.Capacity} ({Key(domain.Item!, order)})",
+            SortKind.Integer or SortKind.Symmetric or SortKind.Nothing => $"{domain.Low}..{domain.High}",
         };
 }

@@ -1,5 +1,4 @@
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Dependencies;

@@ -20,7 +20,10 @@ internal sealed record SizeTest(Expr List, long[] Turns, bool HoldsWhenEmpty)
     {
         if (condition.Op == Op.Not)
             return Of(condition.Operands[0])?.Negated;
-        if (condition is not { Op: >= Op.Equal and <= Op.GreaterOrEqual, Operands: [var left, var right] })
+        if (
+            condition
+            is not { Operator: { IsPlain: true, Precedence: Precedence.Comparison }, Operands: [var left, var right] }
+        )
             return null;
 
         var (measured, constant) = left.IsConstant ? (right, left) : (left, right);

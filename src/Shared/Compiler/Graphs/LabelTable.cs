@@ -26,6 +26,8 @@ internal abstract class LabelTable
     /// <summary>The labels from this one on stand for the edges of <c>set</c>, which are no transitions.</summary>
     public virtual LabelId FirstSetEdge => new(Count);
 
+    public bool HasSetEdges => FirstSetEdge.Value < Count;
+
     public bool IsSetEdge(LabelId label) => label.Value >= FirstSetEdge.Value;
 
     public abstract string Spell(LabelId label);

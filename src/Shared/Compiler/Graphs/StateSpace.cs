@@ -1,16 +1,6 @@
 namespace GlobalVars.Compiler.Graphs;
 
-/// <summary>A labelled transition system with encoded states. It is immutable, and threads may share it.</summary>
-internal abstract class TransitionSystem
-{
-    public abstract StateShape Shape { get; }
-
-    public abstract LabelTable Labels { get; }
-
-    public abstract ulong[] Initial();
-}
-
-/// <summary>The next-state function: all that the engine knows of a language. For one thread at a time.</summary>
+/// <summary>The next-state function of a <see cref="TransitionSystem"/>. For one thread at a time.</summary>
 internal abstract unsafe class StateSpace
 {
     /// <summary>
@@ -19,4 +9,15 @@ internal abstract unsafe class StateSpace
     /// SOS can then say what the error is.
     /// </summary>
     public abstract bool Expand(ulong* state, Successors into);
+}
+
+/// <summary>A condition on encoded states. For one thread at a time.</summary>
+internal abstract unsafe class StateTest
+{
+    public const int False = 0;
+    public const int True = 1;
+    public const int Fault = -1;
+
+    /// <summary><see cref="True"/>, <see cref="False"/>, or <see cref="Fault"/> for a run-time error.</summary>
+    public abstract int Evaluate(ulong* state);
 }

@@ -9,7 +9,7 @@ namespace GlobalVars.Compiler.Lowering;
 /// <summary>
 /// A model with its states encoded: plain data, from which each process makes its own next-state function.
 /// </summary>
-internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cells, int bits) : TransitionSystem
+internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cells, int bits)
 {
     public Model Model { get; } = model;
 
@@ -27,7 +27,11 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
     /// <summary>The <see cref="Field.Offset"/> of each cell. It is pinned, for compiled code.</summary>
     public long[] CellOffsets => field ??= Pinned([.. Cells.Select(cell => cell.Offset)]);
 
-    public override ModelLabels Labels { get; } = new(model);
+    public ModelLabels Labels { get; } = new(model);
+
+    public abstract StateShape Shape { get; }
+
+    public abstract ulong[] Initial();
 
     public Configuration Decode(ulong[] state)
     {

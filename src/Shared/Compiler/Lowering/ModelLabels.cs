@@ -127,8 +127,7 @@ internal sealed class ModelLabels : LabelTable
         return to.Contains(value) ? to.NumberOf(value) : null;
     }
 
-    private static LabelId At(LabelRange range, Datum[] data) =>
-        range.First + Tuples.Rank(range.Domains, Numbering.NumbersOf(range.Domains, data));
+    private static LabelId At(LabelRange range, Datum[] data) => range.First + Tuples.RankOfValues(range.Domains, data);
 
     public LabelId Encode(Label label)
     {
@@ -151,11 +150,11 @@ internal sealed class ModelLabels : LabelTable
 
         var range = RangeNumberOf(label);
 
-        var data = Tuples.Unrank(_domains[range], label.Value - _starts[range]);
+        var data = Tuples.ValuesAt(_domains[range], label.Value - _starts[range]);
         if (!IsAssignment(range))
-            return new Label.Action(range, Numbering.ValuesOf(_domains[range], data));
+            return new Label.Action(range, data);
 
         var variable = _model.Variables[range - _model.Actions.Count];
-        return new Label.Assign(variable.CellAt(data.AsSpan(..^1)), variable.Domain.ValueOf(data[^1]));
+        return new Label.Assign(variable.CellAt(Array.ConvertAll(data[..^1], index => index.Number)), data[^1]);
     }
 }

@@ -5,7 +5,7 @@ namespace GlobalVars.Compiler.Lowering;
 
 /// <summary>
 /// Makes the packed encoding. A component with few local states has them listed, which gives the fewest bits and lets
-/// its rules become tables. Any other gets control locations with values, and failing that a long list.
+/// its rules become a sieve. Any other gets control locations with values, and failing that a long list.
 /// </summary>
 internal sealed class Packer
 {

@@ -22,6 +22,9 @@ internal static unsafe class Packing
     public static long OffsetOfField(Sort record, long place) =>
         record.Fields.Take((int)place).Sum(each => each.Domain.Bits);
 
+    /// <summary>What the length of a list takes.</summary>
+    public static int LengthBits(this Domain list) => Layout.BitsFor((ulong)list.Capacity);
+
     /// <summary>The value by itself, in whole words.</summary>
     public static ulong[] Encode(Domain domain, Datum value)
     {
@@ -37,15 +40,15 @@ internal static unsafe class Packing
     {
         Debug.Assert(domain.Contains(value));
         var item = domain.Item!;
-        switch (domain.Kind)
+        switch (domain)
         {
-            case SortKind.Optional when value.IsNil:
+            case OptionalDomain when value.IsNil:
                 break;
-            case SortKind.Optional when domain.HasNilFlag:
+            case OptionalDomain { HasNilFlag: true }:
                 WriteNumber(words, at, 1, 1);
                 Write(words, at + 1, item, value);
                 break;
-            case SortKind.Record:
+            case RecordDomain:
                 foreach (var (each, fieldValue) in domain.Sort.Fields.Zip(value.Items))
                 {
                     Write(words, at, each.Domain, fieldValue);
@@ -53,45 +56,49 @@ internal static unsafe class Packing
                 }
 
                 break;
-            case SortKind.List:
-                WriteNumber(words, at, domain.LengthBits, value.Items.Length);
+            case ListDomain:
+                WriteNumber(words, at, domain.LengthBits(), value.Items.Length);
                 foreach (var (place, next) in value.Items.Index())
-                    Write(words, at + domain.LengthBits + (place * item.Bits), item, next);
+                    Write(words, at + domain.LengthBits() + (place * item.Bits), item, next);
                 break;
-            case SortKind.Set:
+            case SetDomain:
                 foreach (var member in value.Items)
                     WriteNumber(words, at + item.PlaceOf(member), 1, 1);
                 break;
-            default:
+            case ScalarDomain or OptionalDomain:
                 WriteNumber(words, at, domain.Bits, domain.PlaceOf(value));
                 break;
+            default:
+                throw new UnreachableException($"{domain} has no packing.");
         }
     }
 
     public static Datum Read(ulong* words, long at, Domain domain)
     {
         var item = domain.Item!;
-        switch (domain.Kind)
+        switch (domain)
         {
-            case SortKind.Optional when domain.HasNilFlag:
+            case OptionalDomain { HasNilFlag: true }:
                 return ReadNumber(words, at, 1) == 0 ? Datum.Nil : Read(words, at + 1, item);
-            case SortKind.Record:
+            case RecordDomain:
                 var fields = domain.Sort.Fields.Select(
                     (each, place) => Read(words, at + OffsetOfField(domain.Sort, place), each.Domain)
                 );
                 return Datum.Sequence([.. fields]);
-            case SortKind.List:
-                var places = Enumerable.Range(0, (int)ReadNumber(words, at, domain.LengthBits));
+            case ListDomain:
+                var places = Enumerable.Range(0, (int)ReadNumber(words, at, domain.LengthBits()));
                 return Datum.Sequence([
-                    .. places.Select(place => Read(words, at + domain.LengthBits + (place * item.Bits), item)),
+                    .. places.Select(place => Read(words, at + domain.LengthBits() + (place * item.Bits), item)),
                 ]);
-            case SortKind.Set:
+            case SetDomain:
                 var members = Enumerable
                     .Range(0, (int)domain.Bits)
                     .Where(place => ReadNumber(words, at + place, 1) != 0);
                 return Datum.Set(members.Select(place => item.ValueAt(place)));
-            default:
+            case ScalarDomain or OptionalDomain:
                 return domain.ValueAt(ReadNumber(words, at, domain.Bits));
+            default:
+                throw new UnreachableException($"{domain} has no packing.");
         }
     }
 

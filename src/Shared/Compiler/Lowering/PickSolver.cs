@@ -45,7 +45,7 @@ internal sealed class PickSolver
     // A blocked step is there for its errors, so it needs neither what cannot fail nor the picks that only that uses.
     private static Step OnlyErrors(Step step, List<Premise> premises, Model model)
     {
-        Expr IfFaulty(Expr e, Domain domain) => domain.Covers(e) ? Expr.Constant(e.Sort, Numbering.First(domain)) : e;
+        Expr IfFaulty(Expr e, Domain domain) => domain.Covers(e) ? Expr.Constant(e.Sort, domain.First) : e;
 
         step = step with { Data = [.. step.Data.Zip(step.Domains(model), IfFaulty)] };
         while (!step.DataCanFault(model) && premises is [.., { Value: null or { CanFault: false } }])

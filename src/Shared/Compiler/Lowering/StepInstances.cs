@@ -29,7 +29,7 @@ internal static class StepInstances
         var derived = parts.FindAll(e => e.IsUnknown);
         for (var rank = 0UL; rank < Tuples.Count(domains); rank++)
         {
-            var values = Numbering.ValuesOf(domains, Tuples.Unrank(domains, rank));
+            var values = Tuples.ValuesAt(domains, rank);
             var given = Evaluation.Constants with { Unknowns = name => values[Array.IndexOf(names, name)] };
             if (tests.Any(test => given.TryOf(test) == 0) || derived.Exists(e => given.TryOf(e) is null))
                 continue;

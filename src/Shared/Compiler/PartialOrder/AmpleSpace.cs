@@ -1,6 +1,5 @@
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Spaces;
-using GlobalVars.Compiler.Symmetry;
 
 namespace GlobalVars.Compiler.PartialOrder;
 
@@ -20,7 +19,7 @@ internal sealed unsafe class AmpleSpace : StateSpace
     /// <param name="canonicaliser">
     /// Unless it is null, the graph is one of representatives, and so are its cycles. The targets are left as they are.
     /// </param>
-    public AmpleSpace(StateSpace whole, Independence independence, PackedCode code, Canonicaliser? canonicaliser)
+    public AmpleSpace(StateSpace whole, Independence independence, PackedCode code, ICanonicaliser? canonicaliser)
     {
         _whole = whole;
         _shape = code.Program.Shape;
@@ -48,7 +47,7 @@ internal sealed unsafe class AmpleSpace : StateSpace
     }
 
     /// <summary>Follows the first step of each chosen set.</summary>
-    private sealed class CycleProviso(StateShape shape, AmpleChooser chooser, Canonicaliser? canonicaliser)
+    private sealed class CycleProviso(StateShape shape, AmpleChooser chooser, ICanonicaliser? canonicaliser)
         : Lookahead(shape, LongestPath)
     {
         // About one in so many states of a longer path has all its steps for no reason.

@@ -17,7 +17,7 @@ internal readonly record struct CellBox(Variable Variable, Datum Bounds)
             Domain[] axes =
             [
                 .. variable.Axes.Select(
-                    (axis, i) => new Domain(axis.Sort, bounds[2 * i].Number, bounds[(2 * i) + 1].Number)
+                    (axis, i) => new ScalarDomain(axis.Sort, bounds[2 * i].Number, bounds[(2 * i) + 1].Number)
                 ),
             ];
             for (var rank = 0UL; rank < Tuples.Count(axes); rank++)

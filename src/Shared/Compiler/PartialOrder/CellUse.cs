@@ -9,30 +9,35 @@ namespace GlobalVars.Compiler.PartialOrder;
 /// at its end. The two commute, where both can be done.
 /// </summary>
 [Flags]
-internal enum Habit
+internal enum Access
 {
     None = 0,
-    Accesses = 1,
+    Any = 1,
     Writes = 2,
     WritesOtherThanByAppending = 4,
     WritesOtherThanByTaking = 8,
 
     /// <summary>After an append it may be disabled, or do something else, or be no run-time error any more.</summary>
-    MindsAppends = 16,
+    DependsOnAppends = 16,
 
     /// <summary>Likewise after a take.</summary>
-    MindsTakes = 32,
+    DependsOnTakes = 32,
 
-    ReadsAtWill = Accesses | MindsAppends | MindsTakes,
-    WritesAtWill = ReadsAtWill | Writes | WritesOtherThanByAppending | WritesOtherThanByTaking,
+    AnyRead = Any | DependsOnAppends | DependsOnTakes,
+    AnyWrite = AnyRead | Writes | WritesOtherThanByAppending | WritesOtherThanByTaking,
 }
 
 /// <summary>
-/// How one step uses some cells. It is <i>steady</i> if it does the same, be that nothing or an error.
+/// How one step uses some cells, which is all that is needed to tell whether two steps are independent.
+/// <para>
+/// <c>(x = 0) -> { y := 1 }</c> has two uses: any read of x, and any write of y. Lists get a closer look
+/// (<see cref="ListUse"/>). <c>(size(q) >= 2) -> { q := tail(q) }</c> writes q only by taking. Once q has 2 items, no
+/// append changes what the step does, so it is <i>unaffected</i> from that size on, and independent of a sender.
+/// </para>
 /// </summary>
-/// <param name="SteadyFrom">From this size of a list on, it is steady under any appends. Null for never.</param>
-/// <param name="SteadyUpTo">Up to this size, it is steady under any takes. Null for never.</param>
-internal sealed record CellUse(CellBox Box, Habit Habits, long? SteadyFrom = null, long? SteadyUpTo = null)
+/// <param name="UnaffectedFrom">From this size of a list on, it is unaffected by any appends. Null for never.</param>
+/// <param name="UnaffectedUpTo">Up to this size, it is unaffected by any takes. Null for never.</param>
+internal sealed record CellUse(CellBox Box, Access Accesses, long? UnaffectedFrom = null, long? UnaffectedUpTo = null)
 {
     /// <summary>One for each cell or element that the step names.</summary>
     /// <param name="showsValue">Whether it matters which value the label of an <c>assign</c> shows.</param>
@@ -68,10 +73,7 @@ internal sealed record CellUse(CellBox Box, Habit Habits, long? SteadyFrom = nul
                     && !(showsValue && access.Equals(assigned));
                 yield return isPlainList
                     ? ListUse.Of(access, step, assigned)
-                    : new CellUse(
-                        CellBox.Of(access),
-                        written.Contains(access) ? Habit.WritesAtWill : Habit.ReadsAtWill
-                    );
+                    : new CellUse(CellBox.Of(access), written.Contains(access) ? Access.AnyWrite : Access.AnyRead);
             }
         }
     }

@@ -13,24 +13,24 @@ internal readonly record struct SizeBound(long Offset, int Width, long Least, lo
     }
 }
 
-/// <summary>For each cell and each <see cref="Habit"/>: the components that have it, in any local state.</summary>
+/// <summary>For each cell and each <see cref="Access"/>: the components that have it, in any local state.</summary>
 internal sealed class CellUsers(PackedModel program)
 {
     private const int HabitCount = 6;
 
     private readonly Users[] _users = new Users[program.Cells.Length * HabitCount];
-    private readonly HashSet<(int Component, CellBox Box, Habit Habits)> _added = [];
+    private readonly HashSet<(int Component, CellBox Box, Access Accesses)> _added = [];
 
     public void Add(int component, CellUse use)
     {
-        if (!_added.Add((component, use.Box, use.Habits)))
+        if (!_added.Add((component, use.Box, use.Accesses)))
             return;
 
         foreach (var cell in use.Box.Cells)
         {
             for (var bit = 0; bit < HabitCount; bit++)
             {
-                if (use.Habits.HasFlag((Habit)(1 << bit)))
+                if (use.Accesses.HasFlag((Access)(1 << bit)))
                     _users[(cell * HabitCount) + bit].Add(component);
             }
         }
@@ -45,21 +45,21 @@ internal sealed class CellUsers(PackedModel program)
         var bounds = new List<SizeBound>();
         foreach (var cell in use.Box.Cells)
         {
-            var others = HabitsOutside(group, cell);
-            if (IsMinded(use.Habits, others))
+            var others = AccessesOutside(group, cell);
+            if (AffectsOthers(use.Accesses, others))
                 return null;
-            if (!others.HasFlag(Habit.Writes))
+            if (!others.HasFlag(Access.Writes))
                 continue;
 
             var length = new SizeBound(
                 program.Cells[cell].Offset,
-                use.Box.Variable.Domain.LengthBits,
+                use.Box.Variable.Domain.LengthBits(),
                 Least: 0,
                 Greatest: long.MaxValue
             );
-            if (!others.HasFlag(Habit.WritesOtherThanByAppending) && use.SteadyFrom is { } least)
+            if (!others.HasFlag(Access.WritesOtherThanByAppending) && use.UnaffectedFrom is { } least)
                 bounds.Add(length with { Least = least });
-            else if (!others.HasFlag(Habit.WritesOtherThanByTaking) && use.SteadyUpTo is { } greatest)
+            else if (!others.HasFlag(Access.WritesOtherThanByTaking) && use.UnaffectedUpTo is { } greatest)
                 bounds.Add(length with { Greatest = greatest });
             else
                 return null;
@@ -68,27 +68,28 @@ internal sealed class CellUsers(PackedModel program)
         return bounds;
     }
 
-    // Whether the others may do something else once a step with these habits has been taken.
-    private static bool IsMinded(Habit own, Habit others)
+    // Whether the others may do something else once a step with these accesses has been taken.
+    private static bool AffectsOthers(Access own, Access others)
     {
-        if (!own.HasFlag(Habit.Writes) || !others.HasFlag(Habit.Accesses))
+        if (!own.HasFlag(Access.Writes) || !others.HasFlag(Access.Any))
             return false;
 
-        var isHarmlessAppend = !own.HasFlag(Habit.WritesOtherThanByAppending) && !others.HasFlag(Habit.MindsAppends);
-        var isHarmlessTake = !own.HasFlag(Habit.WritesOtherThanByTaking) && !others.HasFlag(Habit.MindsTakes);
+        var isHarmlessAppend =
+            !own.HasFlag(Access.WritesOtherThanByAppending) && !others.HasFlag(Access.DependsOnAppends);
+        var isHarmlessTake = !own.HasFlag(Access.WritesOtherThanByTaking) && !others.HasFlag(Access.DependsOnTakes);
         return !isHarmlessAppend && !isHarmlessTake;
     }
 
-    private Habit HabitsOutside(int[] group, int cell)
+    private Access AccessesOutside(int[] group, int cell)
     {
-        var habits = Habit.None;
+        var accesses = Access.None;
         for (var bit = 0; bit < HabitCount; bit++)
         {
             if (!_users[(cell * HabitCount) + bit].AreAllIn(group))
-                habits |= (Habit)(1 << bit);
+                accesses |= (Access)(1 << bit);
         }
 
-        return habits;
+        return accesses;
     }
 
     /// <summary>Up to two components. More count as anyone.</summary>

@@ -141,7 +141,7 @@ internal sealed class Independence
 
     private BitMask BitsOf(int component, IEnumerable<RuleMove> moves)
     {
-        var written = moves.SelectMany(each => _uses[each.Rule]).Where(use => use.Habits.HasFlag(Habit.Writes));
+        var written = moves.SelectMany(each => _uses[each.Rule]).Where(use => use.Accesses.HasFlag(Access.Writes));
         var cells = written.Select(use => use.Box).Distinct().SelectMany(box => box.Cells);
         var own = Program.Components[component];
         return new BitMask([own.Field, own.Values, .. cells.Select(cell => Program.Cells[cell])]);

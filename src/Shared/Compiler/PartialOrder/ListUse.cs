@@ -5,14 +5,21 @@ using GlobalVars.Compiler.Lowering;
 namespace GlobalVars.Compiler.PartialOrder;
 
 /// <summary>
-/// Follows what one step does with one list, in the order of evaluation. It knows tests of the size, looks at the
-/// front, takes and appends. Anything else depends on the whole list.
+/// Works out one step's <see cref="CellUse"/> of one list, so that the two ends of a queue can be independent.
+/// <para>
+/// Take <c>(q != []) -> { x := head(q); q := tail(q) }</c>, in the order of evaluation. The guard says that the list
+/// has at least one item, and no append can make it false. <c>head(q)</c> is that item, so no append changes it either,
+/// though another take would. The store is a take. So the step depends on takes, and not on appends.
+/// </para>
+/// <para>
+/// It knows tests of the size, looks at the front, takes and appends. Anything else depends on the whole list.
+/// </para>
 /// </summary>
 internal sealed class ListUse(Expr list)
 {
-    private Habit _habits = Habit.Accesses;
-    private long? _steadyFrom = 0;
-    private long? _steadyUpTo = list.Domain.Capacity;
+    private Access _accesses = Access.Any;
+    private long? _unaffectedFrom = 0;
+    private long? _unaffectedUpTo = list.Domain.Capacity;
 
     // What the guards so far say of the size in the state.
     private long _leastSize;
@@ -40,7 +47,7 @@ internal sealed class ListUse(Expr list)
             Array.ForEach(step.Data, use.Evaluate);
         if (step.Block is { } block)
             use.Execute(block);
-        return new CellUse(CellBox.Of(list), use._habits, use._steadyFrom, use._steadyUpTo);
+        return new CellUse(CellBox.Of(list), use._accesses, use._unaffectedFrom, use._unaffectedUpTo);
     }
 
     private SizeTest? TestIn(Expr e) => SizeTest.Of(e) is { } test && test.List.Equals(list) ? test : null;
@@ -58,7 +65,7 @@ internal sealed class ListUse(Expr list)
         NoteTurns(test);
         _leastSize = Math.Max(_leastSize, test.LeastSize ?? 0);
         _greatestSize = Math.Min(_greatestSize, test.GreatestSize ?? long.MaxValue);
-        _habits |= test.HoldsWhenEmpty ? Habit.MindsAppends : Habit.MindsTakes;
+        _accesses |= test.HoldsWhenEmpty ? Access.DependsOnAppends : Access.DependsOnTakes;
     }
 
     private void Evaluate(Expr e)
@@ -69,7 +76,7 @@ internal sealed class ListUse(Expr list)
         if (TestIn(e) is { } test)
         {
             NoteTurns(test);
-            _habits |= test.Turns.Length > 0 ? Habit.ReadsAtWill : Habit.None;
+            _accesses |= test.Turns.Length > 0 ? Access.AnyRead : Access.None;
         }
         else if (e.Op is Op.Head or Op.Index && e.Operands[0].Unwidened.Equals(list))
         {
@@ -78,7 +85,7 @@ internal sealed class ListUse(Expr list)
         }
         else if (e.Equals(list))
         {
-            UseWhole(Habit.ReadsAtWill);
+            UseWhole(Access.AnyRead);
         }
         else
         {
@@ -91,21 +98,21 @@ internal sealed class ListUse(Expr list)
     {
         foreach (var turn in test.Turns)
         {
-            if (_steadyFrom < turn + _taken)
-                _steadyFrom = turn + _taken;
-            if (_steadyUpTo >= turn - _appended)
-                _steadyUpTo = turn - _appended - 1;
+            if (_unaffectedFrom < turn + _taken)
+                _unaffectedFrom = turn + _taken;
+            if (_unaffectedUpTo >= turn - _appended)
+                _unaffectedUpTo = turn - _appended - 1;
         }
     }
 
     private void LookAtFront(long lastPlace)
     {
-        _steadyUpTo = null;
-        _habits |= Habit.MindsTakes;
+        _unaffectedUpTo = null;
+        _accesses |= Access.DependsOnTakes;
 
         // Unless a guard has asked for the item, its absence is an error that an append would hide.
         if (lastPlace >= _leastSize - _taken)
-            _habits |= Habit.MindsAppends;
+            _accesses |= Access.DependsOnAppends;
     }
 
     private void Execute(Term statement)
@@ -113,7 +120,7 @@ internal sealed class ListUse(Expr list)
         // A loop that is not written out may take or append any number of times.
         var writes = statement.Kind == TermKind.For && statement.Descendants().Any(WritesList);
         if (writes)
-            UseWhole(Habit.WritesAtWill);
+            UseWhole(Access.AnyWrite);
 
         if (statement.Kind == TermKind.Store)
             Store(statement.Data[0], statement.Data[1]);
@@ -134,7 +141,7 @@ internal sealed class ListUse(Expr list)
         }
         else if (!target.Equals(list) || !(TryTake(value.Unwidened) || TryAppend(value.Unwidened)))
         {
-            UseWhole(Habit.WritesAtWill);
+            UseWhole(Access.AnyWrite);
         }
     }
 
@@ -144,7 +151,7 @@ internal sealed class ListUse(Expr list)
             return false;
 
         LookAtFront(lastPlace: 0);
-        _habits |= Habit.Writes | Habit.WritesOtherThanByAppending;
+        _accesses |= Access.Writes | Access.WritesOtherThanByAppending;
         _taken++;
         return true;
     }
@@ -157,20 +164,20 @@ internal sealed class ListUse(Expr list)
             return false;
 
         Evaluate(items);
-        _steadyFrom = null;
-        _habits |= Habit.Writes | Habit.WritesOtherThanByTaking | Habit.MindsAppends;
+        _unaffectedFrom = null;
+        _accesses |= Access.Writes | Access.WritesOtherThanByTaking | Access.DependsOnAppends;
         _appended += Math.Min(items.Domain.Capacity, list.Domain.Capacity + 1);
 
         // Unless a guard has asked for room, the lack of it is an error that a take would hide.
         if (_appended > list.Domain.Capacity - _greatestSize)
-            _habits |= Habit.MindsTakes;
+            _accesses |= Access.DependsOnTakes;
         return true;
     }
 
-    private void UseWhole(Habit habits)
+    private void UseWhole(Access accesses)
     {
-        _habits |= habits;
-        _steadyFrom = null;
-        _steadyUpTo = null;
+        _accesses |= accesses;
+        _unaffectedFrom = null;
+        _unaffectedUpTo = null;
     }
 }

@@ -1,12 +1,10 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
-using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Compiler.Spaces;
-using GlobalVars.Compiler.Symmetry;
 using GlobalVars.Compiler.TermStorage;
 
 namespace GlobalVars.Compiler.Programs;
@@ -22,49 +20,18 @@ internal enum StateEncoding
 /// Everything that a job runs from. It is stored with the job and sent to every worker. The shards of a worker share
 /// one, and with it all that is worked out from it.
 /// </summary>
-internal sealed class JobProgram
+internal sealed class JobProgram(TransitionSystem graph)
 {
-    private readonly Once<ulong[][]> _seeds;
-    private readonly SpaceFactory?[] _spaces;
+    private readonly Once<ulong[][]> _seeds = new(() => DeepStack.Run(graph.Seeds));
+    private readonly Once<ValuationReader> _valuations = new(() => new ValuationReader(graph));
     private readonly EvidenceMap?[] _evidence = new EvidenceMap[(int)SearchGoal.Fault + 1];
     private readonly Lock _gate = new();
-    private VariableMatch? _match;
-
-    public JobProgram(TransitionSystem input)
-        : this([input], () => [input.Initial()]) { }
-
-    public JobProgram(LoweredModel input, Reductions reductions)
-        : this([input], () => [reductions.Start]) => Reductions = reductions;
-
-    /// <param name="match">That of the two sides, if it is known already.</param>
-    public JobProgram(CompositeSystem composite, ulong[][] seeds, VariableMatch? match = null)
-        : this(composite.Sides, () => seeds)
-    {
-        Composite = composite;
-        _match = match;
-    }
-
-    private JobProgram(TransitionSystem[] sides, Func<ulong[][]> seeds)
-    {
-        Sides = sides;
-        _seeds = new Once<ulong[][]>(() => DeepStack.Run(seeds));
-        _spaces = Array.ConvertAll(sides, side => side is LoweredModel model ? new SpaceFactory(model) : null);
-    }
 
     /// <summary>The format that it was read from.</summary>
     public ProgramVersion Version { get; init; } = ProgramVersion.Current;
 
-    /// <summary>The one or two inputs.</summary>
-    public TransitionSystem[] Sides { get; }
-
-    /// <summary>Null if the graph is that of the only input as it is.</summary>
-    public CompositeSystem? Composite { get; }
-
-    /// <summary>The states of level 0. They need not differ.</summary>
-    public ulong[][] Seeds => _seeds.Value;
-
-    /// <summary>The initial state of the first input, or the representative of its class.</summary>
-    public ulong[] Initial => Seeds[0];
+    /// <summary>The sources within all their wrappers.</summary>
+    public TransitionSystem Graph => graph;
 
     /// <summary>Null unless the job checks formulas.</summary>
     public EquationSystem? Equations { get; init; }
@@ -72,46 +39,36 @@ internal sealed class JobProgram
     /// <summary>Null unless the job compares or reduces.</summary>
     public Bisimilarity? Equivalence { get; init; }
 
-    /// <summary>Null if the graph has every state and step.</summary>
-    public Reductions? Reductions { get; }
+    public Source[] Sources { get; } = graph.Sources;
 
-    /// <summary>Whether a shortest path in its graph may be longer than one in the model.</summary>
-    public bool MayLengthenPaths => Reductions?.Kinds.HasFlag(ReductionKinds.PartialOrder) == true;
+    public StateShape Shape { get; } = graph.Shape;
 
-    public StateShape Shape => Composite?.Shape ?? Sides[0].Shape;
+    public LabelTable Labels { get; } = graph.Labels;
 
-    public LabelTable Labels => Composite?.Labels ?? Sides[0].Labels;
+    /// <inheritdoc cref="TransitionSystem.Seeds"/>
+    public ulong[][] Seeds => _seeds.Value;
 
-    /// <summary>The slower of its models' encodings. Null if it has only <c>.aut</c> files.</summary>
+    /// <summary>The state for the initial one of the first source.</summary>
+    public ulong[] Initial => Seeds[0];
+
+    /// <summary>Only if the sources are models with the same variables.</summary>
+    public ValuationReader Valuations => _valuations.Value;
+
+    /// <summary>Whether any shard can expand any state. Listed edges are at the owner of their state only.</summary>
+    public bool CanExpandAnywhere => Sources.All(source => source.ListedEdges is null);
+
+    public IEnumerable<LoweredModel> Models => Sources.Select(source => source.AsModel()).OfType<LoweredModel>();
+
+    /// <summary>The slower of its models' encodings. Null if it has no model.</summary>
     public StateEncoding? Encoding =>
-        Sides.Any(side => side is TermModel) ? StateEncoding.Terms
-        : Sides.Any(side => side is PackedModel) ? StateEncoding.Packed
-        : null;
+        Models.Max(model => (StateEncoding?)(model is TermModel ? StateEncoding.Terms : StateEncoding.Packed));
 
     /// <summary>What a state takes. Where that varies, what the initial state takes.</summary>
     public int StateBits => Shape.IsVariable ? Initial.Length * BitString.WordBits : Shape.Bits;
 
-    /// <summary>The word of a state at which its input's cells can be read.</summary>
-    public int InnerOffset => Composite?.InnerOffset ?? 0;
-
-    /// <summary>
-    /// Whether any shard can expand any state. The edges of an <c>.aut</c> file are at the owner of their source only.
-    /// </summary>
-    public bool CanExpandAnywhere => !Sides.Any(side => side is AutSystem);
-
-    /// <summary>Pairs the variables of the first and the last side, which must be models.</summary>
-    public VariableMatch Match
-    {
-        get
-        {
-            lock (_gate)
-                return _match ??= new VariableMatch(((LoweredModel)Sides[0]).Model, ((LoweredModel)Sides[^1]).Model);
-        }
-    }
-
-    public static JobProgram FromBytes(byte[] bytes) => DeepStack.Run(() => ProgramFormat.Read(bytes));
-
-    public byte[] ToBytes() => DeepStack.Run(() => ProgramFormat.Write(this));
+    /// <summary>Null if the graph has no wrapper of this kind.</summary>
+    public T? Find<T>()
+        where T : Wrapper => graph.Wrappers.OfType<T>().SingleOrDefault();
 
     public EvidenceMap Evidence(SearchGoal goal)
     {
@@ -119,28 +76,19 @@ internal sealed class JobProgram
             return _evidence[(int)goal] ??= new EvidenceMap(Equations!, goal);
     }
 
-    /// <param name="spaceOfAut">Gives the next-state function of a side that is an <c>.aut</c> file.</param>
-    public StateSpace NewSpace(Func<int, StateSpace> spaceOfAut)
-    {
-        StateSpace[] spaces = [.. _spaces.Select((factory, side) => factory?.NewSpace() ?? spaceOfAut(side))];
-        return Composite?.NewSpace(spaces) ?? Reductions?.Around(spaces[0]) ?? spaces[0];
-    }
-
-    /// <summary>Null unless its states stand for their classes.</summary>
-    public IdentityRestorer? NewRestorer() =>
-        Reductions?.NewCanonicaliser() is { } canonicaliser
-            ? new IdentityRestorer((PackedModel)Sides[0], _spaces[0]!.NewSpace(), canonicaliser)
-            : null;
+    /// <param name="ofListed">Gives the next-state function of a source that has listed edges.</param>
+    public StateSpace NewSpace(Func<Source, StateSpace> ofListed) =>
+        graph.NewSpace(
+            new SpaceRequest(source => source.ListedEdges is null ? source.NewOwnSpace() : ofListed(source))
+        );
 
     /// <summary>
-    /// For a check of a model: its claims, and a next-state function that makes them. The edges of <c>set</c> come
-    /// after the steps, and make none.
+    /// For a check of a model: its claims, and the same wrappers around the function that makes them. The edges of
+    /// <c>set</c> come after the steps, and make none.
     /// </summary>
     public (ClaimSpace Claims, StateSpace Space) NewClaimSpace()
     {
-        var claims = _spaces[0]!.NewClaimSpace(Equations!.ClaimDetail);
-        return (claims, Composite?.NewSpace([claims]) ?? claims);
+        var claims = Sources[0].NewClaimSpace(Equations!.ClaimDetail);
+        return (claims, graph.NewSpace(new SpaceRequest(_ => claims)));
     }
-
-    public (int Side, ulong[] Inner) Unwrap(ulong[] state) => Composite?.Unwrap(state) ?? (0, state);
 }

@@ -15,19 +15,20 @@ internal static class Mends
     /// <summary>Whether it must be compiled again to know if it has a fault.</summary>
     public static bool MayConcern(JobProgram stored) =>
         stored.Version < ProgramVersion.Mended
-        && (stored.Reductions is not null || stored.Equations?.ClaimDetail > Blocking.None);
+        && (
+            stored.Graph is SymmetryReduction or PartialOrderReduction || stored.Equations?.ClaimDetail > Blocking.None
+        );
 
     /// <summary>Why its states cannot be used. Null if they can. It needs a deep stack.</summary>
     /// <param name="fresh">The same job, compiled now.</param>
     public static string? FaultIn(JobProgram stored, JobProgram fresh)
     {
-        var input = (LoweredModel)stored.Sides[0];
-        var kinds = stored.Reductions?.Kinds ?? ReductionKinds.None;
-        if (kinds.HasFlag(ReductionKinds.Symmetry) && HasSplitClasses(input))
+        var input = stored.Models.First();
+        if (stored.Find<SymmetryReduction>() is not null && HasSplitClasses(input))
             return "--symmetry did not give each class one representative";
-        if (kinds.HasFlag(ReductionKinds.PartialOrder) && HasHiddenCells(input, stored.Equations?.Atoms ?? []))
+        if (stored.Find<PartialOrderReduction>() is not null && HasHiddenCells(input, stored.Equations?.Atoms ?? []))
             return "--por overlooked cells that a step or a prop uses";
-        if (stored.Equations?.ClaimDetail > Blocking.None && HasDroppedReads(input, (LoweredModel)fresh.Sides[0]))
+        if (stored.Equations?.ClaimDetail > Blocking.None && HasDroppedReads(input, fresh.Models.First()))
             return "justness could overlook a read";
 
         return null;

@@ -3,11 +3,22 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Dependencies;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.PartialOrder;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Compiler.Symmetry;
 
 namespace GlobalVars.Compiler.Programs;
+
+/// <summary>The numbers are part of the stored format.</summary>
+[Flags]
+internal enum ReductionKinds
+{
+    None = 0,
+    PartialOrder = 1,
+    Symmetry = 2,
+}
 
 /// <summary>
 /// Makes the program of an exploration or a check under reductions, or refuses what they might not keep.
@@ -24,10 +35,10 @@ internal sealed class ReducedProgram
         _kinds = kinds;
         var permutes = kinds.HasFlag(ReductionKinds.Symmetry) && SymmetricValues.SortsOf(model).Length > 0;
         _layout = permutes ? SymmetricLowerer.Lower(model, start, new SymmetricValues(model)) : null;
-        Input = _layout?.Program ?? Lowerer.Lower(model, start);
+        Input = new ModelSource(_layout?.Program ?? Lowerer.Lower(model, start));
     }
 
-    public LoweredModel Input { get; }
+    public ModelSource Input { get; }
 
     /// <summary>Whether symmetry reduction would take a job, as far as its text shows.</summary>
     public static bool SuitsSymmetry(LoweredModel input, List<Property> properties)
@@ -49,7 +60,7 @@ internal sealed class ReducedProgram
     /// <summary>Whether partial-order reduction would take a job, and has steps to try.</summary>
     public static bool SuitsPartialOrder(JobProgram program)
     {
-        if (program is not { Sides: [LoweredModel input], Composite: null, Equivalence: null })
+        if (program is not { Equivalence: null, Labels.HasSetEdges: false, Sources: [ModelSource input] })
             return false;
 
         var system = program.Equations;
@@ -57,7 +68,7 @@ internal sealed class ReducedProgram
             property.Liveness is null
             && !system!.Reachable([property.Root]).Any(id => system[id].IsWritten)
             && new StutterCheck(system).ObstacleIn(property.Root) is null;
-        return system?.Properties.All(IsKept) != false && Reductions.IndependenceOf(input, system) is not null;
+        return system?.Properties.All(IsKept) != false && !new PartialOrderReduction(input, system).IsIdle;
     }
 
     /// <summary>The props to check in the place of those that were asked for.</summary>
@@ -69,13 +80,21 @@ internal sealed class ReducedProgram
         if (_layout is null)
             return properties;
 
-        (var kept, _pinned) = new SymmetricProps(Input, _layout.Values).Keep(properties);
+        (var kept, _pinned) = new SymmetricProps(Input.Lowered, _layout.Values).Keep(properties);
         return kept;
     }
 
     /// <param name="equations">Those of the props that <see cref="Keep"/> gave. Null for an exploration.</param>
-    public JobProgram Finish(EquationSystem? equations) =>
-        new(Input, new Reductions(_kinds, Input, equations, _pinned, _layout)) { Equations = equations };
+    public JobProgram Finish(EquationSystem? equations)
+    {
+        TransitionSystem graph = Input;
+        if (_kinds.HasFlag(ReductionKinds.PartialOrder))
+            graph = new PartialOrderReduction(Input, equations);
+        if (_kinds.HasFlag(ReductionKinds.Symmetry))
+            graph = new SymmetryReduction(graph, _pinned, _layout);
+
+        return new JobProgram(graph) { Equations = equations };
+    }
 
     private static void RefuseAll(IEnumerable<Diagnostic?> refusals)
     {

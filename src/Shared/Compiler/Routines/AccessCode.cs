@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Compiler.Routines;
@@ -83,6 +84,7 @@ internal sealed class AccessCode(Assembler code, ExpressionCode expressions, Bit
                 break;
 
             default:
+                Debug.Assert(!e.IsBinder, "All of its operands are taken to be evaluated.");
                 Array.ForEach(e.Operands, NoteReads);
                 if (e.Variable is not null)
                     Note(reads, CellOf(e));

@@ -66,6 +66,8 @@ internal sealed class Assembler
 
     public void Set(Node register, Node value) => Add(new Statement(StatementKind.Set, value, register));
 
+    public void Reserve(int transitions) => Add(new Statement(StatementKind.Reserve, transitions));
+
     public void Place(Mark mark) => mark.Place = _statements.Count;
 
     public void Jump(Mark to) => JumpIf(1, to);
@@ -83,6 +85,13 @@ internal sealed class Assembler
         write(end);
         Place(end);
     }
+
+    public void Unless(Node condition, Action write) =>
+        Skippable(end =>
+        {
+            JumpIf(condition, end);
+            write();
+        });
 
     /// <summary>Writes code that may jump to a second piece, which is passed over if it does not.</summary>
     public void Either(Action<Mark> first, Action second) =>

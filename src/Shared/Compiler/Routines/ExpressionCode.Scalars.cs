@@ -67,13 +67,13 @@ internal sealed partial class ExpressionCode
 
     private Node Arithmetic(Expr e)
     {
-        var canFail = Inference.OwnCheckCanFail(e);
+        var canFail = e.CanFailItself;
         Node Operand(Expr operand) => canFail || e.Op == Op.Abs ? _code.Keep(Number(operand)) : Number(operand);
 
         var a = Operand(e.Operands[0]);
         var b = e.Operands.Length > 1 ? Operand(e.Operands[1]) : 0;
         if (canFail)
-            _code.JumpIf(e.Op is Op.Divide or Op.Modulo ? b.Below(1) : Node.Overflows(e.Op, a, b), _code.Fault);
+            _code.JumpIf(e.Operator.Failure == Failures.Divisor ? b.Below(1) : Node.Overflows(e.Op, a, b), _code.Fault);
 
         return e.Op switch
         {
@@ -104,16 +104,16 @@ internal sealed partial class ExpressionCode
 
         var first = Value(a);
         if (b is { IsConstant: true, Datum.IsNil: true } && first.Domain.Sort.IsOptional)
-            return first.IsNil;
+            return OptionalCode.IsNil(first);
         if (
             b is { IsConstant: true, Datum.IsNil: false, Datum.IsScalar: false, Datum.Items: [] }
             && first.Domain.Kind == SortKind.List
         )
-            return first.Length.EqualTo(0);
+            return ListCode.Length(first).EqualTo(0);
 
         // A misfit must not keep the rest of the second from raising its error.
         if (b.CanFault)
-            return AreEqual(first, Value(b));
+            return Values.AreEqual(first, Value(b));
 
         return first.Domain.Encloses(b)
             ? _code.AreEqual(first.Packed, Fitted(b, first.Domain).Packed)
@@ -125,22 +125,7 @@ internal sealed partial class ExpressionCode
         static (bool, long) Rank(Domain domain) => (!domain.Sort.IsOptional, domain.Bits);
     }
 
-    private Node AreEqual(Operand a, Operand b)
-    {
-        if (a.Domain.IsScalar && b.Domain.IsScalar)
-            return a.Number.EqualTo(b.Number);
-        if (a.Domain == b.Domain)
-            return _code.AreEqual(a.Packed, b.Packed);
-
-        return _code.Passes(differ =>
-            _code.JumpIf(!_code.AreEqual(a.Packed, _conversions.Convert(b, a.Domain, differ).Packed), differ)
-        );
-    }
-
-    private Node SizeOf(Operand collection) =>
-        collection.Domain.Kind == SortKind.List
-            ? collection.Length
-            : _code.Fold(collection.Packed, collection.Packed, (word, _) => Node.PopCount(word), NodeKind.Add);
+    private Node SizeOf(Operand collection) => Values.ForCollection(collection.Domain).SizeOf(collection);
 
     private Node IsMember(Operand item, Expr collection)
     {
@@ -149,20 +134,11 @@ internal sealed partial class ExpressionCode
             return IsMember(item, collection.Operands[0]) | IsMember(item, collection.Operands[1]);
         if (Literals(collection) is { } items)
             return items.Aggregate((Node)0, (sofar, other) =>
-                _code.Keep(sofar | AreEqual(item, Value(other.Unwidened)))
+                _code.Keep(sofar | Values.AreEqual(item, Value(other.Unwidened)))
             );
 
         var whole = Value(collection);
-        if (whole.Domain.Kind == SortKind.List)
-            return !_code.Passes(found =>
-                Values.ForEachItem(whole, other => _code.JumpIf(AreEqual(other, item), found))
-            );
-
-        Node Has(Mark misfit) =>
-            whole.HasMember(Values.PlaceOf(_conversions.Convert(item, whole.Domain.Item!, misfit)));
-        return whole.Domain.Item!.Encloses(item.Domain)
-            ? Has(_code.Fault)
-            : _code.Passes(absent => _code.JumpIf(!Has(absent), absent));
+        return Values.ForCollection(whole.Domain).Has(whole, item);
     }
 
     private Node IsSubset(Operand set, Expr other)

@@ -14,7 +14,6 @@ internal sealed partial class ExpressionCode
 {
     private readonly Assembler _code;
     private readonly LoweredModel _program;
-    private readonly Conversions _conversions;
     private readonly Dictionary<int, Operand> _locals = [];
     private readonly Dictionary<long, Operand> _chosen = [];
 
@@ -23,7 +22,6 @@ internal sealed partial class ExpressionCode
         _code = code;
         _program = program;
         Values = new ValueCode(code);
-        _conversions = new Conversions(code, Values);
     }
 
     public ValueCode Values { get; }
@@ -80,13 +78,13 @@ internal sealed partial class ExpressionCode
             // It stays where it is, since it may be the target of an assignment.
             case Op.Convert when e.Operands[0].Sort == e.Sort.Optional:
                 var optional = Value(e.Operands[0]);
-                _code.JumpIf(optional.IsNil, _code.Fault);
-                return optional.Required;
+                _code.JumpIf(OptionalCode.IsNil(optional), _code.Fault);
+                return OptionalCode.Required(optional);
             case Op.Record:
                 var fields = e.Operands.Zip(e.Sort.Fields, (given, each) => Fitted(given, each.Domain).Packed).ToList();
                 return Operand.Unpack(e.Domain, _code.Join(fields, e.Domain.Bits));
             case Op.Tail:
-                return Tail(Values.Keep(Value(e.Operands[0])));
+                return Values.Lists.Tail(Values.Keep(Value(e.Operands[0])));
             case Op.Let:
                 var result = default(Operand);
                 With(e.Slot, Values.Keep(Value(e.Operands[0])), () => result = Value(e.Operands[1]));
@@ -115,12 +113,12 @@ internal sealed partial class ExpressionCode
 
         var whole = Value(e.Operands[0]);
         if (e.Op == Op.Field)
-            return (whole.Domain.Sort.Fields[e.Value].Domain, whole.Field(e.Value));
+            return (whole.Domain.Sort.Fields[e.Value].Domain, RecordCode.BitsOfField(whole, e.Value));
 
         var place = e.Op == Op.Head ? 0 : _code.Keep(Number(e.Operands[1]));
         _code.JumpIf(place.Below(0), _code.Fault);
-        _code.JumpIf(!place.Below(whole.Length), _code.Fault);
-        return (whole.Domain.Item!, Values.Item(whole, place));
+        _code.JumpIf(!place.Below(ListCode.Length(whole)), _code.Fault);
+        return (whole.Domain.Item!, Values.Lists.Item(whole, place));
     }
 
     /// <summary>As <see cref="Tuples.Rank"/>. A value outside its domain is a run-time error.</summary>
@@ -168,19 +166,19 @@ internal sealed partial class ExpressionCode
             case Op.If:
                 return Conditional(e, domain, misfit);
             case Op.Convert:
-                return _conversions.Convert(Fitted(e.Operands[0], e.Domain), domain, misfit);
+                return Values.Convert(Fitted(e.Operands[0], e.Domain), domain, misfit);
             case var _ when domain.Sort.IsOptional && !e.Sort.IsOptional:
-                return Values.Some(domain, Fitted(e, domain.Item!, misfit));
+                return Values.Optionals.Some(domain, Fitted(e, domain.Item!, misfit));
             case Op.List or Op.Concat when domain.Kind == SortKind.List:
-                var list = new ListBuilder(_code, Values, _conversions, domain, misfit);
+                var list = new ListBuilder(_code, Values, domain, misfit);
                 AddItems(list, e);
                 return list.Finish();
             case Op.Difference or Op.Intersection when !domain.Encloses(e.Operands[0].Unwidened) && domain != e.Domain:
-                return _conversions.Convert(Value(e), domain, misfit);
+                return Values.Convert(Value(e), domain, misfit);
             case Op.Set or Op.Union or Op.Filter or Op.Difference or Op.Intersection when domain.Kind == SortKind.Set:
                 return Members(e, domain, misfit);
             default:
-                return _conversions.Convert(Value(e), domain, misfit);
+                return Values.Convert(Value(e), domain, misfit);
         }
     }
 
@@ -200,16 +198,6 @@ internal sealed partial class ExpressionCode
         return Operand.Unpack(domain, buffer);
     }
 
-    private Operand Tail(Operand list)
-    {
-        _code.JumpIf(list.Length.EqualTo(0), _code.Fault);
-        var shorter = Domain.ListOf(list.Domain.Item!, Math.Max(0, list.Domain.Capacity - 1));
-        return Operand.Unpack(
-            shorter,
-            _code.Join([new BitRun(shorter.LengthBits, list.Length - 1), list.Items(1, shorter.Capacity)], shorter.Bits)
-        );
-    }
-
     private void AddItems(ListBuilder list, Expr e)
     {
         e = e.Unwidened;
@@ -224,7 +212,7 @@ internal sealed partial class ExpressionCode
     /// <param name="misfit">Null leaves out the members that the domain does not have.</param>
     private Operand Members(Expr e, Domain domain, Mark? misfit)
     {
-        var set = new SetBuilder(_code, Values, _conversions, domain, misfit);
+        var set = new SetBuilder(_code, Values, domain, misfit);
         e = e.Unwidened;
         if (e.Op is Op.Difference or Op.Intersection)
         {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
@@ -6,8 +7,8 @@ using GlobalVars.Compiler.Lowering;
 namespace GlobalVars.Compiler.Routines;
 
 /// <summary>
-/// Code for what tables and straight-line rules cannot do: composite values, blocks, lets and kept values. It is
-/// interpreted at first, and compiled once it has run a lot. Neither allocates. Threads may share it.
+/// Code that appends transitions or tests a state. It is interpreted at first, and compiled once it has run a lot.
+/// Neither allocates. Threads may share it.
 /// </summary>
 internal sealed unsafe class Routine(Listing listing, int interpretedRuns = Routine.WarmUp)
 {
@@ -38,6 +39,8 @@ internal sealed unsafe class Routine(Listing listing, int interpretedRuns = Rout
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int RunCold(ulong* state, Successors? into)
     {
+        WorkBudget.CheckStop();
+
         // Exactly one thread compiles, and the others go on interpreting meanwhile.
         if (Interlocked.Decrement(ref _untilCompiled) != -1)
             return RoutineInterpreter.Run(listing, state, into);

@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
@@ -21,6 +22,14 @@ internal sealed class RoutineEmitter
     private readonly LocalBuilder _target;
     private readonly LocalBuilder _scratch;
 
+    // Where the reserved room starts, and how many transitions in it the buffer has not been told of yet.
+    private readonly LocalBuilder _labels;
+    private readonly LocalBuilder _targets;
+    private readonly LocalBuilder _committed;
+
+    // A store could change any memory for all the JIT knows, so rows of one word are kept in registers.
+    private readonly Dictionary<Region, LocalBuilder> _onlyWords = [];
+
     private RoutineEmitter(ILGenerator il, Listing listing)
     {
         _il = il;
@@ -28,6 +37,19 @@ internal sealed class RoutineEmitter
         _registers = [.. Enumerable.Range(0, listing.Registers).Select(_ => il.DeclareLocal(typeof(long)))];
         _target = il.DeclareLocal(typeof(ulong*));
         _scratch = il.DeclareLocal(typeof(ulong*));
+        _labels = il.DeclareLocal(typeof(ulong*));
+        _targets = il.DeclareLocal(typeof(ulong*));
+        _committed = il.DeclareLocal(typeof(long));
+        if (listing.Row.Words != 1)
+            return;
+
+        _onlyWords[Region.State] = il.DeclareLocal(typeof(ulong));
+        if (
+            listing.Statements.All(statement =>
+                KnowsPlacesInTarget(statement.Value) && KnowsPlacesInTarget(statement.Place)
+            )
+        )
+            _onlyWords[Region.Target] = il.DeclareLocal(typeof(ulong));
     }
 
     public unsafe delegate int Method(ulong* state, Successors? into);
@@ -49,6 +71,25 @@ internal sealed class RoutineEmitter
         return method.CreateDelegate<Method>(listing);
     }
 
+    /// <summary>For the compiled code, as is the next.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe ulong* Reserve(Successors into, long count, int words)
+    {
+        into.Reserve((int)count, count * words);
+        return into.Targets + into.Words;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe LabelId* NextLabel(Successors into) => into.Labels + into.Count;
+
+    private static bool KnowsPlacesInTarget(Node? node) =>
+        node is null
+        || (
+            (node is not { Kind: NodeKind.Load, Region: Region.Target } || LiesInOneWord(node))
+            && KnowsPlacesInTarget(node.Left)
+            && KnowsPlacesInTarget(node.Right)
+        );
+
     // Such bits need no call, of which the JIT would inline only so many.
     private static bool LiesInOneWord(Node load) =>
         load.Left is { IsConstant: true, Value: >= 0 } && ShiftOf(load) + load.Value <= BitString.WordBits;
@@ -64,7 +105,18 @@ internal sealed class RoutineEmitter
             _il.Emit(OpCodes.Stloc, _scratch);
         }
 
-        var places = _listing.Statements.Select(statement => statement.Mark?.Place).OfType<int>().Distinct();
+        Set(_committed, 0);
+        if (_onlyWords.TryGetValue(Region.State, out var state))
+        {
+            _il.Emit(LoadState);
+            _il.Emit(OpCodes.Ldind_I8);
+            _il.Emit(OpCodes.Stloc, state);
+        }
+
+        var marks = _listing.Statements.SelectMany(statement =>
+            statement.Cases ?? (statement.Mark is { } mark ? [mark] : [])
+        );
+        var places = marks.Select(mark => mark.Place).Distinct();
         var labels = places.ToDictionary(place => place, _ => _il.DefineLabel());
         foreach (var (place, statement) in _listing.Statements.Index())
         {
@@ -77,6 +129,8 @@ internal sealed class RoutineEmitter
 
             if (statement.Kind == StatementKind.Jump)
                 EmitJump(statement.Value, labels[statement.Mark!.Place]);
+            else if (statement.Kind == StatementKind.Switch)
+                EmitSwitch(statement.Value, [.. statement.Cases!.Select(mark => labels[mark.Place])]);
             else
                 Emit(statement);
         }
@@ -84,12 +138,10 @@ internal sealed class RoutineEmitter
 
     private void Emit(Statement statement)
     {
-        var row = _listing.Row;
         switch (statement.Kind)
         {
             case StatementKind.Set:
-                Emit(statement.Value);
-                _il.Emit(OpCodes.Stloc, _registers[statement.Place!.Value]);
+                Set(_registers[statement.Place!.Value], statement.Value);
                 break;
             case StatementKind.Store when LiesInOneWord(statement.Place!):
                 EmitStoreInWord(statement.Place!, statement.Value);
@@ -99,28 +151,108 @@ internal sealed class RoutineEmitter
                 Emit(statement.Value);
                 Call(typeof(BitString), nameof(BitString.Write));
                 break;
-            case StatementKind.Begin:
-                _il.Emit(LoadSuccessors);
-                Emit(statement.Value);
-                _il.Emit(OpCodes.Ldc_I4, row.Words);
-                Call(typeof(RoutineInterpreter), nameof(RoutineInterpreter.Append));
-                _il.Emit(OpCodes.Dup);
-                _il.Emit(OpCodes.Stloc, _target);
-                _il.Emit(LoadState);
-                _il.Emit(OpCodes.Ldc_I4, row.Copied * sizeof(ulong));
-                _il.Emit(OpCodes.Cpblk);
+            case StatementKind.Reserve:
+                EmitReserve(statement.Value);
                 break;
-            case StatementKind.Drop:
-                _il.Emit(LoadSuccessors);
-                _il.Emit(OpCodes.Ldc_I4, row.Words);
-                Call(typeof(RoutineInterpreter), nameof(RoutineInterpreter.Drop));
+            case StatementKind.Begin:
+                EmitBegin(statement.Value);
+                break;
+            case StatementKind.Commit:
+                EmitCommit(statement.Value);
                 break;
             default:
+                EmitAdvance();
                 Emit(statement.Value);
                 _il.Emit(OpCodes.Conv_I4);
                 _il.Emit(OpCodes.Ret);
                 break;
         }
+    }
+
+    private void Set(LocalBuilder local, Node value)
+    {
+        Emit(value);
+        _il.Emit(OpCodes.Stloc, local);
+    }
+
+    private void EmitAdvance()
+    {
+        if (_listing.Row.Words == 0)
+            return;
+
+        _il.Emit(LoadSuccessors);
+        _il.Emit(OpCodes.Ldloc, _committed);
+        _il.Emit(OpCodes.Conv_I4);
+        _il.Emit(OpCodes.Dup);
+        _il.Emit(OpCodes.Ldc_I4, _listing.Row.Words);
+        _il.Emit(OpCodes.Mul);
+        _il.Emit(OpCodes.Call, typeof(Successors).GetMethod(nameof(Successors.Advance))!);
+        Set(_committed, 0);
+    }
+
+    private void EmitReserve(Node count)
+    {
+        EmitAdvance();
+        _il.Emit(LoadSuccessors);
+        Emit(count);
+        _il.Emit(OpCodes.Ldc_I4, _listing.Row.Words);
+        Call(typeof(RoutineEmitter), nameof(Reserve));
+        _il.Emit(OpCodes.Stloc, _targets);
+        _il.Emit(LoadSuccessors);
+        Call(typeof(RoutineEmitter), nameof(NextLabel));
+        _il.Emit(OpCodes.Stloc, _labels);
+    }
+
+    private void EmitBegin(Node label)
+    {
+        EmitNextEntry(_labels, words: 1);
+        Emit(label);
+        _il.Emit(OpCodes.Stind_I8);
+        if (_onlyWords.TryGetValue(Region.Target, out var target))
+        {
+            _il.Emit(OpCodes.Ldloc, _onlyWords[Region.State]);
+            _il.Emit(OpCodes.Stloc, target);
+            return;
+        }
+
+        EmitNextEntry(_targets, _listing.Row.Words);
+        _il.Emit(OpCodes.Dup);
+        _il.Emit(OpCodes.Stloc, _target);
+        _il.Emit(LoadState);
+        _il.Emit(OpCodes.Ldc_I4, _listing.Row.Copied * sizeof(ulong));
+        _il.Emit(OpCodes.Cpblk);
+    }
+
+    private void EmitCommit(Node counts)
+    {
+        if (_onlyWords.TryGetValue(Region.Target, out var target))
+        {
+            EmitNextEntry(_targets, words: 1);
+            _il.Emit(OpCodes.Ldloc, target);
+            _il.Emit(OpCodes.Stind_I8);
+        }
+
+        _il.Emit(OpCodes.Ldloc, _committed);
+        Emit(counts);
+        _il.Emit(OpCodes.Add);
+        _il.Emit(OpCodes.Stloc, _committed);
+    }
+
+    private void EmitNextEntry(LocalBuilder first, int words)
+    {
+        _il.Emit(OpCodes.Ldloc, first);
+        _il.Emit(OpCodes.Ldloc, _committed);
+        Emit(words * sizeof(ulong));
+        _il.Emit(OpCodes.Mul);
+        _il.Emit(OpCodes.Conv_I);
+        _il.Emit(OpCodes.Add);
+    }
+
+    private void EmitSwitch(Node place, Label[] cases)
+    {
+        Emit(place);
+        _il.Emit(OpCodes.Conv_I4);
+        _il.Emit(OpCodes.Switch, cases);
     }
 
     private void EmitJump(Node condition, Label to)
@@ -157,8 +289,7 @@ internal sealed class RoutineEmitter
                 _il.Emit(OpCodes.Ldloc, _registers[node.Value]);
                 break;
             case NodeKind.Load when LiesInOneWord(node):
-                EmitAddressOfWord(node);
-                _il.Emit(OpCodes.Ldind_I8);
+                EmitWord(node);
                 _il.Emit(OpCodes.Ldc_I4, ShiftOf(node));
                 _il.Emit(OpCodes.Shr_Un);
                 _il.Emit(OpCodes.Ldc_I8, (long)BitString.Mask((int)node.Value));
@@ -232,14 +363,31 @@ internal sealed class RoutineEmitter
 
     private void EmitStoreInWord(Node place, Node value)
     {
-        EmitAddressOfWord(place);
-        _il.Emit(OpCodes.Dup);
-        _il.Emit(OpCodes.Ldind_I8);
+        var local = _onlyWords.GetValueOrDefault(place.Region);
+        if (local is null)
+            EmitAddressOfWord(place);
+
+        EmitWord(place);
         _il.Emit(OpCodes.Ldc_I8, (long)~(BitString.Mask((int)place.Value) << ShiftOf(place)));
         _il.Emit(OpCodes.And);
         Emit(value << ShiftOf(place));
         _il.Emit(OpCodes.Or);
-        _il.Emit(OpCodes.Stind_I8);
+        if (local is null)
+            _il.Emit(OpCodes.Stind_I8);
+        else
+            _il.Emit(OpCodes.Stloc, local);
+    }
+
+    private void EmitWord(Node load)
+    {
+        if (_onlyWords.TryGetValue(load.Region, out var local))
+        {
+            _il.Emit(OpCodes.Ldloc, local);
+            return;
+        }
+
+        EmitAddressOfWord(load);
+        _il.Emit(OpCodes.Ldind_I8);
     }
 
     private void EmitAddressOfWord(Node load)

@@ -26,13 +26,6 @@ internal unsafe ref struct RoutineInterpreter
         return interpreter.Run(listing, into!);
     }
 
-    /// <summary>Appends a transition, and returns the place for its target.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong* Append(Successors into, long label, int words) => into.Add(new LabelId((ulong)label), words);
-
-    public static void Drop(Successors into, int words) =>
-        into.Truncate(new Successors.Mark(into.Count - 1, into.Words - words));
-
     private int Run(Listing listing, Successors into)
     {
         for (var next = 0; ; )
@@ -52,12 +45,19 @@ internal unsafe ref struct RoutineInterpreter
                     WorkBudget.CheckStop();
                     next = value != 0 ? statement.Mark!.Place : next;
                     break;
+                case StatementKind.Switch:
+                    next = (ulong)value < (ulong)statement.Cases!.Count ? statement.Cases[(int)value].Place : next;
+                    break;
+                case StatementKind.Reserve:
+                    into.Reserve((int)value, value * listing.Row.Words);
+                    break;
                 case StatementKind.Begin:
-                    _target = Append(into, value, listing.Row.Words);
+                    into.Labels[into.Count] = new LabelId((ulong)value);
+                    _target = into.Targets + into.Words;
                     new Row(_state, listing.Row.Copied).Span.CopyTo(new Span<ulong>(_target, listing.Row.Copied));
                     break;
-                case StatementKind.Drop:
-                    Drop(into, listing.Row.Words);
+                case StatementKind.Commit:
+                    into.Advance((int)value, (int)value * listing.Row.Words);
                     break;
                 default:
                     return (int)value;

@@ -5,11 +5,19 @@ using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Routines;
 
-/// <summary>Makes the routines for the rules that leave one local state of a packed model.</summary>
+/// <summary>Makes the routines for some rules of a packed model.</summary>
 internal sealed class RuleCode
 {
     // The JIT stops optimising a method that is much longer.
     private const int MostStatements = 400;
+
+    // Up to this many nodes, making a transition in vain is cheaper than a mispredicted branch.
+    private const int MostBranchFreeSize = 40;
+
+    // A component with up to this many rules tests them all. A jump on its local state would mostly be mispredicted.
+    private const int MostRulesWithoutJump = 10;
+
+    private const int MostWordsReservedAhead = 16;
 
     private readonly PackedModel _program;
     private readonly Assembler _code = new();
@@ -25,6 +33,8 @@ internal sealed class RuleCode
             _steps.Accesses = new AccessCode(_code, Expressions, format.Reads, format.Writes);
     }
 
+    private bool IsFull => _code.Length >= MostStatements;
+
     private ExpressionCode Expressions => _steps.Expressions;
 
     /// <summary>Run in order, they append the transitions of the rules, whose own component must be ready.</summary>
@@ -32,20 +42,75 @@ internal sealed class RuleCode
     /// <exception cref="ModelException">Some value is too wide to work with.</exception>
     public static IEnumerable<Listing> For(PackedModel program, Rule[] rules, ClaimFormat? claims = null)
     {
-        var row = claims?.Row ?? new RowFormat(program.Shape.Words, program.Shape.Words);
         for (var next = 0; next < rules.Length; )
         {
             var writer = new RuleCode(program, claims);
-            while (next < rules.Length && writer._code.Length < MostStatements)
-                writer.Write(rules[next++]);
+            for (; next < rules.Length && !writer.IsFull; next++)
+                writer.Write(rules[next], toTest: rules[next].Moves[1..]);
 
-            yield return writer._code.Finish(result: 0, row);
+            yield return writer.Finish();
+        }
+    }
+
+    /// <summary>As <see cref="For"/>, but they find out by themselves which components are ready.</summary>
+    /// <param name="rules">Plain ones, by component and local state.</param>
+    public static IEnumerable<Listing> ForAnyState(PackedModel program, Rule[] rules)
+    {
+        var counts = rules.CountBy(rule => rule.Move.Component).ToDictionary();
+        for (var next = 0; next < rules.Length; )
+        {
+            var writer = new RuleCode(program, claims: null);
+
+            // A rule that begins a transition takes several statements. For wide states, so much room would be dear.
+            writer._steps.HasRoom = program.Shape.Words <= MostWordsReservedAhead;
+            if (writer._steps.HasRoom)
+                writer._code.Reserve(Math.Min(rules.Length - next, MostStatements));
+
+            while (next < rules.Length && !writer.IsFull)
+            {
+                var rule = rules[next];
+                if (counts[rule.Move.Component] > MostRulesWithoutJump)
+                    writer.WriteByLocalState(rules, ref next);
+                else
+                    writer.Write(rules[next++], toTest: rule.Moves);
+            }
+
+            yield return writer.Finish();
         }
     }
 
     private static BitRun BitsOf(Field field, Region region) => new(field.Bits, field.Offset, region);
 
-    private void Write(Rule rule)
+    private Listing Finish() =>
+        _code.Finish(result: 0, _claims?.Row ?? new RowFormat(_program.Shape.Words, _program.Shape.Words));
+
+    // Takes as many rules of one component as there is room for.
+    private void WriteByLocalState(Rule[] rules, ref int next)
+    {
+        var (component, first, _, _) = rules[next].Move;
+        var localState = BitsOf(_program.Components[component].Field, Region.State).Word;
+        var cases = new List<Mark>();
+        var end = new Mark();
+        _code.Add(new Statement(StatementKind.Switch, localState - first, Cases: cases));
+
+        for (; next < rules.Length && rules[next].Move.Component == component && !IsFull; next++)
+        {
+            var place = rules[next].Move.From - first;
+            if (place >= cases.Count)
+            {
+                _code.Jump(end);
+                cases.AddRange(Enumerable.Repeat(end, place - cases.Count));
+                cases.Add(new Mark());
+                _code.Place(cases[place]);
+            }
+
+            Write(rules[next], toTest: rules[next].Moves[1..]);
+        }
+
+        _code.Place(end);
+    }
+
+    private void Write(Rule rule, Move[] toTest)
     {
         long OffsetOf(Expr kept)
         {
@@ -56,14 +121,20 @@ internal sealed class RuleCode
         }
 
         Expressions.OffsetOfKept = OffsetOf;
-        _code.Skippable(notReady =>
-        {
-            if (rule.Partner is { } partner)
-                _code.JumpIf(!BitsOf(_program.FieldOf(partner), Region.State).Word.EqualTo(partner.From), notReady);
-
-            _steps.Write(rule.Step, () => FinishTarget(rule));
-        });
+        var isReady = toTest.Aggregate((Node)1, (sofar, move) =>
+            sofar & BitsOf(_program.FieldOf(move), Region.State).Word.EqualTo(move.From)
+        );
+        if (IsCheapAndSafe(rule))
+            _steps.WriteWithoutBranch(rule.Step, () => FinishTarget(rule), isReady);
+        else
+            _steps.Write(rule.Step, () => FinishTarget(rule), isReady);
     }
+
+    private bool IsCheapAndSafe(Rule rule) =>
+        _steps.HasRoom
+        && _program.Shape.IsOneWord
+        && rule is { IsPlain: true, Step.Size: <= MostBranchFreeSize }
+        && !rule.Step.CanFault(_program.Model);
 
     private void FinishTarget(Rule rule)
     {

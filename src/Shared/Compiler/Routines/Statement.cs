@@ -18,17 +18,31 @@ internal enum StatementKind : byte
     /// <summary>Jumps to its mark if the value is true.</summary>
     Jump,
 
-    /// <summary>Appends a transition with the value as its label. Its target starts as a copy of the state.</summary>
+    /// <summary>Jumps to the one of its cases that has the value as its place, if there is one.</summary>
+    Switch,
+
+    /// <summary>Makes room for so many more transitions.</summary>
+    Reserve,
+
+    /// <summary>
+    /// Starts a transition in that room, with the value as its label and a copy of the state as its target.
+    /// </summary>
     Begin,
 
-    /// <summary>Takes the last transition back.</summary>
-    Drop,
+    /// <summary>Appends that transition if the value is true. Otherwise the next one takes its place.</summary>
+    Commit,
 
     /// <summary>Ends the routine with the value.</summary>
     Return,
 }
 
-internal readonly record struct Statement(StatementKind Kind, Node Value, Node? Place = null, Mark? Mark = null);
+internal readonly record struct Statement(
+    StatementKind Kind,
+    Node Value,
+    Node? Place = null,
+    Mark? Mark = null,
+    List<Mark>? Cases = null
+);
 
 /// <summary>The rows that a routine appends.</summary>
 /// <param name="Copied">The words that a row starts with from the state.</param>

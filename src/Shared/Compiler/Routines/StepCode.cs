@@ -21,11 +21,23 @@ internal sealed class StepCode
 
     public ExpressionCode Expressions { get; }
 
+    /// <summary>Whether room for all transitions is reserved already.</summary>
+    public bool HasRoom { get; set; }
+
     /// <summary>Null unless each row is to say which cells its step reads and writes.</summary>
     public AccessCode? Accesses { get; set; }
 
     /// <param name="finishTarget">Writes the rest of each transition's target, once its variables are done.</param>
-    public void Write(Step step, Action finishTarget) => _code.Scoped(() => FromPremise(0, step, finishTarget));
+    /// <param name="isReady">Whether its components are in the right local states.</param>
+    public void Write(Step step, Action finishTarget, Node isReady) =>
+        _code.Scoped(() => _code.Unless(!isReady, () => FromPremise(0, step, finishTarget)));
+
+    /// <summary>
+    /// As <see cref="Write"/>, for a plain step that cannot fail. Its transition is made in any case, and the guard
+    /// decides whether it counts, so no branch is mispredicted.
+    /// </summary>
+    public void WriteWithoutBranch(Step step, Action finishTarget, Node isReady) =>
+        _code.Scoped(() => Take(step, finishTarget, counts: isReady & Expressions.Number(step.Guard)));
 
     // All that follows a pick is the body of its loop.
     private void FromPremise(int first, Step step, Action finishTarget) =>
@@ -54,10 +66,10 @@ internal sealed class StepCode
             }
 
             Expressions.Require(step.Guard, disabled);
-            Take(step, finishTarget);
+            Take(step, finishTarget, counts: 1);
         });
 
-    private void Take(Step step, Action finishTarget)
+    private void Take(Step step, Action finishTarget, Node counts)
     {
         if (step.IsFaultyCall)
             _code.Jump(_code.Fault);
@@ -70,6 +82,9 @@ internal sealed class StepCode
             : null;
         if (step.Visibility == Visibility.Blocked && step.Block is null)
             return;
+
+        if (!HasRoom)
+            _code.Reserve(1);
 
         var label = (assigned is { } digit ? Expressions.WithDigit(rank, digit) : rank) + (long)first.Value;
         _code.Add(
@@ -85,9 +100,10 @@ internal sealed class StepCode
 
         Expressions.Variables = Region.State;
         if (step.Visibility == Visibility.Blocked)
-            _code.Add(new Statement(StatementKind.Drop, 0));
-        else
-            finishTarget();
+            return;
+
+        finishTarget();
+        _code.Add(new Statement(StatementKind.Commit, counts));
     }
 
     // All but those of its block.

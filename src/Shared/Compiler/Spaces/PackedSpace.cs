@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Codegen;
@@ -15,7 +14,6 @@ namespace GlobalVars.Compiler.Spaces;
 internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = null) : StateSpace
 {
     private readonly PackedModel _program = code.Program;
-    private readonly int _words = code.Program.Shape.Words;
     private readonly Field[] _localStates = Array.ConvertAll(code.Program.Components, component => component.Field);
     private Segment[] _segments = compiled ?? AllInterpreted(code.Rules.Length);
     private bool _isCompiled = compiled is not null;
@@ -30,8 +28,8 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
 
         foreach (ref readonly var segment in _segments.AsSpan())
         {
-            var isSound = segment.Code is { } chunk
-                ? Run(chunk, segment.Room, state, into)
+            var isSound = segment.Code is { } run
+                ? run(state, into) != RunTimeFault.Result
                 : RunByLocalState(segment.Component, state, into);
             if (!isSound)
             {
@@ -49,21 +47,8 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
     {
         var segments = new Segment[components];
         for (var component = 0; component < components; component++)
-            segments[component] = Segment.ByLocalState(component);
+            segments[component] = new Segment(Code: null, component);
         return segments;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Run(RuleChunk chunk, int room, ulong* state, Successors into)
-    {
-        into.Reserve(room, (long)room * _words);
-        var added = chunk(state, into.Targets + into.Words, into.Labels + into.Count);
-        if (added == RunTimeFault.Result)
-            return false;
-
-        Debug.Assert(added >= 0 && added <= room);
-        into.Advance(added, added * _words);
-        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -117,7 +117,7 @@ internal sealed unsafe class RoutineStep : LeafStep
             }
         }
 
-        steps.Write(Step, PassOnValues);
+        steps.Write(Step, PassOnValues, isReady: 1);
         return code.Finish(result: 0, Row);
     }
 }

@@ -29,7 +29,7 @@ internal enum Colours
 /// by chance, a class may get two representatives, but no two classes get one.
 /// </para>
 /// </summary>
-internal sealed unsafe class Canonicaliser
+internal sealed unsafe class Canonicaliser : ICanonicaliser
 {
     private readonly SymmetricValues _values;
     private readonly StateFacts _facts;

@@ -25,17 +25,11 @@ internal sealed class Permutation(SymmetricValues values, int[] images)
         if (!sort.HasSymmetry || value.IsNil)
             return value;
 
-        Datum OfItem(Datum item) => Apply(sort.Item!, item);
-        Datum OfField(RecordField field, Datum item) => Apply(field.Domain.Sort, item);
-        return sort.Kind switch
-        {
-            SortKind.Optional => OfItem(value),
-            SortKind.Record => Datum.Sequence([.. sort.Fields.Zip(value.Items, OfField)]),
-            SortKind.List => Datum.Sequence(Array.ConvertAll(value.Items, OfItem)),
-            SortKind.Set => Datum.Set(value.Items.Select(OfItem)),
-            _ when values.Has(sort) => images[values.FirstOf(sort) + value.Number] - values.FirstOf(sort),
-            _ => value,
-        };
+        if (values.Has(sort))
+            return images[values.FirstOf(sort) + value.Number] - values.FirstOf(sort);
+
+        var types = sort.Least.PartTypes;
+        return sort.Least.Map(value, (type, part) => Apply(types[type].Sort, part));
     }
 
     /// <summary>The cell whose indices are the permuted ones.</summary>

@@ -117,7 +117,7 @@ internal sealed class QuantifierOrder
                 Visit(e.Operands[1], Learn(known, e.Operands[0], truth: true), perhaps);
                 Visit(e.Operands[2], Learn(known, e.Operands[0], truth: false), perhaps);
                 break;
-            case Op.Forall or Op.Exists or Op.Filter:
+            case var _ when e.HasExtent:
                 Visit(e.Operands[0], known, within);
                 Visit(e.Operands[1], known, within);
                 var isOutermost = within is null && IsSymmetricQuantifier(e);
@@ -125,7 +125,7 @@ internal sealed class QuantifierOrder
                 break;
             default:
                 Array.ForEach(e.Operands, operand => Visit(operand, known, within));
-                if (within is not null && Inference.OwnCheckCanFail(e) && !IsGuarded(e, known))
+                if (within is not null && e.CanFailItself && !IsGuarded(e, known))
                     NoteRisk(e, within);
                 break;
         }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
@@ -73,27 +74,27 @@ internal sealed class StateParts(SymmetricValues values)
     private void Add(StatePart start, Domain domain)
     {
         var item = domain.Item!;
-        switch (domain.Kind)
+        switch (domain)
         {
             case var _ when !domain.Sort.HasSymmetry:
                 AddPlain(start, domain.Bits);
                 break;
-            case SortKind.Optional when domain.HasNilFlag:
+            case OptionalDomain { HasNilFlag: true }:
                 AddPlain(Within(start, 0, 0), bits: 1);
                 Add(Within(start, 1, 1) with { Presence = new Presence(start.Offset, Width: 1, Least: 1) }, item);
                 break;
-            case SortKind.Optional:
+            case OptionalDomain:
                 var isNotNil = new Presence(start.Offset, (int)domain.Bits, Least: 1);
                 AddValue(start with { FirstBits = 1, Presence = isNotNil }, item.Sort, domain.Bits);
                 break;
-            case SortKind.Record:
+            case RecordDomain:
                 foreach (var (place, field) in domain.Sort.Fields.Index())
                     Add(Within(start, place, Packing.OffsetOfField(domain.Sort, place)), field.Domain);
                 break;
-            case SortKind.List:
+            case ListDomain:
                 AddList(start, domain);
                 break;
-            case SortKind.Set:
+            case SetDomain:
                 foreach (var (place, member) in item.Values().Index())
                     AddPlain(
                         start with
@@ -104,19 +105,21 @@ internal sealed class StateParts(SymmetricValues values)
                         bits: 1
                     );
                 break;
-            default:
+            case ScalarDomain:
                 AddValue(start, domain.Sort, domain.Bits);
                 break;
+            default:
+                throw new UnreachableException($"{domain} has no packing.");
         }
     }
 
     private void AddList(StatePart start, Domain list)
     {
-        AddPlain(Within(start, 0, 0), list.LengthBits);
+        AddPlain(Within(start, 0, 0), list.LengthBits());
         for (var length = 1L; length <= list.Capacity && list.Item!.Bits > 0; length++)
         {
-            var last = Within(start, length, list.LengthBits + ((length - 1) * list.Item.Bits));
-            Add(last with { Presence = new Presence(start.Offset, list.LengthBits, (ulong)length) }, list.Item);
+            var last = Within(start, length, list.LengthBits() + ((length - 1) * list.Item.Bits));
+            Add(last with { Presence = new Presence(start.Offset, list.LengthBits(), (ulong)length) }, list.Item);
         }
     }
 

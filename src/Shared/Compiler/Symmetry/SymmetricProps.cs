@@ -142,7 +142,7 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
                 $"it names {e.Sort.Spell(e.Datum)}, which a permutation changes; use 'forall' or 'exists'"
             );
 
-        var isOverSymmetric = e.Op is Op.Forall or Op.Exists or Op.Filter && e.Extent.Sort.HasSymmetry;
+        var isOverSymmetric = e.HasExtent && e.Extent.Sort.HasSymmetry;
         Array.ForEach(isOverSymmetric ? e.Operands[2..] : e.Operands, CheckLiterals);
     }
 

@@ -43,7 +43,7 @@ internal sealed class TermKeys(Reordering reordering)
     private int Of(Expr e, Permutation permutation)
     {
         var commutes = reordering == Reordering.Any && e.Op is Op.And or Op.Or;
-        var bounds = e.Op is Op.Forall or Op.Exists or Op.Filter ? 2 : 0;
+        var bounds = e.HasExtent ? 2 : 0;
         var operands = e.Operands.Select(
             (operand, place) => place < bounds ? OfBound(operand, permutation) : Of(operand, permutation)
         );

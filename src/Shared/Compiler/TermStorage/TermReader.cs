@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Compiler.TermStorage;
 
@@ -52,7 +53,11 @@ internal sealed class TermReader(
                 return new Expr(op, sort, value.Number, operands, at, model.Variables[reader.Int()]);
             case Op.Call:
                 return Calculus.Terms.Expr.Call(model.Functions[(int)value.Number], operands, at);
-            case var _ when Calculus.Terms.Expr.DeclaresDomain(op) && version >= ProgramVersion.Data:
+            // The first version had only scalars, and did not store the ranges of locals.
+            case Op.Local when version == ProgramVersion.Scalars:
+                var widest = sort == Sort.Integer ? new ScalarDomain(sort, long.MinValue, long.MaxValue) : sort.Least;
+                return Calculus.Terms.Expr.Local(widest, (int)value.Number, at, name);
+            case var _ when Operators.Of(op).Domain is null:
                 return Calculus.Terms.Expr.Typed(op, reader.ReadDomain(model), value.Number, operands, at, name);
             default:
                 return new Expr(op, sort, value.Number, operands, at) { Name = name };

@@ -70,17 +70,21 @@ internal static class TypeFormat
             ),
             SortKind.List => Datum.Sequence(Items()),
             SortKind.Set => Datum.Set(Items()),
-            _ => reader.Number(),
+            SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => reader.Number(),
         };
     }
 
     private static Domain ReadBounds(BinaryReader reader, Sort sort) =>
         sort.Kind switch
         {
-            SortKind.Record => Domain.Of(sort),
-            SortKind.List => Domain.ListOf(capacity: reader.Number(), item: ReadBounds(reader, sort.Item!)),
-            SortKind.Set => Domain.SetOf(ReadBounds(reader, sort.Item!)),
-            SortKind.Optional => Domain.OptionalOf(ReadBounds(reader, sort.Item!)),
-            _ => new Domain(sort, Low: reader.Number(), High: reader.Number()),
+            SortKind.Record => sort.Least,
+            SortKind.List => new ListDomain(capacity: reader.Number(), item: ReadBounds(reader, sort.Item!)),
+            SortKind.Set => new SetDomain(ReadBounds(reader, sort.Item!)),
+            SortKind.Optional => OptionalDomain.Of(ReadBounds(reader, sort.Item!)),
+            SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => new ScalarDomain(
+                sort,
+                low: reader.Number(),
+                high: reader.Number()
+            ),
         };
 }

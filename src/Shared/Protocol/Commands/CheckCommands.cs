@@ -1,6 +1,5 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
 
 namespace GlobalVars.Protocol.Commands;
@@ -56,25 +55,9 @@ internal sealed record ReadValue(ulong[] State, EquationId Equation, Approximati
 internal sealed record ValueInState(bool Holds) : Reply;
 
 /// <summary>
-/// A shard replies with its least <see cref="Goal"/>, if it has one. The conditions must have been evaluated.
+/// A shard replies with the least goal that it has <see cref="Found"/>. The conditions must have been evaluated.
 /// </summary>
 internal sealed record FindGoal(Reachability Question, Approximation Approximation) : Command;
-
-/// <summary>Goals are ordered as a search for evidence would prefer them, so that both give the same trace.</summary>
-/// <param name="End">Where the trace ends: in the state itself, or after its last step.</param>
-/// <param name="Label">That of the last step, if there is one.</param>
-internal sealed record Goal(long Level, ulong[] End, ulong[] State, LabelId? Label) : Reply, IComparable<Goal>
-{
-    public int CompareTo(Goal? other) => -other!.CompareTo(Level, End, State, Label);
-
-    public int CompareTo(long level, ReadOnlySpan<ulong> end, ReadOnlySpan<ulong> state, LabelId? label)
-    {
-        var order = Level.CompareTo(level);
-        order = order != 0 ? order : Math.Sign(StateOrder.Compare(End, end));
-        order = order != 0 ? order : Math.Sign(StateOrder.Compare(State, state));
-        return order != 0 ? order : Nullable.Compare(Label?.Value, label?.Value);
-    }
-}
 
 /// <summary>Frees the edges and the solution, before exploration goes on.</summary>
 internal sealed record DropSolution : Command;

@@ -55,13 +55,13 @@ internal sealed record EndCycles : Command;
 /// <summary>
 /// Like <see cref="StartCycles"/>, but the class is the states that were found to lie on fair cycles.
 /// </summary>
-internal sealed record StartTour(EquationId Equation, Approximation Approximation, Claim[] Claims) : Command;
+internal sealed record StartLoopSearch(EquationId Equation, Approximation Approximation, Claim[] Claims) : Command;
 
 /// <summary>Colours the states that lead to this one. <see cref="SplitClasses"/> then leaves just those.</summary>
 internal sealed record SpreadFrom(ulong[] State) : Command;
 
 /// <summary>
-/// Makes those states the goals of the tour that meet one of these conditions, by themselves or by a step.
+/// Makes those states the goals of the loop search that meet one of these conditions, by themselves or by a step.
 /// </summary>
 internal sealed record AimAtConditions(ulong[] Open) : Command;
 
@@ -73,7 +73,9 @@ internal sealed record ReadDue(ulong[][] States) : Command;
 /// <param name="Words">What is due in any of them.</param>
 internal sealed record DueConditions(ulong[] Words) : Reply;
 
-/// <summary>For the owner of a state of the tour, which replies with the steps that a cycle may take from it.</summary>
+/// <summary>
+/// For the owner of a state of the loop search, which replies with the steps that a cycle may take from it.
+/// </summary>
 internal sealed record ListSteps(ulong[] State) : Command;
 
 internal sealed record StepList(ClaimedStep[] Steps) : Reply;

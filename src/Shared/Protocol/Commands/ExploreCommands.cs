@@ -37,20 +37,39 @@ internal sealed record RanAhead(long ExpandedLevels, long States, bool IsExhaust
 /// <summary>The owners add the new states among those that the scouts found in so many levels after this one.</summary>
 internal sealed record TakeIn(long Level, long ExpandedLevels) : Command;
 
-/// <summary>A shard replies with its least <see cref="FaultyState"/> in a level, if it has one.</summary>
+/// <summary>A shard replies with the least state of a level that it has <see cref="Found"/> to be an error.</summary>
 internal sealed record FindFault(long Level) : Command;
 
-/// <summary>A state that evaluates a run-time error.</summary>
-internal sealed record FaultyState(ulong[] State) : Reply, IComparable<FaultyState>
-{
-    public int CompareTo(FaultyState? other) => StateOrder.Compare(State, other!.State);
-}
-
-/// <summary>A shard replies with the target's least <see cref="Predecessor"/> in a level, if it has one.</summary>
+/// <summary>
+/// A shard replies with the least step from a level to the target that it has <see cref="Found"/>. A graph that has no
+/// other shards goes on to level 0 instead, and leaves the way back as its <i>trail</i>.
+/// </summary>
 internal sealed record FindPredecessor(long Level, ulong[] Target) : Command;
 
-/// <param name="Label">The least with which the state steps to the target.</param>
-internal sealed record Predecessor(ulong[] State, LabelId Label) : Reply, IComparable<Predecessor>
+/// <summary>
+/// A state, or a step from it. They are ordered as a search for evidence would prefer them, so that both give the same
+/// trace.
+/// </summary>
+/// <param name="End">The target of the step, or else the state itself.</param>
+internal sealed record Found(long Level, ulong[] End, ulong[] State, LabelId? Label) : Reply, IComparable<Found>
 {
-    public int CompareTo(Predecessor? other) => StateOrder.Compare(State, other!.State);
+    public int CompareTo(Found? other) =>
+        Level != other!.Level
+            ? Level.CompareTo(other.Level)
+            : Compare(End, State, Label, other.End, other.State, other.Label);
+
+    /// <summary>Two of one level, by their parts.</summary>
+    public static int Compare(
+        ReadOnlySpan<ulong> end,
+        ReadOnlySpan<ulong> state,
+        LabelId? label,
+        ReadOnlySpan<ulong> otherEnd,
+        ReadOnlySpan<ulong> otherState,
+        LabelId? otherLabel
+    )
+    {
+        var order = StateOrder.Compare(end, otherEnd);
+        order = order != 0 ? order : StateOrder.Compare(state, otherState);
+        return order != 0 ? order : Nullable.Compare(label?.Value, otherLabel?.Value);
+    }
 }

@@ -21,14 +21,6 @@ internal sealed record DropReplica : Command;
 internal sealed record ExploreAlone(ulong[][] Seeds, long Level) : Command;
 
 /// <summary>
-/// For a graph that has no other shards: makes its <i>trail</i> a shortest path to the least state of a level that
-/// evaluates a run-time error. The shard replies with the <see cref="TrailStart"/>.
-/// </summary>
-internal sealed record TraceFaultAlone(long Level) : Command;
-
-internal sealed record TrailStart(ulong[] State) : Reply;
-
-/// <summary>
 /// For a graph that has no other shards: a whole search for evidence, with its path as the trail. While searches end at
 /// anchors, each is followed by one from there. The shard replies with <see cref="HopsFound"/>.
 /// </summary>

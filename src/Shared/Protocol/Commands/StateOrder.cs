@@ -9,8 +9,4 @@ internal static class StateOrder
     public static Comparer<ulong[]> Comparer { get; } = Comparer<ulong[]>.Create((a, b) => Compare(a, b));
 
     public static int Compare(ReadOnlySpan<ulong> a, ReadOnlySpan<ulong> b) => a.SequenceCompareTo(b);
-
-    /// <summary>The lesser of a find and the best one so far, if there is one.</summary>
-    public static T Least<T>(T? best, T find)
-        where T : class, IComparable<T> => best is null || find.CompareTo(best) < 0 ? find : best;
 }

@@ -1,9 +1,11 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Worker.Analyses.Explore;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
 using GlobalVars.Worker.Memory;
+using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Analyses.Check;
 
@@ -55,7 +57,7 @@ internal sealed class CheckAnalysis : IAnalysis
             Freeze freeze => new FreezeRound(Problem, freeze),
             Thaw thaw => Thaw(thaw.Layer),
             ReadValue read => Read(read),
-            FindGoal find => new GoalSearch(Problem, find),
+            FindGoal find => FindGoal(find),
             StartSearch start => StartSearch(start),
             SearchLevel => NextLevel(),
             SearchBack back => new SearchBackRound(_search!, _shard.Graph, back),
@@ -81,6 +83,29 @@ internal sealed class CheckAnalysis : IAnalysis
     {
         var state = _shard.Graph.States.IdOf(command.State);
         return Round.Answer(new ValueInState(_solution.Holds(command.Equation, state, command.Approximation)));
+    }
+
+    private TraceRound FindGoal(FindGoal command)
+    {
+        var (question, approximation) = command;
+        ulong GoalsIn(long word)
+        {
+            var goals = Bits.None;
+            foreach (var condition in question.Conditions)
+            {
+                var holds = _solution.Of(condition, approximation)[word];
+                goals |= question.Verdict ? holds : ~holds;
+            }
+
+            return goals;
+        }
+
+        var lastStep = question.LastStep is { } modality ? _observations.LabelsOf(modality) : null;
+        return new TraceRound(
+            _shard.Graph,
+            new StateRange(0, _solution.States),
+            new Sought { Candidates = GoalsIn, Labels = lastStep }
+        );
     }
 
     private Round Thaw(int layer)

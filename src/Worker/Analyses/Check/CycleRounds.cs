@@ -7,7 +7,7 @@ using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Analyses.Check;
 
-/// <summary>Turns the commands for fair cycles and their tours into rounds.</summary>
+/// <summary>Turns the commands for fair cycles and their loops into rounds.</summary>
 internal sealed class CycleRounds(ShardContext shard, Func<Problem> problem)
 {
     private readonly Arena _memory = shard.Arena.NewChild();
@@ -33,8 +33,8 @@ internal sealed class CycleRounds(ShardContext shard, Func<Problem> problem)
             MarkFairComponents => new MarkComponentsRound(Search),
             PruneCandidates => Search.Prune(),
             EndCycles => Free(),
-            StartTour start => NewSearch(new StartCycles(start.Equation, start.Approximation, start.Claims))
-                .StartTour(),
+            StartLoopSearch start => NewSearch(new StartCycles(start.Equation, start.Approximation, start.Claims))
+                .StartLoopSearch(),
             SpreadFrom(var state) => SpreadFrom(state),
             AimAtConditions(var open) => Flow(new GoalFlow(Search, open, NoGoals())),
             AimAtState(var state) => AimAt(state),
@@ -65,12 +65,12 @@ internal sealed class CycleRounds(ShardContext shard, Func<Problem> problem)
         return Flow(new ColourFlow(Search, least: 0, only: candidate => candidate == own));
     }
 
-    // Lets a search for a witness of the tour step through all its states.
+    // Lets a search for a witness of the loop search step through all its states.
     private NativeArray<ulong> NoGoals()
     {
         var solution = Search.Problem.Solution;
-        var goals = solution.Of(Search.Tour.Goal, Approximation.Under);
-        var steps = solution.Of(Search.Tour.Step, Approximation.Under);
+        var goals = solution.Of(Search.LoopEquations.Goal, Approximation.Under);
+        var steps = solution.Of(Search.LoopEquations.Step, Approximation.Under);
         for (var word = 0L; word < solution.Words; word++)
             (goals[word], steps[word]) = (Bits.None, Search.Candidates[word]);
 

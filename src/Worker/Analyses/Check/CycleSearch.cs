@@ -62,12 +62,12 @@ internal sealed class CycleSearch
 
         var fairness = problem.System.Assumptions[_equation.Fairness];
         Problem = problem;
-        Tour = _equation.Tour!.Value;
+        LoopEquations = _equation.LoopEquations!.Value;
         Edges = shard.Links.ByLabel;
         Steps = problem.Observations.LabelsOf(id);
         Conditions = new FairConditions(problem.System, fairness, shard.Program.Labels, claims);
         Claims = fairness.Justness.Length > 0 ? shard.Links.Claims : null;
-        Candidates = solution.Of(Tour.Goal, approximation);
+        Candidates = solution.Of(LoopEquations.Goal, approximation);
         Marked = arena.Allocate<ulong>(solution.Words);
         Placings = arena.Allocate<Placing>(solution.States);
         Queue = new StateQueue(arena, solution.Words);
@@ -82,7 +82,7 @@ internal sealed class CycleSearch
 
     public Graph Graph => Problem.Graph;
 
-    public Tour Tour { get; }
+    public LoopEquations LoopEquations { get; }
 
     public InEdges<LabelTag> Edges { get; }
 
@@ -146,10 +146,10 @@ internal sealed class CycleSearch
         return Counting((word, states) => ForEach(word, states, enter));
     }
 
-    /// <summary>The candidates of a tour are the bits of its start, so that a search keeps to them.</summary>
-    public Round StartTour()
+    /// <summary>The candidates of a loop search are the bits of its start, so that a search keeps to them.</summary>
+    public Round StartLoopSearch()
     {
-        Candidates = Problem.Solution.Of(Tour.Start, Approximation.Under);
+        Candidates = Problem.Solution.Of(LoopEquations.Start, Approximation.Under);
         for (var word = 0L; word < Candidates.Length; word++)
             Candidates[word] = AsForCycle(_equation, _answer[word]) & Problem.Solution.StatesIn(word);
 

@@ -104,7 +104,9 @@ internal readonly struct ConditionFlow(CycleSearch search, int conditionWord) : 
     }
 }
 
-/// <summary>Marks the states of a tour that meet an open condition, by themselves or by a step within it.</summary>
+/// <summary>
+/// Marks the states of a loop search that meet an open condition, by themselves or by a step within it.
+/// </summary>
 internal readonly struct GoalFlow(CycleSearch search, ulong[] open, NativeArray<ulong> goals) : IFlow
 {
     public ulong Seed(long word)

@@ -1,8 +1,6 @@
 using System.Diagnostics;
 using GlobalVars.Calculus.Logic;
-using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Protocol.Commands;
@@ -93,7 +91,7 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
             return known;
 
         Debug.Assert(_atomsDone == 0);
-        var condition = new Condition((LoweredModel)program.Sides[0], _system.Atoms[_system[equation].Atom]);
+        var condition = program.Graph.NewTest(_system.Atoms[_system[equation].Atom]);
         return _atoms[equation] = new ObservedAtom(condition, new GrowingSet(arena), new GrowingSet(arena));
     }
 
@@ -119,7 +117,7 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
         foreach (var state in states)
         {
             var bit = state.Value % Bits.PerWord;
-            cells[bit] = graph.States.Read(state, unpacked + bit).Words + program.InnerOffset;
+            cells[bit] = graph.States.Read(state, unpacked + bit).Words;
         }
 
         foreach (var atom in atoms)
@@ -139,8 +137,8 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
         foreach (var state in states)
         {
             var value = condition.Evaluate(cellsByBit[state.Value % Bits.PerWord]);
-            holds |= Bits.OnlyIf(value == Condition.True, state);
-            faults |= Bits.OnlyIf(value == Condition.Fault, state);
+            holds |= Bits.OnlyIf(value == StateTest.True, state);
+            faults |= Bits.OnlyIf(value == StateTest.Fault, state);
         }
 
         atom.Holds.Add(word, holds);
@@ -182,7 +180,7 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
         return false;
     }
 
-    private sealed record ObservedAtom(Condition Condition, GrowingSet Holds, GrowingSet Faults);
+    private sealed record ObservedAtom(StateTest Condition, GrowingSet Holds, GrowingSet Faults);
 
     private sealed record ObservedStep(LabelFilter Labels, GrowingSet HasStep);
 }

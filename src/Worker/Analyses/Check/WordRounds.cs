@@ -54,7 +54,7 @@ internal sealed class ResetCyclesRound(Problem problem, ResetCycles command)
         var cycles = problem.System[equation];
         var values = problem.Solution.Of(equation, command.Approximation);
         var operand = problem.Solution.Of(cycles.Body, command.Approximation);
-        var candidates = problem.Solution.Of(cycles.Tour!.Value.Goal, command.Approximation);
+        var candidates = problem.Solution.Of(cycles.LoopEquations!.Value.Goal, command.Approximation);
         for (var word = firstWord; word < endWord; word++)
         {
             values[word] = CycleSearch.AsForCycle(cycles, Bits.None);

@@ -23,10 +23,9 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : I
             GatherBehind gather => Scout.GatherBehind(gather),
             RunAhead run => Scout.RunAhead(run),
             TakeIn takeIn => Scout.TakeIn(takeIn),
-            FindFault find => new FaultSearch(graph, find.Level),
-            FindPredecessor find => new PredecessorSearch(graph, find.Level, find.Target),
+            FindFault find => new TraceRound(graph, graph.Levels[find.Level], new Sought { IsFaulty = true }),
+            FindPredecessor find => FindPredecessor(find),
             ExploreAlone alone => ExploreAlone(alone),
-            TraceFaultAlone trace => TraceFault(trace.Level),
             _ => null,
         };
 
@@ -37,11 +36,11 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : I
         return new SoloExploration(graph, command.Level);
     }
 
-    private SoloFaultTrace TraceFault(long level)
+    private TraceRound FindPredecessor(FindPredecessor command)
     {
-        Debug.Assert(graph.Sharding.Count == 1);
         trail.Clear();
-        return new SoloFaultTrace(graph, trail, level);
+        var sought = new Sought { Target = command.Target };
+        return new TraceRound(graph, graph.Levels[command.Level], sought, graph.Sharding.Count == 1 ? trail : null);
     }
 
     private Round AddSeeds(ulong[][] seeds)

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Analyses.Refine.Blocks;
+using GlobalVars.Worker.Analyses.Refine.Splitting;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;

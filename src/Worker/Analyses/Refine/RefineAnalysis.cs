@@ -1,5 +1,9 @@
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
+using GlobalVars.Worker.Analyses.Refine.Blocks;
+using GlobalVars.Worker.Analyses.Refine.Branching;
+using GlobalVars.Worker.Analyses.Refine.Signatures;
+using GlobalVars.Worker.Analyses.Refine.Splitting;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
 using GlobalVars.Worker.Edges;

@@ -1,0 +1,147 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Coordinator.Output;
+
+namespace GlobalVars.Coordinator.Simulating;
+
+/// <param name="Paths">They are in the answer however far they lead.</param>
+internal sealed record GraphRequest(IReadOnlyList<IReadOnlyList<SimulatorMove>?>? Paths);
+
+/// <summary>A model's graph, or the part of it that is nearest to its initial state.</summary>
+/// <param name="Expanded">So many of the first states have all their transitions listed.</param>
+/// <param name="Faulty">Those of them that evaluate a run-time error.</param>
+/// <param name="Paths">The states along each path that was asked for, from the initial one on.</param>
+internal sealed record ModelGraph(
+    List<string> States,
+    List<GraphEdge> Transitions,
+    int Expanded,
+    List<int> Faulty,
+    List<List<int>> Paths,
+    bool IsWhole
+) : GraphView(States, Transitions);
+
+/// <summary>The simulator's view from above: all steps from the initial state on, by the literal SOS.</summary>
+internal sealed class Surroundings
+{
+    private const int LongestCaption = 2000;
+
+    // A model that forks can double its term with every step.
+    private const int LargestTerm = 100_000;
+
+    // Of one state. Several may be one transition, so this is well above what any picture has.
+    private const int MostDerivations = 200_000;
+
+    // A part of a large graph is shown for its shape, which more states would hide.
+    private static readonly PictureLimit OfPart = PictureLimit.Svg;
+
+    private readonly Model _model;
+    private readonly Term _start;
+    private readonly Sos _sos;
+    private readonly Narrator _narrator;
+    private readonly OrderedDictionary<Configuration, int> _numbers = [];
+    private readonly List<GraphEdge> _edges = [];
+    private readonly HashSet<GraphEdge> _listed = [];
+    private readonly List<int> _faulty = [];
+    private int _expanded;
+
+    private Surroundings(Model model, Term start)
+    {
+        _model = model;
+        _start = start;
+        _sos = new Sos(model);
+        _narrator = new Narrator(model, _sos.Unfolder);
+        NumberOf(_sos.Initial(start));
+    }
+
+    public static ModelGraph Of(Model model, Term start, GraphRequest request)
+    {
+        var graph = new Surroundings(model, start);
+        var isWhole = graph.TryExpandAll(PictureLimit.Json);
+        if (!isWhole)
+        {
+            graph = new Surroundings(model, start);
+            graph.TryExpandAll(OfPart);
+        }
+
+        List<List<int>> paths = [.. (request.Paths ?? []).Select(graph.Add)];
+        return new ModelGraph(
+            [.. graph._numbers.Keys.Select(graph.CaptionOf)],
+            graph._edges,
+            graph._expanded,
+            graph._faulty,
+            paths,
+            isWhole
+        );
+    }
+
+    // Breadth-first. It stops before a state whose steps would pass the limit.
+    private bool TryExpandAll(PictureLimit limit)
+    {
+        for (; _expanded < _numbers.Count; _expanded++)
+        {
+            WorkBudget.Check();
+            if (StepsOf(_expanded) is not { } steps)
+                return false;
+
+            var newStates = steps.Select(step => step.Target).Distinct().Count(target => !_numbers.ContainsKey(target));
+            var hasGrownWild = steps.Exists(step => step.Target.Process.Size > LargestTerm);
+            if (hasGrownWild || !limit.Fits(_numbers.Count + newStates, _edges.Count + steps.Distinct().Count()))
+                return false;
+
+            foreach (var (choice, (label, target)) in steps.Index())
+                AddEdge(new GraphEdge(_expanded, label, NumberOf(target)), choice);
+        }
+
+        return true;
+    }
+
+    // Null if they are far too many to show.
+    private List<(string Label, Configuration Target)>? StepsOf(int state)
+    {
+        try
+        {
+            var steps = _sos.Steps(_numbers.GetAt(state).Key);
+            return steps.Count <= MostDerivations
+                ? [.. steps.Select(step => (step.Label.Spell(_model), step.Target()))]
+                : null;
+        }
+        catch (ModelException)
+        {
+            _faulty.Add(state);
+            return [];
+        }
+    }
+
+    private List<int> Add(IReadOnlyList<SimulatorMove>? path)
+    {
+        List<int> states = [0];
+        foreach (var (place, (label, state)) in Simulator.Follow(_model, _start, path).Index())
+        {
+            _narrator.Learn(state.Process);
+            states.Add(NumberOf(state));
+            AddEdge(new GraphEdge(states[^2], label, states[^1]), path![place].Choice);
+        }
+
+        return states;
+    }
+
+    private void AddEdge(GraphEdge edge, int? choice)
+    {
+        if (_listed.Add(edge))
+            _edges.Add(edge with { Choice = choice });
+    }
+
+    private int NumberOf(Configuration state)
+    {
+        _numbers.TryAdd(state, _numbers.Count);
+        return _numbers[state];
+    }
+
+    private string CaptionOf(Configuration state)
+    {
+        var caption = _narrator.Print(state, mostCells: LongestCaption);
+        return caption.Length <= LongestCaption ? caption : caption[..LongestCaption] + "…";
+    }
+}

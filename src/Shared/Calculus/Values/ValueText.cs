@@ -1,0 +1,57 @@
+namespace GlobalVars.Calculus.Values;
+
+/// <summary>The spelling of a value, which a <see cref="Domain"/> reads from the left.</summary>
+internal sealed class ValueText(string text)
+{
+    private const string Separator = ", ";
+
+    private int _place;
+
+    private ReadOnlySpan<char> Rest => text.AsSpan(_place);
+
+    public static string Enclose((string Open, string Close) brackets, IEnumerable<string> items) =>
+        brackets.Open + string.Join(Separator, items) + brackets.Close;
+
+    public string TakeWord()
+    {
+        var end = Rest.IndexOfAny(",()]}");
+        var word = end < 0 ? Rest : Rest[..end];
+        _place += word.Length;
+        return word.ToString();
+    }
+
+    /// <summary>Takes the word if it comes next, and has no arguments.</summary>
+    public bool AcceptWord(string word)
+    {
+        var start = _place;
+        var isThere = TakeWord() == word && !Rest.StartsWith('(');
+        _place = isThere ? _place : start;
+        return isThere;
+    }
+
+    /// <param name="domainAt">Null for a place where no item may stand.</param>
+    public Datum[]? TakeItems((string Open, string Close) brackets, Func<int, Domain?> domainAt)
+    {
+        if (!Accept(brackets.Open))
+            return null;
+
+        var items = new List<Datum>();
+        while (!Accept(brackets.Close))
+        {
+            var isSeparated = items.Count == 0 || Accept(Separator);
+            if (!isSeparated || domainAt(items.Count)?.Read(this) is not { } item)
+                return null;
+
+            items.Add(item);
+        }
+
+        return [.. items];
+    }
+
+    private bool Accept(string expected)
+    {
+        var isThere = Rest.StartsWith(expected, StringComparison.Ordinal);
+        _place += isThere ? expected.Length : 0;
+        return isThere;
+    }
+}

@@ -1,0 +1,135 @@
+using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.TermStorage;
+
+namespace GlobalVars.Compiler.ProgramStorage;
+
+/// <summary>The stored form of an equation system. Each writer stands beside its reader.</summary>
+internal static class EquationFormat
+{
+    public static void Write(BinaryWriter writer, Model model, EquationSystem system)
+    {
+        writer.List(system.Equations, equation => WriteEquation(writer, equation));
+        writer.List(system.Atoms, new TermWriter(writer, model).Write);
+        writer.List(system.LabelSets, pattern => WritePattern(writer, pattern));
+        writer.List(system.Assumptions, fairness => WriteFairness(writer, fairness));
+        writer.List(system.Properties, property => WriteProperty(writer, property));
+    }
+
+    public static EquationSystem Read(BinaryReader reader, Model model, ProgramVersion version) =>
+        new(
+            equations: reader.List(() => ReadEquation(reader, version)),
+            atoms: reader.List(new TermReader(reader, model, version).Expr),
+            labelSets: reader.List(() => ReadPattern(reader)),
+            assumptions: version < ProgramVersion.Liveness ? [] : reader.List(() => ReadFairness(reader)),
+            properties: reader.List(() => ReadProperty(reader, version))
+        );
+
+    private static EquationId ReadId(BinaryReader reader) => new(reader.Int());
+
+    private static EquationId? ReadOptionalId(BinaryReader reader) =>
+        reader.OptionalIndex() is { } number ? new EquationId(number) : null;
+
+    private static void WriteProperty(BinaryWriter writer, PropertyRoot property)
+    {
+        void WriteLiveness(Liveness liveness)
+        {
+            writer.Numbers(liveness.Fairness, liveness.Explained.Value);
+            writer.OptionalIndex(liveness.UnderJustness?.Value);
+        }
+
+        writer.Write(property.Name);
+        writer.Number(property.Root.Value);
+        writer.Optional(property.Liveness, WriteLiveness);
+    }
+
+    private static PropertyRoot ReadProperty(BinaryReader reader, ProgramVersion version)
+    {
+        Liveness ReadLiveness() => new(reader.Int(), Explained: ReadId(reader), UnderJustness: ReadOptionalId(reader));
+
+        var property = new PropertyRoot(reader.ReadString(), ReadId(reader));
+        return version < ProgramVersion.Liveness
+            ? property
+            : property with
+            {
+                Liveness = reader.Optional(ReadLiveness),
+            };
+    }
+
+    private static void WriteFairness(BinaryWriter writer, Fairness fairness)
+    {
+        writer.Number(fairness.Due);
+        writer.List(fairness.Weak, set => writer.Number(set));
+        writer.List(fairness.Strong, set => writer.Number(set));
+        writer.List(fairness.Justness, kind => writer.Number((long)kind));
+    }
+
+    private static Fairness ReadFairness(BinaryReader reader) =>
+        new(
+            Due: reader.Int(),
+            Weak: reader.List(reader.Int),
+            Strong: reader.List(reader.Int),
+            Justness: reader.List(() => (Blocking)reader.Int())
+        );
+
+    // No equation has both an atom and a label set, so one number is stored for the two.
+    private static void WriteEquation(BinaryWriter writer, Equation equation)
+    {
+        writer.Number((long)equation.Kind);
+        writer.List(equation.Operands, operand => writer.Number(operand.Value));
+        writer.Number(equation.Kind == EquationKind.Atom ? equation.Atom : equation.LabelSet);
+        writer.OptionalIndex(equation.Anchor?.Value);
+        if (equation.IsFixpoint)
+            writer.Write(equation.IsWritten);
+        if (equation.LoopEquations is var (start, goal, step))
+            writer.Numbers(equation.Fairness, start.Value, goal.Value, step.Value);
+    }
+
+    private static Equation ReadEquation(BinaryReader reader, ProgramVersion version)
+    {
+        var kind = (EquationKind)reader.Int();
+        var operands = reader.List(() => ReadId(reader));
+        var atomOrLabelSet = reader.Int();
+        var equation = new Equation(kind, operands)
+        {
+            Atom = kind == EquationKind.Atom ? atomOrLabelSet : 0,
+            LabelSet = kind == EquationKind.Atom ? 0 : atomOrLabelSet,
+            Anchor = ReadOptionalId(reader),
+        };
+
+        if (equation.IsFixpoint && version >= ProgramVersion.Liveness)
+            return equation with { IsWritten = reader.ReadBoolean() };
+
+        return equation.AsksForCycles
+            ? equation with
+            {
+                Fairness = reader.Int(),
+                LoopEquations = new LoopEquations(ReadId(reader), ReadId(reader), ReadId(reader)),
+            }
+            : equation;
+    }
+
+    private static void WritePattern(BinaryWriter writer, LabelPattern pattern)
+    {
+        void WriteText(string? text) => writer.Optional(text, writer.Write);
+
+        writer.Number((long)pattern.Kind);
+        writer.List(pattern.Operands, operand => WritePattern(writer, operand));
+        WriteText(pattern.Name);
+        writer.Optional(pattern.Parts, parts => writer.List(parts, WriteText));
+        WriteText(pattern.Value);
+    }
+
+    private static LabelPattern ReadPattern(BinaryReader reader)
+    {
+        string? ReadText() => reader.Optional(reader.ReadString);
+
+        return new LabelPattern(
+            Kind: (PatternKind)reader.Int(),
+            Operands: reader.List(() => ReadPattern(reader)),
+            Name: ReadText(),
+            Parts: reader.Optional(() => reader.List(ReadText)),
+            Value: ReadText()
+        );
+    }
+}

@@ -1,0 +1,43 @@
+using System.Diagnostics;
+using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Lowering;
+
+namespace GlobalVars.Compiler.Routines;
+
+internal sealed class RecordCode(Assembler code, ValueCode values) : KindCode(code, values)
+{
+    public static Operand Field(Operand record, long place)
+    {
+        var type = record.Domain.Sort.Fields[place].Domain;
+        return Operand.Unpack(type, BitsOfField(record, place));
+    }
+
+    public static BitRun BitsOfField(Operand record, long place) =>
+        record.Packed.Slice(
+            Packing.OffsetOfField(record.Domain.Sort, place),
+            record.Domain.Sort.Fields[place].Domain.Bits
+        );
+
+    public override Node PlaceOf(Operand value)
+    {
+        var record = Values.Keep(value);
+        var fields = record.Domain.Sort.Fields.Select((_, place) => Field(record, place));
+        return fields.Aggregate((Node)0, (sofar, field) => (sofar * CountOf(field.Domain)) + Values.PlaceOf(field));
+    }
+
+    public override Operand ValueAt(Domain domain, Node place)
+    {
+        var fields = new Stack<BitRun>();
+        place = Code.Keep(place);
+        foreach (var type in Enumerable.Reverse(domain.PartTypes))
+        {
+            fields.Push(Values.ValueAt(type, place % CountOf(type)).Packed);
+            place = Code.Keep(place / CountOf(type));
+        }
+
+        return Operand.Unpack(domain, Code.Join(fields, domain.Bits));
+    }
+
+    public override Operand Convert(Operand value, Domain to, Mark misfit) =>
+        throw new UnreachableException("A record sort has one domain.");
+}

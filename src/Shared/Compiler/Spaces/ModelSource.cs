@@ -1,0 +1,50 @@
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Codegen;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
+
+namespace GlobalVars.Compiler.Spaces;
+
+/// <summary>A model as a source. Its next-state functions, one for each thread, share what can be shared.</summary>
+internal sealed class ModelSource(LoweredModel model) : Source
+{
+    private PackedCode? _code;
+    private PackedCode? _claimCode;
+
+    public LoweredModel Lowered => model;
+
+    public override StateShape Shape => model.Shape;
+
+    public override LabelTable Labels => model.Labels;
+
+    public override long? ListedEdges => null;
+
+    public override bool Declares(string label) => Labels.Find(label) is not null;
+
+    public override ulong[][] Seeds() => [model.Initial()];
+
+    public override StateTest NewTest(Expr atom) => new Condition(model, atom);
+
+    public override StateSpace NewOwnSpace() =>
+        model is PackedModel packed
+            ? new PackedSpace(LazyInitializer.EnsureInitialized(ref _code, () => new PackedCode(packed)))
+            : new TermSpace((TermModel)model);
+
+    public override ClaimSpace NewClaimSpace(Blocking detail)
+    {
+        if (model is not PackedModel packed)
+            return new LiteralClaimSpace((TermModel)model, detail);
+
+        var cellWords = detail == Blocking.None ? 0 : BitString.WordsFor(packed.Cells.Length);
+        var format = new ClaimFormat(packed.Shape.Words, cellWords);
+        PackedCode NewCode() => new(packed, claims: format, routines: RoutinesFor.AllRules);
+        return new PackedClaimSpace(LazyInitializer.EnsureInitialized(ref _claimCode, NewCode));
+    }
+}
+
+internal static class ModelSources
+{
+    /// <summary>Null if it is no model.</summary>
+    public static LoweredModel? AsModel(this Source source) => (source as ModelSource)?.Lowered;
+}

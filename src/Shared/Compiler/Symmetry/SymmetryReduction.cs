@@ -1,0 +1,68 @@
+using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Spaces;
+
+namespace GlobalVars.Compiler.Symmetry;
+
+/// <summary>
+/// Has one state, the representative, for each class of states that differ by a permutation. It keeps all that
+/// permutations leave unchanged, and the lengths of paths.
+/// </summary>
+/// <param name="inner">Has the states of its one source, which is a model.</param>
+/// <param name="pinned">The symmetric values that are not permuted.</param>
+/// <param name="layout">That of the model, if it is known already.</param>
+internal sealed class SymmetryReduction(TransitionSystem inner, int[] pinned, SymmetricLayout? layout = null)
+    : Wrapper(inner)
+{
+    private readonly Once<SymmetricLayout?> _layout = new(() => layout ?? LayoutOf(inner.Sources[0].AsModel()!));
+
+    public int[] Pinned => pinned;
+
+    public Colours Colours { get; init; } = Colours.OfComponents;
+
+    /// <summary>Whether no permutation changes any state.</summary>
+    public bool IsIdle => _layout.Value is not { MovingBits.IsEmpty: false };
+
+    /// <summary>Only for one that is not idle.</summary>
+    public Canonicaliser NewCanonicaliser() => new(_layout.Value!, pinned, Colours);
+
+    public override ulong[][] Seeds() =>
+        IsIdle ? base.Seeds() : Array.ConvertAll(base.Seeds(), NewCanonicaliser().RepresentativeOf);
+
+    public override StateSpace NewSpace(SpaceRequest request)
+    {
+        if (IsIdle)
+            return Inner[0].NewSpace(request);
+
+        var canonicaliser = NewCanonicaliser();
+        return new QuotientSpace(
+            Inner[0].NewSpace(request with { Canonicaliser = canonicaliser }),
+            canonicaliser,
+            Shape
+        );
+    }
+
+    public override Walk Unwrap(Walk walk)
+    {
+        if (IsIdle)
+            return base.Unwrap(walk);
+
+        var restorer = new IdentityRestorer(_layout.Value!.Program, Sources[0].NewOwnSpace(), NewCanonicaliser());
+        var real = new Walk(restorer.State);
+        foreach (var (label, representative) in walk.Labels.Zip(walk.States.Skip(1)))
+            real.Add(restorer.Follow(label, representative), restorer.State);
+
+        return base.Unwrap(real);
+    }
+
+    private static SymmetricLayout? LayoutOf(LoweredModel model)
+    {
+        var values = new SymmetricValues(model.Model);
+        if (values.Count == 0)
+            return null;
+
+        return DeepStack.Run(() => SymmetricLayout.TryOf((PackedModel)model, values))
+            ?? throw new InvalidDataException("The stored model has lost its symmetry.");
+    }
+}
