@@ -18,10 +18,10 @@ internal sealed record Kinds(string Token, int Completion = 0, int Symbol = 0)
         role switch
         {
             Role.Constant => new("variable", Completion: 21, Symbol: 14),
-            Role.Value => new("enumMember", Completion: 20, Symbol: 22),
+            Role.Value or Role.Case => new("enumMember", Completion: 20, Symbol: 22),
             Role.Type => new("type", Completion: 22, Symbol: 23),
             Role.Variable => new("variable", Completion: 6, Symbol: 13),
-            Role.Function => new("function", Completion: 3, Symbol: 12),
+            Role.Function or Role.Block => new("function", Completion: 3, Symbol: 12),
             Role.Action => new("event", Completion: 23, Symbol: 24),
             Role.Process => new("class", Completion: 7, Symbol: 5),
             Role.Property => new("macro", Symbol: 17),

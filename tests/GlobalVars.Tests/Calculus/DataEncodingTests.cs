@@ -127,7 +127,7 @@ public sealed class DataEncodingTests
     public async Task A_rule_reads_and_writes_only_the_cells_of_its_footprint()
     {
         var changes = 0;
-        foreach (var dice in Dice.Cases(60))
+        foreach (var dice in Dice.Cases(150))
         {
             await CheckAsync(dice, new RandomProtocol(dice).Text(), (bound, expected) =>
             {

@@ -23,6 +23,7 @@ public sealed class DataTests : IDisposable
     [Theory]
     [InlineData("two-phase", 6, 50_816)]
     [InlineData("mcs-lock", 4, 554_221)]
+    [InlineData("paxos-commit", 3, 1_321_761)]
     public async Task A_protocol_has_its_published_count(string example, int n, long states) =>
         Assert.Equal(
             states,

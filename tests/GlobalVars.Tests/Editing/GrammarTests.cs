@@ -93,7 +93,7 @@ public sealed class GrammarTests
     private static string[] KindsOf(Token token) =>
         token.Kind switch
         {
-            TokenKind.Name => token.Text == "fun" ? ["storage"] : ["variable", "entity"],
+            TokenKind.Name => token.Text is "fun" or "block" ? ["storage"] : ["variable", "entity"],
             TokenKind.Keyword => ["keyword", "storage", "support", "constant"],
             TokenKind.Number => ["constant"],
             TokenKind.Quoted => ["string"],

@@ -16,7 +16,7 @@ public sealed class FuzzTests
     [
         .. "( ) [ ] { } < > , ; . .. : := -> => || && | ! * + - = _ \" % 0 1 -1 9223372036854775807".Split(' '),
         .. "<> ? let in fun record list of symmetric nil size head tail for else assert [] {} .key".Split(' '),
-        .. "happens inevitably assuming justness weak".Split(' '),
+        .. "block variant is subsets the happens inevitably assuming justness weak".Split(' '),
         .. "sum par mu nu set forall assign hide init proc tau Bool if div μ ⟨ é /".Split(' '),
         "\n",
         "\r",

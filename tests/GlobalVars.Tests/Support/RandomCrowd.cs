@@ -46,6 +46,8 @@ internal sealed class RandomCrowd
                 "enter(i) { crew := crew + {i} }",
                 "(i in crew) -> leave(i) { crew := crew - {i} }",
                 "(size(crew) > 1) -> { crew := {} }",
+                "sum k in crew . (k != i) -> leave(k) { crew := {m in crew | m != k} }",
+                "sum some in subsets(crew + {i}) . { for k in some { crew := crew - {k} }; crew := crew + {i} }",
             ],
             ["i in crew"]
         ),
@@ -55,6 +57,7 @@ internal sealed class RandomCrowd
                 "(size(line) < 2) -> { line := line + [i] }",
                 "(line != [] && head(line) = i) -> enter(i) { line := tail(line) }",
                 "{ line := line + [i] }",
+                "(exists k in line . k != i) -> { line := [i for k in line] }",
             ],
             ["line = [i]"]
         ),
@@ -127,16 +130,47 @@ internal sealed class RandomCrowd
             ],
             ["(exists k: Key . holds[k] = Edge(i, i))"]
         ),
+        new(
+            "mail[Id]: Msg = idle",
+            [
+                "sum k: Id . (mail[k] is idle) -> { mail[k] := call(i, i = k) }",
+                "sum k: Key . (mail[i] is call) -> { mail[i] := grant(k, {i, mail[i].from}) }",
+                "(mail[i] is call) -> leave(mail[i].from) { mail[i].from := i }",
+                "(exists k: Id . mail[k] is call && mail[k].from = i) -> { mail[i] := count'(1) }",
+            ],
+            ["mail[i] is idle", "mail[i] = call(i, true)"]
+        ),
+        new(
+            "net: set of Msg = {}",
+            [
+                "(size(net) < 2) -> { net := net + {call(i, false)} }",
+                "sum m: Msg . (m in net && m is call) -> leave(m.from) { net := net - {m} + {count'(0)} }",
+                "sum k: Key . (size(net) < 2) -> { net := net + {grant(k, {i})} }",
+                "sum m in net . (m is grant) -> use(m.key) { net := {call(k, true) for k in m.crew} + {idle} }",
+                "(forall m in net . m is call => m.from = i) -> { net := net - {call(i, true)} + {call(i, false)} }",
+                "(sum(1 for m in net | m is call) = 1) -> leave(the(m.from for m in net | m is call)) { net := {} }",
+            ],
+            ["call(i, false) in net"]
+        ),
+        new(
+            "pipe: list(2) of Msg? = []",
+            [
+                "sum m: Msg? . (size(pipe) < 2 && m in {nil, idle, call(i, true)}) -> { pipe := pipe + [m] }",
+                "(pipe != []) -> { pipe := tail(pipe) }",
+            ],
+            ["pipe = [call(i, true)]"]
+        ),
     ];
 
     // What a process may keep: its type, a value made of 'i', 'j' and the key 'y', and the steps that use it as 'v'.
     private static readonly Parameter[] Parameters =
     [
         new("Id", "j", ["leave(v)", "(v != i) -> enter(i)", "ask(v)", "sum k: Id . (k != v) -> leave(k)"]),
-        new("set of Id", "{i, j}", ["(i in v) -> enter(i)", "sum k: Id . (k in v) -> leave(k)"]),
+        new("set of Id", "{i, j}", ["(i in v) -> enter(i)", "sum k: Id . (k in v) -> leave(k)", "sum k in v . ask(k)"]),
         new("Edge", "Edge(j, i)", ["leave(v.from)", "sum k: Id . (Edge(k, i) != v) -> enter(k)"]),
         new("Grant", "Grant(j, y)", ["enter(v.who)", "sum k: Key . (k != v.key) -> use(k)"]),
         new("list(2) of Id", "[j, i]", ["(v != []) -> leave(head(v))", "(v = [i, i]) -> enter(i)"]),
+        new("Msg", "call(j, i = j)", ["(v is call) -> leave(v.from)", "(v = call(i, true)) -> enter(i)"]),
         new("Key", "y", ["use(v)", "sum k: Key . use(if(count = 0, k, v))"]),
     ];
 
@@ -175,6 +209,7 @@ internal sealed class RandomCrowd
             type Note = record {from: Id, to: Id, own: Bool};
             type Edge = record {from: Id, to: Id};
             type Grant = record {who: Id, key: Key};
+            type Msg = variant {call(from: Id, own: Bool), idle, grant(key: Key, crew: set of Id), count'(n: 0..1)};
             var {{variables}}, count: 0..1 = 0;
             act enter(Id), leave(Id), ask(Id), answer(Id), met(Id), use(Key), rest;
             comm ask | answer -> met;

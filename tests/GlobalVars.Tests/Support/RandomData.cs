@@ -14,16 +14,22 @@ internal sealed class RandomData(Dice dice, bool faulty)
         type Colour = {red, green};
         type Pair = record {key: D, tint: Colour?};
         type Box = record {items: list(2) of D, marks: set of Colour, owner: Id?};
+        type Note = variant {ping(key: D), halt, void(none: 1..0), pong(tint: Colour?, key: D)};
+        type Mail = variant {post(to: Id, note: Note), bulk(items: list(9) of -1..300, note: Note)};
+        var note: Note = ping(1), notes: set of Note = {halt}, mail: Mail? = post(1, halt);
         var x: D = 0, flag[Id]: Bool = false, o: D? = nil, p: Pair = Pair(1, nil), held[0..1]: Pair? = Pair(0, red);
         var q: list(2) of D = Start, long: list(9) of -1..300 = [2, 1], s: set of D = {}, many: set of -3..70 = Few;
         var seen: set of Pair = {}, box: Box = Box([], {red}, 0), rows: list(2) of list(2) of D = [[0]], who: Id? = 1;
-        act a, b, work(D), show(Pair?), all(set of D, list(2) of D), s'(D), r(D), m(D);
+        act a, b, tell(Note), work(D), show(Pair?), all(set of D, list(2) of D), s'(D), r(D), m(D);
         act give(list(2) of D), take(list(3) of 0..3), pass(list(2) of D);
         comm s' | r -> m, give | take -> pass;
         fun next(n: D): D = (n + 1) mod 3;
         fun total: 0..8 = x + size(q) + size(s);
         fun has(n: D, among: list(2) of D): Bool = n in among || exists k: 0..n . k in s;
-        fun keyed(pair: Pair?): D = if(pair = nil, x, next(pair.key));
+        fun keyed(pair: Pair?): D = if(pair = nil, x, let k = pair.key in next(k));
+        block swap(v1: D, v0: D) = { x := v0; for k: 0..v1 { s := s + {k} } };
+        block turn = { let v0 = x; swap(v0, p.key); p.key := v0 };
+        block raise(i: Id) = { flag[i] := !flag[i] };
 
         """;
 
@@ -39,6 +45,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
             DataKind.Condition => "Bool",
             DataKind.Maybe => "D?",
             DataKind.Pair => "Pair",
+            DataKind.Note => "Note",
             DataKind.List => "list(2) of D",
             DataKind.Set => "set of D",
             _ => "Id",
@@ -51,6 +58,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
             DataKind.Condition,
             DataKind.Maybe,
             DataKind.Pair,
+            DataKind.Note,
             DataKind.List,
             DataKind.Set
         );
@@ -77,6 +85,31 @@ internal sealed class RandomData(Dice dice, bool faulty)
     public string Range() =>
         dice.OneIn(2) && Bound(DataKind.Number) is { } name ? dice.Pick($"0..{name}", $"{name}..K", $"1..{name}") : "D";
 
+    /// <summary>What follows a binder's name, so that it has values of a kind: a type, or a source.</summary>
+    public string Over(DataKind kind, int depth = 1)
+    {
+        if (dice.OneIn(2))
+            return $": {(kind == DataKind.Number ? Range() : TypeOf(kind))}";
+
+        string Sub(DataKind part) => Of(part, depth - 1);
+        var source = kind switch
+        {
+            DataKind.Number => dice.Any(
+                () => $"({Sub(DataKind.Set)} + {{1}})",
+                () => $"({Sub(DataKind.List)} + [0])",
+                () => $"({Sub(DataKind.Number)})..({Sub(DataKind.Number)})",
+                () => Read(dice.Pick("s", "q", "box.items", Risky("many", "s"), Risky("long", "q")), "Few")
+            ),
+            DataKind.Set => $"subsets({Read(dice.Pick("s", Risky("many", "s")), "Few")} + {Sub(DataKind.Set)})",
+            DataKind.Pair => Read("seen", $"[{Sub(kind)}]"),
+            DataKind.Note => Read("notes", $"{{halt, {Sub(kind)}}}"),
+            DataKind.List => Read("rows", "[[1], []]"),
+            DataKind.Maybe => $"[nil, {Sub(DataKind.Number)}, {Sub(kind)}]",
+            _ => $"{{({Sub(kind)}), true}}",
+        };
+        return $" in {source}";
+    }
+
     public string Of(DataKind kind, int depth)
     {
         if (dice.OneIn(depth <= 0 ? 2 : 5) && Bound(kind) is { } name)
@@ -84,12 +117,16 @@ internal sealed class RandomData(Dice dice, bool faulty)
         if (depth > 0 && dice.OneIn(9))
             return $"if({Condition(depth - 1)}, {Of(kind, depth - 1)}, {Of(kind, depth - 1)})";
 
+        if (depth > 0 && _reads && dice.OneIn(12))
+            return Let(kind, depth);
+
         return kind switch
         {
             DataKind.Number => Number(depth),
             DataKind.Condition => Condition(depth),
             DataKind.Maybe => dice.Any(() => "nil", () => Read("o", "nil"), () => Of(DataKind.Number, depth - 1)),
             DataKind.Pair => Pair(depth),
+            DataKind.Note => Note(depth),
             DataKind.List => List(depth),
             _ => Set(depth),
         };
@@ -102,7 +139,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
         string Typed(DataKind kind) => kind == DataKind.Condition ? $"({Sub(kind)})" : Sub(kind);
 
         var kind = AnyKind();
-        return dice.Below(depth <= 0 ? 3 : 16) switch
+        return dice.Below(depth <= 0 ? 3 : 18) switch
         {
             0 => Bound(DataKind.Condition)
                 ?? Read(dice.Pick("x = 0", "o = nil", "q != []", "held[1] != nil", "who = box.owner"), "true"),
@@ -120,6 +157,8 @@ internal sealed class RandomData(Dice dice, bool faulty)
             13 => $"{Sub(DataKind.Pair)} in {Read("seen", $"{{{Sub(DataKind.Pair)}}}")}",
             14 =>
                 $"({Sub(DataKind.List)} {Is()} {Read(dice.Pick("long", "box.items", Risky("head(rows)", "q")), "[]")})",
+            15 => $"{Sub(DataKind.Note)} is {dice.Pick("ping", "pong", "halt", "void")}",
+            16 => $"{Sub(DataKind.Note)} in {Read("notes", "{halt, ping(0)}")}",
             _ => $"{Sub(DataKind.Pair)}.tint {Is()} {dice.Pick("nil", "red")}",
         };
     }
@@ -155,7 +194,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
         string Guarded(string condition, string statement) =>
             faulty && dice.OneIn(3) ? statement : $"if {condition} {{ {statement} }}";
 
-        return dice.Below(depth <= 0 ? 15 : 20) switch
+        return dice.Below(depth <= 0 ? 18 : 23) switch
         {
             0 => $"x := {Value(DataKind.Number)}",
             1 => $"o := {Value(DataKind.Maybe)}",
@@ -186,30 +225,77 @@ internal sealed class RandomData(Dice dice, bool faulty)
                 "box.marks := {green}"
             ),
             13 => Bound(DataKind.Identity) is { } id ? $"who := {id}" : "box.owner := who",
-            14 => $"assert {(faulty ? Condition(1) : "total < 9")}",
-            < 18 => $"if {Condition(1)} {{ {Statements(depth - 1)} }}"
+            14 => $"assert {(faulty ? Condition(1) : "total < 9")}{dice.Pick("", ", \"why\"")}",
+            15 => dice.Pick("turn", $"swap({Value(DataKind.Number)}, {Value(DataKind.Number)})"),
+            16 => dice.Pick(
+                $"note := {Value(DataKind.Note)}",
+                Guarded("!(note is halt)", $"note.key := {Value(DataKind.Number)}"),
+                $"notes := notes {dice.Pick("+", "-")} {{{Value(DataKind.Note)}}}"
+            ),
+            17 => dice.Pick(
+                $"mail := {dice.Pick("nil", $"bulk(long, {Value(DataKind.Note)})")}",
+                Guarded("who != nil", "mail := post(who, note)"),
+                Guarded("mail != nil", $"mail.note := {Value(DataKind.Note)}"),
+                Guarded("mail != nil && mail is bulk", "mail.items := q; long := mail.items")
+            ),
+            < 21 => $"if {Condition(1)} {{ {Statements(depth - 1)} }}"
                 + dice.Any(() => "", () => $" else {{ {Statements(depth - 1)} }}", () => " else if x = 1 { x := 2 }"),
-            18 => "for i: Id { flag[i] := !flag[i] && who != i }",
-            _ => Loop(Range(), depth),
+            21 => dice.Pick("for i: Id { flag[i] := !flag[i] && who != i }", "for i: Id { raise(i) }"),
+            _ => Loop(dice.Pick(DataKind.Number, DataKind.Number, DataKind.Note, DataKind.Set), depth),
         };
     }
 
-    private string Loop(string range, int depth) =>
-        Binding(DataKind.Number, name => $"for {name}: {range} {{ {Statements(depth - 1)} }}");
+    private string Let(DataKind kind, int depth)
+    {
+        var named = AnyKind();
+        var value = Typed(named);
+        return Binding(named, name => $"(let {name} = {value} in {Of(kind, depth - 1)})");
+    }
+
+    private string Loop(DataKind kind, int depth)
+    {
+        var over = kind == DataKind.Number ? Over(kind) : $" in {(kind == DataKind.Note ? "notes" : "subsets(s)")}";
+        return Binding(kind, name => $"for {name}{over} {{ {Statements(depth - 1)} }}");
+    }
 
     private string Quantified(DataKind kind, int depth)
     {
-        var type = kind == DataKind.Number ? Range() : TypeOf(kind);
+        var over = Over(kind, depth);
         return Binding(kind, name =>
-            $"({dice.Pick("forall", "exists")} {name}: {type} . {Condition(Math.Min(1, depth - 1))})"
+            $"({dice.Pick("forall", "exists")} {name}{over} . {Condition(Math.Min(1, depth - 1))})"
         );
+    }
+
+    // Of numbers, over one binder or two.
+    private string Generator(int depth, string binders = "")
+    {
+        var kind = dice.Pick(DataKind.Number, DataKind.Number, DataKind.Note, DataKind.Set);
+        var over = Over(kind, depth);
+        string Filter() => dice.OneIn(2) ? "" : $" | {Condition(depth - 1)}";
+        return Binding(kind, name =>
+            binders.Length == 0 && dice.OneIn(5)
+                ? Generator(depth, $"{name}{over}, ")
+                : $"{Of(DataKind.Number, depth - 1)} for {binders}{name}{over}{Filter()}"
+        );
+    }
+
+    private string Reduction(int depth)
+    {
+        var set = $"({Of(DataKind.Set, depth - 1)} + {{{Of(DataKind.Number, 0)}}})";
+        return dice.Below(4) switch
+        {
+            0 => Reduced($"sum({Generator(depth)})"),
+            1 => Reduced($"sum({Read(dice.Pick("long", "many", "q"), "Few")})"),
+            2 => $"{dice.Pick("min", "max")}({Risky(Generator(depth), set)})",
+            _ => $"the({Risky(Generator(depth), $"k for k in {set} | k = max({set})")})",
+        };
     }
 
     private string Number(int depth)
     {
         string Sub(DataKind kind) => Of(kind, depth - 1);
 
-        return dice.Below(depth <= 0 ? 2 : 10) switch
+        return dice.Below(depth <= 0 ? 2 : 12) switch
         {
             0 => $"{dice.Below(3)}",
             1 => Read(dice.Pick("x", "p.key"), "K"),
@@ -224,6 +310,8 @@ internal sealed class RandomData(Dice dice, bool faulty)
                 ? Risky($"({maybe} + 0)", $"if({maybe} = nil, 0, {maybe} + 0)")
                 : Read(Risky("(o * 1)", "0"), "0"),
             8 => Item(Bound(DataKind.List) ?? Read("q", "Start")),
+            9 => KeyOf(Sub(DataKind.Note)),
+            10 => Reduction(depth),
             _ => $"(2 div {Risky(Sub(DataKind.Number), $"({Sub(DataKind.Number)} + 1)")})",
         };
     }
@@ -238,34 +326,47 @@ internal sealed class RandomData(Dice dice, bool faulty)
             ? Read(Risky("if(true, p, held[0])", "p"), "Pair(0, nil)")
             : $"Pair({Of(DataKind.Number, depth - 1)}, {dice.Pick("nil", "red", Read("p.tint", "green"))})";
 
+    private string KeyOf(string note) => Risky($"{note}.key", $"if({note} is halt, 0, {note}.key)");
+
+    private string Note(int depth) =>
+        dice.Below(5) switch
+        {
+            0 => "halt",
+            1 => $"ping({Of(DataKind.Number, depth - 1)})",
+            2 => $"pong({dice.Pick("nil", Read("p.tint", "green"))}, {Of(DataKind.Number, depth - 1)})",
+            3 => Read(Risky("mail.note", "if(mail = nil, halt, mail.note)"), "halt"),
+            _ => Read("note", "ping(2)"),
+        };
+
     private string List(int depth)
     {
         var list = Bound(DataKind.List) ?? Read("q", "Start");
         var longer = $"({list} + [{Of(DataKind.Number, depth - 1)}])";
-        return dice.Below(6) switch
+        return dice.Below(depth <= 0 ? 6 : 7) switch
         {
             0 => "[]",
             1 => list,
             2 => $"[{Of(DataKind.Number, depth - 1)}, {Risky(Of(DataKind.Maybe, 0), "1")}]",
             3 => Risky(longer, $"if(size({list}) < 2, {longer}, [2])"),
             4 => Risky($"tail({list})", $"tail({longer})"),
-            _ => Read("box.items", "[0]"),
+            5 => Read("box.items", "[0]"),
+            _ => $"[{Risky(Generator(depth), $"2 - k for k in {list} | k != 1")}]",
         };
     }
 
     private string Set(int depth)
     {
-        string Filter(string range) =>
-            Binding(DataKind.Number, name => $"{{{name}: {range} | {Condition(depth - 1)}}}");
+        string Filter(string over) => Binding(DataKind.Number, name => $"{{{name}{over} | {Condition(depth - 1)}}}");
 
-        return dice.Below(depth <= 0 ? 3 : 7) switch
+        return dice.Below(depth <= 0 ? 3 : 8) switch
         {
             0 => dice.Pick("{}", "Few"),
             1 => Read("s", "{1}"),
             2 => $"{{{Of(DataKind.Number, depth - 1)}, {Risky(Of(DataKind.Maybe, 0), "0")}}}",
             < 5 => $"({Of(DataKind.Set, depth - 1)} {dice.Pick("+", "-", "*")} {Of(DataKind.Set, depth - 1)})",
             5 => Read(Risky("(many - {70})", dice.Pick("(many * Few)", "(s - many)")), "{2}"),
-            _ => Filter(Range()),
+            6 => Filter(Over(DataKind.Number, depth)),
+            _ => $"{{{Generator(depth)}}}",
         };
     }
 
@@ -292,6 +393,7 @@ internal enum DataKind
     Condition,
     Maybe,
     Pair,
+    Note,
     List,
     Set,
     Identity,

@@ -60,8 +60,8 @@ internal sealed class RandomProtocol(Dice dice, bool faulty = false, bool sequen
             8 => $"({_data.Condition(2)}) -> {Inner()}",
             9 => $"(({_data.Condition(1)}) -> {Inner()} <> {Inner()})",
             10 => $"(({_data.Constant(DataKind.Condition, 1)}) -> {Inner()} <> {Inner()})",
-            < 14 => Let(kind, _data.Typed(kind), Inner),
-            14 => Sum(kind, Inner),
+            < 13 => Let(kind, _data.Typed(kind), Inner),
+            < 15 => Sum(kind, Inner),
             15 => dice.OneIn(2)
                 ? $"Scan({_data.Constant(DataKind.Number, 0)})"
                 : _data.Binding(DataKind.Identity, name => $"sum {name}: Id . {Inner()}"),
@@ -79,11 +79,14 @@ internal sealed class RandomProtocol(Dice dice, bool faulty = false, bool sequen
 
     private string Sum(DataKind kind, Func<string> body)
     {
-        var type = kind == DataKind.Number ? _data.Range() : RandomData.TypeOf(kind);
+        var over = _data.Over(kind);
         var value = _data.Typed(kind);
         string Head(string name) =>
-            dice.Below(4) switch
+            dice.Below(5) switch
             {
+                4 when kind == DataKind.Number => $"({name} in {dice.Pick("s", "many", "long")}) -> ",
+                4 when kind == DataKind.Set => $"({name} <= {dice.Pick("s", "many")} && {_data.Condition(0)}) -> ",
+                4 when kind == DataKind.Note => $"({_data.Condition(0)} && {name} in notes) -> ",
                 0 when kind == DataKind.Number => $"r({name}).",
                 0 when kind == DataKind.List => $"take({name}).",
                 1 => $"({_data.Condition(0)} && {name} = {value}) -> ",
@@ -91,7 +94,7 @@ internal sealed class RandomProtocol(Dice dice, bool faulty = false, bool sequen
                 _ => $"({value} = {name}) -> ",
             };
 
-        return _data.Binding(kind, name => $"sum {name}: {type} . {Head(name)}{body()}");
+        return _data.Binding(kind, name => $"sum {name}{over} . {Head(name)}{body()}");
     }
 
     private string Call(int first)
@@ -108,7 +111,7 @@ internal sealed class RandomProtocol(Dice dice, bool faulty = false, bool sequen
         return dice.Below(14) switch
         {
             0 => dice.Pick("a", "b", "tau"),
-            1 => $"work({Value(DataKind.Number)})",
+            1 => dice.OneIn(2) ? $"work({Value(DataKind.Number)})" : $"tell({Value(DataKind.Note)})",
             2 => $"show({dice.Pick("held[1]", Value(DataKind.Pair))})",
             3 => $"all({Value(DataKind.Set)}, {Value(DataKind.List)})",
             < 6 => $"{dice.Pick("s'", "r")}({Value(DataKind.Number)})",

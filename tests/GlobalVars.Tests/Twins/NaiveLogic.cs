@@ -110,7 +110,7 @@ internal sealed class NaiveLogic(Lts lts, NaiveFairness? fairness = null)
                 return Join(
                     q.Connective == Connective.And,
                     _values
-                        .Over(q.Slot, _values.Apply(q.Extent).Hull, default, () => Meaning(q.Body, fixpoints))
+                        .Over(q.Slot, _values.Apply(q.Extent), default, () => Meaning(q.Body, fixpoints))
                         .Where(_ => q.Only?.Contains(_values[q.Slot]) != false)
                 );
             case Formula.Modal modal:

@@ -105,6 +105,7 @@ internal sealed class NaiveSymmetry
             SortKind.Record => Datum.Sequence([
                 .. value.Items.Select((item, i) => Permute(sort.Fields[i].Domain.Sort, item, permutation)),
             ]),
+            SortKind.Variant => Datum.Variant(value.Case, Permute(sort.Cases[value.Case], value.Payload, permutation)),
             _ => value,
         };
 

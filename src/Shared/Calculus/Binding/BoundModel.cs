@@ -43,10 +43,11 @@ internal sealed class BoundModel
         var labels = new LabelAllowance();
         var inBehaviour = new ExpressionBinder(_symbols, SymmetricLiterals.Refused);
         var inFormulas = new ExpressionBinder(_symbols, SymmetricLiterals.Allowed);
+        var statements = new StatementBinder(_symbols, inBehaviour);
         _end = parsed.End;
         _largeSums = new LargeSums(sums);
-        _declarations = new DeclarationBinder(Model, _symbols, labels, defines);
-        _processes = new ProcessBinder(Model, _symbols, inBehaviour, labels);
+        _declarations = new DeclarationBinder(Model, _symbols, labels, statements, defines);
+        _processes = new ProcessBinder(Model, _symbols, inBehaviour, statements, labels);
         _formulas = new FormulaBinder(inFormulas, new LabelBinder(Model, _symbols, inFormulas).Bind);
 
         DeclareNames(parsed);
@@ -113,7 +114,7 @@ internal sealed class BoundModel
         _symbols.Find(name.Text) is { } symbol && symbol.Name == name ? symbol.KnownMeaning : null;
 
     public Term BindProcess(SourceText source) =>
-        _largeSums.Keep(
+        WithLargeBinders(
             BindFurther(Parser.Process(source, _symbols.Names), syntax => _processes.Bind(syntax, scope: null))
         );
 
@@ -140,11 +141,13 @@ internal sealed class BoundModel
         for (var number = 0; number < Model.Processes.Count; number++)
             Model.Processes[number] = Model.Processes[number] with
             {
-                Body = _largeSums.Keep(Model.Processes[number].Body),
+                Body = WithLargeBinders(Model.Processes[number].Body),
             };
 
-        _init = _init is null ? null : _largeSums.Keep(_init);
+        _init = _init is null ? null : WithLargeBinders(_init);
     }
+
+    private Term WithLargeBinders(Term term) => LargeQuantifiers.InProcess(_largeSums.Keep(term));
 
     private void DeclareNames(Parsed<List<Declaration>> parsed)
     {

@@ -13,6 +13,7 @@ internal sealed class DeclarationBinder(
     Model model,
     Symbols symbols,
     LabelAllowance labels,
+    StatementBinder statements,
     IReadOnlyDictionary<string, string> defines
 )
 {
@@ -48,12 +49,16 @@ internal sealed class DeclarationBinder(
                 break;
             case Declaration.Type type:
                 symbols.Declare(SymbolKind.Type, type.Name, () => Type(type));
+                DeclareCases(type);
                 break;
             case Declaration.Variable variable:
                 symbols.Declare(SymbolKind.Variable, variable.Name, () => Variable(variable));
                 break;
             case Declaration.Function function:
                 symbols.Declare(SymbolKind.Function, function.Name, () => Function(function));
+                break;
+            case Declaration.Block block:
+                symbols.Declare(SymbolKind.Block, block.Name, () => Block(block));
                 break;
             case Declaration.Action action:
                 symbols.Declare(SymbolKind.Action, action.Name, () => Action(action));
@@ -69,6 +74,18 @@ internal sealed class DeclarationBinder(
         var results = pairs.Select(pair => pair.Name.Text).ToHashSet();
         foreach (var pair in pairs)
             symbols.Attempt(() => DeclareCommunication(pair, results));
+    }
+
+    private void DeclareCases(Declaration.Type type)
+    {
+        // If the name is another declaration's, that fault is reported already.
+        Sort Variant() =>
+            symbols.Find(type.Name.Text) is { } symbol && symbol.Name == type.Name
+                ? symbol.Meaning<Extent>(type.Name.At).Sort
+                : throw new AlreadyReportedException();
+
+        foreach (var (number, @case) in (type.Definition as TypeSyntax.Variant)?.Cases.Index() ?? [])
+            symbols.Declare(SymbolKind.Case, @case.Name, () => new VariantCase(Variant(), number));
     }
 
     private void DeclareCommunication(Declaration.Communication pair, HashSet<string> results)
@@ -135,6 +152,7 @@ internal sealed class DeclarationBinder(
         var newSort = syntax.Definition switch
         {
             TypeSyntax.Record record => Types.Record(syntax.Name.Text, record),
+            TypeSyntax.Variant variant => Types.Variant(syntax.Name.Text, variant),
             TypeSyntax.Symmetric symmetric => Types.Symmetric(syntax.Name.Text, symmetric),
             _ => null,
         };
@@ -152,9 +170,7 @@ internal sealed class DeclarationBinder(
     private Function Function(Declaration.Function syntax)
     {
         var name = syntax.Name.Text;
-        var parameters = Parameters(syntax.Name, syntax.Parameters, (type, scope) =>
-            Extent.Of(Types.Domain(type, scope))
-        );
+        var parameters = Parameters(syntax.Name, syntax.Parameters, ConstantType);
         var scope = Scope.Of(parameters);
         var result = Types.Domain(syntax.Result, scope);
         var body = _expressions.Fitted(_expressions.Bind(syntax.Body, scope), result, $"the result of {name}");
@@ -164,6 +180,14 @@ internal sealed class DeclarationBinder(
         model.Functions.Add(new Function(model.Functions.Count, name, parameters, body));
         return model.Functions[^1];
     }
+
+    private NamedBlock Block(Declaration.Block syntax)
+    {
+        var parameters = Parameters(syntax.Name, syntax.Parameters, ConstantType);
+        return new NamedBlock(syntax.Name.Text, parameters, statements.Block(syntax.Body, Scope.Of(parameters)));
+    }
+
+    private Extent ConstantType(TypeSyntax syntax, Scope? scope) => Extent.Of(Types.Domain(syntax, scope));
 
     private Domain Axis(TypeSyntax syntax) =>
         Types.Domain(syntax) is { IsScalar: true } axis
@@ -203,7 +227,7 @@ internal sealed class DeclarationBinder(
     {
         Scope? scope = null;
         foreach (var (declared, axis) in syntax.Axes.Zip(axes))
-            scope = declared.Index is { } index ? symbols.Enter(index, axis, scope) : new Scope("", axis, scope);
+            scope = declared.Index is { } index ? symbols.Enter(index, axis, scope) : Scope.Unnamed(axis, scope);
         var initial = _initialValues.Constant(syntax.Initial, scope, domain.Sort, "an initial value");
 
         var indices = new Substitution();

@@ -12,17 +12,19 @@ internal sealed class ExpressionBinder
 {
     private const string OnlyInFormulas =
         "modalities, 'set' and fixpoints can stand only in a formula, "
-        + "and there not inside a comparison or an argument";
+        + "and there not inside a comparison or an argument, nor under a 'let'";
 
     private readonly Symbols _symbols;
     private readonly Typing _typing;
     private readonly OperatorBinder _operators;
+    private readonly GeneratorBinder _generators;
 
     public ExpressionBinder(Symbols symbols, SymmetricLiterals literals)
     {
         _symbols = symbols;
         _typing = new Typing(literals);
         _operators = new OperatorBinder(_typing);
+        _generators = new GeneratorBinder(this);
         Types = new TypeBinder(symbols, this);
     }
 
@@ -67,14 +69,38 @@ internal sealed class ExpressionBinder
         {
             ExprSyntax.Literal literal => Literal(literal.Token),
             ExprSyntax.Name name => Name(name, scope),
+            ExprSyntax.Apply apply when IsReduction(apply) => _generators.Reduce(
+                apply.Operator.Text,
+                apply.Operands,
+                scope,
+                syntax.At
+            ),
             ExprSyntax.Apply apply => _operators.Apply(apply.Operator.Text, Bind(apply.Operands, scope), syntax.At),
             ExprSyntax.Call call => Call(call, scope),
             ExprSyntax.Field field => Field(field, scope),
+            ExprSyntax.Is test => Is(test, scope),
             ExprSyntax.Index index => _operators.Index(Bind(index.Whole, scope), Bind(index.Place, scope), syntax.At),
+            ExprSyntax.ListOf { Items: [ExprSyntax.Generator only] } => _generators.Gather(
+                only,
+                SortKind.List,
+                scope,
+                syntax.At
+            ),
+            ExprSyntax.SetOf { Members: [ExprSyntax.Generator only] } => _generators.Gather(
+                only,
+                SortKind.Set,
+                scope,
+                syntax.At
+            ),
+            ExprSyntax.Generator => throw new ModelException(
+                syntax.At,
+                "a generator stands by itself in '{ }' or '[ ]', or as the argument of sum, min, max or the"
+            ),
             ExprSyntax.ListOf list => _operators.Literal(SortKind.List, Bind(list.Items, scope), syntax.At),
             ExprSyntax.SetOf set => _operators.Literal(SortKind.Set, Bind(set.Members, scope), syntax.At),
             ExprSyntax.Filter filter => Filter(filter, scope),
             ExprSyntax.Quantified quantified => Quantified(quantified, scope),
+            ExprSyntax.Let let => Let(let, scope),
             _ => throw new ModelException(syntax.At, OnlyInFormulas),
         };
 
@@ -126,6 +152,10 @@ internal sealed class ExpressionBinder
         );
     }
 
+    // With two arguments, 'min' and 'max' are arithmetic.
+    private static bool IsReduction(ExprSyntax.Apply apply) =>
+        apply.Operator.Is("sum") || (apply.Operator.IsAny("min", "max") && apply.Operands.Count == 1);
+
     private static Expr Literal(Token token) =>
         token.Kind == TokenKind.Number
             ? Expr.Constant(Sort.Integer, long.Parse(token.Text, CultureInfo.InvariantCulture), token.At)
@@ -138,6 +168,23 @@ internal sealed class ExpressionBinder
         var record = Bind(syntax.Whole, scope);
         _symbols.Inferred?.Records[syntax.FieldName.At] = record.Sort.Required;
         return OperatorBinder.Field(record, syntax.FieldName, syntax.At);
+    }
+
+    private Expr Is(ExprSyntax.Is syntax, Scope? scope)
+    {
+        var subject = Bind(syntax.Variant, scope);
+        if (subject.Sort.Required.Kind != SortKind.Variant)
+            throw Typing.Mismatch(subject, "a variant, since other values are compared with '='");
+
+        var (variant, number) = _symbols
+            .Resolve(syntax.Case, "case", [SymbolKind.Case])
+            .Meaning<VariantCase>(syntax.At);
+        return variant == subject.Sort.Required
+            ? new Expr(Op.Is, Sort.Bool, number, [Typing.Required(subject)], syntax.At)
+            : throw new ModelException(
+                syntax.Case.At,
+                $"'{syntax.Case.Text}' is a case of {variant}, not of {subject.Sort.Required}"
+            );
     }
 
     // The first indices select a cell of an array, and any further ones an item of a list.
@@ -183,6 +230,8 @@ internal sealed class ExpressionBinder
                 return Element(symbol.Meaning<Variable>(name.At), name, scope);
             case SymbolKind.Function:
                 return Call(symbol.Meaning<Function>(name.At), [], name.At);
+            case SymbolKind.Case:
+                return Variant(symbol.Meaning<VariantCase>(name.At), [], name.At);
             default:
                 var constant = symbol.Meaning<Expr>(name.At);
                 return Expr.Constant(constant.Sort, constant.Datum, name.At, constant.Name);
@@ -190,7 +239,7 @@ internal sealed class ExpressionBinder
     }
 
     private static SymbolKind[] ValueKinds =>
-        [SymbolKind.Constant, SymbolKind.Value, SymbolKind.Variable, SymbolKind.Function];
+        [SymbolKind.Constant, SymbolKind.Value, SymbolKind.Case, SymbolKind.Variable, SymbolKind.Function];
 
     private static bool IsValue(Symbol? symbol) => symbol is not null && ValueKinds.Contains(symbol.Kind);
 
@@ -208,6 +257,12 @@ internal sealed class ExpressionBinder
         var isRecord = known?.Kind == SymbolKind.Type && known.Meaning<Extent>(name.At).Sort.Kind == SortKind.Record;
         if (isRecord)
             return Record(known!.Meaning<Extent>(name.At).Sort, Bind(syntax.Arguments, scope), syntax.At);
+        if (known?.Kind == SymbolKind.Case)
+            return Variant(known.Meaning<VariantCase>(name.At), Bind(syntax.Arguments, scope), syntax.At);
+
+        if (known?.Kind != SymbolKind.Function && name.Text == "the")
+            return _generators.Reduce(name.Text, syntax.Arguments, scope, syntax.At);
+
         if (known?.Kind != SymbolKind.Function && OperatorBinder.Functions.Contains(name.Text))
             return OperatorBinder.Function(name.Text, Bind(syntax.Arguments, scope), syntax.At);
         if (
@@ -219,7 +274,9 @@ internal sealed class ExpressionBinder
                 $"'{name.Text}' is not a function; an array is indexed as {name.Text}[i]"
             );
 
-        var types = _symbols.All.Where(symbol => symbol.Kind == SymbolKind.Type).Select(symbol => symbol.Name.Text);
+        var types = _symbols
+            .All.Where(symbol => symbol.Kind is SymbolKind.Type or SymbolKind.Case)
+            .Select(symbol => symbol.Name.Text);
         var function = _symbols.Resolve(
             name,
             "function",
@@ -239,13 +296,21 @@ internal sealed class ExpressionBinder
         return Expr.Call(function, [.. arguments.Zip(function.Parameters, Argument)], at);
     }
 
-    private Expr Record(Sort sort, Expr[] arguments, Location at)
+    private Expr Record(Sort sort, Expr[] arguments, Location at) =>
+        new(Op.Record, sort, 0, Fields(sort, arguments, at), at);
+
+    private Expr Variant(VariantCase @case, Expr[] arguments, Location at) =>
+        new(Op.Case, @case.Variant, @case.Number, Fields(@case.Record, arguments, at), at);
+
+    private Expr[] Fields(Sort record, Expr[] arguments, Location at)
     {
-        CheckArity(sort.Name, sort.Fields.Length, arguments.Length, at);
-        var fields = arguments.Zip(sort.Fields, (given, each) =>
-            Fitted(given, each.Domain, $"field {each.Name} of {sort}")
-        );
-        return new Expr(Op.Record, sort, 0, [.. fields], at);
+        CheckArity(record.Name, record.Fields.Length, arguments.Length, at);
+        return
+        [
+            .. arguments.Zip(record.Fields, (given, each) =>
+                Fitted(given, each.Domain, $"field {each.Name} of {record}")
+            ),
+        ];
     }
 
     /// <summary>The expression, with a check at run time that its value is in the domain.</summary>
@@ -255,6 +320,14 @@ internal sealed class ExpressionBinder
     {
         var (inner, extent) = Types.Bind(syntax.Binder, scope);
         return Quantifier(syntax, inner, extent, Bind(syntax.Body, inner, Sort.Bool));
+    }
+
+    private Expr Let(ExprSyntax.Let syntax, Scope? scope)
+    {
+        var value = Bind(syntax.Value, scope);
+        var inner = _symbols.Enter(syntax.BoundName, value.Domain, scope);
+        var body = Bind(syntax.Body, inner);
+        return new Expr(Op.Let, body.Sort, inner.Slot, [value, body], syntax.At) { Name = inner.Name };
     }
 
     private Expr Filter(ExprSyntax.Filter syntax, Scope? scope)

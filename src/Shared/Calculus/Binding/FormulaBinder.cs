@@ -168,7 +168,18 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
         var (inner, extent) = expressions.Types.Bind(syntax.Binder, scope);
         var body = Bind(syntax.Body, inner, polarity);
         if (body is Formula.Check plain)
-            return new Formula.Check(ExpressionBinder.Quantifier(syntax, inner, extent, plain.Condition));
+            return new Formula.Check(
+                LargeQuantifiers.InFormula(ExpressionBinder.Quantifier(syntax, inner, extent, plain.Condition))
+            );
+
+        if (extent.Low.ReadsGlobals)
+        {
+            throw new ModelException(
+                extent.Low.At,
+                "this reads a variable, so the binder's body can have no modality; "
+                    + "range over the type instead, as in 'forall x: T . x in s => ...'"
+            );
+        }
 
         var connective = syntax.IsUniversal ? Connective.And : Connective.Or;
         return new Formula.Quantified(connective, inner.Name, inner.Slot, extent, body, syntax.At);

@@ -133,7 +133,7 @@ internal sealed class LargeSums(SumPolicy policy)
 
         var parts = Array.ConvertAll(term.Parts, CostOf);
         var below = new Cost(parts.Sum(part => part.Fewest), parts.Sum(part => part.Most));
-        if (term.Kind is TermKind.Sum or TermKind.Par or TermKind.For)
+        if (term.Kind is TermKind.Sum or TermKind.Par or TermKind.For && term.Extent.Source is null)
         {
             var certain = (double)(DomainOf(term)?.Size ?? 0);
             below = new Cost(certain * (1 + below.Fewest), (double)term.Extent.Hull.Size * (1 + below.Most));

@@ -8,26 +8,30 @@ namespace GlobalVars.Calculus.Binding;
 /// <summary>Picks the operator that a sign or a built-in function stands for, by the sorts of its operands.</summary>
 internal sealed class OperatorBinder(Typing typing)
 {
-    public static readonly string[] Functions = ["size", "head", "tail"];
+    public static readonly string[] Functions = ["size", "head", "tail", "the"];
 
     public static Expr Field(Expr whole, Token name, Location at)
     {
         var record = Typing.Required(whole);
-        if (record.Sort.Kind != SortKind.Record)
-            throw new ModelException(whole.At, $"only a record has fields, but this is {whole.Sort}");
+        var op = record.Sort.Kind switch
+        {
+            SortKind.Record => Op.Field,
+            SortKind.Variant => Op.CaseField,
+            _ => throw new ModelException(whole.At, $"only a record or a variant has fields, but this is {whole.Sort}"),
+        };
 
         var fields = record.Sort.Fields;
         var place = Array.FindIndex(fields, each => each.Name == name.Text);
         if (place >= 0)
-            return new Expr(Op.Field, fields[place].Domain.Sort, place, [record], at);
+            return new Expr(op, fields[place].Domain.Sort, place, [record], at);
 
         var names = fields.Select(each => each.Name).ToList();
         var near = Spelling.Suggest(name.Text, names);
-        var hint = near.Length > 0 ? near : $"; it has {string.Join(", ", names)}";
+        var hint = near.Length > 0 || names.Count == 0 ? near : $"; it has {string.Join(", ", names)}";
         throw new ModelException(name.At, $"{record.Sort} has no field '{name.Text}'{hint}");
     }
 
-    /// <summary>One of the <see cref="Functions"/>.</summary>
+    /// <summary>One of the <see cref="Functions"/> that takes no generator.</summary>
     public static Expr Function(string name, Expr[] arguments, Location at)
     {
         ExpressionBinder.CheckArity(name, 1, arguments.Length, at);
@@ -95,7 +99,7 @@ internal sealed class OperatorBinder(Typing typing)
     private static Expr List(Expr e) =>
         e.Sort.Required.Kind == SortKind.List ? Typing.Required(e) : throw Typing.Mismatch(e, "a list");
 
-    private static Expr Collection(Expr e) =>
+    public static Expr Collection(Expr e) =>
         e.Sort.Required.IsCollection ? Typing.Required(e) : throw Typing.Mismatch(e, "a list or a set");
 
     private Expr Member(Expr item, Expr collection, Location at)

@@ -26,8 +26,7 @@ internal sealed class OrderIndependence
         _loop = loop;
         _stores = [.. loop.Body.Descendants().Where(statement => statement.Kind == TermKind.Store).Reverse()];
         _written = [.. _stores.Select(VariableOf)];
-        foreach (var e in loop.Body.Descendants().SelectMany(statement => statement.Data))
-            AddAccesses(e, [loop.Symbol]);
+        AddAccesses(loop.Body, [loop.Symbol]);
     }
 
     /// <exception cref="ModelException">There is no such proof.</exception>
@@ -114,10 +113,24 @@ internal sealed class OrderIndependence
     private bool IsInvariant(Expr value) =>
         !value.Mentions(slot => slot >= _loop.Symbol) && !value.Reads().Any(read => _written.Contains(read.Variable!));
 
-    /// <param name="ownSlots">The locals that hold the loop's value.</param>
+    private static bool IsOneOf(Expr e, int[] ownSlots) =>
+        WithoutConversions(e) is { Op: Op.Local } local && ownSlots.Contains(local.Slot);
+
+    /// <param name="ownSlots">The locals that hold the loop's value, as for the next.</param>
+    private void AddAccesses(Term statement, int[] ownSlots)
+    {
+        foreach (var e in statement.Data)
+            AddAccesses(e, ownSlots);
+
+        // So a named block can take the loop's value as an argument.
+        var passesOn = statement.Kind == TermKind.Let && IsOneOf(statement.Data[0], ownSlots);
+        foreach (var part in statement.Parts)
+            AddAccesses(part, passesOn ? [.. ownSlots, statement.Symbol] : ownSlots);
+    }
+
     private void AddAccesses(Expr expression, int[] ownSlots)
     {
-        bool IsOwn(Expr e) => WithoutConversions(e) is { Op: Op.Local } local && ownSlots.Contains(local.Slot);
+        bool IsOwn(Expr e) => IsOneOf(e, ownSlots);
 
         foreach (var e in expression.Descendants())
         {

@@ -5,9 +5,14 @@ using GlobalVars.Calculus.Values;
 namespace GlobalVars.Calculus.Binding;
 
 /// <summary>Resolves names in process terms. A faulty part is reported and binding goes on with the rest.</summary>
-internal sealed class ProcessBinder(Model model, Symbols symbols, ExpressionBinder expressions, LabelAllowance labels)
+internal sealed class ProcessBinder(
+    Model model,
+    Symbols symbols,
+    ExpressionBinder expressions,
+    StatementBinder statements,
+    LabelAllowance labels
+)
 {
-    private readonly StatementBinder _statements = new(symbols, expressions);
     private readonly Dictionary<string, int> _nameSetNumbers = [];
 
     /// <param name="syntax">Null for the <c>delta</c> that follows a last step.</param>
@@ -43,7 +48,7 @@ internal sealed class ProcessBinder(Model model, Symbols symbols, ExpressionBind
         };
 
     private Term[] Parts(Term next, List<StatementSyntax>? block, Scope? scope) =>
-        block is null ? [next] : [next, _statements.Block(block, scope)];
+        block is null ? [next] : [next, statements.Block(block, scope)];
 
     private Term Named(ProcessSyntax.Named syntax, Term next, Scope? scope)
     {
@@ -147,8 +152,11 @@ internal sealed class ProcessBinder(Model model, Symbols symbols, ExpressionBind
 
     private Term Binder(ProcessSyntax.Binder syntax, Scope? scope)
     {
-        var kind = syntax.Keyword.Is("par") ? TermKind.Par : TermKind.Sum;
         var (inner, (low, high)) = expressions.Types.Bind(syntax.Bound, scope);
+        var kind =
+            syntax.Keyword.Is("par") ? TermKind.Par
+            : low.IsSource ? TermKind.Pick
+            : TermKind.Sum;
         return new Term(kind, inner.Slot, [low, high], [Bind(syntax.Body, inner)], syntax.At) { Name = inner.Name };
     }
 

@@ -69,7 +69,7 @@ internal sealed class RigidSums
         foreach (var term in sum.Descendants())
         {
             WorkBudget.Check();
-            var symbol = term.Name is null ? term.Symbol : term.Symbol - sum.Symbol;
+            var symbol = term.IsBinder ? term.Symbol - sum.Symbol : term.Symbol;
             var range = term.Kind == TermKind.Sum ? term.Extent.Hull.ToString() : "";
             shape.Append(CultureInfo.InvariantCulture, $"{term.Kind} {symbol} {term.Parts.Length} {range} ");
             Array.ForEach(term.Data, AddExpr);
@@ -117,6 +117,7 @@ internal sealed class RigidSums
         term.Kind switch
         {
             TermKind.Guard or TermKind.If or TermKind.Assert or TermKind.Let => IsRigidCondition(term.Data[0]),
+            TermKind.Pick or TermKind.For when term.Extent.Source is { } source => source.Operands.All(IsRigidValue),
             TermKind.Sum or TermKind.Par or TermKind.For => !term.Data.Any(HasName),
             _ => term.Data.All(IsRigidValue),
         };

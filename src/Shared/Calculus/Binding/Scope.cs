@@ -23,6 +23,9 @@ internal sealed record Scope(string Name, Domain? Domain, Scope? Outer, Polarity
 
     public static Scope? Find(Scope? scope, string name) => Entries(scope).FirstOrDefault(s => s.Name == name);
 
+    /// <summary>Takes up the next slot, with a name that no text can have.</summary>
+    public static Scope Unnamed(Domain domain, Scope? outer) => new("", domain, outer);
+
     public static Scope? Of(IEnumerable<Parameter> parameters) =>
         parameters.Aggregate((Scope?)null, (outer, next) => new Scope(next.Name, next.Extent.Hull, outer));
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Binding;
 
@@ -13,6 +14,9 @@ internal enum SymbolKind
 
     /// <summary>A value of an enumeration, as an <see cref="Expr"/>.</summary>
     Value,
+
+    /// <summary>A <see cref="VariantCase"/>.</summary>
+    Case,
 
     /// <summary>An <see cref="Extent"/>.</summary>
     Type,
@@ -28,6 +32,15 @@ internal enum SymbolKind
 
     /// <summary>A <see cref="Terms.Function"/>.</summary>
     Function,
+
+    /// <summary>A <see cref="NamedBlock"/>.</summary>
+    Block,
+}
+
+internal sealed record VariantCase(Sort Variant, int Number)
+{
+    /// <summary>It has the name and the fields of the case.</summary>
+    public Sort Record => Variant.Cases[Number];
 }
 
 /// <summary>Binding met something whose own fault is already reported.</summary>
@@ -51,6 +64,7 @@ internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
         {
             SymbolKind.Action => "an action",
             SymbolKind.Value => "an enumeration value",
+            SymbolKind.Case => "a case of a variant",
             _ => $"a {Kind.ToString().ToLowerInvariant()}",
         };
 
@@ -63,7 +77,7 @@ internal sealed class Symbol(SymbolKind kind, Token name, Func<object> define)
             throw new AlreadyReportedException();
         if (_hasStarted)
         {
-            var why = Kind == SymbolKind.Function ? "; a function cannot be recursive" : "";
+            var why = Kind is SymbolKind.Function or SymbolKind.Block ? $"; {Description} cannot be recursive" : "";
             throw new ModelException(use, $"'{Name.Text}' is defined in terms of itself{why}");
         }
 

@@ -16,6 +16,7 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
             TypeSyntax.Range range => Range(range, scope),
             TypeSyntax.Enumeration enumeration => Enumeration(enumeration),
             TypeSyntax.Named named => Named(named.Name),
+            TypeSyntax.Source source => Terms.Extent.Over(Source(source, scope)),
             _ => Terms.Extent.Of(Limited(Composite(syntax, scope), syntax.At)),
         };
 
@@ -38,17 +39,31 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
 
     public Sort Record(string name, TypeSyntax.Record syntax)
     {
-        var fields = new List<RecordField>();
-        var names = new HashSet<string>();
-        foreach (var (fieldName, type) in syntax.Fields)
-        {
-            if (!names.Add(fieldName.Text))
-                throw new ModelException(fieldName.At, $"'{name}' has two fields named '{fieldName.Text}'");
+        var sort = Sort.Record(name, Fields(name, syntax.Fields));
+        Limited(sort.Least, syntax.At);
+        return sort;
+    }
 
-            fields.Add(new RecordField(fieldName.Text, Domain(type)));
+    public Sort Variant(string name, TypeSyntax.Variant syntax)
+    {
+        var types = new Dictionary<string, Domain>();
+        var cases = new List<(string, RecordField[])>();
+        foreach (var (@case, written, _) in syntax.Cases)
+        {
+            var fields = Fields(@case.Text, written);
+            foreach (var ((field, type), place) in fields.Zip(written, (each, text) => (each, text.Type.At)))
+            {
+                if (!types.TryAdd(field, type) && types[field] != type)
+                    throw new ModelException(
+                        place,
+                        $"a field has one type in all cases, and '{field}' has {types[field]} in an earlier one"
+                    );
+            }
+
+            cases.Add((@case.Text, fields));
         }
 
-        var sort = Sort.Record(name, [.. fields]);
+        var sort = Sort.Variant(name, [.. cases]);
         Limited(sort.Least, syntax.At);
         return sort;
     }
@@ -89,6 +104,21 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
         );
     }
 
+    private RecordField[] Fields(string owner, List<BinderSyntax> syntax)
+    {
+        var fields = new List<RecordField>();
+        var names = new HashSet<string>();
+        foreach (var (name, type) in syntax)
+        {
+            if (!names.Add(name.Text))
+                throw new ModelException(name.At, $"'{owner}' has two fields named '{name.Text}'");
+
+            fields.Add(new RecordField(name.Text, Domain(type)));
+        }
+
+        return [.. fields];
+    }
+
     private Domain Composite(TypeSyntax syntax, Scope? scope) =>
         syntax switch
         {
@@ -108,8 +138,10 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
     private Domain Optional(TypeSyntax.Optional syntax, Scope? scope)
     {
         var required = Domain(syntax.Required, scope);
-        return required.Sort.Values?.Contains("nil") == true
-            ? throw new ModelException(syntax.At, "this enumeration has a value named 'nil', so it cannot take a '?'")
+        var names = required.Sort.Values ?? required.Sort.Cases.Select(each => each.Name);
+        var kind = required.IsScalar ? "enumeration" : "variant";
+        return names.Contains("nil")
+            ? throw new ModelException(syntax.At, $"this {kind} has a value named 'nil', so it cannot take a '?'")
             : OptionalDomain.Of(required);
     }
 
@@ -122,13 +154,46 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
 
     private Extent Range(TypeSyntax.Range range, Scope? scope)
     {
-        static string ReadFirst(string read) =>
-            $"give it a name first, as in 'let n = {read} in sum d: 0..n . ...', "
-            + "or range over the whole type and add a guard";
+        static string ReadFirst(string read) => $"write the binder with 'in', as in 'sum d in 0..{read} . ...'";
 
         var low = expressions.Constant(range.Low, scope, Sort.Integer, "a bound", scope is null ? null : ReadFirst);
         var high = expressions.Constant(range.High, scope, Sort.Integer, "a bound", ReadFirst);
         return new Extent(low, high);
+    }
+
+    private Expr Source(TypeSyntax.Source syntax, Scope? scope)
+    {
+        var (form, written, at) = syntax;
+        if (form == SourceForm.Between)
+            return new Expr(
+                Op.Between,
+                Sort.Integer,
+                0,
+                [.. written.Select(end => expressions.Bind(end, scope, Sort.Integer))],
+                at
+            );
+
+        if (form == SourceForm.Members)
+        {
+            RefuseType(written[0], scope);
+            var collection = OperatorBinder.Collection(expressions.Bind(written[0], scope));
+            return new Expr(Op.Members, collection.Sort.Item!, 0, [collection], at);
+        }
+
+        ExpressionBinder.CheckArity("subsets", 1, written.Count, at);
+        var set = Typing.Required(expressions.Bind(written[0], scope));
+        return set.Sort.Kind == SortKind.Set
+            ? new Expr(Op.Subsets, set.Sort, 0, [set], at)
+            : throw Typing.Mismatch(set, "a set");
+    }
+
+    private void RefuseType(ExprSyntax source, Scope? scope)
+    {
+        if (source is not ExprSyntax.Name { Token.Text: var name } || Scope.Find(scope, name) is not null)
+            return;
+
+        if (symbols.Find(name)?.Kind == SymbolKind.Type)
+            throw new ModelException(source.At, $"'{name}' is a type, so write ': {name}' in the place of 'in {name}'");
     }
 
     private Extent Enumeration(TypeSyntax.Enumeration enumeration)

@@ -12,6 +12,10 @@ internal static class Limits
 
     /// <summary>Nodes visited or made while one term or formula has its binders and calls expanded.</summary>
     public const int Expansion = 4_000_000;
+
+    /// <summary>Of a set whose subsets a binder ranges over.</summary>
+    public const int SubsetMembers = 30;
+
     public const int UnguardedCalls = 50_000;
     public const int TermDepth = 100_000;
     public const int Equations = 100_000;

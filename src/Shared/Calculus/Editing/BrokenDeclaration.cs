@@ -19,6 +19,7 @@ internal sealed class BrokenDeclaration(NameIndex index, List<Token> tokens, Loc
             "type" => Role.Type,
             "var" => Role.Variable,
             "fun" => Role.Function,
+            "block" => Role.Block,
             "act" => Role.Action,
             "proc" => Role.Process,
             "prop" => Role.Property,
@@ -40,8 +41,10 @@ internal sealed class BrokenDeclaration(NameIndex index, List<Token> tokens, Loc
             var startsItem = At(place - 1).IsAny(",", "{");
             if (place == 1 || (isList && depth == 0 && startsItem))
                 head = index.Declare(role, token, token.At.To(tokens[^1].At));
-            else if (role == Role.Type && startsItem && At(place + 1).Is(":"))
-                index.Declare(Role.Field, token, WithType(place), head);
+            else if (role == Role.Type && At(place + 1).Is(":"))
+                index.DeclareField(token, WithType(place), head);
+            else if (role == Role.Type && startsItem && At(3).IsName("variant"))
+                index.Declare(Role.Case, token, token.At, head);
             else if (role == Role.Type && startsItem)
                 index.DeclareValue(token, head);
         }
@@ -68,6 +71,8 @@ internal sealed class BrokenDeclaration(NameIndex index, List<Token> tokens, Loc
         else if (At(place + 1).Is(":"))
             Enter(Role.Local, name, WithType(place));
         else if (before.IsName("let"))
+            Enter(Role.Local, name, name.At);
+        else if (At(place + 1).IsName("in") && (before.IsAny("sum", "forall", "exists") || before.IsName("for")))
             Enter(Role.Local, name, name.At);
         else if (IsField(place))
             index.UseField(name, record: null);

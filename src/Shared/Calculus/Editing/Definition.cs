@@ -10,9 +10,13 @@ internal enum Role
 
     /// <summary>Of an enumeration.</summary>
     Value,
+
+    /// <summary>Of a variant.</summary>
+    Case,
     Type,
     Variable,
     Function,
+    Block,
     Action,
     Process,
     Property,

@@ -1,4 +1,5 @@
 using System.Text;
+using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
@@ -26,7 +27,7 @@ internal sealed class Descriptions(SourceAnalysis analysis)
     public string SignatureOf(Definition name)
     {
         var tokens = analysis.Tokens[analysis.TokensBefore(name.Whole.Start)..analysis.TokensBefore(name.Whole.End)];
-        var hasBody = name.Role is Role.Process or Role.Function;
+        var hasBody = name.Role is Role.Process or Role.Function or Role.Block;
         var written = OnOneLine(tokens.TakeWhile(token => !token.Is(";") && !(hasBody && token.Is("="))));
         return name.Role switch
         {
@@ -34,10 +35,12 @@ internal sealed class Descriptions(SourceAnalysis analysis)
             Role.Type => $"type {written}",
             Role.Variable => $"var {written}",
             Role.Function => $"fun {written}",
+            Role.Block => $"block {written}",
             Role.Action => $"act {written}",
             Role.Process => $"proc {written}",
             Role.Property => $"prop {written}",
             Role.Field => $"{name.Owner?.Name.Text}.{written}",
+            Role.Case => $"{written}: {name.Owner?.Name.Text}",
             Role.Value or Role.Local when tokens.Count == 1 && TypeOf(name) is { } type => $"{written}: {type}",
             _ => written,
         };
@@ -84,6 +87,7 @@ internal sealed class Descriptions(SourceAnalysis analysis)
             (Role.Constant, Expr constant) => $"{name.Name.Text} = {analysis.ValueOf(name)}, {KindOf(constant.Sort)}",
             (Role.Variable, Variable variable) => FactsOf(variable),
             (Role.Function, Function function) => Ranges(function.Parameters),
+            (Role.Block, NamedBlock block) => Ranges(block.Parameters),
             (Role.Process, int number) => Ranges(Model.Processes[number].Parameters),
             (Role.Action, int number) => FactsOfAction(number),
             (Role.Type or Role.Field or Role.Local, _) when analysis.DomainOf(name) is { } domain => Sized(domain),
@@ -92,7 +96,9 @@ internal sealed class Descriptions(SourceAnalysis analysis)
 
     // The name of a built-in sort has its article.
     private static string KindOf(Sort sort) =>
-        sort.Kind is SortKind.Enumeration or SortKind.Symmetric or SortKind.Record ? $"of type {sort}" : sort.Name;
+        sort.Kind is SortKind.Enumeration or SortKind.Symmetric or SortKind.Record or SortKind.Variant
+            ? $"of type {sort}"
+            : sort.Name;
 
     private string FactsOf(Variable variable)
     {

@@ -12,7 +12,8 @@ internal static class Highlights
     // csharpier-ignore
     public static readonly string[] SoftKeywords =
     [
-        "fun", "record", "symmetric", "list", "of", "let", "in", "for", "else", "assert", "nil", "size", "head", "tail",
+        "fun", "block", "record", "variant", "symmetric", "list", "of", "let", "in", "is", "for", "else", "assert",
+        "nil", "size", "head", "tail", "subsets", "the",
         "happens", "inevitably", "assuming", "optional", "weak", "strong", "justness",
         "writes_block", "concurrent_reads", "all_block",
     ];

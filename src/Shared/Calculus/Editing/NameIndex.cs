@@ -58,6 +58,15 @@ internal sealed class NameIndex
             Declare(Role.Value, name, name.At, owner);
     }
 
+    /// <summary>Several cases of a variant may have a field, which is one field then.</summary>
+    public void DeclareField(Token name, Location whole, Definition? owner)
+    {
+        if (FieldsNamed(name.Text).Find(field => field.Owner == owner) is { } earlier)
+            Use(name.At, earlier);
+        else
+            Declare(Role.Field, name, whole, owner);
+    }
+
     /// <param name="definition">Null for a name that stands for nothing.</param>
     public void Use(Location at, Definition? definition)
     {
@@ -85,7 +94,10 @@ internal sealed class NameIndex
         var inner = new SourceText("label", quoted.At.Text[1..^1].Replace('"', ' '));
         foreach (var word in Lexer.Read(inner).Where(word => word.Kind == TokenKind.Name))
         {
-            if (Global(word.Text) is { Role: Role.Action or Role.Variable or Role.Value or Role.Type } named)
+            if (
+                Global(word.Text) is
+                { Role: Role.Action or Role.Variable or Role.Value or Role.Case or Role.Type } named
+            )
                 Use(new Location(quoted.At.Source, start + word.At.Start, word.At.Length), named);
         }
     }

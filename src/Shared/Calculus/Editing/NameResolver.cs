@@ -51,6 +51,10 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
                 Resolve(function.Result);
                 Resolve(function.Body);
                 break;
+            case Declaration.Block block:
+                block.Parameters.ForEach(Enter);
+                Resolve(block.Body);
+                break;
             case Declaration.Action action:
                 action.Parameters.ForEach(Resolve);
                 break;
@@ -80,6 +84,7 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
             Declaration.Type => Role.Type,
             Declaration.Variable => Role.Variable,
             Declaration.Function => Role.Function,
+            Declaration.Block => Role.Block,
             Declaration.Action => Role.Action,
             Declaration.Process => Role.Process,
             Declaration.Property => Role.Property,
@@ -90,9 +95,20 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
     {
         foreach (var value in (type as TypeSyntax.Enumeration)?.Values ?? [])
             index.DeclareValue(value, owner);
-        foreach (var field in (type as TypeSyntax.Record)?.Fields ?? [])
-            index.Declare(Role.Field, field.Name, field.Name.At.To(field.Type.At), owner);
+        foreach (var @case in (type as TypeSyntax.Variant)?.Cases ?? [])
+            index.Declare(Role.Case, @case.Name, @case.At, owner);
+
+        foreach (var field in FieldsOf(type))
+            index.DeclareField(field.Name, field.Name.At.To(field.Type.At), owner);
     }
+
+    private static List<BinderSyntax> FieldsOf(TypeSyntax type) =>
+        type switch
+        {
+            TypeSyntax.Record record => record.Fields,
+            TypeSyntax.Variant variant => [.. variant.Cases.SelectMany(@case => @case.Fields)],
+            _ => [],
+        };
 
     // The names of the axes serve the initial value alone.
     private void ResolveVariable(Declaration.Variable variable)
@@ -118,11 +134,14 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
             case TypeSyntax.Range range:
                 Resolve([range.Low, range.High]);
                 break;
+            case TypeSyntax.Source source:
+                Resolve(source.Operands);
+                break;
             case TypeSyntax.Symmetric symmetric:
                 Resolve(symmetric.Count);
                 break;
-            case TypeSyntax.Record record:
-                record.Fields.ForEach(field => Resolve(field.Type));
+            case TypeSyntax.Record or TypeSyntax.Variant:
+                FieldsOf(type).ForEach(field => Resolve(field.Type));
                 break;
             case TypeSyntax.List list:
                 Resolve(list.Capacity);
@@ -165,6 +184,10 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
                 Resolve(field.Whole);
                 index.UseField(field.FieldName, inferred.Records.GetValueOrDefault(field.FieldName.At)?.Name);
                 break;
+            case ExprSyntax.Is test:
+                Resolve(test.Variant);
+                index.UseGlobal(test.Case);
+                break;
             case ExprSyntax.Index item:
                 Resolve([item.Whole, item.Place]);
                 break;
@@ -178,9 +201,22 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
                 Enter(filter.Binder);
                 Resolve(filter.Condition);
                 break;
+            case ExprSyntax.Generator generator:
+                generator.Binders.ForEach(Enter);
+                var bound = _locals[outside..];
+                Resolve([generator.Value, generator.Condition]);
+                LeaveAllBut(outside);
+
+                // Its value stands before the names that it uses.
+                bound.ForEach(name => name.Reach = generator.At);
+                break;
             case ExprSyntax.Quantified quantified:
                 Enter(quantified.Binder);
                 Resolve(quantified.Body);
+                break;
+            case ExprSyntax.Let let:
+                EnterLet(let.BoundName, let.Value);
+                Resolve(let.Body);
                 break;
             default:
                 ResolveFormula(expression);
@@ -331,6 +367,11 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
             case StatementSyntax.Let let:
                 EnterLet(let.Name, let.Value);
                 break;
+            case StatementSyntax.Call call:
+                index.UseGlobal(call.Name);
+                Resolve(call.Arguments);
+                Reach(call.At);
+                break;
             case StatementSyntax.Assert assertion:
                 Resolve(assertion.Condition);
                 break;
@@ -341,18 +382,22 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
     private void UseValue(Token name)
     {
         var named = _locals.FindLast(local => local.Name.Text == name.Text) ?? index.Global(name.Text);
-        if (name.Text != "nil" || named?.Role is not (Role.Type or Role.Action or Role.Process))
+        if (name.Text != "nil" || named?.Role is not (Role.Type or Role.Action or Role.Process or Role.Block))
             index.Use(name.At, named);
     }
 
-    // And only a function or a record that of a built-in function.
+    // And only a function, a case or a record that of a built-in function.
     private void UseFunction(Token name)
     {
         var named = index.Global(name.Text);
         if (named is null)
             return;
 
-        if (!OperatorBinder.Functions.Contains(name.Text) || named.Role == Role.Function || index.FieldsOf(named).Any())
+        if (
+            !OperatorBinder.Functions.Contains(name.Text)
+            || named.Role is Role.Function or Role.Case
+            || index.FieldsOf(named).Any()
+        )
             index.Use(name.At, named);
     }
 

@@ -77,6 +77,7 @@ internal sealed class SourceAnalysis
                 Variable variable => variable.Domain,
                 Extent type => type.Hull,
                 Expr constant => constant.Domain,
+                VariantCase @case => @case.Variant.Least,
                 Function function => function.Body.Domain,
                 _ => null,
             },

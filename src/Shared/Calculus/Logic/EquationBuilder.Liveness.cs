@@ -87,8 +87,8 @@ internal sealed partial class EquationBuilder
         _at = assumption.At;
         if (slot < assumption.Binders.Length)
         {
-            var domain = Evaluation.Constants.DomainOf(_values.Apply(assumption.Binders[slot].Extent));
-            foreach (var _ in _values.Over(slot, domain, _at, () => 0))
+            var extent = _values.Apply(assumption.Binders[slot].Extent);
+            foreach (var _ in _values.Over(slot, extent, _at, () => 0))
                 AddInstances(assumption, slot + 1, instances);
 
             return;

@@ -84,12 +84,11 @@ internal sealed partial class EquationBuilder
                 var operands = junction.Operands.Select(operand => Expand(operand, polarity));
                 return ShortCircuit(junction.Connective.Under(polarity), operands);
             case Formula.Quantified q:
-                var domain = Evaluation.Constants.DomainOf(_values.Apply(q.Extent));
                 EquationId Instance() =>
                     q.Only?.Contains(_values[q.Slot]) == false
                         ? Neutral(q.Connective.Under(polarity))
                         : Expand(q.Body, polarity);
-                var instances = _values.Over(q.Slot, domain, f.At, Instance);
+                var instances = _values.Over(q.Slot, _values.Apply(q.Extent), f.At, Instance);
                 return ShortCircuit(q.Connective.Under(polarity), instances);
             case Formula.Modal modal:
                 return Path(modal.Path, modal.Modality.Under(polarity), Expand(modal.Body, polarity));

@@ -112,10 +112,7 @@ internal sealed class BlockWriter(Mcrl2Names names, DataTypes types, ValuationDa
         var old = data.Write(whole, locals);
         var changed = target.Op switch
         {
-            Op.Field => types.Record(
-                whole.Sort,
-                whole.Sort.Fields.Select((_, i) => i == target.Value ? value : types.Field(whole.Sort, i, old))
-            ),
+            Op.Field or Op.CaseField => types.WithField(whole.Sort, target.Value, old, value),
             Op.Index => types.Replace(target.Sort, old, data.Write(target.Operands[1], locals), value),
             _ => types.Some(whole.Sort, value),
         };

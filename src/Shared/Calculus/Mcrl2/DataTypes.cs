@@ -58,7 +58,7 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
             SortKind.List => $"List({Name(sort.Item!)})",
             SortKind.Set => $"FSet({Name(sort.Item!)})",
             SortKind.Optional => OptionalName(sort),
-            SortKind.Enumeration or SortKind.Record => names.Sort(sort),
+            SortKind.Enumeration or SortKind.Record or SortKind.Variant => names.Sort(sort),
         };
 
     public IEnumerable<string> SortDeclarations()
@@ -75,14 +75,35 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
                 sort,
                 sort.Fields.Zip(value.Items, (each, item) => Value(each.Domain.Sort, item))
             ),
+            SortKind.Variant => Value(sort.Cases[value.Case], value.Payload),
             SortKind.List or SortKind.Set => Literal(sort, value.Items.Select(item => Value(sort.Item!, item))),
             SortKind.Enumeration when sort != Sort.Bool => names.Data(sort.Spell(value)),
             SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => sort.Spell(value),
         };
 
+    /// <param name="sort">It may be a case of a variant.</param>
     public string Record(Sort sort, IEnumerable<string> fields) => Apply(names.Data(sort.Name), fields);
 
-    public string Field(Sort record, long place, string of) => $"{Projection(record, record.Fields[place])}({of})";
+    /// <param name="owner">A record or a variant, as for the next.</param>
+    public string Field(Sort owner, long place, string of) => $"{Projection(owner, owner.Fields[place])}({of})";
+
+    /// <summary>A value with one field replaced.</summary>
+    public string WithField(Sort owner, long place, string old, string value)
+    {
+        string Rebuilt(Sort record) =>
+            Record(
+                record,
+                record.Fields.Select(each =>
+                    each == owner.Fields[place] ? value : Field(owner, owner.PlaceOf(each), old)
+                )
+            );
+
+        return owner.Kind == SortKind.Record
+            ? Rebuilt(owner)
+            : ByCase([.. owner.CasesWith(place).Select(@case => owner.Cases[@case])], old, Rebuilt);
+    }
+
+    public string Is(Sort @case, string variant) => $"{Recogniser(@case)}({variant})";
 
     /// <summary>
     /// A list or a set. mCRL2 cannot always tell the sort of one from its items, so it may get a cast.
@@ -128,6 +149,18 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
         return $"{Helper(("replace", sort), $"replace_{Tag(item)}", Define)}({list}, {place}, {value})";
     }
 
+    /// <param name="function"><c>min</c> or <c>max</c>.</param>
+    /// <param name="set">Of integers, and not empty.</param>
+    public string Extreme(string function, string set)
+    {
+        var sort = Sort.Integer.Set;
+        var (first, rest) = Split(sort);
+        string Define(string self) =>
+            Recursion(self, sort, "Int", ifEmpty: "0", $"if(#{X} == 1, {first}, {function}({first}, {self}({rest})))");
+
+        return $"{Helper(function, $"{function}_member", Define)}({set})";
+    }
+
     /// <summary>The value that has a number, in a domain of at most <see cref="MostListed"/>.</summary>
     public string Numbered(Domain domain, string number)
     {
@@ -156,11 +189,16 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
     {
         var sort = domain.Sort;
         string Test(Domain part, string value) => Within(part, value) ?? "true";
+        string OfFields(Sort record) =>
+            string.Join(
+                " && ",
+                record.Fields.Select(each => Test(each.Domain, Field(sort, sort.PlaceOf(each), X))).Prepend("true")
+            );
+
         if (sort.Kind == SortKind.Record)
-        {
-            var ofFields = sort.Fields.Select((each, i) => Test(each.Domain, Field(sort, i, X)));
-            return Definition(self, sort, "Bool", string.Join(" && ", ofFields.Prepend("true")));
-        }
+            return Definition(self, sort, "Bool", OfFields(sort));
+        if (sort.Kind == SortKind.Variant)
+            return Definition(self, sort, "Bool", ByCase(sort.Cases, X, OfFields));
 
         if (sort.IsOptional)
             return Definition(self, sort, "Bool", $"if({X} == {Nil(sort)}, true, {Test(domain.Item!, The(sort, X))})");
@@ -213,13 +251,27 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
         return name;
     }
 
+    // The variant is taken to be of the last case if it is of no other.
+    private string ByCase(Sort[] cases, string variant, Func<Sort, string> write) =>
+        string.Concat(cases[..^1].Select(@case => $"if({Is(@case, variant)}, {write(@case)}, "))
+        + write(cases[^1])
+        + new string(')', cases.Length - 1);
+
     private string Struct(Sort sort)
     {
-        var constructors = sort.Values is { } values
-            ? string.Join(" | ", values.Select(names.Data))
-            : Record(sort, sort.Fields.Select(each => $"{Projection(sort, each)}: {Name(each.Domain.Sort)}"));
-        return $"{Name(sort)} = struct {constructors};";
+        string Constructor(Sort record) =>
+            Record(record, record.Fields.Select(each => $"{Projection(sort, each)}: {Name(each.Domain.Sort)}"));
+
+        var constructors = sort.Kind switch
+        {
+            SortKind.Enumeration => sort.Values!.Select(names.Data),
+            SortKind.Variant => sort.Cases.Select(@case => $"{Constructor(@case)}?{Recogniser(@case)}"),
+            _ => [Constructor(sort)],
+        };
+        return $"{Name(sort)} = struct {string.Join(" | ", constructors)};";
     }
+
+    private string Recogniser(Sort @case) => names.Generated($"is_{Mcrl2Names.ToAscii(@case.Name)}", key: @case);
 
     private string Projection(Sort record, RecordField field) =>
         names.Generated($"{Name(record)}_{Mcrl2Names.ToAscii(field.Name)}", key: (record, field.Name));

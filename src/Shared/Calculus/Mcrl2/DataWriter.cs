@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
@@ -54,6 +55,13 @@ internal sealed class DataWriter(
     public DataBinder Bind(string name, int slot, Extent extent, Locals locals)
     {
         var hull = extent.Hull;
+        if (extent.Source is not null)
+        {
+            var typed = Bind(name, slot, Extent.Of(hull), locals);
+            var isGiven = Write(extent.Gives(Expr.Local(hull, slot, at: default, name)), typed.Inner, DataLevel.And);
+            return typed with { Condition = typed.Condition is null ? isGiven : $"{typed.Condition} && {isGiven}" };
+        }
+
         var isNumbered = !hull.IsScalar && hull.Size <= DataTypes.MostListed;
         var spelled = names.Local(name, types.Name(isNumbered ? Sort.Integer : extent.Sort), locals.Names);
 
@@ -93,14 +101,8 @@ internal sealed class DataWriter(
         Location at
     )
     {
-        var isCertain = extent.IsFixed || !extent.IsOpen && new Substitution().Apply(extent).IsFixed;
-        var domain = isCertain ? new Substitution().Apply(extent).Hull : extent.Hull;
-        _allowance.SpendNodes(long.CreateSaturating(domain.Size), at);
-        foreach (var value in domain.Values())
-        {
-            var text = Write(Expr.Constant(domain.Sort, value), locals, DataLevel.Primary);
-            yield return (locals.Alias(slot, text), text, isCertain ? null : Between(extent, text, locals));
-        }
+        var values = extent.IsOverList ? ItemsOf(extent.Low.Operands[0], locals, at) : ValuesOf(extent, locals, at);
+        return values.Select(each => (locals.Alias(slot, each.Value), each.Value, each.Condition));
     }
 
     /// <summary>A body in which a name has a value.</summary>
@@ -163,12 +165,17 @@ internal sealed class DataWriter(
             Op.Cell or Op.Element => valuation.Read(Current(locals), e.Variable!, Indices(e, locals)),
             Op.Convert => types.Convert(e.Operands[0].Sort, e.Sort, Operand(0)),
             Op.Record => types.Record(e.Sort, operands),
-            Op.Field => types.Field(e.Operands[0].Sort, e.Value, Operand(0)),
+            Op.Case => types.Record(e.Sort.Cases[e.Value], operands),
+            Op.Is => types.Is(e.Operands[0].Sort.Cases[e.Value], Operand(0)),
+            Op.Field or Op.CaseField => types.Field(e.Operands[0].Sort, e.Value, Operand(0)),
             Op.List or Op.Set => types.Literal(e.Sort, operands),
             Op.Index => $"({Operand(0)} . Int2Nat({Write(e.Operands[1], locals)}))",
             Op.Concat => $"({Operand(0)} ++ {Operand(1)})",
             Op.Size => $"(#{Operand(0)})",
             Op.Filter => Filter(e, locals),
+            Op.Gather => Gather(e, locals),
+            Op.Least or Op.Greatest => types.Extreme(e.Operator.Symbol!, Operand(0)),
+            Op.The => $"pick({Operand(0)})",
             Op.Call => DataTypes.Apply(
                 names.Data(e.Function!.Name),
                 e.Function.Body.ReadsGlobals ? operands.Prepend(Current(locals)) : operands
@@ -176,8 +183,34 @@ internal sealed class DataWriter(
             Op.Let => Where(ExprPrinter.BoundName(e.Name, e.Slot), e.Slot, e.Operands[0], locals, inner =>
                 Write(e.Operands[1], inner, DataLevel.Junct)
             ),
-            _ => DataTypes.Apply(e.Op.ToString().ToLowerInvariant(), operands),
+            Op.If or Op.Min or Op.Max or Op.Abs or Op.Head or Op.Tail => DataTypes.Apply(e.Operator.Symbol!, operands),
+            _ => throw new UnreachableException($"No term has the operator {e.Op}."),
         };
+    }
+
+    private IEnumerable<(string Value, string? Condition)> ValuesOf(Extent extent, Locals locals, Location at)
+    {
+        var isCertain =
+            extent.IsFixed || (extent is { Source: null, IsOpen: false } && new Substitution().Apply(extent).IsFixed);
+        var domain = isCertain ? new Substitution().Apply(extent).Hull : extent.Hull;
+        _allowance.SpendNodes(long.CreateSaturating(domain.Size), at);
+        foreach (var value in domain.Values().Select(each => Expr.Constant(domain.Sort, each)))
+        {
+            var text = Write(value, locals, DataLevel.Primary);
+            var condition =
+                isCertain ? null
+                : extent.Source is null ? Between(extent, text, locals)
+                : Write(extent.Gives(value), locals, DataLevel.And);
+            yield return (text, condition);
+        }
+    }
+
+    private IEnumerable<(string Value, string? Condition)> ItemsOf(Expr list, Locals locals, Location at)
+    {
+        _allowance.SpendNodes(list.Domain.Capacity, at);
+        var text = Write(list, locals, DataLevel.Primary);
+        for (var place = 0L; place < list.Domain.Capacity; place++)
+            yield return ($"({text} . {place})", $"{place} < #{text}");
     }
 
     private string Current(Locals locals) => locals.Valuation ?? valuation.Current;
@@ -216,6 +249,20 @@ internal sealed class DataWriter(
         var (keyword, connective) = e.Op == Op.Forall ? ("forall", "=>") : ("exists", "&&");
         var restriction = condition is null ? "" : $"({condition}) {connective} ";
         return $"{keyword} {declaration} . ({restriction}{Write(e.Operands[2], inner, DataLevel.Junct)})";
+    }
+
+    private string Gather(Expr e, Locals locals)
+    {
+        var neutral = e.Sort.IsCollection ? types.Literal(e.Sort, []) : "0";
+        var parts = new List<string>();
+        foreach (var (inner, _, isGiven) in Instances(e.Slot, e.Extent, locals, e.At))
+        {
+            var part = Write(e.Operands[2], inner, DataLevel.Primary);
+            parts.Add(isGiven is null ? part : $"if({isGiven}, {part}, {neutral})");
+            _allowance.SpendText(parts[^1], e.At);
+        }
+
+        return $"({string.Join(e.Sort.Kind == SortKind.List ? " ++ " : " + ", parts.DefaultIfEmpty(neutral))})";
     }
 
     // mCRL2's own comprehension gives a set that it cannot count or compare, so this is a union of the members.

@@ -80,10 +80,12 @@ internal sealed class FormulaWriter
     private static Expr Replace(Expr e, Expr part, Expr replacement) =>
         e.Replace(each => ReferenceEquals(each, part) ? replacement : null);
 
-    // A function and a comprehension need the whole valuation, and mCRL2 cannot quantify over lists and sets.
+    private static bool IsOverType(Expr e) => e.Op is Op.Forall or Op.Exists && e.Extent.Source is null;
+
+    // A function and any other binder need the whole valuation, and mCRL2 cannot quantify over lists and sets.
     private static bool NeedsGlobs(Expr e) =>
         e.Variable is { } variable ? !variable.Domain.IsScalar
-        : e.Op == Op.Filter ? e.ReadsGlobals
+        : e.IsBinder && !IsOverType(e) ? e.ReadsGlobals
         : e.Function?.Body.ReadsGlobals == true;
 
     private string Modal(Formula.Modal modal, Locals locals)
@@ -118,7 +120,7 @@ internal sealed class FormulaWriter
                 return $"!({Check(e.Operands[0], locals)})";
             case Op.And or Op.Or:
                 return Join(e.Op == Op.And ? Connective.And : Connective.Or, e.Operands.Select(o => Check(o, locals)));
-            case Op.Forall or Op.Exists:
+            case Op.Forall or Op.Exists when IsOverType(e):
                 var binder = _data.Bind(e.Name!, e.Slot, e.Extent, locals);
                 var connective = e.Op == Op.Forall ? Connective.And : Connective.Or;
                 return Quantifier(connective, binder, inner => Check(e.Operands[2], inner));

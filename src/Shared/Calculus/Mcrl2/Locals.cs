@@ -18,7 +18,7 @@ internal sealed record Locals(ImmutableDictionary<int, string> Slots, ImmutableL
     public static List<Expr> FreeIn(Term term) =>
         FreeIn(
             term.Descendants().SelectMany(part => part.Data),
-            binders: term.Descendants().Where(part => part.Name is not null).Select(part => part.Symbol)
+            binders: term.Descendants().Where(part => part.IsBinder).Select(part => part.Symbol)
         );
 
     public static List<Expr> FreeIn(Expr e) => FreeIn([e], binders: []);

@@ -39,7 +39,7 @@ internal sealed class Mcrl2Names
             .. constants.Select(c => c.Name!),
             .. model.Variables.Select(v => v.Name),
             .. model.Functions.Select(f => f.Name),
-            .. model.DeclaredSorts.SelectMany(s => s.Values ?? [s.Name]),
+            .. model.DeclaredSorts.SelectMany(s => s.Values ?? s.Cases.Append(s).Select(each => each.Name)),
         ];
         _taken =
         [
@@ -67,7 +67,7 @@ internal sealed class Mcrl2Names
     /// <summary>An action or a process.</summary>
     public string Behaviour(string name) => Spell(name, NameSpace.Behaviour);
 
-    /// <summary>A constant, a variable, a function, an enumeration value or a record's constructor.</summary>
+    /// <summary>A constant, a variable, a function, an enumeration value, a case or a record's constructor.</summary>
     public string Data(string name) => Spell(name, NameSpace.Data);
 
     /// <summary>
@@ -91,7 +91,7 @@ internal sealed class Mcrl2Names
         return primed;
     }
 
-    /// <summary>Bool, an enumeration or a record.</summary>
+    /// <summary>Bool, an enumeration, a record or a variant.</summary>
     public string Sort(Sort sort)
     {
         if (_sorts.TryGetValue(sort, out var known))

@@ -139,7 +139,7 @@ internal sealed class ProcessWriter(Mcrl2Vocabulary words, Fragment fragment, Gl
     private string Sum(Term sum, Place place)
     {
         // Bounds that may depend on the valuation can be tested only together with it.
-        var testsLater = place.IsUnderRead && sum.Extent.IsOpen;
+        var testsLater = sum.Extent.Low.ReadsGlobals || (place.IsUnderRead && sum.Extent.IsOpen);
         var exact = _data.Bind(sum.Name!, sum.Symbol, sum.Extent, place.Locals);
         var (declaration, condition, inner) = testsLater
             ? _data.Bind(sum.Name!, sum.Symbol, Extent.Of(sum.Extent.Hull), place.Locals)

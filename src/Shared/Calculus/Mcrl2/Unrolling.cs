@@ -34,7 +34,11 @@ internal static class Unrolling
 
     public static bool HasCallUnderCheck(Term term) =>
         term.Descendants()
-            .Any(t => t.Kind is TermKind.Guard or TermKind.Let && t.Data[0].ReadsGlobals && HasCallBeforeStep(t));
+            .Any(t =>
+                t.Kind is TermKind.Guard or TermKind.Let or TermKind.Pick
+                && t.Data[0].ReadsGlobals
+                && HasCallBeforeStep(t)
+            );
 
     private static bool HasCallBeforeStep(Term term) => UnguardedCallees(term).Any();
 
@@ -47,15 +51,19 @@ internal static class Unrolling
         var values = new Substitution();
         Term Instance()
         {
+            var value = Expr.Constant(domain.Sort, values[binder.Symbol]);
             var body = values.Apply(binder.Body);
-            if (binder.Kind == TermKind.Pick)
+            if (binder is { Kind: TermKind.Pick, Extent.Source: null })
                 return body;
 
-            Expr[] sides = [binder.Data[0], Expr.Constant(domain.Sort, values[binder.Symbol])];
-            return new Term(TermKind.Guard, 0, [new Expr(Op.Equal, Sort.Bool, 0, sides)], [body], binder.At);
+            var isTaken =
+                binder.Kind == TermKind.Pick
+                    ? binder.Extent.Gives(value)
+                    : new Expr(Op.Equal, Sort.Bool, 0, [binder.Data[0], value]);
+            return new Term(TermKind.Guard, 0, [isTaken], [body], binder.At);
         }
 
-        return Term.Choice(values.Over(binder.Symbol, domain, binder.At, Instance), binder.At);
+        return Term.Choice(values.Over(binder.Symbol, Extent.Of(domain), binder.At, Instance), binder.At);
     }
 
     // The processes that recurse without a step in between, or that call one without a step.

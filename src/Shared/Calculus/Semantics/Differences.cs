@@ -36,6 +36,9 @@ internal static class Differences
     private static IEnumerable<Difference> Parts(string place, Sort sort, Datum from, Datum to)
     {
         var required = sort.Required;
+        if (required.Kind == SortKind.Variant && !from.IsNil && !to.IsNil && from.Case == to.Case)
+            return Parts(place, required.Cases[from.Case], from.Payload, to.Payload);
+
         var isOfOneShape =
             required.Kind is SortKind.Record or SortKind.List
             && !from.IsNil

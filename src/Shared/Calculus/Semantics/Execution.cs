@@ -31,7 +31,7 @@ internal static class Execution
                 Execute(statement.Parts[now.Holds(statement.Data[0]) ? 0 : 1], now);
                 break;
             case TermKind.For:
-                foreach (var turn in now.DomainOf(statement.Extent).Values())
+                foreach (var turn in now.ValuesOf(statement.Extent))
                     Execute(statement.Body, now.With(statement.Symbol, turn));
                 break;
             case TermKind.Let:
@@ -39,7 +39,7 @@ internal static class Execution
                 break;
             case TermKind.Assert:
                 if (!now.Holds(statement.Data[0]))
-                    throw now.Error(statement.Data[0], "this assertion fails", statement.At);
+                    throw now.Error(statement.Data[0], FailureOf(statement), statement.At);
                 break;
             default:
                 foreach (var part in statement.Parts)
@@ -47,6 +47,9 @@ internal static class Execution
                 break;
         }
     }
+
+    private static string FailureOf(Term assertion) =>
+        string.IsNullOrWhiteSpace(assertion.Name) ? "this assertion fails" : $"this assertion fails: {assertion.Name}";
 
     private static void Store(Expr target, Expr value, Evaluation now)
     {
@@ -76,17 +79,24 @@ internal static class Execution
         var changed = target.Op switch
         {
             Op.Field => now.Of(whole).With((int)target.Value, value),
+            Op.CaseField => WithField(now.Of(whole), target, value),
             Op.Index => now.Of(whole).With((int)now.Of(target.Operands[1]).Number, value),
             _ => value,
         };
         Write(whole, changed, now);
     }
 
+    private static Datum WithField(Datum variant, Expr field, Datum value)
+    {
+        var place = field.Operands[0].Sort.PlaceInCase(variant.Case, field.Value);
+        return Datum.Variant(variant.Case, variant.Payload.With(place, value));
+    }
+
     private static string NameOf(Expr target, Evaluation now) =>
         target.Op switch
         {
             Op.Cell or Op.Element => target.Variable!.Spell(CellOf(target, now)),
-            Op.Field => $"{NameOf(target.Operands[0], now)}.{target.Operands[0].Sort.Fields[target.Value].Name}",
+            Op.Field or Op.CaseField => $"{NameOf(target.Operands[0], now)}.{target.SelectedField.Name}",
             Op.Index => $"{NameOf(target.Operands[0], now)}[{now.Of(target.Operands[1]).Number}]",
             _ => NameOf(target.Operands[0], now),
         };

@@ -8,8 +8,8 @@ namespace GlobalVars.Calculus.Semantics;
 
 /// <summary>
 /// Spares the SOS those instances of a large sum that have neither a step nor an error: all but one if a guard fixes
-/// its value, and all that nobody sends if it only receives. Where neither is clear, every value is tried. One instance
-/// serves one state.
+/// its value, all but the members if it names a collection, and all that nobody sends if it only receives. Where none
+/// is clear, every value is tried. One instance serves one state.
 /// </summary>
 internal sealed class Narrowing(Model model, Receivers receivers)
 {
@@ -28,7 +28,8 @@ internal sealed class Narrowing(Model model, Receivers receivers)
         return new ModelException(
             sum,
             $"trying every instance of this sum passes the limit of {limit}; "
-                + "fix its value with a guard 'x = e', with 'let', or by receiving it in a handshake under 'encap'"
+                + "range over members with 'sum x in s', or fix its value with a guard 'x = e', with 'let', "
+                + "or by receiving it in a handshake under 'encap'"
         );
     }
 
@@ -78,6 +79,7 @@ internal sealed class Narrowing(Model model, Receivers receivers)
         {
             TermKind.Delta => true,
             TermKind.Choice => term.Parts.All(part => Narrow(part, search)),
+            TermKind.Pick when term.Extent.Source is { } source => !source.CanFault && NarrowMembers(term, search),
             TermKind.Pick => Narrow(term.Body, search.Opening(term.Symbol)),
             TermKind.Guard => NarrowByGuard(term.Data[0].Conjuncts, term.Body, search),
             TermKind.Let when !search.IsKnown(term.Data[0]) => !term.Data[0].CanFault
@@ -89,10 +91,30 @@ internal sealed class Narrowing(Model model, Receivers receivers)
             _ => false,
         };
 
+    private bool NarrowMembers(Term sum, Search search)
+    {
+        // A source that is not known may be empty.
+        if (!search.IsKnown(sum.Data[0]))
+            return Narrow(sum.Body, search.Opening(sum.Symbol) with { IsCertain = false });
+
+        return search
+            .Setting.Values.ValuesOf(sum.Extent)
+            .All(member => Narrow(sum.Body, search.Knowing(sum.Symbol, member)));
+    }
+
     private bool NarrowByGuard(Expr[] conjuncts, Term body, Search search)
     {
-        foreach (var conjunct in conjuncts)
+        foreach (var (place, conjunct) in conjuncts.Index())
         {
+            if (
+                !conjunct.CanFault
+                && Extent.Implied(conjunct) is var (member, source)
+                && search.IsOwn(member)
+                && search.IsKnown(source)
+            )
+                return NarrowByGuard(conjuncts[(place + 1)..], body, search with { IsCertain = false })
+                    || search.AddAll(source);
+
             var fixing = AsFixing(conjunct, search);
             if (fixing is null && !search.IsKnown(conjunct))
             {
@@ -165,6 +187,28 @@ internal sealed class Narrowing(Model model, Receivers receivers)
     )
     {
         public bool IsKnown(Expr e) => !e.Mentions(Open.Contains);
+
+        public bool IsOwn(Expr e) => e.Op == Op.Local && e.Slot == Pick.Symbol;
+
+        /// <summary>False if the source has no fewer values than the type, or too many to try.</summary>
+        public bool AddAll(Expr source)
+        {
+            var collection = Expr.Constant(source.Operands[0].Sort, Setting.Values.Of(source.Operands[0]));
+            var members = Extent.Over(source.With([collection]));
+            var isFew =
+                source.Op == Op.Members
+                || (
+                    collection.Datum.Items.Length <= Limits.SubsetMembers
+                    && (ulong)members.MostValues < Pick.Extent.Hull.Size
+                );
+            foreach (var value in isFew ? Setting.Values.ValuesOf(members) : [])
+            {
+                WorkBudget.Check();
+                Found.Add(value);
+            }
+
+            return isFew;
+        }
 
         public Datum? TryOf(Expr known) => Setting.Values.TryOf(known);
 

@@ -8,7 +8,7 @@ namespace GlobalVars.Calculus.Semantics;
 /// </summary>
 internal sealed class Receivers(Model model)
 {
-    // By action: the most instances of the sums that stay above one of its prefixes.
+    // By action: the most instances of the large sums above one of its prefixes.
     private double[]? _breadths;
 
     private (int Partner, int Result)[][] Partners => field ??= model.Partners();
@@ -27,7 +27,7 @@ internal sealed class Receivers(Model model)
 
     private static void Measure(Term term, double breadth, double[] breadths)
     {
-        if (term.Kind == TermKind.Pick)
+        if (term is { Kind: TermKind.Pick, Extent.Source: null })
             breadth *= (double)term.Extent.Hull.Size;
         if (term.Kind == TermKind.Action)
             breadths[term.Symbol] = Math.Max(breadths[term.Symbol], breadth);

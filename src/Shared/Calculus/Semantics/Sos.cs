@@ -83,6 +83,10 @@ internal sealed class Sos(Model model)
 
             // (Sum-l), (Sum-r)  P + Q has the steps of both, and a sum that is not written out those of each instance
             TermKind.Choice => p.Parts.SelectMany(part => Derive(part, v)),
+            TermKind.Pick when p.Extent.Source is { } source => Members(
+                p,
+                source.Operands.Aggregate(v, (sofar, e) => sofar.After(e))
+            ),
             TermKind.Pick => v.Sums.ValuesToTry(p, v).SelectMany(d => Derive(p.Body, v.With(p.Symbol, d))),
 
             // let x = e in P has the steps of P, with the value of e in V for x
@@ -104,6 +108,14 @@ internal sealed class Sos(Model model)
             // (Rec)  A call is the same state as its body, so one that is still here has a faulty argument.
             _ => throw FaultyCall(p),
         };
+
+    private IEnumerable<Derivation> Members(Term sum, Setting v)
+    {
+        var values = v.Values.ValuesOf(sum.Extent);
+        return (sum.Extent.IsOverList ? values.Distinct() : values).SelectMany(d =>
+            Derive(sum.Body, v.With(sum.Symbol, d))
+        );
+    }
 
     private IEnumerable<Derivation> DeriveClosed(Term p, Setting v)
     {

@@ -10,7 +10,7 @@ internal sealed class AssumptionParser(TokenReader input, ExpressionParser expre
         while (input.Accept("forall"))
         {
             input.Deepen();
-            binders.AddRange(expressions.Types.Binders());
+            binders.AddRange(expressions.Binders.OverTypes());
             input.Expect(".");
         }
 

@@ -23,7 +23,7 @@ internal sealed record DeclaredNames(Predicate<string> Has, Predicate<string> Is
             var isFunction = before.IsName("fun") || before.Is("type");
             if (isFunction)
                 functions.Add(token.Text);
-            if (isFunction || before.IsAny("const", "var", "act", "proc", ","))
+            if (isFunction || before.IsName("block") || before.IsAny("const", "var", "act", "proc", ","))
                 all.Add(token.Text);
         }
 

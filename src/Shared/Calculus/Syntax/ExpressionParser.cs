@@ -1,3 +1,5 @@
+using GlobalVars.Calculus.Text;
+
 namespace GlobalVars.Calculus.Syntax;
 
 /// <summary>Parses expressions and formulas: one method for each level of precedence, loosest first.</summary>
@@ -5,15 +7,25 @@ internal sealed class ExpressionParser
 {
     private readonly TokenReader _input;
 
-    // A type's bound never takes a field, since a '.' ends the binder that it stands in.
-    private bool _isInBound;
+    private Dots _dots;
     private bool _isInFormula;
 
     public ExpressionParser(TokenReader input)
     {
         _input = input;
         Types = new TypeParser(input, this);
+        Binders = new BinderParser(input, this);
     }
+
+    // Which dots select a field. Any other ends the binder that the expression stands in.
+    private enum Dots
+    {
+        All,
+        WithoutSpaces,
+        None,
+    }
+
+    public BinderParser Binders { get; }
 
     public TypeParser Types { get; }
 
@@ -37,18 +49,39 @@ internal sealed class ExpressionParser
         }
     }
 
-    public ExprSyntax Expression() => Parse(Implication, isBound: false);
+    public ExprSyntax Expression() => Parse(Implication, Dots.All);
 
-    public ExprSyntax Bound() => Parse(() => _input.Nested(Sum), isBound: true);
+    public ExprSyntax Bound() => Parse(() => _input.Nested(Sum), Dots.None);
 
-    /// <summary>The value of a process's <c>let</c>, which ends before any <c>in</c>.</summary>
-    public ExprSyntax LetValue() => Parse(() => _input.Nested(Sum), isBound: false);
+    /// <summary>What a binder ranges over, or one end of that.</summary>
+    public ExprSyntax Source() => Parse(() => _input.Nested(Sum), Dots.WithoutSpaces);
+
+    /// <summary>The <c>let v = e in</c> before a process or an expression.</summary>
+    /// <returns>The place is that of all but the <c>in</c>.</returns>
+    public (Token Name, ExprSyntax Value, Location At) LetHead()
+    {
+        const string Loose = "; a comparison or a condition needs parentheses here: 'let b = (x = 1) in P'";
+        var keyword = _input.Take();
+        var name = _input.Take();
+        _input.Expect("=");
+        if (AtPrefix())
+            throw _input.Expected("a value", Loose);
+
+        // No looser than a sum, so that it ends before the 'in'.
+        var value = Parse(() => _input.Nested(Sum), Dots.All);
+        var head = _input.From(keyword);
+        if (_input.AcceptName("in"))
+            return (name, value, head);
+
+        var goesOn = _input.Current.IsComparison || _input.Current.IsAny("&&", "||", "=>");
+        throw _input.Expected("'in'", goesOn ? Loose : "");
+    }
 
     /// <summary>A name with any indices and fields.</summary>
     public ExprSyntax Target()
     {
         var first = _input.Current;
-        return Parse(() => _input.Nested(() => Selections(first, Name())), isBound: false);
+        return Parse(() => _input.Nested(() => Selections(first, Name())), Dots.All);
     }
 
     public List<T> Indices<T>(Func<T> index)
@@ -60,12 +93,12 @@ internal sealed class ExpressionParser
         return indices;
     }
 
-    private ExprSyntax Parse(Func<ExprSyntax> parse, bool isBound)
+    private ExprSyntax Parse(Func<ExprSyntax> parse, Dots dots)
     {
-        var wasInBound = _isInBound;
-        _isInBound = isBound;
+        var outside = _dots;
+        _dots = dots;
         var result = parse();
-        _isInBound = wasInBound;
+        _dots = outside;
         return result;
     }
 
@@ -108,8 +141,24 @@ internal sealed class ExpressionParser
             return Quantified();
         if (first.IsAny("mu", "nu"))
             return Fixpoint();
+        if (AtLet())
+            return Let();
 
         return Comparison();
+    }
+
+    // 'let' is not reserved.
+    private bool AtLet() =>
+        _input.Current.IsName("let") && _input.Peek(1).Kind == TokenKind.Name && _input.Peek(2).Is("=");
+
+    // Whether an operator starts here that is looser than any of arithmetic.
+    private bool AtPrefix() => _input.Current.IsAny("!", "forall", "exists") || AtLet();
+
+    private ExprSyntax.Let Let()
+    {
+        var first = _input.Current;
+        var (name, value, _) = LetHead();
+        return new ExprSyntax.Let(name, value, Expression(), _input.From(first));
     }
 
     // In a formula the bracket is a box, unless what follows it cannot be a box's body. Elsewhere it is a list.
@@ -153,7 +202,7 @@ internal sealed class ExpressionParser
     private ExprSyntax Quantified()
     {
         var keyword = _input.Take();
-        var binders = Types.Binders();
+        var binders = Binders.OverTypesOrSources();
         _input.Expect(".");
         var body = Expression();
         var at = _input.From(keyword);
@@ -172,18 +221,32 @@ internal sealed class ExpressionParser
 
     private ExprSyntax Comparison()
     {
-        bool AtComparison() => _input.Current.IsComparison || _input.Current.IsName("in");
+        bool AtComparison() =>
+            _input.Current.IsComparison || _input.Current.IsName("in") || _input.Current.IsName("is");
 
         var first = _input.Current;
         var left = Sum();
         if (!AtComparison())
             return left;
 
-        var comparison = new ExprSyntax.Apply(_input.Take(), [left, Sum()], _input.From(first));
+        ExprSyntax comparison = _input.AcceptName("is")
+            ? new ExprSyntax.Is(left, Case(), _input.From(first))
+            : new ExprSyntax.Apply(_input.Take(), [left, Sum()], _input.From(first));
         if (AtComparison())
             throw new ModelException(_input.Current.At, "comparisons do not chain; join them with '&&'");
 
         return comparison;
+    }
+
+    private Token Case()
+    {
+        var name = _input.ExpectName("the name of a case");
+        return _input.Current.Is("(")
+            ? throw new ModelException(
+                _input.Current.At,
+                $"'is' takes a case alone; write 'm is {name.Text} && m.field = e', or 'm = {name.Text}(...)'"
+            )
+            : name;
     }
 
     private ExprSyntax Sum() => LeftAssociative(["+", "-"], Product);
@@ -209,12 +272,12 @@ internal sealed class ExpressionParser
         if (_input.Accept("-"))
             return new ExprSyntax.Apply(first, [_input.Nested(Unary)], _input.From(first));
 
-        return first.IsAny("!", "forall", "exists") ? _input.Nested(Prefixed) : Selections(first, Primary());
+        return AtPrefix() ? _input.Nested(Prefixed) : Selections(first, Primary());
     }
 
     private ExprSyntax Selections(Token first, ExprSyntax whole)
     {
-        while (_input.Current.Is("[") || (_input.Current.Is(".") && !_isInBound))
+        while (_input.Current.Is("[") || AtField())
         {
             _input.Deepen();
             whole = _input.Accept(".")
@@ -223,6 +286,13 @@ internal sealed class ExpressionParser
         }
 
         return whole;
+    }
+
+    private bool AtField()
+    {
+        var dot = _input.Current;
+        var hasSpace = _input.Previous.At.End < dot.At.Start || dot.At.End < _input.Peek(1).At.Start;
+        return dot.Is(".") && (_dots == Dots.All || (_dots == Dots.WithoutSpaces && !hasSpace));
     }
 
     private T Index<T>(Func<T> index)
@@ -238,16 +308,22 @@ internal sealed class ExpressionParser
         var first = _input.Current;
         if (first.Kind == TokenKind.Number || first.IsAny("true", "false"))
             return new ExprSyntax.Literal(_input.Take());
+        if (
+            Habits.Operator(first.Text) is { Length: > 0 } habit
+            && _input.Peek(1).Kind == TokenKind.Name
+            && !_input.Declares(first.Text)
+            && !IsOperatorWord(_input.Peek(1))
+        )
+            throw _input.Expected("an expression", habit);
         if (first.Kind == TokenKind.Name)
             return _input.Peek(1).Is("(") ? Call() : Name();
-        if (first.IsAny("if", "min", "max", "abs"))
+        if (first.IsAny("if", "min", "max", "abs") || (first.Is("sum") && _input.Peek(1).Is("(")))
             return BuiltIn();
         if (first.Is("["))
-            return new ExprSyntax.ListOf(_input.Enclosed("[", "]", Expression), _input.From(first));
+            return new ExprSyntax.ListOf(_input.Enclosed("[", "]", Binders.Item), _input.From(first));
         if (first.Is("{"))
-            return _input.Peek(2).Is(":")
-                ? Filter()
-                : new ExprSyntax.SetOf(_input.Enclosed("{", "}", Expression), _input.From(first));
+            return Binders.Set();
+
         if (!_input.Accept("("))
             throw _input.Expected("an expression", HintFor(first));
 
@@ -256,11 +332,15 @@ internal sealed class ExpressionParser
         return inner with { IsParenthesised = true };
     }
 
+    // The names that may follow a value.
+    private static bool IsOperatorWord(Token name) => name.Text is "in" or "is" or "for" or "assuming";
+
     private string HintFor(Token token) =>
         token.Text switch
         {
             "_" => "; a '_' stands for a whole argument of a label, so range over its parts with 'exists' or 'forall'",
             "<>" when _isInFormula => "; 'e is reachable' is written '<true*> e'",
+            "sum" => "; a sum of numbers is written 'sum(e for x: T)'",
             "<" => "; a list is written '[a, b]'",
             _ => "",
         };
@@ -277,7 +357,7 @@ internal sealed class ExpressionParser
         if (keyword.Is("if") && !_input.Current.Is("("))
             throw _input.Expected("'('", "; a conditional value is written 'if(c, a, b)'");
 
-        return new ExprSyntax.Apply(keyword, _input.Enclosed("(", ")", Expression), _input.From(keyword));
+        return new ExprSyntax.Apply(keyword, _input.Enclosed("(", ")", Binders.Item), _input.From(keyword));
     }
 
     private ExprSyntax Call()
@@ -285,7 +365,7 @@ internal sealed class ExpressionParser
         var name = _input.Take();
         var isOfTheLogic = name.Text is "happens" or "inevitably" && !_input.IsFunction(name.Text);
         if (!isOfTheLogic)
-            return new ExprSyntax.Call(name, _input.Enclosed("(", ")", Expression), _input.From(name));
+            return new ExprSyntax.Call(name, _input.Enclosed("(", ")", Binders.Item), _input.From(name));
 
         _input.Expect("(");
         var labels = name.Text == "happens" ? new PathParser(_input, this).Path() : null;
@@ -294,17 +374,5 @@ internal sealed class ExpressionParser
         return labels is null
             ? new ExprSyntax.Inevitably(goal!, _input.From(name))
             : new ExprSyntax.Happens(labels, _input.From(name));
-    }
-
-    private ExprSyntax.Filter Filter()
-    {
-        var brace = _input.Expect("{");
-        var binder = Types.Binder();
-        if (!_input.Accept("|"))
-            throw _input.Expected("'|'", "; a set is written '{a, b}' or '{x: T | condition}'");
-
-        var condition = Expression();
-        _input.Expect("}");
-        return new ExprSyntax.Filter(binder, condition, _input.From(brace));
     }
 }

@@ -13,6 +13,12 @@ internal static class Habits
         "a buffered channel is a variable such as 'var c: list(4) of Msg = [];', "
         + "and a rendezvous is a handshake: 'comm send | receive -> pass;'";
 
+    public const string Variant = "values with fields are written 'type Msg = variant {ask(from: Id), ok};'";
+
+    private const string Timeout =
+        "there is no 'timeout'; write a step of its own, whose guard says that nothing else can happen, "
+        + "as in '(c = []) -> expire.P'";
+
     private const string Comment = "a comment starts with '%' or '//', and runs to the end of the line";
 
     // Each is an error in any place, except in a comment or a quoted label.
@@ -27,8 +33,8 @@ internal static class Habits
         ("~", "negation is '!'"),
         ("\\in", "membership is 'x in s'"),
         ("\\notin", "write '!(x in s)'"),
-        ("\\A", "write 'forall x: T . e'"),
-        ("\\E", "write 'exists x: T . e', or for a choice of steps 'sum x: T . P'"),
+        ("\\A", "write 'forall x in s . e'"),
+        ("\\E", "write 'exists x in s . e', or for a choice of steps 'sum x in s . P'"),
         ("\\cup", "the union of sets is 's + t'"),
         ("\\union", "the union of sets is 's + t'"),
         ("\\cap", "the intersection of sets is 's * t'"),
@@ -58,7 +64,7 @@ internal static class Habits
                 "sort" => "mCRL2's 'sort' is written 'type Colour = {green, red};' or 'type Id = 0..3;'",
                 "map" or "eqn" or "function" =>
                     "a function is written 'fun next(i: Id): Id = ...;', and a constant 'const N = 3;'",
-                "procedure" or "inline" => "put its statements in a block of a process: 'proc P = { x := 1 }.Q;'",
+                "procedure" or "inline" => "statements get a name with 'block store(v: T) = { x := v };'",
                 "des" => "the name of an Aldebaran file must end in .aut",
                 "glob" or "byte" or "int" or "short" or "bit" or "bool" or "VARIABLE" or "VARIABLES" =>
                     "a global variable is written 'var x: 0..3 = 0;'",
@@ -93,6 +99,7 @@ internal static class Habits
                 "list" or "List" or "Seq" => "a list has a capacity: 'list(3) of T'",
                 "Set" or "FSet" or "SUBSET" or "multiset" => "a set is written 'set of T'",
                 "record" => "a record is written 'type Msg = record {kind: Kind, from: Id};'",
+                "variant" or "union" => Variant,
                 "chan" => Channel,
                 _ => null,
             }
@@ -104,13 +111,31 @@ internal static class Habits
             name switch
             {
                 "len" or "Len" or "length" or "Cardinality" or "count" => "write 'size(...)'",
+                "subsets" or "powerset" or "SUBSET" =>
+                    "'subsets(s)' stands only in a binder: 'sum t in subsets(s) . P'",
                 "Append" or "append" => "write 'q + [x]'",
                 "empty" or "nempty" => "compare the list with '[]'",
                 "full" or "nfull" => "compare 'size(q)' with the capacity",
                 "null" or "NULL" or "None" or "undefined" or "UNDEFINED" => "a type 'T?' has the value 'nil'",
                 "isundefined" => "write 'x = nil', for a variable of a type 'T?'",
+                "timeout" => Timeout,
                 "_pid" or "self" => "give the process a parameter, as in 'init par i: Id . P(i);'",
                 [.. var plain, '\''] => $"the next value of a variable is given in a block: '{{ {plain} := e }}'",
+                _ => null,
+            }
+        );
+
+    /// <summary>For a word that stands before a name in an expression.</summary>
+    public static string Operator(string word) =>
+        Hint(
+            word switch
+            {
+                "CHOOSE" => "write 'the(x for x in s | condition)' if one value fits, 'min(...)' for the least, "
+                    + "or 'sum x in s . P' to try each",
+                "SUBSET" => "a binder ranges over 'subsets(s)', and the type of sets is 'set of T'",
+                "UNION" => "write '{x for s in sets, x in s}'",
+                "LET" => "write 'let v = e in e2'",
+                "IF" => "write 'if(c, a, b)'",
                 _ => null,
             }
         );
@@ -125,6 +150,7 @@ internal static class Habits
                 "assert" => "'assert' is a statement of a block: '{ assert x = 1 }.P'",
                 "do" or "while" or "goto" or "break" => "a process loops by calling itself: 'proc P = a.P;'",
                 "run" => "processes are started with '||' or 'par'",
+                "timeout" => Timeout,
                 "else" => "write '(c) -> P <> Q'",
                 "await" or "when" => Guard,
                 "UNCHANGED" => "a variable that a step does not write keeps its value",

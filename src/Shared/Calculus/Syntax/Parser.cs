@@ -12,6 +12,7 @@ internal sealed class Parser
         "type",
         "var",
         "fun",
+        "block",
         "act",
         "comm",
         "proc",
@@ -62,10 +63,14 @@ internal sealed class Parser
         return new Parsed<T>(root, parser._input.Enumerations, parser._input.Current.At);
     }
 
-    // 'fun' is not reserved.
-    private bool AtDeclaration() =>
-        _input.Current.IsAny(DeclarationKeywords)
-        || (_input.Current.IsName("fun") && _input.Peek(1).Kind is TokenKind.Name or TokenKind.Keyword);
+    // 'fun' and 'block' are not reserved.
+    private bool AtDeclaration()
+    {
+        var isUnreserved = _input.Current.IsName("fun") || _input.Current.IsName("block");
+        return isUnreserved
+            ? _input.Peek(1).Kind is TokenKind.Name or TokenKind.Keyword
+            : _input.Current.IsAny(DeclarationKeywords);
+    }
 
     private PartlyParsed Declarations(int mostErrors)
     {
@@ -111,6 +116,7 @@ internal sealed class Parser
             "type" => () => new Declaration.Type(NameAndEquals("a type"), Types.Definition()),
             "var" => Variable,
             "fun" => Function,
+            "block" => Block,
             "act" => Action,
             "comm" => Communication,
             "proc" => Equation,
@@ -155,7 +161,7 @@ internal sealed class Parser
         var axes = new List<(Token?, TypeSyntax)>();
         while (_input.Accept("["))
         {
-            var binder = _input.Peek(1).Is(":") ? Types.Binder() : null;
+            var binder = _input.Peek(1).Is(":") ? _expressions.Binders.OverType() : null;
             axes.Add((binder?.Name, binder?.Type ?? Types.Type()));
             _input.Expect("]");
         }
@@ -169,7 +175,7 @@ internal sealed class Parser
     private Declaration.Function Function()
     {
         var name = _input.ExpectName("the name of a function");
-        var parameters = _input.Current.Is("(") ? _input.Enclosed("(", ")", Types.Binder) : [];
+        var parameters = Parameters();
         if (!_input.Accept(":"))
             throw _input.Expected("':' and the type of the result");
 
@@ -177,6 +183,23 @@ internal sealed class Parser
         _input.Expect("=");
         return new Declaration.Function(name, parameters, result, _expressions.Expression());
     }
+
+    private Declaration.Block Block()
+    {
+        var name = _input.ExpectName("the name of a block");
+        if (name.IsName("assert"))
+            throw new ModelException(name.At, "'assert' is a statement already, so a block needs another name");
+
+        var parameters = Parameters();
+        _input.Expect("=");
+        if (!_input.Current.Is("{"))
+            throw _input.Expected("'{'", $"; a block is written 'block {name.Text} = {{ x := 1 }};'");
+
+        return new Declaration.Block(name, parameters, new StatementParser(_input, _expressions).Block());
+    }
+
+    private List<BinderSyntax> Parameters() =>
+        _input.Current.Is("(") ? _input.Enclosed("(", ")", _expressions.Binders.OverType) : [];
 
     private Declaration.Action Action()
     {
@@ -200,7 +223,7 @@ internal sealed class Parser
     private Declaration.Process Equation()
     {
         var name = _input.ExpectName("the name of a process");
-        var parameters = _input.Current.Is("(") ? _input.Enclosed("(", ")", Types.Binder) : [];
+        var parameters = Parameters();
         _input.Expect("=");
         return new Declaration.Process(name, parameters, _processes.Process());
     }

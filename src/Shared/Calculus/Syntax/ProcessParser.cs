@@ -87,22 +87,7 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
 
     private ProcessSyntax.Let Let()
     {
-        const string Loose = "; a comparison or a condition needs parentheses here: 'let b = (x = 1) in P'";
-
-        var keyword = input.Take();
-        var name = input.Take();
-        input.Expect("=");
-        if (input.Current.IsAny("!", "forall", "exists"))
-            throw input.Expected("a value", Loose);
-
-        var value = expressions.LetValue();
-        var head = input.From(keyword);
-        if (!input.AcceptName("in"))
-            throw input.Expected(
-                "'in'",
-                input.Current.IsComparison || input.Current.IsAny("&&", "||", "=>") ? Loose : ""
-            );
-
+        var (name, value, head) = expressions.LetHead();
         return new ProcessSyntax.Let(name, value, input.Nested(Unit), head);
     }
 
@@ -137,7 +122,7 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
     private ProcessSyntax Binder()
     {
         var keyword = input.Take();
-        var binders = expressions.Types.Binders();
+        var binders = keyword.Is("par") ? expressions.Binders.OverTypes() : expressions.Binders.OverTypesOrSources();
         var head = input.From(keyword);
         input.Expect(".");
         var body = input.Nested(Unit);
@@ -179,7 +164,13 @@ internal sealed class ProcessParser(TokenReader input, ExpressionParser expressi
             );
         if (name.Text.EndsWith('\'') && input.Current.Is("="))
             throw new ModelException(written, $"this is no step{Habits.Value(name.Text)}");
-        if (isIndexed || input.Current.IsComparison || input.Current.IsAny("->", "&&") || input.Current.IsName("in"))
+        if (
+            isIndexed
+            || input.Current.IsComparison
+            || input.Current.IsAny("->", "&&")
+            || input.Current.IsName("in")
+            || input.Current.IsName("is")
+        )
             throw new ModelException(written, Habits.Guard);
         if (input.Current.Is("|"))
             throw new ModelException(input.Current.At, "there are no multi-actions; parallel composition is '||'");

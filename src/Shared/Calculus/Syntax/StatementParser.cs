@@ -40,7 +40,9 @@ internal sealed class StatementParser(TokenReader input, ExpressionParser expres
         if (first.IsName("let") && isBeforeName)
             return Let();
         if (first.IsName("assert") && !StartsTarget())
-            return new StatementSyntax.Assert(input.Take(), expressions.Expression());
+            return Assert();
+        if (AtCall())
+            return Call();
 
         return first.Kind == TokenKind.Name
             ? Store()
@@ -49,6 +51,40 @@ internal sealed class StatementParser(TokenReader input, ExpressionParser expres
 
     private bool StartsTarget() =>
         input.Peek(1).IsAny(":=", ".") || (input.Peek(1).Is("[") && input.AfterGroup(1)?.IsAny(":=", ".", "[") == true);
+
+    // A word of another language, such as 'skip', gets its hint instead.
+    private bool AtCall()
+    {
+        var name = input.Current;
+        var isHabit = Habits.Statement(name.Text).Length > 0 && !input.Declares(name.Text);
+        return name.Kind == TokenKind.Name && input.Peek(1).IsAny("(", ";", "}") && !isHabit;
+    }
+
+    private StatementSyntax.Call Call()
+    {
+        var name = input.Take();
+        var arguments = input.Current.Is("(") ? input.Enclosed("(", ")", expressions.Expression) : [];
+        if (input.Current.Is(":="))
+            throw new ModelException(input.From(name), $"an array is indexed as {name.Text}[i]");
+
+        return new StatementSyntax.Call(name, arguments, input.From(name));
+    }
+
+    private StatementSyntax.Assert Assert()
+    {
+        var keyword = input.Take();
+        if (input.Current.Is("(") && input.LastInGroup()?.Kind == TokenKind.Quoted)
+            throw new ModelException(keyword.At, "an assertion with a message is written 'assert c, \"text\"'");
+
+        var condition = expressions.Expression();
+        var at = input.From(keyword);
+        if (!input.Accept(","))
+            return new StatementSyntax.Assert(condition, Message: null, at);
+
+        return input.Current.Kind == TokenKind.Quoted
+            ? new StatementSyntax.Assert(condition, input.Take().Text, at)
+            : throw input.Expected("a message in quotes", "; conditions are joined with '&&'");
+    }
 
     private StatementSyntax.Store Store()
     {
@@ -85,13 +121,13 @@ internal sealed class StatementParser(TokenReader input, ExpressionParser expres
     private StatementSyntax For()
     {
         var keyword = input.Take();
-        if (!input.Peek(1).IsAny(":", ","))
+        if (!input.Peek(1).IsAny(":", ",") && !input.Peek(1).IsName("in"))
             throw new ModelException(
                 keyword.At,
                 "a loop is written 'for i: T { ... }', as in 'for i: 0..N-1 { a[i] := 0 }'"
             );
 
-        var binders = expressions.Types.Binders();
+        var binders = expressions.Binders.OverTypesOrSources();
         var head = input.From(keyword);
         var body = Block();
         foreach (var binder in Enumerable.Reverse(binders))

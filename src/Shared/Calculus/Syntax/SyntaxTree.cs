@@ -16,10 +16,14 @@ internal abstract record ExprSyntax(Location At)
     /// </summary>
     public sealed record Apply(Token Operator, List<ExprSyntax> Operands, Location At) : ExprSyntax(At);
 
-    /// <summary>A declared function, a record's constructor, or <c>size</c>, <c>head</c> or <c>tail</c>.</summary>
+    /// <summary>
+    /// A declared function, a record's constructor, a variant's case, or <c>size</c>, <c>head</c> or <c>tail</c>.
+    /// </summary>
     public sealed record Call(Token Function, List<ExprSyntax> Arguments, Location At) : ExprSyntax(At);
 
     public sealed record Field(ExprSyntax Whole, Token FieldName, Location At) : ExprSyntax(At);
+
+    public sealed record Is(ExprSyntax Variant, Token Case, Location At) : ExprSyntax(At);
 
     /// <summary>An index that does not stand right after a name.</summary>
     public sealed record Index(ExprSyntax Whole, ExprSyntax Place, Location At) : ExprSyntax(At);
@@ -30,10 +34,16 @@ internal abstract record ExprSyntax(Location At)
 
     public sealed record Filter(BinderSyntax Binder, ExprSyntax Condition, Location At) : ExprSyntax(At);
 
+    /// <summary><c>e for binders | condition</c>, as the only item of a set, a list or some arguments.</summary>
+    public sealed record Generator(ExprSyntax Value, List<BinderSyntax> Binders, ExprSyntax? Condition, Location At)
+        : ExprSyntax(At);
+
     public sealed record Quantified(Token Keyword, BinderSyntax Binder, ExprSyntax Body, Location At) : ExprSyntax(At)
     {
         public bool IsUniversal => Keyword.Is("forall");
     }
+
+    public sealed record Let(Token BoundName, ExprSyntax Value, ExprSyntax Body, Location At) : ExprSyntax(At);
 
     public sealed record Fixpoint(Token Keyword, Token Variable, ExprSyntax Body, Location At) : ExprSyntax(At);
 
@@ -123,7 +133,10 @@ internal abstract record StatementSyntax(Location At)
 
     public sealed record Let(Token Name, ExprSyntax Value) : StatementSyntax(Name.At);
 
-    public sealed record Assert(Token Keyword, ExprSyntax Condition) : StatementSyntax(Keyword.At);
+    public sealed record Assert(ExprSyntax Condition, string? Message, Location At) : StatementSyntax(At);
+
+    /// <summary>Runs a named block.</summary>
+    public sealed record Call(Token Name, List<ExprSyntax> Arguments, Location At) : StatementSyntax(At);
 }
 
 internal abstract record TypeSyntax(Location At)
@@ -138,14 +151,28 @@ internal abstract record TypeSyntax(Location At)
 
     public sealed record Record(List<BinderSyntax> Fields, Location At) : TypeSyntax(At);
 
+    public sealed record Variant(List<CaseSyntax> Cases, Location At) : TypeSyntax(At);
+
     public sealed record List(ExprSyntax Capacity, TypeSyntax Item, Location At) : TypeSyntax(At);
 
     public sealed record Set(TypeSyntax Member, Location At) : TypeSyntax(At);
+
+    /// <summary>What follows the <c>in</c> of a binder. It is no type, but stands in the place of one.</summary>
+    public sealed record Source(SourceForm Form, List<ExprSyntax> Operands, Location At) : TypeSyntax(At);
 
     public sealed record Optional(TypeSyntax Required, Location At) : TypeSyntax(At);
 }
 
 internal sealed record BinderSyntax(Token Name, TypeSyntax Type);
+
+internal enum SourceForm
+{
+    Members,
+    Subsets,
+    Between,
+}
+
+internal sealed record CaseSyntax(Token Name, List<BinderSyntax> Fields, Location At);
 
 internal abstract record Declaration(Token Name)
 {
@@ -164,6 +191,9 @@ internal abstract record Declaration(Token Name)
     ) : Declaration(Name);
 
     public sealed record Function(Token Name, List<BinderSyntax> Parameters, TypeSyntax Result, ExprSyntax Body)
+        : Declaration(Name);
+
+    public sealed record Block(Token Name, List<BinderSyntax> Parameters, List<StatementSyntax> Body)
         : Declaration(Name);
 
     public sealed record Action(Token Name, List<TypeSyntax> Parameters) : Declaration(Name);

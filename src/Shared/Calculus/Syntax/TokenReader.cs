@@ -38,6 +38,9 @@ internal sealed class TokenReader
     public Token? AfterGroup(int ahead) =>
         _closers.TryGetValue(_position + ahead, out var closer) ? _tokens[closer + 1] : null;
 
+    /// <summary>The token before the bracket that closes the current one.</summary>
+    public Token? LastInGroup() => _closers.TryGetValue(_position, out var closer) ? _tokens[closer - 1] : null;
+
     /// <inheritdoc cref="DeclaredNames.Has"/>
     public bool Declares(string name) => _names.Has(name);
 

@@ -1,30 +1,8 @@
 namespace GlobalVars.Calculus.Syntax;
 
-/// <summary>Parses types, and the binders that range over them.</summary>
+/// <summary>Parses types.</summary>
 internal sealed class TypeParser(TokenReader input, ExpressionParser expressions)
 {
-    public BinderSyntax Binder()
-    {
-        var name = input.ExpectName("a name to bind");
-        if (!input.Accept(":"))
-            throw input.Expected("':'", input.Current.IsAny(",") ? "; each name has its own type: 'i: Id, j: Id'" : "");
-
-        return new BinderSyntax(name, Type());
-    }
-
-    /// <summary>One binder or more. Each nests within the one before.</summary>
-    public List<BinderSyntax> Binders()
-    {
-        BinderSyntax Next()
-        {
-            input.Deepen();
-            return Binder();
-        }
-
-        var first = Binder();
-        return input.Accept(",") ? [first, .. input.Separated(",", Next)] : [first];
-    }
-
     /// <summary>The right side of a type's declaration, which alone can make a new sort.</summary>
     public TypeSyntax Definition()
     {
@@ -35,6 +13,13 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
             var fields = input.Enclosed("{", "}", Field);
             return WithoutQuestionMark(new TypeSyntax.Record(fields, input.From(first)));
         }
+
+        if (AtVariant())
+            return WithoutQuestionMark(Variant());
+
+        var afterCase = input.Peek(1).Is("(") ? input.AfterGroup(1) : input.Peek(1);
+        if (afterCase?.Is("|") == true || first.Is("|"))
+            throw new ModelException(first.At, Habits.Variant);
 
         if (!AtSymmetric())
             return Type();
@@ -61,6 +46,8 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
     // In 'for r: record { x := 1 }' it is the name of a type.
     private bool AtRecord() => input.Current.IsName("record") && input.Peek(1).Is("{") && input.Peek(3).Is(":");
 
+    private bool AtVariant() => input.Current.IsName("variant") && input.Peek(1).Is("{");
+
     private bool AtSymmetric() =>
         input.Current.IsName("symmetric") && input.Peek(1).Is("(") && !ContinuesBound(input.AfterGroup(1));
 
@@ -84,10 +71,10 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
 
     private void RefuseWhatIsNoType(Token first)
     {
-        if (AtRecord() || AtSymmetric())
+        if (AtRecord() || AtSymmetric() || (AtVariant() && !input.Declares("variant")))
             throw new ModelException(first.At, $"this type needs a name of its own: 'type T = {first.Text} ...;'");
         if (first.Text == "struct" && input.Peek(1).Kind == TokenKind.Name)
-            throw new ModelException(first.At, "mCRL2's 'struct a | b' is written '{a, b}'");
+            throw new ModelException(first.At, $"mCRL2's 'struct a | b' is written '{{a, b}}'; {Habits.Variant}");
         if (first.Kind is TokenKind.Symbol or TokenKind.End && first.Text is not ("(" or "-"))
             throw input.Expected("a type");
 
@@ -135,11 +122,30 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
         return inner;
     }
 
+    private TypeSyntax.Variant Variant()
+    {
+        var keyword = input.Take();
+        var cases = input.Enclosed("{", "}", Case);
+        return cases.Count > 0
+            ? new TypeSyntax.Variant(cases, input.From(keyword))
+            : throw new ModelException(input.From(keyword), "a variant needs at least one case");
+    }
+
+    private CaseSyntax Case()
+    {
+        var name = input.ExpectName("the name of a case");
+        var fields = input.Current.Is("(") ? input.Enclosed("(", ")", Field) : [];
+        return input.Current.Is("|")
+            ? throw input.Expected("',' or '}'", $"; {Habits.Variant}")
+            : new CaseSyntax(name, fields, input.From(name));
+    }
+
     private BinderSyntax Field()
     {
         var name = input.ExpectField();
-        input.Expect(":");
-        return new BinderSyntax(name, Type());
+        return input.Accept(":")
+            ? new BinderSyntax(name, Type())
+            : throw input.Expected("':'", "; each field has a name, as in 'from: Id'");
     }
 
     private TypeSyntax WithoutQuestionMark(TypeSyntax type) =>
@@ -150,12 +156,16 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
             )
             : type;
 
+    private Token Value()
+    {
+        var name = input.ExpectName("the name of a value (a range is written 'low..high')");
+        return input.Current.Is("(") ? throw input.Expected("',' or '}'", $"; {Habits.Variant}") : name;
+    }
+
     private TypeSyntax.Enumeration Enumeration()
     {
         var first = input.Current;
-        var values = input.Enclosed("{", "}", () =>
-            input.ExpectName("the name of a value (a range is written 'low..high')")
-        );
+        var values = input.Enclosed("{", "}", Value);
         if (values.Count == 0)
             throw new ModelException(input.From(first), "an enumeration needs at least one value");
 

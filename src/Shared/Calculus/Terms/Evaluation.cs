@@ -46,6 +46,7 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
             Op.Forall => Datum.Truth(Instances(e).All(instance => instance.Holds)),
             Op.Exists => Datum.Truth(Instances(e).Any(instance => instance.Holds)),
             Op.Filter => Datum.Set(Instances(e).Where(instance => instance.Holds).Select(instance => instance.Value)),
+            Op.Gather => Gather(e),
             Op.Let => With(e.Slot, Of(e.Operands[0])).Of(e.Operands[1]),
             Op.Kept or Op.Chosen => Unknowns!(e),
             Op.Argument or Op.Derived => Of(e.Operands[0]),
@@ -76,6 +77,22 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
 
     public Domain DomainOf(Extent extent) =>
         extent.IsFixed ? extent.Hull : new ScalarDomain(extent.Sort, Of(extent.Low).Number, Of(extent.High).Number);
+
+    /// <summary>What a binder gives its name, in order. Bounds and sources are evaluated at once.</summary>
+    public IEnumerable<Datum> ValuesOf(Extent extent)
+    {
+        if (extent.Source is not { } source)
+            return DomainOf(extent).Values();
+
+        var operands = OperandsOf(source);
+        return source.Op switch
+        {
+            Op.Members => operands[0].Items,
+            Op.Between => new ScalarDomain(Sort.Integer, operands[0].Number, operands[1].Number).Values(),
+            _ when operands[0].Items.Length <= Limits.SubsetMembers => Subsets(operands[0].Items),
+            _ => throw FailureOf(source, operands),
+        };
+    }
 
     /// <summary>The cell that the indices select.</summary>
     public int Cell(Variable variable, ReadOnlySpan<Expr> indices)
@@ -112,21 +129,64 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
     // Lazy, so that a quantifier evaluates only as far as needed.
     private IEnumerable<(Datum Value, bool Holds)> Instances(Expr binder)
     {
-        foreach (var value in DomainOf(binder.Extent).Values())
+        foreach (var value in ValuesOf(binder.Extent))
         {
             WorkBudget.Check();
             yield return (value, With(binder.Slot, value).Holds(binder.Operands[2]));
         }
     }
 
+    private Datum Gather(Expr e)
+    {
+        var items = new List<Datum>();
+        var total = 0L;
+        foreach (var value in ValuesOf(e.Extent))
+        {
+            WorkBudget.Check();
+            var part = With(e.Slot, value).Of(e.Operands[2]);
+            if (part.IsScalar)
+                total = Sum(e, total, part.Number);
+            else
+                items.AddRange(part.Items);
+        }
+
+        return e.Sort.Kind switch
+        {
+            SortKind.Set => Datum.Set(items),
+            SortKind.List => Datum.Sequence([.. items]),
+            _ => total,
+        };
+    }
+
+    private long Sum(Expr e, long a, long b)
+    {
+        var overflows = false;
+        var sum = Arithmetic.Apply(Op.Add, a, b, ref overflows);
+        return overflows ? throw FailureOf(e, [a, b]) : sum;
+    }
+
+    // Counting in binary gives them in the order of their type.
+    private static IEnumerable<Datum> Subsets(Datum[] members) =>
+        Enumerable
+            .Range(0, 1 << members.Length)
+            .Select(bits => Datum.Set(members.Where((_, place) => ((bits >> place) & 1) != 0)));
+
     private Datum Strict(Expr e)
+    {
+        var operands = OperandsOf(e);
+        return e.Operator.Meaning!(e, operands) ?? throw FailureOf(e, operands);
+    }
+
+    private Datum[] OperandsOf(Expr e)
     {
         var operands = new Datum[e.Operands.Length];
         for (var i = 0; i < operands.Length; i++)
             operands[i] = Of(e.Operands[i]);
 
-        return e.Operator.Meaning!(e, operands) ?? throw Error(e, e.Operator.Failure!.Explain(e, operands));
+        return operands;
     }
+
+    private ModelException FailureOf(Expr e, Datum[] operands) => Error(e, e.Operator.Failure!.Explain(e, operands));
 
     private string Show(Expr read) => $"{read.Variable!.Spell(read.Cell)} = {read.Sort.Spell(Valuation[read.Cell])}";
 }

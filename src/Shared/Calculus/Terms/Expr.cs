@@ -103,6 +103,16 @@ internal sealed class Expr : IEquatable<Expr>
         }
     }
 
+    /// <summary>The field that is read, of a record or a variant.</summary>
+    public RecordField SelectedField
+    {
+        get
+        {
+            Debug.Assert(Op is Op.Field or Op.CaseField);
+            return Operands[0].Sort.Fields[Value];
+        }
+    }
+
     public Expr[] Operands { get; }
 
     public Location At { get; }
@@ -154,6 +164,8 @@ internal sealed class Expr : IEquatable<Expr>
 
     public bool IsBinder => Operator.Role == Role.Binder;
 
+    public bool IsSource => Operator.Role == Role.Source;
+
     /// <summary>Whether it is a binder with an <see cref="Extent"/>.</summary>
     public bool HasExtent => IsBinder && Op != Op.Let;
 
@@ -178,7 +190,7 @@ internal sealed class Expr : IEquatable<Expr>
             _ => [this],
         };
 
-    /// <summary>What a quantifier or a filter ranges over.</summary>
+    /// <summary>What a binder ranges over.</summary>
     public Extent Extent => new(Operands[0], Operands[1]);
 
     /// <summary>The expression without the conversions around it that cannot fail.</summary>

@@ -1,4 +1,5 @@
 using System.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
 
@@ -44,8 +45,12 @@ internal sealed class ExprPrinter(PrintedText text)
 
     public void WriteBinder(string name, Extent extent)
     {
-        text.Add($"{name}: ");
-        if (extent.IsFixed)
+        text.Add(extent.Source is null ? $"{name}: " : $"{name} in ");
+        if (extent.Source is { Op: Op.Subsets } subsets)
+            Write(subsets);
+        else if (extent.Source is { } source)
+            text.AddList(source.Operands, "..", operand => Write(operand, Precedence.Sum));
+        else if (extent.IsFixed)
             text.Add(extent.Hull.ToString());
         else
             text.AddList([extent.Low, extent.High], "..", bound => Write(bound, Precedence.Sum));
@@ -81,6 +86,8 @@ internal sealed class ExprPrinter(PrintedText text)
 
         if (symbol is not null && level is not (Precedence.Not or Precedence.Primary))
             text.AddList(e.Operands, $" {symbol} ", operand => Write(operand, level + 1));
+        else if (e.Op == Op.Gather)
+            WriteGenerator(e);
         else if (e.IsBinder)
             WriteBinding(e);
         else
@@ -113,9 +120,16 @@ internal sealed class ExprPrinter(PrintedText text)
             case Op.Record:
                 WriteApplication(e.Sort.Name, e.Operands);
                 break;
-            case Op.Field:
+            case Op.Case:
+                WriteApplication(e.Sort.Cases[e.Value].Name, e.Operands);
+                break;
+            case Op.Is:
+                Write(e.Operands[0], Precedence.Sum);
+                text.Add($" is {e.Operands[0].Sort.Cases[e.Value].Name}");
+                break;
+            case Op.Field or Op.CaseField:
                 Write(e.Operands[0], Precedence.Primary);
-                text.Add($".{e.Operands[0].Sort.Fields[e.Value].Name}");
+                text.Add($".{e.SelectedField.Name}");
                 break;
             case Op.Index:
                 Write(e.Operands[0], Precedence.Primary);
@@ -153,6 +167,56 @@ internal sealed class ExprPrinter(PrintedText text)
         text.Add(between);
         Write(e.Operands[^1]);
         text.Add(after);
+    }
+
+    private void WriteGenerator(Expr gather)
+    {
+        var binders = new List<Expr>();
+        var body = gather;
+        for (; body.Op == Op.Gather; body = body.Operands[2])
+            binders.Add(body);
+
+        static bool AddsNothing(Expr e) =>
+            e.IsConstant && (e.Datum.IsScalar ? e.Value == 0 : e.Datum.Items.Length == 0);
+
+        var (condition, part) =
+            body is { Op: Op.If, Operands: [var test, var then, var otherwise] } && AddsNothing(otherwise)
+                ? (test, then)
+                : (null, body);
+        var item = part switch
+        {
+            { Sort.IsScalar: true } => part,
+            { Op: Op.Set or Op.List, Operands: [var only] } => only,
+            { IsConstant: true, Datum.Items: [var only] } => Expr.Constant(part.Sort.Item!, only),
+            _ => null,
+        };
+        var (open, close) = gather.Sort.Kind switch
+        {
+            SortKind.Set => ("{", "}"),
+            SortKind.List => ("[", "]"),
+            _ => ("sum(", ")"),
+        };
+
+        // Where folding has left no single item, the members of what is left get a binder of their own.
+        if (item is null)
+        {
+            var slot = binders[^1].Slot + 1;
+            var members = Extent.Over(new Expr(Op.Members, part.Sort.Item!, 0, [part]));
+            item = Expr.Local(members.Hull, slot, part.At, name: null);
+            binders.Add(new Expr(Op.Gather, part.Sort, slot, [members.Low, members.High, part]));
+        }
+
+        text.Add(open);
+        Write(item, Precedence.Or);
+        text.Add(" for ");
+        text.AddList([.. binders], ", ", binder => WriteBinder(BoundName(binder.Name, binder.Slot), binder.Extent));
+        if (condition is not null)
+        {
+            text.Add(" | ");
+            Write(condition);
+        }
+
+        text.Add(close);
     }
 
     private void WriteEnclosed(string open, string separator, string close, Expr[] operands)

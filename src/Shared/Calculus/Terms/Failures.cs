@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Terms;
@@ -40,6 +41,29 @@ internal static class Failures
     public static readonly Failure EmptyList = new(
         _ => true,
         (e, _) => $"cannot take the {e.Operator.Symbol} of an empty list"
+    );
+
+    public static readonly Failure MissingField = new(
+        e => e.Operands[0].Sort.CasesWith(e.Value).Length < e.Operands[0].Sort.Cases.Length,
+        (e, x) => $"the value {Spell(e, x, 0)} has no field '{e.SelectedField.Name}'"
+    );
+
+    public static readonly Failure NoMember = new(
+        _ => true,
+        (e, _) => $"cannot take the {e.Operator.Symbol} of nothing"
+    );
+
+    public static readonly Failure NotOneMember = new(
+        _ => true,
+        (e, x) =>
+            x[0].Items.Length == 0
+                ? "'the' needs one value, but there is none"
+                : $"'the' needs one value, but there are {x[0].Items.Length}: {Spell(e, x, 0)}"
+    );
+
+    public static readonly Failure ManySubsets = new(
+        e => e.Operands[0].Domain.Capacity > Limits.SubsetMembers,
+        (_, x) => $"this set has {x[0].Items.Length} members, and 'subsets' takes at most {Limits.SubsetMembers}"
     );
 
     /// <param name="what">Names the thing whose type <paramref name="domain"/> is.</param>

@@ -66,10 +66,10 @@ internal enum Op : byte
     /// <summary>A declared function. No ground expression has one.</summary>
     Call,
 
-    /// <summary>A value, and a body in which a local has it. It is what a function's argument becomes.</summary>
+    /// <summary>A value, and a body in which a local has it. A function's argument becomes one too.</summary>
     Let,
 
-    // The rest occur only in the compiler. The next four are its unknowns: where a state's term has a constant, a
+    // The next five occur only in the compiler. The first four are its unknowns: where a state's term has a constant, a
     // term that stands for many states has one of these.
 
     /// <summary>The value that a <c>let</c> or a <c>sum</c> gave a name in this step.</summary>
@@ -86,4 +86,32 @@ internal enum Op : byte
 
     /// <summary>Whether its operand evaluates without a run-time error.</summary>
     Succeeds,
+
+    /// <summary>The variant of the case with the number that it carries, made of its fields.</summary>
+    Case,
+
+    /// <summary>Whether a variant is of that case.</summary>
+    Is,
+
+    /// <summary>The field of a variant with the number that it carries, which the variant's case may lack.</summary>
+    CaseField,
+
+    /// <summary>The members of a collection. This and the next two are the <see cref="Role.Source"/>s.</summary>
+    Members,
+    Subsets,
+
+    /// <summary>The integers from one operand to the other.</summary>
+    Between,
+
+    /// <summary>
+    /// A binder that joins the values of its body with <c>+</c>: sets, lists or integers. Generators are made of it.
+    /// </summary>
+    Gather,
+
+    /// <summary>Of the members of a set, as are the next two.</summary>
+    Least,
+    Greatest,
+
+    /// <summary>The only one.</summary>
+    The,
 }

@@ -14,6 +14,12 @@ internal enum Role
     /// <summary>It evaluates its last operand with a value for the local of its slot.</summary>
     Binder,
 
+    /// <summary>
+    /// What a binder ranges over, as the first part of its <see cref="Extent"/>. It evaluates all its operands, and has
+    /// no value of its own. Its domain holds all that it gives the binder's name.
+    /// </summary>
+    Source,
+
     /// <summary>One of the compiler's stand-ins for a constant. It cannot fail where it stands.</summary>
     Unknown,
 

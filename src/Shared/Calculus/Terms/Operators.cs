@@ -9,7 +9,8 @@ namespace GlobalVars.Calculus.Terms;
 internal static class Operators
 {
     private static readonly Operator?[] Rows = new Operator[byte.MaxValue + 1];
-    private static readonly Datum? Fails = null;
+
+    private static Datum? Fails => null;
 
     public static Operator Of(Op op) => Rows[(int)op] ??= Row(op);
 
@@ -46,6 +47,18 @@ internal static class Operators
 
             Op.Forall or Op.Exists => Special(Role.Binder, WholeSort) with { Precedence = Precedence.Any },
             Op.Filter => Special(Role.Binder, e => new SetDomain(e.Extent.Hull)),
+            Op.Gather => Special(Role.Binder, Gathered) with { Failure = Failures.Overflow, Bounds = BoundsOfTotal },
+            Op.Members => Special(Role.Source, ItemOfFirst),
+            Op.Subsets => Special(Role.Source, e => e.DomainAt(0)) with
+            {
+                Symbol = "subsets",
+                Failure = Failures.ManySubsets,
+            },
+            Op.Between => Special(Role.Source, e => new ScalarDomain(
+                Sort.Integer,
+                e.Operands[0].Low,
+                e.Operands[1].High
+            )),
             Op.Let => Special(Role.Binder, e => e.DomainAt(1)) with { Precedence = Precedence.Any },
 
             Op.Chosen or Op.Kept or Op.Argument or Op.Derived => Special(Role.Unknown, domain: null) with
@@ -111,13 +124,20 @@ internal static class Operators
             ),
 
             Op.Record => Strict(null, failure: null, WholeSort, (_, x) => Datum.Sequence(x), Inversion.Always),
-            Op.Field => Strict(
+            Op.Field => Strict(null, failure: null, TypeOfField, (e, x) => x[0].Items[e.Value]),
+
+            Op.Case => Strict(
                 null,
                 failure: null,
-                e => e.Operands[0].Sort.Fields[e.Value].Domain,
-                (e, x) => x[0].Items[e.Value]
+                WholeSort,
+                (e, x) => Datum.Variant(e.Value, Datum.Sequence(x)),
+                Inversion.Always
             ),
-
+            Op.Is => Strict(null, failure: null, WholeSort, (e, x) => Datum.Truth(x[0].Case == e.Value)) with
+            {
+                Precedence = Precedence.Comparison,
+            },
+            Op.CaseField => Strict(null, Failures.MissingField, TypeOfField, (e, x) => FieldOfCase(e, x[0])),
             Op.List => Strict(
                 null,
                 failure: null,
@@ -161,6 +181,11 @@ internal static class Operators
                 failure: null,
                 e => new ScalarDomain(Sort.Integer, 0, e.DomainAt(0).Capacity),
                 (_, x) => (Datum)x[0].Items.Length
+            ),
+            Op.Least => Strict("min", Failures.NoMember, ItemOfFirst, (_, x) => ItemAt(x[0], 0)),
+            Op.Greatest => Strict("max", Failures.NoMember, ItemOfFirst, (_, x) => ItemAt(x[0], x[0].Items.Length - 1)),
+            Op.The => Strict("the", Failures.NotOneMember, ItemOfFirst, (_, x) =>
+                x[0].Items is [var only] ? only : Fails
             ),
             Op.Member => Infix("in", Precedence.Comparison, WholeSort, (a, b) => Datum.Truth(b.Has(a))),
         };
@@ -245,6 +270,11 @@ internal static class Operators
     private static Datum? ItemAt(Datum list, long place) =>
         place >= 0 && place < list.Items.Length ? list.Items[place] : Fails;
 
+    private static Datum? FieldOfCase(Expr e, Datum variant) =>
+        ItemAt(variant.Payload, e.Operands[0].Sort.PlaceInCase(variant.Case, e.Value));
+
+    private static Domain TypeOfField(Expr e) => e.SelectedField.Domain;
+
     private static Domain DomainAt(this Expr e, int place) => e.Operands[place].Domain;
 
     private static Domain WholeSort(Expr e) => e.Sort.Least;
@@ -255,6 +285,23 @@ internal static class Operators
     private static Domain ItemOfFirst(Expr e) => e.DomainAt(0).Item!;
 
     private static ListDomain Shorter(Expr tail) => new(ItemOfFirst(tail), Math.Max(0, tail.DomainAt(0).Capacity - 1));
+
+    private static Domain Gathered(Expr e)
+    {
+        var body = e.DomainAt(2);
+        return body is ListDomain
+            ? new ListDomain(body.Item!, long.CreateSaturating((Int128)e.Extent.MostValues * body.Capacity))
+            : body;
+    }
+
+    // They hold each sum on the way too.
+    private static Interval BoundsOfTotal(Expr e)
+    {
+        var (count, body) = ((Int128)e.Extent.MostValues, e.Operands[2]);
+        return e.Sort == Sort.Integer
+            ? new(Int128.Min(0, count * body.Low), Int128.Max(0, count * body.High))
+            : default;
+    }
 
     private static ListDomain Joined(Expr e)
     {

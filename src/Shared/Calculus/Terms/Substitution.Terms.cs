@@ -14,11 +14,12 @@ internal partial class Substitution
         {
             TermKind.Delta => Term.Delta,
             TermKind.Guard => Guard(t, Decided(data[0])),
+            TermKind.Pick or TermKind.For when data[0].IsSource => Staying(t, data, data[0].Domain),
             TermKind.Sum or TermKind.Par or TermKind.For => Binder(t, new Extent(data[0], data[1])),
             TermKind.Pick => Pick(t),
             TermKind.Let => Let(t, data[0]),
             TermKind.If => If(t, Decided(data[0])),
-            TermKind.Assert => Assert(t, Decided(data[0])),
+            TermKind.Assert => Assert(t, Decided(data[0]), t.Name),
             TermKind.Choice or TermKind.Parallel or TermKind.Block => t.With(Array.ConvertAll(t.Parts, Apply)),
             TermKind.Call => new Term(t.Kind, t.Symbol, data, [], t.At),
             _ => new Term(t.Kind, t.Symbol, data, Array.ConvertAll(t.Parts, Apply), t.At),
@@ -29,8 +30,8 @@ internal partial class Substitution
     private static Term OnlyEvaluates(Expr condition, Location at) =>
         new(TermKind.Guard, 0, [condition], [Term.Delta], at);
 
-    private static Term Assert(Term t, Expr condition) =>
-        condition.IsTrue ? Term.Block([]) : new Term(TermKind.Assert, 0, [condition], [], t.At);
+    private static Term Assert(Term t, Expr condition, string? message = null) =>
+        condition.IsTrue ? Term.Block([]) : new Term(TermKind.Assert, 0, [condition], [], t.At) { Name = message };
 
     private Term Guard(Term t, Expr condition)
     {
@@ -54,7 +55,7 @@ internal partial class Substitution
         if (!extent.IsFixed)
             return t.Kind == TermKind.For ? Assert(t, FaultyBounds(extent)) : OnlyEvaluates(FaultyBounds(extent), t.At);
 
-        var instances = Over(t.Symbol, extent.Hull, t.At, () => Apply(t.Body));
+        var instances = Over(t.Symbol, extent, t.At, () => Apply(t.Body));
         return t.Kind switch
         {
             TermKind.Sum => Term.Choice(instances, t.At),

@@ -61,11 +61,12 @@ internal partial class Substitution
         Spent += (long)nodes;
     }
 
-    /// <summary>Gives the slot each value of the domain in turn, and yields what the body makes of it.</summary>
-    public IEnumerable<T> Over<T>(int slot, Domain domain, Location at, Func<T> body)
+    /// <summary>Gives the slot each value of a closed extent in turn, and yields what the body makes of it.</summary>
+    public IEnumerable<T> Over<T>(int slot, Extent closed, Location at, Func<T> body)
     {
-        Spend(domain.Size, at);
-        foreach (var value in domain.Values())
+        var values = Evaluation.Constants.ValuesOf(closed);
+        Spend((ulong)closed.MostValues, at);
+        foreach (var value in values)
         {
             this[slot] = value;
             yield return body();
@@ -84,8 +85,9 @@ internal partial class Substitution
             Op.Element => Folding.Element(e.Variable!, Apply(e.Operands), e.At),
             Op.And or Op.Or => Junction(e.Op, e.Operands.Select(Apply), e.At),
             Op.If => Conditional(e),
-            Op.Forall or Op.Exists => Quantifier(e),
-            Op.Filter => Filter(Staying(e, Apply(e.Extent))),
+            Op.Forall or Op.Exists when e.Extent.Source is null => Quantifier(e),
+            _ when e.HasExtent => Loop(Staying(e, Apply(e.Extent))),
+            _ when e.IsSource => e.With(Apply(e.Operands)),
             Op.Call => Inline(e, new Binding[e.Operands.Length], bound: 0),
             Op.Let => Let(e),
             _ when e.IsUnknown => Unknowns is null ? e : Evaluate(e),
@@ -108,10 +110,11 @@ internal partial class Substitution
 
     protected virtual Expr Strict(Expr e, Expr[] operands) => Folding.Strict(e, operands);
 
-    protected virtual Expr Filter(Expr filter) =>
-        filter is { ReadsGlobals: false, IsOpen: false, HasUnknowns: false } && TryEvaluate(filter) is { } set
-            ? Expr.Constant(filter.Sort, set, filter.At)
-            : filter;
+    /// <summary>A binder that is never written out, as a constant if it is one.</summary>
+    protected virtual Expr Loop(Expr binder) =>
+        binder is { ReadsGlobals: false, IsOpen: false, HasUnknowns: false } && TryEvaluate(binder) is { } value
+            ? Expr.Constant(binder.Sort, value, binder.At)
+            : binder;
 
     private static void Store(ref Binding[] slots, int slot, Binding binding)
     {
@@ -139,10 +142,12 @@ internal partial class Substitution
     private Expr Evaluate(Expr unknown) =>
         Expr.Constant(unknown.Sort, (Evaluation.Constants with { Unknowns = Unknowns }).Of(unknown), unknown.At);
 
-    private Datum? TryEvaluate(Expr filter)
+    private Datum? TryEvaluate(Expr binder)
     {
-        Spend(filter.Extent.IsFixed ? filter.Extent.Hull.Size : 0, filter.At);
-        return Evaluation.Constants.TryOf(filter);
+        var extent = binder.Extent;
+        var isKnown = extent.IsFixed || extent.Source?.CanFault == false;
+        Spend(isKnown ? (ulong)extent.MostValues : 0, binder.At);
+        return Evaluation.Constants.TryOf(binder);
     }
 
     /// <summary>Works on the body of a binder that stays, whose slot is the depth at the time of the call.</summary>
@@ -174,7 +179,7 @@ internal partial class Substitution
         if (!extent.IsFixed)
             return FaultyBounds(extent);
 
-        var instances = Over(e.Slot, extent.Hull, e.At, () => Apply(e.Operands[2]));
+        var instances = Over(e.Slot, extent, e.At, () => Apply(e.Operands[2]));
         return Junction(e.Op == Op.Forall ? Op.And : Op.Or, instances, e.At);
     }
 

@@ -40,7 +40,7 @@ internal enum TermKind : byte
     Sum,
     Par,
 
-    /// <summary>A sum that is too large to write out, and so stays in a ground term.</summary>
+    /// <summary>A sum that stays in a ground term, since it has a source or is too large to write out.</summary>
     Pick,
 
     /// <summary>The slot, the value, and the body: a process, or the rest of a block.</summary>
@@ -120,7 +120,7 @@ internal sealed class Term : IEquatable<Term>
 
     public Location At { get; }
 
-    /// <summary>The name in the source that a binder binds.</summary>
+    /// <summary>The name in the source that a binder binds, or the message of an assertion.</summary>
     public string? Name { get; init; }
 
     /// <summary>The number of nodes, with a shared subterm counted at each use.</summary>
@@ -143,6 +143,9 @@ internal sealed class Term : IEquatable<Term>
     public bool StopsUnfolding => IsPrefix || Kind is TermKind.Delta or TermKind.Let or TermKind.Pick;
 
     public bool IsPrefix => Kind is TermKind.Action or TermKind.Tau or TermKind.Assign;
+
+    /// <summary>Whether its symbol is the slot of a name that it binds.</summary>
+    public bool IsBinder => Kind is TermKind.Sum or TermKind.Par or TermKind.Pick or TermKind.Let or TermKind.For;
 
     /// <summary>Whether the operator outlives the steps of its parts.</summary>
     public bool IsStatic => Kind is TermKind.Parallel or TermKind.Encap or TermKind.Hide;

@@ -46,6 +46,12 @@ internal readonly struct Datum : IEquatable<Datum>, IComparable<Datum>
     /// <summary>The fields of a record, the items of a list, or the members of a set in ascending order.</summary>
     public Datum[] Items => _items!;
 
+    /// <summary>The number of a variant's case.</summary>
+    public int Case => (int)Items[0].Number;
+
+    /// <summary>The fields of a variant's case, as a record.</summary>
+    public Datum Payload => Items[1];
+
     public static implicit operator Datum(long number) => new(number, items: null);
 
     public static bool operator ==(Datum a, Datum b) => a.Equals(b);
@@ -56,6 +62,9 @@ internal readonly struct Datum : IEquatable<Datum>, IComparable<Datum>
 
     /// <summary>A record or a list.</summary>
     public static Datum Sequence(Datum[] items) => new((long)Form.Sequence, items);
+
+    /// <summary>It is a pair, so that variants are in order by case first.</summary>
+    public static Datum Variant(long @case, Datum payload) => Sequence([@case, payload]);
 
     public static Datum Set(IEnumerable<Datum> members) => new((long)Form.Set, [.. members.Distinct().Order()]);
 

@@ -130,7 +130,7 @@ internal abstract record Domain(Sort Sort, long Low, long High)
 
     public sealed override string ToString() => Describe();
 
-    protected static int BitsFor(UInt128 values) => values <= 1 ? 0 : (int)UInt128.Log2(values - 1) + 1;
+    public static int BitsFor(UInt128 values) => values <= 1 ? 0 : (int)UInt128.Log2(values - 1) + 1;
 
     /// <summary>As a declaration would write it.</summary>
     protected abstract string Describe();

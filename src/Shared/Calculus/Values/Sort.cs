@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace GlobalVars.Calculus.Values;
 
 /// <summary>The numbers are part of the stored format: add at the end.</summary>
@@ -15,6 +17,7 @@ internal enum SortKind : byte
 
     /// <summary>Has no value. It is what <c>nil</c>, <c>[]</c> and <c>{}</c> are made of, and fits anywhere.</summary>
     Nothing,
+    Variant,
 }
 
 internal sealed record RecordField(string Name, Domain Domain);
@@ -50,7 +53,11 @@ internal sealed class Sort
     /// <summary>How many values an enumeration or a symmetric sort has. They are numbered from 0.</summary>
     public long Count { get; private init; }
 
+    /// <summary>Those of a record, or those that any case of a variant has, each once.</summary>
     public RecordField[] Fields { get; private init; } = [];
+
+    /// <summary>Those of a variant. Each is a record sort with the name of the case, which no expression has.</summary>
+    public Sort[] Cases { get; private init; } = [];
 
     /// <summary>What stands before and after the fields of a record in its spelling.</summary>
     public (string Open, string Close) Brackets { get; private init; }
@@ -74,6 +81,7 @@ internal sealed class Sort
             SortKind.Integer or SortKind.Nothing => new ScalarDomain(this, 1, 0),
             SortKind.Enumeration or SortKind.Symmetric => new ScalarDomain(this, 0, Count - 1),
             SortKind.Record => new RecordDomain(this),
+            SortKind.Variant => new VariantDomain(this),
             SortKind.List => new ListDomain(Item!.Least, capacity: 0),
             SortKind.Set => new SetDomain(Item!.Least),
             SortKind.Optional => OptionalDomain.Of(Item!.Least),
@@ -102,6 +110,34 @@ internal sealed class Sort
             Brackets = brackets ?? (name + "(", ")"),
             HasSymmetry = fields.Any(each => each.Domain.Sort.HasSymmetry),
         };
+
+    /// <param name="cases">A field that several have must have one type.</param>
+    public static Sort Variant(string name, (string Name, RecordField[] Fields)[] cases)
+    {
+        static Sort Case((string Name, RecordField[] Fields) each) =>
+            Record(each.Name, each.Fields, each.Fields.Length == 0 ? (each.Name, "") : null);
+
+        RecordField[] fields = [.. cases.SelectMany(each => each.Fields).Distinct()];
+        Debug.Assert(fields.DistinctBy(each => each.Name).Count() == fields.Length);
+        return new(SortKind.Variant, name)
+        {
+            Cases = Array.ConvertAll(cases, Case),
+            Fields = fields,
+            HasSymmetry = fields.Any(each => each.Domain.Sort.HasSymmetry),
+        };
+    }
+
+    /// <summary>Where a field of the variant stands in one of its cases, or -1 if that lacks it.</summary>
+    public int PlaceInCase(long @case, long field) => Array.IndexOf(Cases[@case].Fields, Fields[field]);
+
+    /// <summary>
+    /// Where a field of the record, or of one of the variant's cases, stands among the <see cref="Fields"/>.
+    /// </summary>
+    public int PlaceOf(RecordField field) => Array.IndexOf(Fields, field);
+
+    /// <summary>The numbers of the cases that have a field.</summary>
+    public int[] CasesWith(long field) =>
+        [.. Enumerable.Range(0, Cases.Length).Where(@case => PlaceInCase(@case, field) >= 0)];
 
     /// <summary>The list, set or optional sort of this one.</summary>
     public Sort Within(SortKind container) =>

@@ -12,12 +12,17 @@ internal sealed class ValueText(string text)
     public static string Enclose((string Open, string Close) brackets, IEnumerable<string> items) =>
         brackets.Open + string.Join(Separator, items) + brackets.Close;
 
-    public string TakeWord()
+    public string NextWord()
     {
         var end = Rest.IndexOfAny(",()]}");
-        var word = end < 0 ? Rest : Rest[..end];
+        return (end < 0 ? Rest : Rest[..end]).ToString();
+    }
+
+    public string TakeWord()
+    {
+        var word = NextWord();
         _place += word.Length;
-        return word.ToString();
+        return word;
     }
 
     /// <summary>Takes the word if it comes next, and has no arguments.</summary>

@@ -23,7 +23,7 @@ internal sealed class CaseSubstitution(Case now) : Substitution
     // What reads no variable and cannot fail is one value in any case, so its inner conditions need not be asked.
     public override Expr Apply(Expr e)
     {
-        if (_isTrying || e.ReadsGlobals || e.IsUnknown || e.Operands.Length == 0)
+        if (_isTrying || e.ReadsGlobals || e.IsUnknown || e.IsSource || e.Operands.Length == 0)
             return base.Apply(e);
 
         _isTrying = true;
@@ -61,10 +61,10 @@ internal sealed class CaseSubstitution(Case now) : Substitution
             : result;
     }
 
-    protected override Expr Filter(Expr filter) =>
-        !_isTrying && filter is { HasUnknowns: true, ReadsGlobals: false, IsOpen: false }
-            ? Evaluated(filter)
-            : base.Filter(filter);
+    protected override Expr Loop(Expr binder) =>
+        !_isTrying && binder is { HasUnknowns: true, ReadsGlobals: false, IsOpen: false }
+            ? Evaluated(binder)
+            : base.Loop(binder);
 
     // The usual errors get conditions like those that a model guards them with, so that the facts can connect the two.
     private static Expr Precondition(Expr e)
@@ -106,13 +106,13 @@ internal sealed class CaseSubstitution(Case now) : Substitution
         {
             case Op.Element when areValues:
                 return !e.Variable!.Axes.Zip(e.Operands, Cases.Unknowns.Within).All(now.Holds);
-            case Op.Index or Op.Head or Op.Tail or Op.Convert:
+            case Op.Index or Op.Head or Op.Tail or Op.Convert or Op.CaseField or Op.Least or Op.Greatest or Op.The:
                 return e.CanFailItself;
             case var _ when !e.IsBinder && !e.CanFailItself:
                 return false;
 
             // It would have become an unknown if it did not fail.
-            case var _ when areValues:
+            case var _ when areValues && !e.IsSource && !e.IsBinder:
                 return true;
             default:
                 return new Substitution().Apply(e.Replace(part => part.IsUnknown ? now.ValueOf(part) : null)).CanFault;

@@ -12,6 +12,7 @@ namespace GlobalVars.Compiler.Lowering;
 /// scalar?     0 for nil, and else one more than that distance
 /// other T?    | 1 unless nil | T |
 /// record      | first field | second field | …
+/// variant     as its VariantLayout says
 /// list        | length | first item | second item | …
 /// set         a bit for each possible member, in their order
 /// </code>
@@ -56,6 +57,17 @@ internal static unsafe class Packing
                 }
 
                 break;
+            case VariantDomain { Layout: var layout }:
+                WriteNumber(words, at, layout.CaseBits, value.Case);
+                foreach (var (each, fieldValue) in domain.Sort.Cases[value.Case].Fields.Zip(value.Payload.Items))
+                {
+                    var field = domain.Sort.PlaceOf(each);
+                    Write(words, at + layout.OffsetOf(field), each.Domain, fieldValue);
+                    if (layout.FlagOf(field) is { } flag)
+                        WriteNumber(words, at + flag, 1, 1);
+                }
+
+                break;
             case ListDomain:
                 WriteNumber(words, at, domain.LengthBits(), value.Items.Length);
                 foreach (var (place, next) in value.Items.Index())
@@ -85,6 +97,12 @@ internal static unsafe class Packing
                     (each, place) => Read(words, at + OffsetOfField(domain.Sort, place), each.Domain)
                 );
                 return Datum.Sequence([.. fields]);
+            case VariantDomain { Layout: var layout }:
+                var @case = ReadNumber(words, at, layout.CaseBits);
+                var payload = domain
+                    .Sort.Cases[@case]
+                    .Fields.Select(each => Read(words, at + layout.OffsetOf(domain.Sort.PlaceOf(each)), each.Domain));
+                return Datum.Variant(@case, Datum.Sequence([.. payload]));
             case ListDomain:
                 var places = Enumerable.Range(0, (int)ReadNumber(words, at, domain.LengthBits()));
                 return Datum.Sequence([

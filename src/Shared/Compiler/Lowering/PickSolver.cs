@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Calculus.Values;
@@ -6,9 +7,9 @@ using GlobalVars.Compiler.Cases;
 namespace GlobalVars.Compiler.Lowering;
 
 /// <summary>
-/// Takes the loops out of a step where it can: a pick whose value some test fixes becomes a let. Tests in between are
-/// put off until their names have values, but never past anything that could be a run-time error. So the step has the
-/// same transitions and the same errors.
+/// Takes the loops out of a step where it can: a pick whose value some test fixes becomes a let, and one that a test
+/// keeps to a collection goes through that. Tests in between are put off until their names have values, but never past
+/// anything that could be a run-time error. So the step has the same transitions and the same errors.
 /// </summary>
 internal sealed class PickSolver
 {
@@ -21,11 +22,9 @@ internal sealed class PickSolver
 
     private PickSolver(Func<Domain, Location, Expr> newName) => _newName = newName;
 
-    /// <summary>How many instances are left to try in a solved step.</summary>
+    /// <summary>How many values of types are left to try in a solved step.</summary>
     public static double Instances(Step step) =>
-        step
-            .Premises.Where(p => p.Kind == PremiseKind.Pick)
-            .Aggregate(1.0, (count, pick) => count * (double)pick.Name!.Domain.Size);
+        step.Premises.Where(p => p.IsOverType).Aggregate(1.0, (count, pick) => count * (double)pick.Name!.Domain.Size);
 
     public static Step Solve(Step step, Model model, Func<Domain, Location, Expr> newName)
     {
@@ -54,7 +53,7 @@ internal sealed class PickSolver
         var inBlock = step.Block?.Descendants().SelectMany(statement => statement.Data) ?? [];
         var evaluated = premises.Select(premise => premise.Value).OfType<Expr>().Concat(step.Data).Concat(inBlock);
         var used = evaluated.SelectMany(e => e.Descendants()).Where(e => e.Op == Op.Chosen).ToHashSet();
-        premises.RemoveAll(premise => premise.Kind == PremiseKind.Pick && !used.Contains(premise.Name!));
+        premises.RemoveAll(premise => premise.IsOverType && !used.Contains(premise.Name!));
         return step;
     }
 
@@ -97,11 +96,8 @@ internal sealed class PickSolver
         if (!_open.Contains(name) || NeedsOpen(value) || (_waiting.Count > 0 && !IsSafeAnywhere(value)))
             return false;
 
-        var given = _newName(value.Domain, value.At);
         _open.Remove(name);
-        _done.Add(Premise.Let(given, value));
-        _done.AddRange(Premise.Tests(Unknowns.Within(name.Domain, given)));
-        _done.Add(Premise.Let(name, Unknowns.Fitted(name.Domain, given)));
+        Give(name, Premise.Let(_newName(value.Domain, value.At), value));
 
         // With this name known, a test that waited may fix another.
         List<Premise> waited = [.. _waiting];
@@ -112,9 +108,36 @@ internal sealed class PickSolver
 
     private void LoopOverOpen()
     {
-        _done.AddRange(_open.Select(Premise.Pick));
+        while (_open is [var name, ..])
+        {
+            var source = _waiting.Select(test => SourceFor(name, test.Value!)).FirstOrDefault(each => each is not null);
+            _open.RemoveAt(0);
+            if (source is null)
+                _done.Add(Premise.Pick(name));
+            else
+                Give(name, Premise.Pick(_newName(source.Domain, source.At), source));
+        }
+
         _done.AddRange(_waiting);
-        _open.Clear();
         _waiting.Clear();
+    }
+
+    // The members that a test keeps a name to, if going through them is no dearer than through its type.
+    private Expr? SourceFor(Expr name, Expr test)
+    {
+        if (Extent.Implied(test) is not var (tested, source) || !tested.Equals(name) || NeedsOpen(source))
+            return null;
+
+        var bits = source.Operands[0].Domain.Bits;
+        var isCheap = bits <= Limits.ValueBits && (ulong)BitString.WordsFor(bits) <= name.Domain.Size;
+        return isCheap && (source.Op == Op.Members || name.Domain.Encloses(source.Domain)) ? source : null;
+    }
+
+    // The name gets what another is given, if its domain has that.
+    private void Give(Expr name, Premise other)
+    {
+        _done.Add(other);
+        _done.AddRange(Premise.Tests(Unknowns.Within(name.Domain, other.Name!)));
+        _done.Add(Premise.Let(name, Unknowns.Fitted(name.Domain, other.Name!)));
     }
 }

@@ -20,18 +20,23 @@ internal enum PremiseKind : byte
     /// <summary>The name gets the value.</summary>
     Let,
 
-    /// <summary>The name gets each value of its domain in turn.</summary>
+    /// <summary>The name gets each value of the source in turn, or without one each of its domain.</summary>
     Pick,
 }
 
 /// <summary>One thing that is done on the way to a step, before its guard is tested.</summary>
 /// <param name="Name">An <see cref="Op.Chosen"/>. Null for a test.</param>
-/// <param name="Value">Null for a pick.</param>
+/// <param name="Value">For a pick, its source if it has one.</param>
 internal sealed record Premise(PremiseKind Kind, Expr? Name, Expr? Value)
 {
+    /// <summary>Whether it tries every value of a type.</summary>
+    public bool IsOverType => Kind == PremiseKind.Pick && Value is null;
+
     public static Premise Let(Expr name, Expr value) => new(PremiseKind.Let, name, value);
 
     public static Premise Pick(Expr name) => new(PremiseKind.Pick, name, Value: null);
+
+    public static Premise Pick(Expr name, Expr source) => new(PremiseKind.Pick, name, source);
 
     /// <summary>One for each conjunct.</summary>
     public static IEnumerable<Premise> Tests(Expr condition) =>
@@ -50,7 +55,7 @@ internal sealed record Step(Expr Guard, TermKind Kind, int Symbol, Expr[] Data, 
     // What the code for a step costs beside its expressions, in expression nodes.
     private const int OwnSize = 4;
 
-    /// <summary>The <c>let</c>s and large sums above the guard, with the guards between them.</summary>
+    /// <summary>The <c>let</c>s and the sums that stay above the guard, with the guards between them.</summary>
     public Premise[] Premises { get; init; } = [];
 
     public Term? Block { get; init; }

@@ -111,7 +111,7 @@ internal sealed class StepBuilder
     {
         var solved = PickSolver.Solve(step, _model, _newName);
         if (solved.HasPicks && PickSolver.Instances(solved) > Limits.Expansion)
-            throw Narrowing.TooWide(solved.Premises.First(premise => premise.Kind == PremiseKind.Pick).Name!.At);
+            throw Narrowing.TooWide(solved.Premises.First(premise => premise.IsOverType).Name!.At);
 
         return solved;
     }
@@ -138,6 +138,11 @@ internal sealed class StepBuilder
             case TermKind.Choice:
                 foreach (var option in term.Parts)
                     Collect(option, above, steps);
+                break;
+            case TermKind.Pick when term.Extent.Source is not null:
+                var source = above.Fill(term.Data)[0];
+                var member = Premise.Pick(_newName(source.Domain, term.At), source);
+                CollectEvaluating(source, term, above.Binding(term.Symbol, member), steps);
                 break;
             case TermKind.Pick:
                 Collect(
@@ -179,7 +184,7 @@ internal sealed class StepBuilder
         return above.Locals.IsEmpty ? _unfolder.Normalise(filled) : _unfolder.Start(filled);
     }
 
-    // Even with no step below it, a state evaluates a guard or a let.
+    // Even with no step below it, a state evaluates a guard, a let or a source.
     private void CollectEvaluating(Expr evaluated, Term term, Above above, List<TermStep> steps)
     {
         var before = steps.Count;

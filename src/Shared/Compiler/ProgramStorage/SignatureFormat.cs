@@ -81,25 +81,36 @@ internal static class SignatureFormat
             writer.WriteDomain(model, field.Domain);
         }
 
+        void WriteCase(Sort record)
+        {
+            writer.Write(record.Name);
+            writer.List(record.Fields, WriteField);
+        }
+
         writer.Write(sort.Name);
         writer.Number((long)sort.Kind);
         if (sort.Kind == SortKind.Enumeration)
             writer.List(sort.Values!, writer.Write);
         else if (sort.Kind == SortKind.Symmetric)
             writer.Number(sort.Count);
+        else if (sort.Kind == SortKind.Variant)
+            writer.List(sort.Cases, WriteCase);
         else
             writer.List(sort.Fields, WriteField);
     }
 
     private static Sort ReadSort(BinaryReader reader, Model model, ProgramVersion version)
     {
+        RecordField[] ReadFields() => reader.List(() => new RecordField(reader.ReadString(), reader.ReadDomain(model)));
+
         var name = reader.ReadString();
         var kind = version == ProgramVersion.Scalars ? SortKind.Enumeration : (SortKind)reader.Int();
         return kind switch
         {
             SortKind.Enumeration => Sort.Enumeration(name, reader.List(reader.ReadString)),
             SortKind.Symmetric => Sort.Symmetric(name, reader.Number()),
-            _ => Sort.Record(name, reader.List(() => new RecordField(reader.ReadString(), reader.ReadDomain(model)))),
+            SortKind.Variant => Sort.Variant(name, reader.List(() => (reader.ReadString(), ReadFields()))),
+            _ => Sort.Record(name, ReadFields()),
         };
     }
 }

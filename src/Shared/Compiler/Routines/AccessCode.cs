@@ -57,10 +57,13 @@ internal sealed class AccessCode(Assembler code, ExpressionCode expressions, Bit
 
             case Op.Forall
             or Op.Exists:
+                NoteReads(e.Extent.Low);
                 expressions.ForEach(e.Slot, e.Extent, _ => StopIf(e.Operands[2], decisive: e.Op == Op.Exists));
                 break;
 
-            case Op.Filter:
+            case Op.Filter
+            or Op.Gather:
+                NoteReads(e.Extent.Low);
                 expressions.ForEach(e.Slot, e.Extent, _ => NoteReads(e.Operands[2]));
                 break;
 

@@ -134,6 +134,36 @@ internal sealed class Assembler
         });
     }
 
+    public void While(Node condition, Action body) =>
+        Skippable(end =>
+        {
+            var top = new Mark();
+            Place(top);
+            JumpIf(!condition, end);
+            Scoped(body);
+            Jump(top);
+        });
+
+    /// <summary>Runs the body, which is written just once, with the offset and the bits of each word.</summary>
+    public void ForEachWord(BitRun bits, Action<Node, Node> body)
+    {
+        if (bits.FitsWord)
+        {
+            body(0, bits.Word);
+            return;
+        }
+
+        var last = BitString.WordsFor(bits.Width) - 1L;
+        var lastOffset = last * BitString.WordBits;
+        Loop(0, last, number =>
+        {
+            var offset = Keep(number * BitString.WordBits);
+            var word = NewRegister(bits.Slice(lastOffset, bits.Width - lastOffset).Word);
+            Unless(number.EqualTo(last), () => Set(word, bits.Slice(offset, BitString.WordBits).Word));
+            body(offset, word);
+        });
+    }
+
     /// <summary>Bits that are all zero, to be filled with <see cref="Write"/>.</summary>
     /// <exception cref="ModelException">They are too many.</exception>
     public BitRun NewBuffer(long width)

@@ -38,6 +38,8 @@ internal sealed partial class ExpressionCode
             ),
             Op.Equal => AreEqual(e.Operands[0].Unwidened, e.Operands[1].Unwidened),
             Op.NotEqual => !AreEqual(e.Operands[0].Unwidened, e.Operands[1].Unwidened),
+            Op.Is => VariantCode.CaseOf(Value(e.Operands[0])).EqualTo(e.Value),
+            Op.Gather => Total(e),
             Op.Size => SizeOf(Value(e.Operands[0])),
             Op.Member => IsMember(Values.Keep(Value(e.Operands[0].Unwidened)), e.Operands[1]),
             Op.Subset => IsSubset(Value(e.Operands[0].Unwidened), e.Operands[1]),

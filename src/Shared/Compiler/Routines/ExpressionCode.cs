@@ -7,8 +7,8 @@ namespace GlobalVars.Compiler.Routines;
 
 /// <summary>
 /// Writes the code for ground expressions of any type. It evaluates just what <see cref="Evaluation"/> does, so it
-/// meets a run-time error in the same states. This part has the values, and the other the conditions and the
-/// arithmetic.
+/// meets a run-time error in the same states. This part has the values. The others have the loops, and the conditions
+/// and the arithmetic.
 /// </summary>
 internal sealed partial class ExpressionCode
 {
@@ -45,19 +45,6 @@ internal sealed partial class ExpressionCode
             _locals[slot] = hidden;
     }
 
-    /// <summary>Writes a loop in which a local has each value of a type.</summary>
-    public void ForEach(int slot, Extent extent, Action<Operand> write)
-    {
-        void Turn(Operand value) => With(slot, value, () => write(value));
-
-        if (extent.Low.Op == Op.Type)
-            Values.ForEachValue(extent.Hull, filter: null, Turn);
-        else
-            _code.Loop(_code.Keep(Number(extent.Low)), Number(extent.High), number =>
-                Turn(Operand.Scalar(extent.Hull, number))
-            );
-    }
-
     /// <summary>The value, in some domain of its sort.</summary>
     public Operand Value(Expr e)
     {
@@ -69,7 +56,7 @@ internal sealed partial class ExpressionCode
                 return _chosen[e.Value];
             case Op.Kept:
                 return Operand.Unpack(e.Domain, new BitRun(e.Domain.Bits, OffsetOfKept!(e), Region.State));
-            case Op.Cell or Op.Element or Op.Field or Op.Index or Op.Head:
+            case Op.Cell or Op.Element or Op.Field or Op.CaseField or Op.Index or Op.Head:
                 var (domain, bits) = Selected(e);
                 return Operand.Unpack(domain, bits);
             case Op.Fit or Op.Argument or Op.Derived:
@@ -81,14 +68,20 @@ internal sealed partial class ExpressionCode
                 _code.JumpIf(OptionalCode.IsNil(optional), _code.Fault);
                 return OptionalCode.Required(optional);
             case Op.Record:
-                var fields = e.Operands.Zip(e.Sort.Fields, (given, each) => Fitted(given, each.Domain).Packed).ToList();
-                return Operand.Unpack(e.Domain, _code.Join(fields, e.Domain.Bits));
+                return Operand.Unpack(e.Domain, _code.Join(Fields(e.Operands, e.Sort), e.Domain.Bits));
+            case Op.Case:
+                return Values.Variants.Of(e.Domain, e.Value, Fields(e.Operands, e.Sort.Cases[e.Value]));
             case Op.Tail:
                 return Values.Lists.Tail(Values.Keep(Value(e.Operands[0])));
             case Op.Let:
                 var result = default(Operand);
                 With(e.Slot, Values.Keep(Value(e.Operands[0])), () => result = Value(e.Operands[1]));
                 return result;
+            case Op.Least or Op.Greatest:
+                return Extreme(e);
+            case Op.The:
+                return TheOnly(e);
+            case Op.Gather when e.Sort.IsCollection:
             case Op.Constant or Op.If or Op.Convert or Op.List or Op.Concat:
             case Op.Set or Op.Union or Op.Filter or Op.Difference or Op.Intersection:
                 return Fitted(e, e.Domain);
@@ -100,7 +93,9 @@ internal sealed partial class ExpressionCode
     /// <summary>The value in a given domain. One that it does not have is a run-time error.</summary>
     public Operand Fitted(Expr e, Domain domain) => Fitted(e, domain, _code.Fault);
 
-    /// <summary>The bits that an expression reads of a variable, a record or a list, and their type.</summary>
+    /// <summary>
+    /// The bits that an expression reads of a variable, a record, a variant or a list, and their type.
+    /// </summary>
     public (Domain Domain, BitRun Bits) Selected(Expr e)
     {
         if (e.Variable is { } variable)
@@ -113,7 +108,15 @@ internal sealed partial class ExpressionCode
 
         var whole = Value(e.Operands[0]);
         if (e.Op == Op.Field)
-            return (whole.Domain.Sort.Fields[e.Value].Domain, RecordCode.BitsOfField(whole, e.Value));
+            return (e.Domain, RecordCode.BitsOfField(whole, e.Value));
+
+        if (e.Op == Op.CaseField)
+        {
+            if (e.CanFailItself)
+                _code.JumpIf(!Values.Variants.HasField(whole, e.Value), _code.Fault);
+
+            return (e.Domain, VariantCode.BitsOfField(whole, e.Value));
+        }
 
         var place = e.Op == Op.Head ? 0 : _code.Keep(Number(e.Operands[1]));
         _code.JumpIf(place.Below(0), _code.Fault);
@@ -169,18 +172,26 @@ internal sealed partial class ExpressionCode
                 return Values.Convert(Fitted(e.Operands[0], e.Domain), domain, misfit);
             case var _ when domain.Sort.IsOptional && !e.Sort.IsOptional:
                 return Values.Optionals.Some(domain, Fitted(e, domain.Item!, misfit));
-            case Op.List or Op.Concat when domain.Kind == SortKind.List:
+            case Op.List or Op.Concat or Op.Gather when domain.Kind == SortKind.List:
                 var list = new ListBuilder(_code, Values, domain, misfit);
                 AddItems(list, e);
                 return list.Finish();
             case Op.Difference or Op.Intersection when !domain.Encloses(e.Operands[0].Unwidened) && domain != e.Domain:
                 return Values.Convert(Value(e), domain, misfit);
-            case Op.Set or Op.Union or Op.Filter or Op.Difference or Op.Intersection when domain.Kind == SortKind.Set:
+            case Op.Set
+            or Op.Union
+            or Op.Filter
+            or Op.Gather
+            or Op.Difference
+            or Op.Intersection when domain.Kind == SortKind.Set:
                 return Members(e, domain, misfit);
             default:
                 return Values.Convert(Value(e), domain, misfit);
         }
     }
+
+    private List<BitRun> Fields(Expr[] values, Sort record) =>
+        [.. values.Zip(record.Fields, (given, each) => Fitted(given, each.Domain).Packed)];
 
     private Operand Conditional(Expr e, Domain domain, Mark misfit)
     {
@@ -203,6 +214,8 @@ internal sealed partial class ExpressionCode
         e = e.Unwidened;
         if (e.Op == Op.Concat)
             Array.ForEach(e.Operands, part => AddItems(list, part));
+        else if (e.Op == Op.Gather)
+            list.AddEach(add => ForEachItem(e, add));
         else if (Literals(e) is { } items)
             Array.ForEach(items, item => list.Add(Value(item.Unwidened)));
         else
@@ -229,20 +242,11 @@ internal sealed partial class ExpressionCode
 
     private void AddMembers(SetBuilder set, Expr e)
     {
-        void AddIfItHolds(Operand member) =>
-            _code.Skippable(skip =>
-            {
-                Require(e.Operands[2], skip);
-                set.Add(member);
-            });
-
         e = e.Unwidened;
         if (e.Op == Op.Union)
             Array.ForEach(e.Operands, part => AddMembers(set, part));
-        else if (e.Op == Op.Filter)
-            ForEach(e.Slot, e.Extent, AddIfItHolds);
-        else if (Literals(e) is { } members)
-            Array.ForEach(members, member => _code.Scoped(() => set.Add(Value(member.Unwidened))));
+        else if (e.HasExtent || Literals(e) is not null)
+            ForEachItem(e, set.Add);
         else
             set.AddAll(Value(e));
     }

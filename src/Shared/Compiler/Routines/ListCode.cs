@@ -124,6 +124,19 @@ internal sealed class ListBuilder(Assembler code, ValueCode values, Domain domai
         });
     }
 
+    /// <param name="forEach">Writes a loop that hands each item to the action that it is given.</param>
+    public void AddEach(Action<Action<Operand>> forEach)
+    {
+        var length = code.NewRegister(_length);
+        forEach(item =>
+        {
+            code.JumpIf(!length.Below(domain.Capacity), misfit);
+            Put(length, item);
+            code.Set(length, length + 1);
+        });
+        (_length, _most) = (length, domain.Capacity);
+    }
+
     public Operand Finish()
     {
         code.Write(_buffer, 0, new BitRun(domain.LengthBits(), _length));

@@ -21,11 +21,18 @@ internal sealed class RecordCode(Assembler code, ValueCode values) : KindCode(co
     public override Node PlaceOf(Operand value)
     {
         var record = Values.Keep(value);
-        var fields = record.Domain.Sort.Fields.Select((_, place) => Field(record, place));
-        return fields.Aggregate((Node)0, (sofar, field) => (sofar * CountOf(field.Domain)) + Values.PlaceOf(field));
+        return PlaceOf(record.Domain.Sort.Fields.Select((_, place) => Field(record, place)));
     }
 
-    public override Operand ValueAt(Domain domain, Node place)
+    /// <summary>That of the record with these fields.</summary>
+    public Node PlaceOf(IEnumerable<Operand> fields) =>
+        fields.Aggregate((Node)0, (sofar, field) => (sofar * CountOf(field.Domain)) + Values.PlaceOf(field));
+
+    public override Operand ValueAt(Domain domain, Node place) =>
+        Operand.Unpack(domain, Code.Join(FieldsAt(domain, place), domain.Bits));
+
+    /// <summary>Those of the record at a place.</summary>
+    public List<BitRun> FieldsAt(Domain domain, Node place)
     {
         var fields = new Stack<BitRun>();
         place = Code.Keep(place);
@@ -35,7 +42,7 @@ internal sealed class RecordCode(Assembler code, ValueCode values) : KindCode(co
             place = Code.Keep(place / CountOf(type));
         }
 
-        return Operand.Unpack(domain, Code.Join(fields, domain.Bits));
+        return [.. fields];
     }
 
     public override Operand Convert(Operand value, Domain to, Mark misfit) =>

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 
@@ -19,11 +20,27 @@ internal sealed class SetCode(Assembler code, ValueCode values) : CollectionCode
     }
 
     public override void ForEach(Operand collection, Action<Operand> body) =>
-        Values.ForEachValue(
-            collection.Domain.Item!,
-            (place, skip) => Code.JumpIf(!BitAt(collection, place), skip),
-            body
-        );
+        ForEachPlace(collection, place => body(Values.Keep(Values.ValueAt(collection.Domain.Item!, place))));
+
+    /// <summary>In the order of their type. Too many members are a run-time error.</summary>
+    public void ForEachSubset(Operand set, Action<Operand> body)
+    {
+        var size = Code.Keep(SizeOf(set));
+        Code.JumpIf(((Node)Limits.SubsetMembers).Below(size), Code.Fault);
+
+        // A number has a bit for each member, which says whether the subset has it.
+        Code.Loop(0, ((Node)1 << size) - 1, number =>
+        {
+            var subset = Code.NewBuffer(set.Domain.Bits);
+            var bits = Code.NewRegister(number);
+            ForEachPlace(set, place =>
+            {
+                Code.Write(subset, place, new BitRun(1, bits & 1));
+                Code.Set(bits, bits >>> 1);
+            });
+            body(Operand.Unpack(set.Domain, subset));
+        });
+    }
 
     public override Node PlaceOf(Operand value) => value.Packed.Word;
 
@@ -35,6 +52,25 @@ internal sealed class SetCode(Assembler code, ValueCode values) : CollectionCode
         var set = new SetBuilder(Code, Values, to, misfit);
         set.AddAll(value);
         return set.Value;
+    }
+
+    // It takes a turn for each word and for each member, whatever the members' type.
+    private void ForEachPlace(Operand set, Action<Node> body)
+    {
+        if (set.Domain.Bits == 0)
+            return;
+
+        Code.ForEachWord(set.Packed, (offset, word) =>
+        {
+            var rest = Code.NewRegister(word);
+            Code.While(!rest.EqualTo(0), () =>
+            {
+                var belowLowest = (rest & (0 - rest)) - 1;
+                var place = Code.NewRegister(offset + Node.PopCount(belowLowest));
+                Code.Set(rest, rest & (rest - 1));
+                body(place);
+            });
+        });
     }
 
     private static Node BitAt(Operand set, Node place) => set.Domain.Bits == 0 ? 0 : set.Packed.Slice(place, 1).Word;

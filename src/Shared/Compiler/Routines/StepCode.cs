@@ -56,9 +56,9 @@ internal sealed class StepCode
                 }
                 else
                 {
-                    Expressions.Values.ForEachValue(name!.Domain, filter: null, picked =>
+                    Expressions.ForEach(value is null ? Extent.Opaque(name!.Domain) : Extent.Over(value), picked =>
                     {
-                        Expressions.Choose(name, picked);
+                        Expressions.Choose(name!, picked);
                         FromPremise(place + 1, step, finishTarget);
                     });
                     return;

@@ -10,6 +10,10 @@ internal sealed class ValueCode(Assembler code)
 {
     public OptionalCode Optionals => new(code, this);
 
+    public VariantCode Variants => new(code, this);
+
+    public SetCode Sets => new(code, this);
+
     public ListCode Lists => new(code, this);
 
     public Operand Constant(Domain domain, Datum value)
@@ -75,17 +79,10 @@ internal sealed class ValueCode(Assembler code)
 
     public Operand ValueAt(Domain domain, Node place) => For(domain).ValueAt(domain, place);
 
-    /// <param name="filter">Given a value's place, may jump to the mark to leave it out.</param>
-    public void ForEachValue(Domain domain, Action<Node, Mark>? filter, Action<Operand> body)
+    public void ForEachValue(Domain domain, Action<Operand> body)
     {
-        void Turn(Node place, Mark skip)
-        {
-            filter?.Invoke(place, skip);
-            body(Keep(ValueAt(domain, place)));
-        }
-
         if (!domain.IsEmpty)
-            code.Loop(0, domain.High - domain.Low, place => code.Skippable(skip => Turn(place, skip)));
+            code.Loop(0, domain.High - domain.Low, place => body(Keep(ValueAt(domain, place))));
     }
 
     public Node AreEqual(Operand a, Operand b)
@@ -112,7 +109,8 @@ internal sealed class ValueCode(Assembler code)
             ),
             SortKind.Optional => Optionals,
             SortKind.Record => new RecordCode(code, this),
+            SortKind.Variant => Variants,
             SortKind.List => Lists,
-            SortKind.Set => new SetCode(code, this),
+            SortKind.Set => Sets,
         };
 }

@@ -14,7 +14,7 @@ internal static class LoopOrder
     public static Asymmetry? InBehaviour(Model model, Term start) =>
         model
             .TermsCalledFrom(start)
-            .Where(term => term.Kind == TermKind.For && term.Extent.Sort.HasSymmetry)
+            .Where(term => term.Kind == TermKind.For && term.Extent.HasSymmetricOrder)
             .SelectMany(loop => OrderIndependence.SharedStoresIn(loop).Select(store => In(store, loop)))
             .FirstOrDefault(risk => risk is not null);
 

@@ -64,7 +64,7 @@ internal sealed class Origins(Model model)
     private static IEnumerable<Term> BindersIn(Model model, Term start) =>
         model
             .TermsCalledFrom(start)
-            .Where(term => term.Kind is TermKind.Sum or TermKind.For && term.Extent.Sort.HasSymmetry);
+            .Where(term => term.Kind is TermKind.Sum or TermKind.For && IsSymmetricType(term.Extent));
 
     private static IEnumerable<Expr> QuantifiersIn(Model model, Term start) =>
         model
@@ -72,7 +72,10 @@ internal sealed class Origins(Model model)
             .SelectMany(term => term.Data)
             .Concat(model.Functions.Select(function => function.Body))
             .SelectMany(e => e.Descendants())
-            .Where(e => e.Op is Op.Forall or Op.Exists && e.Extent.Sort.HasSymmetry);
+            .Where(e => e.Op is Op.Forall or Op.Exists && IsSymmetricType(e.Extent));
+
+    // A binder over a source is never written out.
+    private static bool IsSymmetricType(Extent extent) => extent is { Source: null, Sort.HasSymmetry: true };
 
     private static bool Uses(Term term, Predicate<int> isSlot) =>
         term.Descendants().SelectMany(part => part.Data).Any(e => e.Mentions(isSlot));

@@ -12,7 +12,7 @@ internal sealed record Asymmetry(Location At, string Reason);
 /// <summary>
 /// A quantifier stops at the first instance that decides it. So if another instance is a run-time error, a state may
 /// have that error while a permutation of it has not. This proves that no quantifier over a symmetric type is like
-/// that. It knows what guards say of <c>nil</c> and of the sizes of lists.
+/// that. It knows what guards say of <c>nil</c>, of the cases of variants and of the sizes of lists.
 /// </summary>
 internal sealed class QuantifierOrder
 {
@@ -38,7 +38,7 @@ internal sealed class QuantifierOrder
         return proof._found;
     }
 
-    private static bool IsSymmetricQuantifier(Expr e) => e.Op is Op.Forall or Op.Exists && e.Extent.Sort.HasSymmetry;
+    private static bool IsSymmetricQuantifier(Expr e) => e.Op is Op.Forall or Op.Exists && e.Extent.HasSymmetricOrder;
 
     private static bool HasSymmetricQuantifier(Expr e) =>
         e.Descendants()
@@ -56,6 +56,9 @@ internal sealed class QuantifierOrder
         return e.Op switch
         {
             Op.Convert => subject.Sort == e.Sort.Optional && known.Contains(new Fact.IsNotNil(subject)),
+            Op.CaseField => subject
+                .Sort.CasesWith(e.Value)
+                .Any(@case => known.Contains(new Fact.IsCase(subject, @case))),
             Op.Head or Op.Tail => HasItems(1),
             Op.Index => e.Operands[1] is { Low: >= 0 } place
                 && (
@@ -122,6 +125,9 @@ internal sealed class QuantifierOrder
                 Visit(e.Operands[1], known, within);
                 var isOutermost = within is null && IsSymmetricQuantifier(e);
                 Visit(e.Operands[2], known, isOutermost ? new Instance(e, IsAlwaysEvaluated: true) : perhaps);
+                if (within is not null && e.CanFailItself)
+                    NoteRisk(e, within);
+
                 break;
             default:
                 Array.ForEach(e.Operands, operand => Visit(operand, known, within));
@@ -164,6 +170,7 @@ internal sealed class QuantifierOrder
                 NotNil(a, b, areEqual: truth == (condition.Op == Op.Equal))
                     .Concat(NotNil(b, a, areEqual: truth == (condition.Op == Op.Equal)))
             ),
+            (Op.Is, true, [var variant]) => known.Add(new Fact.IsCase(variant.Unwidened, condition.Value)),
             (Op.Less, true, [var place, { Op: Op.Size } size]) => known.Add(
                 new Fact.IsPlaceIn(size.Operands[0].Unwidened, place)
             ),
@@ -179,20 +186,8 @@ internal sealed class QuantifierOrder
     }
 
     // With the arguments in the place of the parameters.
-    private static Expr BodyOf(Expr call)
-    {
-        var offset = SlotsPerFunction * (1 + call.Function!.Index);
-        Expr? Rename(Expr e) =>
-            e.Op == Op.Local
-                ? call.Operands.ElementAtOrDefault(e.Slot) ?? Expr.Local(e.Domain, e.Slot + offset, e.At, e.Name)
-            : e.IsBinder
-                ? new Expr(e.Op, e.Sort, e.Slot + offset, Array.ConvertAll(e.Operands, o => o.Replace(Rename)), e.At)
-                {
-                    Name = e.Name,
-                }
-            : null;
-        return call.Function.Body.Replace(Rename);
-    }
+    private static Expr BodyOf(Expr call) =>
+        Slots.Raised(call.Function!.Body, SlotsPerFunction * (1 + call.Function.Index), call.Operands);
 
     /// <summary>The body of the outermost quantifier over a symmetric type.</summary>
     /// <param name="IsAlwaysEvaluated">Whether every instance comes to the place in it that is visited.</param>
@@ -201,6 +196,8 @@ internal sealed class QuantifierOrder
     private abstract record Fact(bool ReadsGlobals)
     {
         public sealed record IsNotNil(Expr Value) : Fact(Value.ReadsGlobals);
+
+        public sealed record IsCase(Expr Variant, long Case) : Fact(Variant.ReadsGlobals);
 
         public sealed record HasItems(Expr List, long Least) : Fact(List.ReadsGlobals);
 

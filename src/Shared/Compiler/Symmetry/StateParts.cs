@@ -91,6 +91,9 @@ internal sealed class StateParts(SymmetricValues values)
                 foreach (var (place, field) in domain.Sort.Fields.Index())
                     Add(Within(start, place, Packing.OffsetOfField(domain.Sort, place)), field.Domain);
                 break;
+            case VariantDomain variant:
+                AddVariant(start, variant);
+                break;
             case ListDomain:
                 AddList(start, domain);
                 break;
@@ -110,6 +113,27 @@ internal sealed class StateParts(SymmetricValues values)
                 break;
             default:
                 throw new UnreachableException($"{domain} has no packing.");
+        }
+    }
+
+    private void AddVariant(StatePart start, VariantDomain variant)
+    {
+        var layout = variant.Layout;
+        AddPlain(Within(start, 0, 0), layout.PlainBits);
+        foreach (var (place, field) in variant.Sort.Fields.Index())
+        {
+            if (layout.FlagOf(place) is not { } flag)
+                continue;
+
+            var flagged = Within(start, 1 + place, flag);
+            AddPlain(Within(flagged, 0, 0), bits: 1);
+            Add(
+                Within(flagged, 1, 1) with
+                {
+                    Presence = new Presence(flagged.Offset, Width: 1, Least: 1),
+                },
+                field.Domain
+            );
         }
     }
 

@@ -125,6 +125,18 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
             if (f is Formula.Check check && QuantifierOrder.InCondition(check.Condition) is { } risk)
                 throw new NotKeptException(risk);
 
+            if (f is Formula.Quantified { Extent: { Source: { } source, Sort.HasSymmetry: true } })
+                throw NotKept(
+                    source.At,
+                    "it follows these members through steps, which permute them; range over their type"
+                );
+
+            if (
+                f is Formula.Quantified { Extent.Source: { } other }
+                && QuantifierOrder.InCondition(other) is { } inSource
+            )
+                throw new NotKeptException(inSource);
+
             if (f is not Formula.Quantified { Extent.Sort.HasSymmetry: true })
                 f.Expressions().ToList().ForEach(CheckLiterals);
             foreach (var spelled in f.Leaves().OfType<LabelSet.Spelled>())
@@ -142,7 +154,7 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
                 $"it names {e.Sort.Spell(e.Datum)}, which a permutation changes; use 'forall' or 'exists'"
             );
 
-        var isOverSymmetric = e.HasExtent && e.Extent.Sort.HasSymmetry;
+        var isOverSymmetric = e.HasExtent && e.Extent is { Source: null, Sort.HasSymmetry: true };
         Array.ForEach(isOverSymmetric ? e.Operands[2..] : e.Operands, CheckLiterals);
     }
 

@@ -61,7 +61,9 @@ internal sealed class TermKeys(Reordering reordering)
 
     // The bounds of a symmetric sort are its first and last value, but they stand for all of them.
     private int OfBound(Expr bound, Permutation permutation) =>
-        bound.Sort.Kind == SortKind.Symmetric ? Intern([NumberOf(bound.Sort)], []) : Of(bound, permutation);
+        bound is { IsSource: false, Sort.Kind: SortKind.Symmetric }
+            ? Intern([NumberOf(bound.Sort)], [])
+            : Of(bound, permutation);
 
     private int NumberOf(object symbol)
     {

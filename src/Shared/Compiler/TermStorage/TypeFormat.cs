@@ -48,6 +48,13 @@ internal static class TypeFormat
             return;
 
         var required = sort.Required;
+        if (required.Kind == SortKind.Variant)
+        {
+            writer.Number(value.Case);
+            writer.WriteValue(required.Cases[value.Case], value.Payload);
+            return;
+        }
+
         if (required.IsScalar)
             writer.Number(value.Number);
         else if (required.IsCollection)
@@ -61,6 +68,7 @@ internal static class TypeFormat
     {
         // An item may take no bytes at all, so the length says nothing of the data that is left.
         Datum[] Items() => [.. Enumerable.Range(0, reader.Int()).Select(_ => reader.ReadValue(sort.Item!))];
+        Datum OfCase(int @case) => Datum.Variant(@case, reader.ReadValue(sort.Cases[@case]));
 
         return sort.Kind switch
         {
@@ -68,6 +76,7 @@ internal static class TypeFormat
             SortKind.Record => Datum.Sequence(
                 Array.ConvertAll(sort.Fields, each => reader.ReadValue(each.Domain.Sort))
             ),
+            SortKind.Variant => OfCase(reader.Int()),
             SortKind.List => Datum.Sequence(Items()),
             SortKind.Set => Datum.Set(Items()),
             SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => reader.Number(),
@@ -77,7 +86,7 @@ internal static class TypeFormat
     private static Domain ReadBounds(BinaryReader reader, Sort sort) =>
         sort.Kind switch
         {
-            SortKind.Record => sort.Least,
+            SortKind.Record or SortKind.Variant => sort.Least,
             SortKind.List => new ListDomain(capacity: reader.Number(), item: ReadBounds(reader, sort.Item!)),
             SortKind.Set => new SetDomain(ReadBounds(reader, sort.Item!)),
             SortKind.Optional => OptionalDomain.Of(ReadBounds(reader, sort.Item!)),
