@@ -199,6 +199,26 @@ public sealed class ExploreTests : IDisposable
             .Says("⟨P || a.a.delta, {x = ");
     }
 
+    // Its narrow levels are packed away by the time that the path is looked for.
+    [Theory]
+    [InlineData("1")]
+    [InlineData("2")]
+    public async Task A_deep_run_time_error_has_a_shortest_trace(string shards)
+    {
+        const string Text = """
+            act a(0..4);
+            proc P(p: -1500..1499, q: 0..8) =
+                tau.P((p + 1501) mod 3000 - 1500, q)
+              + (p = 0) -> a(2 mod (7 - q)).P(0, q)
+              + (p < q mod 7) -> tau.P((p div (8 - q)) mod 1000, (q + 1) mod 9);
+            init P(0, 0);
+            """;
+
+        var result = await _box.JsonAsync("explore", _box.Model(Text), "--shards", shards);
+
+        Assert.Equal(3695, result.Exits(2).Says("cannot divide 2 by 0").Json["error"]!["trace"]!.AsArray().Count);
+    }
+
     [Fact]
     public async Task A_limit_on_states_gives_the_same_counts_on_any_number_of_shards()
     {
