@@ -125,6 +125,18 @@ public sealed class MemberBinderTests : IDisposable
     }
 
     [Fact]
+    public async Task A_quantifier_below_a_large_sum_is_the_same_state_as_its_copy_elsewhere()
+    {
+        const string Init = """
+            proc P = (sum d: 0..9999999 . (n = d) -> a(0).(exists k: 0..199 . k in s && k > 0) -> a(1).P)
+                   + a(2).(exists k: 0..199 . k in s && k > 0) -> a(1).P;
+            init P;
+            """;
+
+        Assert.Equal(2, (await _box.JsonAsync("explore", _box.Model(Data + Init))).Exits(0)["states"]);
+    }
+
+    [Fact]
     public async Task The_new_words_are_not_reserved()
     {
         const string Text = """

@@ -76,6 +76,47 @@ public sealed class VariantTests : IDisposable
         outcome.Says("18 bits a state").Says("states       7");
     }
 
+    [Theory]
+    [InlineData("state-based", 0)]
+    [InlineData("state-based", 1)]
+    [InlineData("stateless", 0)]
+    public async Task A_symmetric_field_is_compared_with_a_range_by_its_value(string equivalence, int difference)
+    {
+        string Model(string id, int n) =>
+            _box.Model(
+                $$"""
+                type Id = {{id}};
+                type M = variant {ask(from: Id, n: 0..1), stop};
+                var v: M? = ask(0, {{n}});
+                init (v != nil && v is ask && v.n = 0) -> { v.n := 1 };
+                """
+            );
+
+        var (left, right) = (Model("symmetric(2)", 0), Model("0..1", difference));
+
+        (await _box.RunAsync("compare", left, right, "--equivalence", equivalence)).Exits(difference);
+    }
+
+    [Theory]
+    [InlineData("p[i].n")]
+    [InlineData("let v = p[i] in v.n")]
+    public async Task Symmetry_is_refused_where_the_order_of_a_quantifier_may_hide_a_missing_field(string value)
+    {
+        var model = _box.Model(
+            $$"""
+            type Id = symmetric(2);
+            type M = variant {none, some(n: 0..1)};
+            var p[Id]: M = none, go: Bool = false;
+            fun at(i: Id): 0..1 = {{value}};
+            fun found: Bool = exists i: Id . at(i) = 1;
+            init (go && found) -> tau || par i: Id . (!go) -> { p[i] := some(1); go := true };
+            """
+        );
+
+        (await _box.RunAsync("explore", model)).Exits(2).Says("the value none has no field 'n'");
+        (await _box.RunAsync("explore", model, "--symmetry")).Exits(2).Says("for one value of 'i' and not for another");
+    }
+
     [Fact]
     public async Task The_new_words_are_not_reserved()
     {

@@ -16,33 +16,35 @@ namespace GlobalVars.Calculus.Binding;
 internal static class LargeQuantifiers
 {
     private const int FewestValuesInFormulas = 256;
+    private const int FewestInstancesInProcesses = 100_000;
 
     public static Expr InFormula(Expr quantifier) =>
         quantifier.Extent.Hull.Size >= FewestValuesInFormulas ? OverMembers(quantifier) ?? quantifier : quantifier;
 
-    /// <summary>Changes those that might pass the limit on expansion, together with the sums around them.</summary>
-    public static Term InProcess(Term term) => In(term, instances: 1, sumNames: []);
+    public static Term InProcess(Term term) => In(term, sumNames: []);
 
     /// <param name="sumNames">The slots of the sums since the last step, which no state holds a value of.</param>
-    private static Term In(Term term, double instances, ImmutableHashSet<int> sumNames)
+    private static Term In(Term term, ImmutableHashSet<int> sumNames)
     {
         WorkBudget.Check();
+
+        // Its place has no say in how large it is, so that two copies of one text stay equal.
         Expr? Changed(Expr e)
         {
-            if (!e.HasExtent)
-                return e.IsBinder ? e : null;
+            if (!e.IsBinder)
+                return null;
 
             var usesState = e.Mentions(slot => slot < e.Slot && !sumNames.Contains(slot));
-            return !usesState && instances * NodesOf(e) > Limits.Expansion ? AllOverMembers(e) : e;
+            return !usesState && InstancesOf(e) >= FewestInstancesInProcesses ? AllOverMembers(e) : e;
         }
 
-        var data = Array.ConvertAll(term.Data, e => e.IsPlain ? e : e.Replace(Changed));
         var isSum = term.Kind is TermKind.Sum or TermKind.Pick && term.Extent is { Source: null, IsOpen: false };
         Term Part(Term part) =>
-            isSum ? In(part, instances * (double)term.Extent.Hull.Size, sumNames.Add(term.Symbol))
-            : term.IsPrefix && !ReferenceEquals(part, term.Statements) ? In(part, instances, sumNames: [])
-            : In(part, instances, sumNames);
+            isSum ? In(part, sumNames.Add(term.Symbol))
+            : term.IsPrefix && !ReferenceEquals(part, term.Statements) ? In(part, sumNames: [])
+            : In(part, sumNames);
 
+        var data = Array.ConvertAll(term.Data, e => e.IsPlain ? e : e.Replace(Changed));
         var parts = Array.ConvertAll(term.Parts, Part);
         var isUnchanged =
             data.SequenceEqual(term.Data)
@@ -50,11 +52,11 @@ internal static class LargeQuantifiers
         return isUnchanged ? term : new Term(term.Kind, term.Symbol, data, parts, term.At) { Name = term.Name };
     }
 
-    // At most so many, once it is written out.
-    private static double NodesOf(Expr e)
+    // The most copies that writing it out makes of one of its parts.
+    private static double InstancesOf(Expr e)
     {
         var isWrittenOut = e.Op is Op.Forall or Op.Exists && e.Extent.Source is null;
-        return 1 + ((isWrittenOut ? (double)e.Extent.Hull.Size : 1) * e.Operands.Sum(NodesOf));
+        return (isWrittenOut ? (double)e.Extent.Hull.Size : 1) * e.Operands.Select(InstancesOf).DefaultIfEmpty(1).Max();
     }
 
     private static Expr AllOverMembers(Expr e)

@@ -6,7 +6,8 @@ namespace GlobalVars.Compiler.Composition;
 internal static class TypeKeys
 {
     /// <summary>Whether they have the same values, with the same spellings, numbers and bits.</summary>
-    public static bool AreAlike(Domain a, Domain b) => Key(a, values => values) == Key(b, values => values);
+    public static bool AreAlike(Domain a, Domain b) =>
+        Key(a, values => values) == Key(b, values => values) && LieAlike(a, b);
 
     /// <summary>Whether they differ at most in the order of their enumerations' values.</summary>
     public static bool HaveSameValues(Domain a, Domain b)
@@ -20,6 +21,16 @@ internal static class TypeKeys
         from.Sort.Values is { } names
             ? Array.IndexOf(to.Sort.Values!, names[value.Number])
             : to.Map(value, (type, part) => Translate(part, from.PartTypes[type], to.PartTypes[type]));
+
+    // A symmetric type is alike to its range, but a variant keeps such a field in another place.
+    private static bool LieAlike(Domain a, Domain b)
+    {
+        static IEnumerable<bool> Symmetries(Domain variant) =>
+            variant.Sort.Fields.Select(each => each.Domain.Sort.HasSymmetry);
+
+        var hasOneLayout = a is not VariantDomain || Symmetries(a).SequenceEqual(Symmetries(b));
+        return hasOneLayout && a.PartTypes.Zip(b.PartTypes, LieAlike).All(isAlike => isAlike);
+    }
 
     private static string Key(Domain domain, Func<string[], IEnumerable<string>> order) =>
         domain.Kind switch

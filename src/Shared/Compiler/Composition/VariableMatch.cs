@@ -24,7 +24,7 @@ internal sealed class VariableMatch
             let other = theirs.GetValueOrDefault(ours.Name)
             where other is not null && !HaveOneType(ours, other)
             select Declaration(ours) == Declaration(other)
-                ? $"the records in the type of '{ours.Name}' have different fields"
+                ? $"the records or variants in the type of '{ours.Name}' differ"
                 : $"'{Declaration(ours)}' in {leftName} is '{Declaration(other)}' in {rightName}",
         ];
         if (differences.Count > 0)

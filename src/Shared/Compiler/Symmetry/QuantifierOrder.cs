@@ -120,6 +120,11 @@ internal sealed class QuantifierOrder
                 Visit(e.Operands[1], Learn(known, e.Operands[0], truth: true), perhaps);
                 Visit(e.Operands[2], Learn(known, e.Operands[0], truth: false), perhaps);
                 break;
+            // Its name may hold the quantifier's value, which the slots of different functions do not show.
+            case Op.Let:
+                Visit(e.Operands[0], known, within);
+                Visit(e.Operands[1], known, perhaps);
+                break;
             case var _ when e.HasExtent:
                 Visit(e.Operands[0], known, within);
                 Visit(e.Operands[1], known, within);
