@@ -88,13 +88,10 @@ public class EncodingTests
             Condition[] conditions = [new(program, atom), new(program, atom, interpretedStates: 0)];
             for (var rank = 0UL; rank < Tuples.Count(domains); rank++)
             {
-                var (valuation, state) = (Tuples.Unrank(domains, rank), 0UL);
+                var (valuation, state) = (Tuples.ValuesAt(domains, rank), 0UL);
                 foreach (var (cell, value) in valuation.Index())
-                    program.Cells[cell].Write(&state, value);
-                var expected = ValueOrFault(
-                    atom,
-                    new Evaluation(Tuples.ValuesAt(domains, Tuples.Rank(domains, valuation)))
-                );
+                    program.Cells[cell].Write(&state, value.Number);
+                var expected = ValueOrFault(atom, new Evaluation(valuation));
                 foreach (var condition in conditions)
                     Assert.Equal(expected, condition.Evaluate(&state));
             }

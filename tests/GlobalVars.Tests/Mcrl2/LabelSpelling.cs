@@ -3,7 +3,8 @@ using System.Text.RegularExpressions;
 namespace GlobalVars.Tests.Mcrl2;
 
 /// <summary>
-/// Brings mCRL2's labels and ours into one spelling, with the members of a set in the order of their texts.
+/// Brings mCRL2's labels and ours into one spelling, with the members of a set in the order of their texts, a map
+/// as the list of its items, and the indices of a cell as its arguments.
 /// </summary>
 internal sealed partial class LabelSpelling(string specification)
 {
@@ -17,11 +18,8 @@ internal sealed partial class LabelSpelling(string specification)
     public string OfTheirs(string label)
     {
         var renamed = Regex.Replace(label, @"[\w']+", word => _renamings.GetValueOrDefault(word.Value, word.Value));
-        return OfOurs(ArrayCell().Replace(renamed, InBrackets));
+        return OfOurs(renamed);
     }
-
-    private static string InBrackets(Match cell) =>
-        $"{cell.Groups[1]}({cell.Groups[2]}[{cell.Groups[3].Value.Replace(", ", "][", StringComparison.Ordinal)}], ";
 
     // Reads up to the closing bracket, and past it.
     private static List<string> Items(Queue<string> tokens)
@@ -31,6 +29,8 @@ internal sealed partial class LabelSpelling(string specification)
         {
             if (token == ",")
                 items.Add("");
+            else if (token == "->")
+                items[^1] = "";
             else
                 items[^1] = Extended(items[^1], token, tokens);
         }
@@ -43,7 +43,9 @@ internal sealed partial class LabelSpelling(string specification)
         {
             "(" when sofar.StartsWith("some_", StringComparison.Ordinal) => Items(rest).Single(),
             "(" => $"{sofar}({string.Join(", ", Items(rest))})",
-            "[" => $"{sofar}[{string.Join(", ", Items(rest))}]",
+            "[" when sofar.EndsWith(')') => $"{sofar[..^1]}, {Items(rest).Single()})",
+            "[" when sofar.Length > 0 => $"{sofar}({Items(rest).Single()})",
+            "[" => $"[{string.Join(", ", Items(rest))}]",
             "{" => $"{{{string.Join(", ", Items(rest).Order(StringComparer.Ordinal))}}}",
             _ => token.StartsWith("nil_", StringComparison.Ordinal) ? "nil" : sofar + token,
         };
@@ -51,9 +53,6 @@ internal sealed partial class LabelSpelling(string specification)
     [GeneratedRegex(@"% Renamed for mCRL2: (\S+) is (\S+)")]
     private static partial Regex Renaming();
 
-    [GeneratedRegex(@"^(assign|value)\(([\w']+)\(([^()]*)\), ")]
-    private static partial Regex ArrayCell();
-
-    [GeneratedRegex(@"[\w'-]+|\S")]
+    [GeneratedRegex(@"->|[\w'-]+|\S")]
     private static partial Regex Token();
 }

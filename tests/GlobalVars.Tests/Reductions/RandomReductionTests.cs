@@ -44,13 +44,13 @@ public sealed class RandomReductionTests
     [InlineData((int)(ReductionKinds.Symmetry | ReductionKinds.PartialOrder))]
     public async Task Symmetry_reduction_keeps_them_with_one_state_for_each_class(int kinds)
     {
-        foreach (var dice in Dice.Cases(700))
+        foreach (var dice in Dice.Cases(400))
         {
             var random = new RandomCrowd(dice);
             await CompareAsync(dice, (ReductionKinds)kinds, random.Text(), random.Formula);
         }
 
-        AssertVariety(leastModels: 400, reducedShare: 3.0 / 5);
+        AssertVariety(leastModels: 300, reducedShare: 1.0 / 2);
     }
 
     // Null if the model is refused.

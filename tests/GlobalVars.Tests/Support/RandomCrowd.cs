@@ -160,6 +160,66 @@ internal sealed class RandomCrowd
             ],
             ["pipe = [call(i, true)]"]
         ),
+        new(
+            "queue: bag(3) of Id = []",
+            [
+                "(size(queue) < 3) -> { queue := queue + [i] }",
+                "sum k in queue . leave(k) { queue := queue - [k] }",
+                "(count(queue, i) = 2) -> enter(i) { for k in queue { queue := queue - [k] } }",
+            ],
+            ["i in queue"]
+        ),
+        new(
+            "wire: bag(3) of Note = []",
+            [
+                "sum k: Id . (size(wire) < 3 && forall m in wire . m.from != i) -> "
+                    + "{ wire := wire + [Note(i, k, count = 0)] }",
+                "sum m in wire . (m.to = i) -> leave(m.from) { wire := wire - [m] }",
+            ],
+            ["Note(i, i, true) in wire"]
+        ),
+        new(
+            "inbox[Id]: set(2) of Msg = {}",
+            [
+                "sum k: Id . (sum(size(inbox[m]) for m: Id) < 2) -> { inbox[k] := inbox[k] + {call(i, i = k)} }",
+                "sum k: Key . (forall m: Id . size(inbox[m]) < 2) -> { inbox[i] := inbox[i] + {grant(k, {i})} }",
+                "sum m in inbox[i] . { inbox[i] := inbox[i] - {m} }",
+            ],
+            ["inbox[i] = {}"]
+        ),
+        new(
+            "pairs: bag(2) of bag(2) of Id = []",
+            [
+                "sum k: Id . (size(pairs) < 2) -> { pairs := pairs + [[i, k]] }",
+                "sum pair in pairs . (i in pair) -> leave(i) { pairs := pairs - [pair] + [pair - [i]] }",
+            ],
+            ["count(pairs, [i, i]) = 1"]
+        ),
+        new(
+            "peer: map[Id] of Id? = [k: Id -> nil]",
+            [
+                "sum k: Id . (peer[i] = nil) -> { peer[i] := k }",
+                "{ peer := [k: Id -> if(peer[k] = i, nil, peer[k])] }",
+                "{ for k: Id { if peer[k] = k { peer[k] := i } } }",
+            ],
+            ["peer[i] = i"]
+        ),
+        new(
+            "views: set(2) of map[Id] of Bool = {}, sees[Id]: Bool = false",
+            [
+                "(size(views) < 2) -> { views := views + {sees}; sees[i] := true }",
+                "sum view in views . { sees := view; views := {} }",
+            ],
+            ["sees[i]"]
+        ),
+        new(
+            "cut[Edge]: Bool = false",
+            [
+                "sum k: Id . (sum(1 for e: Edge | cut[e]) < 2) -> { cut[Edge(i, k)] := true }",
+                "sum e: Edge . (cut[e] && e.to = i) -> assign(cut[e], false)",
+            ],
+            ["cut[Edge(i, i)]"]
+        ),
     ];
 
     // What a process may keep: its type, a value made of 'i', 'j' and the key 'y', and the steps that use it as 'v'.
@@ -171,6 +231,8 @@ internal sealed class RandomCrowd
         new("Grant", "Grant(j, y)", ["enter(v.who)", "sum k: Key . (k != v.key) -> use(k)"]),
         new("list(2) of Id", "[j, i]", ["(v != []) -> leave(head(v))", "(v = [i, i]) -> enter(i)"]),
         new("Msg", "call(j, i = j)", ["(v is call) -> leave(v.from)", "(v = call(i, true)) -> enter(i)"]),
+        new("bag(2) of Id", "[j, i]", ["sum k in v . leave(k)", "(count(v, i) = 2) -> enter(i)"]),
+        new("map[Id] of Bool", "[k: Id -> k = j]", ["(v[i]) -> enter(i)", "sum k: Id . (v[k]) -> leave(k)"]),
         new("Key", "y", ["use(v)", "sum k: Key . use(if(count = 0, k, v))"]),
     ];
 

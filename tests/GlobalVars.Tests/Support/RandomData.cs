@@ -20,6 +20,11 @@ internal sealed class RandomData(Dice dice, bool faulty)
         var x: D = 0, flag[Id]: Bool = false, o: D? = nil, p: Pair = Pair(1, nil), held[0..1]: Pair? = Pair(0, red);
         var q: list(2) of D = Start, long: list(9) of -1..300 = [2, 1], s: set of D = {}, many: set of -3..70 = Few;
         var seen: set of Pair = {}, box: Box = Box([], {red}, 0), rows: list(2) of list(2) of D = [[0]], who: Id? = 1;
+        var sack: bag(2) of D = [1], few: set(3) of -100..100 = {1}, two: set(2) of D = {}, posts: set(2) of Mail = {};
+        var boxes: bag(2) of Box = [], piles: bag(2) of bag(2) of D = [[2, 0]];
+        var row[Bool]: D = 1, tally[set of Colour]: D = 0;
+        var tab: map[Bool] of D = [true -> 0, false -> 2], shelf: map[D?] of bag(1) of -1..300 = [k: D? -> []];
+        act empty(bag(2) of D, set(2) of -100..100), chart(map[Bool] of D);
         act a, b, tell(Note), work(D), show(Pair?), all(set of D, list(2) of D), s'(D), r(D), m(D);
         act give(list(2) of D), take(list(3) of 0..3), pass(list(2) of D);
         comm s' | r -> m, give | take -> pass;
@@ -27,6 +32,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
         fun total: 0..8 = x + size(q) + size(s);
         fun has(n: D, among: list(2) of D): Bool = n in among || exists k: 0..n . k in s;
         fun keyed(pair: Pair?): D = if(pair = nil, x, let k = pair.key in next(k));
+        fun bagged(items: bag(2) of D): bag(2) of D = items;
         block swap(v1: D, v0: D) = { x := v0; for k: 0..v1 { s := s + {k} } };
         block turn = { let v0 = x; swap(v0, p.key); p.key := v0 };
         block raise(i: Id) = { flag[i] := !flag[i] };
@@ -48,6 +54,8 @@ internal sealed class RandomData(Dice dice, bool faulty)
             DataKind.Note => "Note",
             DataKind.List => "list(2) of D",
             DataKind.Set => "set of D",
+            DataKind.Bag => "bag(2) of D",
+            DataKind.Map => "map[Bool] of D",
             _ => "Id",
         };
 
@@ -60,7 +68,9 @@ internal sealed class RandomData(Dice dice, bool faulty)
             DataKind.Pair,
             DataKind.Note,
             DataKind.List,
-            DataKind.Set
+            DataKind.Set,
+            DataKind.Bag,
+            DataKind.Map
         );
 
     /// <summary>Writes something in which a new name is bound.</summary>
@@ -98,12 +108,28 @@ internal sealed class RandomData(Dice dice, bool faulty)
                 () => $"({Sub(DataKind.Set)} + {{1}})",
                 () => $"({Sub(DataKind.List)} + [0])",
                 () => $"({Sub(DataKind.Number)})..({Sub(DataKind.Number)})",
-                () => Read(dice.Pick("s", "q", "box.items", Risky("many", "s"), Risky("long", "q")), "Few")
+                () =>
+                    Read(
+                        dice.Pick(
+                            "s",
+                            "q",
+                            "box.items",
+                            "sack",
+                            Risky("few", "two"),
+                            Risky("many", "s"),
+                            Risky("long", "q")
+                        ),
+                        "Few"
+                    )
             ),
-            DataKind.Set => $"subsets({Read(dice.Pick("s", Risky("many", "s")), "Few")} + {Sub(DataKind.Set)})",
+            DataKind.Set =>
+                $"subsets({Read(dice.Pick("s", "two", Risky("few", "(few * s)"), Risky("many", "s")), "Few")}"
+                    + $" + {Sub(DataKind.Set)})",
             DataKind.Pair => Read("seen", $"[{Sub(kind)}]"),
             DataKind.Note => Read("notes", $"{{halt, {Sub(kind)}}}"),
             DataKind.List => Read("rows", "[[1], []]"),
+            DataKind.Bag => Read("piles", "[bagged([1, 0])]"),
+            DataKind.Map => $"{{{Sub(kind)}, [k: Bool -> 1]}}",
             DataKind.Maybe => $"[nil, {Sub(DataKind.Number)}, {Sub(kind)}]",
             _ => $"{{({Sub(kind)}), true}}",
         };
@@ -128,6 +154,8 @@ internal sealed class RandomData(Dice dice, bool faulty)
             DataKind.Pair => Pair(depth),
             DataKind.Note => Note(depth),
             DataKind.List => List(depth),
+            DataKind.Bag => Bag(depth),
+            DataKind.Map => Map(depth),
             _ => Set(depth),
         };
     }
@@ -139,7 +167,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
         string Typed(DataKind kind) => kind == DataKind.Condition ? $"({Sub(kind)})" : Sub(kind);
 
         var kind = AnyKind();
-        return dice.Below(depth <= 0 ? 3 : 18) switch
+        return dice.Below(depth <= 0 ? 3 : 19) switch
         {
             0 => Bound(DataKind.Condition)
                 ?? Read(dice.Pick("x = 0", "o = nil", "q != []", "held[1] != nil", "who = box.owner"), "true"),
@@ -149,7 +177,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
                 : $"{Of(DataKind.Maybe, 0)} {Is()} nil",
             < 5 => $"({Typed(kind)} {Is()} {Typed(kind)})",
             5 => $"{Sub(dice.Pick(DataKind.Number, DataKind.Maybe))} in {Collection(depth - 1)}",
-            6 => $"{Sub(DataKind.Set)} <= {dice.Pick(Sub(DataKind.Set), Read("many", "Few"))}",
+            6 => $"{Sub(DataKind.Set)} <= {dice.Pick(Sub(DataKind.Set), Read("many", "Few"), Read("few", "Few"))}",
             7 => $"!({Sub(DataKind.Condition)})",
             < 11 => $"({Sub(DataKind.Condition)} {dice.Pick("&&", "&&", "||", "=>")} {Sub(DataKind.Condition)})",
             11 => Quantified(kind, depth),
@@ -159,6 +187,16 @@ internal sealed class RandomData(Dice dice, bool faulty)
                 $"({Sub(DataKind.List)} {Is()} {Read(dice.Pick("long", "box.items", Risky("head(rows)", "q")), "[]")})",
             15 => $"{Sub(DataKind.Note)} is {dice.Pick("ping", "pong", "halt", "void")}",
             16 => $"{Sub(DataKind.Note)} in {Read("notes", "{halt, ping(0)}")}",
+            17 => Read(
+                dice.Pick(
+                    $"few {dice.Pick("=", "<=")} {Sub(DataKind.Set)}",
+                    "mail in posts",
+                    "box in boxes",
+                    $"{Sub(DataKind.List)} in piles",
+                    "shelf[o] = q"
+                ),
+                "false"
+            ),
             _ => $"{Sub(DataKind.Pair)}.tint {Is()} {dice.Pick("nil", "red")}",
         };
     }
@@ -194,7 +232,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
         string Guarded(string condition, string statement) =>
             faulty && dice.OneIn(3) ? statement : $"if {condition} {{ {statement} }}";
 
-        return dice.Below(depth <= 0 ? 18 : 23) switch
+        return dice.Below(depth <= 0 ? 22 : 27) switch
         {
             0 => $"x := {Value(DataKind.Number)}",
             1 => $"o := {Value(DataKind.Maybe)}",
@@ -238,11 +276,57 @@ internal sealed class RandomData(Dice dice, bool faulty)
                 Guarded("mail != nil", $"mail.note := {Value(DataKind.Note)}"),
                 Guarded("mail != nil && mail is bulk", "mail.items := q; long := mail.items")
             ),
-            < 21 => $"if {Condition(1)} {{ {Statements(depth - 1)} }}"
+            < 22 => OnCollections(Guarded),
+            < 25 => $"if {Condition(1)} {{ {Statements(depth - 1)} }}"
                 + dice.Any(() => "", () => $" else {{ {Statements(depth - 1)} }}", () => " else if x = 1 { x := 2 }"),
-            21 => dice.Pick("for i: Id { flag[i] := !flag[i] && who != i }", "for i: Id { raise(i) }"),
+            25 => dice.Pick("for i: Id { flag[i] := !flag[i] && who != i }", "for i: Id { raise(i) }"),
             _ => Loop(dice.Pick(DataKind.Number, DataKind.Number, DataKind.Note, DataKind.Set), depth),
         };
+    }
+
+    private string OnCollections(Func<string, string, string> guarded)
+    {
+        string Value(DataKind kind) => Of(kind, 1);
+
+        return dice.Any(
+            () => $"sack := {Value(dice.Pick(DataKind.Bag, DataKind.Bag, DataKind.List))}",
+            () => guarded("size(few) < 3", $"few := few + {{{dice.Pick("-100", "100", Value(DataKind.Number))}}}"),
+            () =>
+                "few := "
+                + dice.Pick("few - s", "few * many", "{k in few | k != x}", "{-k for k in few}", Value(DataKind.Set)),
+            () => guarded("size(s) < 3", dice.Pick("two := s", "two := two + s - {1}", "two := {k in few | k in s}")),
+            () =>
+                guarded(
+                    "mail != nil && size(posts) < 2",
+                    $"posts := posts + {{{dice.Pick("mail", "bulk(long, note)", "bulk(q, halt)")}}}"
+                ),
+            () => dice.Pick("for e in posts { posts := posts - {e} }", "posts := {e in posts | e is bulk}"),
+            () =>
+                guarded(
+                    "size(boxes) < 2",
+                    $"boxes := [{dice.Pick("box", "Box(q, {}, who)", "Box([], {green}, nil)")}] + boxes"
+                ),
+            () =>
+                dice.Pick(
+                    "boxes := boxes - [box]",
+                    "piles := rows",
+                    "for e in piles { sack := e }",
+                    "piles := piles - [q]"
+                ),
+            () => guarded("size(piles) < 2", $"piles := piles + [{Value(DataKind.Bag)}]"),
+            () => $"{dice.Pick("tab", "row")} := {Value(DataKind.Map)}",
+            () => $"{dice.Pick("tab", "row")}[{Condition(0)}] := {Value(DataKind.Number)}",
+            () => $"tally[{dice.Pick("{red}", "box.marks", "box.marks + {green}")}] := {Value(DataKind.Number)}",
+            () =>
+                $"shelf[{Risky("x + 1", Value(DataKind.Maybe))}] := "
+                + Risky("long", dice.Pick("[300]", "shelf[nil] - [x]", "[x]")),
+            () =>
+                dice.Pick(
+                    "flag := [i: Id -> who = i]",
+                    "tally := [t: set of Colour -> size(t)]",
+                    "shelf := [k: D? -> shelf[o]]"
+                )
+        );
     }
 
     private string Let(DataKind kind, int depth)
@@ -295,7 +379,7 @@ internal sealed class RandomData(Dice dice, bool faulty)
     {
         string Sub(DataKind kind) => Of(kind, depth - 1);
 
-        return dice.Below(depth <= 0 ? 2 : 12) switch
+        return dice.Below(depth <= 0 ? 2 : 14) switch
         {
             0 => $"{dice.Below(3)}",
             1 => Read(dice.Pick("x", "p.key"), "K"),
@@ -312,6 +396,12 @@ internal sealed class RandomData(Dice dice, bool faulty)
             8 => Item(Bound(DataKind.List) ?? Read("q", "Start")),
             9 => KeyOf(Sub(DataKind.Note)),
             10 => Reduction(depth),
+            11 => Reduced($"count({Collection(depth - 1)}, {Sub(dice.Pick(DataKind.Number, DataKind.Maybe))})"),
+            12 => dice.Pick(
+                $"{Sub(DataKind.Map)}[{Condition(0)}]",
+                Read("tally[box.marks]", "0"),
+                Read("size(shelf[o])", "1")
+            ),
             _ => $"(2 div {Risky(Sub(DataKind.Number), $"({Sub(DataKind.Number)} + 1)")})",
         };
     }
@@ -361,20 +451,42 @@ internal sealed class RandomData(Dice dice, bool faulty)
         return dice.Below(depth <= 0 ? 3 : 8) switch
         {
             0 => dice.Pick("{}", "Few"),
-            1 => Read("s", "{1}"),
+            1 => Read(dice.Pick("s", "s", "two"), "{1}"),
             2 => $"{{{Of(DataKind.Number, depth - 1)}, {Risky(Of(DataKind.Maybe, 0), "0")}}}",
             < 5 => $"({Of(DataKind.Set, depth - 1)} {dice.Pick("+", "-", "*")} {Of(DataKind.Set, depth - 1)})",
-            5 => Read(Risky("(many - {70})", dice.Pick("(many * Few)", "(s - many)")), "{2}"),
+            5 => Read(Risky("(many - {70})", dice.Pick("(many * Few)", "(s - many)", "(few * s)", "(s - few)")), "{2}"),
             6 => Filter(Over(DataKind.Number, depth)),
             _ => $"{{{Generator(depth)}}}",
         };
     }
 
+    private string Bag(int depth)
+    {
+        var bag = Bound(DataKind.Bag) ?? Read("sack", "bagged([2])");
+        var larger = $"({bag} + [{Of(DataKind.Number, depth - 1)}])";
+        return dice.Below(5) switch
+        {
+            0 => bag,
+            1 => $"bagged({Of(DataKind.List, depth - 1)})",
+            2 => Risky(larger, $"if(size({bag}) < 2, {larger}, [])"),
+            3 => $"({bag} - {Of(dice.Pick(DataKind.List, DataKind.Bag), depth - 1)})",
+            _ => $"({Risky(larger, $"[1] + {bag}")} - [1])",
+        };
+    }
+
+    private string Map(int depth) =>
+        dice.Any(
+            () => Read(dice.Pick("tab", "row"), "[k: Bool -> 0]"),
+            () => $"[false -> {Of(DataKind.Number, depth - 1)}, true -> {Of(DataKind.Number, depth - 1)}]",
+            () => Binding(DataKind.Condition, name => $"[{name}: Bool -> {Of(DataKind.Number, depth - 1)}]")
+        );
+
     private string Collection(int depth) =>
         dice.Any(
             () => Of(DataKind.List, depth),
             () => Of(DataKind.Set, depth),
-            () => Read(dice.Pick("long", "many"), "Few")
+            () => Of(DataKind.Bag, depth),
+            () => Read(dice.Pick("long", "many", "few"), "Few")
         );
 
     private string Reduced(string number) => Risky($"({number})", $"(({number}) mod 3)");
@@ -396,5 +508,7 @@ internal enum DataKind
     Note,
     List,
     Set,
+    Bag,
+    Map,
     Identity,
 }

@@ -84,8 +84,9 @@ internal sealed class RandomProtocol(Dice dice, bool faulty = false, bool sequen
         string Head(string name) =>
             dice.Below(5) switch
             {
-                4 when kind == DataKind.Number => $"({name} in {dice.Pick("s", "many", "long")}) -> ",
-                4 when kind == DataKind.Set => $"({name} <= {dice.Pick("s", "many")} && {_data.Condition(0)}) -> ",
+                4 when kind == DataKind.Number => $"({name} in {dice.Pick("s", "many", "long", "few", "sack")}) -> ",
+                4 when kind == DataKind.Set =>
+                    $"({name} <= {dice.Pick("s", "many", "few")} && {_data.Condition(0)}) -> ",
                 4 when kind == DataKind.Note => $"({_data.Condition(0)} && {name} in notes) -> ",
                 0 when kind == DataKind.Number => $"r({name}).",
                 0 when kind == DataKind.List => $"take({name}).",
@@ -112,12 +113,20 @@ internal sealed class RandomProtocol(Dice dice, bool faulty = false, bool sequen
         {
             0 => dice.Pick("a", "b", "tau"),
             1 => dice.OneIn(2) ? $"work({Value(DataKind.Number)})" : $"tell({Value(DataKind.Note)})",
-            2 => $"show({dice.Pick("held[1]", Value(DataKind.Pair))})",
+            2 => dice.Pick(
+                $"show({dice.Pick("held[1]", Value(DataKind.Pair))})",
+                $"empty({Value(DataKind.Bag)}, {dice.Pick("two", "few - {1}", "{-100, x}")})",
+                $"chart({Value(DataKind.Map)})"
+            ),
             3 => $"all({Value(DataKind.Set)}, {Value(DataKind.List)})",
             < 6 => $"{dice.Pick("s'", "r")}({Value(DataKind.Number)})",
             6 => $"{dice.Pick("give", "take")}({Value(DataKind.List)})",
             7 => dice.Pick(
                 $"assign(q, {Value(DataKind.List)})",
+                dice.Pick(
+                    $"assign(sack, {Value(DataKind.Bag)})",
+                    $"assign(tally[box.marks], {Value(DataKind.Number)})"
+                ),
                 $"assign(o, {Value(DataKind.Maybe)})",
                 $"assign(x, {Value(DataKind.Number)})"
             ),

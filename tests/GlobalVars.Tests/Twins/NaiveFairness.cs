@@ -36,7 +36,7 @@ internal sealed class NaiveFairness
             for (var rank = 0UL; rank < Tuples.Count(domains); rank++)
             {
                 var values = new Substitution();
-                foreach (var (slot, value) in Tuples.Unrank(domains, rank).Index())
+                foreach (var (slot, value) in Tuples.ValuesAt(domains, rank).Index())
                     values[slot] = value;
 
                 _assumed.Add((assumption, label => NaiveLogic.Matches(assumption.Labels!, label, values)));

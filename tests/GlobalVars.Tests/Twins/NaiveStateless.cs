@@ -40,7 +40,7 @@ internal static class NaiveStateless
                 from rank in Enumerable.Range(0, (int)Tuples.Count(domains))
                 from step in sos.Steps(new Configuration(terms[i], Tuples.ValuesAt(domains, (ulong)rank)))
                 select (
-                    $"{rank} {step.Label.Spell(model)} " + $"{Tuples.RankOfValues(domains, step.Valuation)}",
+                    $"{rank} {step.Label.Spell(model)} " + $"{Tuples.Rank(domains, step.Valuation)}",
                     Number(step.Process())
                 );
             lts.Steps.Add([.. steps]);

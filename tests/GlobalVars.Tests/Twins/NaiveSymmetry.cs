@@ -102,6 +102,13 @@ internal sealed class NaiveSymmetry
             SortKind.Optional => Permute(sort.Item!, value, permutation),
             SortKind.List => Datum.Sequence([.. value.Items.Select(item => Permute(sort.Item!, item, permutation))]),
             SortKind.Set => Datum.Set(value.Items.Select(item => Permute(sort.Item!, item, permutation))),
+            SortKind.Bag => Datum.Bag(value.Items.Select(item => Permute(sort.Item!, item, permutation))),
+            SortKind.Map => Datum.Sequence([
+                .. sort.Key!.Values()
+                    .Zip(value.Items)
+                    .OrderBy(entry => Permute(sort.Key.Sort, entry.First, permutation))
+                    .Select(entry => Permute(sort.Item!, entry.Second, permutation)),
+            ]),
             SortKind.Record => Datum.Sequence([
                 .. value.Items.Select((item, i) => Permute(sort.Fields[i].Domain.Sort, item, permutation)),
             ]),
@@ -123,7 +130,7 @@ internal sealed class NaiveSymmetry
         {
             var indices = variable
                 .IndicesOf(cell)
-                .Select((index, axis) => Permute(variable.Axes[axis].Sort, index, permutation).Number);
+                .Select((index, axis) => Permute(variable.Axes[axis].Sort, index, permutation));
             var sort = variable.Domain.Sort;
             cells[variable.CellAt([.. indices])] = sort.Spell(Permute(sort, valuation[cell], permutation));
         }

@@ -51,7 +51,7 @@ internal sealed class AutLabelBinder(IEnumerable<string> labels)
         return new LabelSet.Action(name, Domains: null, arguments);
     }
 
-    // A name that nothing binds stands for itself, and so does a record, a list or a set.
+    // A name that nothing binds stands for itself, and so does a composite value.
     private Expr? Argument(ExprSyntax? syntax, Scope? scope) =>
         syntax switch
         {
@@ -63,13 +63,25 @@ internal sealed class AutLabelBinder(IEnumerable<string> labels)
             ExprSyntax.Call call => Enclosed((call.Function.Text + "(", ")"), call.Arguments, scope),
             ExprSyntax.ListOf list => Enclosed(("[", "]"), list.Items, scope),
             ExprSyntax.SetOf set => Enclosed(("{", "}"), set.Members, scope),
+            ExprSyntax.MapOf map => Record(
+                ("[", "]"),
+                [.. map.Entries.Select(entry => Entry(entry.Key, entry.Item, scope))]
+            ),
             _ => _expressions.Bind(syntax, scope),
         };
 
-    // Only its spelling matters, so it is a record of a sort that is made for the purpose.
-    private Expr Enclosed((string Open, string Close) brackets, List<ExprSyntax> items, Scope? scope)
+    private Expr Enclosed((string Open, string Close) brackets, List<ExprSyntax> items, Scope? scope) =>
+        Record(brackets, [.. items.Select(item => Argument(item, scope)!)]);
+
+    private Expr Entry(ExprSyntax key, ExprSyntax item, Scope? scope)
     {
-        Expr[] fields = [.. items.Select(item => Argument(item, scope)!)];
+        var constant = Argument(key, scope: null)!;
+        return Enclosed(($"{constant.Sort.Spell(ExpressionBinder.Evaluate(constant))} -> ", ""), [item], scope);
+    }
+
+    // Only its spelling matters, so it is a record of a sort that is made for the purpose.
+    private static Expr Record((string Open, string Close) brackets, Expr[] fields)
+    {
         var sort = Sort.Record(
             brackets.Open,
             Array.ConvertAll(fields, each => new RecordField("", each.Domain)),

@@ -189,14 +189,6 @@ internal sealed class DeclarationBinder(
 
     private Extent ConstantType(TypeSyntax syntax, Scope? scope) => Extent.Of(Types.Domain(syntax, scope));
 
-    private Domain Axis(TypeSyntax syntax) =>
-        Types.Domain(syntax) is { IsScalar: true } axis
-            ? axis
-            : throw new ModelException(
-                syntax.At,
-                "an array's axis is a range, an enumeration, Bool or a symmetric type"
-            );
-
     private Variable Variable(Declaration.Variable syntax)
     {
         var name = syntax.Name.Text;
@@ -207,7 +199,7 @@ internal sealed class DeclarationBinder(
                 $"the type of '{name}' {(domain.IsScalar ? $"is the empty range {domain}" : "has no value")}"
             );
 
-        Domain[] axes = [.. syntax.Axes.Select(axis => Axis(axis.Type))];
+        Domain[] axes = [.. syntax.Axes.Select(axis => Types.Domain(axis.Type))];
         if (Tuples.Count(axes) > (UInt128)(Limits.Cells - model.Cells.Count))
         {
             var limit = Spelling.Count(Limits.Cells, "variable");
@@ -234,7 +226,7 @@ internal sealed class DeclarationBinder(
         var values = new Datum[(int)Tuples.Count(axes)];
         for (var cell = 0; cell < values.Length; cell++)
         {
-            foreach (var (slot, index) in Tuples.Unrank(axes, (ulong)cell).Index())
+            foreach (var (slot, index) in Tuples.ValuesAt(axes, (ulong)cell).Index())
                 indices[slot] = index;
             values[cell] = Evaluation.Constants.In(domain, indices.Apply(initial), syntax.Name.Text);
         }

@@ -26,7 +26,10 @@ internal sealed class ExpressionBinder
         _operators = new OperatorBinder(_typing);
         _generators = new GeneratorBinder(this);
         Types = new TypeBinder(symbols, this);
+        Maps = new MapBinder(symbols, this, _typing);
     }
+
+    public MapBinder Maps { get; }
 
     public TypeBinder Types { get; }
 
@@ -98,6 +101,8 @@ internal sealed class ExpressionBinder
             ),
             ExprSyntax.ListOf list => _operators.Literal(SortKind.List, Bind(list.Items, scope), syntax.At),
             ExprSyntax.SetOf set => _operators.Literal(SortKind.Set, Bind(set.Members, scope), syntax.At),
+            ExprSyntax.MapOf map => Maps.Literal(map, scope),
+            ExprSyntax.Tabulated map => Maps.Tabulated(map, scope),
             ExprSyntax.Filter filter => Filter(filter, scope),
             ExprSyntax.Quantified quantified => Quantified(quantified, scope),
             ExprSyntax.Let let => Let(let, scope),
@@ -131,6 +136,14 @@ internal sealed class ExpressionBinder
         Variable(((ExprSyntax.Name)root).Token, scope);
         return Bind(syntax, scope);
     }
+
+    /// <summary>The array that a target names with indices left off, if it is such a one.</summary>
+    public Variable? OpenArray(ExprSyntax target, Scope? scope) =>
+        target is ExprSyntax.Name name
+        && Variable(name.Token, scope) is var array
+        && name.Indices.Count < array.Axes.Length
+            ? array
+            : null;
 
     /// <summary>A target that must be a whole cell.</summary>
     /// <param name="instead">What to write for a part of one.</param>
@@ -187,13 +200,16 @@ internal sealed class ExpressionBinder
             );
     }
 
-    // The first indices select a cell of an array, and any further ones an item of a list.
+    // The first indices select a cell of an array, and any further ones an item of a list or a map.
     private Expr Name(ExprSyntax.Name name, Scope? scope)
     {
         WorkBudget.Check();
         var whole = Named(name, scope);
+        if (whole.Op == Op.Tabulate)
+            return whole;
+
         var axes = whole.Variable?.Axes.Length ?? 0;
-        if (name.Indices.Count > axes && whole.Sort.Required.Kind != SortKind.List)
+        if (name.Indices.Count > axes && !OperatorBinder.HasIndex(whole.Sort))
         {
             if (whole.Variable is { } variable)
                 CheckIndexCount(variable, name.Indices.Count, name.At);
@@ -245,7 +261,9 @@ internal sealed class ExpressionBinder
 
     private Expr Element(Variable variable, ExprSyntax.Name name, Scope? scope)
     {
-        CheckIndexCount(variable, Math.Min(name.Indices.Count, variable.Axes.Length), name.At);
+        if (name.Indices.Count < variable.Axes.Length)
+            return Maps.OfArray(variable, name, scope);
+
         Expr[] indices = [.. name.Indices.Zip(variable.Axes, (index, axis) => Bind(index, scope, axis.Sort))];
         return new Expr(Op.Element, variable.Domain.Sort, variable.FirstCell, indices, name.At, variable);
     }
@@ -263,8 +281,9 @@ internal sealed class ExpressionBinder
         if (known?.Kind != SymbolKind.Function && name.Text == "the")
             return _generators.Reduce(name.Text, syntax.Arguments, scope, syntax.At);
 
-        if (known?.Kind != SymbolKind.Function && OperatorBinder.Functions.Contains(name.Text))
-            return OperatorBinder.Function(name.Text, Bind(syntax.Arguments, scope), syntax.At);
+        var isIndexed = known?.Kind == SymbolKind.Variable && name.Text == "count" && syntax.Arguments.Count == 1;
+        if (known?.Kind != SymbolKind.Function && OperatorBinder.Functions.Contains(name.Text) && !isIndexed)
+            return _operators.Function(name.Text, Bind(syntax.Arguments, scope), syntax.At);
         if (
             known?.Kind == SymbolKind.Variable
             || Scope.Find(scope, name.Text) is not null && known?.Kind != SymbolKind.Function
@@ -333,7 +352,7 @@ internal sealed class ExpressionBinder
     private Expr Filter(ExprSyntax.Filter syntax, Scope? scope)
     {
         var (inner, extent) = Types.Bind(syntax.Binder, scope);
-        if (extent.Hull.Size > Limits.ValueBits)
+        if (extent.Source is null && extent.Hull.Size > Limits.ValueBits)
         {
             var limit = Spelling.Count(Limits.ValueBits, "possible member");
             throw new ModelException(syntax.Binder.Type.At, $"this set has more than the limit of {limit}");

@@ -131,7 +131,7 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
                     syntax.At
                 );
             case ExprSyntax.Set set:
-                Update[] updates = [.. set.Updates.Select(update => Update(update.Target, update.Value, scope))];
+                Update[] updates = [.. set.Updates.SelectMany(update => Updates(update.Target, update.Value, scope))];
                 return new Formula.Set(updates, Bind(set.Body, scope, polarity), syntax.At);
             case ExprSyntax.Happens happens:
                 return new Formula.Happens(Labels(happens.Labels, scope), syntax.At);
@@ -223,17 +223,34 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
         );
     }
 
-    private Update Update(ExprSyntax target, ExprSyntax value, Scope? scope)
+    // One for each cell that the target names.
+    private IEnumerable<Update> Updates(ExprSyntax target, ExprSyntax value, Scope? scope)
     {
-        var (variable, indices) = expressions.Cell(target, scope, "'set' gives it a whole new value");
-        foreach (var index in ((ExprSyntax.Name)target).Indices)
-            expressions.Constant(index, scope, sort: null, "an index in 'set'");
+        var variable = expressions.OpenArray(target, scope)
+            ?? expressions.Cell(target, scope, "'set' gives it a whole new value").Variable;
+        var name = (ExprSyntax.Name)target;
+        Expr[] indices =
+        [
+            .. name.Indices.Zip(variable.Axes, (index, axis) =>
+                expressions.Constant(index, scope, axis.Sort, "an index in 'set'")
+            ),
+        ];
 
-        return new Update(
-            variable,
-            indices,
-            expressions.Constant(value, scope, variable.Domain.Sort, "a value in 'set'")
+        var open = MapBinder.OpenAxes(variable, name);
+        var whole = expressions.Constant(
+            value,
+            scope,
+            MapBinder.SortOver(open, variable.Domain.Sort),
+            "a value in 'set'"
         );
+        for (var rank = 0UL; rank < Tuples.Count(open); rank++)
+        {
+            Expr[] keys =
+            [
+                .. open.Zip(Tuples.ValuesAt(open, rank), (axis, key) => Expr.Constant(axis.Sort, key, target.At)),
+            ];
+            yield return new Update(variable, [.. indices, .. keys], MapBinder.Item(whole, keys));
+        }
     }
 
     private RegularPath Path(PathSyntax syntax, Scope? scope)

@@ -65,7 +65,7 @@ internal static class LargeQuantifiers
         return inside.Op is Op.Forall or Op.Exists ? OverMembers(inside) ?? inside : inside;
     }
 
-    // Null unless its body begins by asking whether its name is in a set.
+    // Null unless its body begins by asking whether its name is in a set or a bag.
     private static Expr? OverMembers(Expr quantifier)
     {
         var (extent, body) = (quantifier.Extent, quantifier.Operands[2]);
@@ -84,7 +84,7 @@ internal static class LargeQuantifiers
         var hasJustItsValues = type.IsFixed && !type.Hull.IsEmpty && type.Hull.Encloses(source.Domain);
         var isOwnTest =
             name.Op == Op.Local && name.Slot == quantifier.Slot && !set.Mentions(slot => slot == quantifier.Slot);
-        if (!isOwnTest || !hasJustItsValues || set.Sort.Kind != SortKind.Set || set.Domain.Bits > Limits.ValueBits)
+        if (!isOwnTest || !hasJustItsValues || set.Sort.Kind == SortKind.List || set.Domain.Bits > Limits.ValueBits)
             return null;
 
         var members = Extent.Over(source);

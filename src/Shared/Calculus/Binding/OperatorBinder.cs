@@ -8,7 +8,9 @@ namespace GlobalVars.Calculus.Binding;
 /// <summary>Picks the operator that a sign or a built-in function stands for, by the sorts of its operands.</summary>
 internal sealed class OperatorBinder(Typing typing)
 {
-    public static readonly string[] Functions = ["size", "head", "tail", "the"];
+    public static readonly string[] Functions = ["size", "count", "head", "tail", "the"];
+
+    public static bool HasIndex(Sort sort) => sort.Required.Kind is SortKind.List or SortKind.Map;
 
     public static Expr Field(Expr whole, Token name, Location at)
     {
@@ -32,9 +34,15 @@ internal sealed class OperatorBinder(Typing typing)
     }
 
     /// <summary>One of the <see cref="Functions"/> that takes no generator.</summary>
-    public static Expr Function(string name, Expr[] arguments, Location at)
+    public Expr Function(string name, Expr[] arguments, Location at)
     {
-        ExpressionBinder.CheckArity(name, 1, arguments.Length, at);
+        ExpressionBinder.CheckArity(name, name == "count" ? 2 : 1, arguments.Length, at);
+        if (name == "count")
+        {
+            var (item, collection) = WithItem(arguments[1], arguments[0]);
+            return new Expr(Op.Count, Sort.Integer, 0, [collection, item], at);
+        }
+
         if (name == "size")
             return new Expr(Op.Size, Sort.Integer, 0, [Collection(arguments[0])], at);
 
@@ -44,10 +52,15 @@ internal sealed class OperatorBinder(Typing typing)
             : new Expr(Op.Tail, list.Sort, 0, [list], at);
     }
 
+    /// <summary>An item of a list or a map.</summary>
     public Expr Index(Expr whole, Expr place, Location at)
     {
-        var list = List(whole);
-        return new Expr(Op.Index, list.Sort.Item!, 0, [list, typing.Require(place, Sort.Integer)], at);
+        if (!HasIndex(whole.Sort))
+            throw Typing.Mismatch(whole, "a list or a map");
+
+        var sort = whole.Sort.Required;
+        var (op, index) = sort.Key is { } key ? (Op.Lookup, key.Sort) : (Op.Index, Sort.Integer);
+        return new Expr(op, sort.Item!, 0, [Typing.Required(whole), typing.Require(place, index)], at);
     }
 
     /// <param name="kind">A list or a set.</param>
@@ -75,7 +88,8 @@ internal sealed class OperatorBinder(Typing typing)
             case "=" or "!=":
                 return new Expr(symbol == "=" ? Op.Equal : Op.NotEqual, Sort.Bool, 0, typing.Alike(operands), at);
             case "in":
-                return Member(operands[0], Collection(operands[1]), at);
+                var (item, collection) = WithItem(operands[0], operands[1]);
+                return new Expr(Op.Member, Sort.Bool, 0, [item, collection], at);
             case "+" or "-" or "*" or "<=" when operands is [{ Sort.Required.IsCollection: true }, _]:
                 return OnCollections(symbol, operands, at);
             default:
@@ -100,26 +114,41 @@ internal sealed class OperatorBinder(Typing typing)
         e.Sort.Required.Kind == SortKind.List ? Typing.Required(e) : throw Typing.Mismatch(e, "a list");
 
     public static Expr Collection(Expr e) =>
-        e.Sort.Required.IsCollection ? Typing.Required(e) : throw Typing.Mismatch(e, "a list or a set");
+        e.Sort.Required.IsCollection ? Typing.Required(e) : throw Typing.Mismatch(e, "a list, a set or a bag");
 
-    private Expr Member(Expr item, Expr collection, Location at)
+    // Both in the sorts in which the one can be looked for in the other.
+    private (Expr Item, Expr Collection) WithItem(Expr item, Expr whole)
     {
+        var collection = Collection(whole);
         var sort = Typing.Join(collection.Sort.Item!, item);
-        Expr[] operands = [typing.Require(item, sort), typing.Require(collection, sort.Within(collection.Sort.Kind))];
-        return new Expr(Op.Member, Sort.Bool, 0, operands, at);
+        return (typing.Require(item, sort), typing.Require(collection, collection.Sort.WithItem(sort)));
     }
 
     private Expr OnCollections(string symbol, Expr[] operands, Location at)
     {
         var left = Typing.Required(operands[0]);
         var right = Typing.Required(operands[1]);
-        var isList = left.Sort.Kind == SortKind.List;
-        if (isList && symbol != "+")
-            throw new ModelException(at, $"'{symbol}' is for integers and sets; lists have '+', 'head' and 'tail'");
+        var kind = right.Sort.Kind == SortKind.Bag ? SortKind.Bag : left.Sort.Kind;
+        var op = (symbol, kind) switch
+        {
+            ("+", SortKind.List) => Op.Concat,
+            (_, SortKind.List) => throw new ModelException(
+                at,
+                $"'{symbol}' is for integers and sets; lists have '+', 'head' and 'tail'"
+            ),
+            ("+", _) => Op.Union,
+            ("-", _) => Op.Difference,
+            (_, SortKind.Bag) => throw new ModelException(
+                at,
+                $"'{symbol}' is for integers and sets; bags have '+', '-' and 'count'"
+            ),
+            ("*", _) => Op.Intersection,
+            _ => Op.Subset,
+        };
 
         if (!right.Sort.IsCollection && Subtyping.Join(left.Sort.Item!, right.Sort) is not null)
         {
-            var wrapped = isList ? $"[{right.At.Text}]" : $"{{{right.At.Text}}}";
+            var wrapped = kind == SortKind.Set ? $"{{{right.At.Text}}}" : $"[{right.At.Text}]";
             throw new ModelException(
                 right.At,
                 $"type mismatch: expected {left.Sort}, but this is one item; write '{wrapped}'"
@@ -127,13 +156,6 @@ internal sealed class OperatorBinder(Typing typing)
         }
 
         var alike = typing.Alike(left, right);
-        var op = symbol switch
-        {
-            "+" => isList ? Op.Concat : Op.Union,
-            "-" => Op.Difference,
-            "*" => Op.Intersection,
-            _ => Op.Subset,
-        };
         return new Expr(op, op == Op.Subset ? Sort.Bool : alike[0].Sort, 0, alike, at);
     }
 }

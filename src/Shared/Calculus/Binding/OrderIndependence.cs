@@ -7,7 +7,7 @@ namespace GlobalVars.Calculus.Binding;
 /// Proves that a <c>for</c> over a symmetric type does the same in any order, errors included. That is so if each
 /// variable that it writes is used in one of three ways:
 /// <list type="number">
-/// <item>Every read and write has the loop's name as its index on one axis, so no two turns meet.</item>
+/// <item>Every read and write has the loop's name as its index on one axis or as one key, so no two turns meet.</item>
 /// <item>Every write accumulates with one commutative operator, and nothing else reads it.</item>
 /// <item>Every write stores one value that no turn changes, and nothing reads it.</item>
 /// </list>
@@ -107,7 +107,8 @@ internal sealed class OrderIndependence
     private bool StaysApart(Variable variable)
     {
         var accesses = _accesses.FindAll(access => access.Variable == variable);
-        return Enumerable.Range(0, variable.Axes.Length).Any(axis => accesses.TrueForAll(a => a.IsOwnAxis[axis]));
+        var depths = Enumerable.Range(0, accesses.Min(access => access.IsOwnAt.Length));
+        return depths.Any(depth => accesses.TrueForAll(access => access.IsOwnAt[depth]));
     }
 
     private bool IsInvariant(Expr value) =>
@@ -130,20 +131,34 @@ internal sealed class OrderIndependence
 
     private void AddAccesses(Expr expression, int[] ownSlots)
     {
+        WorkBudget.Check();
         bool IsOwn(Expr e) => IsOneOf(e, ownSlots);
 
-        foreach (var e in expression.Descendants())
+        var whole = expression;
+        var isOwnKey = new List<bool>();
+        var keys = new List<Expr>();
+        for (; whole.Op is Op.Lookup or Op.Field or Op.Convert; whole = whole.Operands[0])
         {
-            WorkBudget.Check();
-            if (e.Variable is { } variable && _written.Contains(variable))
-                _accesses.Add(new Access(variable, Array.ConvertAll(e.Operands, IsOwn)));
-            else if (e.Function is { Body.ReadsGlobals: true } function)
-                AddAccesses(
-                    function.Body,
-                    [.. Enumerable.Range(0, e.Operands.Length).Where(slot => IsOwn(e.Operands[slot]))]
-                );
+            keys.AddRange(whole.Operands[1..]);
+            if (whole.Op != Op.Convert)
+                isOwnKey.Insert(0, whole.Op == Op.Lookup && IsOwn(whole.Operands[1]));
         }
+
+        if (whole.Variable is { } variable && _written.Contains(variable))
+            _accesses.Add(new Access(variable, [.. whole.Operands.Select(IsOwn), .. isOwnKey]));
+        else if (whole.Function is { Body.ReadsGlobals: true } function)
+            AddAccesses(
+                function.Body,
+                [.. Enumerable.Range(0, whole.Operands.Length).Where(slot => IsOwn(whole.Operands[slot]))]
+            );
+
+        foreach (var part in keys.Concat(whole.Operands))
+            AddAccesses(part, ownSlots);
     }
 
-    private sealed record Access(Variable Variable, bool[] IsOwnAxis);
+    /// <param name="IsOwnAt">
+    /// For each index, key and field on the way from the variable to the part that is used: whether it is the loop's
+    /// name.
+    /// </param>
+    private sealed record Access(Variable Variable, bool[] IsOwnAt);
 }

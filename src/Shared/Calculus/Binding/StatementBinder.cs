@@ -43,6 +43,8 @@ internal sealed class StatementBinder(Symbols symbols, ExpressionBinder expressi
     {
         switch (syntax)
         {
+            case StatementSyntax.Store store when expressions.OpenArray(store.Target, scope) is { } array:
+                return expressions.Maps.StoreInArray(array, (ExprSyntax.Name)store.Target, store.Value, scope);
             case StatementSyntax.Store store:
                 var target = expressions.Target(store.Target, scope);
                 return new Term(

@@ -30,6 +30,20 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
         return Evaluation.Constants.DomainOf(new Substitution().Apply(extent));
     }
 
+    /// <summary>The type of a map's keys.</summary>
+    public Domain Key(TypeSyntax syntax, Scope? scope)
+    {
+        var key = Domain(syntax, scope);
+        if (key.Size <= Limits.Cells)
+            return key;
+
+        var limit = Spelling.Count(Limits.Cells, "key");
+        throw new ModelException(
+            syntax.At,
+            $"a map has an item for each value of this type, which passes the limit of {limit}"
+        );
+    }
+
     /// <summary>The scope within a binder, and what its name ranges over.</summary>
     public (Scope Inner, Extent Extent) Bind(BinderSyntax binder, Scope? scope)
     {
@@ -97,7 +111,9 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
         if (domain.Bits <= Limits.ValueBits && domain.Scalars <= Limits.ValueBits)
             return domain;
 
-        var why = domain.Kind == SortKind.Set ? "; a set takes a bit for each possible member" : "";
+        var why = domain is SetDomain { HasBound: false }
+            ? "; a set takes a bit for each possible member, unless it has a bound: 'set(8) of T'"
+            : "";
         throw new ModelException(
             at,
             $"a value of this type is larger than the limit of {Limits.ValueBits >> 13} KB{why}"
@@ -122,17 +138,18 @@ internal sealed class TypeBinder(Symbols symbols, ExpressionBinder expressions)
     private Domain Composite(TypeSyntax syntax, Scope? scope) =>
         syntax switch
         {
-            TypeSyntax.List list => List(list, scope),
-            TypeSyntax.Set set => new SetDomain(Domain(set.Member, scope)),
+            TypeSyntax.Collection collection => Collection(collection, scope),
+            TypeSyntax.Map map => new MapDomain(Key(map.Key, scope), Domain(map.Item, scope)),
             _ => Optional((TypeSyntax.Optional)syntax, scope),
         };
 
-    private ListDomain List(TypeSyntax.List syntax, Scope? scope)
+    private Domain Collection(TypeSyntax.Collection syntax, Scope? scope)
     {
-        var capacity = Count(syntax.Capacity, scope, "a capacity");
+        var kind = Enum.Parse<SortKind>(syntax.Keyword.Text, ignoreCase: true);
+        var capacity = syntax.Capacity is null ? long.MaxValue : Count(syntax.Capacity, scope, "a capacity");
         return capacity >= 0
-            ? new ListDomain(Domain(syntax.Item, scope), capacity)
-            : throw new ModelException(syntax.Capacity.At, $"a capacity cannot be negative, but this is {capacity}");
+            ? Values.Domain.Collection(kind, Domain(syntax.Item, scope), capacity)
+            : throw new ModelException(syntax.Capacity!.At, $"a capacity cannot be negative, but this is {capacity}");
     }
 
     private Domain Optional(TypeSyntax.Optional syntax, Scope? scope)

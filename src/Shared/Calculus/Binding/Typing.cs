@@ -32,6 +32,7 @@ internal sealed class Typing(SymmetricLiterals literals)
             e.Sort.Required.Kind == SortKind.Symmetric && expected == Sort.Integer
                 ? "; the values of a symmetric type have no order and no arithmetic"
             : e.Sort == Sort.Nothing.Optional && expected is Sort ? "; only a type with a '?' has nil"
+            : e is { Op: Op.Tabulate, At.Text: [not '[', ..] } ? "; it is an array with indices left off"
             : "";
         return new ModelException(e.At, $"type mismatch: expected {expected}, but this is {e.Sort}{hint}");
     }
@@ -43,6 +44,10 @@ internal sealed class Typing(SymmetricLiterals literals)
     {
         if (e.Sort == sort)
             return e;
+        if (e.Sort.WithBagsOf(sort) is var withBags && withBags != e.Sort)
+            return Require(new Expr(Op.Bag, withBags, 0, [e], e.At), sort);
+        if (sort.Required.Key?.IsEmpty == true && e.Sort == Sort.Nothing.List)
+            return Expr.Constant(sort, Datum.EmptyList, e.At);
         if (Subtyping.Converts(e.Sort, sort))
             return Converted(e, sort);
 
@@ -61,7 +66,8 @@ internal sealed class Typing(SymmetricLiterals literals)
             ? Expr.Constant(sort, e.Datum, e.At)
             : new Expr(Op.Convert, sort, 0, [e], e.At);
 
-    private static Sort SymmetricIn(Sort sort) => sort.Item is { } item ? SymmetricIn(item) : sort;
+    private static Sort SymmetricIn(Sort sort) =>
+        sort.Item is not { } item ? sort : SymmetricIn(item.HasSymmetry ? item : sort.Key!.Sort);
 
     private Expr AsLiteral(Expr e, Sort sort)
     {
@@ -101,11 +107,17 @@ internal sealed class Typing(SymmetricLiterals literals)
     private static void CheckLiteral(Sort sort, Datum value, Expr e)
     {
         var symmetric = SymmetricIn(sort);
-        bool AreInRange(Datum part) => part.IsScalar ? symmetric.Least.Contains(part) : part.Items.All(AreInRange);
+        static bool AreInRange(Sort sort, Datum part) =>
+            part.IsNil
+            || (
+                sort.Required.HasItems
+                    ? part.Items.All(item => AreInRange(sort.Required.Item!, item))
+                    : sort.Required.Kind != SortKind.Symmetric || sort.Required.Least.Contains(part)
+            );
 
         if (!sort.Admits(value))
             throw Mismatch(e, sort);
-        if (!AreInRange(value))
+        if (!AreInRange(sort, value))
         {
             var range = new ScalarDomain(Sort.Integer, 0, symmetric.Count - 1);
             throw new ModelException(

@@ -113,8 +113,8 @@ internal sealed class BrokenDeclaration(NameIndex index, List<Token> tokens, Loc
         for (var depth = 0; last + 1 < tokens.Count; last++)
         {
             var next = tokens[last + 1];
-            var opens = next.Is("(") || (next.Is("{") && tokens[last].Is(":"));
-            if (depth == 0 && !opens && next.IsAny(",", ")", "]", "{", "}", ".", "|", "=", ";"))
+            var opens = next.IsAny("(", "[") || (next.Is("{") && tokens[last].Is(":"));
+            if (depth == 0 && !opens && next.IsAny(",", ")", "]", "{", "}", ".", "|", "->", "=", ";"))
                 break;
 
             depth += next.Nesting;

@@ -8,7 +8,7 @@ internal sealed record Completion(string Word, Definition? Definition = null);
 /// <summary>The words that may stand at a place. The editor picks those that fit what has been typed.</summary>
 internal sealed class Completions(SourceAnalysis analysis)
 {
-    private static readonly string[] TypeWords = ["Bool", "list", "set", "of"];
+    private static readonly string[] TypeWords = ["Bool", "list", "set", "bag", "map", "of"];
 
     private NameIndex Names => analysis.Names;
 

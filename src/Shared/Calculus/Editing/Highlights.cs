@@ -12,8 +12,9 @@ internal static class Highlights
     // csharpier-ignore
     public static readonly string[] SoftKeywords =
     [
-        "fun", "block", "record", "variant", "symmetric", "list", "of", "let", "in", "is", "for", "else", "assert",
-        "nil", "size", "head", "tail", "subsets", "the",
+        "fun", "block", "record", "variant", "symmetric", "list", "bag", "map", "of",
+        "let", "in", "is", "for", "else", "assert",
+        "nil", "size", "count", "head", "tail", "subsets", "the",
         "happens", "inevitably", "assuming", "optional", "weak", "strong", "justness",
         "writes_block", "concurrent_reads", "all_block",
     ];

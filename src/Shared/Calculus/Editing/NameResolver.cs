@@ -143,12 +143,13 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
             case TypeSyntax.Record or TypeSyntax.Variant:
                 FieldsOf(type).ForEach(field => Resolve(field.Type));
                 break;
-            case TypeSyntax.List list:
-                Resolve(list.Capacity);
-                Resolve(list.Item);
+            case TypeSyntax.Collection collection:
+                Resolve([collection.Capacity]);
+                Resolve(collection.Item);
                 break;
-            case TypeSyntax.Set set:
-                Resolve(set.Member);
+            case TypeSyntax.Map map:
+                Resolve(map.Key);
+                Resolve(map.Item);
                 break;
             case TypeSyntax.Optional optional:
                 Resolve(optional.Required);
@@ -196,6 +197,13 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
                 break;
             case ExprSyntax.SetOf set:
                 Resolve(set.Members);
+                break;
+            case ExprSyntax.MapOf map:
+                map.Entries.ForEach(entry => Resolve([entry.Key, entry.Item]));
+                break;
+            case ExprSyntax.Tabulated map:
+                Enter(map.Binder);
+                Resolve(map.Item);
                 break;
             case ExprSyntax.Filter filter:
                 Enter(filter.Binder);

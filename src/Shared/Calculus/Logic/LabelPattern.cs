@@ -65,20 +65,10 @@ internal sealed record LabelPattern(
 
     private bool MatchesAction(ReadOnlySpan<char> label)
     {
-        var wanted = Parts ?? [];
-        var arguments =
-            wanted.Length <= MostArgumentsOnStack ? stackalloc Range[wanted.Length] : new Range[wanted.Length];
+        var wanted = Parts?.Length ?? 0;
+        var arguments = wanted <= MostArgumentsOnStack ? stackalloc Range[wanted] : new Range[wanted];
         var count = LabelText.Split(label, out var name, arguments);
-        if (!Fits(Name, name) || (Parts is not null && count != wanted.Length))
-            return false;
-
-        for (var i = 0; i < wanted.Length; i++)
-        {
-            if (!Fits(wanted[i], label[arguments[i]].Trim()))
-                return false;
-        }
-
-        return true;
+        return Fits(Name, name) && HasParts(label, arguments, count);
     }
 
     private bool MatchesAssignment(ReadOnlySpan<char> label)
@@ -88,22 +78,25 @@ internal sealed record LabelPattern(
         return isAssignment && MatchesCell(label[arguments[0]].Trim()) && Fits(Value, label[arguments[1]].Trim());
     }
 
-    // The variable's name, and then each index in brackets.
     private bool MatchesCell(ReadOnlySpan<char> cell)
     {
-        var words = 0;
-        foreach (var place in cell.SplitAny("[]"))
+        var wanted = Parts?.Length ?? 0;
+        var indices = wanted <= MostArgumentsOnStack ? stackalloc Range[wanted] : new Range[wanted];
+        var count = LabelText.SplitCell(cell, out var name, indices);
+        return !name.IsEmpty && Fits(Name, name) && HasParts(cell, indices, count);
+    }
+
+    private bool HasParts(ReadOnlySpan<char> text, ReadOnlySpan<Range> places, int count)
+    {
+        if (Parts is not null && count != Parts.Length)
+            return false;
+
+        for (var i = 0; i < places.Length; i++)
         {
-            if (cell[place].IsEmpty)
-                continue;
-
-            var wanted = words == 0 ? Name : Parts?.ElementAtOrDefault(words - 1);
-            if (!Fits(wanted, cell[place]))
+            if (!Fits(Parts![i], text[places[i]].Trim()))
                 return false;
-
-            words++;
         }
 
-        return Parts is null ? words > 0 : words == 1 + Parts.Length;
+        return true;
     }
 }

@@ -114,6 +114,12 @@ internal sealed class BlockWriter(Mcrl2Names names, DataTypes types, ValuationDa
         {
             Op.Field or Op.CaseField => types.WithField(whole.Sort, target.Value, old, value),
             Op.Index => types.Replace(target.Sort, old, data.Write(target.Operands[1], locals), value),
+            Op.Lookup => types.Replace(
+                target.Sort,
+                old,
+                types.PlaceOf(whole.Sort.Key!, data.Write(target.Operands[1], locals, DataLevel.Primary)),
+                value
+            ),
             _ => types.Some(whole.Sort, value),
         };
         return Store(whole, changed, locals);

@@ -4,10 +4,11 @@ using GlobalVars.Calculus.Values;
 namespace GlobalVars.Calculus.Mcrl2;
 
 /// <summary>
-/// The model's sorts and values in mCRL2: structs, lists and finite sets. What they need beyond those is declared when
+/// The model's sorts and values in mCRL2: structs, lists and finite sets. A bag is the list of its members in order,
+/// and a map that of its items. What they need beyond those is declared when
 /// it is first asked for, so write <see cref="SortDeclarations"/> and <see cref="Functions"/> last.
 /// </summary>
-internal sealed class DataTypes(Model model, Mcrl2Names names)
+internal sealed partial class DataTypes(Model model, Mcrl2Names names)
 {
     /// <summary>A composite type with more values than this is not listed.</summary>
     public const int MostListed = 4096;
@@ -55,7 +56,7 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
         {
             SortKind.Integer or SortKind.Symmetric => "Int",
             SortKind.Nothing => "Bool",
-            SortKind.List => $"List({Name(sort.Item!)})",
+            SortKind.List or SortKind.Bag or SortKind.Map => $"List({Name(sort.Item!)})",
             SortKind.Set => $"FSet({Name(sort.Item!)})",
             SortKind.Optional => OptionalName(sort),
             SortKind.Enumeration or SortKind.Record or SortKind.Variant => names.Sort(sort),
@@ -76,7 +77,10 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
                 sort.Fields.Zip(value.Items, (each, item) => Value(each.Domain.Sort, item))
             ),
             SortKind.Variant => Value(sort.Cases[value.Case], value.Payload),
-            SortKind.List or SortKind.Set => Literal(sort, value.Items.Select(item => Value(sort.Item!, item))),
+            SortKind.List or SortKind.Set or SortKind.Bag or SortKind.Map => Literal(
+                sort,
+                value.Items.Select(item => Value(sort.Item!, item))
+            ),
             SortKind.Enumeration when sort != Sort.Bool => names.Data(sort.Spell(value)),
             SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => sort.Spell(value),
         };
@@ -106,13 +110,13 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
     public string Is(Sort @case, string variant) => $"{Recogniser(@case)}({variant})";
 
     /// <summary>
-    /// A list or a set. mCRL2 cannot always tell the sort of one from its items, so it may get a cast.
+    /// A collection or a map. mCRL2 cannot always tell the sort of one from its items, so it may get a cast.
     /// </summary>
     public string Literal(Sort sort, IEnumerable<string> items)
     {
         var list = string.Join(", ", items);
-        var literal = sort.Kind == SortKind.List ? $"[{list}]" : $"{{{list}}}";
-        if (list.Length > 0 && !IsNumber(sort.Item!) && sort.Kind == SortKind.List)
+        var literal = sort.Kind != SortKind.Set ? $"[{list}]" : $"{{{list}}}";
+        if (list.Length > 0 && !IsNumber(sort.Item!) && sort.Kind != SortKind.Set)
             return literal;
 
         var cast = Helper(("as", Name(sort)), $"as_{Tag(sort)}", name => Definition(name, sort, Name(sort), X));
@@ -182,7 +186,12 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
             return null;
 
         var test = Helper(("within", domain), $"is_{Tag(domain.Sort)}", name => Membership(name, domain));
-        return $"{test}({value})";
+        return domain.Kind switch
+        {
+            SortKind.Map => $"#{value} == {domain.Capacity} && {test}({value})",
+            SortKind.Bag => $"{test}({value}) && {value} == {InOrder(domain.Sort.Item!.List, value)}",
+            _ => $"{test}({value})",
+        };
     }
 
     private string Membership(string self, Domain domain)
@@ -204,7 +213,7 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
             return Definition(self, sort, "Bool", $"if({X} == {Nil(sort)}, true, {Test(domain.Item!, The(sort, X))})");
 
         var (first, rest) = Split(sort);
-        var fits = sort.Kind == SortKind.List ? $"#{X} <= {domain.Capacity} && " : "";
+        var fits = domain is SetDomain { HasBound: false } ? "" : $"#{X} <= {domain.Capacity} && ";
         return Recursion(self, sort, "Bool", ifEmpty: "true", $"{fits}{Test(domain.Item!, first)} && {self}({rest})");
     }
 
@@ -223,13 +232,13 @@ internal sealed class DataTypes(Model model, Mcrl2Names names)
 
         var (first, rest) = Split(from);
         var converted = Literal(to, [Convert(from.Item!, to.Item!, first)]);
-        var joined = $"{converted} {(to.Kind == SortKind.List ? "++" : "+")} {self}({rest})";
+        var joined = $"{converted} {(to.Kind == SortKind.Set ? "+" : "++")} {self}({rest})";
         return Recursion(self, from, Name(to), ifEmpty: Literal(to, []), joined);
     }
 
     // One item of a list or a set that is not empty, and the others.
     private (string First, string Others) Split(Sort collection) =>
-        collection.Kind == SortKind.List
+        collection.Kind != SortKind.Set
             ? ($"head({X})", $"tail({X})")
             : ($"pick({X})", $"{X} - {Literal(collection, [$"pick({X})"])}");
 

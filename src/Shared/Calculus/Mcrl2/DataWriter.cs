@@ -24,7 +24,11 @@ internal enum DataLevel
 /// <summary>A name bound over a type.</summary>
 /// <param name="Condition">Keeps it within the type. Null if the sort itself is that type.</param>
 /// <param name="Inner">The locals of the binder's body.</param>
-internal sealed record DataBinder(string Declaration, string? Condition, Locals Inner);
+internal sealed record DataBinder(string Declaration, string? Condition, Locals Inner)
+{
+    /// <summary>The part of the condition that speaks of no name but its own.</summary>
+    public string? InHull { get; init; } = Condition;
+}
 
 /// <summary>Writes expressions in mCRL2's data language. A range becomes Int, with its bounds as a condition.</summary>
 /// <param name="nameOfRead">
@@ -38,6 +42,14 @@ internal sealed class DataWriter(
 )
 {
     private readonly TextAllowance _allowance = new();
+
+    /// <summary>
+    /// Whether a binder is written as one over the places in a list of its members, and not over their type, which
+    /// may be far too large for that.
+    /// </summary>
+    public static bool GoesByPlace(Extent extent) =>
+        extent.Source is { Op: Op.Members, Operands: [var collection] }
+        && collection.Domain is not SetDomain { IsDense: true };
 
     public IEnumerable<string> Indices(Expr read, Locals locals) =>
         read.Op == Op.Cell ? valuation.Indices(read.Cell) : read.Operands.Select(index => Write(index, locals));
@@ -55,6 +67,9 @@ internal sealed class DataWriter(
     public DataBinder Bind(string name, int slot, Extent extent, Locals locals)
     {
         var hull = extent.Hull;
+        if (GoesByPlace(extent))
+            return BindByPlace(name, slot, extent.Low.Operands[0], locals);
+
         if (extent.Source is not null)
         {
             var typed = Bind(name, slot, Extent.Of(hull), locals);
@@ -76,7 +91,8 @@ internal sealed class DataWriter(
             );
         }
 
-        var condition = types.Within(hull, spelled);
+        var inHull = types.Within(hull, spelled);
+        var condition = inHull;
         if (extent.Sort == Sort.Integer && extent.Low.Op != Op.Type)
         {
             // mCRL2 enumerates an inner quantifier before it knows the outer names, and then needs numbers as bounds.
@@ -88,7 +104,10 @@ internal sealed class DataWriter(
             $"{spelled}: {types.Name(extent.Sort)}",
             condition,
             locals.Bind(slot, spelled, extent.Sort)
-        );
+        )
+        {
+            InHull = inHull,
+        };
     }
 
     /// <summary>
@@ -101,7 +120,7 @@ internal sealed class DataWriter(
         Location at
     )
     {
-        var values = extent.IsOverList ? ItemsOf(extent.Low.Operands[0], locals, at) : ValuesOf(extent, locals, at);
+        var values = GoesByPlace(extent) ? ItemsOf(extent.Low.Operands[0], locals, at) : ValuesOf(extent, locals, at);
         return values.Select(each => (locals.Alias(slot, each.Value), each.Value, each.Condition));
     }
 
@@ -143,6 +162,7 @@ internal sealed class DataWriter(
             Op.Member => (Joined(" in ", DataLevel.Primary), DataLevel.Comparison),
             Op.Add or Op.Subtract => (Sum(e, locals), DataLevel.Sum),
             Op.Multiply or Op.Intersection => (Joined(" * ", DataLevel.Primary), DataLevel.Product),
+            Op.Union or Op.Difference when e.Sort.Kind == SortKind.Bag => (Primary(e, locals), DataLevel.Primary),
             Op.Union => (Joined(" + ", DataLevel.Primary), DataLevel.Sum),
             Op.Difference => (Joined(" - ", DataLevel.Primary), DataLevel.Sum),
             Op.Divide => Division(" div "),
@@ -168,12 +188,20 @@ internal sealed class DataWriter(
             Op.Case => types.Record(e.Sort.Cases[e.Value], operands),
             Op.Is => types.Is(e.Operands[0].Sort.Cases[e.Value], Operand(0)),
             Op.Field or Op.CaseField => types.Field(e.Operands[0].Sort, e.Value, Operand(0)),
-            Op.List or Op.Set => types.Literal(e.Sort, operands),
+            Op.List or Op.Set or Op.Map => types.Literal(e.Sort, operands),
             Op.Index => $"({Operand(0)} . Int2Nat({Write(e.Operands[1], locals)}))",
+            Op.Lookup => $"({Operand(0)} . Int2Nat({types.PlaceOf(e.Operands[0].Sort.Key!, Operand(1))}))",
+            Op.Tabulate => types.Literal(
+                e.Sort,
+                Instances(e.Slot, e.Extent, locals, e.At).Select(each => Item(e, each.Inner))
+            ),
+            Op.Bag => types.WithBags(e.Operands[0].Sort, e.Sort, Operand(0)),
+            Op.Union => types.InOrder(e.Sort.Item!.List, $"{Operand(0)} ++ {Operand(1)}"),
+            Op.Difference => types.Without(e.Sort, Operand(0), Operand(1)),
+            Op.Count => types.Count(e.Operands[0].Sort, Operand(0), Operand(1)),
             Op.Concat => $"({Operand(0)} ++ {Operand(1)})",
             Op.Size => $"(#{Operand(0)})",
-            Op.Filter => Filter(e, locals),
-            Op.Gather => Gather(e, locals),
+            Op.Filter or Op.Gather => Gather(e, locals),
             Op.Least or Op.Greatest => types.Extreme(e.Operator.Symbol!, Operand(0)),
             Op.The => $"pick({Operand(0)})",
             Op.Call => DataTypes.Apply(
@@ -205,12 +233,27 @@ internal sealed class DataWriter(
         }
     }
 
-    private IEnumerable<(string Value, string? Condition)> ItemsOf(Expr list, Locals locals, Location at)
+    private IEnumerable<(string Value, string? Condition)> ItemsOf(Expr collection, Locals locals, Location at)
     {
-        _allowance.SpendNodes(list.Domain.Capacity, at);
-        var text = Write(list, locals, DataLevel.Primary);
-        for (var place = 0L; place < list.Domain.Capacity; place++)
-            yield return ($"({text} . {place})", $"{place} < #{text}");
+        _allowance.SpendNodes(collection.Domain.Capacity, at);
+        var list = AsList(collection, locals);
+        for (var place = 0L; place < collection.Domain.Capacity; place++)
+            yield return ($"({list} . {place})", $"{place} < #{list}");
+    }
+
+    private DataBinder BindByPlace(string name, int slot, Expr collection, Locals locals)
+    {
+        var place = names.Local(name, types.Name(Sort.Integer), locals.Names);
+        var list = AsList(collection, locals);
+        var inner = locals.Bind(slot, place, Sort.Integer).Alias(slot, $"({list} . Int2Nat({place}))");
+        var hasRoom = $"0 <= {place} && {place} < {collection.Domain.Capacity}";
+        return new DataBinder($"{place}: Int", $"{hasRoom} && {place} < #{list}", inner) { InHull = hasRoom };
+    }
+
+    private string AsList(Expr collection, Locals locals)
+    {
+        var text = Write(collection, locals, DataLevel.Primary);
+        return collection.Sort.Kind == SortKind.Set ? types.InOrder(collection.Sort, text) : text;
     }
 
     private string Current(Locals locals) => locals.Valuation ?? valuation.Current;
@@ -251,34 +294,29 @@ internal sealed class DataWriter(
         return $"{keyword} {declaration} . ({restriction}{Write(e.Operands[2], inner, DataLevel.Junct)})";
     }
 
+    private string Item(Expr map, Locals inner)
+    {
+        var item = Write(map.Operands[2], inner);
+        _allowance.SpendText(item, map.At);
+        return item;
+    }
+
+    // mCRL2's own comprehension gives a set that it cannot count or compare, so a filter is a union of its members.
     private string Gather(Expr e, Locals locals)
     {
         var neutral = e.Sort.IsCollection ? types.Literal(e.Sort, []) : "0";
         var parts = new List<string>();
-        foreach (var (inner, _, isGiven) in Instances(e.Slot, e.Extent, locals, e.At))
+        foreach (var (inner, value, isGiven) in Instances(e.Slot, e.Extent, locals, e.At))
         {
-            var part = Write(e.Operands[2], inner, DataLevel.Primary);
-            parts.Add(isGiven is null ? part : $"if({isGiven}, {part}, {neutral})");
+            var (test, part) =
+                e.Op == Op.Filter
+                    ? (Write(e.Operands[2], inner, DataLevel.Junct), types.Literal(e.Sort, [value]))
+                    : (null, Write(e.Operands[2], inner, DataLevel.Primary));
+            var condition = string.Join(" && ", new[] { isGiven, test }.OfType<string>());
+            parts.Add(condition.Length == 0 ? part : $"if({condition}, {part}, {neutral})");
             _allowance.SpendText(parts[^1], e.At);
         }
 
         return $"({string.Join(e.Sort.Kind == SortKind.List ? " ++ " : " + ", parts.DefaultIfEmpty(neutral))})";
-    }
-
-    // mCRL2's own comprehension gives a set that it cannot count or compare, so this is a union of the members.
-    private string Filter(Expr e, Locals locals)
-    {
-        var empty = types.Literal(e.Sort, []);
-        var parts = new List<string>();
-        foreach (var (inner, value, inRange) in Instances(e.Slot, e.Extent, locals, e.At))
-        {
-            var test = Write(e.Operands[2], inner, DataLevel.Junct);
-            parts.Add(
-                $"if({(inRange is null ? test : $"{inRange} && {test}")}, {types.Literal(e.Sort, [value])}, {empty})"
-            );
-            _allowance.SpendText(parts[^1], e.At);
-        }
-
-        return $"({string.Join(" + ", parts.DefaultIfEmpty(empty))})";
     }
 }

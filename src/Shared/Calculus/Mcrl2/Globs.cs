@@ -133,7 +133,8 @@ internal sealed class Globs(Mcrl2Vocabulary words, Fragment fragment, List<CellU
         return $"{Call(_valuation.Declaration)} =\n    {string.Join("\n  + ", summands)};";
     }
 
-    // mCRL2 would enumerate a sum over the indices in every state, so there is one only for a long array.
+    // mCRL2 would enumerate a sum over the indices in every state, so there is one only for a long array. It cannot
+    // list composite values at all.
     private IEnumerable<string> ValueSummands(Variable variable)
     {
         string Step(string[] indices)
@@ -142,7 +143,7 @@ internal sealed class Globs(Mcrl2Vocabulary words, Fragment fragment, List<CellU
             return $"value({_valuation.Cell(variable, indices)}, {value}) . {Call(_valuation.Current)}";
         }
 
-        if (!_valuation.IsList(variable))
+        if (!_valuation.IsList(variable) || !variable.Axes.All(axis => axis.IsScalar))
             return variable.Cells.Select(cell => Step([.. _valuation.Indices(cell)]));
 
         var names = _valuation.IndexNames(variable);

@@ -84,10 +84,11 @@ internal sealed class PathWriter(Mcrl2Vocabulary words, Globs globs)
     private string? AssignmentOf(Variable variable, Expr value, Locals locals)
     {
         var sort = variable.Domain.Sort;
-        if (!variable.HasLabels || !Subtyping.ConvertsAsLiteral(value.Sort, sort))
+        var withBags = value.Sort.WithBagsOf(sort);
+        if (!variable.HasLabels || !Subtyping.ConvertsAsLiteral(withBags, sort))
             return null;
 
-        var converted = words.Types.Convert(value.Sort, sort, words.Data.Write(value, locals));
+        var converted = words.Types.Convert(withBags, sort, words.Data.Write(value, locals));
         Argument[] arguments =
         [
             .. Arguments(variable.Axes, given: null, locals),

@@ -140,14 +140,14 @@ internal sealed class ProcessWriter(Mcrl2Vocabulary words, Fragment fragment, Gl
     {
         // Bounds that may depend on the valuation can be tested only together with it.
         var testsLater = sum.Extent.Low.ReadsGlobals || (place.IsUnderRead && sum.Extent.IsOpen);
-        var exact = _data.Bind(sum.Name!, sum.Symbol, sum.Extent, place.Locals);
-        var (declaration, condition, inner) = testsLater
-            ? _data.Bind(sum.Name!, sum.Symbol, Extent.Of(sum.Extent.Hull), place.Locals)
-            : exact;
+        var binder = _data.Bind(sum.Name!, sum.Symbol, sum.Extent, place.Locals);
+        var condition = testsLater ? binder.InHull : binder.Condition;
+        var head = condition is null ? $"sum {binder.Declaration} ." : $"sum {binder.Declaration} . ({condition}) ->";
 
-        var head = condition is null ? $"sum {declaration} ." : $"sum {declaration} . ({condition}) ->";
-        var below = testsLater ? WithCheck(place, exact.Condition!) : place;
-        return Under(head, Unit(Summands(sum.Body, below with { Locals = inner })));
+        var below = testsLater ? WithCheck(place, binder.Condition!) : place;
+        var standsForRead = testsLater && DataWriter.GoesByPlace(sum.Extent);
+        below = below with { Locals = binder.Inner, IsUnderRead = place.IsUnderRead || standsForRead };
+        return Under(head, Unit(Summands(sum.Body, below)));
     }
 
     private string Call(Term call, Locals locals) =>

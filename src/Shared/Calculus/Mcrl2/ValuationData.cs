@@ -110,23 +110,10 @@ internal sealed class ValuationData
     /// <summary>The maps and their equations, each a section of the specification.</summary>
     public List<string> Functions()
     {
-        var axisSorts = _model.Variables.Where(IsList).SelectMany(v => v.Axes).Select(axis => axis.Sort).Distinct();
         var overloads = Sorts.Select(sort =>
             $"{_names.Generated("put")}: {Sort} # {CellSort} # {_types.Name(sort)} -> {Sort};"
         );
-        return
-        [
-            .. axisSorts.Where(sort => !DataTypes.IsNumber(sort)).Select(PlaceFunction),
-            $"map {string.Join(' ', overloads)}",
-            .. _model.Variables.Select(Accessors),
-        ];
-    }
-
-    // The number of each value of an enumeration that is used as an axis.
-    private string PlaceFunction(Sort sort)
-    {
-        var equations = sort.Values!.Select((_, value) => $"{Place(sort)}({_types.Value(sort, value)}) = {value};");
-        return $"map {Place(sort)}: {_types.Name(sort)} -> Int;\neqn {string.Join(' ', equations)}";
+        return [$"map {string.Join(' ', overloads)}", .. _model.Variables.Select(Accessors)];
     }
 
     // How to write a variable and, for an array, how to read it. A plain variable is read by its projection.
@@ -170,19 +157,11 @@ internal sealed class ValuationData
         var position = "";
         foreach (var (axis, index) in variable.Axes.Zip(indices))
         {
-            var offset = Offset(axis, index);
+            var offset = _types.PlaceOf(axis, index);
             position = position.Length == 0 ? offset : $"({position}) * {axis.Size} + {offset}";
         }
 
         return position;
-    }
-
-    private string Offset(Domain axis, string index)
-    {
-        if (!DataTypes.IsNumber(axis.Sort))
-            return $"{Place(axis.Sort)}({index})";
-
-        return axis.Low == 0 ? index : $"{index} - ({axis.Sort.Spell(axis.Low)})";
     }
 
     private string InitialValue(Slot slot)
@@ -205,8 +184,6 @@ internal sealed class ValuationData
         };
 
     private string Function(string verb, Variable variable) => _names.Generated($"{verb}_{_names.Data(variable.Name)}");
-
-    private string Place(Sort sort) => _names.Generated($"place_{_types.Name(sort)}");
 
     private string Structure(IEnumerable<string> fields) => DataTypes.Apply(_names.Generated("valuation"), fields);
 

@@ -40,7 +40,7 @@ internal static class Differences
             return Parts(place, required.Cases[from.Case], from.Payload, to.Payload);
 
         var isOfOneShape =
-            required.Kind is SortKind.Record or SortKind.List
+            required.Kind is SortKind.Record or SortKind.List or SortKind.Map
             && !from.IsNil
             && !to.IsNil
             && from.Items.Length == to.Items.Length;
@@ -51,6 +51,10 @@ internal static class Differences
         // A list in which several items have changed has mostly moved, and reads better whole.
         if (required.Kind == SortKind.List && changed is [var only])
             return Parts($"{place}[{only}]", required.Item!, from.Items[only], to.Items[only]);
+        if (required.Key is { } keys && isOfOneShape)
+            return changed.SelectMany(i =>
+                Parts($"{place}[{keys.Spell(keys.ValueAt(i))}]", required.Item!, from.Items[i], to.Items[i])
+            );
         if (required.Kind != SortKind.Record || !isOfOneShape)
             return [Whole(place, sort, from, to)];
 

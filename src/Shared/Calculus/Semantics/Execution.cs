@@ -81,6 +81,7 @@ internal static class Execution
             Op.Field => now.Of(whole).With((int)target.Value, value),
             Op.CaseField => WithField(now.Of(whole), target, value),
             Op.Index => now.Of(whole).With((int)now.Of(target.Operands[1]).Number, value),
+            Op.Lookup => now.Of(whole).With((int)whole.Sort.Key!.PlaceOf(now.Of(target.Operands[1])), value),
             _ => value,
         };
         Write(whole, changed, now);
@@ -97,7 +98,8 @@ internal static class Execution
         {
             Op.Cell or Op.Element => target.Variable!.Spell(CellOf(target, now)),
             Op.Field or Op.CaseField => $"{NameOf(target.Operands[0], now)}.{target.SelectedField.Name}",
-            Op.Index => $"{NameOf(target.Operands[0], now)}[{now.Of(target.Operands[1]).Number}]",
+            Op.Index or Op.Lookup when target.Operands is [var whole, var place] =>
+                $"{NameOf(whole, now)}[{place.Sort.Spell(now.Of(place))}]",
             _ => NameOf(target.Operands[0], now),
         };
 

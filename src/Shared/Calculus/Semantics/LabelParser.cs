@@ -47,12 +47,14 @@ internal sealed class LabelParser(Model model)
 
     private Label.Assign? Assignment(string cell, string spelledValue)
     {
-        var words = cell.Split(['[', ']'], StringSplitOptions.RemoveEmptyEntries);
-        if (words is not [var name, .. var spelledIndices] || !_variables.TryGetValue(name, out var variable))
+        var places = new Range[LabelText.SplitCell(cell, out var name, [])];
+        if (!_variables.TryGetValue(name.ToString(), out var variable))
             return null;
 
+        LabelText.SplitCell(cell, out _, places);
+        var spelledIndices = places.Select(place => cell[place]);
         return Values(variable.LabelDomains, [.. spelledIndices, spelledValue]) is [.. var indices, var value]
-            ? new Label.Assign(variable.CellAt(Array.ConvertAll(indices, index => index.Number)), value)
+            ? new Label.Assign(variable.CellAt(indices), value)
             : null;
     }
 }

@@ -112,7 +112,7 @@ internal sealed class Sos(Model model)
     private IEnumerable<Derivation> Members(Term sum, Setting v)
     {
         var values = v.Values.ValuesOf(sum.Extent);
-        return (sum.Extent.IsOverList ? values.Distinct() : values).SelectMany(d =>
+        return (sum.Extent.MayRepeat ? values.Distinct() : values).SelectMany(d =>
             Derive(sum.Body, v.With(sum.Symbol, d))
         );
     }

@@ -39,6 +39,23 @@ internal sealed class BinderParser(TokenReader input, ExpressionParser expressio
         return new ExprSyntax.Generator(value, binders, condition, input.From(first));
     }
 
+    /// <summary>A list or a map, in any of their forms.</summary>
+    public ExprSyntax ListOrMap()
+    {
+        var bracket = input.Expect("[");
+        if (input.Peek(1).Is(":"))
+            return Tabulated(bracket);
+
+        var items = input.Current.Is("]") ? [] : input.Separated(",", Item);
+        if (items is [var key] && input.Current.Is("->"))
+            return Entries(bracket, key);
+
+        var hint = input.Current.IsName("EXCEPT") ? "; an item is changed in a block: '{ m[k] := e }'" : "";
+        return input.Accept("]")
+            ? new ExprSyntax.ListOf(items, input.From(bracket))
+            : throw input.Expected("',' or ']'", hint);
+    }
+
     /// <summary>A set in any of its forms.</summary>
     public ExprSyntax Set()
     {
@@ -73,6 +90,34 @@ internal sealed class BinderParser(TokenReader input, ExpressionParser expressio
             _ => "",
         };
         throw input.Expected("',' or '}'", hint);
+    }
+
+    private ExprSyntax.Tabulated Tabulated(Token bracket)
+    {
+        var binder = OverType();
+        if (!input.Accept("->"))
+            throw input.Expected("'->'", $"; {Habits.Map}");
+
+        var item = expressions.Expression();
+        input.Expect("]");
+        return new ExprSyntax.Tabulated(binder, item, input.From(bracket));
+    }
+
+    private ExprSyntax.MapOf Entries(Token bracket, ExprSyntax firstKey)
+    {
+        (ExprSyntax, ExprSyntax) Entry(ExprSyntax key)
+        {
+            input.Expect("->");
+            return (key, expressions.Expression());
+        }
+
+        List<(ExprSyntax, ExprSyntax)> entries = [Entry(firstKey)];
+        while (input.Accept(","))
+            entries.Add(Entry(expressions.Expression()));
+
+        return input.Accept("]")
+            ? new ExprSyntax.MapOf(entries, input.From(bracket))
+            : throw input.Expected("',' or ']'");
     }
 
     private List<BinderSyntax> Several(Func<BinderSyntax> binder)

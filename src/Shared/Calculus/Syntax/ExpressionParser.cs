@@ -165,6 +165,13 @@ internal sealed class ExpressionParser
     private bool StartsBox()
     {
         var after = _input.AfterGroup(0);
+        var isMap = _input.Peek(2).IsAny(":", "->");
+
+        // A body may be a name spelled 'in', but no value follows that.
+        var isMember = after?.IsName("in") == true && _input.AfterGroup(0, further: 1) is { } next && StartsValue(next);
+        if (isMap || isMember)
+            return false;
+
         return _isInFormula
             ? after?.IsAny("=", "!=", "+", ",", ")", "]", "}") != true
             : after?.IsAny("true", "false", "<") == true;
@@ -320,7 +327,7 @@ internal sealed class ExpressionParser
         if (first.IsAny("if", "min", "max", "abs") || (first.Is("sum") && _input.Peek(1).Is("(")))
             return BuiltIn();
         if (first.Is("["))
-            return new ExprSyntax.ListOf(_input.Enclosed("[", "]", Binders.Item), _input.From(first));
+            return Binders.ListOrMap();
         if (first.Is("{"))
             return Binders.Set();
 
@@ -331,6 +338,9 @@ internal sealed class ExpressionParser
         _input.Expect(")");
         return inner with { IsParenthesised = true };
     }
+
+    private static bool StartsValue(Token token) =>
+        token.IsAny("(", "{", "if") || (token.Kind == TokenKind.Name && !IsOperatorWord(token));
 
     // The names that may follow a value.
     private static bool IsOperatorWord(Token name) => name.Text is "in" or "is" or "for" or "assuming";

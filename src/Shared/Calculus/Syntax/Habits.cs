@@ -15,6 +15,8 @@ internal static class Habits
 
     public const string Variant = "values with fields are written 'type Msg = variant {ask(from: Id), ok};'";
 
+    public const string Map = "a map has the type 'map[K] of V', and is written '[k: K -> e]'";
+
     private const string Timeout =
         "there is no 'timeout'; write a step of its own, whose guard says that nothing else can happen, "
         + "as in '(c = []) -> expire.P'";
@@ -29,6 +31,7 @@ internal static class Habits
         ("/\\", "conjunction is '&&'"),
         ("\\/", "disjunction is '||'"),
         ("/=", "inequality is '!='"),
+        ("|->", Map),
         ("~>", "'p leads to q' is written '[true*](p => inevitably(q))'"),
         ("~", "negation is '!'"),
         ("\\in", "membership is 'x in s'"),
@@ -97,7 +100,9 @@ internal static class Habits
                 "scalarset" => "write 'type Id = symmetric(N);'",
                 "array" => "an array is declared with its axes: 'var a[Id]: Bool = false;'",
                 "list" or "List" or "Seq" => "a list has a capacity: 'list(3) of T'",
-                "Set" or "FSet" or "SUBSET" or "multiset" => "a set is written 'set of T'",
+                "Set" or "FSet" or "SUBSET" => "a set is written 'set of T'",
+                "bag" or "Bag" or "FBag" or "multiset" => "a bag has a capacity: 'bag(3) of T'",
+                "map" or "Map" => Map,
                 "record" => "a record is written 'type Msg = record {kind: Kind, from: Id};'",
                 "variant" or "union" => Variant,
                 "chan" => Channel,
@@ -110,9 +115,10 @@ internal static class Habits
         Hint(
             name switch
             {
-                "len" or "Len" or "length" or "Cardinality" or "count" => "write 'size(...)'",
+                "len" or "Len" or "length" or "Cardinality" or "BagCardinality" => "write 'size(...)'",
                 "subsets" or "powerset" or "SUBSET" =>
                     "'subsets(s)' stands only in a binder: 'sum t in subsets(s) . P'",
+                "CopiesIn" or "MultiSetCount" => "write 'count(b, x)'",
                 "Append" or "append" => "write 'q + [x]'",
                 "empty" or "nempty" => "compare the list with '[]'",
                 "full" or "nfull" => "compare 'size(q)' with the capacity",

@@ -17,7 +17,7 @@ internal abstract record ExprSyntax(Location At)
     public sealed record Apply(Token Operator, List<ExprSyntax> Operands, Location At) : ExprSyntax(At);
 
     /// <summary>
-    /// A declared function, a record's constructor, a variant's case, or <c>size</c>, <c>head</c> or <c>tail</c>.
+    /// A declared function, a record's constructor, a variant's case, or a built-in one such as <c>size</c>.
     /// </summary>
     public sealed record Call(Token Function, List<ExprSyntax> Arguments, Location At) : ExprSyntax(At);
 
@@ -31,6 +31,12 @@ internal abstract record ExprSyntax(Location At)
     public sealed record ListOf(List<ExprSyntax> Items, Location At) : ExprSyntax(At);
 
     public sealed record SetOf(List<ExprSyntax> Members, Location At) : ExprSyntax(At);
+
+    /// <summary><c>[k0 -> v0, k1 -> v1]</c>.</summary>
+    public sealed record MapOf(List<(ExprSyntax Key, ExprSyntax Item)> Entries, Location At) : ExprSyntax(At);
+
+    /// <summary><c>[k: K -> e]</c>.</summary>
+    public sealed record Tabulated(BinderSyntax Binder, ExprSyntax Item, Location At) : ExprSyntax(At);
 
     public sealed record Filter(BinderSyntax Binder, ExprSyntax Condition, Location At) : ExprSyntax(At);
 
@@ -153,9 +159,11 @@ internal abstract record TypeSyntax(Location At)
 
     public sealed record Variant(List<CaseSyntax> Cases, Location At) : TypeSyntax(At);
 
-    public sealed record List(ExprSyntax Capacity, TypeSyntax Item, Location At) : TypeSyntax(At);
+    /// <param name="Keyword"><c>list</c>, <c>set</c> or <c>bag</c>.</param>
+    /// <param name="Capacity">Only a set can do without.</param>
+    public sealed record Collection(Token Keyword, ExprSyntax? Capacity, TypeSyntax Item, Location At) : TypeSyntax(At);
 
-    public sealed record Set(TypeSyntax Member, Location At) : TypeSyntax(At);
+    public sealed record Map(TypeSyntax Key, TypeSyntax Item, Location At) : TypeSyntax(At);
 
     /// <summary>What follows the <c>in</c> of a binder. It is no type, but stands in the place of one.</summary>
     public sealed record Source(SourceForm Form, List<ExprSyntax> Operands, Location At) : TypeSyntax(At);

@@ -35,8 +35,9 @@ internal sealed class TokenReader
     public Token Previous => _tokens[Math.Max(0, _position - 1)];
 
     /// <summary>The token after the bracket that closes the one so many tokens ahead.</summary>
-    public Token? AfterGroup(int ahead) =>
-        _closers.TryGetValue(_position + ahead, out var closer) ? _tokens[closer + 1] : null;
+    /// <param name="further">Skips so many more.</param>
+    public Token? AfterGroup(int ahead, int further = 0) =>
+        _closers.TryGetValue(_position + ahead, out var closer) ? Peek(closer + 1 + further - _position) : null;
 
     /// <summary>The token before the bracket that closes the current one.</summary>
     public Token? LastInGroup() => _closers.TryGetValue(_position, out var closer) ? _tokens[closer - 1] : null;

@@ -21,7 +21,7 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
         if (afterCase?.Is("|") == true || first.Is("|"))
             throw new ModelException(first.At, Habits.Variant);
 
-        if (!AtSymmetric())
+        if (!AtBounded("symmetric"))
             return Type();
 
         input.Take();
@@ -48,8 +48,12 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
 
     private bool AtVariant() => input.Current.IsName("variant") && input.Peek(1).Is("{");
 
-    private bool AtSymmetric() =>
-        input.Current.IsName("symmetric") && input.Peek(1).Is("(") && !ContinuesBound(input.AfterGroup(1));
+    // A function of that name may start a range.
+    private bool AtBounded(string word) =>
+        input.Current.IsName(word) && input.Peek(1).Is("(") && !ContinuesBound(input.AfterGroup(1));
+
+    private bool AtMap() =>
+        input.Current.IsName("map") && input.Peek(1).Is("[") && input.AfterGroup(1)?.IsName("of") == true;
 
     private TypeSyntax Required()
     {
@@ -58,10 +62,10 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
             return new TypeSyntax.Named(first);
         if (first.Is("{"))
             return Enumeration();
-        if (input.Accept("set"))
-            return new TypeSyntax.Set(Item("a set is written 'set of T'"), input.From(first));
-        if (first.IsName("list") && input.Peek(1).Is("(") && !ContinuesBound(input.AfterGroup(1)))
-            return List();
+        if (first.Is("set") || AtBounded("list") || AtBounded("bag"))
+            return Collection();
+        if (AtMap())
+            return Map();
         if (first.Is("(") && !ContinuesBound(input.AfterGroup(0)))
             return Group();
 
@@ -71,7 +75,7 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
 
     private void RefuseWhatIsNoType(Token first)
     {
-        if (AtRecord() || AtSymmetric() || (AtVariant() && !input.Declares("variant")))
+        if (AtRecord() || AtBounded("symmetric") || (AtVariant() && !input.Declares("variant")))
             throw new ModelException(first.At, $"this type needs a name of its own: 'type T = {first.Text} ...;'");
         if (first.Text == "struct" && input.Peek(1).Kind == TokenKind.Name)
             throw new ModelException(first.At, $"mCRL2's 'struct a | b' is written '{{a, b}}'; {Habits.Variant}");
@@ -96,11 +100,22 @@ internal sealed class TypeParser(TokenReader input, ExpressionParser expressions
             : throw input.Expected("'..'");
     }
 
-    private TypeSyntax.List List()
+    private TypeSyntax.Collection Collection()
     {
         var keyword = input.Take();
-        var capacity = Parenthesised();
-        return new TypeSyntax.List(capacity, Item("a list is written 'list(3) of T'"), input.From(keyword));
+        var capacity = input.Current.Is("(") ? Parenthesised() : null;
+        var form = keyword.Is("set") ? "'set of T', or 'set(3) of T'" : $"'{keyword.Text}(3) of T'";
+        var item = Item($"a {keyword.Text} is written {form}");
+        return new TypeSyntax.Collection(keyword, capacity, item, input.From(keyword));
+    }
+
+    private TypeSyntax.Map Map()
+    {
+        var keyword = input.Take();
+        input.Expect("[");
+        var key = input.Nested(Type);
+        input.Expect("]");
+        return new TypeSyntax.Map(key, Item(Habits.Map), input.From(keyword));
     }
 
     private TypeSyntax Item(string form) =>

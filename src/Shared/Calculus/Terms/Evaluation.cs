@@ -43,10 +43,13 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
             Op.And => Datum.Truth(e.Operands.All(Holds)),
             Op.Or => Datum.Truth(e.Operands.Any(Holds)),
             Op.If => Holds(e.Operands[0]) ? Of(e.Operands[1]) : Of(e.Operands[2]),
-            Op.Forall => Datum.Truth(Instances(e).All(instance => instance.Holds)),
-            Op.Exists => Datum.Truth(Instances(e).Any(instance => instance.Holds)),
-            Op.Filter => Datum.Set(Instances(e).Where(instance => instance.Holds).Select(instance => instance.Value)),
+            Op.Forall => Datum.Truth(Instances(e).All(instance => instance.Body != 0)),
+            Op.Exists => Datum.Truth(Instances(e).Any(instance => instance.Body != 0)),
+            Op.Filter => Datum.Set(
+                Instances(e).Where(instance => instance.Body != 0).Select(instance => instance.Value)
+            ),
             Op.Gather => Gather(e),
+            Op.Tabulate => Datum.Sequence([.. Instances(e).Select(instance => instance.Body)]),
             Op.Let => With(e.Slot, Of(e.Operands[0])).Of(e.Operands[1]),
             Op.Kept or Op.Chosen => Unknowns!(e),
             Op.Argument or Op.Derived => Of(e.Operands[0]),
@@ -97,11 +100,11 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
     /// <summary>The cell that the indices select.</summary>
     public int Cell(Variable variable, ReadOnlySpan<Expr> indices)
     {
-        var values = new long[indices.Length];
+        var values = new Datum[indices.Length];
         for (var i = 0; i < values.Length; i++)
         {
             var axis = variable.Axes[i];
-            values[i] = Of(indices[i]).Number;
+            values[i] = Of(indices[i]);
             if (!axis.Contains(values[i]))
             {
                 var index = indices[i].Sort.Spell(values[i]);
@@ -127,12 +130,12 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
     }
 
     // Lazy, so that a quantifier evaluates only as far as needed.
-    private IEnumerable<(Datum Value, bool Holds)> Instances(Expr binder)
+    private IEnumerable<(Datum Value, Datum Body)> Instances(Expr binder)
     {
         foreach (var value in ValuesOf(binder.Extent))
         {
             WorkBudget.Check();
-            yield return (value, With(binder.Slot, value).Holds(binder.Operands[2]));
+            yield return (value, With(binder.Slot, value).Of(binder.Operands[2]));
         }
     }
 
@@ -140,22 +143,15 @@ internal readonly record struct Evaluation(Datum[] Valuation, Bindings? Locals =
     {
         var items = new List<Datum>();
         var total = 0L;
-        foreach (var value in ValuesOf(e.Extent))
+        foreach (var (_, part) in Instances(e))
         {
-            WorkBudget.Check();
-            var part = With(e.Slot, value).Of(e.Operands[2]);
             if (part.IsScalar)
                 total = Sum(e, total, part.Number);
             else
                 items.AddRange(part.Items);
         }
 
-        return e.Sort.Kind switch
-        {
-            SortKind.Set => Datum.Set(items),
-            SortKind.List => Datum.Sequence([.. items]),
-            _ => total,
-        };
+        return e.Sort.IsCollection ? e.Sort.Collect(items) : total;
     }
 
     private long Sum(Expr e, long a, long b)

@@ -77,7 +77,7 @@ internal sealed class ExprPrinter(PrintedText text)
             return;
 
         // The source does not show these.
-        while (e.Op is Op.Fit or Op.Convert)
+        while (e.Op is Op.Fit or Op.Convert or Op.Bag)
             e = e.Operands[0];
 
         var (_, symbol, level, _, _) = e.Operator;
@@ -131,7 +131,7 @@ internal sealed class ExprPrinter(PrintedText text)
                 Write(e.Operands[0], Precedence.Primary);
                 text.Add($".{e.SelectedField.Name}");
                 break;
-            case Op.Index:
+            case Op.Index or Op.Lookup:
                 Write(e.Operands[0], Precedence.Primary);
                 WriteElement("", [e.Operands[1]]);
                 break;
@@ -140,6 +140,15 @@ internal sealed class ExprPrinter(PrintedText text)
                 break;
             case Op.Set:
                 WriteEnclosed("{", ", ", "}", e.Operands);
+                break;
+            case Op.Map:
+                text.Add("[");
+                text.AddList([.. e.Sort.Key!.Values().Zip(e.Operands)], ", ", entry =>
+                {
+                    text.Add($"{e.Sort.Key.Spell(entry.First)} -> ");
+                    Write(entry.Second);
+                });
+                text.Add("]");
                 break;
             default:
                 WriteApplication(e.Operator.Symbol ?? e.Function!.Name, e.Operands);
@@ -155,6 +164,7 @@ internal sealed class ExprPrinter(PrintedText text)
             Op.Forall => ("forall ", " . ", ""),
             Op.Exists => ("exists ", " . ", ""),
             Op.Filter => ("{", " | ", "}"),
+            Op.Tabulate => ("[", " -> ", "]"),
             _ => ("", " in ", ""),
         };
 

@@ -37,6 +37,9 @@ internal readonly record struct Extent(Expr Low, Expr High)
     /// </summary>
     public bool HasSymmetricOrder => Sort.HasSymmetry && !IsOverList;
 
+    /// <summary>Whether a value may come more than once.</summary>
+    public bool MayRepeat => Low is { Op: Op.Members, Operands: [{ Sort.Kind: not SortKind.Set }] };
+
     public bool IsOverList => Low is { Op: Op.Members, Operands: [{ Sort.Kind: SortKind.List }] };
 
     private long MostMembers =>

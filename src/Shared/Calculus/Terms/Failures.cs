@@ -38,6 +38,11 @@ internal static class Failures
         (e, x) => $"the index {Spell(e, x, 1)} is outside the list {Spell(e, x, 0)}, whose items count from 0"
     );
 
+    public static readonly Failure Key = new(
+        e => !e.Operands[0].Sort.Key!.Encloses(e.Operands[1]),
+        (e, x) => $"the key {Spell(e, x, 1)} is outside {e.Operands[0].Sort.Key}, the keys of this map"
+    );
+
     public static readonly Failure EmptyList = new(
         _ => true,
         (e, _) => $"cannot take the {e.Operator.Symbol} of an empty list"

@@ -59,13 +59,13 @@ internal static class Folding
     /// <summary>The cell that the indices name, if they are constant and in range.</summary>
     public static int? FixedCell(Variable variable, ReadOnlySpan<Expr> indices)
     {
-        var values = new long[indices.Length];
+        var values = new Datum[indices.Length];
         for (var axis = 0; axis < indices.Length; axis++)
         {
             var index = indices[axis];
-            if (!index.IsConstant || !variable.Axes[axis].Contains(index.Value))
+            if (!index.IsConstant || !variable.Axes[axis].Contains(index.Datum))
                 return null;
-            values[axis] = index.Value;
+            values[axis] = index.Datum;
         }
         return variable.CellAt(values);
     }

@@ -39,9 +39,9 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
 
     public IEnumerable<int> Cells => Enumerable.Range(FirstCell, CellCount);
 
-    public int CellAt(ReadOnlySpan<long> indices) => FirstCell + (int)Tuples.Rank(Axes, indices);
+    public int CellAt(Datum[] indices) => FirstCell + (int)Tuples.Rank(Axes, indices);
 
-    public long[] IndicesOf(int cell) => Tuples.Unrank(Axes, (ulong)(cell - FirstCell));
+    public Datum[] IndicesOf(int cell) => Tuples.ValuesAt(Axes, (ulong)(cell - FirstCell));
 
     public string Spell(int cell) =>
         Axes.Length == 0

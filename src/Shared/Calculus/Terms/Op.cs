@@ -54,12 +54,14 @@ internal enum Op : byte
 
     /// <summary>The set of the values for which the body holds.</summary>
     Filter,
+
+    /// <summary>Of sets or of bags, as is the next one.</summary>
     Union,
     Difference,
     Intersection,
     Subset,
 
-    /// <summary>Of a list or a set, as is the next one.</summary>
+    /// <summary>Of any collection, as is the next one.</summary>
     Size,
     Member,
 
@@ -114,4 +116,19 @@ internal enum Op : byte
 
     /// <summary>The only one.</summary>
     The,
+
+    /// <summary>Its operand, with a bag for each list that its sort has one for.</summary>
+    Bag,
+
+    /// <summary>How often a collection has a value.</summary>
+    Count,
+
+    /// <summary>The map with these items, in the order of their keys.</summary>
+    Map,
+
+    /// <summary>A binder that gives the map from each value of its name to that of its body.</summary>
+    Tabulate,
+
+    /// <summary>The item that a map has for a key.</summary>
+    Lookup,
 }

@@ -46,7 +46,8 @@ internal static class Operators
             Op.Succeeds => Special(Role.Lazy, WholeSort) with { Symbol = "succeeds" },
 
             Op.Forall or Op.Exists => Special(Role.Binder, WholeSort) with { Precedence = Precedence.Any },
-            Op.Filter => Special(Role.Binder, e => new SetDomain(e.Extent.Hull)),
+            Op.Filter => Special(Role.Binder, e => new SetDomain(e.Extent.Hull, e.Extent.MostValues)),
+            Op.Tabulate => Special(Role.Binder, e => new MapDomain(e.Sort.Key!, e.DomainAt(2))),
             Op.Gather => Special(Role.Binder, Gathered) with { Failure = Failures.Overflow, Bounds = BoundsOfTotal },
             Op.Members => Special(Role.Source, ItemOfFirst),
             Op.Subsets => Special(Role.Source, e => e.DomainAt(0)) with
@@ -155,19 +156,20 @@ internal static class Operators
                 Inversion = Inversion.GivenTheOther,
             },
 
-            Op.Set => Strict(null, failure: null, e => new SetDomain(Items(e)), (_, x) => Datum.Set(x)),
-            Op.Union => Infix(
-                "+",
-                Precedence.Sum,
-                e => Domain.Hull(e.DomainAt(0), e.DomainAt(1)),
-                (a, b) => Datum.Set([.. a.Items, .. b.Items])
+            Op.Set => Strict(
+                null,
+                failure: null,
+                e => new SetDomain(Items(e), e.Operands.Length),
+                (_, x) => Datum.Set(x)
             ),
-            Op.Difference => Infix(
-                "-",
-                Precedence.Sum,
-                e => e.DomainAt(0),
-                (a, b) => Datum.Set(a.Items.Where(member => !b.Has(member)))
-            ),
+            Op.Bag => Strict(null, failure: null, e => e.DomainAt(0).As(e.Sort), (e, x) => e.Sort.WithBags(x[0])),
+            Op.Union => Strict("+", failure: null, Joined, (e, x) =>
+                e.Sort.Collect([.. x[0].Items, .. x[1].Items])
+            ) with
+            {
+                Precedence = Precedence.Sum,
+            },
+            Op.Difference => Infix("-", Precedence.Sum, e => e.DomainAt(0), Without),
             Op.Intersection => Infix(
                 "*",
                 Precedence.Product,
@@ -176,18 +178,25 @@ internal static class Operators
             ),
             Op.Subset => Infix("<=", Precedence.Comparison, WholeSort, (a, b) => Datum.Truth(a.Items.All(b.Has))),
 
-            Op.Size => Strict(
-                "size",
-                failure: null,
-                e => new ScalarDomain(Sort.Integer, 0, e.DomainAt(0).Capacity),
-                (_, x) => (Datum)x[0].Items.Length
-            ),
+            Op.Size => Strict("size", failure: null, UpToCapacity, (_, x) => (Datum)x[0].Items.Length),
             Op.Least => Strict("min", Failures.NoMember, ItemOfFirst, (_, x) => ItemAt(x[0], 0)),
             Op.Greatest => Strict("max", Failures.NoMember, ItemOfFirst, (_, x) => ItemAt(x[0], x[0].Items.Length - 1)),
             Op.The => Strict("the", Failures.NotOneMember, ItemOfFirst, (_, x) =>
                 x[0].Items is [var only] ? only : Fails
             ),
             Op.Member => Infix("in", Precedence.Comparison, WholeSort, (a, b) => Datum.Truth(b.Has(a))),
+            Op.Count => Strict("count", failure: null, UpToCapacity, (_, x) => (Datum)x[0].Items.AsSpan().Count(x[1])),
+
+            Op.Map => Strict(
+                null,
+                failure: null,
+                e => new MapDomain(e.Sort.Key!, Items(e)),
+                (_, x) => Datum.Sequence(x),
+                Inversion.Always
+            ),
+            Op.Lookup => Strict(null, Failures.Key, ItemOfFirst, (e, x) =>
+                ItemFor(e.Operands[0].Sort.Key!, x[0], x[1])
+            ),
         };
 
     // The kinds of row.
@@ -270,6 +279,25 @@ internal static class Operators
     private static Datum? ItemAt(Datum list, long place) =>
         place >= 0 && place < list.Items.Length ? list.Items[place] : Fails;
 
+    private static Datum? ItemFor(Domain keys, Datum map, Datum key) =>
+        keys.Contains(key) ? map.Items[keys.PlaceOf(key)] : Fails;
+
+    // Each member of the second takes one of the first away, so it serves sets and bags alike.
+    private static Datum Without(Datum first, Datum second)
+    {
+        var left = second.Items.CountBy(member => member).ToDictionary();
+        var kept = new List<Datum>();
+        foreach (var member in first.Items)
+        {
+            if (left.GetValueOrDefault(member) > 0)
+                left[member]--;
+            else
+                kept.Add(member);
+        }
+
+        return Datum.Bag(kept);
+    }
+
     private static Datum? FieldOfCase(Expr e, Datum variant) =>
         ItemAt(variant.Payload, e.Operands[0].Sort.PlaceInCase(variant.Case, e.Value));
 
@@ -284,14 +312,14 @@ internal static class Operators
 
     private static Domain ItemOfFirst(Expr e) => e.DomainAt(0).Item!;
 
+    private static ScalarDomain UpToCapacity(Expr e) => new(Sort.Integer, 0, e.DomainAt(0).Capacity);
+
     private static ListDomain Shorter(Expr tail) => new(ItemOfFirst(tail), Math.Max(0, tail.DomainAt(0).Capacity - 1));
 
     private static Domain Gathered(Expr e)
     {
         var body = e.DomainAt(2);
-        return body is ListDomain
-            ? new ListDomain(body.Item!, long.CreateSaturating((Int128)e.Extent.MostValues * body.Capacity))
-            : body;
+        return body.IsScalar ? body : Collection(e.Sort, body.Item!, (Int128)e.Extent.MostValues * body.Capacity);
     }
 
     // They hold each sum on the way too.
@@ -303,9 +331,12 @@ internal static class Operators
             : default;
     }
 
-    private static ListDomain Joined(Expr e)
+    private static Domain Joined(Expr e)
     {
         var (left, right) = (e.DomainAt(0), e.DomainAt(1));
-        return new(Domain.Hull(left.Item!, right.Item!), long.CreateSaturating((Int128)left.Capacity + right.Capacity));
+        return Collection(e.Sort, Domain.Hull(left.Item!, right.Item!), (Int128)left.Capacity + right.Capacity);
     }
+
+    private static Domain Collection(Sort sort, Domain item, Int128 capacity) =>
+        Domain.Collection(sort.Kind, item, long.CreateSaturating(capacity));
 }

@@ -1,7 +1,7 @@
 namespace GlobalVars.Calculus.Terms;
 
 /// <summary>
-/// The left side of an assignment is a chain of fields, indices and checks for <c>nil</c> around a cell.
+/// The left side of an assignment is a chain of fields, indices, keys and checks for <c>nil</c> around a cell.
 /// </summary>
 internal static class Targets
 {
@@ -14,7 +14,7 @@ internal static class Targets
         return target;
     }
 
-    /// <summary>The indices that it evaluates, of the array and of any lists.</summary>
+    /// <summary>The indices that it evaluates, of the array and of any lists and maps.</summary>
     public static IEnumerable<Expr> IndicesOf(Expr target) =>
         target.Variable is null ? IndicesOf(target.Operands[0]).Concat(target.Operands.Skip(1)) : target.Operands;
 }

@@ -44,6 +44,32 @@ internal static class LabelText
         return count;
     }
 
+    /// <summary>
+    /// Splits <c>name[a][b]</c> as <see cref="Split"/> does an action. An index may have brackets of its own.
+    /// </summary>
+    public static int SplitCell(ReadOnlySpan<char> cell, out ReadOnlySpan<char> name, scoped Span<Range> indices)
+    {
+        var open = cell.IndexOf('[');
+        name = open < 0 ? cell : cell[..open];
+
+        var count = 0;
+        var depth = 0;
+        var start = 0;
+        for (var at = name.Length; at < cell.Length; at++)
+        {
+            if (cell[at] == '[' && depth++ == 0)
+                start = at + 1;
+            if (cell[at] != ']' || --depth != 0)
+                continue;
+
+            if (count < indices.Length)
+                indices[count] = start..at;
+            count++;
+        }
+
+        return count;
+    }
+
     public static (string Name, int Arity) SignatureOf(string label)
     {
         var arity = Split(label, out var name, []);

@@ -22,7 +22,9 @@ internal readonly struct Datum : IEquatable<Datum>, IComparable<Datum>
     {
         Nil,
         Sequence,
-        Set,
+
+        /// <summary>A set or a bag.</summary>
+        Sorted,
     }
 
     public static Datum Nil => new((long)Form.Nil, []);
@@ -43,7 +45,9 @@ internal readonly struct Datum : IEquatable<Datum>, IComparable<Datum>
         }
     }
 
-    /// <summary>The fields of a record, the items of a list, or the members of a set in ascending order.</summary>
+    /// <summary>
+    /// The fields of a record, the items of a list or a map, or the members of a set or a bag in ascending order.
+    /// </summary>
     public Datum[] Items => _items!;
 
     /// <summary>The number of a variant's case.</summary>
@@ -60,15 +64,17 @@ internal readonly struct Datum : IEquatable<Datum>, IComparable<Datum>
 
     public static Datum Truth(bool holds) => holds ? 1 : 0;
 
-    /// <summary>A record or a list.</summary>
+    /// <summary>A record, a list or a map.</summary>
     public static Datum Sequence(Datum[] items) => new((long)Form.Sequence, items);
 
     /// <summary>It is a pair, so that variants are in order by case first.</summary>
     public static Datum Variant(long @case, Datum payload) => Sequence([@case, payload]);
 
-    public static Datum Set(IEnumerable<Datum> members) => new((long)Form.Set, [.. members.Distinct().Order()]);
+    public static Datum Set(IEnumerable<Datum> members) => new((long)Form.Sorted, [.. members.Distinct().Order()]);
 
-    /// <summary>This record or list with one item replaced.</summary>
+    public static Datum Bag(IEnumerable<Datum> members) => new((long)Form.Sorted, [.. members.Order()]);
+
+    /// <summary>This record, list or map with one item replaced.</summary>
     public Datum With(int place, Datum item)
     {
         Debug.Assert(Is(Form.Sequence));
@@ -77,12 +83,12 @@ internal readonly struct Datum : IEquatable<Datum>, IComparable<Datum>
         return Sequence(items);
     }
 
-    /// <summary>Whether this list or set holds the item.</summary>
-    public bool Has(Datum item) => Is(Form.Set) ? Array.BinarySearch(Items, item) >= 0 : Items.Contains(item);
+    /// <summary>Whether this collection holds the item.</summary>
+    public bool Has(Datum item) => Is(Form.Sorted) ? Array.BinarySearch(Items, item) >= 0 : Items.Contains(item);
 
     /// <summary>
-    /// The order of a type, which does not depend on its bounds. <c>nil</c> comes first. Records and lists go by
-    /// length and then from the left, and sets from their greatest member down, like binary numbers.
+    /// The order of a type, which does not depend on its bounds. <c>nil</c> comes first. Records, lists and maps
+    /// go by length and then from the left, and sets and bags from their greatest member down, like binary numbers.
     /// </summary>
     public int CompareTo(Datum other)
     {
@@ -90,7 +96,7 @@ internal readonly struct Datum : IEquatable<Datum>, IComparable<Datum>
             return other.IsNil.CompareTo(IsNil);
         if (IsScalar)
             return _number.CompareTo(other._number);
-        if (Is(Form.Set))
+        if (Is(Form.Sorted))
             return CompareFromTheEnd(Items, other.Items);
 
         var byLength = Items.Length.CompareTo(other.Items.Length);

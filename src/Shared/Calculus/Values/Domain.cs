@@ -25,10 +25,10 @@ internal abstract record Domain(Sort Sort, long Low, long High)
         Scalars = int.CreateSaturating(Int128.Max(1, scalars));
     }
 
-    /// <summary>What a collection or an optional type is made of.</summary>
+    /// <summary>What a collection, a map or an optional type is made of.</summary>
     public Domain? Item { get; protected init; }
 
-    /// <summary>The most items that a collection holds.</summary>
+    /// <summary>The most items that a collection or a map holds.</summary>
     public long Capacity { get; protected init; }
 
     /// <summary>What a value takes in a state. It saturates far above any limit, as does the next.</summary>
@@ -60,6 +60,16 @@ internal abstract record Domain(Sort Sort, long Low, long High)
     /// <summary>The least value of a domain that has any, numbered or not.</summary>
     public abstract Datum First { get; }
 
+    /// <summary>The lists, the sets or the bags of at most so many items.</summary>
+    public static Domain Collection(SortKind kind, Domain item, long capacity) =>
+        kind switch
+        {
+            SortKind.List => new ListDomain(item, capacity),
+            SortKind.Set => new SetDomain(item, capacity),
+            SortKind.Bag => new BagDomain(item, capacity),
+            _ => throw new ArgumentOutOfRangeException(nameof(kind), kind, "not a collection"),
+        };
+
     public static Domain Hull(Sort sort, IEnumerable<Domain> domains) => domains.Aggregate(sort.Least, Hull);
 
     /// <summary>The smallest domain that encloses two of one sort.</summary>
@@ -81,16 +91,14 @@ internal abstract record Domain(Sort Sort, long Low, long High)
     /// </summary>
     public bool Encloses(Domain other) => other.IsEmpty || ((Kind == other.Kind || Sort.IsOptional) && HasAllOf(other));
 
-    /// <summary>The same bounds in a sort that has <c>nil</c> in other places.</summary>
+    /// <summary>The same bounds in a sort that has <c>nil</c> in other places, or bags for some lists.</summary>
     public Domain As(Sort sort) =>
         sort == Sort ? this
         : Sort.IsOptional ? Item!.As(sort)
         : Sort == Sort.Nothing ? sort.Least
         : sort.IsOptional ? OptionalDomain.Of(As(sort.Item!))
-        : WithItem(Item!.As(sort.Item!));
-
-    /// <summary>The same kind of container for other items.</summary>
-    public virtual Domain WithItem(Domain item) => throw new UnreachableException($"{this} has no items.");
+        : sort.IsCollection ? Collection(sort.Kind, Item!.As(sort.Item!), Capacity)
+        : new MapDomain(sort.Key!, Item!.As(sort.Item!));
 
     /// <summary>The smallest domain of its sort that holds the value.</summary>
     public abstract Domain Around(Datum value);
@@ -131,6 +139,10 @@ internal abstract record Domain(Sort Sort, long Low, long High)
     public sealed override string ToString() => Describe();
 
     public static int BitsFor(UInt128 values) => values <= 1 ? 0 : (int)UInt128.Log2(values - 1) + 1;
+
+    /// <summary>What the length and the places for the items take, in a collection that is kept like a list.</summary>
+    protected static Int128 BitsAsList(Domain item, long capacity) =>
+        BitsFor((UInt128)capacity + 1) + ((Int128)capacity * item.Bits);
 
     /// <summary>As a declaration would write it.</summary>
     protected abstract string Describe();

@@ -8,12 +8,7 @@ internal sealed record ListDomain : Domain
     private static readonly (string, string) Brackets = ("[", "]");
 
     public ListDomain(Domain item, long capacity)
-        : base(
-            item.Sort.List,
-            Count(item.Size, capacity),
-            BitsFor((UInt128)capacity + 1) + ((Int128)capacity * item.Bits),
-            (Int128)capacity * item.Scalars
-        )
+        : base(item.Sort.List, Count(item.Size, capacity), BitsAsList(item, capacity), (Int128)capacity * item.Scalars)
     {
         Item = item;
         Capacity = capacity;
@@ -22,8 +17,6 @@ internal sealed record ListDomain : Domain
     public override bool IsUnbounded => false;
 
     public override Datum First => Datum.EmptyList;
-
-    public override Domain WithItem(Domain item) => new ListDomain(item, Capacity);
 
     public override Domain Around(Datum value) =>
         new ListDomain(Hull(Sort.Item!, value.Items.Select(Item!.Around)), value.Items.Length);

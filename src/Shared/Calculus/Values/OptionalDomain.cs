@@ -22,8 +22,6 @@ internal sealed record OptionalDomain : Domain
 
     public static Domain Of(Domain item) => item.Sort.IsOptional ? item : new OptionalDomain(item);
 
-    public override Domain WithItem(Domain item) => Of(item);
-
     public override Domain Around(Datum value) => value.IsNil ? Sort.Least : Of(Item!.Around(value));
 
     public override Datum Map(Datum value, Func<int, Datum, Datum> replace) => value.IsNil ? value : replace(0, value);

@@ -22,7 +22,7 @@ internal sealed record RecordDomain : Domain
     public override Datum Map(Datum value, Func<int, Datum, Datum> replace) =>
         Datum.Sequence([.. value.Items.Select((item, place) => replace(place, item))]);
 
-    public override long NumberOf(Datum value) => (long)Tuples.RankOfValues(PartTypes, value.Items);
+    public override long NumberOf(Datum value) => (long)Tuples.Rank(PartTypes, value.Items);
 
     public override Datum ValueOf(long number) => Datum.Sequence(Tuples.ValuesAt(PartTypes, (ulong)number));
 

@@ -1,48 +1,44 @@
 namespace GlobalVars.Calculus.Values;
 
-/// <summary><c>set of T</c>. A number has a bit for each possible member.</summary>
-internal sealed record SetDomain : Domain
+/// <summary><c>set of T</c>, and <c>set(n) of T</c>. A bound that no set of T could pass is no bound.</summary>
+internal sealed record SetDomain : UnorderedDomain
 {
-    private static readonly (string, string) Brackets = ("{", "}");
+    public SetDomain(Domain member, long bound = long.MaxValue)
+        : this(member, Math.Min(bound, CountOf(member)), IsDenseFor(member, bound)) { }
 
-    public SetDomain(Domain member)
+    private SetDomain(Domain member, long capacity, bool isDense)
         : base(
             member.Sort.Set,
-            member.Size < 64 ? UInt128.One << (int)member.Size : Countless,
-            (Int128)member.Size,
-            member.Scalars
-        )
-    {
-        Item = member;
-        Capacity = long.CreateSaturating(member.Size);
-    }
+            member,
+            capacity,
+            Combinations.Sets(CountOf(member), capacity),
+            isDense ? (Int128)member.Size : BitsAsList(member, capacity),
+            isDense ? member.Scalars : (Int128)capacity * member.Scalars
+        ) => IsDense = isDense;
 
-    public override bool IsUnbounded => Item!.IsUnbounded;
+    /// <summary>Whether a value has a bit for each possible member. Otherwise it lists those that it has.</summary>
+    public bool IsDense { get; }
 
-    public override Datum First => Datum.Set([]);
+    public bool HasBound => Capacity < CountOf(Item!);
 
-    public override Domain WithItem(Domain item) => new SetDomain(item);
+    public override bool IsUnbounded => !HasBound && Item!.IsUnbounded;
 
-    public override Domain Around(Datum value) => new SetDomain(Hull(Sort.Item!, value.Items.Select(Item!.Around)));
+    protected override (string, string) Brackets => ("{", "}");
 
-    public override Datum Map(Datum value, Func<int, Datum, Datum> replace) =>
-        Datum.Set(value.Items.Select(member => replace(0, member)));
-
-    public override long NumberOf(Datum value) => value.Items.Sum(member => 1L << (int)Item!.PlaceOf(member));
+    // Without a bound the sum is just a bit for each member, which costs far less.
+    public override long NumberOf(Datum value) =>
+        HasBound ? base.NumberOf(value) : value.Items.Sum(member => 1L << (int)Item!.PlaceOf(member));
 
     public override Datum ValueOf(long number) =>
-        Datum.Set(Item!.Values().Where((_, place) => ((number >> place) & 1) != 0));
+        HasBound ? base.ValueOf(number) : Datum.Set(Item!.Values().Where((_, place) => ((number >> place) & 1) != 0));
 
-    public override Datum? Read(ValueText text) =>
-        text.TakeItems(Brackets, _ => Item) is { } members ? Datum.Set(members) : (Datum?)null;
+    protected override long Count(long values, long mostMembers) => Combinations.Sets(values, mostMembers);
 
-    protected override string Describe() => $"set of {Item}";
+    protected override string Describe() =>
+        HasBound ? $"set({Sort.Integer.Spell(Capacity)}) of {Item}" : $"set of {Item}";
 
-    protected override bool Has(Datum value) => value.Items.All(Item!.Contains);
+    private static long CountOf(Domain member) => long.CreateSaturating(member.Size);
 
-    protected override string SpellOwn(Datum value) => ValueText.Enclose(Brackets, value.Items.Select(Item!.Spell));
-
-    protected override bool HasAllOf(Domain other) => Item!.Encloses(other.Item!);
-
-    protected override Domain HullWith(Domain other) => new SetDomain(Hull(Item!, other.Item!));
+    private static bool IsDenseFor(Domain member, long bound) =>
+        bound >= CountOf(member) || (Int128)member.Size <= BitsAsList(member, bound);
 }

@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 
 namespace GlobalVars.Calculus.Values;
 
@@ -18,6 +20,8 @@ internal enum SortKind : byte
     /// <summary>Has no value. It is what <c>nil</c>, <c>[]</c> and <c>{}</c> are made of, and fits anywhere.</summary>
     Nothing,
     Variant,
+    Bag,
+    Map,
 }
 
 internal sealed record RecordField(string Name, Domain Domain);
@@ -35,7 +39,11 @@ internal sealed class Sort
     private readonly string? _name;
     private Sort? _list;
     private Sort? _set;
+    private Sort? _bag;
     private Sort? _optional;
+
+    // By the sort of the key, and then by the key. The built-in sorts must not keep those of every model alive.
+    private ConditionalWeakTable<Sort, ConcurrentDictionary<Domain, Sort>>? _maps;
 
     private Sort(SortKind kind, string? name)
     {
@@ -62,14 +70,21 @@ internal sealed class Sort
     /// <summary>What stands before and after the fields of a record in its spelling.</summary>
     public (string Open, string Close) Brackets { get; private init; }
 
-    /// <summary>What a list, a set or an optional sort is made of.</summary>
+    /// <summary>What a collection, a map or an optional sort is made of.</summary>
     public Sort? Item { get; private init; }
+
+    /// <summary>
+    /// That of a map. Its bounds are part of the sort, since a map has an item for each of its values.
+    /// </summary>
+    public Domain? Key { get; private init; }
 
     public bool IsScalar => Kind is SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing;
 
     public bool IsOptional => Kind == SortKind.Optional;
 
-    public bool IsCollection => Kind is SortKind.List or SortKind.Set;
+    public bool IsCollection => Kind is SortKind.List or SortKind.Set or SortKind.Bag;
+
+    public bool HasItems => IsCollection || Kind == SortKind.Map;
 
     /// <summary>Whether a permutation of some symmetric sort moves its values.</summary>
     public bool HasSymmetry { get; private init; }
@@ -83,13 +98,17 @@ internal sealed class Sort
             SortKind.Record => new RecordDomain(this),
             SortKind.Variant => new VariantDomain(this),
             SortKind.List => new ListDomain(Item!.Least, capacity: 0),
-            SortKind.Set => new SetDomain(Item!.Least),
+            SortKind.Set => new SetDomain(Item!.Least, bound: 0),
+            SortKind.Bag => new BagDomain(Item!.Least, capacity: 0),
+            SortKind.Map => new MapDomain(Key!, Item!.Least),
             SortKind.Optional => OptionalDomain.Of(Item!.Least),
         };
 
     public Sort List => Derived(ref _list, SortKind.List);
 
     public Sort Set => Derived(ref _set, SortKind.Set);
+
+    public Sort Bag => Derived(ref _bag, SortKind.Bag);
 
     /// <summary><c>T??</c> is <c>T?</c>: there is one <c>nil</c>.</summary>
     public Sort Optional => IsOptional ? this : Derived(ref _optional, SortKind.Optional);
@@ -139,14 +158,42 @@ internal sealed class Sort
     public int[] CasesWith(long field) =>
         [.. Enumerable.Range(0, Cases.Length).Where(@case => PlaceInCase(@case, field) >= 0)];
 
-    /// <summary>The list, set or optional sort of this one.</summary>
+    /// <summary>The list, set, bag or optional sort of this one.</summary>
     public Sort Within(SortKind container) =>
         container switch
         {
             SortKind.List => List,
             SortKind.Set => Set,
+            SortKind.Bag => Bag,
             SortKind.Optional => Optional,
             _ => throw new ArgumentOutOfRangeException(nameof(container), container, "not made of one other sort"),
+        };
+
+    /// <summary>The sort of the maps that have items of this one.</summary>
+    public Sort MapFrom(Domain key)
+    {
+        Sort NewMap(Domain _) =>
+            new(SortKind.Map, null)
+            {
+                Item = this,
+                Key = key,
+                HasSymmetry = HasSymmetry || key.Sort.HasSymmetry,
+            };
+
+        var maps = LazyInitializer.EnsureInitialized(ref _maps);
+        return maps.GetOrCreateValue(key.Sort).GetOrAdd(key, NewMap);
+    }
+
+    /// <summary>The same kind of container for other items.</summary>
+    public Sort WithItem(Sort item) => Key is null ? item.Within(Kind) : item.MapFrom(Key);
+
+    /// <summary>The value of this collection or map sort that has these items.</summary>
+    public Datum Collect(IEnumerable<Datum> items) =>
+        Kind switch
+        {
+            SortKind.Set => Datum.Set(items),
+            SortKind.Bag => Datum.Bag(items),
+            _ => Datum.Sequence([.. items]),
         };
 
     public string Spell(Datum value) => Least.Spell(value);
@@ -173,6 +220,8 @@ internal sealed class Sort
         {
             SortKind.List => Item == Nothing ? "the empty list" : $"a list of {items}",
             SortKind.Set => Item == Nothing ? "the empty set" : $"a set of {items}",
+            SortKind.Bag => Item == Nothing ? "the empty bag" : $"a bag of {items}",
+            SortKind.Map => $"a map from {Key} to {items}",
             _ => Item == Nothing ? "nil" : $"{Item!.Name} or nil",
         };
     }

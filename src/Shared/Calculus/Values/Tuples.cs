@@ -20,31 +20,24 @@ internal static class Tuples
         return count;
     }
 
-    public static ulong Rank(ReadOnlySpan<Domain> domains, ReadOnlySpan<long> values)
+    public static ulong Rank(Domain[] domains, Datum[] values)
     {
         var rank = 0UL;
         for (var i = 0; i < domains.Length; i++)
-        {
-            var digit = (ulong)(values[i] - domains[i].Low);
-            rank = (rank * (ulong)domains[i].Size) + digit;
-        }
+            rank = (rank * (ulong)domains[i].Size) + (ulong)domains[i].PlaceOf(values[i]);
+
         return rank;
     }
 
-    public static ulong RankOfValues(Domain[] domains, Datum[] values) =>
-        Rank(domains, [.. domains.Zip(values, (domain, value) => domain.NumberOf(value))]);
-
-    public static Datum[] ValuesAt(Domain[] domains, ulong rank) =>
-        [.. domains.Zip(Unrank(domains, rank), (domain, number) => domain.ValueOf(number))];
-
-    public static long[] Unrank(Domain[] domains, ulong rank)
+    public static Datum[] ValuesAt(Domain[] domains, ulong rank)
     {
-        var values = new long[domains.Length];
+        var values = new Datum[domains.Length];
         for (var i = domains.Length - 1; i >= 0; i--)
         {
             (rank, var digit) = Math.DivRem(rank, (ulong)domains[i].Size);
-            values[i] = domains[i].Low + (long)digit;
+            values[i] = domains[i].ValueAt((long)digit);
         }
+
         return values;
     }
 }

@@ -1,9 +1,13 @@
+using System.Buffers;
+
 namespace GlobalVars.Calculus.Values;
 
 /// <summary>The spelling of a value, which a <see cref="Domain"/> reads from the left.</summary>
 internal sealed class ValueText(string text)
 {
     private const string Separator = ", ";
+
+    private static readonly SearchValues<char> WordEnds = SearchValues.Create(",()]} ");
 
     private int _place;
 
@@ -14,7 +18,7 @@ internal sealed class ValueText(string text)
 
     public string NextWord()
     {
-        var end = Rest.IndexOfAny(",()]}");
+        var end = Rest.IndexOfAny(WordEnds);
         return (end < 0 ? Rest : Rest[..end]).ToString();
     }
 
@@ -35,7 +39,11 @@ internal sealed class ValueText(string text)
     }
 
     /// <param name="domainAt">Null for a place where no item may stand.</param>
-    public Datum[]? TakeItems((string Open, string Close) brackets, Func<int, Domain?> domainAt)
+    public Datum[]? TakeItems((string Open, string Close) brackets, Func<int, Domain?> domainAt) =>
+        TakeEach(brackets, place => domainAt(place)?.Read(this));
+
+    /// <param name="readAt">Takes the item for a place. Null if none stands there.</param>
+    public Datum[]? TakeEach((string Open, string Close) brackets, Func<int, Datum?> readAt)
     {
         if (!Accept(brackets.Open))
             return null;
@@ -44,7 +52,7 @@ internal sealed class ValueText(string text)
         while (!Accept(brackets.Close))
         {
             var isSeparated = items.Count == 0 || Accept(Separator);
-            if (!isSeparated || domainAt(items.Count)?.Read(this) is not { } item)
+            if (!isSeparated || readAt(items.Count) is not { } item)
                 return null;
 
             items.Add(item);
@@ -53,7 +61,7 @@ internal sealed class ValueText(string text)
         return [.. items];
     }
 
-    private bool Accept(string expected)
+    public bool Accept(string expected)
     {
         var isThere = Rest.StartsWith(expected, StringComparison.Ordinal);
         _place += isThere ? expected.Length : 0;

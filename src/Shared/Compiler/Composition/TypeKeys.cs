@@ -39,7 +39,8 @@ internal static class TypeKeys
             SortKind.Record => domain.Sort.Name
                 + string.Concat(domain.Sort.Fields.Select(each => $"({each.Name}:{Key(each.Domain, order)})")),
             SortKind.Variant => $"variant ({string.Join('|', domain.PartTypes.Select(each => Key(each, order)))})",
-            SortKind.List or SortKind.Set or SortKind.Optional =>
+            SortKind.Map => $"map ({Key(domain.Sort.Key!, order)}) ({Key(domain.Item!, order)})",
+            SortKind.List or SortKind.Set or SortKind.Bag or SortKind.Optional =>
                 $"{domain.Kind} {domain.Capacity} ({Key(domain.Item!, order)})",
             SortKind.Integer or SortKind.Symmetric or SortKind.Nothing => $"{domain.Low}..{domain.High}",
         };

@@ -48,7 +48,7 @@ internal sealed class VariableMatch
         foreach (var cell in left.Cells)
         {
             var indices = left.IndicesOf(cell)
-                .Select((index, axis) => TypeKeys.Translate(index, left.Axes[axis], right.Axes[axis]).Number);
+                .Select((index, axis) => TypeKeys.Translate(index, left.Axes[axis], right.Axes[axis]));
             yield return first with
             {
                 Right = right.CellAt([.. indices]),

@@ -38,7 +38,7 @@ internal sealed record LabelSelection(int Range, long?[] Data)
         var (first, domains) = labels.RangeAt(range);
         return new LabelSelection(
             range,
-            Array.ConvertAll(Tuples.Unrank(domains, label - first), value => (long?)value)
+            [.. domains.Zip(Tuples.ValuesAt(domains, label - first), (domain, value) => (long?)domain.NumberOf(value))]
         );
     }
 

@@ -127,7 +127,7 @@ internal sealed class ModelLabels : LabelTable
         return to.Contains(value) ? to.NumberOf(value) : null;
     }
 
-    private static LabelId At(LabelRange range, Datum[] data) => range.First + Tuples.RankOfValues(range.Domains, data);
+    private static LabelId At(LabelRange range, Datum[] data) => range.First + Tuples.Rank(range.Domains, data);
 
     public LabelId Encode(Label label)
     {
@@ -155,6 +155,6 @@ internal sealed class ModelLabels : LabelTable
             return new Label.Action(range, data);
 
         var variable = _model.Variables[range - _model.Actions.Count];
-        return new Label.Assign(variable.CellAt(Array.ConvertAll(data[..^1], index => index.Number)), data[^1]);
+        return new Label.Assign(variable.CellAt(data[..^1]), data[^1]);
     }
 }

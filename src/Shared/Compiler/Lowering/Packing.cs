@@ -14,7 +14,9 @@ namespace GlobalVars.Compiler.Lowering;
 /// record      | first field | second field | …
 /// variant     as its VariantLayout says
 /// list        | length | first item | second item | …
-/// set         a bit for each possible member, in their order
+/// dense set   a bit for each possible member, in their order
+/// other set   the list of its members in their order, and so is a bag
+/// map         | the first key's item | the second key's item | …
 /// </code>
 /// </summary>
 internal static unsafe class Packing
@@ -25,6 +27,9 @@ internal static unsafe class Packing
 
     /// <summary>What the length of a list takes.</summary>
     public static int LengthBits(this Domain list) => Layout.BitsFor((ulong)list.Capacity);
+
+    /// <summary>Whether it is a set or a bag that is packed like a list.</summary>
+    public static bool IsSorted(this Domain domain) => domain is BagDomain or SetDomain { IsDense: false };
 
     /// <summary>The value by itself, in whole words.</summary>
     public static ulong[] Encode(Domain domain, Datum value)
@@ -68,7 +73,12 @@ internal static unsafe class Packing
                 }
 
                 break;
+            case MapDomain:
+                foreach (var (place, next) in value.Items.Index())
+                    Write(words, at + (place * item.Bits), item, next);
+                break;
             case ListDomain:
+            case var _ when domain.IsSorted():
                 WriteNumber(words, at, domain.LengthBits(), value.Items.Length);
                 foreach (var (place, next) in value.Items.Index())
                     Write(words, at + domain.LengthBits() + (place * item.Bits), item, next);
@@ -103,11 +113,12 @@ internal static unsafe class Packing
                     .Sort.Cases[@case]
                     .Fields.Select(each => Read(words, at + layout.OffsetOf(domain.Sort.PlaceOf(each)), each.Domain));
                 return Datum.Variant(@case, Datum.Sequence([.. payload]));
+            case MapDomain:
+                return Datum.Sequence([.. ReadItems(words, at, item, domain.Capacity)]);
             case ListDomain:
-                var places = Enumerable.Range(0, (int)ReadNumber(words, at, domain.LengthBits()));
-                return Datum.Sequence([
-                    .. places.Select(place => Read(words, at + domain.LengthBits() + (place * item.Bits), item)),
-                ]);
+            case var _ when domain.IsSorted():
+                var length = ReadNumber(words, at, domain.LengthBits());
+                return domain.Sort.Collect(ReadItems(words, at + domain.LengthBits(), item, length));
             case SetDomain:
                 var members = Enumerable
                     .Range(0, (int)domain.Bits)
@@ -119,6 +130,9 @@ internal static unsafe class Packing
                 throw new UnreachableException($"{domain} has no packing.");
         }
     }
+
+    private static IEnumerable<Datum> ReadItems(ulong* words, long at, Domain item, long count) =>
+        Enumerable.Range(0, (int)count).Select(place => Read(words, at + (place * item.Bits), item));
 
     private static long ReadNumber(ulong* words, long at, long width) =>
         width == 0 ? 0 : (long)BitString.Read(words, at, (int)width);

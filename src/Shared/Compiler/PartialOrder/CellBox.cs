@@ -5,7 +5,7 @@ using GlobalVars.Calculus.Values;
 namespace GlobalVars.Compiler.PartialOrder;
 
 /// <summary>The cells of a variable that an access may come to: those with each index between two bounds.</summary>
-/// <param name="Bounds">The least and the greatest index, for one axis after the other.</param>
+/// <param name="Bounds">The numbers of the least and the greatest index, for one axis after the other.</param>
 internal readonly record struct CellBox(Variable Variable, Datum Bounds)
 {
     public IEnumerable<int> Cells
@@ -14,16 +14,19 @@ internal readonly record struct CellBox(Variable Variable, Datum Bounds)
         {
             var bounds = Bounds.Items;
             var variable = Variable;
-            Domain[] axes =
+            Domain[] numbers =
             [
                 .. variable.Axes.Select(
-                    (axis, i) => new ScalarDomain(axis.Sort, bounds[2 * i].Number, bounds[(2 * i) + 1].Number)
+                    (_, i) => new ScalarDomain(Sort.Integer, bounds[2 * i].Number, bounds[(2 * i) + 1].Number)
                 ),
             ];
-            for (var rank = 0UL; rank < Tuples.Count(axes); rank++)
+            for (var rank = 0UL; rank < Tuples.Count(numbers); rank++)
             {
                 WorkBudget.Check();
-                yield return variable.CellAt(Tuples.Unrank(axes, rank));
+                var indices = variable.Axes.Zip(Tuples.ValuesAt(numbers, rank), (axis, index) =>
+                    axis.ValueOf(index.Number)
+                );
+                yield return variable.CellAt([.. indices]);
             }
         }
     }
@@ -32,13 +35,17 @@ internal readonly record struct CellBox(Variable Variable, Datum Bounds)
     public static CellBox Of(Expr access)
     {
         var variable = access.Variable!;
-        IEnumerable<Datum> bounds =
+        var bounds =
             access.Op == Op.Cell
-                ? variable.IndicesOf(access.Cell).SelectMany(index => new Datum[] { index, index })
-                : variable.Axes.Zip(access.Operands, Within).SelectMany(both => both);
-        return new CellBox(variable, Datum.Sequence([.. bounds]));
+                ? variable.Axes.Zip(variable.IndicesOf(access.Cell), Just)
+                : variable.Axes.Zip(access.Operands, Within);
+        return new CellBox(variable, Datum.Sequence([.. bounds.SelectMany(both => both)]));
     }
 
+    private static Datum[] Just(Domain axis, Datum index) => [axis.NumberOf(index), axis.NumberOf(index)];
+
     private static Datum[] Within(Domain axis, Expr index) =>
-        [Math.Max(axis.Low, index.Low), Math.Min(axis.High, index.High)];
+        axis.IsScalar ? [Math.Max(axis.Low, index.Low), Math.Min(axis.High, index.High)]
+        : index.IsConstant && axis.Contains(index.Datum) ? Just(axis, index.Datum)
+        : [axis.Low, axis.High];
 }

@@ -62,7 +62,8 @@ internal sealed class AccessCode(Assembler code, ExpressionCode expressions, Bit
                 break;
 
             case Op.Filter
-            or Op.Gather:
+            or Op.Gather
+            or Op.Tabulate:
                 NoteReads(e.Extent.Low);
                 expressions.ForEach(e.Slot, e.Extent, _ => NoteReads(e.Operands[2]));
                 break;

@@ -8,6 +8,9 @@ namespace GlobalVars.Compiler.Routines;
 /// <summary>Writes a routine statement by statement, and hands out its registers and its scratch memory.</summary>
 internal sealed class Assembler
 {
+    /// <summary>The JIT stops optimising a method that is much longer.</summary>
+    public const int MostStatements = 400;
+
     // A longer run of bits is handled in a loop.
     private const int MostUnrolledWords = 8;
 
@@ -29,7 +32,7 @@ internal sealed class Assembler
     /// <summary>The place in the model that is blamed if a value is too wide.</summary>
     public Location Source { get; set; }
 
-    public int Length => _statements.Count;
+    public bool IsFull => _statements.Count >= MostStatements;
 
     public Listing Finish(Node result, RowFormat row)
     {
@@ -177,7 +180,7 @@ internal sealed class Assembler
             throw new ModelException(
                 Source,
                 $"working this out takes a value larger than the limit of {Limits.ValueBits >> 13} KB; "
-                    + "a set takes a bit for each value that its members might have"
+                    + "a collection takes room for all that it might hold"
             );
         }
 
@@ -208,6 +211,20 @@ internal sealed class Assembler
 
         var place = into.Slice(source.FitsWord ? offset : Keep(offset), source.Width);
         InWords(source.Width, (at, bits) => Store(place.Slice(at, bits), source.Slice(at, bits).Word));
+    }
+
+    /// <summary>As <see cref="Write"/>, whatever the place holds.</summary>
+    public void Overwrite(BitRun into, Node offset, BitRun source)
+    {
+        if (into.Region is not null || source.Width == 0)
+        {
+            Write(into, offset, source);
+            return;
+        }
+
+        var at = Keep(offset);
+        var place = (Node)(long)BitString.Mask((int)source.Width) << at;
+        Set(into.At, (into.At & (place ^ -1)) | (source.Word << at));
     }
 
     /// <summary>Some bits one after the other, and zeros up to a width.</summary>

@@ -20,7 +20,7 @@ internal sealed partial class ExpressionCode
         {
             var collection = Values.Snapshot(Value(source.Operands[0]));
             if (source.Op == Op.Subsets)
-                Values.Sets.ForEachSubset(collection, write);
+                Values.ForUnordered(collection.Domain).ForEachSubset(collection, write);
             else
                 Values.ForCollection(collection.Domain).ForEach(collection, member => write(Values.Keep(member)));
         }
@@ -34,8 +34,8 @@ internal sealed partial class ExpressionCode
     }
 
     /// <summary>
-    /// Goes through a collection without building it, where it can. So a member of a set may come more than once, and
-    /// in any order.
+    /// Goes through a collection without building it, where it can. So the members of a set or a bag may come in any
+    /// order, those of a set more than once, and any with lists for its bags.
     /// </summary>
     private void ForEachItem(Expr e, Action<Operand> take)
     {
@@ -43,6 +43,10 @@ internal sealed partial class ExpressionCode
         if (e.Op == Op.Gather)
         {
             ForEach(e.Slot, e.Extent, _ => ForEachItem(e.Operands[2], take));
+        }
+        else if (e.Op == Op.Bag)
+        {
+            ForEachItem(e.Operands[0], take);
         }
         else if (e.Op == Op.Filter)
         {

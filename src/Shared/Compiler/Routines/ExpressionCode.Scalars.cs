@@ -2,6 +2,7 @@ using System.Diagnostics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Cases;
+using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Routines;
 
@@ -42,6 +43,7 @@ internal sealed partial class ExpressionCode
             Op.Gather => Total(e),
             Op.Size => SizeOf(Value(e.Operands[0])),
             Op.Member => IsMember(Values.Keep(Value(e.Operands[0].Unwidened)), e.Operands[1]),
+            Op.Count => Count(Values.Keep(Value(e.Operands[0].Unwidened)), Values.Keep(Value(e.Operands[1].Unwidened))),
             Op.Subset => IsSubset(Value(e.Operands[0].Unwidened), e.Operands[1]),
             Op.Succeeds => _code.Passes(failed => Try(e.Operands[0], failed)),
             _ => Arithmetic(e),
@@ -109,7 +111,7 @@ internal sealed partial class ExpressionCode
             return OptionalCode.IsNil(first);
         if (
             b is { IsConstant: true, Datum.IsNil: false, Datum.IsScalar: false, Datum.Items: [] }
-            && first.Domain.Kind == SortKind.List
+            && (first.Domain.Kind == SortKind.List || first.Domain.IsSorted())
         )
             return ListCode.Length(first).EqualTo(0);
 
@@ -129,6 +131,9 @@ internal sealed partial class ExpressionCode
 
     private Node SizeOf(Operand collection) => Values.ForCollection(collection.Domain).SizeOf(collection);
 
+    private Node Count(Operand collection, Operand item) =>
+        Values.ForCollection(collection.Domain).Count(collection, item);
+
     private Node IsMember(Operand item, Expr collection)
     {
         collection = collection.Unwidened;
@@ -139,13 +144,20 @@ internal sealed partial class ExpressionCode
                 _code.Keep(sofar | Values.AreEqual(item, Value(other.Unwidened)))
             );
 
-        var whole = Value(collection);
-        return Values.ForCollection(whole.Domain).Has(whole, item);
+        return Has(Value(collection), item);
     }
 
     private Node IsSubset(Operand set, Expr other)
     {
-        var theirs = Members(other, set.Domain, misfit: null);
+        if (set.Domain.IsSorted())
+        {
+            var (members, all) = (Values.Keep(set), Values.Keep(Value(other.Unwidened)));
+            return _code.Passes(lacks =>
+                Values.Sorted.ForEach(members, member => _code.JumpIf(!Has(all, member), lacks))
+            );
+        }
+
+        var theirs = Dense(other, set.Domain, misfit: null);
         return _code.Fold(set.Packed, theirs.Packed, (ours, word) => ours & (word ^ -1), NodeKind.Or).EqualTo(0);
     }
 }

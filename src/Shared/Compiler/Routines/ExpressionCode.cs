@@ -1,4 +1,3 @@
-using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
@@ -7,8 +6,8 @@ namespace GlobalVars.Compiler.Routines;
 
 /// <summary>
 /// Writes the code for ground expressions of any type. It evaluates just what <see cref="Evaluation"/> does, so it
-/// meets a run-time error in the same states. This part has the values. The others have the loops, and the conditions
-/// and the arithmetic.
+/// meets a run-time error in the same states. This part has the values. The others have the collections, the loops,
+/// and the conditions and the arithmetic.
 /// </summary>
 internal sealed partial class ExpressionCode
 {
@@ -56,7 +55,7 @@ internal sealed partial class ExpressionCode
                 return _chosen[e.Value];
             case Op.Kept:
                 return Operand.Unpack(e.Domain, new BitRun(e.Domain.Bits, OffsetOfKept!(e), Region.State));
-            case Op.Cell or Op.Element or Op.Field or Op.CaseField or Op.Index or Op.Head:
+            case Op.Cell or Op.Element or Op.Field or Op.CaseField or Op.Index or Op.Head or Op.Lookup:
                 var (domain, bits) = Selected(e);
                 return Operand.Unpack(domain, bits);
             case Op.Fit or Op.Argument or Op.Derived:
@@ -82,7 +81,7 @@ internal sealed partial class ExpressionCode
             case Op.The:
                 return TheOnly(e);
             case Op.Gather when e.Sort.IsCollection:
-            case Op.Constant or Op.If or Op.Convert or Op.List or Op.Concat:
+            case Op.Constant or Op.If or Op.Convert or Op.List or Op.Concat or Op.Bag or Op.Map or Op.Tabulate:
             case Op.Set or Op.Union or Op.Filter or Op.Difference or Op.Intersection:
                 return Fitted(e, e.Domain);
             default:
@@ -94,7 +93,7 @@ internal sealed partial class ExpressionCode
     public Operand Fitted(Expr e, Domain domain) => Fitted(e, domain, _code.Fault);
 
     /// <summary>
-    /// The bits that an expression reads of a variable, a record, a variant or a list, and their type.
+    /// The bits that an expression reads of a variable, a record, a variant, a list or a map, and their type.
     /// </summary>
     public (Domain Domain, BitRun Bits) Selected(Expr e)
     {
@@ -116,6 +115,12 @@ internal sealed partial class ExpressionCode
                 _code.JumpIf(!Values.Variants.HasField(whole, e.Value), _code.Fault);
 
             return (e.Domain, VariantCode.BitsOfField(whole, e.Value));
+        }
+
+        if (e.Op == Op.Lookup)
+        {
+            var key = Values.PlaceOf(Fitted(e.Operands[1], whole.Domain.Sort.Key!));
+            return (whole.Domain.Item!, Values.Maps.BitsOfItem(whole, _code.Keep(key)));
         }
 
         var place = e.Op == Op.Head ? 0 : _code.Keep(Number(e.Operands[1]));
@@ -183,8 +188,16 @@ internal sealed partial class ExpressionCode
             or Op.Filter
             or Op.Gather
             or Op.Difference
-            or Op.Intersection when domain.Kind == SortKind.Set:
-                return Members(e, domain, misfit);
+            or Op.Intersection when domain is UnorderedDomain:
+            case Op.Bag when e.Sort.Kind == SortKind.Bag && domain is BagDomain:
+                return domain.IsSorted() ? Sorted(e, domain, misfit) : Dense(e, domain, misfit);
+            case Op.Bag:
+                return Values.Convert(Values.Convert(Value(e.Operands[0]), e.Domain, _code.Fault), domain, misfit);
+            case Op.Map when domain is MapDomain:
+                List<BitRun> items = [.. e.Operands.Select(item => Fitted(item, domain.Item!, misfit).Packed)];
+                return Operand.Unpack(domain, _code.Join(items, domain.Bits));
+            case Op.Tabulate when domain is MapDomain:
+                return Values.Maps.Tabulate(domain, place => Tabulated(e, place, domain.Item!, misfit));
             default:
                 return Values.Convert(Value(e), domain, misfit);
         }
@@ -209,57 +222,12 @@ internal sealed partial class ExpressionCode
         return Operand.Unpack(domain, buffer);
     }
 
-    private void AddItems(ListBuilder list, Expr e)
+    private Operand Tabulated(Expr map, Node place, Domain item, Mark misfit)
     {
-        e = e.Unwidened;
-        if (e.Op == Op.Concat)
-            Array.ForEach(e.Operands, part => AddItems(list, part));
-        else if (e.Op == Op.Gather)
-            list.AddEach(add => ForEachItem(e, add));
-        else if (Literals(e) is { } items)
-            Array.ForEach(items, item => list.Add(Value(item.Unwidened)));
-        else
-            list.AddAll(Value(e));
-    }
-
-    /// <param name="misfit">Null leaves out the members that the domain does not have.</param>
-    private Operand Members(Expr e, Domain domain, Mark? misfit)
-    {
-        var set = new SetBuilder(_code, Values, domain, misfit);
-        e = e.Unwidened;
-        if (e.Op is Op.Difference or Op.Intersection)
-        {
-            AddMembers(set, e.Operands[0]);
-            set.Restrict(e.Op, Members(e.Operands[1], domain, misfit: null));
-        }
-        else
-        {
-            AddMembers(set, e);
-        }
-
-        return set.Value;
-    }
-
-    private void AddMembers(SetBuilder set, Expr e)
-    {
-        e = e.Unwidened;
-        if (e.Op == Op.Union)
-            Array.ForEach(e.Operands, part => AddMembers(set, part));
-        else if (e.HasExtent || Literals(e) is not null)
-            ForEachItem(e, set.Add);
-        else
-            set.AddAll(Value(e));
-    }
-
-    // The items of a list or a set that is written out. A constant counts as one, unless its bits are the smaller form.
-    private static Expr[]? Literals(Expr e)
-    {
-        const int MostItems = 8;
-
-        if (e.Op is Op.List or Op.Set)
-            return e.Operands;
-
-        var isSparse = e.IsConstant && (e.Datum.Items.Length <= MostItems || e.Domain.Bits > Limits.ValueBits);
-        return isSparse ? Array.ConvertAll(e.Datum.Items, item => Expr.Constant(e.Sort.Item!, item)) : null;
+        var result = default(Operand);
+        With(map.Slot, Values.Keep(Values.ValueAt(map.Sort.Key!, place)), () =>
+            result = Fitted(map.Operands[2], item, misfit)
+        );
+        return result;
     }
 }

@@ -18,6 +18,9 @@ internal sealed class ListCode(Assembler code, ValueCode values) : CollectionCod
     public BitRun Item(Operand list, Node place) =>
         list.Domain.Capacity == 0 ? Values.Any(list.Domain.Item!).Packed : Items(list, place, count: 1);
 
+    /// <summary>As <see cref="Item"/>.</summary>
+    public Operand ItemAt(Operand list, Node place) => Operand.Unpack(list.Domain.Item!, Item(list, place));
+
     public Operand Tail(Operand list)
     {
         Code.JumpIf(Length(list).EqualTo(0), Code.Fault);
@@ -35,9 +38,7 @@ internal sealed class ListCode(Assembler code, ValueCode values) : CollectionCod
     public override void ForEach(Operand collection, Action<Operand> body)
     {
         if (collection.Domain.Capacity > 0)
-            Code.Loop(0, Length(collection) - 1, place =>
-                body(Operand.Unpack(collection.Domain.Item!, Item(collection, place)))
-            );
+            Code.Loop(0, Length(collection) - 1, place => body(ItemAt(collection, place)));
     }
 
     public override Node PlaceOf(Operand value)
@@ -83,6 +84,12 @@ internal sealed class ListCode(Assembler code, ValueCode values) : CollectionCod
         var list = new ListBuilder(Code, Values, to, misfit);
         list.AddAll(value);
         return list.Finish();
+    }
+
+    public override void Compare(Operand a, Operand b, Order order)
+    {
+        Compare(Length(a), Length(b), order);
+        Code.Loop(0, Length(a) - 1, place => Values.Compare(ItemAt(a, place), ItemAt(b, place), order));
     }
 }
 

@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Compiler.Routines;
 
 /// <summary>The memory that a routine works on.</summary>
 internal enum Region : byte
 {
-    /// <summary>The state that is expanded. It is never written.</summary>
+    /// <summary>The state that it is run on. One that makes transitions never writes it.</summary>
     State,
 
     /// <summary>The successor that is being made.</summary>
@@ -43,6 +44,10 @@ internal enum NodeKind : byte
     Equal,
     Less,
     PopCount,
+
+    /// <summary>As <see cref="Combinations"/> counts them, as for the next.</summary>
+    Sets,
+    Bags,
 
     /// <summary>Whether the <see cref="Op"/> that its value names would overflow.</summary>
     Overflows,
@@ -160,6 +165,8 @@ internal sealed class Node
             NodeKind.ShiftRight => a >>> (int)b,
             NodeKind.Equal => a == b ? 1 : 0,
             NodeKind.Less => a < b ? 1 : 0,
+            NodeKind.Sets => Combinations.Sets(a, b),
+            NodeKind.Bags => Combinations.Bags(a, b),
             _ => throw new UnreachableException(),
         };
 

@@ -59,6 +59,18 @@ internal sealed class OptionalCode(Assembler code, ValueCode values) : KindCode(
         return Values.Convert(Required(kept), to, misfit);
     }
 
+    public override void Compare(Operand a, Operand b, Order order)
+    {
+        if (!HasNilFlag(a.Domain))
+        {
+            Compare(a.Packed.Word, b.Packed.Word, order);
+            return;
+        }
+
+        Compare(!IsNil(a), !IsNil(b), order);
+        Code.Unless(IsNil(a), () => Values.Compare(Required(a), Required(b), order));
+    }
+
     private static bool HasNilFlag(Domain optional) => ((OptionalDomain)optional).HasNilFlag;
 
     private Operand NilOr(Domain optional, Node isNil, Func<Operand> otherwise)

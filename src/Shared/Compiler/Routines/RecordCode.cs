@@ -47,4 +47,10 @@ internal sealed class RecordCode(Assembler code, ValueCode values) : KindCode(co
 
     public override Operand Convert(Operand value, Domain to, Mark misfit) =>
         throw new UnreachableException("A record sort has one domain.");
+
+    public override void Compare(Operand a, Operand b, Order order)
+    {
+        for (var place = 0; place < a.Domain.Sort.Fields.Length; place++)
+            Values.Compare(Field(a, place), Field(b, place), order);
+    }
 }

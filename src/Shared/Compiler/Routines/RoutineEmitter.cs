@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 
@@ -330,6 +331,9 @@ internal sealed class RoutineEmitter
                 break;
             case NodeKind.Min or NodeKind.Max:
                 Call(typeof(long), kind.ToString());
+                break;
+            case NodeKind.Sets or NodeKind.Bags:
+                Call(typeof(Combinations), kind.ToString());
                 break;
             case NodeKind.ShiftLeft or NodeKind.ShiftRight:
                 _il.Emit(OpCodes.Conv_I4);

@@ -8,9 +8,6 @@ namespace GlobalVars.Compiler.Routines;
 /// <summary>Makes the routines for some rules of a packed model.</summary>
 internal sealed class RuleCode
 {
-    // The JIT stops optimising a method that is much longer.
-    private const int MostStatements = 400;
-
     // Up to this many nodes, making a transition in vain is cheaper than a mispredicted branch.
     private const int MostBranchFreeSize = 40;
 
@@ -33,7 +30,7 @@ internal sealed class RuleCode
             _steps.Accesses = new AccessCode(_code, Expressions, format.Reads, format.Writes);
     }
 
-    private bool IsFull => _code.Length >= MostStatements;
+    private bool IsFull => _code.IsFull;
 
     private ExpressionCode Expressions => _steps.Expressions;
 
@@ -64,7 +61,7 @@ internal sealed class RuleCode
             // A rule that begins a transition takes several statements. For wide states, so much room would be dear.
             writer._steps.HasRoom = program.Shape.Words <= MostWordsReservedAhead;
             if (writer._steps.HasRoom)
-                writer._code.Reserve(Math.Min(rules.Length - next, MostStatements));
+                writer._code.Reserve(Math.Min(rules.Length - next, Assembler.MostStatements));
 
             while (next < rules.Length && !writer.IsFull)
             {

@@ -1,11 +1,14 @@
-using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
+using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Routines;
 
-internal sealed class SetCode(Assembler code, ValueCode values) : CollectionCode(code, values)
+/// <summary>For dense sets, which have a bit for each possible member.</summary>
+internal sealed class SetCode(Assembler code, ValueCode values) : UnorderedCode(code, values)
 {
+    public override SetBuilder NewBuilder(Domain domain, Mark? misfit) => new(Code, Values, domain, misfit);
+
     public override Node SizeOf(Operand collection) =>
         Code.Fold(collection.Packed, collection.Packed, (word, _) => Node.PopCount(word), NodeKind.Add);
 
@@ -22,36 +25,41 @@ internal sealed class SetCode(Assembler code, ValueCode values) : CollectionCode
     public override void ForEach(Operand collection, Action<Operand> body) =>
         ForEachPlace(collection, place => body(Values.Keep(Values.ValueAt(collection.Domain.Item!, place))));
 
-    /// <summary>In the order of their type. Too many members are a run-time error.</summary>
-    public void ForEachSubset(Operand set, Action<Operand> body)
-    {
-        var size = Code.Keep(SizeOf(set));
-        Code.JumpIf(((Node)Limits.SubsetMembers).Below(size), Code.Fault);
-
-        // A number has a bit for each member, which says whether the subset has it.
-        Code.Loop(0, ((Node)1 << size) - 1, number =>
-        {
-            var subset = Code.NewBuffer(set.Domain.Bits);
-            var bits = Code.NewRegister(number);
-            ForEachPlace(set, place =>
-            {
-                Code.Write(subset, place, new BitRun(1, bits & 1));
-                Code.Set(bits, bits >>> 1);
-            });
-            body(Operand.Unpack(set.Domain, subset));
-        });
-    }
-
-    public override Node PlaceOf(Operand value) => value.Packed.Word;
+    // Without a bound, the bits are the number, as for the next.
+    public override Node PlaceOf(Operand value) =>
+        value.Domain is SetDomain { HasBound: true } ? base.PlaceOf(value) : value.Packed.Word;
 
     public override Operand ValueAt(Domain domain, Node place) =>
-        Operand.Unpack(domain, new BitRun(domain.Bits, place));
+        domain is SetDomain { HasBound: true }
+            ? base.ValueAt(domain, place)
+            : Operand.Unpack(domain, new BitRun(domain.Bits, place));
 
-    public override Operand Convert(Operand value, Domain to, Mark misfit)
+    // The highest word in which they differ decides. Flipping its sign makes a signed comparison do.
+    public override void Compare(Operand a, Operand b, Order order)
     {
-        var set = new SetBuilder(Code, Values, to, misfit);
-        set.AddAll(value);
-        return set.Value;
+        const int WordBits = BitString.WordBits;
+        void CompareWords(Node offset, long width) =>
+            Compare(
+                a.Packed.Slice(offset, width).Word ^ long.MinValue,
+                b.Packed.Slice(offset, width).Word ^ long.MinValue,
+                order
+            );
+
+        var lowerWords = Math.Max(0, BitString.WordsFor(a.Domain.Bits) - 1L);
+        CompareWords(lowerWords * WordBits, a.Domain.Bits - (lowerWords * WordBits));
+        if (lowerWords > 0)
+            Code.Loop(1, lowerWords, fromTop => CompareWords((lowerWords - fromTop) * WordBits, WordBits));
+    }
+
+    protected override Operand Subset(Operand set, Node choice)
+    {
+        var subset = Code.NewBuffer(set.Domain.Bits);
+        ForEachPlace(set, place =>
+        {
+            Code.Write(subset, place, new BitRun(1, choice & 1));
+            Code.Set(choice, choice >>> 1);
+        });
+        return Operand.Unpack(set.Domain, subset);
     }
 
     // It takes a turn for each word and for each member, whatever the members' type.
@@ -76,15 +84,12 @@ internal sealed class SetCode(Assembler code, ValueCode values) : CollectionCode
     private static Node BitAt(Operand set, Node place) => set.Domain.Bits == 0 ? 0 : set.Packed.Slice(place, 1).Word;
 }
 
-/// <summary>Writes the code that builds a set of a domain.</summary>
-/// <param name="misfit">Null leaves out the members that the domain does not have.</param>
-internal sealed class SetBuilder(Assembler code, ValueCode values, Domain domain, Mark? misfit)
+/// <param name="misfit">Null leaves out the members that the domain does not have, and ignores its bound.</param>
+internal sealed class SetBuilder(Assembler code, ValueCode values, Domain domain, Mark? misfit) : MemberBuilder
 {
     private readonly BitRun _buffer = code.NewBuffer(domain.Bits);
 
-    public Operand Value => Operand.Unpack(domain, _buffer);
-
-    public void Add(Operand member) =>
+    public override void Add(Operand member) =>
         code.Skippable(skip =>
         {
             var converted = values.Convert(member, domain.Item!, misfit ?? skip);
@@ -92,15 +97,24 @@ internal sealed class SetBuilder(Assembler code, ValueCode values, Domain domain
                 code.Write(_buffer, values.PlaceOf(converted), new BitRun(1, 1));
         });
 
-    public void AddAll(Operand set)
+    public override void AddAll(Operand collection)
     {
-        if (set.Domain.Item == domain.Item)
-            code.Update(_buffer, set.Packed, (ours, theirs) => ours | theirs);
+        if (!collection.Domain.IsSorted() && collection.Domain.Item == domain.Item)
+            code.Update(_buffer, collection.Packed, (ours, theirs) => ours | theirs);
         else
-            values.ForCollection(set.Domain).ForEach(values.Keep(set), Add);
+            values.ForCollection(collection.Domain).ForEach(values.Keep(collection), Add);
     }
 
     /// <summary>Keeps the members that another set of this domain has, or those that it has not.</summary>
     public void Restrict(Op op, Operand other) =>
         code.Update(_buffer, other.Packed, (ours, theirs) => ours & (op == Op.Intersection ? theirs : theirs ^ -1));
+
+    public override Operand Finish()
+    {
+        var set = Operand.Unpack(domain, _buffer);
+        if (misfit is not null && domain is SetDomain { HasBound: true })
+            code.JumpIf(((Node)domain.Capacity).Below(values.Sets.SizeOf(set)), misfit);
+
+        return set;
+    }
 }

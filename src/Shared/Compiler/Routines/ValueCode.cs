@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 
@@ -15,6 +16,10 @@ internal sealed class ValueCode(Assembler code)
     public SetCode Sets => new(code, this);
 
     public ListCode Lists => new(code, this);
+
+    public SortedCode Sorted => new(code, this);
+
+    public MapCode Maps => new(code, this);
 
     public Operand Constant(Domain domain, Datum value)
     {
@@ -55,8 +60,8 @@ internal sealed class ValueCode(Assembler code)
             : Keep(value);
 
     /// <summary>
-    /// The value in another domain, whose sort may have <c>nil</c> in other places. If that lacks it, the code jumps to
-    /// the <em>misfit</em>.
+    /// The value in another domain, whose sort may have <c>nil</c> in other places, or bags for lists. If that lacks
+    /// it, the code jumps to the <em>misfit</em>.
     /// </summary>
     public Operand Convert(Operand value, Domain to, Mark misfit)
     {
@@ -98,7 +103,17 @@ internal sealed class ValueCode(Assembler code)
         );
     }
 
+    /// <summary>Jumps by the order of two values of one domain, and goes on if they are equal.</summary>
+    public void Compare(Operand a, Operand b, Order order)
+    {
+        Debug.Assert(a.Domain == b.Domain);
+        if (a.Domain.Bits > 0)
+            code.Scoped(() => For(a.Domain).Compare(Keep(a), Keep(b), order));
+    }
+
     public CollectionCode ForCollection(Domain domain) => (CollectionCode)For(domain);
+
+    public UnorderedCode ForUnordered(Domain domain) => (UnorderedCode)For(domain);
 
     private KindCode For(Domain domain) =>
         domain.Kind switch
@@ -111,6 +126,7 @@ internal sealed class ValueCode(Assembler code)
             SortKind.Record => new RecordCode(code, this),
             SortKind.Variant => Variants,
             SortKind.List => Lists,
-            SortKind.Set => Sets,
+            SortKind.Set or SortKind.Bag => domain.IsSorted() ? Sorted : Sets,
+            SortKind.Map => Maps,
         };
 }

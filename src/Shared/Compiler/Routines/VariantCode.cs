@@ -31,16 +31,12 @@ internal sealed class VariantCode(Assembler code, ValueCode values) : KindCode(c
     {
         var domain = (VariantDomain)value.Domain;
         var variant = Values.Keep(value);
-        Operand Field(RecordField field) =>
-            Operand.Unpack(field.Domain, BitsOfField(variant, domain.Sort.PlaceOf(field)));
-
         var actual = Code.Keep(CaseOf(variant));
         var place = Code.NewRegister(0);
         InFirstCase(
             domain,
             isLater: @case => !actual.EqualTo(@case),
-            @case =>
-                Code.Set(place, Records.PlaceOf(domain.Sort.Cases[@case].Fields.Select(Field)) + domain.FirstOf(@case))
+            @case => Code.Set(place, Records.PlaceOf(FieldsOf(variant, @case)) + domain.FirstOf(@case))
         );
         return place;
     }
@@ -61,6 +57,23 @@ internal sealed class VariantCode(Assembler code, ValueCode values) : KindCode(c
 
     public override Operand Convert(Operand value, Domain to, Mark misfit) =>
         throw new UnreachableException("A variant sort has one domain.");
+
+    public override void Compare(Operand a, Operand b, Order order)
+    {
+        void CompareFields(int @case)
+        {
+            foreach (var (ours, theirs) in FieldsOf(a, @case).Zip(FieldsOf(b, @case)))
+                Values.Compare(ours, theirs, order);
+        }
+
+        var actual = Code.Keep(CaseOf(a));
+        Compare(actual, CaseOf(b), order);
+        InFirstCase((VariantDomain)a.Domain, isLater: @case => !actual.EqualTo(@case), CompareFields);
+    }
+
+    private static IEnumerable<Operand> FieldsOf(Operand variant, int @case) =>
+        from field in variant.Domain.Sort.Cases[@case].Fields
+        select Operand.Unpack(field.Domain, BitsOfField(variant, variant.Domain.Sort.PlaceOf(field)));
 
     private static VariantLayout LayoutOf(Domain variant) => ((VariantDomain)variant).Layout;
 

@@ -35,7 +35,7 @@ internal sealed class Permutation(SymmetricValues values, int[] images)
     /// <summary>The cell whose indices are the permuted ones.</summary>
     public int ApplyToCell(Variable variable, int cell)
     {
-        var indices = variable.Axes.Zip(variable.IndicesOf(cell), (axis, index) => Apply(axis.Sort, index).Number);
+        var indices = variable.Axes.Zip(variable.IndicesOf(cell), (axis, index) => Apply(axis.Sort, index));
         return variable.CellAt([.. indices]);
     }
 

@@ -9,6 +9,7 @@ namespace GlobalVars.Compiler.Symmetry;
 internal sealed class PointNumbers
 {
     private readonly LocalStateImages _images;
+    private readonly Permutation _identity;
     private readonly Dictionary<LocalState, int> _ofLocalStates = [];
     private readonly Dictionary<(LocalState? Owner, Datum Address), int> _ofParts = [];
     private readonly ILookup<LocalState?, int> _partsByOwner;
@@ -23,6 +24,8 @@ internal sealed class PointNumbers
         foreach (var state in LocalStates)
             parts.AddKept(state, program.Components[state.Component]);
         Parts = parts.All;
+        SortedRuns = parts.SortedRuns;
+        _identity = values.Identity;
 
         foreach (var (number, state) in LocalStates.Index())
             _ofLocalStates.Add(state, number);
@@ -34,6 +37,9 @@ internal sealed class PointNumbers
     public LocalState[] LocalStates { get; }
 
     public List<StatePart> Parts { get; }
+
+    /// <inheritdoc cref="StateParts.SortedRuns"/>
+    public List<SortedRun> SortedRuns { get; }
 
     public int Count => LocalStates.Length + Parts.Count;
 
@@ -48,6 +54,9 @@ internal sealed class PointNumbers
                 .StatesOf(component)
                 .Select(state => new LocalPoints(_ofLocalStates[state], [.. _partsByOwner[state]])),
         ];
+
+    /// <summary>The point at <see cref="MemberPlace.AsFirst"/>.</summary>
+    public int AsFirst(StatePart inMember) => _ofParts[(inMember.Owner, inMember.Member!.AsFirst.KeyUnder(_identity))];
 
     /// <summary>Null if it has none.</summary>
     public int? ImageOf(int point, Permutation permutation)

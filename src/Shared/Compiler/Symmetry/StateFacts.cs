@@ -7,8 +7,8 @@ namespace GlobalVars.Compiler.Symmetry;
 
 /// <summary>
 /// A state, taken apart into what it says of the symmetric values: its <see cref="Lanes"/>, and a <i>fact</i>
-/// for each other point that is not zero. A fact that relates several values is a <i>link</i>. For one thread at a
-/// time.
+/// for each other point that is not zero. A fact that relates several values is a <i>link</i>, and so is any in a
+/// member of a bag or a sorted set, where it is tied to the member's other facts. For one thread at a time.
 /// </summary>
 internal sealed unsafe class StateFacts
 {
@@ -21,7 +21,7 @@ internal sealed unsafe class StateFacts
     // Stands for the referent of a fact that has none. Every labelling gives it 0.
     private readonly int _noValue;
     private readonly Fact[] _facts;
-    private readonly Fact[] _links;
+    private readonly Link[] _links;
     private readonly ulong[] _lanes;
     private readonly ulong[] _permutedLanes;
     private readonly DisjointSets _components;
@@ -36,7 +36,7 @@ internal sealed unsafe class StateFacts
 
         var ofComponents = layout.Components.Sum(each => 1 + each.ByLocalState.Max(state => state.Kept.Length));
         _facts = new Fact[layout.CellPoints.Length + ofComponents];
-        _links = new Fact[_facts.Length];
+        _links = new Link[_facts.Length];
         _lanes = new ulong[layout.Lanes.Count];
         _permutedLanes = new ulong[layout.Lanes.Count];
         _components = new DisjointSets(layout.Values.Count);
@@ -77,14 +77,16 @@ internal sealed unsafe class StateFacts
         {
             ref readonly var point = ref _points[fact.Point];
             var hasReferent = fact.Referent != _noValue;
-            if (point.Arity == 1 && !hasReferent)
+            if (point.Member is var (member, asFirst))
+                AddLink(fact with { Point = asFirst }, member);
+            else if (point.Arity == 1 && !hasReferent)
                 colours[point.Value] += Mixing.Of(point.Key + fact.Content);
             else if (point.Arity == 1 && fact.Referent == point.Value)
                 colours[point.Value] += Mixing.Of(point.Key + SelfReference);
             else if (point.Arity == 0 && hasReferent)
                 colours[fact.Referent] += Mixing.Of(point.Key + ReferentRole);
             else if (point.Arity > 0)
-                AddLink(fact);
+                AddLink(fact, Link.NoMember);
         }
     }
 
@@ -95,23 +97,21 @@ internal sealed unsafe class StateFacts
     public void Spread(ReadOnlySpan<ulong> colours, Span<ulong> refined)
     {
         colours.CopyTo(refined);
-        foreach (var link in _links.AsSpan(0, _linkCount))
+        for (var rest = _links.AsSpan(0, _linkCount); !rest.IsEmpty; )
         {
-            var hasReferent = link.Referent != _noValue;
-            var own = Mixing.Of(_points[link.Point].Key + link.Content);
-            if (hasReferent)
-                own += Mixing.Of(ReferentRole + colours[link.Referent]);
-
-            foreach (var mentions in _layout.Orbits.Readings[link.Point])
+            var together = TakeTogether(ref rest);
+            var ofMember = together[0].Member == Link.NoMember ? 0 : HashOf(together, colours);
+            foreach (var (link, _) in together)
             {
-                var whole = own;
-                foreach (var (role, value) in mentions)
-                    whole += Mixing.Of(role + colours[value]);
-
-                foreach (var (role, value) in mentions)
-                    refined[value] += Mixing.Of(role + whole);
-                if (hasReferent)
-                    refined[link.Referent] += Mixing.Of(ReferentRole + whole);
+                var own = OwnHash(link, colours) + ofMember;
+                foreach (var mentions in _layout.Orbits.Readings[link.Point])
+                {
+                    var whole = own + HashOf(mentions, colours);
+                    foreach (var (role, value) in mentions)
+                        refined[value] += Mixing.Of(role + whole);
+                    if (link.Referent != _noValue)
+                        refined[link.Referent] += Mixing.Of(ReferentRole + whole);
+                }
             }
         }
     }
@@ -120,15 +120,21 @@ internal sealed unsafe class StateFacts
     public DisjointSets ComponentsAmong(ReadOnlySpan<bool> isAmong)
     {
         _components.Reset();
-        foreach (var link in _links.AsSpan(0, _linkCount))
+        for (var rest = _links.AsSpan(0, _linkCount); !rest.IsEmpty; )
         {
-            int? first = link.Referent != _noValue && isAmong[link.Referent] ? link.Referent : null;
-            foreach (var mentions in _layout.Orbits.Readings[link.Point])
+            int? first = null;
+            foreach (var (link, _) in TakeTogether(ref rest))
             {
-                foreach (var (_, value) in mentions)
+                if (link.Referent != _noValue && isAmong[link.Referent])
+                    _components.Join(first ??= link.Referent, link.Referent);
+
+                foreach (var mentions in _layout.Orbits.Readings[link.Point])
                 {
-                    if (isAmong[value])
-                        _components.Join(first ??= value, value);
+                    foreach (var (_, value) in mentions)
+                    {
+                        if (isAmong[value])
+                            _components.Join(first ??= value, value);
+                    }
                 }
             }
         }
@@ -162,6 +168,53 @@ internal sealed unsafe class StateFacts
             var bits = fact.Content + (ulong)labelling[fact.Referent] + image.Bias;
             BitString.Insert(target, image.Offset, image.Width, bits);
         }
+
+        foreach (var routine in _layout.Sorting)
+            routine.Run(target, into: null);
+    }
+
+    // The first link, with any others of its member.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<Link> TakeTogether(ref Span<Link> links)
+    {
+        var member = links[0].Member;
+        var count = 1;
+        while (member != Link.NoMember && count < links.Length && links[count].Member == member)
+            count++;
+
+        var together = links[..count];
+        links = links[count..];
+        return together;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong HashOf(Mention[] mentions, ReadOnlySpan<ulong> colours)
+    {
+        var hash = 0UL;
+        foreach (var (role, value) in mentions)
+            hash += Mixing.Of(role + colours[value]);
+
+        return hash;
+    }
+
+    private ulong HashOf(ReadOnlySpan<Link> member, ReadOnlySpan<ulong> colours)
+    {
+        var hash = 0UL;
+        foreach (var (link, _) in member)
+        {
+            foreach (var mentions in _layout.Orbits.Readings[link.Point])
+                hash += Mixing.Of(OwnHash(link, colours) + HashOf(mentions, colours));
+        }
+
+        return hash;
+    }
+
+    // Of all but the values that its point mentions.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong OwnHash(Fact fact, ReadOnlySpan<ulong> colours)
+    {
+        var hash = Mixing.Of(_points[fact.Point].Key + fact.Content);
+        return fact.Referent == _noValue ? hash : hash + Mixing.Of(ReferentRole + colours[fact.Referent]);
     }
 
     // Which parts are zero cannot be predicted, so a fact is written in any case, and stays only if it counts.
@@ -182,9 +235,9 @@ internal sealed unsafe class StateFacts
         return count;
     }
 
-    private void AddLink(Fact link)
+    private void AddLink(Fact link, long member)
     {
-        _links[_linkCount++] = link;
+        _links[_linkCount++] = new Link(link, member);
         foreach (var mentions in _layout.Orbits.Readings[link.Point])
         {
             foreach (var mention in mentions)
@@ -198,4 +251,10 @@ internal sealed unsafe class StateFacts
     /// <param name="Referent">The symmetric value that the point holds.</param>
     /// <param name="Content">Its plain bits.</param>
     private readonly record struct Fact(int Point, int Referent, ulong Content);
+
+    /// <param name="Member">The offset of the member that it lies in. Those of one member come in a row.</param>
+    private readonly record struct Link(Fact Fact, long Member)
+    {
+        public const long NoMember = -1;
+    }
 }

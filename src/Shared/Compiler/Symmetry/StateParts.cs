@@ -30,12 +30,26 @@ internal sealed record StatePart(LocalState? Owner, Address Address, long Offset
 
     /// <summary>Matters only with a referent, whose zero may be a value.</summary>
     public Presence Presence { get; init; }
+
+    /// <summary>Null unless it lies in a member of a <see cref="SortedRun"/>.</summary>
+    public MemberPlace? Member { get; init; }
 }
+
+/// <summary>A bag or a sorted set, whose members a permutation can bring out of order.</summary>
+internal sealed record SortedRun(LocalState? Owner, long Offset, Domain Domain);
+
+/// <summary>Where a part lies in a member. The member's own place says nothing, since sorting changes it.</summary>
+/// <param name="Offset">That of the outermost member around the part, which tells it from others.</param>
+/// <param name="AsFirst">The address that the part would have if each member around it came first.</param>
+internal sealed record MemberPlace(long Offset, Address AsFirst);
 
 /// <summary>Takes values apart as <see cref="Packing"/> lays them out.</summary>
 internal sealed class StateParts(SymmetricValues values)
 {
     public List<StatePart> All { get; } = [];
+
+    /// <summary>Each comes after those within it.</summary>
+    public List<SortedRun> SortedRuns { get; } = [];
 
     /// <summary>Leaves out the variables that no permutation touches.</summary>
     public void AddCells(PackedModel program)
@@ -64,10 +78,14 @@ internal sealed class StateParts(SymmetricValues values)
     }
 
     private static StatePart Within(StatePart whole, long number, long bitsOn) =>
+        Within(whole, Sort.Integer, number, bitsOn);
+
+    private static StatePart Within(StatePart whole, Sort sort, Datum choice, long bitsOn) =>
         whole with
         {
-            Address = whole.Address.Then(number),
+            Address = whole.Address.Then(sort, choice),
             Offset = whole.Offset + bitsOn,
+            Member = whole.Member is { } member ? member with { AsFirst = member.AsFirst.Then(sort, choice) } : null,
         };
 
     /// <param name="start">Says where the value starts.</param>
@@ -94,19 +112,17 @@ internal sealed class StateParts(SymmetricValues values)
             case VariantDomain variant:
                 AddVariant(start, variant);
                 break;
+            case MapDomain map:
+                foreach (var (place, key) in map.Key.Values().Index())
+                    Add(Within(start, map.Key.Sort, key, place * item.Bits), item);
+                break;
             case ListDomain:
+            case var _ when domain.IsSorted():
                 AddList(start, domain);
                 break;
             case SetDomain:
                 foreach (var (place, member) in item.Values().Index())
-                    AddPlain(
-                        start with
-                        {
-                            Address = start.Address.Then(item.Sort, member),
-                            Offset = start.Offset + place,
-                        },
-                        bits: 1
-                    );
+                    AddPlain(Within(start, item.Sort, member, place), bits: 1);
                 break;
             case ScalarDomain:
                 AddValue(start, domain.Sort, domain.Bits);
@@ -139,12 +155,21 @@ internal sealed class StateParts(SymmetricValues values)
 
     private void AddList(StatePart start, Domain list)
     {
+        var needsSorting = list.IsSorted() && list is { Capacity: > 1, Item.Bits: > 0 };
+        var first = Within(start, 1, list.LengthBits());
+
         AddPlain(Within(start, 0, 0), list.LengthBits());
         for (var length = 1L; length <= list.Capacity && list.Item!.Bits > 0; length++)
         {
             var last = Within(start, length, list.LengthBits() + ((length - 1) * list.Item.Bits));
+            if (needsSorting)
+                last = last with { Member = first.Member ?? new MemberPlace(last.Offset, first.Address) };
+
             Add(last with { Presence = new Presence(start.Offset, list.LengthBits(), (ulong)length) }, list.Item);
         }
+
+        if (needsSorting)
+            SortedRuns.Add(new SortedRun(start.Owner, start.Offset, list));
     }
 
     private void AddValue(StatePart start, Sort sort, long bits)
@@ -161,7 +186,7 @@ internal sealed class StateParts(SymmetricValues values)
         {
             WorkBudget.Check();
             var width = (int)Math.Min(BitString.WordBits, bits - done);
-            All.Add(new StatePart(start.Owner, start.Address.Then(done), start.Offset + done, width));
+            All.Add(Within(start, done, done) with { Width = width });
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Symmetry;
 
@@ -32,7 +33,13 @@ internal struct Point
 
     /// <summary>Likewise: its orbit's place in <see cref="SymmetricLayout.PointsByValue"/>.</summary>
     public int Row;
+
+    /// <summary>Null unless it lies in a member of a <see cref="SortedRun"/>.</summary>
+    public MemberPoint? Member;
 }
+
+/// <summary>A <see cref="MemberPlace"/>, with the number of a point for its address.</summary>
+internal readonly record struct MemberPoint(long Offset, int AsFirst);
 
 /// <summary>The points of a local state: its own, and those of the values that it keeps.</summary>
 internal sealed record LocalPoints(int Point, int[] Kept);
@@ -48,11 +55,11 @@ internal sealed class SymmetricLayout
         Program = program;
         Values = values;
         Orbits = orbits;
-        Points = [.. numbers.LocalStates.Select(PointOf), .. numbers.Parts.Select(PointOf)];
+        Points = [.. numbers.LocalStates.Select(PointOf), .. numbers.Parts.Select(part => PointOf(part, numbers))];
         PointsByValue = LinkToOrbits();
         IsLiteral = !numbers.HasUsedOrigins && orbits.Readings.All(readings => readings.Length == 1);
 
-        bool Moves(int point) => Points[point].Arity > 0 || Points[point].HoldsValue;
+        bool Moves(int point) => Points[point] is { Arity: > 0 } or { HoldsValue: true } or { Member: not null };
         bool MovesAny(LocalPoints[] states) => states.Any(state => Moves(state.Point) || state.Kept.Any(Moves));
         bool SaysSomething(Component component) => component.Field.Bits + component.Values.Bits > 0;
 
@@ -63,10 +70,12 @@ internal sealed class SymmetricLayout
         Components = [.. moving.Select(each => new MovingComponent(each.Component.Field, each.Points))];
 
         var ofCells = numbers.OfCells().Where(Moves).ToList();
-        var isInLane = ofCells.ToLookup(point => Points[point] is { Arity: 1, HoldsValue: false });
+        var isInLane = ofCells.ToLookup(point => Points[point] is { Arity: 1, HoldsValue: false, Member: null });
         var laneOrbits = isInLane[true].Select(point => Points[point]).GroupBy(point => point.Key);
         Lanes = new Lanes(laneOrbits.Select(orbit => orbit.OrderBy(point => point.Value).ToArray()));
         CellPoints = [.. isInLane[false]];
+
+        Sorting = [.. SortingCode.For(program, numbers.SortedRuns).Select(listing => new Routine(listing))];
 
         var ofComponents = moving.SelectMany(each => new[] { each.Component.Field, each.Component.Values });
         MovingBits = new BitMask(
@@ -97,6 +106,9 @@ internal sealed class SymmetricLayout
 
     public MovingComponent[] Components { get; }
 
+    /// <summary>Run in order, they put the members of a permuted state's bags and sets back in order.</summary>
+    public Routine[] Sorting { get; }
+
     /// <summary>The bits of those lanes, cell points and components. All others stay as they are.</summary>
     public BitMask MovingBits { get; }
 
@@ -124,7 +136,7 @@ internal sealed class SymmetricLayout
         };
     }
 
-    private Point PointOf(StatePart part) =>
+    private Point PointOf(StatePart part, PointNumbers numbers) =>
         new()
         {
             Offset = part.Offset,
@@ -132,6 +144,7 @@ internal sealed class SymmetricLayout
             HoldsValue = part.Referent is not null,
             Bias = part.Referent is { } sort ? part.FirstBits - (ulong)Values.FirstOf(sort) : 0,
             Presence = part.Presence,
+            Member = part.Member is { } member ? new MemberPoint(member.Offset, numbers.AsFirst(part)) : null,
         };
 
     private int[] LinkToOrbits()

@@ -80,16 +80,16 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
 
     private static NotKeptException NotKept(Location at, string reason) => new(new Asymmetry(at, reason));
 
-    // Whether two sorts have numbers in the same places, which permutations treat differently.
+    // Whether two sorts spell some values alike that permutations treat differently: numbers, or a list and a bag.
     private static bool AreSpelledAlike(Sort a, Sort b) =>
-        (a.Required.Kind, b.Required.Kind) switch
+        (a.Required, b.Required) switch
         {
-            (SortKind.List, SortKind.List) or (SortKind.Set, SortKind.Set) => AreSpelledAlike(
-                a.Required.Item!,
-                b.Required.Item!
-            ),
-            (SortKind.Integer or SortKind.Symmetric, SortKind.Integer or SortKind.Symmetric) => a.Required
-                != b.Required,
+            ({ Key: { } ours } x, { Key: { } theirs } y) => AreSpelledAlike(ours.Sort, theirs.Sort)
+                || AreSpelledAlike(x.Item!, y.Item!),
+            ({ IsCollection: true } x, { IsCollection: true } y) => (x.Kind == SortKind.Set) == (y.Kind == SortKind.Set)
+                && (AreSpelledAlike(x.Item!, y.Item!) || (x.Kind != y.Kind && x.HasSymmetry)),
+            ({ Kind: SortKind.Integer or SortKind.Symmetric } x, { Kind: SortKind.Integer or SortKind.Symmetric } y) =>
+                x != y,
             _ => false,
         };
 

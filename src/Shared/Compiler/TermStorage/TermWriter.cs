@@ -55,10 +55,20 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form
         if (e.Op is Op.Cell or Op.Element)
             writer.Number(e.Variable!.Index);
         else if (e.HasDeclaredDomain)
-            writer.WriteDomain(model, e.Domain);
+            writer.WriteDomain(model, form == TermForm.Canonical && e.Op == Op.Local ? Loosened(e.Domain) : e.Domain);
 
         EndNode(e);
     }
+
+    // States are stored in the canonical form, and those of the releases without bounded sets must keep their bytes.
+    private static Domain Loosened(Domain domain) =>
+        domain switch
+        {
+            SetDomain when new SetDomain(Loosened(domain.Item!)) is { Bits: <= Limits.ValueBits } dense => dense,
+            ListDomain => new ListDomain(Loosened(domain.Item!), domain.Capacity),
+            OptionalDomain => OptionalDomain.Of(Loosened(domain.Item!)),
+            _ => domain,
+        };
 
     private void WriteName(string? name)
     {

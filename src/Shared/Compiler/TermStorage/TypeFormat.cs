@@ -6,39 +6,69 @@ namespace GlobalVars.Compiler.TermStorage;
 /// <summary>The stored form of sorts, domains and values. Each writer stands beside its reader.</summary>
 internal static class TypeFormat
 {
+    // In the place of a domain's sort, it says that each of its sets has a capacity. No sort starts like that.
+    private const int WithSetBounds = -64;
+
     /// <summary>
-    /// A sort with a name is its number in the model. Any other is its kind, negated, and then its item's sort.
+    /// A sort with a name is its number in the model. Any other is its kind, negated, and then any key and its item's
+    /// sort.
     /// </summary>
     public static void WriteSort(this BinaryWriter writer, Model model, Sort sort)
     {
         var isNamed = sort.Item is null && sort != Sort.Nothing;
         writer.Number(isNamed ? model.Sorts.IndexOf(sort) : -(long)sort.Kind);
+        if (sort.Key is { } key)
+            writer.WriteDomain(model, key);
         if (sort.Item is { } item)
             writer.WriteSort(model, item);
     }
 
-    public static Sort ReadSort(this BinaryReader reader, Model model) =>
-        reader.Int() switch
-        {
-            >= 0 and var number => model.Sorts[number],
-            -(int)SortKind.Nothing => Sort.Nothing,
-            var negated => reader.ReadSort(model).Within((SortKind)(-negated)),
-        };
+    public static Sort ReadSort(this BinaryReader reader, Model model) => ReadSort(reader, model, reader.Int());
 
     public static void WriteDomain(this BinaryWriter writer, Model model, Domain domain)
     {
+        static bool HasSetBound(Domain? part) =>
+            part is not null && (part is SetDomain { HasBound: true } || HasSetBound(part.Item));
+
+        var hasSetBounds = HasSetBound(domain);
+        if (hasSetBounds)
+            writer.Number(WithSetBounds);
+
         writer.WriteSort(model, domain.Sort);
         for (var part = domain; part is not null; part = part.Item)
         {
             if (part.IsScalar)
                 writer.Numbers(part.Low, part.High);
-            else if (part.Kind == SortKind.List)
+            else if (part.Sort.IsCollection && (hasSetBounds || part.Kind != SortKind.Set))
                 writer.Number(part.Capacity);
         }
     }
 
-    public static Domain ReadDomain(this BinaryReader reader, Model model) =>
-        ReadBounds(reader, reader.ReadSort(model));
+    public static Domain ReadDomain(this BinaryReader reader, Model model)
+    {
+        var first = reader.Int();
+        var hasSetBounds = first == WithSetBounds;
+        Domain Bounds(Sort sort) =>
+            sort.Kind switch
+            {
+                SortKind.Record or SortKind.Variant => sort.Least,
+                SortKind.Set when !hasSetBounds => new SetDomain(Bounds(sort.Item!)),
+                SortKind.List or SortKind.Set or SortKind.Bag => Domain.Collection(
+                    sort.Kind,
+                    capacity: reader.Number(),
+                    item: Bounds(sort.Item!)
+                ),
+                SortKind.Map => new MapDomain(sort.Key!, Bounds(sort.Item!)),
+                SortKind.Optional => OptionalDomain.Of(Bounds(sort.Item!)),
+                SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => new ScalarDomain(
+                    sort,
+                    low: reader.Number(),
+                    high: reader.Number()
+                ),
+            };
+
+        return Bounds(ReadSort(reader, model, hasSetBounds ? reader.Int() : first));
+    }
 
     public static void WriteValue(this BinaryWriter writer, Sort sort, Datum value)
     {
@@ -57,7 +87,7 @@ internal static class TypeFormat
 
         if (required.IsScalar)
             writer.Number(value.Number);
-        else if (required.IsCollection)
+        else if (required.HasItems)
             writer.Numbers(value.Items.Length);
 
         foreach (var (place, item) in required.IsScalar ? [] : value.Items.Index())
@@ -77,23 +107,17 @@ internal static class TypeFormat
                 Array.ConvertAll(sort.Fields, each => reader.ReadValue(each.Domain.Sort))
             ),
             SortKind.Variant => OfCase(reader.Int()),
-            SortKind.List => Datum.Sequence(Items()),
-            SortKind.Set => Datum.Set(Items()),
+            SortKind.List or SortKind.Set or SortKind.Bag or SortKind.Map => sort.Collect(Items()),
             SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => reader.Number(),
         };
     }
 
-    private static Domain ReadBounds(BinaryReader reader, Sort sort) =>
-        sort.Kind switch
+    private static Sort ReadSort(BinaryReader reader, Model model, int first) =>
+        first switch
         {
-            SortKind.Record or SortKind.Variant => sort.Least,
-            SortKind.List => new ListDomain(capacity: reader.Number(), item: ReadBounds(reader, sort.Item!)),
-            SortKind.Set => new SetDomain(ReadBounds(reader, sort.Item!)),
-            SortKind.Optional => OptionalDomain.Of(ReadBounds(reader, sort.Item!)),
-            SortKind.Integer or SortKind.Enumeration or SortKind.Symmetric or SortKind.Nothing => new ScalarDomain(
-                sort,
-                low: reader.Number(),
-                high: reader.Number()
-            ),
+            >= 0 => model.Sorts[first],
+            -(int)SortKind.Nothing => Sort.Nothing,
+            -(int)SortKind.Map when reader.ReadDomain(model) is var key => reader.ReadSort(model).MapFrom(key),
+            _ => reader.ReadSort(model).Within((SortKind)(-first)),
         };
 }
