@@ -46,7 +46,7 @@ internal sealed class Rehearsal : ITransport
     /// <summary>It needs a deep stack.</summary>
     public static void Run(JobProgram program, IReadOnlyList<AnalysisFactory> analyses)
     {
-        if (!program.CanExpandAnywhere)
+        if (!program.CanExpandAnywhere || program.Sources.Any(source => source.Seeds().Length > MostStates))
             return;
 
         using var timeIsUp = new CancellationTokenSource(MostTime);

@@ -58,12 +58,16 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         var stem = steps == 0 ? null : Spelling.Count(steps, "step");
         var loop = property.Loop is null ? null : $"a loop of {Spelling.Count(property.Loop.Count, "step")}";
         if ((stem ?? loop) is null)
-            return $"{heading}: the initial state";
+            return $"{heading}: {Article(property.Initial)} initial state";
 
         var length = string.Join(" and then ", new[] { stem, loop }.OfType<string>());
         var doubt = property.Shortest == false ? " (there may be a shorter one)" : "";
-        return $"{heading}, {length}{doubt}:";
+        return $"{heading}, {length}{Origin(property.Initial)}{doubt}:";
     }
+
+    private static string Article(InitialView? initial) => initial is null ? "the" : "this";
+
+    private static string Origin(InitialView? initial) => initial is null ? "" : " from this initial state";
 
     private void PrintFiles(IEnumerable<string> paths)
     {
@@ -138,6 +142,7 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
         PrintWrapped("  ", HeadingOf(property, steps));
         new TracePrinter(Out, streams.Width).Print(
+            property.Initial,
             property.Steps ?? [],
             property.State,
             loopFrom: property.Loop is null ? null : steps + 1
@@ -164,8 +169,10 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
         var doubt = error.Shortest == false ? " (there may be a shorter way)" : "";
         streams.Error.WriteLine(
-            steps == 0 ? "  in the initial state:" : $"  after {Spelling.Count(steps, "step")}{doubt}:"
+            steps == 0
+                ? $"  in {Article(error.Initial)} initial state:"
+                : $"  after {Spelling.Count(steps, "step")}{Origin(error.Initial)}{doubt}:"
         );
-        new TracePrinter(streams.Error, streams.Width).Print(error.Steps ?? [], error.State);
+        new TracePrinter(streams.Error, streams.Width).Print(error.Initial, error.Steps ?? [], error.State);
     }
 }

@@ -13,8 +13,12 @@ internal sealed class TracePrinter(TextWriter output, int width)
     private const string Gap = "  ";
 
     /// <param name="loopFrom">The number of the first step of the loop, if there is one.</param>
-    public void Print(IReadOnlyList<TraceStep> steps, StateView? last, int? loopFrom = null)
+    /// <param name="first">Null if there is only one initial state.</param>
+    public void Print(StateView? first, IReadOnlyList<TraceStep> steps, StateView? last, int? loopFrom = null)
     {
+        if (first is not null && steps.Count > 0)
+            Print(first);
+
         var shown = steps.Where((_, i) => i < StepsAtEachEnd || i >= steps.Count - StepsAtEachEnd).ToList();
         var widths = WidthsFor(shown);
         var previous = 0;

@@ -23,13 +23,21 @@ function tracesOf({ properties = [], error }) {
 
 async function ofModel(job) {
   const found = tracesOf(job.result);
-  const paths = found.map(({ steps }) => unbroken(steps).slice(0, mostMarked).map(moveOf));
+  const paths = found.map(({ initial, steps }) => [
+    { start: initial?.choice ?? 0 },
+    ...unbroken(steps).slice(0, mostMarked).map(moveOf),
+  ]);
   const graph = await call('POST', `${jobRoute(job.job)}/graph`, { paths });
   const traces = found.map(({ name }, i) => ({ name, states: graph.paths[i] }));
-  const linkTo = choices => `#/simulator/${encodeURIComponent(job.job)}?path=${choices.join('.')}`;
+  function linkTo(choices) {
+    const [start = 0, ...steps] = graph.hasRoot ? choices : [0, ...choices];
+    return `#/simulator/${encodeURIComponent(job.job)}?path=${steps.join('.')}${start > 0 ? `&start=${start}` : ''}`;
+  }
+
   return [
     !graph.isWhole &&
       remark(`The whole graph has more than a picture's ${limit}. These are the states nearest to the start.`),
+    graph.hasRoot && remark('A root stands in front of the initial states, with a tau step to each.'),
     job.result.reductions && remark('This is the graph without the reductions.'),
     graphView(graph, { traces, linkTo }),
   ];

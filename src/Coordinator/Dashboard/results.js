@@ -35,10 +35,10 @@ export const warningCard = warnings =>
 
 export const sentence = text => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
-function shapeOf({ holds, trace, loop, oneBranch, shortest }) {
+function shapeOf({ holds, initial, trace, loop, oneBranch, shortest }) {
   const kind = `${oneBranch ? 'one branch of a ' : ''}${holds ? 'witness' : 'counterexample'}`;
   const parts = [trace.length > 0 && plural(trace.length, 'step'), loop && `a loop of ${plural(loop.length, 'step')}`];
-  const length = parts.filter(Boolean).join(' and then ') || 'the initial state';
+  const length = parts.filter(Boolean).join(' and then ') || `${initial ? 'an' : 'the'} initial state`;
   return [kind, length, shortest === false && 'perhaps not the shortest'].filter(Boolean).join(', ');
 }
 
@@ -65,7 +65,7 @@ export const evidenceNotes = ({ standingStill = [], note }) => [
 ];
 
 function evidenceView(job, evidence, place, caption) {
-  const { steps, state, standingStill = [] } = evidence;
+  const { initial, steps, state, standingStill = [] } = evidence;
   const address = `#/trace/${encodeURIComponent(job)}/${place}`;
   const names = [];
   for (const { index, component } of standingStill) names[index] = component;
@@ -73,10 +73,11 @@ function evidenceView(job, evidence, place, caption) {
   const linkTo = number => `${address}?step=${number}`;
   return [
     h('p.row', h('span.muted', caption), h('a', { href: address }, 'Step through it')),
+    initial && steps.length > 0 && [h('p.muted', 'It starts with:'), valuationView(initial)],
     steps.length > 0 && laneDiagram({ steps, names, loopFrom: loopStart(evidence), linkTo }),
     evidenceNotes(evidence),
     state && [
-      h('p.muted', steps.length === 0 ? 'In the initial state:' : 'It ends in:'),
+      h('p.muted', steps.length === 0 ? `In ${initial ? 'this' : 'the'} initial state:` : 'It ends in:'),
       h('pre', state.process),
       valuationView(state, steps.at(-1)),
     ],

@@ -22,8 +22,15 @@ async function load(name, place) {
   return { job, evidence, simulate };
 }
 
+function startInAddress(query) {
+  const start = query.get('start') ?? '0';
+  if (!/^\d{1,9}$/.test(start)) throw new Refusal({ message: 'This address names no initial state of the model.' });
+  return Number(start);
+}
+
 export function traceView(root, signal, [name, place], query) {
   const base = location.hash.split('?')[0];
+  const startPicker = h('div');
   const head = h('div');
   const controls = h('div.row.controls');
   const slider = h('input', { type: 'range', min: 0, 'aria-label': 'Step', oninput: () => select(+slider.value) });
@@ -33,10 +40,16 @@ export function traceView(root, signal, [name, place], query) {
   const notes = h('section.card.notes');
   let subject, trace, path, names;
   let at = 0;
+
+  // The place of the initial state among several.
+  let start = 0;
   let isAsking = false;
 
   // The simulator's answers for this path, by step.
   let views = new Map();
+
+  const simulate = (moves, skip) => subject.simulate({ path: [{ start }, ...moves], skip });
+  const addressOf = number => base + path.query(number) + (start > 0 && !subject.evidence ? `&start=${start}` : '');
 
   function showHead(problem) {
     const { job, evidence } = subject ?? {};
@@ -75,10 +88,10 @@ export function traceView(root, signal, [name, place], query) {
   }
 
   function draw() {
-    const linkTo = number => base + (path === trace ? path.query(number) : '');
     const branchFrom = subject.evidence && path.branchFrom;
     const scrolled = drawing.firstChild?.scrollTop ?? 0;
-    const diagram = laneDiagram({ steps: path.steps, loopFrom: path.loopFrom, names, branchFrom, around: at, linkTo });
+    const { steps, loopFrom } = path;
+    const diagram = laneDiagram({ steps, loopFrom, names, branchFrom, around: at, linkTo: addressOf });
     drawing.replaceChildren(diagram);
     notes.replaceChildren(...(path === trace && subject.evidence ? evidenceNotes(subject.evidence) : []));
     diagram.scrollTop = scrolled;
@@ -106,7 +119,7 @@ export function traceView(root, signal, [name, place], query) {
 
     // Browsers refuse this after many calls in a few seconds, as a held key makes. A later one then catches up.
     try {
-      history.replaceState(null, '', base + path.query(at));
+      history.replaceState(null, '', addressOf(at));
     } catch {
       setTimeout(() => signal.aborted || select(at), 1000);
     }
@@ -122,7 +135,7 @@ export function traceView(root, signal, [name, place], query) {
     path = next;
     views = new Map();
     at = number;
-    history[record](null, '', base + path.query(at));
+    history[record](null, '', addressOf(at));
     draw();
     select(number);
   }
@@ -150,9 +163,7 @@ export function traceView(root, signal, [name, place], query) {
       );
     } else if (!isAsking) {
       isAsking = true;
-      const problem = await attempt(async () =>
-        known.set(number, await subject.simulate({ path: moves, skip: number })),
-      );
+      const problem = await attempt(async () => known.set(number, await simulate(moves, number)));
       isAsking = false;
       if (problem && at === number) patch(statePanel, diagnostics(problem));
       else if (!signal.aborted) showState();
@@ -185,7 +196,7 @@ export function traceView(root, signal, [name, place], query) {
     const next = path.after(at)?.number ?? at;
     const targets = { ArrowDown: next, ArrowRight: next, ArrowUp: at - 1, ArrowLeft: at - 1, Home: 0, End: path.end };
     const isPlain = !event.altKey && !event.ctrlKey && !event.metaKey && !event.shiftKey;
-    if (!isPlain || !Object.hasOwn(targets, event.key) || event.target.closest('dialog')) return;
+    if (!isPlain || !Object.hasOwn(targets, event.key) || event.target.closest('dialog, select')) return;
     event.preventDefault();
     select(targets[event.key]);
   }
@@ -200,19 +211,31 @@ export function traceView(root, signal, [name, place], query) {
       throw new Refusal({ message: 'This address names no path of the model.' });
 
     const moves = [...stem, ...choices.map(choice => ({ choice: Number(choice) }))];
-    return trace.branch(from, (await subject.simulate({ path: moves, skip: from })).steps);
+    return trace.branch(from, (await simulate(moves, from)).steps);
   }
 
-  async function start() {
+  // A trace has its own start.
+  function offerStarts({ starts, hasMoreStarts }) {
+    if (!starts || subject.evidence) return;
+    const options = starts.map((text, place) => h('option', { value: place, selected: place === start }, text));
+    if (start >= starts.length) options.push(h('option', { value: start, selected: true }, `Number ${start + 1}`));
+    const onchange = ({ target }) => (location.hash = `${base}?start=${target.value}`);
+    const label = hasMoreStarts ? `Initial state, of the first ${starts.length}` : 'Initial state';
+    patch(startPicker, h('label', label, h('select', { onchange }, options)));
+  }
+
+  async function begin() {
     subject = await load(name, place);
+    start = subject.evidence ? (subject.evidence.initial?.choice ?? 0) : startInAddress(query);
     trace = new Path(subject.evidence?.steps ?? [], { loopFrom: subject.evidence && loopStart(subject.evidence) });
-    const initial = await subject.simulate?.({ path: [] });
+    const initial = subject.simulate && (await simulate([]));
+    if (initial) offerStarts(initial);
     names = initial?.components.map(component => component.name) ?? [];
     const shown = await branchInAddress();
     if (signal.aborted) return;
 
     const panel = h('section.card.panel', stepPanel, statePanel);
-    root.append(h('div.columns.stepping', h('section.card', controls, slider, drawing), panel, notes));
+    root.append(h('div.columns.stepping', h('section.card', startPicker, controls, slider, drawing), panel, notes));
     follow(shown, shown.nearest(Number(query.get('step') ?? (shown === trace ? 0 : Infinity))), 'replaceState');
     addEventListener('keydown', onKey, { signal });
     new ResizeObserver(() => drawing.isConnected && markCurrent()).observe(slider);
@@ -220,6 +243,6 @@ export function traceView(root, signal, [name, place], query) {
 
   root.append(head);
   showHead();
-  if (name || draft.text !== null) attempt(start).then(showHead);
+  if (name || draft.text !== null) attempt(begin).then(showHead);
   else root.append(h('section.card', h('p', 'First ', h('a', { href: '#/new' }, 'write or pick a model'), '.')));
 }

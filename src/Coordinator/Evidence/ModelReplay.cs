@@ -35,6 +35,8 @@ internal sealed class ModelReplay
 
     public StateView View(Configuration state) => StateView.Of(_narrator, state);
 
+    public StateView ViewOfInitial(ulong[] seed) => View(StartWith(seed));
+
     public string Print(ulong[] state)
     {
         var decoded = _lowered.Decode(state);
@@ -51,9 +53,7 @@ internal sealed class ModelReplay
     )
     {
         var steps = new List<TraceStep>();
-
-        // Under stateless bisimilarity the right side starts with the valuation of the left.
-        var state = _start with { Valuation = _lowered.Decode(walk.States[0]).Valuation };
+        var state = StartWith(walk.States[0]);
         var story = new Story(_narrator, state.Process);
         for (var i = 0; i < walk.Length; i++)
         {
@@ -98,6 +98,8 @@ internal sealed class ModelReplay
 
         throw new InvalidOperationException("The compiled code met a run-time error that the semantics does not have.");
     }
+
+    private Configuration StartWith(ulong[] seed) => _start with { Valuation = _lowered.Decode(seed).Valuation };
 
     private IReadOnlyCollection<Derivation>? OptionsOf(Configuration state)
     {

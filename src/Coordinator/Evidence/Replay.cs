@@ -19,6 +19,8 @@ internal sealed record Narrative(List<string> Labels, List<TraceStep> Steps, Sta
 /// </summary>
 internal sealed class Replay(JobProgram program)
 {
+    public const string RootCaption = "root";
+
     private readonly Dictionary<int, ModelReplay> _modelsBySide = [];
 
     private bool? Shortest => program.Graph.KeepsShortestPaths ? null : false;
@@ -26,6 +28,9 @@ internal sealed class Replay(JobProgram program)
     /// <summary>A state of the job's graph, as a drawing shows it.</summary>
     public string Caption(ulong[] inGraph)
     {
+        if (program.Graph.IsRoot(inGraph))
+            return RootCaption;
+
         var (side, state) = program.Graph.Unwrap(inGraph);
         return DeepStack.Run(() => ModelOf(side)?.Print(state) ?? $"{state[0]}");
     }
@@ -50,6 +55,7 @@ internal sealed class Replay(JobProgram program)
         var stem = loopStart ?? labels.Count;
         return verdict with
         {
+            Initial = InitialOf(walk),
             Trace = labels[..stem],
             Loop = loopStart is null ? null : labels[stem..],
             Steps = steps,
@@ -73,7 +79,27 @@ internal sealed class Replay(JobProgram program)
 
             var fault = model.FaultIn(last, atom is null ? null : FaultyAtom(atom, last));
             var error = JobError.From(new ModelException([fault with { Message = fault.Message + BlameOnSets(walk) }]));
-            return error with { Trace = labels, Shortest = Shortest, Steps = steps, State = model.View(last) };
+            return error with
+            {
+                Initial = InitialOf(walk),
+                Trace = labels,
+                Shortest = Shortest,
+                Steps = steps,
+                State = model.View(last),
+            };
+        });
+
+    // Under stateless bisimilarity, the right side may start with a valuation that is not its own.
+    private InitialView? InitialOf(Walk walk) =>
+        DeepStack.Run(() =>
+        {
+            var seeds = program.Sources[walk.Side].Seeds();
+            var choice = Array.FindIndex(seeds, seed => seed.SequenceEqual(walk.States[0]));
+            if (seeds.Length == 1 || choice < 0)
+                return null;
+
+            var (process, valuation) = ModelOf(walk.Side)!.ViewOfInitial(seeds[choice]);
+            return new InitialView(process, valuation, choice);
         });
 
     // What fails in a representative is another instance of a quantifier than what fails in the real state.

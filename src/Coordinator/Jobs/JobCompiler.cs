@@ -79,7 +79,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
                 JobKind.Explore or JobKind.Check when request.Reductions != ReductionKinds.None => Reduced(),
                 JobKind.Explore => Explore(),
                 JobKind.Check => Check(),
-                JobKind.Reduce => new JobProgram(OnlyInput())
+                JobKind.Reduce => new JobProgram(CompositeSystem.WithOneSeed(OnlyInput()))
                 {
                     Equivalence = request.Equivalence ?? Bisimilarity.Strong,
                 },
@@ -164,7 +164,16 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var both =
             equivalence == Bisimilarity.Stateless
                 ? Comparison.Stateless(left.AsModel()!, right.AsModel()!, match!)
-                : Comparison.SideBySide(left, right);
+                : Comparison.SideBySide(left, right, match);
+        if (left.HasSeveralSeeds || right.HasSeveralSeeds)
+        {
+            _notes.Add(
+                equivalence == Bisimilarity.Stateless
+                    ? "stateless bisimilarity tries every valuation, so a formula speaks of the first initial states"
+                    : "there are several initial states, so each model starts in a root with a tau step to its own"
+            );
+        }
+
         return new JobProgram(both) { Equivalence = equivalence };
     }
 

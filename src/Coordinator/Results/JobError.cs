@@ -9,6 +9,9 @@ internal sealed record JobError(string Message, string? File = null, int? Line =
 {
     public IReadOnlyList<Diagnostic>? All { get; init; }
 
+    /// <summary>Where the trace starts, if there are several initial states.</summary>
+    public InitialView? Initial { get; init; }
+
     public IReadOnlyList<string>? Trace { get; init; }
 
     /// <summary>False if the steps that were left out might give a shorter trace.</summary>

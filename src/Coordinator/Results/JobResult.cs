@@ -136,6 +136,9 @@ internal sealed record PropertyResult(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Holds
 )
 {
+    /// <summary>Where the trace starts, if there are several initial states.</summary>
+    public InitialView? Initial { get; init; }
+
     public IReadOnlyList<string>? Trace { get; init; }
 
     public IReadOnlyList<string>? Loop { get; init; }

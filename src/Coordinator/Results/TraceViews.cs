@@ -93,8 +93,13 @@ internal sealed record Change(string Variable, string From, string To)
 }
 
 /// <summary>⟨P, V⟩ in words.</summary>
-internal sealed record StateView(string Process, Dictionary<string, string> Valuation)
+internal record StateView(string Process, Dictionary<string, string> Valuation)
 {
     public static StateView Of(Narrator narrator, Configuration state) =>
         new(narrator.Print(state.Process), narrator.Values(state).ToDictionary());
 }
+
+/// <summary>One of several initial states.</summary>
+/// <param name="Choice">Its place among them, by which the simulator knows it.</param>
+internal sealed record InitialView(string Process, Dictionary<string, string> Valuation, int Choice)
+    : StateView(Process, Valuation);

@@ -10,7 +10,15 @@ using GlobalVars.Coordinator.Results;
 namespace GlobalVars.Coordinator.Simulating;
 
 /// <summary>An enabled step by its place in the list, or new values for some cells.</summary>
-internal sealed record SimulatorMove(int? Choice = null, Dictionary<string, string>? Set = null, string? Label = null);
+/// <param name="Start">
+/// Only the first move of a path may have it, and is then no step: it picks an initial state.
+/// </param>
+internal sealed record SimulatorMove(
+    int? Choice = null,
+    Dictionary<string, string>? Set = null,
+    string? Label = null,
+    int? Start = null
+);
 
 internal sealed record SimulationRequest : ModelRequest
 {
@@ -32,7 +40,16 @@ internal sealed record Simulation(
     int Omitted,
     JobError? Error,
     List<ComponentView> Components
-);
+)
+{
+    /// <summary>
+    /// For a path without steps, if there are several initial states: the first of them, by the cells that can differ.
+    /// </summary>
+    public List<string>? Starts { get; init; }
+
+    /// <summary>Whether there are more than those.</summary>
+    public bool? HasMoreStarts { get; init; }
+}
 
 /// <summary>
 /// Follows a path on the literal SOS. The client keeps the path, so the server keeps nothing and infinite models need
@@ -41,6 +58,7 @@ internal sealed record Simulation(
 internal sealed class Simulator
 {
     private const int MostListed = 500;
+    private const int MostCellsOfStart = 200;
 
     private readonly Model _model;
     private readonly Sos _sos;
@@ -51,13 +69,14 @@ internal sealed class Simulator
     private Story _story;
     private int _taken;
 
-    private Simulator(Model model, Term start, int skipped)
+    private Simulator(Model model, Term start, int choice, int skipped)
     {
         _skipped = skipped;
         _model = model;
         _sos = new Sos(model);
         _narrator = new Narrator(model, _sos.Unfolder);
-        _state = _sos.Initial(start);
+        _state = _sos.InitialStates(start).ElementAtOrDefault(choice)
+            ?? throw new ModelException($"the path starts in initial state {choice}, and the model has no such state");
         _story = new Story(_narrator, _state.Process);
     }
 
@@ -67,28 +86,56 @@ internal sealed class Simulator
 
     public static Simulation Run(Model model, Term start, SimulationRequest request)
     {
-        var simulator = new Simulator(model, start, request.Skip);
-        foreach (var move in Checked(request.Path))
+        var simulator = new Simulator(model, start, StartOf(request.Path), request.Skip);
+        foreach (var move in StepsOf(request.Path))
             simulator.Make(move);
-        return simulator.Outcome();
+
+        return simulator._taken == 0 ? simulator.WithStarts(simulator.Outcome()) : simulator.Outcome();
     }
 
-    /// <summary>The states that a path leads to, each with the label of its step.</summary>
-    public static IEnumerable<(string Label, Configuration State)> Follow(
+    /// <summary>
+    /// The states of a path, each with the move into it. That to the first is the <c>tau</c> of a root.
+    /// </summary>
+    public static IEnumerable<(string Label, int? Choice, Configuration State)> Follow(
         Model model,
         Term start,
-        IReadOnlyList<SimulatorMove>? path
+        IReadOnlyList<SimulatorMove?>? path
     )
     {
-        var simulator = new Simulator(model, start, skipped: int.MaxValue);
-        foreach (var move in Checked(path))
-            yield return (simulator.Make(move), simulator._state);
+        var simulator = new Simulator(model, start, StartOf(path), skipped: int.MaxValue);
+        yield return (Label.Tau.Spell(model), StartOf(path), simulator._state);
+        foreach (var move in StepsOf(path))
+            yield return (simulator.Make(move), move?.Choice, simulator._state);
     }
 
-    private static IReadOnlyList<SimulatorMove> Checked(IReadOnlyList<SimulatorMove>? path) =>
-        path?.Count > Limits.SimulatedSteps
-            ? throw new ModelException($"the simulator takes at most {Limits.SimulatedSteps} steps")
-            : path ?? [];
+    private static int StartOf(IReadOnlyList<SimulatorMove?>? path) => path is [{ Start: { } choice }, ..] ? choice : 0;
+
+    private static List<SimulatorMove?> StepsOf(IReadOnlyList<SimulatorMove?>? path)
+    {
+        List<SimulatorMove?> steps = [.. path?.Skip(path is [{ Start: not null }, ..] ? 1 : 0) ?? []];
+        return steps.Count <= Limits.SimulatedSteps
+            ? steps
+            : throw new ModelException($"the simulator takes at most {Limits.SimulatedSteps} steps");
+    }
+
+    private Simulation WithStarts(Simulation outcome)
+    {
+        int[] shown = [.. InitialValuations.OpenCells(_model).Take(MostCellsOfStart)];
+        string Spell(Datum[] valuation) =>
+            string.Join(
+                ", ",
+                shown.Select(cell => $"{_model.SpellCell(cell)} = {_model.SpellValue(cell, valuation[cell])}")
+            );
+
+        var starts = InitialValuations.Of(_model).Take(MostListed + 1).Select(Spell).ToList();
+        return starts.Count == 1
+            ? outcome
+            : outcome with
+            {
+                Starts = [.. starts.Take(MostListed)],
+                HasMoreStarts = starts.Count > MostListed,
+            };
+    }
 
     // It returns the label, as the next two do. JSON can put a null anywhere.
     private string Make(SimulatorMove? move)

@@ -2,6 +2,7 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Output;
 
 namespace GlobalVars.Coordinator.Simulating;
@@ -20,7 +21,11 @@ internal sealed record ModelGraph(
     List<int> Faulty,
     List<List<int>> Paths,
     bool IsWhole
-) : GraphView(States, Transitions);
+) : GraphView(States, Transitions)
+{
+    /// <summary>True if state 0 is a root, whose choices are the initial states.</summary>
+    public bool? HasRoot { get; init; }
+}
 
 /// <summary>The simulator's view from above: all steps from the initial state on, by the literal SOS.</summary>
 internal sealed class Surroundings
@@ -36,6 +41,10 @@ internal sealed class Surroundings
     // A part of a large graph is shown for its shape, which more states would hide.
     private static readonly PictureLimit OfPart = PictureLimit.Svg;
 
+    // A model with several initial states has variables, so this is none of its states.
+    private static readonly Configuration Root = new(Term.Delta, Valuation: []);
+
+    private readonly bool _hasRoot;
     private readonly Model _model;
     private readonly Term _start;
     private readonly Sos _sos;
@@ -52,7 +61,8 @@ internal sealed class Surroundings
         _start = start;
         _sos = new Sos(model);
         _narrator = new Narrator(model, _sos.Unfolder);
-        NumberOf(_sos.Initial(start));
+        _hasRoot = InitialValuations.AreSeveral(model);
+        NumberOf(_hasRoot ? Root : _sos.Initial(start));
     }
 
     public static ModelGraph Of(Model model, Term start, GraphRequest request)
@@ -73,7 +83,10 @@ internal sealed class Surroundings
             graph._faulty,
             paths,
             isWhole
-        );
+        )
+        {
+            HasRoot = graph._hasRoot ? true : null,
+        };
     }
 
     // Breadth-first. It stops before a state whose steps would pass the limit.
@@ -100,6 +113,12 @@ internal sealed class Surroundings
     // Null if they are far too many to show.
     private List<(string Label, Configuration Target)>? StepsOf(int state)
     {
+        if (_hasRoot && state == 0)
+        {
+            var initial = _sos.InitialStates(_start).Take(PictureLimit.Json.States);
+            return [.. initial.Select(each => (Label.Tau.Spell(_model), each))];
+        }
+
         try
         {
             var steps = _sos.Steps(_numbers.GetAt(state).Key);
@@ -116,12 +135,13 @@ internal sealed class Surroundings
 
     private List<int> Add(IReadOnlyList<SimulatorMove>? path)
     {
-        List<int> states = [0];
-        foreach (var (place, (label, state)) in Simulator.Follow(_model, _start, path).Index())
+        List<int> states = _hasRoot ? [0] : [];
+        foreach (var (label, choice, state) in Simulator.Follow(_model, _start, path))
         {
             _narrator.Learn(state.Process);
             states.Add(NumberOf(state));
-            AddEdge(new GraphEdge(states[^2], label, states[^1]), path![place].Choice);
+            if (states.Count > 1)
+                AddEdge(new GraphEdge(states[^2], label, states[^1]), choice);
         }
 
         return states;
@@ -141,7 +161,9 @@ internal sealed class Surroundings
 
     private string CaptionOf(Configuration state)
     {
-        var caption = _narrator.Print(state, mostCells: LongestCaption);
+        var caption = ReferenceEquals(state, Root)
+            ? Replay.RootCaption
+            : _narrator.Print(state, mostCells: LongestCaption);
         return caption.Length <= LongestCaption ? caption : caption[..LongestCaption] + "…";
     }
 }

@@ -12,6 +12,7 @@ namespace GlobalVars.Calculus;
 public sealed class Specification
 {
     private readonly Model _model;
+    private readonly Term _init;
     private readonly Sos _sos;
     private readonly Narrator _narrator;
 
@@ -20,11 +21,19 @@ public sealed class Specification
         _model = bound.Model;
         _sos = new Sos(_model);
         _narrator = new Narrator(_model, _sos.Unfolder);
-        Initial = new State(this, _sos.Initial(bound.Init));
+        _init = bound.Init;
+        Initial = new State(this, _sos.Initial(_init));
     }
 
-    /// <summary>The state that <c>init</c> and the variables' initial values make.</summary>
+    /// <summary>
+    /// The first of the <see cref="InitialStates"/>, and the only one unless the model uses <c>any</c>.
+    /// </summary>
     public State Initial { get; }
+
+    /// <summary>The states that <c>init</c> and the variables' initial values make.</summary>
+    /// <exception cref="ModelException">They are too many, or <c>initially</c> is a run-time error.</exception>
+    public IReadOnlyList<State> InitialStates() =>
+        Exclusively(() => _sos.InitialStates(_init).Select(state => new State(this, state)).ToList());
 
     /// <summary>Parses and checks a model in the <c>.gvpa</c> language.</summary>
     /// <param name="text">The model.</param>

@@ -168,7 +168,9 @@ public sealed class DataEncodingTests
     /// <summary>Whether some component kept values in the state.</summary>
     private static bool CompareAll(Dice dice, BoundModel bound, Lts expected)
     {
-        var terms = Lowerer.AsTerms(bound.Model, bound.Init, dice.Pick(0, 3, 100));
+        // A term that is not listed is spelled out in the state, whose width has a limit.
+        var hasHugeTerm = expected.States.Exists(state => state.Process.Size > 5000);
+        var terms = Lowerer.AsTerms(bound.Model, bound.Init, hasHugeTerm ? 1000 : dice.Pick(0, 3, 100));
         SosComparison.Compare(expected, terms, new ModelSource(Stored(terms)).NewOwnSpace());
 
         if (Lowerer.Lower(bound.Model, bound.Init, mostListedAtFirst: dice.Pick(0, 0, 50)) is not PackedModel program)

@@ -41,7 +41,7 @@ public sealed class RandomDataTests : IDisposable
                     .. options,
                 ]);
                 var expected = formulas
-                    .Select(f => new NaiveLogic(lts).Meaning(NaiveLogic.Parse(bound, f)).Contains(0))
+                    .Select(f => new NaiveLogic(lts).HoldsInitially(NaiveLogic.Parse(bound, f)))
                     .ToList();
 
                 result.Exits(expected.Contains(false) ? 1 : 0);

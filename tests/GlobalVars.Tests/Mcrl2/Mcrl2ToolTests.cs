@@ -111,7 +111,7 @@ public sealed class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper output) 
                 (value, cell) => ($"value({model.SpellCell(cell)}, {model.SpellValue(cell, value)})", state)
             );
 
-        return Relabelled(Lts.Explore(model, bound.Init, most: 10_000, Values)!, LabelSpelling.OfOurs);
+        return Relabelled(Lts.Explore(model, bound.Init, most: 10_000, Values)!.WithOneStart(), LabelSpelling.OfOurs);
     }
 
     // Without the steps that are there for the formulas alone.

@@ -104,7 +104,7 @@ public sealed class RandomReductionTests
         }
     }
 
-    private static bool Holds(Lts graph, Formula formula) => new NaiveLogic(graph).Meaning(formula).Contains(0);
+    private static bool Holds(Lts graph, Formula formula) => new NaiveLogic(graph).HoldsInitially(formula);
 
     private void AssertVariety(int leastModels, double reducedShare)
     {

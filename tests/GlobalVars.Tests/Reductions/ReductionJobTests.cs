@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Store.Events;
@@ -32,6 +33,9 @@ public sealed class ReductionJobTests : IDisposable
             if (Lts.Explore(bound.Model, bound.Init, 300) is not { } lts)
                 continue;
 
+            HashSet<int> EndsOf(JsonNode evidence) =>
+                lts.After(Expectations.Labels(evidence["trace"])!, [(int?)evidence["initial"]?["choice"] ?? 0]);
+
             await dice.CheckAsync($"{text}\n{formula}", async () =>
             {
                 string[] job = lts.Faulty is []
@@ -49,21 +53,19 @@ public sealed class ReductionJobTests : IDisposable
 
                 if (lts.Faulty is not [])
                 {
-                    Assert.NotEmpty(
-                        lts.After(Expectations.Labels(result.Exits(2).Json["error"]!["trace"])!).Intersect(lts.Faulty)
-                    );
+                    Assert.NotEmpty(EndsOf(result.Exits(2).Json["error"]!).Intersect(lts.Faulty));
                     return;
                 }
 
-                var holds = new NaiveLogic(lts).Meaning(NaiveLogic.Parse(bound, formula)).Contains(0);
+                var holds = new NaiveLogic(lts).HoldsInitially(NaiveLogic.Parse(bound, formula));
                 Assert.Equal(
                     [holds, !lts.Deadlocks.Any()],
                     Expectations.Verdicts(result).Select(verdict => verdict.Holds)
                 );
                 foreach (var property in result.Json["properties"]!.AsArray().Where(each => each!["trace"] is not null))
                 {
-                    var ends = lts.After(Expectations.Labels(property!["trace"])!);
-                    Assert.Contains(ends, end => (string?)property["name"] != NoDeadlock || lts.Steps[end].Count == 0);
+                    var ends = EndsOf(property!);
+                    Assert.Contains(ends, end => (string?)property!["name"] != NoDeadlock || lts.Steps[end].Count == 0);
                     traces++;
                 }
             });

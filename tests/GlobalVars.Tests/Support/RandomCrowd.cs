@@ -265,6 +265,10 @@ internal sealed class RandomCrowd
         if (_dice.OneIn(2))
             variables = variables.Replace("set of Edge = {}", $"set of Edge = {Rings[size]}", StringComparison.Ordinal);
 
+        variables += ", count: 0..1 = 0";
+        if (_dice.OneIn(3))
+            variables = WithSeveralStarts(variables);
+
         return $$"""
             type Id = symmetric({{size}});
             type Key = symmetric(2);
@@ -272,7 +276,7 @@ internal sealed class RandomCrowd
             type Edge = record {from: Id, to: Id};
             type Grant = record {who: Id, key: Key};
             type Msg = variant {call(from: Id, own: Bool), idle, grant(key: Key, crew: set of Id), count'(n: 0..1)};
-            var {{variables}}, count: 0..1 = 0;
+            var {{variables}};
             act enter(Id), leave(Id), ask(Id), answer(Id), met(Id), use(Key), rest;
             comm ask | answer -> met;
             proc Home = {{home}};
@@ -295,6 +299,14 @@ internal sealed class RandomCrowd
             8 => $"<true*> {Condition("0")}",
             _ => Nested(["i", "j"], bound: []),
         };
+
+    // A permutation may leave the set of them as it is, though not each, or change that too.
+    private string WithSeveralStarts(string variables)
+    {
+        var open = Regex.Replace(variables, @"\b((up\[Id\]|owner|first|crew|queue|count): [^=]*= )[^,]*", "$1any");
+        var condition = _dice.Any(() => Condition("0"), () => $"{Quantifier("i")} {Condition("i")}", () => "true");
+        return $"{open};\ninitially count = 0 || {condition}";
+    }
 
     private string Nested(string[] unbound, string[] bound)
     {

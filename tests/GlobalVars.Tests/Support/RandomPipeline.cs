@@ -24,7 +24,7 @@ internal sealed class RandomPipeline(Dice dice)
         var parts = string.Join(" || ", Enumerable.Range(0, _components).Select(each => $"C{each}_0"));
         var system = dice.OneIn(5) ? parts : $"encap({{give, take}}, {parts})";
         return $$"""
-            var own[0..3]: 0..1 = 0, x: 0..1 = 0, y: 0..1 = 0;
+            var own[0..3]: 0..1 = 0, x: 0..1 = {{(dice.OneIn(5) ? "any" : "0")}}, y: 0..1 = 0;
             var q: list(2) of 0..1 = {{Items()}}, qs[0..1]: list(2) of 0..1 = {{Items()}};
             act a, b, c, show(0..2), give(0..1), take(0..1), pass(0..1);
             comm give | take -> pass;

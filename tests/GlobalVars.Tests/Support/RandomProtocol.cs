@@ -16,6 +16,12 @@ internal sealed class RandomProtocol(Dice dice, bool faulty = false, bool sequen
             _signatures.Add([.. Enumerable.Range(0, dice.Below(3)).Select(_ => _data.AnyKind())]);
 
         var text = RandomData.Declarations;
+        if (dice.OneIn(5))
+        {
+            text = text.Replace("two: set(2) of D = {}", "two: set(2) of D = any", StringComparison.Ordinal);
+            text += "initially x in two || two = {};\n";
+        }
+
         for (_current = 0; _current < _signatures.Count; _current++)
             text += $"proc P{_current}{Equation(_signatures[_current], [])};\n";
 

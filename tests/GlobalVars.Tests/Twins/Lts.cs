@@ -10,9 +10,11 @@ using GlobalVars.Compiler.Programs;
 
 namespace GlobalVars.Tests.Twins;
 
-/// <summary>A whole graph in plain lists. State 0 is initial.</summary>
+/// <summary>A whole graph in plain lists. The first states are initial.</summary>
 internal sealed partial class Lts
 {
+    public int Starts { get; private set; } = 1;
+
     public List<HashSet<(string Label, int Target)>> Steps { get; } = [];
 
     /// <summary>Each state's valuation, spelled out.</summary>
@@ -71,7 +73,7 @@ internal sealed partial class Lts
             );
             return numbers.Count - 1;
         }
-        Number(sos.Initial(start), 0);
+        lts.Starts = sos.InitialStates(start).Select(state => Number(state, 0)).ToList().Count;
         for (var s = 0; s < lts.States.Count; s++)
         {
             if (lts.States.Count > most || lts.States[s].Process.Size > 5000 || lts.States[s].Process.Depth > 60)
@@ -110,7 +112,7 @@ internal sealed partial class Lts
             return numbers[key];
         }
 
-        Number(program.Initial);
+        lts.Starts = program.Seeds.Select(Number).ToList().Count;
         var successors = new Successors();
         for (var s = 0; s < rows.Count && rows.Count <= most; s++)
         {
@@ -179,6 +181,19 @@ internal sealed partial class Lts
         lts.Valuations.AddRange([.. left.Valuations, .. right.Valuations]);
         return lts;
     }
+
+    /// <summary>
+    /// With a new state 0, which has the first valuation and a <c>tau</c> step to each initial state.
+    /// </summary>
+    public Lts Rooted()
+    {
+        var root = Empty(1);
+        root.Steps[0].UnionWith(Enumerable.Range(1, Starts).Select(start => ("tau", start)));
+        root.Valuations[0] = Valuations[0];
+        return Union(root, this);
+    }
+
+    public Lts WithOneStart() => Starts > 1 ? Rooted() : this;
 
     /// <summary>The states that a sequence of labels can lead to.</summary>
     public HashSet<int> After(IEnumerable<string> labels, IEnumerable<int>? from = null) =>

@@ -20,6 +20,8 @@ internal sealed class NaiveLogic(Lts lts, NaiveFairness? fairness = null)
     private Dictionary<Configuration, int> Numbers =>
         field ??= lts.States.Index().ToDictionary(s => s.Item, s => s.Index);
 
+    public bool HoldsInitially(Formula formula) => Meaning(formula).IsSupersetOf(Enumerable.Range(0, lts.Starts));
+
     public static Formula Parse(BoundModel model, string text) => model.BindFormula(new SourceText("formula", text));
 
     /// <summary>Steps that give some cells each of their values. No label set matches them.</summary>

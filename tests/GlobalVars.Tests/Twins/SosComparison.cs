@@ -17,8 +17,9 @@ internal static class SosComparison
     {
         var inOrder = new List<(string, int)>();
         var numbers = expected.States.Index().ToDictionary(s => s.Item, s => s.Index);
-        var encoded = new Dictionary<int, ulong[]> { [0] = program.Initial() };
-        Assert.Equal(expected.States[0], program.Decode(encoded[0]));
+        var seeds = new ModelSource(program).Seeds();
+        var encoded = seeds.Index().ToDictionary();
+        Assert.Equal(expected.States[..expected.Starts], seeds.Select(program.Decode));
 
         for (var s = 0; s < expected.Steps.Count; s++)
         {
@@ -53,7 +54,7 @@ internal static class SosComparison
     {
         var sos = new Sos(program.Model);
         var space = new ModelSource(program).NewClaimSpace(Blocking.AllBlock);
-        var encoded = new Dictionary<Configuration, ulong[]> { [sos.Initial(program.Start)] = program.Initial() };
+        var encoded = sos.InitialStates(program.Start).Zip(new ModelSource(program).Seeds()).ToDictionary();
         foreach (var source in expected.States.Take(expected.Steps.Count).Where((_, s) => !expected.Faulty.Contains(s)))
         {
             var successors = new Successors();

@@ -5,6 +5,7 @@ using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
+using GlobalVars.Protocol.Commands;
 
 namespace GlobalVars.Coordinator.Analyses.Check;
 
@@ -31,14 +32,14 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         var map = _program.Evidence(EvidenceMap.GoalFor(holds));
         var root = property.Explained;
         if (!map.HasSteps(root))
-            return verdict;
+            return await WithoutStepsAsync(verdict, property.Root);
 
         var mayBranch = map.MayBranchFrom(root);
         var lasso = await FindLassoAsync(map, root, Branches.Best);
         if (lasso is null && mayBranch)
             lasso = await FindLassoAsync(map, root, Branches.All);
         if (lasso is null)
-            return verdict;
+            return await WithoutStepsAsync(verdict, property.Root);
 
         return await job.ComputeAsync(() =>
         {
@@ -56,10 +57,8 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
     /// <summary>A nearest run-time error that an undecided prop depends on, if there is one.</summary>
     public async Task<JobError?> FindErrorAsync(EquationId root)
     {
-        if (
-            await new HopFinder(job, SearchGoal.Fault, attempt.Knowledge).SearchAsync(_program.Initial, root)
-            is not { } found
-        )
+        var hops = new HopFinder(job, SearchGoal.Fault, attempt.Knowledge);
+        if (await hops.SearchAsync(state: null, root) is not { } found)
             return null;
 
         var system = _program.Equations!;
@@ -68,19 +67,39 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         return await job.ComputeAsync(() => new Replay(_program).Error(found.Walk, atom));
     }
 
+    // Of several initial states, it still shows one in which the prop fails.
+    private async Task<PropertyResult> WithoutStepsAsync(PropertyResult verdict, EquationId root)
+    {
+        if (verdict.Holds == true || !_program.HasSeveralInitialStates)
+            return verdict;
+
+        var approximation = attempt.Knowledge == Knowledge.Exact ? Approximation.Under : Approximation.Over;
+        var seed = (await job.RunAsync(new FindRefutingSeed(root, approximation))).Least<Found>();
+        var replay = new Replay(_program);
+        return await job.ComputeAsync(() =>
+            replay.Explain(verdict, _program.Graph.Unwrap(new Walk(seed.State)), loopStart: null, isInDoubt: false)
+        );
+    }
+
     private async Task<Lasso?> FindLassoAsync(EvidenceMap map, EquationId root, Branches branches)
     {
         var hops = new HopFinder(job, map.Goal, attempt.Knowledge, branches);
-        var walk = new Walk(_program.Initial);
-        var equation = root;
-        var isInDoubt = false;
+        if (await hops.SearchAsync(state: null, root) is not { } first)
+            return null;
+
+        // Only the way to the first anchor claims to be shortest.
+        var (walk, equation, _) = first;
+        var isInDoubt = first.IsInDoubt && !map.IsAnchor(root);
 
         // For each state and anchor that the walk has passed: its length by then.
         var anchors = new Dictionary<(string State, EquationId Anchor), int>();
-        do
+        if (map.IsAnchor(root))
+            anchors[(string.Join(',', walk.States[0]), root)] = 0;
+
+        while (map.IsAnchor(equation))
         {
             var place = (string.Join(',', walk.Last), equation);
-            if (map.IsAnchor(equation) && !anchors.TryAdd(place, walk.Length))
+            if (!anchors.TryAdd(place, walk.Length))
             {
                 // Coming round without a step, as in nu X. X, shows no loop.
                 var hasLoop = anchors[place] < walk.Length;
@@ -91,11 +110,9 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
             if (await hops.SearchAsync(walk.Last, equation) is not { } hop)
                 return null;
 
-            // Only the way to the first anchor claims to be shortest.
-            isInDoubt |= hop.IsInDoubt && anchors.Count == 0;
             walk.Append(hop.Walk);
             equation = hop.End;
-        } while (map.IsAnchor(equation));
+        }
 
         var stem = walk.Length;
         var endsOnCycle = _program.Equations![equation].AsksForCycles && IsShownByCycle(equation, map);

@@ -51,7 +51,7 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
 
         foreach (var number in properties)
         {
-            if (Reachability.Of(_system, _system.Properties[number], job.Program.Evidence) is { } question)
+            if (job.Program.ReachabilityOf(_system.Properties[number]) is { } question)
                 questions[number] = question;
         }
 

@@ -22,7 +22,8 @@ internal sealed class HopFinder(JobContext job, SearchGoal goal, Knowledge knowl
     private int _hopsPerRound = 1;
 
     /// <summary>Null if there is nothing to find.</summary>
-    public async Task<Hop?> SearchAsync(ulong[] state, EquationId equation)
+    /// <param name="state">Null for all seeds.</param>
+    public async Task<Hop?> SearchAsync(ulong[]? state, EquationId equation)
     {
         if (_foundAhead.Count > 0)
             return _foundAhead.Dequeue();
@@ -41,7 +42,7 @@ internal sealed class HopFinder(JobContext job, SearchGoal goal, Knowledge knowl
         _hopsPerRound = Math.Min(2 * _hopsPerRound, MostHopsPerRound);
 
         var found = result.Replies<HopsFound>().Single();
-        var trail = await TrailReader.ReadAsync(job, start.State, found.Hops.Sum(hop => hop.Steps));
+        var trail = await TrailReader.ReadAsync(job, found.Start ?? [], found.Hops.Sum(hop => hop.Steps));
         var first = 0;
         foreach (var hop in found.Hops)
         {

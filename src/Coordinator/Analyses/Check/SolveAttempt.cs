@@ -111,18 +111,14 @@ internal sealed class SolveAttempt(
         return needsBoth || !_system.NeedsWholeGraph(root, verdict);
     }
 
-    // Null if that needs edges which are to be avoided.
+    // In every seed. Null if that needs edges which are to be avoided.
     private async Task<bool?> HoldsAsync(EquationId root, Approximation approximation)
     {
         if (!await RunPassAsync([root], approximation))
             return null;
 
-        var initial = job.Program.Initial;
-        var value = await job.AskAsync<ValueInState>(
-            job.Sharding.OwnerOf(initial),
-            new ReadValue(initial, root, approximation)
-        );
-        return value.Holds;
+        var refuting = await job.RunAsync(new FindRefutingSeed(root, approximation));
+        return !refuting.AnyReplied<Found>();
     }
 
     private async Task SolveEvidenceAsync(int number, bool verdict)

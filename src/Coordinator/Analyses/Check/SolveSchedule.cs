@@ -1,5 +1,4 @@
 using GlobalVars.Calculus.Logic;
-using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Analyses.Explore;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Store.Events;
@@ -37,7 +36,7 @@ internal sealed class SolveSchedule(JobContext job, PropertyBook book)
 
     private bool[] HasGoal =>
         field ??= Array.ConvertAll(_system.Properties, property =>
-            !_hasSets && Reachability.Of(_system, property, job.Program.Evidence) is not null
+            !_hasSets && job.Program.ReachabilityOf(property) is not null
         );
 
     private CheckState Now => book.Now;

@@ -25,6 +25,8 @@ internal sealed class Explorer(JobContext job)
     // How far a level may run past twice --max-states.
     private const long LimitSlack = 1_000_000;
 
+    private const int SeedWordsPerRound = 1 << 16;
+
     private readonly long _limit = job.Settings.MaxStates ?? long.MaxValue;
     private readonly ScoutingPlan _plan = new(
         job.Sharding.Count,
@@ -89,8 +91,12 @@ internal sealed class Explorer(JobContext job)
 
     private async Task SeedAsync()
     {
-        var seeded = await job.RunSliceAsync(new Seed(job.Program.Seeds));
-        Now = new ExplorationState { States = seeded.States, Width = seeded.States };
+        var seeds = await job.ComputeAsync(() => job.Program.Seeds);
+        var states = 0L;
+        foreach (var some in seeds.Chunk(Math.Max(1, SeedWordsPerRound / seeds[0].Length)))
+            states = (await job.RunSliceAsync(new Seed(some))).States;
+
+        Now = new ExplorationState { States = states, Width = states };
     }
 
     private async Task ExpandSliceAsync()

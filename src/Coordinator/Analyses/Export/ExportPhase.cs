@@ -1,3 +1,4 @@
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
@@ -8,15 +9,28 @@ using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Analyses.Export;
 
-/// <summary>Writes the explored graph to the job's output file.</summary>
+/// <summary>
+/// Writes the explored graph to the job's output file. Several initial states get a root in front, as state 0.
+/// </summary>
 internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
 {
+    private readonly bool _hasRoot = job.Program.HasSeveralInitialStates;
+
     // By shard: the number in the file of its first state.
     private long[] _firstNumbers = [];
 
-    public long States => job.State.Exploration.States;
+    private int _writtenRootEdges;
 
-    public long Transitions => job.State.Exploration.Transitions;
+    // By shard: how many of its first states have got their edge from the root.
+    private long[] _writtenSeeds = [];
+
+    public long States => job.State.Exploration.States + Roots;
+
+    public long Transitions => job.State.Exploration.Transitions + RootEdges;
+
+    private int Roots => _hasRoot ? 1 : 0;
+
+    private int RootEdges => _hasRoot ? job.Program.Seeds.Length : 0;
 
     public static IPhase? For(JobContext job) =>
         job.Definition is { Kind: JobKind.Explore, Output: not null } ? new ExportPhase(job) : null;
@@ -25,7 +39,8 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
     {
         var sizes = await job.RunAsync(new ReportSize());
         _firstNumbers = new long[job.Sharding.Count];
-        var next = 0L;
+        _writtenSeeds = new long[job.Sharding.Count];
+        var next = (long)Roots;
         foreach (var report in InOrderOfNumbers(sizes))
         {
             _firstNumbers[report.Shard.Value] = next;
@@ -40,13 +55,15 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
         var lists = await job.RunAsync(new ListStates());
         var states = InOrderOfNumbers(lists).SelectMany(report => ((StateList)report.Reply!).States);
         var replay = new Replay(job.Program);
-        return await job.ComputeAsync(() =>
-            states.Select((state, number) => ((long)number, replay.Caption(state))).ToList()
-        );
+        var captions = Enumerable.Repeat(Replay.RootCaption, Roots).Concat(states.Select(replay.Caption));
+        return await job.ComputeAsync(() => captions.Select((caption, number) => ((long)number, caption)).ToList());
     }
 
     public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
     {
+        if (_writtenRootEdges < RootEdges)
+            return NextRootEdges(edgesPerShard);
+
         var result = await job.RunAsync(new ExportEdges(_firstNumbers, edgesPerShard));
         var edges = new List<NumberedEdge>();
         foreach (var portion in result.Replies<EdgePortion>())
@@ -56,7 +73,20 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
         return edges;
     }
 
-    // Numbering starts at the shard whose first state is the initial one.
+    // A shard's seeds are its first states.
+    private List<NumberedEdge> NextRootEdges(int most)
+    {
+        var edges = new List<NumberedEdge>();
+        for (; _writtenRootEdges < RootEdges && edges.Count < most; _writtenRootEdges++)
+        {
+            var shard = job.Sharding.OwnerOf(job.Program.Seeds[_writtenRootEdges]).Value;
+            edges.Add(new NumberedEdge(0, LabelId.Tau, _firstNumbers[shard] + _writtenSeeds[shard]++));
+        }
+
+        return edges;
+    }
+
+    // Numbering starts at the shard of the first seed.
     private IEnumerable<ShardReport> InOrderOfNumbers(RoundResult result)
     {
         var first = job.Sharding.OwnerOf(job.Program.Initial).Value;

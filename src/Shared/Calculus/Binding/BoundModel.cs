@@ -16,6 +16,7 @@ internal sealed class BoundModel
     private readonly LargeSums _largeSums;
     private readonly Location _end;
     private Term? _init;
+    private Location _lastInitially;
 
     /// <param name="defines">The text of the new value of each overridden constant. Other names are ignored.</param>
     /// <exception cref="ModelException">The model is wrong. It holds all the faults that were found.</exception>
@@ -27,6 +28,7 @@ internal sealed class BoundModel
         : this(Parser.Model(source), defines, sums, new Symbols(), unreadable: [])
     {
         _symbols.ThrowIfErrors();
+        FindFirstValuation();
         KeepLargeSums();
     }
 
@@ -135,6 +137,14 @@ internal sealed class BoundModel
         return bound;
     }
 
+    private void FindFirstValuation()
+    {
+        var first = InitialValuations.Of(Model).FirstOrDefault()
+            ?? throw new ModelException(_lastInitially, "there is no initial state: 'initially' rules them all out");
+        Model.InitialValues.Clear();
+        Model.InitialValues.AddRange(first);
+    }
+
     private void KeepLargeSums()
     {
         _largeSums.Survey([.. Model.Processes.Select(process => process.Body), _init ?? Term.Delta]);
@@ -174,6 +184,10 @@ internal sealed class BoundModel
                 if (_init is not null)
                     throw new ModelException(name.At, "a model has exactly one 'init', and this is a second");
                 _init = _processes.Bind(init.Body, scope: null);
+                break;
+            case Declaration.Initially initially:
+                _declarations.Restrict(initially);
+                _lastInitially = initially.At;
                 break;
             case Declaration.Property property:
                 if (!_propertyNames.Add(name.Text))

@@ -76,6 +76,12 @@ internal sealed class DeclarationBinder(
             symbols.Attempt(() => DeclareCommunication(pair, results));
     }
 
+    public void Restrict(Declaration.Initially syntax)
+    {
+        var condition = _initialValues.Bind(syntax.Condition, scope: null, Sort.Bool);
+        model.Initially.AddRange(new Substitution().Apply(condition).Conjuncts);
+    }
+
     private void DeclareCases(Declaration.Type type)
     {
         // If the name is another declaration's, that fault is reported already.
@@ -211,8 +217,29 @@ internal sealed class DeclarationBinder(
         if (domain.IsScalar)
             labels.Spend([.. axes, domain], name, syntax.Name.At);
 
-        return model.AddVariable(name, axes, domain, InitialValues(syntax, axes, domain));
+        var isAny = syntax.Initial is ExprSyntax.Name { Token.Text: "any", Indices: [] } && !Declares(syntax, "any");
+        var values = isAny ? FirstValues(syntax, axes, domain) : InitialValues(syntax, axes, domain);
+        var variable = model.AddVariable(name, axes, domain, values);
+        variable.StartsWithAny = isAny;
+        return variable;
     }
+
+    // Whether the name stands for something that could be the initial value.
+    private bool Declares(Declaration.Variable syntax, string name) =>
+        syntax.Axes.Exists(axis => axis.Index?.Text == name)
+        || symbols.Find(name)?.Kind
+            is SymbolKind.Constant
+                or SymbolKind.Value
+                or SymbolKind.Case
+                or SymbolKind.Function;
+
+    private static IEnumerable<Datum> FirstValues(Declaration.Variable syntax, Domain[] axes, Domain domain) =>
+        domain.Size <= Limits.InitialTrials
+            ? Enumerable.Repeat(domain.Values().First(), (int)Tuples.Count(axes))
+            : throw new ModelException(
+                syntax.Initial.At,
+                $"'any' tries every value, and this type has more than the limit of {Limits.InitialTrials:N0}"
+            );
 
     // The initial value may use the indices, each of which has the slot of its axis.
     private Datum[] InitialValues(Declaration.Variable syntax, Domain[] axes, Domain domain)

@@ -16,6 +16,14 @@ internal static class Limits
     /// <summary>Of a set whose subsets a binder ranges over.</summary>
     public const int SubsetMembers = 30;
 
+    public const int InitialStates = 5_000_000;
+
+    /// <summary>Values that are tried for cells, in the search for all initial states.</summary>
+    public const int InitialTrials = 40_000_000;
+
+    /// <summary>A translation writes them out.</summary>
+    public const int TranslatedInitialStates = 10_000;
+
     public const int UnguardedCalls = 50_000;
     public const int TermDepth = 100_000;
     public const int Equations = 100_000;

@@ -105,7 +105,8 @@ internal sealed class Descriptions(SourceAnalysis analysis)
         string Initial(int cell) => $"{Model.SpellCell(cell)} = {Model.SpellValue(cell, Model.InitialValues[cell])}";
 
         var cells = variable.Axes.Length == 0 ? "" : $"{Spelling.Count(variable.CellCount, "cell")} of ";
-        return $"{cells}{Sized(variable.Domain)}\nAt first {Listed(variable.Cells.Select(Initial))}";
+        var atFirst = variable.StartsWithAny ? "any value" : Listed(variable.Cells.Select(Initial));
+        return $"{cells}{Sized(variable.Domain)}\nAt first {atFirst}";
     }
 
     private string? FactsOfAction(int action)

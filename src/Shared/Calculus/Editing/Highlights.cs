@@ -13,7 +13,7 @@ internal static class Highlights
     public static readonly string[] SoftKeywords =
     [
         "fun", "block", "record", "variant", "symmetric", "list", "bag", "map", "of",
-        "let", "in", "is", "for", "else", "assert",
+        "let", "in", "is", "for", "else", "assert", "any", "initially",
         "nil", "size", "count", "head", "tail", "subsets", "the",
         "happens", "inevitably", "assuming", "optional", "weak", "strong", "justness",
         "writes_block", "concurrent_reads", "all_block",

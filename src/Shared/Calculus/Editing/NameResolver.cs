@@ -68,6 +68,9 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
             case Declaration.Init init:
                 Resolve(init.Body);
                 break;
+            case Declaration.Initially initially:
+                Resolve(initially.Condition);
+                break;
             case Declaration.Property property:
                 Resolve(property.Formula);
                 break;

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
@@ -27,8 +28,6 @@ internal sealed class Globs(Mcrl2Vocabulary words, Fragment fragment, List<CellU
     /// <summary>The constructors of the cells that <see cref="Observe"/> has made.</summary>
     public IEnumerable<string> ObservedCells => _observations.Select(observation => observation.Cell);
 
-    public string Initial => Call(_valuation.Initial);
-
     /// <summary>
     /// The entries of each <c>comm</c>, innermost first. After each, mcrl22lps eliminates the sums that its equations
     /// fix, but of two that depend on each other only an arbitrary one. So the valuation is settled first, then what
@@ -50,6 +49,8 @@ internal sealed class Globs(Mcrl2Vocabulary words, Fragment fragment, List<CellU
     private string[] Assignments => _model.Variables.Any(fragment.IsHidden) ? [Assign, HiddenAssign] : [Assign];
 
     private string[] Writes => fragment.HasWritingBlock ? [WriteAction] : [];
+
+    public string StartWith(Datum[] valuation) => Call(_valuation.Literal(valuation));
 
     /// <summary>A process's half of a test of the valuation.</summary>
     public string Check(string condition) =>

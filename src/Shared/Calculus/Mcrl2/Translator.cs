@@ -4,6 +4,7 @@ using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Mcrl2;
 
@@ -24,11 +25,13 @@ internal sealed class Translator
     private readonly Handshakes _handshakes;
     private readonly Globs _globs;
     private readonly ILookup<bool, Property> _propsByWritable;
+    private readonly List<Datum[]> _initial;
 
     private Translator(BoundModel bound, SourceText? init)
     {
         _bound = bound;
         _model = bound.Model;
+        _initial = InitialValuationsOf(_model);
         _fragment = new Fragment(_model, bound.Start(init));
         _words = new Mcrl2Vocabulary(_model, bound.Constants);
         _names = _words.Names;
@@ -43,10 +46,24 @@ internal sealed class Translator
 
     private bool HasGlobs => _model.Variables.Count > 0;
 
+    // All components and Globs then begin with one joint step, in which Globs picks its valuation.
+    private bool HasRoot => _initial.Count > 1;
+
+    private string StartAction => _names.Generated("start");
+
     /// <param name="init">In place of the model's own.</param>
     /// <exception cref="ModelException">The model is wrong, or outside the fragment.</exception>
     public static Translation Translate(BoundModel bound, SourceText? init) =>
         DeepStack.Run(() => new Translator(bound, init).Files());
+
+    private static List<Datum[]> InitialValuationsOf(Model model)
+    {
+        var initial = InitialValuations.Of(model).Take(Limits.TranslatedInitialStates + 1).ToList();
+        var limit = Spelling.Count(Limits.TranslatedInitialStates, "initial state");
+        return initial.Count <= Limits.TranslatedInitialStates
+            ? initial
+            : throw new ModelException($"cannot translate more than the limit of {limit}");
+    }
 
     private static List<CellUpdate> UpdatesOf(IEnumerable<Property> properties)
     {
@@ -80,8 +97,9 @@ internal sealed class Translator
     {
         // The formulas come first, since the specification's header lists every name that had to change.
         var formulas = new FormulaWriter(_words, _globs);
+        string InEachInitialState(string formula) => HasRoot ? $"[tau]({formula})" : formula;
         var props = _propsByWritable[true]
-            .Select(p => ($"{p.Name}.mcf", $"{formulas.WriteProperty(p.Formula)}\n"))
+            .Select(p => ($"{p.Name}.mcf", $"{InEachInitialState(formulas.WriteProperty(p.Formula))}\n"))
             .ToList();
         var leftOut = _propsByWritable[false]
             .Select(p =>
@@ -154,7 +172,7 @@ internal sealed class Translator
     private List<string> ActionDeclarations() =>
         [
             .. _model.Actions.Select(ActionDeclaration),
-            .. _handshakes.UsedInternal.Select(action => action + ";"),
+            .. _handshakes.UsedInternal.Concat(HasRoot ? [StartAction] : []).Select(action => action + ";"),
             .. IfGlobs(_globs.ActionDeclarations),
         ];
 
@@ -178,7 +196,16 @@ internal sealed class Translator
             .. silent,
         ];
 
-        var system = string.Join("\n|| ", [.. components, .. IfGlobs(() => [_globs.Initial])]);
+        List<string> parts = [.. components, .. IfGlobs(() => [_globs.StartWith(_initial[0])])];
+        if (HasRoot)
+        {
+            var choices = _initial.Select(valuation => $"{StartAction} . {_globs.StartWith(valuation)}");
+            parts = [.. components.Select(each => $"{StartAction} . ({each})"), $"({string.Join("\n  + ", choices)})"];
+            allowed.Add(string.Join(" | ", parts.Select(_ => StartAction)));
+            silent.Add(StartAction);
+        }
+
+        var system = string.Join("\n|| ", parts);
         foreach (var pairs in HasGlobs ? _globs.Pairs : [])
             system = Around("comm", pairs, system);
 

@@ -54,8 +54,6 @@ internal sealed class ValuationData
     /// <summary>A condition that mCRL2 can decide only once it has the current valuation's value.</summary>
     public string IsKnown => $"{Recogniser}({Current})";
 
-    public string Initial => Structure(Slots.Select(InitialValue));
-
     private string Recogniser => _names.Generated("is_valuation");
 
     // The fields of the structure. A list has no cell of its own.
@@ -65,6 +63,8 @@ internal sealed class ValuationData
                 _lists.Contains(v) ? [new Slot(v, Cell: null)] : v.Cells.Select(cell => new Slot(v, cell))
             ),
         ];
+
+    public string Literal(Datum[] valuation) => Structure(Slots.Select(slot => ValueIn(valuation, slot)));
 
     public string SortOf(Variable variable) => _types.Name(variable.Domain.Sort);
 
@@ -164,9 +164,9 @@ internal sealed class ValuationData
         return position;
     }
 
-    private string InitialValue(Slot slot)
+    private string ValueIn(Datum[] valuation, Slot slot)
     {
-        string ValueOf(int cell) => _types.Value(slot.Variable.Domain.Sort, _model.InitialValues[cell]);
+        string ValueOf(int cell) => _types.Value(slot.Variable.Domain.Sort, valuation[cell]);
         return slot.Cell is { } only ? ValueOf(only) : $"[{string.Join(", ", slot.Variable.Cells.Select(ValueOf))}]";
     }
 

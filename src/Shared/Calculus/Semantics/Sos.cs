@@ -18,10 +18,17 @@ internal sealed class Sos(Model model)
 
     public Unfolder Unfolder { get; } = new(model);
 
+    /// <summary>The first of the <see cref="InitialStates"/>.</summary>
     public Configuration Initial(Term init)
     {
         _receivers.Learn(init);
         return new Configuration(Unfolder.Start(init), [.. model.InitialValues]);
+    }
+
+    public IEnumerable<Configuration> InitialStates(Term init)
+    {
+        var process = Initial(init).Process;
+        return InitialValuations.Of(model).Select(valuation => new Configuration(process, valuation));
     }
 
     /// <summary>One entry for each derivation.</summary>

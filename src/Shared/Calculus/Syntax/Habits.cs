@@ -79,7 +79,8 @@ internal static class Habits
                     "a process is written 'proc P(i: Id) = ...;', and started by 'init par i: Id . P(i);'",
                 "rule" => "a rule is a summand of a process: 'proc Rules = (condition) -> { x := 1 }.Rules + ...;'",
                 "ruleset" => "a ruleset is a sum: 'proc Rules = sum i: Id . (condition) -> { x := i }.Rules;'",
-                "startstate" or "Init" => "each variable gets its initial value where it is declared: 'var x: T = e;'",
+                "startstate" or "Init" => "each variable gets its initial value where it is declared: 'var x: T = e;', "
+                    + "or 'var x: T = any;' with a condition 'initially c;'",
                 "Next" => "the actions are the summands of a process: 'proc Next = (c) -> { x := 1 }.Next + ...;'",
                 "invariant" or "INVARIANT" or "ltl" or "never" => "an invariant is written 'prop safe = [true*] e;'",
                 "EXTENDS" or "MODULE" => "there are no modules; lists, sets and integers are built in",
@@ -125,6 +126,8 @@ internal static class Habits
                 "null" or "NULL" or "None" or "undefined" or "UNDEFINED" => "a type 'T?' has the value 'nil'",
                 "isundefined" => "write 'x = nil', for a variable of a type 'T?'",
                 "timeout" => Timeout,
+                "any" => "'any' stands alone, as in 'var x: T = any;'; narrow that with 'initially c;', "
+                    + "and choose in a step with 'sum v: T . P'",
                 "_pid" or "self" => "give the process a parameter, as in 'init par i: Id . P(i);'",
                 [.. var plain, '\''] => $"the next value of a variable is given in a block: '{{ {plain} := e }}'",
                 _ => null,

@@ -11,6 +11,7 @@ internal sealed class Parser
         "const",
         "type",
         "var",
+        "initially",
         "fun",
         "block",
         "act",
@@ -63,14 +64,16 @@ internal sealed class Parser
         return new Parsed<T>(root, parser._input.Enumerations, parser._input.Current.At);
     }
 
-    // 'fun' and 'block' are not reserved.
-    private bool AtDeclaration()
-    {
-        var isUnreserved = _input.Current.IsName("fun") || _input.Current.IsName("block");
-        return isUnreserved
-            ? _input.Peek(1).Kind is TokenKind.Name or TokenKind.Keyword
-            : _input.Current.IsAny(DeclarationKeywords);
-    }
+    // Some of the keywords are not reserved, and may be names within a faulty declaration.
+    private bool AtDeclaration() =>
+        _input.Current switch
+        {
+            { Kind: TokenKind.Name, Text: "fun" or "block" } => _input.Peek(1).Kind
+                is TokenKind.Name
+                    or TokenKind.Keyword,
+            { Kind: TokenKind.Name, Text: "initially" } => !_input.Declares("initially"),
+            var other => other.IsAny(DeclarationKeywords),
+        };
 
     private PartlyParsed Declarations(int mostErrors)
     {
@@ -107,7 +110,7 @@ internal sealed class Parser
 
     private List<Declaration> DeclarationList()
     {
-        if (!AtDeclaration())
+        if (!AtDeclaration() && !_input.Current.IsName("initially"))
             throw _input.Expected($"a declaration ({string.Join(", ", DeclarationKeywords)})", DeclarationHint());
         var keyword = _input.Take();
         Func<Declaration> parse = keyword.Text switch
@@ -115,6 +118,7 @@ internal sealed class Parser
             "const" => Constant,
             "type" => () => new Declaration.Type(NameAndEquals("a type"), Types.Definition()),
             "var" => Variable,
+            "initially" => () => new Declaration.Initially(keyword, _expressions.Expression()),
             "fun" => Function,
             "block" => Block,
             "act" => Action,

@@ -212,6 +212,8 @@ internal abstract record Declaration(Token Name)
 
     public sealed record Init(Token Name, ProcessSyntax Body) : Declaration(Name);
 
+    public sealed record Initially(Token Name, ExprSyntax Condition) : Declaration(Name);
+
     public sealed record Property(Token Name, ExprSyntax Formula) : Declaration(Name);
 }
 

@@ -30,6 +30,9 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
     /// </summary>
     public bool HasObservedReads { get; set; }
 
+    /// <summary>Whether each of its cells starts with every value that <see cref="Model.Initially"/> allows.</summary>
+    public bool StartsWithAny { get; set; }
+
     /// <summary>The <see cref="AssignmentDomains"/>, with no value in the last if it has no labels.</summary>
     public Domain[] LabelDomains => HasLabels ? AssignmentDomains : [.. Axes, Sort.Integer.Least];
 
@@ -91,7 +94,11 @@ internal sealed class Model
     /// <summary>The variable that each cell belongs to.</summary>
     public List<Variable> Cells { get; } = [];
 
+    /// <summary>By cell: the first of the <see cref="InitialValuations"/>.</summary>
     public List<Datum> InitialValues { get; } = [];
+
+    /// <summary>The ground conjuncts of the conditions on initial states, in the order of the text.</summary>
+    public List<Expr> Initially { get; } = [];
 
     /// <summary>Each comes after those that it calls.</summary>
     public List<Function> Functions { get; } = [];

@@ -2,6 +2,7 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Dependencies;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
@@ -16,10 +17,38 @@ internal static class Comparison
     private const int Left = 0;
     private const int Right = 1;
 
-    public static CompositeSystem SideBySide(Source left, Source right) =>
-        new([left, right], [new Context(Left, Left, []), new Context(Right, Right, [])], setLabels: [], both =>
-            [both.InContext(left.Seeds()[0], Left), both.InContext(right.Seeds()[0], Right)]
+    // The context of a side's root comes so many after that.
+    private const int Roots = 2;
+
+    /// <summary>
+    /// If either side has several initial states, each model starts in a root. An <c>.aut</c> file gets none, since one
+    /// that was written from such a model has it already.
+    /// </summary>
+    /// <param name="match">Unless it is null, the two roots have one valuation.</param>
+    public static CompositeSystem SideBySide(Source left, Source right, VariableMatch? match)
+    {
+        Context[] sides = [new Context(Left, Left, []), new Context(Right, Right, [])];
+        if (!left.HasSeveralSeeds && !right.HasSeveralSeeds)
+        {
+            return new CompositeSystem([left, right], sides, setLabels: [], both =>
+                [both.InContext(left.Seeds()[0], Left), both.InContext(right.Seeds()[0], Right)]
+            );
+        }
+
+        static int StartOf(Source input, int side) => input.AsModel() is null ? side : Roots + side;
+
+        var inRightRoot = match is null ? right.Seeds()[0] : Aligned(left.AsModel()!, right.AsModel()!, match);
+        return new CompositeSystem(
+            [left, right],
+            [.. sides, Context.RootOf(Left), Context.RootOf(Right)],
+            setLabels: [],
+            both =>
+                [
+                    both.InContext(left.Seeds()[0], StartOf(left, Left)),
+                    both.InContext(inRightRoot, StartOf(right, Right)),
+                ]
         );
+    }
 
     /// <summary>
     /// Stateless bisimilarity is state-based bisimilarity on the graph closed under set edges, from one valuation.
@@ -35,8 +64,7 @@ internal static class Comparison
         SetEdge[] rightSets = [.. updates.Select((update, number) => new SetEdge(number, [OnRight(update)], Right))];
         string[] labels = [.. updates.Select(update => CellUpdate.Spell([(left.Model.Cells[update.Cell], update)]))];
 
-        var leftValuation = left.Model.InitialValues.Select((value, cell) => new CellUpdate(cell, value));
-        var aligned = InitialWith(right, leftValuation.Select(OnRight));
+        var aligned = Aligned(left, right, match);
         return new CompositeSystem(
             [new ModelSource(left), new ModelSource(right)],
             [new Context(Left, Left, leftSets), new Context(Right, Right, rightSets)],
@@ -74,14 +102,13 @@ internal static class Comparison
         return updates;
     }
 
-    private static unsafe ulong[] InitialWith(LoweredModel model, IEnumerable<CellUpdate> updates)
+    // The right side's initial term with the left one's first valuation.
+    private static ulong[] Aligned(LoweredModel left, LoweredModel right, VariableMatch match)
     {
-        var state = model.Initial();
-        fixed (ulong* words = state)
-        {
-            foreach (var update in updates)
-                new PackedUpdate(model, update).WriteTo(words);
-        }
-        return state;
+        var valuation = new Datum[match.Cells.Length];
+        foreach (var (matched, value) in match.Cells.Zip(left.Model.InitialValues))
+            valuation[matched.Right] = matched.ToRight(value);
+
+        return right.StartWith(valuation);
     }
 }

@@ -8,8 +8,8 @@ using GlobalVars.Compiler.Spaces;
 namespace GlobalVars.Compiler.Composition;
 
 /// <summary>
-/// One or two inputs as one graph, with <c>set</c> edges. A state is an input's state, called the inner one, and the
-/// number of a context.
+/// One or two inputs as one graph, with roots and <c>set</c> edges. A state is an input's state, called the inner one,
+/// and the number of a context.
 /// <code>
 /// all fixed:  | the inner state, padded to the widest | context |
 /// otherwise:  | length: 16 bits | context: 48 bits | the inner state |
@@ -40,6 +40,17 @@ internal sealed unsafe class CompositeSystem : Wrapper
         _seeds = seeds(this);
     }
 
+    /// <summary>The input itself if it has one seed, and otherwise with a root in front of them.</summary>
+    public static TransitionSystem WithOneSeed(Source input) =>
+        input.HasSeveralSeeds
+            ? new CompositeSystem(
+                [input],
+                [new Context(Side: 0, Next: 0, Sets: []), Context.RootOf(side: 0)],
+                setLabels: [],
+                rooted => [rooted.InContext(input.Seeds()[0], context: 1)]
+            )
+            : input;
+
     public Context[] Contexts { get; }
 
     public override StateShape Shape { get; }
@@ -52,6 +63,8 @@ internal sealed unsafe class CompositeSystem : Wrapper
     public Context ContextOf(ulong* state) => Contexts[_context.Read(state)];
 
     public override ulong[][] Seeds() => _seeds;
+
+    public override bool IsRoot(ulong[] state) => Split(state).Context.IsRoot;
 
     public override StateSpace NewSpace(SpaceRequest request) =>
         new Space(this, Array.ConvertAll(Inner, side => side.NewSpace(request)));
@@ -66,6 +79,9 @@ internal sealed unsafe class CompositeSystem : Wrapper
 
     public override Walk Unwrap(Walk walk)
     {
+        if (IsRoot(walk.States[0]))
+            return Unwrap(walk.Part(firstStep: 1, walk.Length - 1));
+
         var (context, start) = Split(walk.States[0]);
         var inner = new Walk(start) { Side = context.Side };
         foreach (var (step, label) in walk.Labels.Index())
@@ -143,6 +159,12 @@ internal sealed unsafe class CompositeSystem : Wrapper
         public override bool Expand(ulong* state, Successors into)
         {
             var context = system.ContextOf(state);
+            if (context.IsRoot)
+            {
+                AddStepsToSeeds(context, into);
+                return true;
+            }
+
             _source.Clear();
             var copy = _source.AddCopy(LabelId.Tau, system.Shape.RowAt(state));
             var inner = system.UnwrapInPlace(copy, context.Side);
@@ -152,6 +174,15 @@ internal sealed unsafe class CompositeSystem : Wrapper
             foreach (var set in context.Sets)
                 AddSetEdge(inner, context.Side, set, into);
             return true;
+        }
+
+        private void AddStepsToSeeds(Context root, Successors into)
+        {
+            foreach (var seed in DeepStack.Run(system.Inner[root.Side].Seeds))
+            {
+                fixed (ulong* words = seed)
+                    system.Append(into, LabelId.Tau, new Row(words, seed.Length), root.Next!.Value);
+            }
         }
 
         private bool AddTransitions(Row inner, int side, int context, Successors into)

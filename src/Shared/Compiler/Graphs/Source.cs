@@ -16,6 +16,9 @@ internal abstract class Source : TransitionSystem
     /// </summary>
     public abstract long? ListedEdges { get; }
 
+    /// <summary>It needs a deep stack.</summary>
+    public bool HasSeveralSeeds => Seeds().Length > 1;
+
     /// <summary>Whether a formula can name the label without quotes.</summary>
     public abstract bool Declares(string label);
 

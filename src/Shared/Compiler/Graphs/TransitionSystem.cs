@@ -21,8 +21,11 @@ internal abstract class TransitionSystem
     /// <summary>Whether no path of a source is shorter than the shortest here that shows the same.</summary>
     public abstract bool KeepsShortestPaths { get; }
 
-    /// <summary>The states of level 0. They need not differ. It needs a deep stack.</summary>
+    /// <summary>The states of level 0, which must not be changed. It needs a deep stack.</summary>
     public abstract ulong[][] Seeds();
+
+    /// <summary>Whether it is no state of a source, but stands in front of the initial ones.</summary>
+    public virtual bool IsRoot(ulong[] state) => false;
 
     public abstract StateSpace NewSpace(SpaceRequest request);
 

@@ -31,7 +31,13 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
 
     public abstract StateShape Shape { get; }
 
-    public abstract ulong[] Initial();
+    private ulong[] BlankStart => field ??= EncodeStart();
+
+    /// <summary>The first initial state.</summary>
+    public ulong[] Initial() => StartWith(Model.InitialValues);
+
+    /// <summary>The initial term with a valuation.</summary>
+    public ulong[] StartWith(IReadOnlyList<Datum> valuation) => WithValuation([.. BlankStart], valuation);
 
     public Configuration Decode(ulong[] state)
     {
@@ -45,6 +51,9 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
     }
 
     public Datum ReadCell(ulong* state, int cell) => Packing.Read(state, Cells[cell].Offset, Model.Cells[cell].Domain);
+
+    /// <summary>The initial term, with the bits of all cells zero.</summary>
+    protected abstract ulong[] EncodeStart();
 
     protected abstract Term DecodeTerm(ulong* state);
 

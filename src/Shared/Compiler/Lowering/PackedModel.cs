@@ -46,7 +46,7 @@ internal sealed unsafe class PackedModel(
     /// <summary>Where the local state of the component that makes this move lies.</summary>
     public Field FieldOf(Move move) => Components[move.Component].Field;
 
-    public override ulong[] Initial()
+    protected override ulong[] EncodeStart()
     {
         var state = new ulong[Shape.Words];
         fixed (ulong* words = state)
@@ -58,7 +58,7 @@ internal sealed unsafe class PackedModel(
             }
         }
 
-        return WithValuation(state, Model.InitialValues);
+        return state;
     }
 
     protected override Term DecodeTerm(ulong* state)

@@ -65,16 +65,8 @@ internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, i
     /// <summary>Why the model has no packed encoding. It is not stored.</summary>
     public Refusal? Refusal { get; init; }
 
-    public override ulong[] Initial() => Encode(new Configuration(Init, [.. Model.InitialValues]));
-
-    public ulong[] Encode(Configuration configuration)
-    {
-        byte[] tokens = [.. Encode(configuration.Process, SequencePlace.First), TermToken.Close];
-        var state = new ulong[StateShape.CheckedWords(FirstToken + tokens.Length)];
-        Buffer.BlockCopy(tokens, 0, state, FirstToken, tokens.Length);
-        state[0] |= (uint)state.Length;
-        return WithValuation(state, configuration.Valuation);
-    }
+    public ulong[] Encode(Configuration configuration) =>
+        WithValuation(WithoutValuation(configuration.Process), configuration.Valuation);
 
     /// <summary>The tokens of a term.</summary>
     public byte[] Encode(Term term, SequencePlace place)
@@ -85,10 +77,21 @@ internal sealed unsafe class TermModel(Model model, Term start, Field[] cells, i
         return bytes.ToArray();
     }
 
+    protected override ulong[] EncodeStart() => WithoutValuation(Init);
+
     protected override Term DecodeTerm(ulong* state)
     {
         var at = (byte*)state + FirstToken;
         return ReadSequence(ref at);
+    }
+
+    private ulong[] WithoutValuation(Term process)
+    {
+        byte[] tokens = [.. Encode(process, SequencePlace.First), TermToken.Close];
+        var state = new ulong[StateShape.CheckedWords(FirstToken + tokens.Length)];
+        Buffer.BlockCopy(tokens, 0, state, FirstToken, tokens.Length);
+        state[0] |= (uint)state.Length;
+        return state;
     }
 
     private void Write(BinaryWriter writer, Term term, SequencePlace place)

@@ -15,6 +15,7 @@ internal static class ModelFormat
         writer.List(model.Functions, function => WriteFunction(writer, terms, function));
         writer.List(model.Processes, process => WriteProcess(writer, terms, process));
         terms.Write(program.Start);
+        writer.List(model.Initially, terms.Write);
         writer.List(program.Cells, field => WriteField(writer, field));
         writer.Number(program.Bits);
 
@@ -38,6 +39,9 @@ internal static class ModelFormat
 
         model.Processes.AddRange(reader.List(() => ReadProcess(reader, terms)));
         var start = terms.Term();
+        if (version >= ProgramVersion.Starts)
+            model.Initially.AddRange(reader.List(terms.Expr));
+
         var cells = reader.List(() => ReadField(reader));
         var bits = reader.Int();
 

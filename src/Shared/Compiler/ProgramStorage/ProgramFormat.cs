@@ -55,7 +55,7 @@ internal static class ProgramFormat
         if (version >= ProgramVersion.Reductions && reader.ReadBoolean())
             graph = ReadReductions(reader, (ModelSource)sources[0], equations, version);
         if (reader.ReadBoolean())
-            graph = ReadComposite(reader, [graph, .. sources[1..]]);
+            graph = ReadComposite(reader, [graph, .. sources[1..]], version);
 
         return new JobProgram(graph)
         {
@@ -138,10 +138,14 @@ internal static class ProgramFormat
         writer.List(composite.Seeds(), seed => writer.List(seed, writer.Write));
     }
 
-    private static CompositeSystem ReadComposite(BinaryReader reader, TransitionSystem[] sides) =>
+    private static CompositeSystem ReadComposite(
+        BinaryReader reader,
+        TransitionSystem[] sides,
+        ProgramVersion version
+    ) =>
         new(
             sides,
-            contexts: reader.List(() => ReadContext(reader, sides)),
+            contexts: reader.List(() => ReadContext(reader, sides, version)),
             setLabels: reader.List(reader.ReadString),
             seeds: _ => reader.List(() => reader.List(reader.ReadUInt64))
         );
@@ -164,9 +168,10 @@ internal static class ProgramFormat
         writer.Number(context.Side);
         writer.OptionalIndex(context.Next);
         writer.List(context.Sets, WriteSet);
+        writer.Write(context.IsRoot);
     }
 
-    private static Context ReadContext(BinaryReader reader, TransitionSystem[] sides)
+    private static Context ReadContext(BinaryReader reader, TransitionSystem[] sides, ProgramVersion version)
     {
         var side = reader.Int();
         CellUpdate ReadUpdate()
@@ -177,6 +182,9 @@ internal static class ProgramFormat
 
         SetEdge ReadSet() => new(Number: reader.Int(), Updates: reader.List(ReadUpdate), Target: reader.Int());
 
-        return new Context(side, Next: reader.OptionalIndex(), Sets: reader.List(ReadSet));
+        return new Context(side, Next: reader.OptionalIndex(), Sets: reader.List(ReadSet))
+        {
+            IsRoot = version >= ProgramVersion.Starts && reader.ReadBoolean(),
+        };
     }
 }

@@ -21,6 +21,7 @@ internal static class SignatureFormat
             writer.List(values, value => writer.WriteValue(variable.Domain.Sort, value));
             writer.Write(variable.HasLabels);
             writer.Write(variable.HasObservedReads);
+            writer.Write(variable.StartsWithAny);
         }
 
         void WriteAction(ActionSymbol action)
@@ -57,6 +58,7 @@ internal static class SignatureFormat
             var variable = model.AddVariable(name, axes, domain, values);
             variable.HasLabels = version == ProgramVersion.Scalars || reader.ReadBoolean();
             variable.HasObservedReads = version >= ProgramVersion.Mended && reader.ReadBoolean();
+            variable.StartsWithAny = version >= ProgramVersion.Starts && reader.ReadBoolean();
         }
 
         void AddCommunication()

@@ -48,8 +48,11 @@ internal sealed class JobProgram(TransitionSystem graph)
     /// <inheritdoc cref="TransitionSystem.Seeds"/>
     public ulong[][] Seeds => _seeds.Value;
 
-    /// <summary>The state for the initial one of the first source.</summary>
+    /// <summary>The first of the <see cref="Seeds"/>.</summary>
     public ulong[] Initial => Seeds[0];
+
+    /// <summary>Whether the first source has, whatever the wrappers make of them.</summary>
+    public bool HasSeveralInitialStates => DeepStack.Run(() => Sources[0].HasSeveralSeeds);
 
     /// <summary>Only if the sources are models with the same variables.</summary>
     public ValuationReader Valuations => _valuations.Value;
@@ -75,6 +78,14 @@ internal sealed class JobProgram(TransitionSystem graph)
         lock (_gate)
             return _evidence[(int)goal] ??= new EvidenceMap(Equations!, goal);
     }
+
+    /// <summary>
+    /// Null unless reaching a goal decides the prop. To hold, it would have to be reached from each seed.
+    /// </summary>
+    public Reachability? ReachabilityOf(PropertyRoot property) =>
+        Reachability.Of(Equations!, property, Evidence) is { } question && (!question.Verdict || Seeds.Length == 1)
+            ? question
+            : null;
 
     /// <param name="ofListed">Gives the next-state function of a source that has listed edges.</param>
     public StateSpace NewSpace(Func<Source, StateSpace> ofListed) =>

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Codegen;
 using GlobalVars.Compiler.Graphs;
@@ -9,6 +10,7 @@ namespace GlobalVars.Compiler.Spaces;
 /// <summary>A model as a source. Its next-state functions, one for each thread, share what can be shared.</summary>
 internal sealed class ModelSource(LoweredModel model) : Source
 {
+    private readonly Once<ulong[][]> _seeds = new(() => [.. InitialValuations.Of(model.Model).Select(model.StartWith)]);
     private PackedCode? _code;
     private PackedCode? _claimCode;
 
@@ -22,7 +24,7 @@ internal sealed class ModelSource(LoweredModel model) : Source
 
     public override bool Declares(string label) => Labels.Find(label) is not null;
 
-    public override ulong[][] Seeds() => [model.Initial()];
+    public override ulong[][] Seeds() => _seeds.Value;
 
     public override StateTest NewTest(Expr atom) => new Condition(model, atom);
 

@@ -19,12 +19,13 @@ internal sealed unsafe class IdentityRestorer
     private Permutation _toReal;
 
     /// <param name="space">The model's own, with no reduction.</param>
-    public IdentityRestorer(PackedModel program, StateSpace space, Canonicaliser canonicaliser)
+    /// <param name="start">The real state that the path starts in.</param>
+    public IdentityRestorer(PackedModel program, StateSpace space, Canonicaliser canonicaliser, ulong[] start)
     {
         _program = program;
         _space = space;
         _canonicaliser = canonicaliser;
-        _representative = canonicaliser.RepresentativeOf(program.Initial());
+        _representative = canonicaliser.RepresentativeOf(start);
         _toReal = canonicaliser.LastPermutation.Inverse();
     }
 

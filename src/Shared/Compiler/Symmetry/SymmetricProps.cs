@@ -18,8 +18,8 @@ internal sealed record PinnedProps(List<Property> Properties, int[] Pinned);
 /// formula asks after a step must be unchanged by permutations.
 /// <para>
 /// In <c>forall i . [true*] x[i]</c> the whole is, but the part after the steps is not. Such a quantifier need only
-/// range over a few values, since a permutation that leaves the initial state as it is takes any other value to those.
-/// They are then <i>pinned</i>, and the rest is permuted.
+/// range over a few values, since a permutation that leaves the initial states as they are takes any other value to
+/// those. They are then <i>pinned</i>, and the rest is permuted.
 /// </para>
 /// </summary>
 internal sealed class SymmetricProps(LoweredModel program, SymmetricValues values)
@@ -49,6 +49,8 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
     /// <exception cref="ModelException">It names each prop that is not kept.</exception>
     public PinnedProps Keep(List<Property> properties)
     {
+        // A prop must hold in each initial state, as if a box led to those.
+        var top = InitialValuations.AreSeveral(program.Model) ? Above.Boxes : Above.Nothing;
         var refusals = new List<Diagnostic>();
         var needed = values.Sorts.ToDictionary(sort => sort, _ => 0);
         foreach (var property in properties)
@@ -57,10 +59,7 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
             {
                 Check(property.Formula);
                 foreach (var sort in values.Sorts)
-                    needed[sort] = Math.Max(
-                        needed[sort],
-                        Needs(sort, property.Formula, Polarity.Positive, Above.Nothing)
-                    );
+                    needed[sort] = Math.Max(needed[sort], Needs(sort, property.Formula, Polarity.Positive, top));
             }
             catch (NotKeptException e)
             {
@@ -195,7 +194,7 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
     private bool NamesIdentityIn(Domain domain, string text) =>
         domain.Parse(text) is { } parsed && !values.IsInvariant(domain.Sort, parsed);
 
-    // How many values of the sort, beside those that the initial state names, are enough for the formula's verdict.
+    // How many values of the sort, beside those that the initial states name, are enough for the formula's verdict.
     private int Needs(Sort sort, Formula f, Polarity polarity, Above above)
     {
         switch (f)
@@ -228,6 +227,7 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
                 f.At,
                 $"it follows each value of '{f.Name}' through later steps, which permute them; that is kept only for a "
                     + "symmetric type itself, with 'forall' under boxes or 'exists' under diamonds"
+                    + (InitialValuations.AreSeveral(program.Model) ? ", and several initial states count as a box" : "")
             );
         }
 
@@ -242,9 +242,15 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
         if (needed == 0)
             return [];
 
-        // The initial term has no literal, so only the valuation can tell values apart.
-        var (model, initial) = (program.Model, program.Model.InitialValues);
-        var twins = values.TwinClasses(sort, swap => swap.ApplyToValuation(model, initial).SequenceEqual(initial));
+        // The initial term has no literal, so only the valuations can tell values apart.
+        var initial = InitialValuations.Of(program.Model).Select(Datum.Sequence).ToHashSet();
+        Datum ImageOf(Datum valuation, Permutation swap)
+        {
+            WorkBudget.Check();
+            return Datum.Sequence([.. swap.ApplyToValuation(program.Model, valuation.Items)]);
+        }
+
+        var twins = values.TwinClasses(sort, swap => initial.All(each => initial.Contains(ImageOf(each, swap))));
         return twins[0].Take(needed).Concat(twins.Skip(1).SelectMany(named => named));
     }
 

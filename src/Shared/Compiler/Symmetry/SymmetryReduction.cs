@@ -28,7 +28,9 @@ internal sealed class SymmetryReduction(TransitionSystem inner, int[] pinned, Sy
     public Canonicaliser NewCanonicaliser() => new(_layout.Value!, pinned, Colours);
 
     public override ulong[][] Seeds() =>
-        IsIdle ? base.Seeds() : Array.ConvertAll(base.Seeds(), NewCanonicaliser().RepresentativeOf);
+        IsIdle
+            ? base.Seeds()
+            : [.. base.Seeds().Select(NewCanonicaliser().RepresentativeOf).Distinct(StateEquality.Instance)];
 
     public override StateSpace NewSpace(SpaceRequest request)
     {
@@ -48,7 +50,9 @@ internal sealed class SymmetryReduction(TransitionSystem inner, int[] pinned, Sy
         if (IsIdle)
             return base.Unwrap(walk);
 
-        var restorer = new IdentityRestorer(_layout.Value!.Program, Sources[0].NewOwnSpace(), NewCanonicaliser());
+        var canonicaliser = NewCanonicaliser();
+        var start = base.Seeds().First(seed => canonicaliser.RepresentativeOf(seed).SequenceEqual(walk.States[0]));
+        var restorer = new IdentityRestorer(_layout.Value!.Program, Sources[0].NewOwnSpace(), canonicaliser, start);
         var real = new Walk(restorer.State);
         foreach (var (label, representative) in walk.Labels.Zip(walk.States.Skip(1)))
             real.Add(restorer.Follow(label, representative), restorer.State);

@@ -21,5 +21,8 @@ internal enum ProgramVersion
     /// </summary>
     Mended = 5,
 
-    Current = Mended,
+    /// <summary>Adds several initial states, roots, and which files are imported.</summary>
+    Starts = 6,
+
+    Current = Starts,
 }

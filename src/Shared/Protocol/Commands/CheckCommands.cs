@@ -55,6 +55,11 @@ internal sealed record ReadValue(ulong[] State, EquationId Equation, Approximati
 internal sealed record ValueInState(bool Holds) : Reply;
 
 /// <summary>
+/// A shard replies with the least seed that it has <see cref="Found"/> in which an equation is false.
+/// </summary>
+internal sealed record FindRefutingSeed(EquationId Equation, Approximation Approximation) : Command;
+
+/// <summary>
 /// A shard replies with the least goal that it has <see cref="Found"/>. The conditions must have been evaluated.
 /// </summary>
 internal sealed record FindGoal(Reachability Question, Approximation Approximation) : Command;

@@ -27,7 +27,8 @@ internal sealed record ExploreAlone(ulong[][] Seeds, long Level) : Command;
 internal sealed record SearchAlone(StartSearch First, int MostHops) : Command;
 
 /// <param name="IsDeadEnd">Whether the search after these found nothing.</param>
-internal sealed record HopsFound(FoundHop[] Hops, bool IsDeadEnd) : Reply;
+/// <param name="Start">The first state of the trail. Null if there are no hops.</param>
+internal sealed record HopsFound(FoundHop[] Hops, bool IsDeadEnd, ulong[]? Start) : Reply;
 
 /// <summary>What one search found.</summary>
 /// <param name="Steps">Its part of the trail.</param>

@@ -5,9 +5,10 @@ using GlobalVars.Compiler.Solving;
 namespace GlobalVars.Protocol.Commands;
 
 /// <summary>Starts a breadth-first search for evidence, from an equation in a state.</summary>
+/// <param name="State">Null for all seeds.</param>
 internal sealed record StartSearch(
     SearchGoal Goal,
-    ulong[] State,
+    ulong[]? State,
     EquationId Equation,
     Knowledge Knowledge,
     Branches Branches

@@ -57,6 +57,7 @@ internal sealed class CheckAnalysis : IAnalysis
             Freeze freeze => new FreezeRound(Problem, freeze),
             Thaw thaw => Thaw(thaw.Layer),
             ReadValue read => Read(read),
+            FindRefutingSeed find => FindRefutingSeed(find),
             FindGoal find => FindGoal(find),
             StartSearch start => StartSearch(start),
             SearchLevel => NextLevel(),
@@ -83,6 +84,12 @@ internal sealed class CheckAnalysis : IAnalysis
     {
         var state = _shard.Graph.States.IdOf(command.State);
         return Round.Answer(new ValueInState(_solution.Holds(command.Equation, state, command.Approximation)));
+    }
+
+    private TraceRound FindRefutingSeed(FindRefutingSeed command)
+    {
+        ulong FalseIn(long word) => ~_solution.Of(command.Equation, command.Approximation)[word];
+        return new TraceRound(_shard.Graph, _shard.Graph.Levels[0], new Sought { Candidates = FalseIn });
     }
 
     private TraceRound FindGoal(FindGoal command)
@@ -135,11 +142,7 @@ internal sealed class CheckAnalysis : IAnalysis
 
     private Round StartSearch(StartSearch command)
     {
-        var search = SearchFor(command);
-        search.Clear();
-        if (_shard.Graph.Owns(command.State))
-            search.StartAt(_shard.Graph.States.IdOf(command.State), command.Equation);
-
+        SearchFor(command).Start(command.State, command.Equation);
         return Round.Done;
     }
 

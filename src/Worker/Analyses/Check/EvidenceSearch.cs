@@ -85,16 +85,26 @@ internal sealed class EvidenceSearch(
 
     public EquationId EntryAfter(SearchMove move) => _system[move.Modality].Body;
 
-    public void Clear()
+    /// <param name="state">As for <see cref="StartSearch"/>. It may be another shard's.</param>
+    public void Start(ulong[]? state, EquationId equation)
+    {
+        var own =
+            state is null ? _graph.Levels[0]
+            : _graph.Owns(state) ? StateRange.Only(_graph.States.IdOf(state))
+            : default;
+        Start(own, equation);
+    }
+
+    public void Start(StateRange states, EquationId equation)
     {
         _entered.Clear();
         _passed.Clear();
         Moves.Clear();
         _movesBefore.Clear();
         _nextLevel.Clear();
+        foreach (var state in states)
+            _nextLevel.Add(equation, state);
     }
-
-    public void StartAt(StateId state, EquationId equation) => _nextLevel.Add(equation, state);
 
     public void BeginLevel()
     {

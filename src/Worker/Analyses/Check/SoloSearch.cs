@@ -20,6 +20,7 @@ internal sealed unsafe class SoloSearch : LocalRound
     private readonly int _mostHops;
     private readonly Scratch<FoundHop> _hops;
 
+    private ulong[]? _start;
     private Stage _stage;
     private long _level;
     private long _nextMove;
@@ -43,7 +44,8 @@ internal sealed unsafe class SoloSearch : LocalRound
 
         trail.Clear();
         hops.Clear();
-        StartHop(graph.States.IdOf(command.First.State), command.First.Equation);
+        search.Start(command.First.State, command.First.Equation);
+        BeginHop();
     }
 
     private enum Stage
@@ -54,7 +56,8 @@ internal sealed unsafe class SoloSearch : LocalRound
         DeadEnd,
     }
 
-    public override Reply? Reply => IsOver ? new HopsFound(_hops.Span.ToArray(), _stage == Stage.DeadEnd) : null;
+    public override Reply? Reply =>
+        IsOver ? new HopsFound(_hops.Span.ToArray(), _stage == Stage.DeadEnd, _start) : null;
 
     private bool IsOver => _stage is Stage.Done or Stage.DeadEnd;
 
@@ -71,10 +74,8 @@ internal sealed unsafe class SoloSearch : LocalRound
         return !IsOver;
     }
 
-    private void StartHop(StateId state, EquationId equation)
+    private void BeginHop()
     {
-        _search.Clear();
-        _search.StartAt(state, equation);
         _search.BeginLevel();
         _stage = Stage.Forwards;
         _level = 0;
@@ -158,9 +159,12 @@ internal sealed unsafe class SoloSearch : LocalRound
     {
         _trail.ReverseFrom(_hopStart);
         _hops.Add(new FoundHop(_trail.Length - _hopStart, _end.Equation, _isInDoubt));
+        _start ??= _graph.States.Copy(_target);
+        _stage = Stage.Done;
         if (_hops.Count < _mostHops && _search.IsAnchor(_end.Equation))
-            StartHop(_end.State, _end.Equation);
-        else
-            _stage = Stage.Done;
+        {
+            _search.Start(StateRange.Only(_end.State), _end.Equation);
+            BeginHop();
+        }
     }
 }
