@@ -29,6 +29,7 @@ var suites = new Dictionary<string, Action<Bench>>
     ["peers"] = _ => new Peers(bench, Runs("--peer-runs")).Run(),
     ["ltsmin"] = _ => LtsminSuite.Run(bench, Runs("--peer-runs")),
     ["protocols"] = _ => new Peers(bench, Runs("--peer-runs")).RunProtocols(),
+    ["tlc"] = _ => TlcSuite.Run(bench, Runs("--peer-runs")),
     ["data"] = DataSuite.Run,
     ["liveness"] = LivenessSuite.Run,
     ["spin-fairness"] = LivenessSuite.AgainstSpin,

@@ -27,6 +27,10 @@ async function checkProp() {
     return;
   }
 
+  // It may import any of the others.
+  const unsaved = vscode.workspace.textDocuments.filter(each => each.languageId === 'gvpa' && each.isDirty);
+  await Promise.all(unsaved.filter(each => !each.isUntitled).map(each => each.save()));
+
   // No shell reads the arguments, so a name may hold any character. In a window with no folder, a task needs its own.
   const cwd = path.dirname(document.fileName);
   const run = new vscode.ProcessExecution(gvc(), ['check', document.fileName, '--prop', prop.name], { cwd });
@@ -37,7 +41,12 @@ async function checkProp() {
 
 exports.activate = async context => {
   context.subscriptions.push(vscode.commands.registerCommand('gvc.checkProp', checkProp));
-  client = new LanguageClient('gvc', { command: gvc(), args: ['lsp'] }, { documentSelector: [{ language: 'gvpa' }] });
+
+  // A model's errors depend on the files that it imports, open or not.
+  const fileEvents = vscode.workspace.createFileSystemWatcher('**/*.gvpa');
+  context.subscriptions.push(fileEvents);
+  const options = { documentSelector: [{ language: 'gvpa' }], synchronize: { fileEvents } };
+  client = new LanguageClient('gvc', { command: gvc(), args: ['lsp'] }, options);
   try {
     await client.start();
   } catch {

@@ -7,7 +7,7 @@ using GlobalVars.Calculus.Text;
 namespace GlobalVars.LanguageServer;
 
 /// <summary>What the server says about one version of a document.</summary>
-internal sealed partial class Answers(string uri, SourceAnalysis analysis, ClientAbilities client)
+internal sealed partial class Answers(string uri, SourceAnalysis analysis, Workspace workspace, ClientAbilities client)
 {
     // Writing a longer answer would hold up all others for seconds, and nobody reads it.
     private const int MostCompletions = 2_000;
@@ -29,18 +29,34 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis, Clien
         return new Hover(contents, name.At.ToRange());
     }
 
-    public DocumentRange? Definition(Position position) =>
-        NameAt(position) is { } name ? new DocumentRange(uri, name.Definition.Name.At.ToRange()) : null;
+    /// <summary>Of a name, or the file that a path names.</summary>
+    public DocumentRange? Definition(Position position)
+    {
+        if (NameAt(position) is { Definition.Name.At: var declared })
+            return RangeIn(analysis.Files.FileOf(declared.Source!).Identity, declared);
 
-    public List<DocumentRange> References(ReferenceParams request) =>
-        [
-            .. OccurrencesAt(request.Position)
-                .Where(occurrence => !occurrence.IsDeclaration || request.Context?.IncludeDeclaration != false)
-                .Select(occurrence => new DocumentRange(uri, occurrence.At.ToRange())),
-        ];
+        var offset = analysis.Source.OffsetOf(position);
+        return analysis.Files.Main.Imports.Find(import => import.Path.At.Touches(offset)).File is { } file
+            ? RangeIn(file.Identity, new Location(file.Source, Start: 0, Length: 0))
+            : null;
+    }
 
-    public List<DocumentHighlight> Highlights(Position position) =>
-        [.. OccurrencesAt(position).Select(occurrence => new DocumentHighlight(occurrence.At.ToRange()))];
+    public List<DocumentRange> References(ReferenceParams request)
+    {
+        if (NameAt(request.Position) is not { } name)
+            return [];
+
+        bool IsWanted(Occurrence each) => !each.IsDeclaration || request.Context?.IncludeDeclaration != false;
+        var byFile = UsagesOf(name).ByFile;
+        return [.. byFile.SelectMany(file => file.Where(IsWanted).Select(each => RangeIn(file.Key, each.At)))];
+    }
+
+    public List<DocumentHighlight> Highlights(Position position)
+    {
+        var all = NameAt(position) is { } name ? analysis.Names.OccurrencesOf(name.Definition) : [];
+        var here = all.Where(occurrence => occurrence.At.Source == analysis.Source);
+        return [.. here.Select(occurrence => new DocumentHighlight(occurrence.At.ToRange()))];
+    }
 
     public TextRange? RenamedRange(Position position) => NameAt(position)?.At.ToRange();
 
@@ -48,9 +64,12 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis, Clien
     public WorkspaceEdit Rename(RenameParams request)
     {
         var name = NameAt(request.Position) ?? throw new ModelException("there is no declared name here");
-        var places = Renaming.Plan(analysis, name.Definition, request.NewName);
+        var usages = UsagesOf(name);
+        Renaming.Check(usages, request.NewName);
+
+        TextEdit EditOf(Occurrence each) => new(each.At.ToRange(), request.NewName);
         return new WorkspaceEdit(
-            new() { [uri] = places.ConvertAll(at => new TextEdit(at.ToRange(), request.NewName)) }
+            usages.ByFile.ToDictionary(file => UriOf(file.Key), file => file.Select(EditOf).ToList())
         );
     }
 
@@ -95,7 +114,9 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis, Clien
 
     public List<DocumentSymbol> Symbols()
     {
-        var parts = analysis.Names.Definitions.ToLookup(name => name.Owner);
+        var parts = analysis
+            .Names.Definitions.Where(name => name.Whole.Source == analysis.Source)
+            .ToLookup(name => name.Owner);
         DocumentSymbol SymbolOf(Definition name) =>
             new(
                 name.Name.Text,
@@ -161,10 +182,13 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis, Clien
         return isInWord ? analysis.Source.Text[last.At.Start..offset] : "";
     }
 
-    private Occurrence? NameAt(Position position) => analysis.Names.At(analysis.Source.OffsetOf(position));
+    private Occurrence? NameAt(Position position) => analysis.NameAt(analysis.Source.OffsetOf(position));
 
-    private IEnumerable<Occurrence> OccurrencesAt(Position position) =>
-        NameAt(position) is { } name ? analysis.Names.OccurrencesOf(name.Definition) : [];
+    private Usages UsagesOf(Occurrence name) => new(analysis, name.Definition, workspace.Around(uri));
+
+    private string UriOf(string identity) => identity == analysis.Files.Main.Identity ? uri : workspace.UriOf(identity);
+
+    private DocumentRange RangeIn(string identity, Location at) => new(UriOf(identity), at.ToRange());
 
     // From the keyword before it, if it is the first of its list, to the ';' after it, if it is the last.
     private TextRange WithKeyword(Location declaration)

@@ -9,12 +9,12 @@ internal sealed class Document : IDisposable
 {
     private readonly CancellationTokenSource _outdated = new();
 
-    public Document(DocumentId id, string text)
+    public Document(DocumentId id, string text, Workspace workspace)
     {
         Id = id;
-        Source = new SourceText(Uri.UnescapeDataString(id.Uri.Split('/')[^1]), text);
+        Source = new SourceText(Workspace.PathOf(id.Uri) ?? id.Uri, text);
         Outdated = _outdated.Token;
-        Analysis = ComputeAsync(() => new SourceAnalysis(Source));
+        Analysis = ComputeAsync(() => new SourceAnalysis(workspace.ModelOf(id.Uri, Source)));
     }
 
     public DocumentId Id { get; }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Syntax;
 using GlobalVars.Compiler.Diagnostics;
 using Newtonsoft.Json.Linq;
 using StreamJsonRpc;
@@ -17,6 +18,8 @@ internal sealed class Session(JsonRpc client) : IDisposable
     private readonly ConcurrentDictionary<string, Document> _documents = [];
     private ClientAbilities _abilities = new(initializeParams: null);
 
+    private List<string> _folders = [];
+
     public Task Exit => _exit.Task;
 
     public bool IsShutDown { get; private set; }
@@ -26,6 +29,7 @@ internal sealed class Session(JsonRpc client) : IDisposable
     {
         const int Incremental = 2;
         _abilities = new ClientAbilities(request);
+        _folders = FoldersOf(request);
         var capabilities = new
         {
             PositionEncoding = "utf-16",
@@ -52,20 +56,23 @@ internal sealed class Session(JsonRpc client) : IDisposable
     public Task OpenAsync(OpenParams notice)
     {
         var (uri, version, text) = notice.TextDocument;
-        return ReplaceAsync(new Document(new DocumentId(uri, version), text));
+        return EditAsync(new DocumentId(uri, version), text);
     }
 
     [JsonRpcMethod("textDocument/didChange", UseSingleObjectParameterDeserialization = true)]
     public Task ChangeAsync(ChangeParams notice) =>
-        ReplaceAsync(new Document(notice.TextDocument, Find(notice.TextDocument).TextAfter(notice.ContentChanges)));
+        EditAsync(notice.TextDocument, Find(notice.TextDocument).TextAfter(notice.ContentChanges));
 
     [JsonRpcMethod("textDocument/didClose", UseSingleObjectParameterDeserialization = true)]
     public Task CloseAsync(DocumentParams notice)
     {
         if (_documents.TryRemove(notice.TextDocument.Uri, out var closed))
             closed.Dispose();
-        return PublishAsync(notice.TextDocument, []);
+        return Task.WhenAll(PublishAsync(notice.TextDocument, []), RefreshImportersAsync());
     }
+
+    [JsonRpcMethod("workspace/didChangeWatchedFiles", UseSingleObjectParameterDeserialization = true)]
+    public Task FilesChangedAsync(object? changes = null) => RefreshImportersAsync();
 
     [JsonRpcMethod("textDocument/hover", UseSingleObjectParameterDeserialization = true)]
     public Task<Hover?> HoverAsync(PositionParams request) =>
@@ -112,6 +119,17 @@ internal sealed class Session(JsonRpc client) : IDisposable
 
     private static LocalRpcException Refusal(int code, string why) => new(why) { ErrorCode = code };
 
+    private static List<string> FoldersOf(JToken? initializeParams)
+    {
+        var addresses = ((string[])["workspaceFolders[*].uri", "rootUri"]).SelectMany(path =>
+            initializeParams?.SelectTokens(path) ?? []
+        );
+        return
+        [
+            .. addresses.Select(uri => Workspace.PathOf((uri as JValue)?.Value as string)).OfType<string>().Distinct(),
+        ];
+    }
+
     private static List<Problem> ProblemsOf(Document document, Review review)
     {
         Problem Of(Diagnostic fault, Severity severity) =>
@@ -131,10 +149,11 @@ internal sealed class Session(JsonRpc client) : IDisposable
     private async Task<T> AnswerAsync<T>(DocumentId id, Func<Answers, T> answer)
     {
         var document = Find(id);
+        var workspace = new Workspace(_folders, OpenTexts());
         try
         {
             var analysis = await document.Analysis;
-            return await document.ComputeAsync(() => answer(new Answers(id.Uri, analysis, _abilities)));
+            return await document.ComputeAsync(() => answer(new Answers(id.Uri, analysis, workspace, _abilities)));
         }
         catch (OperationCanceledException)
         {
@@ -144,6 +163,24 @@ internal sealed class Session(JsonRpc client) : IDisposable
         {
             throw Refusal(ErrorCodes.RequestFailed, (e as ModelException)?.Diagnostics[0].Message ?? e.Message);
         }
+    }
+
+    private IEnumerable<(string Uri, string Text)> OpenTexts() =>
+        _documents.Values.Select(document => (document.Id.Uri, document.Source.Text));
+
+    private Task EditAsync(DocumentId id, string text)
+    {
+        var workspace = new Workspace(_folders, OpenTexts().Append((id.Uri, text)));
+        var edited = new Document(id, text, workspace);
+        return Task.WhenAll(ReplaceAsync(edited), RefreshImportersAsync(upToDate: edited));
+    }
+
+    // What a document imports may have changed.
+    private Task RefreshImportersAsync(Document? upToDate = null)
+    {
+        var workspace = new Workspace(_folders, OpenTexts());
+        var importers = _documents.Values.Where(each => each != upToDate && ModelFiles.MayNameFiles(each.Source));
+        return Task.WhenAll(importers.Select(each => ReplaceAsync(new Document(each.Id, each.Source.Text, workspace))));
     }
 
     private async Task ReplaceAsync(Document document)

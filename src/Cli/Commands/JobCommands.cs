@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using GlobalVars.Calculus;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Compiler.Programs;
@@ -99,8 +100,8 @@ internal static class JobCommands
     /// <summary>An input that is read when it is needed.</summary>
     public static JobInput InputAt(Invocation run, string path) =>
         path == StandardInput
-            ? new JobInput("stdin") { Open = run.Streams.OpenIn }
-            : new JobInput(path) { Open = () => OpenInput(path) };
+            ? new JobInput("stdin") { Open = run.Streams.OpenIn, Disk = new DiskFiles() }
+            : new JobInput(path) { Open = () => OpenInput(path), Disk = new DiskFiles() };
 
     private static Verb Explore() =>
         new(

@@ -59,7 +59,7 @@ internal sealed class ClusterJobs(
 
     public async Task<FileList> TranslateAsync(ModelRequest request)
     {
-        var sent = request with { Input = await OffThreadAsync(() => Task.FromResult(WithContent(request.Input!))) };
+        var sent = request with { Input = await OffThreadAsync(() => Task.FromResult(request.Input!.Packed())) };
         return await api.CallAsync(HttpMethod.Post, "api/translate", Json.FileList, () =>
             JsonContent.Create(sent, Json.ModelRequest)
         );
@@ -89,8 +89,6 @@ internal sealed class ClusterJobs(
 
     private static string Route(string job) => $"api/jobs/{Uri.EscapeDataString(job)}";
 
-    private static JobInput WithContent(JobInput model) => new(model.Name, Content: model.Bytes());
-
     // A detached job's output is fetched by a later command, perhaps elsewhere.
     private void CheckOutput(string? path, Attendance attendance)
     {
@@ -102,8 +100,7 @@ internal sealed class ClusterJobs(
     private Task<JobInput> OffThreadAsync(Func<Task<JobInput>> read) =>
         ProgressDisplay.WhileAsync(streams, "sending", Task.Run(read).WaitAsync(interrupt));
 
-    private async Task<JobInput> ToSendAsync(JobInput input) =>
-        input.IsAut ? await UploadAsync(input) : WithContent(input);
+    private async Task<JobInput> ToSendAsync(JobInput input) => input.IsAut ? await UploadAsync(input) : input.Packed();
 
     private async Task<JobInput> UploadAsync(JobInput input)
     {

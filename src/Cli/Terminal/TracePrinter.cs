@@ -44,13 +44,18 @@ internal sealed class TracePrinter(TextWriter output, int width)
             ? string.Join(" | ", moves.Select(move => move.From == move.To ? move.From : $"{move.From} → {move.To}"))
             : step.Component ?? "";
 
-    private static string LinesOf(TraceStep step) =>
-        step.Moves?.Select(move => move.Line).OfType<int>().Distinct().ToList() switch
+    private static string LinesOf(TraceStep step)
+    {
+        static string PlaceOf(ComponentMove move) =>
+            move.Imported == true ? $"{move.Line} of {Path.GetFileName(move.File)}" : $"{move.Line}";
+
+        return step.Moves?.Where(move => move.Line is not null).Select(PlaceOf).Distinct().ToList() switch
         {
             null or [] => "",
             [var only] => $"line {only}",
             var several => $"lines {string.Join(", ", several)}",
         };
+    }
 
     private static IEnumerable<string> ChangesOf(TraceStep step) =>
         step

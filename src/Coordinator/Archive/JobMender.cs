@@ -41,7 +41,7 @@ internal sealed class JobMender(JobArchive archive, JobClaim claim, Action<strin
             return null;
 
         var sources = await archive.SourcesAsync(definition.Id, claim.History);
-        return origin.Request with { Inputs = [.. sources.Files.Select(file => new JobInput(file.Name, file.Text))] };
+        return origin.Request with { Inputs = [.. sources.Files.Select(file => file.AsInput())] };
     }
 
     // Only the event makes the new program count. A job that stops before it is simply mended again.

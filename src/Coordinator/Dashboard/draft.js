@@ -48,7 +48,7 @@ function allDrafts() {
 const last = read(attempt(() => sessionStorage.draftId)) ?? allDrafts()[0];
 
 /** Its text is null until a model has been loaded. */
-export const draft = { id: newId(), name: 'model.gvpa', text: null, isEdited: false, ...last };
+export const draft = { id: newId(), name: 'model.gvpa', text: null, imports: [], isEdited: false, ...last };
 draft.settings = { ...usualSettings(), ...draft.settings };
 
 function save() {
@@ -78,18 +78,20 @@ export const isDraftSaved = () => !unsaved.has(draft.id);
 
 export const earlierDrafts = () => allDrafts().filter(each => each.id !== draft.id && each.isEdited);
 
-export function editDraft(text) {
-  Object.assign(draft, { text, isEdited: true });
+/** The main file, which is the draft itself, and those that it may import. */
+export const draftFiles = () => [draft, ...draft.imports];
+
+/** Changes the name or the text of one of the draft's files. */
+export function editFile(file, changes) {
+  Object.assign(file, changes);
+  draft.isEdited = true;
   save();
 }
 
-export function renameDraft(name) {
-  draft.name = name;
-  save();
-}
+export const setImports = imports => editFile(draft, { imports });
 
-const writingOf = ({ text, settings: { formulas, left, right, init } }) =>
-  JSON.stringify([text, formulas, left, right, init]);
+const writingOf = ({ text, imports, settings: { formulas, left, right, init } }) =>
+  JSON.stringify([text, imports, formulas, left, right, init]);
 
 export function changeSettings(changes) {
   const before = writingOf(draft);
@@ -104,8 +106,9 @@ export function forgetDraft(id) {
 }
 
 /** Takes up a model, or an earlier draft. Returns the draft that this has put aside, if it has. */
-export function openDraft({ id, name, text, settings, isEdited = false, saved }) {
-  const next = { name, text, settings: settings ?? { ...draft.settings, ...ownSettings() } };
+export function openDraft({ id, name, text, imports = [], settings, isEdited = false, saved }) {
+  settings ??= { ...draft.settings, ...ownSettings() };
+  const next = { name, text, imports: structuredClone(imports), settings };
   const isSame = !id && name === draft.name && writingOf(next) === writingOf(draft);
   const aside = !isSame && draft.isEdited ? structuredClone(draft) : null;
   if (!isSame && !aside && !read(draft.id)?.isEdited) forgetDraft(draft.id);
@@ -115,7 +118,15 @@ export function openDraft({ id, name, text, settings, isEdited = false, saved })
   return aside;
 }
 
-export const draftInput = () => ({ name: draft.name, text: draft.text.toWellFormed() });
+const toSend = ({ name, text, sameAs }) => ({ name, text: text?.toWellFormed(), sameAs });
+
+/** One of some files as a model, which may import the others. */
+export const inputOf = (file, files) => ({
+  ...toSend(file),
+  imports: files.filter(other => other !== file).map(toSend),
+});
+
+export const draftInput = () => inputOf(draft, draftFiles());
 
 export const modelRequest = () => ({
   input: draftInput(),

@@ -3,6 +3,7 @@
 import { Refusal, call, jobRoute } from './api.js';
 import { coloured, lineNumbers } from './colours.js';
 import { count, h, size } from './dom.js';
+import { inputOf } from './draft.js';
 import { labels } from './fields.js';
 import { isAut } from './files.js';
 
@@ -53,7 +54,10 @@ export function sourceCard({ job, request, constants }) {
   async function addListings() {
     try {
       const { files } = await call('GET', `${jobRoute(job)}/source`);
-      for (const file of files) card.append(h('div', await listing(file)));
+      for (const main of files) {
+        const all = [main, ...(main.imports ?? [])];
+        for (const file of all.filter(each => !each.sameAs)) card.append(h('div', await listing(inputOf(file, all))));
+      }
       if (files.length < request.inputs.length) card.append(h('p.muted', 'An uploaded .aut file is not kept.'));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

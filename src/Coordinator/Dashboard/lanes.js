@@ -15,6 +15,8 @@ const mostLettersAcross = 36;
 const hues = 8;
 const dotY = 16;
 
+export const lineOf = ({ file, imported, line }) => (imported ? `${line} of ${file.split('/').at(-1)}` : `${line}`);
+
 /** Of a record or a list, just the parts that differ. */
 export const changes = step =>
   step.changes
@@ -87,7 +89,7 @@ function describe({ step, moving }, isCrowded) {
 
   // The lanes say who has moved, which leaves where to.
   const arrivals = step.moves?.map(({ from, to }, i) => from !== to && h(`span.${hueOf(moving[i])}`, `→ ${to}`));
-  const lines = [...new Set(step.moves?.flatMap(move => move.line ?? []))];
+  const lines = [...new Set(step.moves?.filter(move => move.line).map(lineOf))];
   return h(
     'div.what',
     { title: movers(step) },

@@ -2,9 +2,10 @@
 
 import { Offline, Refusal, Withdrawn, call, jobRoute } from './api.js';
 import { button, h, jobLink, patch, save } from './dom.js';
-import { changeSettings, draft, draftInput, editDraft, modelRequest, openDraft, renameDraft } from './draft.js';
+import { changeSettings, draft, draftFiles, draftInput, editFile, inputOf, modelRequest, openDraft } from './draft.js';
 import { createEditor } from './editor.js';
 import { labels } from './fields.js';
+import { createTabs } from './file-tabs.js';
 import { fileButton, isAut } from './files.js';
 import { createForm } from './job-form.js';
 import { draftOf, jobRequest } from './requests.js';
@@ -32,7 +33,8 @@ async function freeName(name) {
 export function newJobView(root, signal, [startFrom]) {
   const fileName = h('input.file-name', { 'aria-label': 'File name', spellcheck: 'false', onchange: renamed });
   const examples = h('select', { 'aria-label': 'Example' }, h('option', { value: '' }, 'Examples…'));
-  const editor = createEditor(edited);
+  const editor = createEditor(text => edited({ text }));
+  const tabs = createTabs(showFile);
   const drafts = createShelf(open);
   const outcome = h('div', { role: 'status' });
   let form = createForm(run);
@@ -45,9 +47,9 @@ export function newJobView(root, signal, [startFrom]) {
     'div.row.aside',
     examples,
     fileButton('Open…', open),
-    button('Save', () => save(draft.name, new Blob([draft.text]))),
+    button('Save', () => save(tabs.file.name, new Blob([tabs.file.text]))),
   );
-  const sheet = h('section.card', h('div.row', fileName, tools), drafts.notice, editor.nodes, drafts.shelf);
+  const sheet = h('section.card', h('div.row', fileName, tools), drafts.notice, tabs.node, editor.nodes, drafts.shelf);
   root.append(h('div.row.title', h('h1', 'New job')), h('div.columns', sheet, form.node), outcome);
 
   function open(model) {
@@ -59,22 +61,28 @@ export function newJobView(root, signal, [startFrom]) {
     const next = createForm(run);
     form.node.replaceWith(next.node);
     form = next;
-    fileName.value = draft.name;
-    editor.setText(draft.text);
     outcome.replaceChildren();
+    tabs.showMain();
+  }
+
+  function showFile() {
+    fileName.value = tabs.file.name;
+    editor.setText(tabs.file.text);
     dropAnalysis();
     inspect();
   }
 
   // The name's ending says what the text is.
   function renamed() {
-    fileName.value = fileName.value.trim() || draft.name;
-    renameDraft(fileName.value);
-    edited(draft.text);
+    const name = fileName.value.trim();
+    const isFree = name && draftFiles().every(file => file.name !== name);
+    if (isFree) edited({ name });
+    fileName.value = tabs.file.name;
+    tabs.render();
   }
 
-  function edited(text) {
-    editDraft(text);
+  function edited(changes) {
+    editFile(tabs.file, changes);
     dropAnalysis();
     clearTimeout(timer);
     timer = setTimeout(inspect, pauseInTyping);
@@ -86,7 +94,7 @@ export function newJobView(root, signal, [startFrom]) {
     analysis = null;
   }
 
-  /** Of the present text. It is asked for and shown once. */
+  /** Of the main file as it is now. It is asked for and shown once. */
   function analysed() {
     return (analysis ??= askForAnalysis(outdated.signal));
   }
@@ -94,8 +102,9 @@ export function newJobView(root, signal, [startFrom]) {
   async function askForAnalysis(withdrawal) {
     try {
       const answer = await analyse(draftInput(), withdrawal);
+      const ofShown = tabs.file === draft ? answer : await analyse(inputOf(tabs.file, draftFiles()), withdrawal);
       if (withdrawal.aborted) throw new Withdrawn();
-      editor.showAnalysis(answer);
+      editor.showAnalysis(ofShown);
       form.showOutline(answer);
       return answer;
     } catch (error) {
@@ -114,14 +123,14 @@ export function newJobView(root, signal, [startFrom]) {
     }
   }
 
-  /** Marks in the editor what lies in the model, and in the form the rest. */
+  /** Marks in the editor what lies in its file, and in the form the rest. */
   function report(error) {
     if (error instanceof Withdrawn) return;
     if (!(error instanceof Refusal)) throw error;
     const all = error.detail.all ?? [error.detail];
-    const isInModel = fault => fault.file === draft.name && fault.line > 0;
-    if (all.some(isInModel)) editor.showFaults(all.filter(isInModel));
-    form.showFaults(all.filter(fault => !isInModel(fault)));
+    const isInSight = fault => fault.file === tabs.file.name && fault.line > 0;
+    if (all.some(isInSight)) editor.showFaults(all.filter(isInSight));
+    form.showFaults(all.filter(fault => !isInSight(fault)));
   }
 
   async function run() {

@@ -1,6 +1,6 @@
 // Between the form's settings and the job that the API takes.
 
-import { draft, draftInput, usualSettings } from './draft.js';
+import { draft, draftFiles, draftInput, inputOf, usualSettings } from './draft.js';
 import { isAut } from './files.js';
 
 const megabyte = 2 ** 20;
@@ -8,11 +8,14 @@ const megabyte = 2 ** 20;
 const given = text => text.trim() || undefined;
 const number = text => (given(text) === undefined ? undefined : Number(text));
 
+// A file that has come alone may import those of the draft.
+const withImports = file => (file.imports ? file : inputOf(file, draftFiles()));
+
 /** `props` are the names of those that the model declares. */
 export function jobRequest(props) {
   const { settings } = draft;
   const { command, format, second } = settings;
-  const inputs = [draftInput(), ...(command === 'compare' && second ? [second] : [])];
+  const inputs = [draftInput(), ...(command === 'compare' && second ? [withImports(second)] : [])];
   const ticked = props.filter(name => !settings.unticked.includes(name));
   const reductions = { por: settings.por, symmetry: settings.symmetry };
   const output = format && { out: `${draft.name.replace(/\.\w+$/, '')}.${format}`, drawOnlyIfSmall: true };

@@ -1,7 +1,7 @@
 // What the trace view says of one step, and of the state after it.
 
 import { button, count, h } from './dom.js';
-import { changes, movers } from './lanes.js';
+import { changes, lineOf, movers } from './lanes.js';
 import { diagnostics, valuationView } from './results.js';
 
 function endOfBlock(source, start) {
@@ -14,7 +14,8 @@ function endOfBlock(source, start) {
 }
 
 /** With the step's own part of it underlined. */
-function sourceLine({ line, source, mark: [start, length] = [0, 0] }) {
+function sourceLine(move) {
+  const { line, source, mark: [start, length] = [0, 0] } = move;
   if (!line) return null;
   // A block is known by its opening brace.
   const end = source[start] === '{' ? endOfBlock(source, start) : start + length;
@@ -24,7 +25,7 @@ function sourceLine({ line, source, mark: [start, length] = [0, 0] }) {
       .split(/(?<=\.)/)
       .map(piece => [piece, h('wbr')]);
   const text = h('code', part(0, start), h('u', part(start, end)), part(end));
-  return h('div.source-line', h('span.muted', line), text);
+  return h('div.source-line', h('span.muted', lineOf(move)), text);
 }
 
 /** This much is known without asking the server. `step` is missing for the start. */

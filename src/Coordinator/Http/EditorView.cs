@@ -35,7 +35,8 @@ internal sealed record EditorView(
         var errors = review.Errors.Select(error => Marked(error, "error"));
         var warnings = review.Warnings.Select(warning => Marked(warning, "warning"));
         var declared = analysis
-            .Names.Definitions.OrderBy(name => name.Name.At.Start)
+            .Names.Definitions.Where(name => name.Role != Role.Property || name.Whole.Source == analysis.Source)
+            .OrderBy(name => (name.Whole.Source!.IsImported, name.Name.At.Start))
             .DistinctBy(name => (name.Role, name.Name.Text))
             .ToLookup(name => name.Role);
         return new EditorView(

@@ -1,4 +1,5 @@
 using System.Reflection;
+using GlobalVars.Calculus.Syntax;
 using GlobalVars.Coordinator.Requests;
 using Microsoft.AspNetCore.Http;
 
@@ -16,7 +17,9 @@ internal static class Embedded
     {
         var resources = Own.GetManifestResourceNames()
             .Where(name => name.StartsWith(ExamplePrefix, StringComparison.Ordinal));
-        return [.. resources.Order(StringComparer.Ordinal).Select(ReadExample)];
+        var examples = resources.Order(StringComparer.Ordinal).Select(ReadExample).ToList();
+        var all = new ImportList(examples);
+        return examples.ConvertAll(example => TextFile.Of(new ModelFiles(all.Read(example.Name), all)));
     }
 
     public static async Task ServePageAsync(HttpContext context)
@@ -33,10 +36,10 @@ internal static class Embedded
         await file.CopyToAsync(context.Response.Body);
     }
 
-    private static TextFile ReadExample(string resource)
+    private static ImportedFile ReadExample(string resource)
     {
         using var reader = new StreamReader(Own.GetManifestResourceStream(resource)!);
-        return new TextFile(resource[ExamplePrefix.Length..], reader.ReadToEnd());
+        return new ImportedFile(resource[ExamplePrefix.Length..], reader.ReadToEnd());
     }
 
     private static string MediaTypeOf(string name) =>

@@ -61,7 +61,7 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
         var gone = context.RequestAborted;
         EditorView Analyse()
         {
-            var analysis = new SourceAnalysis(request.Source());
+            var analysis = new SourceAnalysis(request.Files());
             return EditorView.Of(analysis, Review.OfAsync(analysis, gone).GetAwaiter().GetResult());
         }
 

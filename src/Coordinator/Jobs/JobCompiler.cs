@@ -58,7 +58,9 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             var sources = new List<TextFile>();
             foreach (var (input, model) in _inputs.Zip(_models))
             {
-                if ((model?.Source.Text ?? input.Text) is { Length: <= Limits.SourceBytes } text)
+                if (model is not null)
+                    sources.Add(TextFile.Of(model.Files));
+                else if (input.Text is { Length: <= Limits.SourceBytes } text)
                     sources.Add(new TextFile(Path.GetFileName(input.Name), text));
             }
 
@@ -71,7 +73,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         DeepStack.Run(() =>
         {
             var defines = request.Defines ?? [];
-            _models = [.. _inputs.Select(input => input.IsAut ? null : new BoundModel(input.Source(), defines))];
+            _models = [.. _inputs.Select(input => input.IsAut ? null : new BoundModel(input.Files(), defines))];
             BoundModel.CheckDefines(defines.Keys, _models.OfType<BoundModel>());
 
             var program = request.Command switch

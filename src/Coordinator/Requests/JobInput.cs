@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Serialization;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Aut;
 
@@ -12,6 +13,13 @@ namespace GlobalVars.Coordinator.Requests;
 /// </summary>
 internal sealed record JobInput(string Name, string? Text = null, byte[]? Content = null, string? Upload = null)
 {
+    /// <summary>The files that a model may import.</summary>
+    public IReadOnlyList<ImportedFile>? Imports { get; init; }
+
+    /// <summary>In place of <see cref="Imports"/>, where the user's own process reads the model.</summary>
+    [JsonIgnore]
+    public DiskFiles? Disk { get; init; }
+
     /// <summary>Opens a file that is too large to hold.</summary>
     [JsonIgnore]
     public Func<Stream>? Open { get; init; }
@@ -36,12 +44,26 @@ internal sealed record JobInput(string Name, string? Text = null, byte[]? Conten
 
     public InputStream Read() => Opened ?? InputStream.Open(Name, OpenRaw());
 
-    public SourceText Source() => SourceText.Decode(Name, Bytes());
+    public ModelFiles Files() => FilesOf(Bytes());
 
-    /// <summary>
-    /// The whole of a model's file. One byte past the limit is enough to refuse it, even if it never ends.
-    /// </summary>
-    public byte[] Bytes()
+    /// <summary>A model with all that it imports, for a server.</summary>
+    /// <exception cref="ModelException">Something cannot be imported.</exception>
+    public JobInput Packed()
+    {
+        var content = Bytes();
+        var files = FilesOf(content);
+        if (files.Errors.Count > 0)
+            throw new ModelException(files.Errors);
+
+        var imports = ImportList.Of(files, Name, (name, source) => new ImportedFile(name, Content: source.Encode()));
+        return new JobInput(Name, Content: content) { Imports = imports };
+    }
+
+    private ModelFiles FilesOf(byte[] content) =>
+        new(SourceText.Decode(Name, content), (FileSet?)Disk ?? new ImportList(Imports ?? []));
+
+    // The whole of a model's file. One byte past the limit is enough to refuse it, even if it never ends.
+    private byte[] Bytes()
     {
         using var file = Read();
         using var content = new MemoryStream();

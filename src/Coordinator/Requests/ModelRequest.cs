@@ -1,6 +1,7 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Mcrl2;
+using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Coordinator.Requests;
@@ -18,9 +19,9 @@ internal record ModelRequest
 
     public SourceText? InitSource() => Init is null ? null : new SourceText("--init", Init);
 
-    public BoundModel Bind() => BoundModel.Of(Source(), Defines ?? []);
+    public BoundModel Bind() => BoundModel.Of(Files(), Defines ?? []);
 
-    public SourceText Source()
+    public ModelFiles Files()
     {
         // JSON can put a null anywhere.
         if (Input?.Name is null || Defines?.ContainsValue(null!) == true)
@@ -30,7 +31,7 @@ internal record ModelRequest
         if (input.IsAut)
             throw new ModelException("this needs a model, and not an .aut file", Input.Name);
 
-        return input.Source();
+        return input.Files();
     }
 
     public FileList Translate()
@@ -43,6 +44,19 @@ internal record ModelRequest
     }
 }
 
-internal sealed record TextFile(string Name, string Text);
+/// <param name="Imports">Null unless it is a model that imports some.</param>
+internal sealed record TextFile(string Name, string Text, List<ImportedFile>? Imports = null)
+{
+    /// <summary>A model under the bare name of its file.</summary>
+    public static TextFile Of(ModelFiles model)
+    {
+        var main = model.Main.Source;
+        var bareName = Path.GetFileName(main.Name);
+        var imports = ImportList.Of(model, bareName, (name, source) => new ImportedFile(name, source.Text));
+        return new TextFile(bareName, main.Text, imports);
+    }
+
+    public JobInput AsInput() => new(Name, Text) { Imports = Imports };
+}
 
 internal sealed record FileList(List<TextFile> Files, List<Diagnostic>? Warnings = null);

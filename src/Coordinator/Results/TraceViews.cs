@@ -42,6 +42,9 @@ internal sealed record ComponentMove(
     /// <summary>Null for none.</summary>
     public int? Spawns { get; init; }
 
+    /// <summary>True if the model imports the file, and otherwise null.</summary>
+    public bool? Imported { get; init; }
+
     /// <summary>Where the step starts in <see cref="Source"/>, from 0, and its length there.</summary>
     public IReadOnlyList<int>? Mark { get; init; }
 
@@ -64,6 +67,7 @@ internal sealed record ComponentMove(
         )
         {
             Spawns = turn.Spawns > 0 ? turn.Spawns : null,
+            Imported = turn.At.Source is { IsImported: true } ? true : null,
             Mark = start < shown?.Length ? [start.Value, Math.Min(turn.At.Length, shown.Length - start.Value)] : null,
         };
     }

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 
@@ -36,7 +37,7 @@ public sealed class Specification
         Exclusively(() => _sos.InitialStates(_init).Select(state => new State(this, state)).ToList());
 
     /// <summary>Parses and checks a model in the <c>.gvpa</c> language.</summary>
-    /// <param name="text">The model.</param>
+    /// <param name="text">The model, which imports nothing.</param>
     /// <param name="name">What errors call it.</param>
     /// <param name="constants">New values for some of its constants.</param>
     /// <exception cref="ModelException">The model is wrong.</exception>
@@ -44,10 +45,23 @@ public sealed class Specification
         string text,
         string name = "model.gvpa",
         IReadOnlyDictionary<string, string>? constants = null
-    )
+    ) => Of(ModelFiles.Alone(new SourceText(name, text)), constants);
+
+    /// <summary>Reads and checks a model's file, with the files that it imports.</summary>
+    /// <param name="path">Of the file.</param>
+    /// <param name="constants">New values for some of its constants.</param>
+    /// <exception cref="ModelException">The model is wrong, or cannot be read.</exception>
+    public static Specification Load(string path, IReadOnlyDictionary<string, string>? constants = null)
     {
-        var bound = BoundModel.Of(new SourceText(name, text), constants ?? new Dictionary<string, string>());
-        return DeepStack.Run(() => new Specification(bound));
+        var disk = new DiskFiles();
+        try
+        {
+            return Of(new ModelFiles(disk.Read(path), disk), constants);
+        }
+        catch (IOException e)
+        {
+            throw new ModelException($"cannot read the file: {e.Message}", path);
+        }
     }
 
     internal IReadOnlyList<Transition> Steps(Configuration from)
@@ -58,6 +72,12 @@ public sealed class Specification
     }
 
     internal T Narrate<T>(Func<Narrator, T> tell) => Exclusively(() => tell(_narrator));
+
+    private static Specification Of(ModelFiles files, IReadOnlyDictionary<string, string>? constants)
+    {
+        var bound = BoundModel.Of(files, constants ?? new Dictionary<string, string>());
+        return DeepStack.Run(() => new Specification(bound));
+    }
 
     // The SOS caches what it unfolds, so one thread uses it at a time.
     private T Exclusively<T>(Func<T> work)

@@ -1,4 +1,7 @@
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Jobs;
+using GlobalVars.Coordinator.Requests;
 using GlobalVars.Store.Events;
 using GlobalVars.Tests.Recovery;
 
@@ -106,9 +109,10 @@ public sealed class WarningTests : IDisposable
             SearchOption.AllDirectories
         );
         Assert.NotEmpty(examples);
-        Assert.All(examples, path =>
+        Assert.All(examples.Except([Repository.Example("nodes")]), path =>
         {
-            using var job = PreparedJob.From(WatchedJobs.Request(JobKind.Check, path, File.ReadAllText(path)), 1);
+            var input = new JobInput(path, File.ReadAllText(path)) { Disk = new DiskFiles() };
+            using var job = PreparedJob.From(new JobRequest { Command = JobKind.Check, Inputs = [input] }, 1);
             Assert.Null(job.Definition.Warnings);
         });
     }

@@ -93,7 +93,9 @@ public sealed class GrammarTests
     private static string[] KindsOf(Token token) =>
         token.Kind switch
         {
-            TokenKind.Name => token.Text is "fun" or "block" ? ["storage"] : ["variable", "entity"],
+            TokenKind.Name => token.Text is "fun" or "block" or "import" or "initially"
+                ? ["storage"]
+                : ["variable", "entity"],
             TokenKind.Keyword => ["keyword", "storage", "support", "constant"],
             TokenKind.Number => ["constant"],
             TokenKind.Quoted => ["string"],

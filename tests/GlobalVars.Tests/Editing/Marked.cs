@@ -11,14 +11,16 @@ internal sealed class Marked(string marked)
 
     public int Offset { get; } = marked.IndexOf('‸', StringComparison.Ordinal);
 
-    public Definition Name => Analysis.Names.At(Offset)!.Definition;
+    public Definition Name => Analysis.NameAt(Offset)!.Definition;
 
     public static SourceAnalysis Analyse(string text) =>
-        DeepStack.Run(() => new SourceAnalysis(new SourceText("m.gvpa", text)));
+        DeepStack.Run(() => new SourceAnalysis(Repository.AmongExamples(text)));
 
     public static string Renamed(SourceAnalysis analysis, Definition definition, string name)
     {
-        var places = DeepStack.Run(() => Renaming.Plan(analysis, definition, name));
+        var usages = new Usages(analysis, definition, neighbours: []);
+        Renaming.Check(usages, name);
+        var places = usages.ByFile.Single().Select(occurrence => occurrence.At);
         return Enumerable
             .Reverse(places)
             .Aggregate(analysis.Source.Text, (text, at) => text[..at.Start] + name + text[at.End..]);

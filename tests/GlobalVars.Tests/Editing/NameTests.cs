@@ -165,6 +165,7 @@ public sealed class NameTests
         }
 
         var examples = Marked.Examples().Where(text => text.Contains("\ninit", StringComparison.Ordinal)).ToList();
+        examples.RemoveAll(text => text.Contains("\nimport", StringComparison.Ordinal));
         foreach (var dice in Dice.Cases(160))
         {
             var text = dice.Any(
@@ -231,7 +232,7 @@ public sealed class NameTests
     {
         var source = analysis.Source;
         Assert.Equal(
-            Record.Exception(() => new BoundModel(source, new Dictionary<string, string>())) is null,
+            Record.Exception(() => new BoundModel(analysis.Files, new Dictionary<string, string>())) is null,
             analysis.Errors.Count == 0
         );
         Assert.All(analysis.Errors, error => Assert.InRange(error.PlaceIn(source).End, 0, source.Text.Length));
@@ -241,7 +242,7 @@ public sealed class NameTests
         Assert.All(colours.Zip(colours.Skip(1)), pair => Assert.True(pair.First.End <= pair.Second.Start));
         Assert.DoesNotContain(colours, at => at.Text.Contains('\n', StringComparison.Ordinal));
 
-        var answers = new Answers("file:///m.gvpa", analysis, new ClientAbilities(null));
+        var answers = new Answers("file:///m.gvpa", analysis, new Workspace([], []), new ClientAbilities(null));
         Assert.All(answers.Symbols(), symbol =>
             Assert.True(Encloses(symbol.Range, symbol.SelectionRange), symbol.Name)
         );
@@ -254,7 +255,8 @@ public sealed class NameTests
                         new CompletionParams(new DocumentId("m"), position, new CompletionContext("."))
                     );
             Assert.All(afterDot, item => Assert.NotEmpty(analysis.Names.FieldsNamed(item.Label)));
-            Assert.Equal(answers.Definition(position) is null, answers.Hover(position) is null);
+            var isOnPath = analysis.Files.Main.Imports.Exists(each => each.Path.At.Touches(source.OffsetOf(position)));
+            Assert.Equal(answers.Definition(position) is null, answers.Hover(position) is null && !isOnPath);
         }
     }
 

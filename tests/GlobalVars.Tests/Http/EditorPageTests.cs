@@ -145,6 +145,38 @@ public sealed class EditorPageTests : BrowserTests
     }
 
     [SkippableFact]
+    public async Task A_model_of_several_files_is_edited_run_and_opened_again()
+    {
+        using var server = await Server.StartAsync();
+        await OpenEditorAsync(server.Url, "probe-ring.gvpa");
+        var nodes = File.ReadAllText(Repository.Example("nodes"));
+
+        await Button("nodes.gvpa").ClickAsync();
+        await Expect(Field("Model")).ToHaveValueAsync(nodes);
+        await Field("Model").FillAsync(nodes + "import \"part-1.gvpa\";");
+        await Expect(Page.Locator(".problem")).ToContainTextAsync("Line 6: cannot import");
+        await Button("probe-ring.gvpa").ClickAsync();
+        await Expect(Page.Locator(".problem")).ToContainTextAsync("Line 4: nodes.gvpa, line 6: cannot import");
+        await Button("New file").ClickAsync();
+        await Field("Model").FillAsync("const EXTRA = 7;");
+        await Expect(Field("Constant EXTRA")).ToBeVisibleAsync();
+        await ShootAsync("several-files");
+
+        await Field("Constant CARELESS").FillAsync("1");
+        await Button("Run").ClickAsync();
+        await Expect(Page.Locator(".listing")).ToHaveCountAsync(3);
+        await Expect(Page.Locator(".title .badge.bad")).ToBeVisibleAsync();
+        await ShootAsync("several-files-job");
+        await Link("Step through it").First.ClickAsync();
+        await Expect(Page.Locator(".panel .valuation")).ToContainTextAsync("busy[0]");
+        await ShootAsync("several-starts");
+
+        await Link("Edit and run again").ClickAsync();
+        await Button("part-1.gvpa").ClickAsync();
+        await Expect(Field("Model")).ToHaveValueAsync("const EXTRA = 7;");
+    }
+
+    [SkippableFact]
     public async Task An_error_far_down_a_long_text_is_underlined_at_its_place()
     {
         using var server = await Server.StartAsync();

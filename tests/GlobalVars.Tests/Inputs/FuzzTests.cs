@@ -16,6 +16,7 @@ public sealed class FuzzTests
     [
         .. "( ) [ ] { } < > , ; . .. : := -> => || && | ! * + - = _ \" % 0 1 -1 9223372036854775807".Split(' '),
         .. "<> ? let in fun record list of symmetric nil size head tail for else assert [] {} .key".Split(' '),
+        .. "import \"nodes.gvpa\" any initially bag map count min max".Split(' '),
         .. "block variant is subsets the happens inevitably assuming justness weak".Split(' '),
         .. "sum par mu nu set forall assign hide init proc tau Bool if div μ ⟨ é /".Split(' '),
         "\n",
@@ -36,10 +37,15 @@ public sealed class FuzzTests
                     )
                 : dice.OneIn(3) ? new RandomModel(dice, faulty: true).Text()
                 : new RandomProtocol(dice, faulty: true).Text();
+            var nodes = File.ReadAllBytes(Repository.Example("nodes"));
+            ImportedFile[] imports = [new("nodes.gvpa", Content: dice.OneIn(2) ? nodes : Mutate(dice, nodes))];
             return new JobRequest
             {
                 Command = JobKind.Check,
-                Inputs = [new JobInput("m.gvpa", Content: Mutate(dice, Encoding.UTF8.GetBytes(text)))],
+                Inputs =
+                [
+                    new JobInput("m.gvpa", Content: Mutate(dice, Encoding.UTF8.GetBytes(text))) { Imports = imports },
+                ],
             };
         });
 
@@ -160,7 +166,7 @@ public sealed class FuzzTests
         {
             var request = make(dice);
             await dice.CheckAsync(
-                request.Properties?[0].Formula ?? Encoding.UTF8.GetString(request.Inputs![0].Bytes()),
+                request.Properties?[0].Formula ?? Encoding.UTF8.GetString(request.Inputs![0].Content!),
                 () =>
                 {
                     try

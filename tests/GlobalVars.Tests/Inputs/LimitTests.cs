@@ -37,7 +37,6 @@ public sealed class LimitTests : IDisposable
         ["lets"] = (() => $"init {Times("let v = x in ", Deep)}a;", "nested deeper"),
         ["loop"] = (() => "init { for i: 0..1000000000 { x := i mod 2 } };", "passes the limit"),
         ["filter"] = (() => "init (size({i: 0..1000000000 | i > x}) > 0) -> a;", "possible members"),
-        ["sparse set"] = (() => "var y: 0..2000000000 = 0; init let s = {y} in a.(0 in s) -> a;", "the limit"),
         ["doubling functions"] = (
             () =>
                 string.Concat(Enumerable.Range(0, 60).Select(i => $"fun f{i}: Bool = f{i + 1} && f{i + 1};\n"))
@@ -58,6 +57,9 @@ public sealed class LimitTests : IDisposable
         ),
         ["labels"] = (() => "act b(0..9999999999, 0..9999999999); init a;", "different labels"),
         ["width"] = (() => "var y[0..99998]: 0..9999999999 = 0; init a;", "wider than the limit"),
+        ["bag"] = (() => "var b: bag(2000000000) of 0..9 = []; init a;", "larger than the limit of 256 KB"),
+        ["map"] = (() => "var m: (map[0..2000000000] of Bool)? = nil; init a;", "the limit"),
+        ["subsets"] = (() => "var s: set of 0..99 = {k: 0..99 | true}; init sum t in subsets(s) . a;", "at most 30"),
         ["source"] = (() => Times("% padding\n", 2_000_000), "16 MB"),
     };
 
@@ -79,6 +81,7 @@ public sealed class LimitTests : IDisposable
         ["blocks"] = () =>
             $"init {{ {Times("if x = 0 { ", 1000)}x := 1{Times("}", 1000)}"
             + $"{Times("; x := x", 20_000)} }}; prop p = <tau>(x = 1);",
+        ["sparse set"] = () => "var y: 0..2000000000 = 0; init let s = {y} in a.(0 in s) -> a; prop p = <a.a>true;",
         ["lets"] = () => $"init {Times("let v = x in ", 5000)}(v = 0) -> a; prop p = <a>true;",
         ["parameters"] = () =>
             "proc P(n: 0..1000000000000) = sum d: 1..10 . (x = 0) -> assign(x, 1).P(11 * n + d); "
@@ -130,6 +133,25 @@ public sealed class LimitTests : IDisposable
             .Exits(2)
             .Says("line is longer");
         (await CappedAsync("explore", "/dev/zero")).Exits(2).Says("16 MB");
+    }
+
+    [SkippableFact]
+    public async Task Imports_are_limited_in_number_and_in_size_and_no_device_is_read()
+    {
+        // Each file is reached in more ways than could be counted.
+        string Rung(int i) => $"import \"f{i + 1}.gvpa\"; import \"f{i + 2}.gvpa\"; const N = {i}, C{i} = N;";
+        for (var i = 0; i < Limits.ImportedFiles; i++)
+            _box.Write($"f{i}.gvpa", Rung(i));
+        _box.Write($"f{Limits.ImportedFiles}.gvpa", "");
+        _box.Write($"f{Limits.ImportedFiles + 1}.gvpa", "");
+        _box.Write("a.gvpa", Times("% padding\n", 1_000_000));
+        File.Copy(_box.PathOf("a.gvpa"), _box.PathOf("b.gvpa"));
+        Task<Outcome> CheckAsync(string text) => CappedAsync("check", _box.Model($"{text} init delta;"));
+
+        (await CheckAsync("import \"f2.gvpa\"; import \"f3.gvpa\"; prop p = C999 = 2;")).Exits(0);
+        (await CheckAsync("import \"f1.gvpa\";")).Exits(2).Says("limit of 1,000 imported files");
+        (await CheckAsync("import \"a.gvpa\"; import \"b.gvpa\";")).Exits(2).Says("limit of 16 MB");
+        (await CheckAsync("import \"/dev/zero\"; prop p = true;")).Exits(0);
     }
 
     [SkippableFact]

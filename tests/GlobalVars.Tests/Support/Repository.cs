@@ -1,4 +1,7 @@
 using System.Text.Json.Nodes;
+using GlobalVars.Calculus;
+using GlobalVars.Calculus.Syntax;
+using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Tests.Support;
 
@@ -14,6 +17,9 @@ internal static class Repository
 
     public static string Example(string name) =>
         Path.Join(Root, "examples", Path.HasExtension(name) ? name : name + ".gvpa");
+
+    /// <summary>A model that can import the examples.</summary>
+    public static ModelFiles AmongExamples(string text) => new(new SourceText(Example("test"), text), new DiskFiles());
 
     /// <summary>The model of an entry of <see cref="Expected"/> and its -D options.</summary>
     public static string[] Arguments(JsonNode entry) =>

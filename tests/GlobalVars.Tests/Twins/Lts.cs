@@ -35,7 +35,7 @@ internal sealed partial class Lts
     public int Transitions => Steps.Sum(s => s.Count);
 
     public static BoundModel Bind(string text, SumPolicy sums = SumPolicy.KeepLarge) =>
-        DeepStack.Run(() => new BoundModel(new SourceText("test.gvpa", text), new Dictionary<string, string>(), sums));
+        DeepStack.Run(() => new BoundModel(Repository.AmongExamples(text), new Dictionary<string, string>(), sums));
 
     /// <summary>Breadth-first search on the literal SOS. Null if there are more states than given.</summary>
     /// <param name="extra">Further steps of a state, such as those of <c>set</c>.</param>

@@ -21,11 +21,11 @@ internal sealed class BoundModel
     /// <param name="defines">The text of the new value of each overridden constant. Other names are ignored.</param>
     /// <exception cref="ModelException">The model is wrong. It holds all the faults that were found.</exception>
     public BoundModel(
-        SourceText source,
+        ModelFiles files,
         IReadOnlyDictionary<string, string> defines,
         SumPolicy sums = SumPolicy.KeepLarge
     )
-        : this(Parser.Model(source), defines, sums, new Symbols(), unreadable: [])
+        : this(files, Parser.Model(files), defines, sums, new Symbols(), unreadable: [])
     {
         _symbols.ThrowIfErrors();
         FindFirstValuation();
@@ -34,6 +34,7 @@ internal sealed class BoundModel
 
     // It binds what it can, and leaves the errors with the symbols.
     private BoundModel(
+        ModelFiles files,
         Parsed<List<Declaration>> parsed,
         IReadOnlyDictionary<string, string> defines,
         SumPolicy sums,
@@ -41,6 +42,7 @@ internal sealed class BoundModel
         IEnumerable<(SymbolKind Kind, Token Name)> unreadable
     )
     {
+        Files = files;
         _symbols = symbols;
         var labels = new LabelAllowance();
         var inBehaviour = new ExpressionBinder(_symbols, SymmetricLiterals.Refused);
@@ -64,7 +66,7 @@ internal sealed class BoundModel
         _symbols.Attempt(() => Guardedness.Check(Model));
     }
 
-    public SourceText Source => _end.Source!;
+    public ModelFiles Files { get; }
 
     public Model Model { get; } = new();
 
@@ -80,9 +82,9 @@ internal sealed class BoundModel
         _symbols.All.Where(s => s.Kind == SymbolKind.Constant).Select(s => s.Meaning<Expr>(default));
 
     /// <summary>The only model of a request, so every override must name one of its constants.</summary>
-    public static BoundModel Of(SourceText source, IReadOnlyDictionary<string, string> defines)
+    public static BoundModel Of(ModelFiles files, IReadOnlyDictionary<string, string> defines)
     {
-        var bound = DeepStack.Run(() => new BoundModel(source, defines));
+        var bound = DeepStack.Run(() => new BoundModel(files, defines));
         CheckDefines(defines.Keys, [bound]);
         return bound;
     }
@@ -90,13 +92,21 @@ internal sealed class BoundModel
     /// <summary>For an editor. What it returns says what names mean, and must not be run.</summary>
     /// <param name="unreadable">Names whose declarations could not be parsed. Their uses are no further errors.</param>
     public static (BoundModel Model, List<Diagnostic> Errors) DespiteErrors(
+        ModelFiles files,
         Parsed<List<Declaration>> parsed,
         IEnumerable<(SymbolKind Kind, Token Name)> unreadable,
         InferredTypes inferred
     )
     {
         var symbols = new Symbols { Inferred = inferred };
-        var bound = new BoundModel(parsed, new Dictionary<string, string>(), SumPolicy.KeepLarge, symbols, unreadable);
+        var bound = new BoundModel(
+            files,
+            parsed,
+            new Dictionary<string, string>(),
+            SumPolicy.KeepLarge,
+            symbols,
+            unreadable
+        );
         return (bound, symbols.TakeErrors());
     }
 

@@ -87,7 +87,8 @@ internal sealed class Symbols
 
     public List<Diagnostic> TakeErrors()
     {
-        List<Diagnostic> errors = [.. _errors.Distinct().OrderBy(e => e.Line).ThenBy(e => e.Column)];
+        var byPlace = _errors.Distinct().OrderBy(e => e.Line).ThenBy(e => e.Column);
+        List<Diagnostic> errors = [.. byPlace.GroupBy(e => e.File).SelectMany(ofFile => ofFile)];
         _errors.Clear();
         return errors;
     }
@@ -98,12 +99,14 @@ internal sealed class Symbols
             throw new ModelException(TakeErrors());
     }
 
-    // Names are not entered in the order of the text, and the error belongs at the later one.
+    // Names are not entered in the order of the text. The error belongs at the later one, and not in an imported file.
     private static ModelException DeclaredTwice(Token entered, Token rival)
     {
-        var isEnteredFirst = entered.At.Source != rival.At.Source || entered.At.Start < rival.At.Start;
+        var isEnteredFirst =
+            entered.At.Source == rival.At.Source
+                ? entered.At.Start < rival.At.Start
+                : entered.At.Source!.IsImported || !rival.At.Source!.IsImported;
         var (first, second) = isEnteredFirst ? (entered, rival) : (rival, entered);
-        var line = first.At.Source!.Locate(first.At.Start).Line;
-        return new ModelException(second.At, $"'{rival.Text}' is already declared on line {line}");
+        return new ModelException(second.At, $"'{rival.Text}' is already declared on {first.At.LineInWords}");
     }
 }

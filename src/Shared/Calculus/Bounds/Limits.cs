@@ -3,7 +3,10 @@ namespace GlobalVars.Calculus.Bounds;
 /// <summary>The bounds on inputs. docs/limits.md explains them; they may rise but never fall.</summary>
 internal static class Limits
 {
+    /// <summary>Of a model, with all that it imports.</summary>
     public const int SourceBytes = 16 << 20;
+
+    public const int ImportedFiles = 1_000;
     public const int Nesting = 25_000;
     public const int Cells = 100_000;
 

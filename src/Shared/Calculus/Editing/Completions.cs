@@ -32,7 +32,9 @@ internal sealed class Completions(SourceAnalysis analysis)
         if (before.Is(".") && RecordBefore(place) is { } record)
             return [.. Named(Names.FieldsOf(record))];
 
-        var locals = Names.Definitions.Where(name => name.IsLocal && name.Reach.Touches(offset)).Reverse();
+        var locals = Names
+            .Definitions.Where(name => name.Reach.Source == analysis.Source && name.Reach.Touches(offset))
+            .Reverse();
         var names = locals.Concat(Names.Globals);
         if (before.Is(":") || before.IsName("of"))
             return [.. Named(names.Where(name => name.Role is Role.Type or Role.Constant)), .. Words(TypeWords)];
@@ -95,7 +97,7 @@ internal sealed class Completions(SourceAnalysis analysis)
             sort = item;
 
         // A name in a declaration that cannot be parsed has only its written type.
-        var typeName = sort?.Name ?? Tokens[analysis.TokensBefore(name.Whole.End) - 1].Text;
+        var typeName = sort?.Name ?? analysis.TokensIn(name.Whole)[^1].Text;
         return Names.Global(typeName) is { } type && Names.FieldsOf(type).Any() ? type : null;
     }
 

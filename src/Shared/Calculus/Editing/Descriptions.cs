@@ -26,7 +26,7 @@ internal sealed class Descriptions(SourceAnalysis analysis)
 
     public string SignatureOf(Definition name)
     {
-        var tokens = analysis.Tokens[analysis.TokensBefore(name.Whole.Start)..analysis.TokensBefore(name.Whole.End)];
+        var tokens = analysis.TokensIn(name.Whole);
         var hasBody = name.Role is Role.Process or Role.Function or Role.Block;
         var written = OnOneLine(tokens.TakeWhile(token => !token.Is(";") && !(hasBody && token.Is("="))));
         return name.Role switch
@@ -132,10 +132,10 @@ internal sealed class Descriptions(SourceAnalysis analysis)
         if (name.IsLocal)
             return null;
 
-        var source = analysis.Source;
+        var source = name.Name.At.Source!;
         var (line, _) = source.PlaceOf(name.Name.At.Start);
         var lineEnd = source.OffsetOf(line, int.MaxValue);
-        var codeEnd = analysis.Tokens[analysis.TokensBefore(lineEnd) - 1].At.End;
+        var codeEnd = analysis.TokensOf(source)[analysis.TokensBefore(source, lineEnd) - 1].At.End;
         var lines = Highlights.CommentsIn(source, codeEnd, lineEnd).Select(comment => comment.Text).ToList();
         for (var above = lines.Count == 0 ? line - 1 : 0; above >= 1; above--)
         {

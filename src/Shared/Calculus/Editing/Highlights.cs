@@ -12,7 +12,7 @@ internal static class Highlights
     // csharpier-ignore
     public static readonly string[] SoftKeywords =
     [
-        "fun", "block", "record", "variant", "symmetric", "list", "bag", "map", "of",
+        "import", "fun", "block", "record", "variant", "symmetric", "list", "bag", "map", "of",
         "let", "in", "is", "for", "else", "assert", "any", "initially",
         "nil", "size", "count", "head", "tail", "subsets", "the",
         "happens", "inevitably", "assuming", "optional", "weak", "strong", "justness",

@@ -4,20 +4,20 @@ using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Editing;
 
-/// <summary>The names that a text declares, and where each is used.</summary>
+/// <summary>The names that a model's files declare, and where each is used.</summary>
 internal sealed class NameIndex
 {
     private readonly Dictionary<string, Definition> _globals = [];
     private readonly Dictionary<string, List<Definition>> _fields = [];
-    private readonly SortedDictionary<int, Occurrence> _byStart = [];
+    private readonly Dictionary<SourceText, SortedDictionary<int, Occurrence>> _byStart = [];
 
     public List<Definition> Definitions { get; } = [];
 
     /// <summary>Those in the model's one namespace. Of two with one name, it has the first.</summary>
     public IEnumerable<Definition> Globals => _globals.Values;
 
-    /// <summary>In the order of the text.</summary>
-    public IEnumerable<Occurrence> Occurrences => _byStart.Values;
+    /// <summary>File by file, in the order of the text.</summary>
+    public IEnumerable<Occurrence> Occurrences => _byStart.Values.SelectMany(ofFile => ofFile.Values);
 
     /// <summary>Selections that errors keep from being told which of several records they belong to.</summary>
     public List<Token> DoubtfulFields { get; } = [];
@@ -29,9 +29,11 @@ internal sealed class NameIndex
     public IEnumerable<Definition> FieldsOf(Definition type) =>
         Definitions.Where(each => each.Role == Role.Field && each.Owner == type);
 
-    public Occurrence? Of(Token token) => _byStart.GetValueOrDefault(token.At.Start);
+    public Occurrence? Of(Token token) =>
+        token.At.Source is { } source ? In(source).GetValueOrDefault(token.At.Start) : null;
 
-    public Occurrence? At(int offset) => Occurrences.LastOrDefault(occurrence => occurrence.At.Touches(offset));
+    public Occurrence? At(SourceText source, int offset) =>
+        In(source).Values.LastOrDefault(occurrence => occurrence.At.Touches(offset));
 
     public IEnumerable<Occurrence> OccurrencesOf(Definition definition) =>
         Occurrences.Where(occurrence => occurrence.Definition == definition);
@@ -71,8 +73,12 @@ internal sealed class NameIndex
     public void Use(Location at, Definition? definition)
     {
         WorkBudget.Check();
-        if (definition is not null)
-            _byStart.TryAdd(at.Start, new Occurrence(at, definition));
+        if (definition is null)
+            return;
+
+        if (!_byStart.TryGetValue(at.Source!, out var ofFile))
+            _byStart[at.Source!] = ofFile = [];
+        ofFile.TryAdd(at.Start, new Occurrence(at, definition));
     }
 
     public void UseGlobal(Token name) => Use(name.At, Global(name.Text));
@@ -101,4 +107,6 @@ internal sealed class NameIndex
                 Use(new Location(quoted.At.Source, start + word.At.Start, word.At.Length), named);
         }
     }
+
+    private SortedDictionary<int, Occurrence> In(SourceText source) => _byStart.GetValueOrDefault(source) ?? [];
 }

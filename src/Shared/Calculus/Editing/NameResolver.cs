@@ -13,7 +13,7 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
     // The local names in reach, the innermost last.
     private readonly List<Definition> _locals = [];
 
-    // The end of all that has been walked.
+    // The end of all that has been walked of a declaration.
     private int _reached;
 
     /// <summary>Declarations come in any order, so this comes before <see cref="Resolve(Declaration)"/>.</summary>
@@ -35,6 +35,7 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
 
     public void Resolve(Declaration declaration)
     {
+        _reached = declaration.At.Start;
         switch (declaration)
         {
             case Declaration.Constant constant:

@@ -6,9 +6,9 @@ namespace GlobalVars.Calculus.Editing;
 
 internal static class Renaming
 {
-    /// <summary>The places that get the new name. It needs a deep stack.</summary>
-    /// <exception cref="ModelException">The model would not mean the same.</exception>
-    public static List<Location> Plan(SourceAnalysis analysis, Definition renamed, string name)
+    /// <summary>Makes sure that all the usages can get a new name. It needs a deep stack.</summary>
+    /// <exception cref="ModelException">Some model would not mean the same.</exception>
+    public static void Check(Usages usages, string name)
     {
         if (Lexer.Read(new SourceText("name", name)) is not [{ Kind: TokenKind.Name } token, _] || token.Text != name)
         {
@@ -16,24 +16,40 @@ internal static class Renaming
             throw new ModelException($"'{name}' {why}");
         }
 
-        var doubtful = analysis.Names.DoubtfulFields.Find(field => field.Text == renamed.Name.Text);
-        if (renamed.Role == Role.Field && doubtful.At.Source is { } source)
+        var texts = usages.ByFile.ToDictionary(
+            file => file.Key,
+            file => Replaced([.. file.Select(each => each.At)], name)
+        );
+        foreach (var model in usages.Models)
         {
-            var (line, _) = source.PlaceOf(doubtful.At.Start);
-            throw new ModelException($"mend line {line} first: it is not clear whose '{doubtful.Text}' is meant there");
+            var where = model == usages.Models[0] ? "" : $" in {Path.GetFileName(model.Source.Name)}";
+            var doubtful = model.Names.DoubtfulFields.Find(field => field.Text == usages.Name.Name.Text);
+            if (usages.Name.Role == Role.Field && doubtful.At.Source is not null)
+            {
+                var place = doubtful.At.LineInWords + where;
+                throw new ModelException($"mend {place} first: it is not clear whose '{doubtful.Text}' is meant there");
+            }
+
+            if (!MeansTheSame(model, texts))
+                throw new ModelException($"'{name}' would clash with another use of that word{where}");
         }
-
-        List<Location> places = [.. analysis.Names.OccurrencesOf(renamed).Select(occurrence => occurrence.At)];
-        var after = new SourceAnalysis(new SourceText(analysis.Source.Name, Replaced(analysis.Source, places, name)));
-
-        // Trying it out finds every clash: with a declared name, a shadowed one, or a word of the language.
-        var meansTheSame =
-            after.Errors.Count <= analysis.Errors.Count && BindingsOf(after).SequenceEqual(BindingsOf(analysis));
-        return meansTheSame ? places : throw new ModelException($"'{name}' would clash with another use of that word");
     }
 
-    private static string Replaced(SourceText source, List<Location> places, string name)
+    // Trying it out finds every clash: with a declared name, a shadowed one, or a word of the language.
+    private static bool MeansTheSame(SourceAnalysis before, Dictionary<string, string> texts)
     {
+        var mainText = texts.GetValueOrDefault(before.Files.Main.Identity, before.Source.Text);
+        var files = new ModelFiles(
+            new SourceText(before.Source.Name, mainText),
+            new EditedFiles(before.Files.Origin, texts)
+        );
+        var after = new SourceAnalysis(files);
+        return after.Errors.Count <= before.Errors.Count && BindingsOf(after).SetEquals(BindingsOf(before));
+    }
+
+    private static string Replaced(List<Location> places, string name)
+    {
+        var source = places[0].Source!;
         var text = new StringBuilder();
         var copied = 0;
         foreach (var place in places)
@@ -45,9 +61,11 @@ internal static class Renaming
         return text.Append(source.Text.AsSpan(copied)).ToString();
     }
 
-    // Which token stands for which, by their numbers.
-    private static IEnumerable<(int Use, int Declaration)> BindingsOf(SourceAnalysis analysis) =>
-        analysis.Names.Occurrences.Select(occurrence =>
-            (analysis.TokensBefore(occurrence.At.Start), analysis.TokensBefore(occurrence.Definition.Name.At.Start))
-        );
+    // Which token stands for which, each by its file and its number there.
+    private static HashSet<((string, int) Use, (string, int) Declaration)> BindingsOf(SourceAnalysis analysis)
+    {
+        (string, int) TokenAt(Location at) => (at.Source!.Name, analysis.TokensBefore(at.Source, at.Start));
+
+        return [.. analysis.Names.Occurrences.Select(each => (TokenAt(each.At), TokenAt(each.Definition.Name.At)))];
+    }
 }

@@ -12,33 +12,38 @@ namespace GlobalVars.Calculus.Editing;
 /// </summary>
 internal sealed class SourceAnalysis
 {
-    public SourceAnalysis(SourceText source)
-    {
-        Source = source;
-        Tokens = Lexer.Read(source);
+    private readonly Dictionary<SourceText, List<Token>> _tokens;
 
-        var parsed = Parser.ModelDespiteErrors(source);
+    public SourceAnalysis(ModelFiles files)
+    {
+        Files = files;
+        _tokens = files.All.ToDictionary(file => file.Source, file => Lexer.Read(file.Source));
+        var parsed = Parser.ModelDespiteErrors(files);
         Declarations = parsed.Sound.Root;
         var broken = parsed.Broken.ConvertAll(NewBroken);
         var resolver = new NameResolver(Names, Inferred);
         resolver.DeclareGlobals(parsed.Sound);
         List<Definition> unreadable = [.. broken.SelectMany(declaration => declaration.DeclareGlobals())];
 
-        (Bound, var bindingErrors) = BoundModel.DespiteErrors(parsed.Sound, AsSymbols(unreadable), Inferred);
+        (Bound, var bindingErrors) = BoundModel.DespiteErrors(files, parsed.Sound, AsSymbols(unreadable), Inferred);
         Declarations.ForEach(resolver.Resolve);
+        parsed.ReplacedConstants.ForEach(Names.UseGlobal);
         broken.ForEach(declaration => declaration.Resolve());
 
-        // A name may be declared in the part that was not read.
-        var isWhole = parsed.Errors.Count < Limits.SkippedDeclarations;
-        var errors = parsed.Errors.Concat(isWhole ? bindingErrors : []).OrderBy(error => (error.Line, error.Column));
-        Errors = [.. errors.Take(Limits.Diagnostics)];
+        // A name may be declared in a part that was not read.
+        var isWhole = parsed.Errors.Count < Limits.SkippedDeclarations && files.Errors.Count == 0;
+        var errors = parsed.Errors.Concat(isWhole ? bindingErrors : []).Select(files.InMain);
+        Errors = [.. errors.OrderBy(error => (error.Line, error.Column)).Take(Limits.Diagnostics)];
         Warnings = [.. Bound.Properties.SelectMany(property => property.Formula.Warnings).Take(Limits.Diagnostics)];
     }
 
-    public SourceText Source { get; }
+    public ModelFiles Files { get; }
 
-    /// <summary>The last is the end of the text.</summary>
-    public List<Token> Tokens { get; }
+    /// <summary>That of the main file, which the editor shows.</summary>
+    public SourceText Source => Files.Main.Source;
+
+    /// <summary>Those of the main file.</summary>
+    public List<Token> Tokens => TokensOf(Source);
 
     /// <summary>Those that could be parsed.</summary>
     public List<Declaration> Declarations { get; }
@@ -50,19 +55,36 @@ internal sealed class SourceAnalysis
     /// <summary>As far as it could be bound.</summary>
     public BoundModel Bound { get; }
 
+    /// <summary>Each has a place in the main file.</summary>
     public List<Diagnostic> Errors { get; }
 
     /// <summary>Those that need no compiling.</summary>
     public List<Diagnostic> Warnings { get; }
 
-    /// <summary>The number of tokens that start before an offset, not counting the end.</summary>
-    public int TokensBefore(int offset)
+    /// <summary>The last is the end of the text.</summary>
+    public List<Token> TokensOf(SourceText source) => _tokens[source];
+
+    public List<Token> TokensIn(Location stretch)
     {
+        var source = stretch.Source!;
+        return TokensOf(source)[TokensBefore(source, stretch.Start)..TokensBefore(source, stretch.End)];
+    }
+
+    /// <summary>The number of tokens that start before an offset, not counting the end.</summary>
+    public int TokensBefore(SourceText source, int offset)
+    {
+        var tokens = TokensOf(source);
         var byStart = Comparer<Token>.Create((a, b) => a.At.Start.CompareTo(b.At.Start));
-        var wanted = new Token(TokenKind.End, "", new Location(Source, offset, 0));
-        var place = Tokens.BinarySearch(0, Tokens.Count - 1, wanted, byStart);
+        var wanted = new Token(TokenKind.End, "", new Location(source, offset, 0));
+        var place = tokens.BinarySearch(0, tokens.Count - 1, wanted, byStart);
         return place < 0 ? ~place : place;
     }
+
+    /// <summary>The same, in the main file.</summary>
+    public int TokensBefore(int offset) => TokensBefore(Source, offset);
+
+    /// <summary>The name at a cursor in the main file.</summary>
+    public Occurrence? NameAt(int offset) => Names.At(Source, offset);
 
     /// <summary>The values of a name that has some. Null if it has none, or errors hide them.</summary>
     public Domain? DomainOf(Definition name) =>
@@ -98,9 +120,9 @@ internal sealed class SourceAnalysis
 
     private BrokenDeclaration NewBroken(Location at)
     {
-        var end = TokensBefore(at.End);
-        var tokens = Tokens[TokensBefore(at.Start)..end];
-        var next = Tokens[end].Kind == TokenKind.End ? Source.Text.Length : Tokens[end].At.Start;
-        return new BrokenDeclaration(Names, tokens, at with { Length = next - at.Start });
+        var source = at.Source!;
+        var following = TokensOf(source)[TokensBefore(source, at.End)];
+        var next = following.Kind == TokenKind.End ? source.Text.Length : following.At.Start;
+        return new BrokenDeclaration(Names, TokensIn(at), at with { Length = next - at.Start });
     }
 }

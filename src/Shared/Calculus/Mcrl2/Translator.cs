@@ -39,7 +39,7 @@ internal sealed class Translator
         _handshakes = new Handshakes(_model, _names);
         _globs = new Globs(_words, _fragment, UpdatesOf(_propsByWritable[true]));
 
-        SourceText[] sources = init is null ? [bound.Source] : [bound.Source, init];
+        var sources = bound.Files.All.Select(file => file.Source).Concat(init is null ? [] : [init]);
         foreach (var token in sources.SelectMany(Lexer.Read).Where(token => token.Kind == TokenKind.Name))
             _names.Reserve(token.Text);
     }
@@ -108,7 +108,7 @@ internal sealed class Translator
                     $"'{p.Name}' is left out: of the assumptions, only 'optional' and 'weak' are translated"
                 )
             );
-        var name = FileNames.Stem(_bound.Source.Name) + ".mcrl2";
+        var name = FileNames.Stem(_bound.Files.Main.Source.Name) + ".mcrl2";
         return new Translation([(name, Specification()), .. props], [.. leftOut]);
     }
 
@@ -141,7 +141,7 @@ internal sealed class Translator
 
     private string Header()
     {
-        var file = Path.GetFileName(_bound.Source.Name).ReplaceLineEndings(" ");
+        var file = Path.GetFileName(_bound.Files.Main.Source.Name).ReplaceLineEndings(" ");
         var renamings = string.Concat(_names.Renamings.Select(r => $"\n% Renamed for mCRL2: {r}"));
         return $"% {file}, translated by gvc. Translate it again to change a constant.{renamings}";
     }

@@ -11,7 +11,7 @@ internal sealed record DeclaredNames(Predicate<string> Has, Predicate<string> Is
     public static readonly DeclaredNames None = new(_ => false, _ => false);
 
     /// <summary>Those of a model that is not parsed yet.</summary>
-    public static DeclaredNames In(List<Token> tokens)
+    public static DeclaredNames In(IEnumerable<Token> tokens)
     {
         var all = new HashSet<string>();
         var functions = new HashSet<string>();

@@ -17,6 +17,8 @@ internal static class Habits
 
     public const string Map = "a map has the type 'map[K] of V', and is written '[k: K -> e]'";
 
+    public const string Import = "another file's declarations come with 'import \"nodes.gvpa\";'";
+
     private const string Timeout =
         "there is no 'timeout'; write a step of its own, whose guard says that nothing else can happen, "
         + "as in '(c = []) -> expire.P'";
@@ -83,7 +85,9 @@ internal static class Habits
                     + "or 'var x: T = any;' with a condition 'initially c;'",
                 "Next" => "the actions are the summands of a process: 'proc Next = (c) -> { x := 1 }.Next + ...;'",
                 "invariant" or "INVARIANT" or "ltl" or "never" => "an invariant is written 'prop safe = [true*] e;'",
-                "EXTENDS" or "MODULE" => "there are no modules; lists, sets and integers are built in",
+                "EXTENDS" or "INSTANCE" => $"lists, sets, bags and integers are built in, and {Import}",
+                "include" or "use" or "from" => Import,
+                "MODULE" or "module" => $"a file needs no heading, and {Import}",
                 "-" or "(" => Comment,
                 _ => null,
             }

@@ -134,7 +134,7 @@ private static readonly string[] Symbols =
             }
             at++;
         }
-        return new Lexeme(TokenKind.Invalid, "this label has no closing quote", at);
+        return new Lexeme(TokenKind.Invalid, "this has no closing quote", at);
     }
 
     private static int NameLength(ReadOnlySpan<char> rest)

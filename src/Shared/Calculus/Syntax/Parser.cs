@@ -8,6 +8,7 @@ internal sealed class Parser
 {
     public static readonly string[] DeclarationKeywords =
     [
+        "import",
         "const",
         "type",
         "var",
@@ -25,9 +26,9 @@ internal sealed class Parser
     private readonly ExpressionParser _expressions;
     private readonly ProcessParser _processes;
 
-    private Parser(SourceText source, DeclaredNames? names)
+    private Parser(List<Token> tokens, DeclaredNames names)
     {
-        _input = new TokenReader(source, names);
+        _input = new TokenReader(tokens, names);
         _expressions = new ExpressionParser(_input);
         _processes = new ProcessParser(_input, _expressions);
     }
@@ -35,15 +36,15 @@ internal sealed class Parser
     private TypeParser Types => _expressions.Types;
 
     /// <summary>Reports one syntax error for each faulty declaration.</summary>
-    public static Parsed<List<Declaration>> Model(SourceText source)
+    public static Parsed<List<Declaration>> Model(ModelFiles files)
     {
-        var (sound, _, errors) = new Parser(source, names: null).Declarations(mostErrors: Limits.Diagnostics);
-        return errors.Count == 0 ? sound : throw new ModelException(errors);
+        var (sound, _, errors) = Model(files, mostErrors: Limits.Diagnostics);
+        return errors.Count == 0 ? sound : throw new ModelException([.. errors.Take(Limits.Diagnostics)]);
     }
 
     /// <summary>Goes on past errors, unless there are so many that the text can hardly be a model.</summary>
-    public static PartlyParsed ModelDespiteErrors(SourceText source) =>
-        new Parser(source, names: null).Declarations(mostErrors: Limits.SkippedDeclarations);
+    public static PartlyParsed ModelDespiteErrors(ModelFiles files) =>
+        Model(files, mostErrors: Limits.SkippedDeclarations);
 
     public static Parsed<ProcessSyntax> Process(SourceText source, DeclaredNames names) =>
         Whole(source, names, p => p._processes.Process());
@@ -54,9 +55,20 @@ internal sealed class Parser
     public static Parsed<ExprSyntax> Formula(SourceText source, DeclaredNames names) =>
         Whole(source, names, p => p._expressions.Formula());
 
-    private static Parsed<T> Whole<T>(SourceText source, DeclaredNames? names, Func<Parser, T> parse)
+    private static PartlyParsed Model(ModelFiles files, int mostErrors)
     {
-        var parser = new Parser(source, names);
+        var tokens = files.All.ToDictionary(file => file, file => Lexer.Read(file.Source));
+        var names = DeclaredNames.In(tokens.Values.SelectMany(ofFile => ofFile));
+        var parsed = files.All.ToDictionary(
+            file => file,
+            file => new Parser(tokens[file], names).Declarations(mostErrors)
+        );
+        return new ImportExpander(files, parsed).Expand();
+    }
+
+    private static Parsed<T> Whole<T>(SourceText source, DeclaredNames names, Func<Parser, T> parse)
+    {
+        var parser = new Parser(Lexer.Read(source), names);
         var root = parse(parser);
         parser._input.Accept(";");
         if (parser._input.Current.Kind != TokenKind.End)
@@ -71,7 +83,7 @@ internal sealed class Parser
             { Kind: TokenKind.Name, Text: "fun" or "block" } => _input.Peek(1).Kind
                 is TokenKind.Name
                     or TokenKind.Keyword,
-            { Kind: TokenKind.Name, Text: "initially" } => !_input.Declares("initially"),
+            { Kind: TokenKind.Name, Text: "initially" or "import" } word => !_input.Declares(word.Text),
             var other => other.IsAny(DeclarationKeywords),
         };
 
@@ -110,11 +122,12 @@ internal sealed class Parser
 
     private List<Declaration> DeclarationList()
     {
-        if (!AtDeclaration() && !_input.Current.IsName("initially"))
+        if (!AtDeclaration() && !_input.Current.IsName("initially") && !_input.Current.IsName("import"))
             throw _input.Expected($"a declaration ({string.Join(", ", DeclarationKeywords)})", DeclarationHint());
         var keyword = _input.Take();
         Func<Declaration> parse = keyword.Text switch
         {
+            "import" => Import,
             "const" => Constant,
             "type" => () => new Declaration.Type(NameAndEquals("a type"), Types.Definition()),
             "var" => Variable,
@@ -140,6 +153,7 @@ internal sealed class Parser
     private string DeclarationHint() =>
         _input.Current.Text switch
         {
+            "#" when _input.Peek(1).IsName("include") => Habits.Declaration("include"),
             var word when Habits.Declaration(word) is { Length: > 0 } habit => habit,
             var word when Spelling.Suggest(word, DeclarationKeywords) is { Length: > 0 } near => near,
             _ when _input.Peek(1).Is("=") || _input.Peek(1).Is("(") =>
@@ -154,6 +168,17 @@ internal sealed class Parser
             throw _input.Expected("'='", _input.Current.Is(":") ? $"; write '{name.Text} = ...'" : "");
 
         return name;
+    }
+
+    private Declaration.Import Import()
+    {
+        if (_input.Current.Kind != TokenKind.Quoted)
+            throw _input.Expected("a path in quotes", $"; {Habits.Import}");
+
+        var path = _input.Take();
+        return _input.Current.Is(",")
+            ? throw _input.Expected("';'", "; each file has an 'import' of its own")
+            : new Declaration.Import(path);
     }
 
     private Declaration.Constant Constant() =>

@@ -210,6 +210,9 @@ internal abstract record Declaration(Token Name)
 
     public sealed record Process(Token Name, List<BinderSyntax> Parameters, ProcessSyntax Body) : Declaration(Name);
 
+    /// <param name="Name">The path, in quotes.</param>
+    public sealed record Import(Token Name) : Declaration(Name);
+
     public sealed record Init(Token Name, ProcessSyntax Body) : Declaration(Name);
 
     public sealed record Initially(Token Name, ExprSyntax Condition) : Declaration(Name);
@@ -222,4 +225,8 @@ internal sealed record Parsed<T>(T Root, List<TypeSyntax.Enumeration> Enumeratio
 
 /// <summary>A model as far as it can be parsed.</summary>
 /// <param name="Broken">The declarations that are left out, each from its keyword on.</param>
-internal sealed record PartlyParsed(Parsed<List<Declaration>> Sound, List<Location> Broken, List<Diagnostic> Errors);
+internal sealed record PartlyParsed(Parsed<List<Declaration>> Sound, List<Location> Broken, List<Diagnostic> Errors)
+{
+    /// <summary>The names in the declarations of imported constants that an importer declares too.</summary>
+    public List<Token> ReplacedConstants { get; init; } = [];
+}

@@ -18,11 +18,10 @@ internal sealed class TokenReader
     private int _nesting;
     private int _deepest;
 
-    /// <param name="names">Null for a model, which declares its own.</param>
-    public TokenReader(SourceText source, DeclaredNames? names)
+    public TokenReader(List<Token> tokens, DeclaredNames names)
     {
-        _tokens = Lexer.Read(source);
-        _names = names ?? DeclaredNames.In(_tokens);
+        _tokens = tokens;
+        _names = names;
         Pair("(", ")");
         Pair("[", "]");
     }

@@ -13,6 +13,11 @@ internal sealed class SourceText(string name, string text)
     /// <summary>The bytes were not Unicode, so what a character beyond ASCII stands for is a guess.</summary>
     public bool IsLegacy { get; private init; }
 
+    /// <summary>
+    /// Whether it is another file than the one that the user has named, so that a line must say which.
+    /// </summary>
+    public bool IsImported { get; init; }
+
     private int[] LineStarts =>
         field ??= [0, .. Enumerable.Range(0, Text.Length).Where(i => Text[i] == '\n').Select(i => i + 1)];
 
@@ -30,6 +35,11 @@ internal sealed class SourceText(string name, string text)
         encoding ??= isLegacy ? TextEncodings.Windows1252 : Encoding.UTF8;
         return new SourceText(name, encoding.GetString(content)) { IsLegacy = isLegacy };
     }
+
+    /// <summary>Bytes that <see cref="Decode"/> reads as this text.</summary>
+    public byte[] Encode() => (IsLegacy ? TextEncodings.Windows1252 : Encoding.UTF8).GetBytes(Text);
+
+    public SourceText AsImported() => new(Name, Text) { IsLegacy = IsLegacy, IsImported = true };
 
     /// <summary>The line and column of an offset, both from 1, and the text of that line.</summary>
     public (int Line, int Column, ReadOnlyMemory<char> Text) Locate(int offset)
@@ -67,8 +77,13 @@ internal readonly record struct Location(SourceText? Source, int Start, int Leng
 
     public string Text => Source?.Text.Substring(Start, Length) ?? "";
 
+    /// <summary>Such as "line 3", or "line 3 of nodes.gvpa" in an imported file. It needs a source.</summary>
+    public string LineInWords => $"line {Source!.PlaceOf(Start).Line}{(Source.IsImported ? $" of {Source.Name}" : "")}";
+
     /// <summary>Whether a cursor at this offset is in it, or at either end.</summary>
     public bool Touches(int offset) => Start <= offset && offset <= End;
+
+    public bool Contains(Location part) => Source == part.Source && Start <= part.Start && part.End <= End;
 
     public Location To(Location last) => this with { Length = last.End - Start };
 }

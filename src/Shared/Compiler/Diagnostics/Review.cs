@@ -3,6 +3,7 @@ using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Editing;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Spaces;
@@ -32,11 +33,12 @@ internal sealed record Review(List<Diagnostic> Errors, List<Diagnostic> Warnings
         limited.CancelAfter(MostTime);
         try
         {
-            return new Review(Errors: [], await NewBudget(limited.Token).RunAsync(() => Compile(analysis.Source)));
+            var warnings = await NewBudget(limited.Token).RunAsync(() => Compile(analysis.Files));
+            return new Review(Errors: [], warnings.ConvertAll(analysis.Files.InMain));
         }
         catch (ModelException e)
         {
-            return new Review([.. e.Diagnostics], analysis.Warnings);
+            return new Review([.. e.Diagnostics.Select(analysis.Files.InMain)], analysis.Warnings);
         }
         catch (Exception e) when (e is LimitException or OperationCanceledException && !stop.IsCancellationRequested)
         {
@@ -44,9 +46,9 @@ internal sealed record Review(List<Diagnostic> Errors, List<Diagnostic> Warnings
         }
     }
 
-    private static List<Diagnostic> Compile(SourceText source)
+    private static List<Diagnostic> Compile(ModelFiles files)
     {
-        var bound = new BoundModel(source, new Dictionary<string, string>());
+        var bound = new BoundModel(files, new Dictionary<string, string>());
         var input = Lowerer.Lower(bound.Model, bound.Init);
         var (equations, warnings) = PropertyCompiler.Compile(
             new EquationBuilder(),

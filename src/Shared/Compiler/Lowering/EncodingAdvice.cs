@@ -34,7 +34,7 @@ internal static class EncodingAdvice
         bool Has(Term term) => term.At == at || term.Data.Any(e => e.Descendants().Any(part => part.At == at));
 
         var process = at.Source is null ? null : model.Processes.Find(each => each.Body.Descendants().Any(Has));
-        var line = at.Source is null ? "" : $" (line {at.Source.Locate(at.Start).Line})";
+        var line = at.Source is null ? "" : $" ({at.LineInWords})";
         return (process is null ? "the initial term" : $"process {process.Name}") + line;
     }
 }

@@ -72,9 +72,15 @@ internal sealed class TermReader(
         if (form == TermForm.Canonical || !reader.ReadBoolean())
             return default;
 
-        var source = Shared(() => new SourceText(name: reader.ReadString(), text: reader.ReadString()));
+        var source = Shared(NewSource);
         return new Location(source, Start: reader.Int(), Length: reader.Int());
     }
+
+    private SourceText NewSource() =>
+        new(name: reader.ReadString(), text: reader.ReadString())
+        {
+            IsImported = version >= ProgramVersion.Starts && reader.ReadBoolean(),
+        };
 
     private T Shared<T>(Func<T> read)
         where T : class

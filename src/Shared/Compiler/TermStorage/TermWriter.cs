@@ -88,6 +88,7 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form
         {
             writer.Write(source.Name);
             writer.Write(source.Text);
+            writer.Write(source.IsImported);
             EndNode(source);
         }
         writer.Numbers(at.Start, at.Length);
