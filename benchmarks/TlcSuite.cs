@@ -8,7 +8,7 @@ internal static class TlcSuite
     private static readonly (string Model, string Twin, string[] Constants)[] Designs =
     [
         ("paxos-commit", "PaxosCommit", ["R=2", "A=3", "B=1"]),
-        ("raft", "Raft", ["N=3", "TERMS=2", "ENTRIES=2", "FLIGHT=2"]),
+        ("raft", "Raft", ["N=3", "TERMS=2", "ENTRIES=1", "FLIGHT=3"]),
     ];
 
     public static void Run(Bench bench, int runs)

@@ -36,7 +36,7 @@ internal abstract record FoldPlan
     /// <param name="sample">States of so many words, back to back.</param>
     public static Pair? FromSample(ReadOnlySpan<ulong> sample, int words)
     {
-        var parts = FirstParts(sample, words);
+        var parts = words == 2 ? Quarters(sample) : FirstParts(sample, words);
         if (parts.Count <= 2)
             return null;
 
@@ -55,7 +55,20 @@ internal abstract record FoldPlan
             parts.Remove(right);
         }
 
-        return (Pair)parts[0].Plan;
+        var (leftSide, rightSide) = (Pair)parts[0].Plan;
+        return words == 2 ? new Pair(ByWords(leftSide), ByWords(rightSide)) : new Pair(leftSide, rightSide);
+    }
+
+    // The same bits, with one leaf for each word.
+    private static FoldPlan ByWords(FoldPlan plan)
+    {
+        static IEnumerable<Leaf> LeavesOf(FoldPlan plan) =>
+            plan is Pair pair ? LeavesOf(pair.Left).Concat(LeavesOf(pair.Right)) : [(Leaf)plan];
+
+        return LeavesOf(plan)
+            .GroupBy(leaf => leaf.Word)
+            .Select(FoldPlan (word) => new Leaf(word.Key, word.Aggregate(0UL, (mask, leaf) => mask | leaf.Mask)))
+            .Aggregate((left, right) => new Pair(left, right));
     }
 
     private static FoldPlan Balanced(int firstWord, int endWord)
@@ -84,6 +97,21 @@ internal abstract record FoldPlan
         return parts;
     }
 
+    // Two words leave no choice, and one of them may tell nearly all states apart.
+    private static List<Part> Quarters(ReadOnlySpan<ulong> sample)
+    {
+        const int QuarterBits = 16;
+        var parts = new List<Part>();
+        for (var bit = 0; bit < 2 * BitString.WordBits; bit += QuarterBits)
+        {
+            var (word, shift) = Math.DivRem(bit, BitString.WordBits);
+            var mask = BitString.Mask(QuarterBits) << shift;
+            parts.Add(new Part(new Leaf(word, mask), HashesOf(sample, words: 2, word..(word + 1), mask)));
+        }
+
+        return parts;
+    }
+
     private static bool Varies(ReadOnlySpan<ulong> sample, int words, int word)
     {
         for (var place = word; place < sample.Length; place += words)
@@ -95,13 +123,13 @@ internal abstract record FoldPlan
         return false;
     }
 
-    private static ulong[] HashesOf(ReadOnlySpan<ulong> sample, int words, Range part)
+    private static ulong[] HashesOf(ReadOnlySpan<ulong> sample, int words, Range part, ulong mask = ulong.MaxValue)
     {
         var hashes = new ulong[sample.Length / words];
         for (var state = 0; state < hashes.Length; state++)
         {
             foreach (var word in sample.Slice(state * words, words)[part])
-                hashes[state] = Mixing.Of(hashes[state] ^ word);
+                hashes[state] = Mixing.Of(hashes[state] ^ (word & mask));
         }
 
         return hashes;

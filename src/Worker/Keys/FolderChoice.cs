@@ -20,7 +20,10 @@ internal sealed unsafe class FolderChoice(Arena arena, StateShape shape)
     private const int SampleStates = 1 << 13;
     private const int MostSampleWords = 1 << 18;
 
-    private List<ulong>? _sample = shape.Words > 2 ? [] : null;
+    // Any other plan for two words has more tables, so halves stay if they take no more than this for a state.
+    private const int GoodTableBytes = 8;
+
+    private List<ulong>? _sample = shape.Words > 1 ? [] : null;
     private int _untilSampled;
 
     /// <summary>Null if the states are better kept as rows.</summary>
@@ -33,7 +36,8 @@ internal sealed unsafe class FolderChoice(Arena arena, StateShape shape)
             return;
 
         var isTooLarge = folder.Bytes > folder.States * (((shape.Bits + 7) / 8) + IndexBytesPerRow);
-        if (_sample is not null && (isTooLarge || folder.States >= StatesBeforeSample))
+        var mayImprove = shape.Words > 2 || folder.Bytes > folder.States * GoodTableBytes;
+        if (_sample is not null && (isTooLarge || (mayImprove && folder.States >= StatesBeforeSample)))
             Sample(states, count, _sample);
         else if (isTooLarge)
             Folder = shape.IsOneWord ? new KeyFolder(arena.NewShare(), shape, plan: null) : null;

@@ -21,13 +21,13 @@ public sealed class DataTests : IDisposable
     public void Dispose() => _box.Dispose();
 
     [Theory]
-    [InlineData("two-phase", 6, 50_816)]
-    [InlineData("mcs-lock", 4, 554_221)]
-    [InlineData("paxos-commit", 3, 1_321_761)]
-    public async Task A_protocol_has_its_published_count(string example, int n, long states) =>
+    [InlineData("two-phase", "N=6", 50_816)]
+    [InlineData("mcs-lock", "N=4", 554_221)]
+    [InlineData("paxos-commit", "A=3", 1_321_761)]
+    public async Task A_protocol_has_its_published_count(string example, string size, long states) =>
         Assert.Equal(
             states,
-            (await _box.JsonAsync("explore", Repository.Example(example), "-D", $"N={n}")).Exits(0)["states"]
+            (await _box.JsonAsync("explore", Repository.Example(example), "-D", size)).Exits(0)["states"]
         );
 
     [Theory]

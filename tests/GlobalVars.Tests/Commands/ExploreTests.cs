@@ -16,6 +16,18 @@ public sealed class ExploreTests : IDisposable
     public Task The_examples_have_their_expected_counts(string shards) =>
         Expectations.ExploreAsync(_box, "--shards", shards);
 
+    // Nearly all that differs between its states lies in the first of their two words.
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public async Task States_of_two_words_are_cut_where_that_saves_memory()
+    {
+        string[] raft = ["explore", Repository.Example("raft"), "-D", "N=3", "-D", "TERMS=3", "-D", "ENTRIES=2"];
+
+        var result = await _box.JsonAsync([.. raft, "--shards", "1", "--max-memory", "26M"]);
+
+        Assert.Equal((1_177_644, 3_701_943, 0, 56), Expectations.Counts(result.Exits(0).Json));
+    }
+
     [Theory]
     [InlineData("P", "0 a 1")]
     [InlineData("Q", "0 a 1")]

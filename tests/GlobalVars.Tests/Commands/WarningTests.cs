@@ -1,9 +1,7 @@
-using GlobalVars.Calculus;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Store.Events;
-using GlobalVars.Tests.Recovery;
 
 namespace GlobalVars.Tests.Commands;
 

@@ -1,6 +1,5 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Editing;
-using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Tests.Editing;
 

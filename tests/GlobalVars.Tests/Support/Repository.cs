@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
-using GlobalVars.Calculus;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Coordinator.Requests;
 
 namespace GlobalVars.Tests.Support;
 
@@ -15,11 +15,14 @@ internal static class Repository
     /// </summary>
     public static JsonArray Expected { get; } = JsonNode.Parse(File.ReadAllText(Example("expected.json")))!.AsArray();
 
+    private static ImportList ExampleFiles { get; } =
+        new([new ImportedFile("nodes.gvpa", File.ReadAllText(Example("nodes")))]);
+
     public static string Example(string name) =>
         Path.Join(Root, "examples", Path.HasExtension(name) ? name : name + ".gvpa");
 
-    /// <summary>A model that can import the examples.</summary>
-    public static ModelFiles AmongExamples(string text) => new(new SourceText(Example("test"), text), new DiskFiles());
+    /// <summary>A model that can import what the examples do.</summary>
+    public static ModelFiles AmongExamples(string text) => new(new SourceText("test.gvpa", text), ExampleFiles);
 
     /// <summary>The model of an entry of <see cref="Expected"/> and its -D options.</summary>
     public static string[] Arguments(JsonNode entry) =>

@@ -4,7 +4,6 @@ using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
-using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 

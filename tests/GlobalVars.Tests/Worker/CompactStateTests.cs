@@ -147,7 +147,7 @@ public sealed unsafe class CompactStateTests : IDisposable
     {
         var (dice, graph) = (new Dice(1), NewGraph(StateShape.Fixed(128)));
         for (var batch = 0; batch < 60; batch++)
-            Deliver(graph, [.. Enumerable.Range(0, 1000).Select(_ => NewState(dice, graph.Shape, variety))]);
+            Deliver(graph, [.. Enumerable.Range(0, 4000).Select(_ => NewState(dice, graph.Shape, variety))]);
 
         Assert.Equal(isCompact, graph.States.IsCompact);
     }

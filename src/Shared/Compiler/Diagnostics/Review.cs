@@ -4,7 +4,6 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Editing;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Syntax;
-using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Spaces;
 
