@@ -172,7 +172,8 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             _notes.Add(
                 equivalence == Bisimilarity.Stateless
                     ? "stateless bisimilarity tries every valuation, so a formula speaks of the first initial states"
-                    : "there are several initial states, so each model starts in a root with a tau step to its own"
+                    : "there are several initial states, so each model starts in a root with a tau step to its own, "
+                        + "and the evidence starts there too"
             );
         }
 

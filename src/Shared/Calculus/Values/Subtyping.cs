@@ -20,6 +20,9 @@ internal static class Subtyping
         if (a.IsOptional || b.IsOptional)
             return Join(a.Required, b.Required)?.Optional;
 
+        if (IsEmptyMap(a, b) || IsEmptyMap(b, a))
+            return a.Key is null ? b : a;
+
         if (a.HasItems && b.HasItems)
         {
             var outer =
@@ -80,6 +83,9 @@ internal static class Subtyping
 
         return !sort.Required.HasItems || value.Items.All(sort.Required.Item!.Admits);
     }
+
+    // A map without keys is spelled like the empty list.
+    private static bool IsEmptyMap(Sort given, Sort wanted) => given == Sort.Nothing.List && wanted.Key?.IsEmpty == true;
 
     // Of two containers, whatever their items are.
     private static bool CanStandFor(Sort given, Sort wanted) =>

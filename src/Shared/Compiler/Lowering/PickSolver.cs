@@ -130,8 +130,12 @@ internal sealed class PickSolver
 
         var bits = source.Operands[0].Domain.Bits;
         var isCheap = bits <= Limits.ValueBits && (ulong)BitString.WordsFor(bits) <= name.Domain.Size;
-        return isCheap && (source.Op == Op.Members || name.Domain.Encloses(source.Domain)) ? source : null;
+        return isCheap && (source.Op == Op.Members || HasFewerSubsets(source, name.Domain)) ? source : null;
     }
+
+    private static bool HasFewerSubsets(Expr subsets, Domain type) =>
+        type.Encloses(subsets.Domain)
+        || (subsets.Domain.Capacity <= Limits.SubsetMembers && UInt128.One << (int)subsets.Domain.Capacity < type.Size);
 
     // The name gets what another is given, if its domain has that.
     private void Give(Expr name, Premise other)

@@ -153,6 +153,10 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
                 $"it names {e.Sort.Spell(e.Datum)}, which a permutation changes; use 'forall' or 'exists'"
             );
 
+        // The keys of a map that is written out are no operands, but they are literals all the same.
+        if (e is { Op: Op.Map, Sort.Key.Sort.HasSymmetry: true } && e.Operands.Distinct().Count() > 1)
+            throw NotKept(e.At, "it names the keys of this map, which a permutation changes; write '[k: K -> e]'");
+
         var isOverSymmetric = e.HasExtent && e.Extent is { Source: null, Sort.HasSymmetry: true };
         Array.ForEach(isOverSymmetric ? e.Operands[2..] : e.Operands, CheckLiterals);
     }
