@@ -20,7 +20,7 @@ internal sealed class Team
     public Team(EpochResources epoch, StartTeam identity, ITransport transport)
     {
         var teams = new Teams(identity.Shards, identity.Cores);
-        var sharding = new Sharding(identity.Shards);
+        var sharding = new Sharding(identity.Shards, epoch.Program.OwnerBits);
         _shared = new Arena(epoch.Budget.NewShare());
         var tables = new SharedTables(_shared, epoch.Program.Shape);
         _shards = teams.MembersOf(identity.Team).ToDictionary(id => id, id => new Shard(epoch, id, sharding, tables));

@@ -4,6 +4,8 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
@@ -17,7 +19,10 @@ namespace GlobalVars.Cli.Commands;
 internal static class JobCommands
 {
     private const string StandardInput = "-";
-    private const string Equivalences = "strong, state-based, stateless or branching";
+    private const string Equivalences =
+        "strong, state-based, stateless, branching, divergence-branching, weak, trace or weak-trace";
+
+    private const string Preorders = "trace, weak-trace, failures or failures-divergence";
 
     private static readonly Argument<string> Input = new("INPUT")
     {
@@ -55,6 +60,12 @@ internal static class JobCommands
         "E",
         $"{Equivalences}. Default: state-based to compare models, and else strong."
     );
+    private static readonly Option<string> Preorder = Flags.One(
+        "--preorder",
+        "P",
+        $"Ask instead whether the left refines the right: {Preorders}."
+    );
+
     private static readonly Option<string[]> Tau = Flags.Many(
         "--tau",
         "LABEL",
@@ -139,8 +150,8 @@ internal static class JobCommands
     private static Verb Compare() =>
         new(
             "compare",
-            "Decide whether two processes are bisimilar, and give a formula that tells them apart if not.",
-            [Inputs, Left, Right, Equivalence, .. Common]
+            "Decide whether two processes are equivalent, or one refines the other, and show why not.",
+            [Inputs, Left, Right, Equivalence, Preorder, .. Common]
         )
         {
             Run = run =>
@@ -149,6 +160,7 @@ internal static class JobCommands
             [
                 "compare examples/congruence.gvpa --left P --right Q --equivalence stateless",
                 "compare a.aut b.aut --equivalence branching --tau i",
+                "compare design.gvpa specification.gvpa --preorder failures",
             ],
         };
 
@@ -222,6 +234,7 @@ internal static class JobCommands
             Defines = run.Defines(),
             Init = run.Text(Flags.Init),
             Equivalence = run.Value(Equivalence, Equivalences, EnumWords.Parse<Bisimilarity>),
+            Preorder = run.Value(Preorder, Preorders, EnumWords.Parse<Preorder>),
             Tau = run.Parsed.GetValue(Tau),
             Por = run.Parsed.GetValue(Por),
             Symmetry = run.Parsed.GetValue(Symmetry),

@@ -38,7 +38,7 @@ internal sealed class ClusterJobs(
         CheckOutput(request.Out, attendance);
         var inputs = new List<JobInput>();
         foreach (var input in request.Inputs!)
-            inputs.Add(await OffThreadAsync(() => ToSendAsync(input.Identified())));
+            inputs.Add(await OffThreadAsync(() => ToSendAsync(input.Identified(), request)));
 
         var sent = request with { Inputs = inputs };
         var submitting = api.CallAsync(HttpMethod.Post, "api/jobs", Json.JobView, () =>
@@ -100,7 +100,8 @@ internal sealed class ClusterJobs(
     private Task<JobInput> OffThreadAsync(Func<Task<JobInput>> read) =>
         ProgressDisplay.WhileAsync(streams, "sending", Task.Run(read).WaitAsync(interrupt));
 
-    private async Task<JobInput> ToSendAsync(JobInput input) => input.IsAut ? await UploadAsync(input) : input.Packed();
+    private async Task<JobInput> ToSendAsync(JobInput input, JobRequest request) =>
+        input.IsAut ? await UploadAsync(input) : input.Packed(request.Properties);
 
     private async Task<JobInput> UploadAsync(JobInput input)
     {

@@ -1,3 +1,4 @@
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Text;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Results;
@@ -80,8 +81,11 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         if (result.Equivalent is { } equivalent)
         {
             var verdict = streams.Paint(equivalent ? "equivalent" : "not equivalent", equivalent);
-            Out.WriteLine($"{verdict} under {result.Equivalence!.Word()} bisimilarity");
+            Out.WriteLine($"{verdict} under {result.Equivalence!.Value.InWords()}");
         }
+
+        if (result.Refines is { } refines)
+            PrintRefinement(result, refines);
 
         if (result.Formula is not null)
             Out.WriteLine($"true on the left and false on the right:\n  {result.Formula}");
@@ -137,6 +141,60 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
     private void PrintProperty(PropertyResult property)
     {
         Out.WriteLine($"{property.Name}: {streams.Paint(property.Verdict, property.Holds)}");
+        PrintEvidence(property);
+    }
+
+    private void PrintRefinement(JobResult result, bool refines)
+    {
+        var verdict = streams.Paint(refines ? "refines" : "does not refine", refines);
+        Out.WriteLine($"the left {verdict} the right under the {result.Preorder!.Word()} preorder");
+        PrintEvidence(
+            new PropertyResult(Name: "", refines)
+            {
+                Initial = result.Initial,
+                Trace = result.Trace,
+                Loop = result.Loop,
+                Steps = result.Steps,
+                State = result.State,
+            }
+        );
+
+        if (result.Diverges == true)
+            PrintWrapped("  ", "the left can run tau for ever here, and the right cannot");
+        else if (result.Refuses is [])
+            PrintWrapped("  ", "the left can rest here, and the right always has another tau");
+        else if (result.Refuses is { } refused)
+            PrintWrapped(
+                "  ",
+                $"the left can rest here and refuse {{{string.Join(", ", refused)}}}, and the right cannot"
+            );
+        else if (result.Allowed is { } allowed)
+            PrintAllowed("the right cannot take the last step", "take", allowed, result.MoreAllowed);
+    }
+
+    private void PrintObservations(IReadOnlyList<ObservationView> observed)
+    {
+        const int MostShown = 250;
+        Out.WriteLine(observed.Count > MostShown ? $"  the last {MostShown} observations:" : "  observed:");
+        foreach (var (step, values) in observed.TakeLast(MostShown))
+        {
+            var when = step == 0 ? "at first" : $"after step {step}";
+            PrintWrapped("    ", $"{when}: {string.Join(", ", values.Select(each => $"{each.Key} = {each.Value}"))}");
+        }
+    }
+
+    private void PrintAllowed(string problem, string verb, IReadOnlyList<string> allowed, int? more)
+    {
+        PrintWrapped("  ", allowed.Count == 0 ? $"{problem}, nor any other" : $"{problem}; it could {verb} instead:");
+        foreach (var alternative in allowed)
+            PrintWrapped("    ", alternative);
+
+        if (more is not null)
+            Out.WriteLine($"    and {more:N0} more");
+    }
+
+    private void PrintEvidence(PropertyResult property)
+    {
         if (property.Trace is not { Count: var steps })
             return;
 
@@ -150,6 +208,12 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
         foreach (var (_, component, reason) in property.StandingStill ?? [])
             PrintWrapped("  ", $"{component} stands still: {reason}");
+
+        if (property is { Observed: { } observed, Allowed: { } allowed })
+        {
+            PrintObservations(observed);
+            PrintAllowed("the specification cannot show the last observation", "show", allowed, property.MoreAllowed);
+        }
 
         if (property.Note is not null)
             PrintWrapped("  ", property.Note);

@@ -71,7 +71,9 @@ internal sealed record JobView(string Job, JobStatus Status)
         var status = result?.Status ?? StatusWithoutResult(history, isHeld);
         var origin = history.Origin;
         var verdicts = result is null ? progress?.Properties ?? VerdictsAtCheckpoint(history) : result.Properties;
-        var isRefuted = result?.Equivalent == false || verdicts?.Any(verdict => verdict.Holds == false) == true;
+        var isRefuted =
+            result is { Equivalent: false } or { Refines: false }
+            || verdicts?.Any(verdict => verdict.Holds == false) == true;
         return new JobView(name, status)
         {
             Command = definition?.Kind,

@@ -62,8 +62,8 @@ export const button = (label, onclick, enabled = true, kind = '') =>
   h(`button.${kind}`, { type: 'button', 'aria-disabled': String(!enabled), onclick: enabled ? onclick : null }, label);
 
 const tones = {
-  good: ['done', 'holds', 'equivalent', 'up'],
-  bad: ['failed', 'fails', 'not equivalent', 'unreachable', 'lost', 'down'],
+  good: ['done', 'holds', 'equivalent', 'refines', 'up'],
+  bad: ['failed', 'fails', 'not equivalent', 'does not refine', 'unreachable', 'lost', 'down'],
   busy: ['running', 'joining'],
   warn: ['incomplete', 'undecided', 'leaving'],
 };

@@ -13,6 +13,7 @@ export const usualSettings = () => ({
   por: false,
   symmetry: false,
   equivalence: 'state-based',
+  preorder: '',
   modulo: 'strong',
   format: 'json',
   maxStates: '',

@@ -9,6 +9,7 @@ export const labels = {
   left: 'Left process',
   right: 'Right process',
   equivalence: 'Equivalence',
+  preorder: 'Refinement',
   modulo: 'Modulo',
   format: 'Output',
   maxStates: 'Stop past this many states',

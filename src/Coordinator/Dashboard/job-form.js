@@ -19,6 +19,9 @@ const formats = [
   ['', 'none'],
 ];
 
+const withQuotient = ['strong', 'state-based', 'branching', 'divergence-branching', 'weak'];
+const preorders = [['', 'no, ask for an equivalence'], 'trace', 'weak-trace', 'failures', 'failures-divergence'];
+
 /** `commands` are those for which it is shown, or null for all. */
 const labelled = (label, control, commands) =>
   h('label', { 'data-for': commands, 'data-label': label }, label, control);
@@ -106,6 +109,7 @@ export function createForm(onRun) {
   const props = h('fieldset', { 'data-for': 'check', 'data-label': labels.props });
   const faults = h('div.faults', { role: 'alert' });
   const silent = field('tau', h('textarea', { ...plain, rows: 2, placeholder: 'one on each line' }));
+  const equivalence = select('equivalence', [...withQuotient, 'stateless', 'trace', 'weak-trace']);
   const hasMore = ['init', 'tau', 'maxMemory', 'shards', 'checkpointEvery'].some(name => settings[name]);
   const more = h(
     'details',
@@ -128,8 +132,9 @@ export function createForm(onRun) {
     input('left', 'init', 'compare'),
     input('right', 'init', 'compare'),
     secondFile(showFields),
-    select('equivalence', ['state-based', 'strong', 'stateless', 'branching'], 'compare'),
-    select('modulo', ['strong', 'state-based', 'branching'], 'reduce'),
+    select('preorder', preorders, 'compare'),
+    equivalence,
+    select('modulo', withQuotient, 'reduce'),
     select('format', formats, 'explore reduce'),
     input('maxStates', 'no limit', jobs, whole),
     input('job', 'made up if empty', jobs),
@@ -151,6 +156,7 @@ export function createForm(onRun) {
 
   function showFields() {
     silent.dataset.for = [draft, settings.second].some(file => file && isAut(file.name)) ? jobs : '';
+    equivalence.dataset.for = settings.preorder ? '' : 'compare';
     for (const part of form.querySelectorAll('[data-for]')) {
       part.hidden = !part.dataset.for.includes(settings.command);
       for (const control of part.querySelectorAll('input, select, textarea')) control.disabled = part.hidden;

@@ -19,6 +19,7 @@ function optionCells(request) {
     left: request.left,
     right: request.right,
     equivalence: request.equivalence,
+    preorder: request.preorder,
     tau: request.tau?.join(', '),
     por: request.por && 'on',
     symmetry: request.symmetry && 'on',

@@ -18,6 +18,7 @@ export function jobRequest(props) {
   const inputs = [draftInput(), ...(command === 'compare' && second ? [withImports(second)] : [])];
   const ticked = props.filter(name => !settings.unticked.includes(name));
   const reductions = { por: settings.por, symmetry: settings.symmetry };
+  const relation = settings.preorder ? { preorder: settings.preorder } : { equivalence: settings.equivalence };
   const output = format && { out: `${draft.name.replace(/\.\w+$/, '')}.${format}`, drawOnlyIfSmall: true };
   const ofCommand = {
     explore: { ...reductions, ...output },
@@ -25,7 +26,7 @@ export function jobRequest(props) {
       ...reductions,
       properties: [...ticked.map(name => ({ name })), ...settings.formulas.map(formula => ({ formula }))],
     },
-    compare: { left: given(settings.left), right: given(settings.right), equivalence: settings.equivalence },
+    compare: { left: given(settings.left), right: given(settings.right), ...relation },
     reduce: { equivalence: settings.modulo, ...output },
   };
   return {
@@ -56,7 +57,13 @@ export function draftOf(request, [first, second], props) {
       unticked: asked.length === 0 ? [] : props.filter(name => !asked.some(each => each.name === name)),
       formulas: asked.flatMap(each => each.formula ?? []),
     },
-    compare: { equivalence, left: request.left ?? '', right: request.right ?? '', second: second ?? null },
+    compare: {
+      equivalence,
+      preorder: request.preorder ?? '',
+      left: request.left ?? '',
+      right: request.right ?? '',
+      second: second ?? null,
+    },
     reduce: { modulo: equivalence, format },
   };
   const settings = {

@@ -59,9 +59,40 @@ function stillNote([reason, components]) {
   return h('p', components.length > 1 && 'Each of ', names, ` stands still: ${reason}.`);
 }
 
-export const evidenceNotes = ({ standingStill = [], note }) => [
-  ...[...Map.groupBy(standingStill, each => each.reason)].map(stillNote),
-  ...(note ? [h('p.warning', sentence(note))] : []),
+const bullets = items =>
+  h(
+    'ul',
+    items.map(item => h('li', item)),
+  );
+
+const cell = text => h('code.cell', text);
+
+function observationItem({ step, values }) {
+  const cells = Object.entries(values).map(([name, value]) => [' ', cell(`${name} = ${value}`)]);
+  return [step === 0 ? 'At first:' : `After step ${step}:`, cells];
+}
+
+/** What the specification could have done in the place of the last step. */
+function specificationNotes({ observed, allowed, moreAllowed, refuses, diverges }) {
+  if (diverges) return [h('p', 'The left can run tau for ever here, and the right cannot.')];
+  if (refuses?.length === 0) return [h('p', 'The left can rest here, and the right always has another tau.')];
+  if (refuses)
+    return [h('p', 'The left can rest here and refuse all of these, and the right cannot:'), bullets(refuses.map(cell))];
+  if (!allowed) return [];
+
+  const problem = observed ? 'The specification cannot show the last of these' : 'The right cannot take the last step';
+  const others = [...allowed.map(cell), ...(moreAllowed ? [`and ${count(moreAllowed)} more`] : [])];
+  return [
+    ...(observed ? [h('p.muted', 'What is observed:'), bullets(observed.map(observationItem))] : []),
+    h('p', allowed.length === 0 ? `${problem}, nor any other.` : `${problem}. It allows instead:`),
+    bullets(others),
+  ];
+}
+
+export const evidenceNotes = evidence => [
+  ...[...Map.groupBy(evidence.standingStill ?? [], each => each.reason)].map(stillNote),
+  ...specificationNotes(evidence),
+  ...(evidence.note && !evidence.preorder ? [h('p.warning', sentence(evidence.note))] : []),
 ];
 
 function evidenceView(job, evidence, place, caption) {
@@ -99,12 +130,30 @@ const propertyCard = (job, formulas) => (property, i) =>
     property.trace && evidenceView(job, property, i, sentence(shapeOf(property))),
   );
 
+const sidesLine = sides => sides && h('p', 'Left ', cell(sides[0]), ' right ', cell(sides[1]));
+
 const comparisonCard = ({ equivalence, equivalent, formula }, sides) =>
   h(
     'section.card',
-    h('div.row', h('h2', `Under ${equivalence} bisimilarity`), badge(equivalent ? 'equivalent' : 'not equivalent')),
-    sides && h('p', 'Left ', h('code.cell', sides[0]), ' right ', h('code.cell', sides[1])),
+    h(
+      'div.row',
+      h('h2', `Under ${equivalence} ${equivalence.endsWith('trace') ? 'equivalence' : 'bisimilarity'}`),
+      badge(equivalent ? 'equivalent' : 'not equivalent'),
+    ),
+    sidesLine(sides),
     formula && [h('p.muted', 'This formula is true on the left and false on the right:'), h('pre', formula)],
+  );
+
+const refinementCard = (job, result, sides) =>
+  h(
+    'section.card',
+    h(
+      'div.row',
+      h('h2', `Under the ${result.preorder} preorder`),
+      badge(result.refines ? 'refines' : 'does not refine'),
+    ),
+    sidesLine(sides),
+    result.trace && evidenceView(job, result, 'left', sentence(shapeOf(result))),
   );
 
 const quotientCard = result =>
@@ -124,5 +173,6 @@ export const resultCards = ({ job, formulas, sides, properties, result = { prope
   result.error && errorCard(job, result.error),
   result.properties?.map(propertyCard(job, formulas)),
   result.equivalent != null && comparisonCard(result, sides),
+  result.refines != null && refinementCard(job, result, sides),
   result.reducedStates != null && quotientCard(result),
 ];

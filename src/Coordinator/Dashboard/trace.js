@@ -13,7 +13,7 @@ async function load(name, place) {
   if (!name) return { simulate: body => call('POST', 'simulate', { ...modelRequest(), ...body }) };
 
   const job = await call('GET', jobRoute(name));
-  const evidence = place === 'error' ? job.result?.error : job.result?.properties?.[place];
+  const evidence = { error: job.result?.error, left: job.result }[place] ?? job.result?.properties?.[place];
   if (place && !evidence?.steps) throw new Refusal({ message: `${name} has no such trace.` });
 
   // The simulator follows one model. An .aut file has no states to show.
@@ -55,7 +55,7 @@ export function traceView(root, signal, [name, place], query) {
     const { job, evidence } = subject ?? {};
     const title = evidence?.name
       ? verdictHeading('h1', evidence, job.formulas?.[place])
-      : h('h1', evidence ? 'The way to the error' : 'Simulator');
+      : h('h1', { error: 'The way to the error', left: 'What the left side can do' }[place] ?? 'Simulator');
     patch(
       head,
       h(

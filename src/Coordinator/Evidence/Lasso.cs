@@ -5,10 +5,13 @@ using GlobalVars.Compiler.Graphs;
 namespace GlobalVars.Coordinator.Evidence;
 
 /// <summary>The path that explains a verdict.</summary>
-/// <param name="LoopStart">The number of steps before the loop, or null if the walk just ends.</param>
 /// <param name="End">The equation at which the search came to its end or to its loop.</param>
 /// <param name="IsInDoubt">Whether the unexplored part of the graph may hold a shorter one.</param>
-internal sealed record Lasso(Walk Walk, int? LoopStart, EquationId End, bool IsInDoubt);
+internal sealed record Lasso(Walk Walk, EquationId End, bool IsInDoubt)
+{
+    /// <inheritdoc cref="Walk.LoopStart"/>
+    public int? LoopStart => Walk.LoopStart;
+}
 
 /// <summary>A state of a walk, as the SOS has it.</summary>
 /// <param name="Options">All its steps. Null if they are a run-time error.</param>

@@ -26,6 +26,12 @@ internal sealed class LivenessNotes(JobProgram program, Liveness liveness, Lasso
 
     private LabelFilter DueLabels => field ??= new LabelFilter(_system.LabelSets[_fairness.Due], program.Labels);
 
+    // Why a step may not be due.
+    private string Excuse =>
+        _system.LabelSets[_fairness.Due].Leaves.Any(leaf => leaf.Kind == PatternKind.Idle)
+            ? "optional, or change nothing"
+            : "optional";
+
     /// <param name="underJustness">
     /// The verdict that the prop would have with justness assumed, if that is known.
     /// </param>
@@ -39,7 +45,7 @@ internal sealed class LivenessNotes(JobProgram program, Liveness liveness, Lasso
             return EndsOnOptionalSteps()
                 ? verdict with
                 {
-                    Note = "it may end here: the steps that are left are optional",
+                    Note = $"it may end here: the steps that are left are {Excuse}",
                 }
                 : verdict;
         if (!_system[lasso.End].AsksForCycles || Claims.FirstFork(Lowered.Model, Lowered.Init) is not null)
@@ -70,18 +76,18 @@ internal sealed class LivenessNotes(JobProgram program, Liveness liveness, Lasso
         if (!(position >= lasso.LoopStart) || station.Taken is not { } taken)
             return;
 
-        var byDue = station.Options!.ToLookup(IsDue, ClaimOf);
+        var byDue = station.Options!.ToLookup(step => IsDue(station, step), ClaimOf);
         _due.Add([.. byDue[true]]);
         _mayOpt.UnionWith(byDue[false].SelectMany(claim => claim.Participants));
         _taken.Add(ClaimOf(taken));
     }
 
-    private bool IsDue(Derivation step) => DueLabels.Matches(Lowered.Labels.Encode(step.Label));
+    private bool IsDue(Station from, Derivation step) => DueLabels.Matches(Replay.LabelOf(program, from.State, step));
 
     private bool EndsOnOptionalSteps()
     {
         var asksForDue = _system[lasso.End].IsModality && _system[lasso.End].LabelSet == _fairness.Due;
-        return asksForDue && _last!.Options is { Count: > 0 } steps && !steps.Any(IsDue);
+        return asksForDue && _last!.Options is { Count: > 0 } steps && !steps.Any(step => IsDue(_last, step));
     }
 
     // The claims of a component that every state of the loop has, and that none of its steps answers.
@@ -102,7 +108,7 @@ internal sealed class LivenessNotes(JobProgram program, Liveness liveness, Lasso
         bool HasClaim(HashSet<Claim> due) => due.Any(claim => claim.Participants.Contains(component));
 
         if (!_due.Exists(HasClaim))
-            return _mayOpt.Contains(component) ? "its steps are optional" : "it has no step";
+            return _mayOpt.Contains(component) ? $"its steps are {Excuse}" : "it has no step";
         if (!_due.TrueForAll(HasClaim))
             return "in some state of the loop it has no step that is due";
 

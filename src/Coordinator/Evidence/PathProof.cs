@@ -52,8 +52,9 @@ internal sealed class PathProof
 
     private void Note(Station station)
     {
-        var labels = _program.Sources[0].AsModel()!.Labels;
-        var transitions = station.Options?.Select(step => (Label: labels.Encode(step.Label), step.Target())).Distinct();
+        var transitions = station
+            .Options?.Select(step => (Label: Replay.LabelOf(_program, station.State, step), step.Target()))
+            .Distinct();
         _valuations.Add(station.State.Valuation);
         _transitions.Add(transitions?.Select(transition => transition.Label).ToArray());
     }
@@ -97,6 +98,8 @@ internal sealed class PathProof
         var equation = _system[id];
         return equation.Kind switch
         {
+            EquationKind.Atom when equation.Tag is not null => id != _lasso.End || position != Positions - 1,
+            EquationKind.Diamond when _system.LabelSets[equation.LabelSet].Kind == PatternKind.Watched => true,
             EquationKind.Atom => new Evaluation(_valuations[position]).TryOf(_system.Atoms[equation.Atom]) != 0,
             EquationKind.And => equation.Operands.All(operand => _values[operand][position]),
             EquationKind.Or or EquationKind.Least or EquationKind.Greatest => equation.Operands.Any(operand =>

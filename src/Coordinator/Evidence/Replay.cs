@@ -2,7 +2,9 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Products;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Spaces;
 using GlobalVars.Coordinator.Results;
@@ -47,28 +49,38 @@ internal sealed class Replay(JobProgram program)
         });
 
     /// <summary>A verdict with a walk of the real model as its evidence.</summary>
-    /// <param name="loopStart">Null if the walk has no loop.</param>
     /// <param name="isInDoubt">Whether the unexplored part of the graph may have a shorter one.</param>
-    public PropertyResult Explain(PropertyResult verdict, Walk walk, int? loopStart, bool isInDoubt)
+    public PropertyResult Explain(PropertyResult verdict, Walk walk, bool isInDoubt)
     {
         var (labels, steps, last) = Describe(walk);
-        var stem = loopStart ?? labels.Count;
+        var stem = walk.LoopStart ?? labels.Count;
         return verdict with
         {
             Initial = InitialOf(walk),
             Trace = labels[..stem],
-            Loop = loopStart is null ? null : labels[stem..],
+            Loop = walk.LoopStart is null ? null : labels[stem..],
             Steps = steps,
             State = last,
             Shortest = isInDoubt ? false : Shortest,
         };
     }
 
+    /// <summary>The label of a step of the first model, as the job's own graph has it.</summary>
+    public static LabelId LabelOf(JobProgram program, Configuration source, Derivation step)
+    {
+        var label = program.Sources[0].AsModel()!.Labels.Encode(step.Label);
+        return program.Find<Product>() is { Plan.Idle: IdleSteps.Flavoured } product && step.Target().Equals(source)
+            ? product.Labels.Idle(label)
+            : label;
+    }
+
     /// <summary>Goes through the states of a walk. For an <c>.aut</c> file it visits none.</summary>
     public void Visit(Walk walk, Action<Station> visit) =>
         DeepStack.Run(() => ModelOf(walk.Side)?.Follow(walk, walk.Labels.ConvertAll(Spell), visit));
 
-    /// <summary>The error that the last state of the walk evaluates, in its steps or else in the given atom.</summary>
+    /// <summary>
+    /// The error that the last state of the walk evaluates, in its steps, its watcher or the given atom.
+    /// </summary>
     public JobError Error(Walk inGraph, Expr? atom = null) =>
         DeepStack.Run(() =>
         {
@@ -77,7 +89,12 @@ internal sealed class Replay(JobProgram program)
             var labels = walk.Labels.ConvertAll(Spell);
             var (steps, last) = model.Follow(walk, labels);
 
-            var fault = model.FaultIn(last, atom is null ? null : FaultyAtom(atom, last));
+            var fault = walk.Ending is { } ending
+                ? FaultOfWatcher(walk, ending)
+                : model.FaultIn(
+                    last,
+                    atom is null ? null : FaultyAtom([atom, .. program.Equations!.Atoms], last.Valuation)
+                );
             var error = JobError.From(new ModelException([fault with { Message = fault.Message + BlameOnSets(walk) }]));
             return error with
             {
@@ -103,10 +120,30 @@ internal sealed class Replay(JobProgram program)
         });
 
     // What fails in a representative is another instance of a quantifier than what fails in the real state.
-    private Expr FaultyAtom(Expr found, Configuration state) =>
-        program
-            .Equations!.Atoms.Prepend(found)
-            .FirstOrDefault(atom => new Evaluation(state.Valuation).TryOf(atom) is null, found);
+    private static Expr FaultyAtom(Expr[] suspects, Datum[] valuation) =>
+        suspects.FirstOrDefault(
+            atom => !atom.ReadsNextState && new Evaluation(valuation).TryOf(atom) is null,
+            suspects[0]
+        );
+
+    private Diagnostic FaultOfWatcher(Walk walk, Ending ending)
+    {
+        var model = program.Sources[0].AsModel()!;
+        var last = model.Decode(walk.Last).Valuation;
+        var isAcrossStep = ending.Fault!.ReadsNextState && !ending.IsAtRest;
+        var values = new Evaluation([.. isAcrossStep ? model.Decode(walk.States[^2]).Valuation : last, .. last]);
+        try
+        {
+            foreach (var e in program.Find<Product>()!.Watchers[ending.Watcher].Expressions.Prepend(ending.Fault))
+                values.Of(e);
+        }
+        catch (ModelException e)
+        {
+            return e.Diagnostics[0];
+        }
+
+        throw new InvalidOperationException("A watcher met a run-time error that the semantics does not have.");
+    }
 
     private string Spell(LabelId label)
     {

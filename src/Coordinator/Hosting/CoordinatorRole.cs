@@ -5,6 +5,7 @@ using Akka.Cluster.Sharding;
 using Akka.Cluster.Tools.Singleton;
 using GlobalVars.Clustering.Actors;
 using GlobalVars.Clustering.Nodes;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Rounds;
 

@@ -19,7 +19,12 @@ internal static class Embedded
             .Where(name => name.StartsWith(ExamplePrefix, StringComparison.Ordinal));
         var examples = resources.Order(StringComparer.Ordinal).Select(ReadExample).ToList();
         var all = new ImportList(examples);
-        return examples.ConvertAll(example => TextFile.Of(new ModelFiles(all.Read(example.Name), all)));
+        return examples.ConvertAll(example =>
+        {
+            var files = new ModelFiles(all.Read(example.Name), all);
+            files.ReadAll(formulas: []);
+            return TextFile.Of(files);
+        });
     }
 
     public static async Task ServePageAsync(HttpContext context)

@@ -9,8 +9,11 @@ using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Diagnostics;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Products;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Routines;
 using GlobalVars.Compiler.Spaces;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Protocol;
@@ -25,6 +28,13 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 {
     private const int Left = 0;
     private const int Right = 1;
+
+    private const string FirstStatesNote =
+        "stateless bisimilarity tries every valuation, so a formula speaks of the first initial states";
+
+    private const string RootsNote =
+        "there are several initial states, so each model starts in a root with a tau step to its own, "
+        + "and the evidence starts there too";
 
     private readonly IReadOnlyList<JobInput> _inputs = request.Inputs!;
 
@@ -85,7 +95,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
                 {
                     Equivalence = request.Equivalence ?? Bisimilarity.Strong,
                 },
-                JobKind.Compare => Compare(),
+                JobKind.Compare => request.Preorder is { } preorder ? CompareBy(preorder) : Compare(),
                 _ => throw new UnreachableException(),
             };
 
@@ -157,27 +167,42 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             ? new VariableMatch(_models[0]!.Model, _models[^1]!.Model, _inputs[0].Name, _inputs[^1].Name)
             : null;
 
-        // Binding a term can give the model more labels, so both are bound before either is lowered.
-        var leftStart = StartOfSide(Left, "--left", request.Left);
-        var rightStart = StartOfSide(Right, "--right", request.Right);
-        var left = Lower(Left, leftStart);
-        var right = Lower(Right, rightStart);
+        var (left, right) = BothSides();
 
         var both =
             equivalence == Bisimilarity.Stateless
                 ? Comparison.Stateless(left.AsModel()!, right.AsModel()!, match!)
                 : Comparison.SideBySide(left, right, match);
         if (left.HasSeveralSeeds || right.HasSeveralSeeds)
-        {
-            _notes.Add(
-                equivalence == Bisimilarity.Stateless
-                    ? "stateless bisimilarity tries every valuation, so a formula speaks of the first initial states"
-                    : "there are several initial states, so each model starts in a root with a tau step to its own, "
-                        + "and the evidence starts there too"
-            );
-        }
+            _notes.Add(equivalence == Bisimilarity.Stateless ? FirstStatesNote : RootsNote);
 
         return new JobProgram(both) { Equivalence = equivalence };
+    }
+
+    // The right side becomes a table, and the job a check of the left.
+    private JobProgram CompareBy(Preorder preorder)
+    {
+        var (left, right) = BothSides();
+        var name = _inputs[InputOf(Right)].Name;
+        var watcher = Watchers.For(preorder, left, right, name, listed: () => spools[Right].OpenRead());
+        if (spools.Remove(Right, out var read))
+            read.Dispose();
+
+        if (left.HasSeveralSeeds || right.HasSeveralSeeds)
+            _notes.Add(RootsNote);
+
+        Warnings = IdleRefinements.WarningFor(watcher, left, name) is { } warning ? [warning] : [];
+        var equations = EquationBuilder.ForPreorder("refines", preorder == Preorder.FailuresDivergence);
+        var product = new Product(left, new ProductPlan([watcher], OwnGraph.LeftOut, IdleSteps.Plain));
+        return new JobProgram(product) { Equations = equations };
+    }
+
+    // Binding a term can give the model more labels, so both are bound before either is lowered.
+    private (Source Left, Source Right) BothSides()
+    {
+        var leftStart = StartOfSide(Left, "--left", request.Left);
+        var rightStart = StartOfSide(Right, "--right", request.Right);
+        return (Lower(Left, leftStart), Lower(Right, rightStart));
     }
 
     private JobProgram Explore()
@@ -198,10 +223,11 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
         var input = aut ?? Lower(Left, start);
         var builder = new EquationBuilder();
-        var equations = Build(builder, input, properties);
+        var plan = Plan(builder, input, properties);
         NoteSymmetry(input, properties);
 
-        return new JobProgram(SetContexts.Around(input, equations, builder.Updates)) { Equations = equations };
+        var graph = SetContexts.Around(plan.Around(input), plan.Equations!, builder.Updates);
+        return new JobProgram(graph) { Equations = plan.Equations };
     }
 
     private JobProgram Reduced()
@@ -210,7 +236,8 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         var input = reduced.Input;
         var isCheck = request.Command == JobKind.Check;
         var properties = _properties = isCheck ? PropertiesFor(aut: null) : [];
-        var program = reduced.Finish(isCheck ? Build(new EquationBuilder(), input, reduced.Keep(properties)) : null);
+        var plan = isCheck ? Plan(new EquationBuilder(), input, reduced.Keep(properties)) : new WrapperPlan(null, null);
+        var program = reduced.Finish(plan);
         NoteSymmetry(input, properties);
 
         _notes.AddRange(ReductionNotes.Idle(program));
@@ -221,10 +248,17 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         SuitsSymmetry =
             !request.Symmetry && input.AsModel() is { } model && ReducedProgram.SuitsSymmetry(model, properties);
 
-    private EquationSystem Build(EquationBuilder builder, Source input, List<Property> properties)
+    private WrapperPlan Plan(EquationBuilder builder, Source input, List<Property> properties)
     {
-        (var equations, Warnings) = PropertyCompiler.Compile(builder, input, properties);
-        return equations;
+        (var equations, Warnings) = PropertyCompiler.Compile(builder, input, properties, request.Reductions);
+        var watchers = builder.Questions.ConvertAll(question => Watchers.For(question, input, equations));
+        foreach (var (question, watcher) in builder.Questions.Zip(watchers))
+        {
+            if (question is Question.Refinement(var prop))
+                Warnings.AddRange(IdleRefinements.WarningsFor((RefinementWatcher)watcher, input, prop.At));
+        }
+
+        return new WrapperPlan(equations, ProductPlan.For(equations, [.. watchers]));
     }
 
     private List<Property> PropertiesFor(AutSource? aut)
@@ -232,18 +266,17 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         Func<SourceText, Formula> binder = aut is not null
             ? new AutLabelBinder(aut.Labels.Spellings).BindFormula
             : _models[0]!.BindFormula;
-        Property Bind(string name, string formula) =>
-            new(name, binder(new SourceText("--formula", formula))) { Text = formula };
+        Property Bind(string name, PropertyRequest asked) => new(name, binder(asked.Source!)) { Text = asked.Formula! };
 
         var declared = _models[0]?.Properties ?? [];
         if (request.Properties is { Count: > 0 } asked)
-            return [.. asked.Select(p => p.Formula is { } formula ? Bind(formula, formula) : Find(p.Name!, declared))];
+            return [.. asked.Select(p => p.Formula is { } formula ? Bind(formula, p) : Find(p.Name!, declared))];
 
         if (declared.Count > 0)
             return declared;
 
         _notes.Add("there is no prop and no --formula, so this is a check for deadlock");
-        return [Bind("no_deadlock", "[true*]<true>true")];
+        return [Bind("no_deadlock", new PropertyRequest(Formula: "[true*]<true>true"))];
     }
 
     private Property Find(string name, List<Property> declared)

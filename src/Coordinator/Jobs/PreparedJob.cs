@@ -1,5 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.ProgramStorage;
 using GlobalVars.Coordinator.Requests;
@@ -101,7 +102,8 @@ internal sealed class PreparedJob(
             Por: request.Por,
             Symmetry: request.Symmetry,
             SuitsSymmetry: compiler.SuitsSymmetry,
-            OutTau: request.OutTau
+            OutTau: request.OutTau,
+            Preorder: request.Preorder?.Word()
         );
 
     private static void DisposeAll(Dictionary<int, Spool> spools)

@@ -33,7 +33,7 @@ internal static class RequestRules
         var hasAut = request.Inputs!.Any(input => input.IsAut);
         Require(
             !hasAut || request.Equivalence?.SeesValuations() != true,
-            "an .aut file has no variables, so only strong and branching bisimilarity apply to it"
+            "an .aut file has no variables, so state-based and stateless bisimilarity do not apply to it"
         );
         Require(hasAut || request.Tau is not { Count: > 0 }, "--tau is for .aut files; in a model, use hide");
         Require(request.Tau?.Contains(null) != true, "--tau needs a label");
@@ -51,7 +51,7 @@ internal static class RequestRules
             var flag = request.Por ? "--por" : "--symmetry";
             Require(
                 request.Command is JobKind.Explore or JobKind.Check,
-                $"{flag} is for explore and check, since it does not keep bisimilarity"
+                $"{flag} is for explore and check, since it keeps neither bisimilarity nor traces"
             );
             Require(!hasAut, $"{flag} needs the components and types of a model, and an .aut file has neither");
         }
@@ -98,6 +98,12 @@ internal static class RequestRules
         Require(
             request.Equivalence is null || command is JobKind.Compare or JobKind.Reduce,
             "--equivalence is for compare and reduce"
+        );
+        Require(request.Preorder is null || command == JobKind.Compare, "--preorder is for compare");
+        Require(request.Preorder is null || request.Equivalence is null, "give either --preorder or --equivalence");
+        Require(
+            request.Equivalence is not (Bisimilarity.Trace or Bisimilarity.WeakTrace) || command != JobKind.Reduce,
+            "a graph with the same traces can be smaller than any quotient, so reduce takes only bisimilarities"
         );
         Require(
             request.Equivalence != Bisimilarity.Stateless || command != JobKind.Reduce,

@@ -13,7 +13,7 @@ namespace GlobalVars.Coordinator.Requests;
 /// </summary>
 internal sealed record JobInput(string Name, string? Text = null, byte[]? Content = null, string? Upload = null)
 {
-    /// <summary>The files that a model may import.</summary>
+    /// <summary>The files that a model may import or refine.</summary>
     public IReadOnlyList<ImportedFile>? Imports { get; init; }
 
     /// <summary>In place of <see cref="Imports"/>, where the user's own process reads the model.</summary>
@@ -46,14 +46,13 @@ internal sealed record JobInput(string Name, string? Text = null, byte[]? Conten
 
     public ModelFiles Files() => FilesOf(Bytes());
 
-    /// <summary>A model with all that it imports, for a server.</summary>
-    /// <exception cref="ModelException">Something cannot be imported.</exception>
-    public JobInput Packed()
+    /// <summary>A model with all the files that it and some formulas name, for a server.</summary>
+    /// <exception cref="ModelException">Some file cannot be read.</exception>
+    public JobInput Packed(IEnumerable<PropertyRequest>? properties = null)
     {
         var content = Bytes();
         var files = FilesOf(content);
-        if (files.Errors.Count > 0)
-            throw new ModelException(files.Errors);
+        files.ReadAll(properties?.Select(property => property.Source).OfType<SourceText>() ?? []);
 
         var imports = ImportList.Of(files, Name, (name, source) => new ImportedFile(name, Content: source.Encode()));
         return new JobInput(Name, Content: content) { Imports = imports };
@@ -94,4 +93,8 @@ internal sealed record JobInput(string Name, string? Text = null, byte[]? Conten
 }
 
 /// <summary>A prop of the model by its name, or a formula.</summary>
-internal sealed record PropertyRequest(string? Name = null, string? Formula = null);
+internal sealed record PropertyRequest(string? Name = null, string? Formula = null)
+{
+    [JsonIgnore]
+    public SourceText? Source => Formula is null ? null : new SourceText("--formula", Formula);
+}

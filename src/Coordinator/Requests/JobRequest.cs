@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Store.Events;
 
@@ -22,6 +23,9 @@ internal sealed record JobRequest : RunRequest
     public string? Right { get; init; }
 
     public Bisimilarity? Equivalence { get; init; }
+
+    /// <summary>Makes a comparison ask whether the left side refines the right.</summary>
+    public Preorder? Preorder { get; init; }
 
     public IReadOnlyList<string>? Tau { get; init; }
 

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using GlobalVars.Calculus;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Results;
@@ -14,7 +16,7 @@ internal static class Findings
     {
         // The graph of a check or a comparison may have edges for set, which are no transitions.
         var plain = definition.Kind is JobKind.Explore or JobKind.Reduce ? state.Exploration : null;
-        return result with
+        var found = result with
         {
             Job = definition.Name,
             Command = definition.Kind,
@@ -29,6 +31,7 @@ internal static class Findings
             Depth = plain?.Depth,
             Properties = state.Check is null ? null : Verdicts(state.Check),
         };
+        return EnumWords.Parse<Preorder>(definition.Preorder) is { } preorder ? AsComparison(found, preorder) : found;
     }
 
     public static List<PropertyResult> Verdicts(CheckState state) =>
@@ -65,4 +68,25 @@ internal static class Findings
     /// <summary>As <see cref="PropertyState.Result"/> holds it.</summary>
     public static string Stored(PropertyResult verdict) =>
         JsonSerializer.Serialize(verdict, StoredJson.Contract.PropertyResult);
+
+    // A comparison by a preorder runs as a check of one prop.
+    private static JobResult AsComparison(JobResult check, Preorder preorder)
+    {
+        var verdict = check.Properties?[0];
+        return check with
+        {
+            Properties = null,
+            Preorder = preorder,
+            Refines = verdict?.Holds,
+            Initial = verdict?.Initial,
+            Trace = verdict?.Trace,
+            Loop = verdict?.Loop,
+            Steps = verdict?.Steps,
+            State = verdict?.State,
+            Allowed = verdict?.Allowed,
+            MoreAllowed = verdict?.MoreAllowed,
+            Refuses = verdict?.Refuses,
+            Diverges = verdict?.Loop is null ? null : true,
+        };
+    }
 }

@@ -1,6 +1,8 @@
 using System.Text.Json.Serialization;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Store.Events;
 
@@ -69,6 +71,32 @@ internal sealed record JobResult
     /// <summary>True of the left side and false of the right.</summary>
     public string? Formula { get; init; }
 
+    public Preorder? Preorder { get; init; }
+
+    /// <summary>
+    /// If the left side does not, the next fields say why, as those of a <see cref="PropertyResult"/> do.
+    /// </summary>
+    public bool? Refines { get; init; }
+
+    public InitialView? Initial { get; init; }
+
+    public IReadOnlyList<string>? Trace { get; init; }
+
+    public IReadOnlyList<string>? Loop { get; init; }
+
+    public IReadOnlyList<TraceStep>? Steps { get; init; }
+
+    public StateView? State { get; init; }
+
+    public IReadOnlyList<string>? Allowed { get; init; }
+
+    public int? MoreAllowed { get; init; }
+
+    public IReadOnlyList<string>? Refuses { get; init; }
+
+    /// <summary>True if the left side can go round the loop for ever, with <c>tau</c> steps alone.</summary>
+    public bool? Diverges { get; init; }
+
     public long? ReducedStates { get; init; }
 
     public long? ReducedTransitions { get; init; }
@@ -114,7 +142,8 @@ internal sealed record JobResult
     [JsonIgnore]
     public bool IsFinal => Status is JobStatus.Done or JobStatus.Failed;
 
-    private bool IsRefuted => Equivalent == false || Properties?.Any(property => property.Holds == false) == true;
+    private bool IsRefuted =>
+        Equivalent == false || Refines == false || Properties?.Any(property => property.Holds == false) == true;
 
     /// <summary>For a limit that is met before there is a job.</summary>
     public static JobResult Of(MemoryLimitException limit) =>
@@ -126,6 +155,10 @@ internal sealed record JobResult
             Error = new JobError(limit.Message),
         };
 }
+
+/// <param name="Step">The number of the step that it comes after, or 0 for the initial state.</param>
+/// <param name="Values">By the name of the specification's variable.</param>
+internal sealed record ObservationView(int Step, Dictionary<string, string> Values);
 
 /// <param name="Index">Its place among the components.</param>
 /// <param name="Reason">Why it may.</param>
@@ -159,6 +192,20 @@ internal sealed record PropertyResult(
     public IReadOnlyList<TraceStep>? Steps { get; init; }
 
     public StateView? State { get; init; }
+
+    /// <summary>For <c>refines</c>: what is observed at the start, and after each step that changes it.</summary>
+    public IReadOnlyList<ObservationView>? Observed { get; init; }
+
+    /// <summary>What the specification could have shown in the place of the last observation or label.</summary>
+    public IReadOnlyList<string>? Allowed { get; init; }
+
+    /// <summary>How many such are not listed. Null for none.</summary>
+    public int? MoreAllowed { get; init; }
+
+    /// <summary>
+    /// For a preorder: labels of which the last state offers none, while the specification must offer one.
+    /// </summary>
+    public IReadOnlyList<string>? Refuses { get; init; }
 
     [JsonIgnore]
     public string Verdict =>

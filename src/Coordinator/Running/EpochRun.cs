@@ -42,7 +42,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         var job = runner.Job;
         var setup = new EpochSetup(
             new Attempt(job.Definition.Id, epoch),
-            new Sharding(job.Definition.Shards),
+            new Sharding(job.Definition.Shards, job.Program.OwnerBits),
             placement.HasProgram ? null : job.ProgramBytes,
             job.Settings.MaxMemory,
             runner.Edges,

@@ -26,8 +26,8 @@ public sealed partial class RandomEquivalenceTests : IDisposable
         var (branching, equal) = (equivalence == "branching", 0);
         foreach (var dice in Dice.Cases(100))
         {
-            var left = RandomGraph(dice);
-            var right = NearCopy(dice, left, branching);
+            var left = RandomGraphs.Any(dice);
+            var right = RandomGraphs.NearCopy(dice, left, branching);
             await dice.CheckAsync(left.ToAut() + right.ToAut(), async () =>
             {
                 string[] files = [_box.Write("l.aut", left.ToAut()), _box.Write("r.aut", right.ToAut())];
@@ -67,7 +67,7 @@ public sealed partial class RandomEquivalenceTests : IDisposable
         var (repaired, inPortions) = (0, 0);
         foreach (var dice in Dice.Cases(150))
         {
-            var graph = NearCopy(dice, RandomGraph(dice), branching: false);
+            var graph = RandomGraphs.NearCopy(dice, RandomGraphs.Any(dice), branching: false);
             var shortcuts = new Shortcuts(StatesPerPortion: 1 + dice.Below(4), MostDigestBits: dice.Pick(1, 2, 4, 64));
             jobs.Host.Phases = [ExplorePhase.For, job => RefinePhase.For(job, shortcuts)];
             var request = WatchedJobs.Request(JobKind.Reduce, "graph.aut", graph.ToAut()) with
@@ -217,42 +217,6 @@ public sealed partial class RandomEquivalenceTests : IDisposable
             reached.Select(Block).Distinct().Count(),
             triples.Distinct().Count(t => !branching || t.Label != "tau" || t.From != t.To)
         );
-    }
-
-    private static Lts RandomGraph(Dice dice)
-    {
-        var (lts, labels) = (
-            Lts.Empty(1 + dice.Below(20)),
-            dice.Pick<string[]>(["a"], ["a", "b", "tau"], ["tau", "tau", "tau", "tau", "a", "b"])
-        );
-        var reach = 2 + dice.Below(lts.Steps.Count);
-        foreach (var (s, steps) in lts.Steps.Index())
-        {
-            for (var i = dice.OneIn(8) ? 0 : 1 + dice.Below(3); i > 0; i--)
-                steps.Add((dice.Pick(labels), Math.Clamp(s + dice.Below(reach + 2) - 1, 0, lts.Steps.Count - 1)));
-        }
-        return lts;
-    }
-
-    // Two copies with their edges crossed at random are bisimilar to one. Then perhaps an edge changes.
-    private static Lts NearCopy(Dice dice, Lts lts, bool branching)
-    {
-        var (n, copy) = (lts.Steps.Count, Lts.Empty(2 * lts.Steps.Count));
-        for (var s = 0; s < 2 * n; s++)
-        {
-            var stutters = branching && s < n && dice.OneIn(4);
-            if (stutters)
-                copy.Steps[s].Add(("tau", s + n));
-            copy.Steps[s]
-                .UnionWith(
-                    lts.Steps[s % n]
-                        .Where(_ => !stutters || dice.OneIn(2))
-                        .Select(step => (step.Label, step.Target + (n * dice.Below(2))))
-                );
-        }
-        if (!dice.OneIn(4))
-            copy.Steps[dice.Below(2 * n)] = [(dice.Pick("a", "tau"), dice.Below(2 * n))];
-        return copy;
     }
 
     private static string NearCopy(Dice dice, string term) =>

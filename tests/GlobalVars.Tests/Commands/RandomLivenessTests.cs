@@ -9,7 +9,7 @@ namespace GlobalVars.Tests.Commands;
 [Trait("Speed", "Slow")]
 public sealed class RandomLivenessTests : IDisposable
 {
-    private static readonly string[] AllKinds = ["optional", "weak", "strong", "justness", "justness"];
+    private static readonly string[] AllKinds = ["optional", "weak", "strong", "justness", "justness", "changing"];
 
     private readonly Sandbox _box = new();
 

@@ -19,6 +19,35 @@ public sealed class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper output) 
         output.WriteLine($"{model}: {graph.Steps.Count} states, {graph.Transitions} transitions, {props} props");
     }
 
+    [SkippableTheory]
+    [InlineData("preorder", "trace", "trace-ac")]
+    [InlineData("preorder", "weak-trace", "weak-trace-ac")]
+    [InlineData("preorder", "failures", "weak-failures")]
+    [InlineData("preorder", "failures-divergence", "failures-divergence")]
+    [InlineData("equivalence", "trace", "trace")]
+    [InlineData("equivalence", "weak-trace", "weak-trace")]
+    [InlineData("equivalence", "weak", "weak-bisim")]
+    [InlineData("equivalence", "divergence-branching", "dpbranching-bisim")]
+    public async Task Random_graphs_are_related_as_ltscompare_says(string option, string ours, string theirs)
+    {
+        RequireTools();
+        var verdicts = new HashSet<bool>();
+        foreach (var dice in Dice.Cases(100))
+        {
+            var (left, right) = RandomGraphs.Pair(dice);
+            string[] files = [_box.Write("l.aut", left.ToAut()), _box.Write("r.aut", right.ToAut())];
+            var answer = (await _box.StartTool("ltscompare", [$"--{option}={theirs}", .. files]).EndAsync()).Exits(0);
+            var isRelated = bool.Parse(answer.Out.Trim());
+            verdicts.Add(isRelated);
+
+            await dice.CheckAsync(left.ToAut() + right.ToAut(), async () =>
+                (await _box.RunAsync(["compare", .. files, $"--{option}", ours])).Exits(isRelated ? 0 : 1)
+            );
+        }
+
+        Assert.Equal(2, verdicts.Count);
+    }
+
     [SkippableFact]
     public async Task The_traffic_light_has_six_states_and_fifteen_transitions()
     {

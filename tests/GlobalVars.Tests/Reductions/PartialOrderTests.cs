@@ -79,7 +79,12 @@ public sealed class PartialOrderTests : IDisposable
     }
 
     [Theory]
-    [InlineData("[true*.a] happens(b)", "liveness")]
+    [InlineData("[true*.a] happens(b)", "say it with 'ltl'")]
+    [InlineData("ltl(next x = 1)", "'next'")]
+    [InlineData("ltl(always after(x) = x)", "'after'")]
+    [InlineData("ltl(eventually step(a))", "'step'")]
+    [InlineData("ltl(eventually enabled(a))", "which steps a state has")]
+    [InlineData("ltl(eventually x = 1) assuming weak(a)", "assum")]
     [InlineData("mu X. [true]X", "fixpoint")]
     [InlineData("set(x := 1) <true*.a>true", "'set'")]
     [InlineData("[true*.a.b]false", "how many unnamed steps pass")]

@@ -146,7 +146,7 @@ public sealed class RandomReductionTests
         if (kinds == ReductionKinds.Symmetry)
             AssertOneRepresentativeEach(naive!, reduced.Input.Lowered);
 
-        var explored = Lts.Of(reduced.Finish(equations: null), MostStates)!;
+        var explored = Lts.Of(reduced.Finish(new WrapperPlan(Equations: null, Product: null)), MostStates)!;
         _models++;
         _reduced += explored.States.Count < whole.States.Count ? 1 : 0;
         _faulty += whole.Faulty.Count > 0 ? 1 : 0;
@@ -168,7 +168,7 @@ public sealed class RandomReductionTests
                 continue;
 
             var equations = new EquationBuilder().Build([kept], justnessObstacle: () => null);
-            var graph = Lts.Of(reduced.Finish(equations), int.MaxValue)!;
+            var graph = Lts.Of(reduced.Finish(new WrapperPlan(equations, Product: null)), int.MaxValue)!;
             _verdicts.Add(Holds(whole, formula));
             Assert.Equal(_verdicts[^1], Holds(graph, kept.Formula));
         }

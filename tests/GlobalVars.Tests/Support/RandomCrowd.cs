@@ -300,6 +300,40 @@ internal sealed class RandomCrowd
             _ => Nested(["i", "j"], bound: []),
         };
 
+    /// <summary>About infinite paths, and mostly of the kinds that the reduction must keep.</summary>
+    /// <param name="seesSteps">Whether it may be one that partial-order reduction refuses.</param>
+    public string Liveness(bool seesSteps)
+    {
+        string Of(string name) =>
+            (seesSteps ? _dice.Below(6) : 0) switch
+            {
+                < 3 => Condition(name),
+                3 => $"step({Label(name)})",
+                4 => $"enabled({Label(name)})",
+                _ => $"after({Condition(name)})",
+            };
+
+        string OfAll() => $"{Quantifier("j")} {Of("j")}";
+        string Ltl(Func<string> atom) => new RandomLtl(_dice, atom, seesSteps).Formula(1 + _dice.Below(2));
+        var prop = _dice.Below(seesSteps ? 7 : 5) switch
+        {
+            < 2 => $"ltl({Ltl(OfAll)})",
+            2 => $"{Quantifier("i")} ltl({Ltl(() => _dice.OneIn(3) ? OfAll() : Of("i"))})",
+            3 => $"ltl({_dice.Pick("always", "eventually", "!")} {Quantifier("i")} always eventually {Of("i")})",
+            4 => $"ltl(always {Quantifier("i")} {Of("i")} {_dice.Pick("=>", "&&")} eventually ({OfAll()}))",
+            5 => $"{Quantifier("i")} [true*] happens({Label("i")})",
+            _ => $"[true*] inevitably({Quantifier("i")} {Condition("i")})",
+        };
+        var assumed = _dice.Pick(
+            "changing",
+            "weak(enter)",
+            "strong(leave), optional(rest)",
+            "weak(true), changing",
+            "forall i: Id . optional(enter(i))"
+        );
+        return seesSteps && _dice.OneIn(2) ? $"{prop} assuming {assumed}" : prop;
+    }
+
     // A permutation may leave the set of them as it is, though not each, or change that too.
     private string WithSeveralStarts(string variables)
     {

@@ -47,6 +47,9 @@ internal sealed class RandomPipeline(Dice dice)
             _ => Modal(2),
         };
 
+    /// <summary>Of the kind that the reduction must keep.</summary>
+    public string Ltl() => $"ltl({new RandomLtl(dice, Condition, hasNext: false).Formula(1 + dice.Below(3))})";
+
     private string Modal(int depth)
     {
         var body = depth == 0 ? dice.Pick("true", "false", Condition()) : Modal(dice.Below(depth));

@@ -6,7 +6,8 @@ namespace GlobalVars.Tests.Support;
 /// </summary>
 internal sealed class RandomThreads(Dice dice)
 {
-    public string Model()
+    /// <param name="start">The initial value of <c>x</c>.</param>
+    public string Model(string start = "0")
     {
         var threads = 2 + dice.Below(2);
         var equations =
@@ -15,7 +16,7 @@ internal sealed class RandomThreads(Dice dice)
             select $"proc {place}{thread} = {Body(thread)};\n";
         var system = string.Join(" || ", Enumerable.Range(0, threads).Select(thread => $"P{thread}"));
         var closed = dice.OneIn(4) ? system : $"encap({{give, take}}, {system})";
-        return "var x: 0..1 = 0, f[0..1]: Bool = false;\nact a, b, go(0..2), give, take, pass;\n"
+        return $"var x: 0..1 = {start}, f[0..1]: Bool = false;\nact a, b, go(0..2), give, take, pass;\n"
             + "comm give | take -> pass;\n"
             + $"{string.Concat(equations)}init {(dice.OneIn(3) ? $"hide({{pass, x, b}}, {closed})" : closed)};\n";
     }
@@ -28,6 +29,40 @@ internal sealed class RandomThreads(Dice dice)
     }
 
     public string Mixed(params string[] kinds) => $"{Formula(2)}{Assuming(kinds)}";
+
+    /// <summary>A prop that one path refutes.</summary>
+    public string Linear(params string[] kinds) => $"ltl({Ltl(1 + dice.Below(3))}){Assuming(kinds)}";
+
+    /// <summary>A prop in which <c>ltl</c> stands among other things.</summary>
+    public string WithLtl(params string[] kinds)
+    {
+        string One() => $"ltl({Ltl(1 + dice.Below(2))})";
+        var prop = dice.Below(7) switch
+        {
+            0 => $"!{One()}",
+            1 => $"{One()} {dice.Pick("&&", "||", "=>")} {One()}",
+            2 => $"{dice.Pick("forall", "exists")} k: 0..1 . ltl(always (f[k] => eventually step(go(k))))",
+            3 => $"forall k: 0..1 . ({Condition()}) => ltl(eventually always (f[k] || {Condition()}))",
+            4 => $"ltl((forall k: 0..1 . always eventually step(go(k))) => {Ltl(1)})",
+            5 => $"{One()} {dice.Pick("&&", "||")} {Formula(1)}",
+            _ => dice.Pick("[true*]<true>true", $"<true*>({Condition()})", "[true*.a]false"),
+        };
+        return prop + Assuming(kinds);
+    }
+
+    private string Ltl(int operators)
+    {
+        string Atom() =>
+            dice.Below(8) switch
+            {
+                < 4 => Condition(),
+                < 6 => $"step({Labels()})",
+                6 => $"enabled({Labels()})",
+                _ => dice.Pick("after(x) = x", "after(f) != f", "after(f[x])", "f[after(x)]", "after(x) >= x"),
+            };
+
+        return new RandomLtl(dice, Atom).Formula(operators);
+    }
 
     private string Formula(int depth)
     {
@@ -61,6 +96,7 @@ internal sealed class RandomThreads(Dice dice)
                     "justness(concurrent_reads)",
                     "justness(all_block)"
                 ),
+                "changing" => "changing",
                 var kind => dice.OneIn(3) ? $"forall i: 0..2 . {kind}(go(i))" : $"{kind}({Labels()})",
             };
 

@@ -46,8 +46,26 @@ internal sealed class NaiveFairness
 
     public List<NaiveStep> StepsOf(int state) => _steps[state];
 
+    /// <summary>Those that a path may take.</summary>
+    public List<NaiveStep> TakenIn(int state) =>
+        _assumed.Exists(each => each.Assumption.Kind == AssumptionKind.Changing)
+            ? _steps[state].FindAll(step => step.Target != state)
+            : _steps[state];
+
+    /// <summary>
+    /// The states of a loop that it must avoid, since a strong set is due there which it cannot take.
+    /// </summary>
+    public HashSet<int> Starving(List<NaiveStep> loop)
+    {
+        var starved = _assumed.FindAll(each =>
+            each.Assumption.Kind == AssumptionKind.Strong && !Admits(loop, each.Assumption, each.Has)
+        );
+        bool IsStarved(NaiveStep due) => starved.Exists(each => each.Has(due.Label));
+        return [.. loop.Select(step => step.Source).Distinct().Where(state => DueIn(state).Exists(IsStarved))];
+    }
+
     public List<NaiveStep> DueIn(int state) =>
-        _steps[state]
+        TakenIn(state)
             .FindAll(step =>
                 !_assumed.Exists(each => each.Assumption.Kind == AssumptionKind.Optional && each.Has(step.Label))
             );
@@ -56,7 +74,7 @@ internal sealed class NaiveFairness
     public HashSet<int> CanStay(IReadOnlySet<int> states, Predicate<string> labels)
     {
         var allowed = states
-            .SelectMany(StepsOf)
+            .SelectMany(TakenIn)
             .Where(step => states.Contains(step.Target) && labels(step.Label))
             .ToList();
         var ends = states.Where(state => DueIn(state).Count == 0).Concat(OnAdmittedLoops(allowed));
@@ -122,15 +140,10 @@ internal sealed class NaiveFairness
         )
         {
             var loop = part.ToList();
-            var starved = _assumed.FindAll(each =>
-                each.Assumption.Kind == AssumptionKind.Strong && !Admits(loop, each.Assumption, each.Has)
-            );
-            var rest = loop.FindAll(step =>
-                !DueIn(step.Source).Exists(due => starved.Exists(each => each.Has(due.Label)))
-            );
+            var starving = Starving(loop);
             var found =
                 Admits(loop) ? loop.Select(step => step.Source)
-                : starved.Count > 0 ? OnAdmittedLoops(rest)
+                : starving.Count > 0 ? OnAdmittedLoops(loop.FindAll(step => !starving.Contains(step.Source)))
                 : [];
             foreach (var state in found)
                 yield return state;

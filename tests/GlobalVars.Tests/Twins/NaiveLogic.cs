@@ -11,11 +11,11 @@ namespace GlobalVars.Tests.Twins;
 /// The semantics of formulas as in section 4.1 of the paper: each is a set of states, and a fixpoint is the limit of
 /// its approximations. The graph must hold every state that a <c>set</c> leads to.
 /// </summary>
-internal sealed class NaiveLogic(Lts lts, NaiveFairness? fairness = null)
+internal sealed class NaiveLogic(Lts lts, NaiveFairness? fairness = null, Substitution? bound = null)
 {
     private const int Never = int.MaxValue / 2;
 
-    private readonly Substitution _values = new();
+    private readonly Substitution _values = bound ?? new();
     private readonly ImmutableHashSet<int> _all = [.. Enumerable.Range(0, lts.Steps.Count)];
     private Dictionary<Configuration, int> Numbers =>
         field ??= lts.States.Index().ToDictionary(s => s.Item, s => s.Index);

@@ -30,7 +30,7 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         var property = _program.Equations!.Properties[number];
         var verdict = new PropertyResult(property.Name, holds);
         var map = _program.Evidence(EvidenceMap.GoalFor(holds));
-        var root = property.Explained;
+        var root = attempt.Explained[number];
         if (!map.HasSteps(root))
             return await WithoutStepsAsync(verdict, property.Root);
 
@@ -41,10 +41,10 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         if (lasso is null)
             return await WithoutStepsAsync(verdict, property.Root);
 
+        var (explained, walk) = await Explanation.OfAsync(job, verdict, lasso.Walk, lasso.IsInDoubt);
         return await job.ComputeAsync(() =>
         {
-            var real = lasso with { Walk = _program.Graph.Unwrap(lasso.Walk) };
-            var explained = new Replay(_program).Explain(verdict, real.Walk, real.LoopStart, real.IsInDoubt);
+            var real = lasso with { Walk = walk };
             if (mayBranch && !PathProof.Refutes(_program, root, real))
                 explained = explained with { OneBranch = true };
 
@@ -63,7 +63,7 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
 
         var system = _program.Equations!;
         var end = system[found.End];
-        var atom = end.Kind == EquationKind.Atom ? system.Atoms[end.Atom] : null;
+        var atom = end is { Kind: EquationKind.Atom, Tag: null } ? system.Atoms[end.Atom] : null;
         return await job.ComputeAsync(() => new Replay(_program).Error(found.Walk, atom));
     }
 
@@ -75,10 +75,7 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
 
         var approximation = attempt.Knowledge == Knowledge.Exact ? Approximation.Under : Approximation.Over;
         var seed = (await job.RunAsync(new FindRefutingSeed(root, approximation))).Least<Found>();
-        var replay = new Replay(_program);
-        return await job.ComputeAsync(() =>
-            replay.Explain(verdict, _program.Graph.Unwrap(new Walk(seed.State)), loopStart: null, isInDoubt: false)
-        );
+        return (await Explanation.OfAsync(job, verdict, new Walk(seed.State), isInDoubt: false)).Result;
     }
 
     private async Task<Lasso?> FindLassoAsync(EvidenceMap map, EquationId root, Branches branches)
@@ -102,9 +99,9 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
             if (!anchors.TryAdd(place, walk.Length))
             {
                 // Coming round without a step, as in nu X. X, shows no loop.
-                var hasLoop = anchors[place] < walk.Length;
-                var loopStart = hasLoop ? RollBack(walk, anchors[place], anchors.Values.Min()) : (int?)null;
-                return new Lasso(walk, loopStart, equation, isInDoubt);
+                walk.LoopStart = anchors[place] < walk.Length ? anchors[place] : null;
+                RollBack(walk, earliest: anchors.Values.Min());
+                return new Lasso(walk, equation, isInDoubt);
             }
 
             if (await hops.SearchAsync(walk.Last, equation) is not { } hop)
@@ -114,7 +111,6 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
             equation = hop.End;
         }
 
-        var stem = walk.Length;
         var endsOnCycle = _program.Equations![equation].AsksForCycles && IsShownByCycle(equation, map);
         if (endsOnCycle)
         {
@@ -125,28 +121,22 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
                 equation,
                 isUnder ? Approximation.Under : Approximation.Over
             );
+            walk.LoopStart = walk.Length;
             walk.Append(await loops.FindAsync(walk.Last));
         }
 
-        return new Lasso(walk, endsOnCycle ? stem : null, equation, isInDoubt);
+        return new Lasso(walk, equation, isInDoubt);
     }
 
     private bool IsShownByCycle(EquationId cycles, EvidenceMap map) =>
         (_program.Equations![cycles].Kind == EquationKind.FairCycle) == map.Value;
 
-    // The same states can come round before the search knows it, at another equation or in another context. So while
-    // the step into the loop is also its last step, the loop can start one step sooner. Returns where it then starts.
-    private int RollBack(Walk walk, int loopStart, int earliest)
+    // The same states can come round before the search knows it, at another equation or in another context.
+    private void RollBack(Walk walk, int earliest)
     {
         ulong[] InnerAt(Index position) => _program.Graph.Unwrap(walk.States[position]).State;
-        bool IsAlsoLast(int step) => walk.Labels[step] == walk.Labels[^1] && InnerAt(step).SequenceEqual(InnerAt(^2));
-
-        while (loopStart > earliest && IsAlsoLast(loopStart - 1))
-        {
-            walk.RemoveLastStep();
-            loopStart--;
-        }
-
-        return loopStart;
+        walk.RollBack(earliest, step =>
+            walk.Labels[step] == walk.Labels[^1] && InnerAt(step).SequenceEqual(InnerAt(^2))
+        );
     }
 }

@@ -69,7 +69,7 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
     {
         var isExact = job.State.Exploration.IsComplete && level == job.State.Exploration.Level;
         var approximation = isExact || question.Verdict ? Approximation.Under : Approximation.Over;
-        foreach (var instruction in SolvePlan.For(_system, _system.Reachable(question.Conditions)))
+        foreach (var instruction in SolvePlan.For(_system, _system.Reachable(question.Tests())))
         {
             Debug.Assert(instruction.Operation == Operation.Evaluate);
             await job.RunAsync(new Evaluate(instruction.Equations, approximation));
@@ -87,9 +87,6 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
         // A limit may leave a level half expanded, and the steps of its states might have shown a nearer goal.
         var isInDoubt = goal.Level > level && _system.Reachable(question.Conditions).Any(id => _system[id].IsModality);
         var verdict = new PropertyResult(name, question.Verdict);
-        var replay = new Replay(job.Program);
-        return await job.ComputeAsync(() =>
-            replay.Explain(verdict, job.Program.Graph.Unwrap(walk), loopStart: null, isInDoubt)
-        );
+        return (await Explanation.OfAsync(job, verdict, walk, isInDoubt)).Result;
     }
 }

@@ -48,6 +48,9 @@ internal sealed class SolveAttempt(
     /// <summary>The props that this graph decides, by their numbers.</summary>
     public Dictionary<int, bool> Verdicts { get; } = [];
 
+    /// <summary>For each of those: the equation whose value its evidence shows.</summary>
+    public Dictionary<int, EquationId> Explained { get; } = [];
+
     /// <summary>The props whose verdict or evidence was left out since edges are to be avoided.</summary>
     public List<int> NeedingEdges { get; } = [];
 
@@ -123,7 +126,10 @@ internal sealed class SolveAttempt(
 
     private async Task SolveEvidenceAsync(int number, bool verdict)
     {
-        var root = _system.Properties[number].Explained;
+        var property = _system.Properties[number];
+        var finite = verdict ? null : property.Liveness?.WithoutLoops;
+        var isFiniteEnough = finite is { } id && await DecideAsync(id) == false;
+        var root = Explained[number] = isFiniteEnough ? finite!.Value : property.Explained;
         var map = job.Program.Evidence(EvidenceMap.GoalFor(verdict));
         if (!map.HasSteps(root))
             return;
@@ -139,7 +145,7 @@ internal sealed class SolveAttempt(
         if (Knowledge == Knowledge.Partial)
             await RunPassAsync(onTheWay, Approximation.Over);
 
-        if (!verdict)
+        if (!verdict && !isFiniteEnough)
             await Advice.SolveAsync(number, DecideAsync);
     }
 

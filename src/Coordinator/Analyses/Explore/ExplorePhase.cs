@@ -22,7 +22,7 @@ internal sealed class ExplorePhase(JobContext job) : IPhase
         }
     }
 
-    public static IPhase? For(JobContext job) => job.Definition.Kind == JobKind.Check ? null : new ExplorePhase(job);
+    public static IPhase? For(JobContext job) => job.Program.Equations is not null ? null : new ExplorePhase(job);
 
     /// <exception cref="RunTimeErrorException">A reachable state evaluates an error.</exception>
     public async Task<JobResult> RunAsync(JobResult findings)

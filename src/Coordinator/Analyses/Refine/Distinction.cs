@@ -21,6 +21,9 @@ internal enum DistinctionKind
 
     /// <summary>At most one <c>tau</c> step.</summary>
     MaybeTau,
+
+    /// <summary>After some <c>tau</c> steps, more go on for ever through states that satisfy the operand.</summary>
+    Diverging,
 }
 
 /// <summary>A distinguishing formula under construction. Equal parts are often one object.</summary>
@@ -100,6 +103,7 @@ internal sealed class Distinction(DistinctionKind kind, Distinction[] operands, 
         {
             output.Append(Prefix());
             Operands[0].WriteAsOperand(output);
+            output.Append(Kind == DistinctionKind.Diverging ? ")" : "");
         }
     }
 
@@ -112,6 +116,7 @@ internal sealed class Distinction(DistinctionKind kind, Distinction[] operands, 
             DistinctionKind.Set => $"{text} ",
             DistinctionKind.Silently => "<tau*>",
             DistinctionKind.MaybeTau => "<tau + false*>",
+            DistinctionKind.Diverging => "<tau*>(nu X . <tau>X && ",
             _ => throw new UnreachableException(),
         };
 

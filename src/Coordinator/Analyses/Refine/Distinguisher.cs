@@ -17,7 +17,7 @@ namespace GlobalVars.Coordinator.Analyses.Refine;
 /// paper's two Hennessy-Milner theorems. Two blocks that parted in round k differ in their steps into the blocks of
 /// round k - 1, which gives a formula of depth k. Under strong and state-based bisimilarity none is shallower.
 /// </summary>
-internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, Bisimilarity equivalence)
+internal sealed class Distinguisher(Quotient quotient, Vocabulary words, Bisimilarity equivalence)
 {
     // Pruning tries every part on both sides, which is quadratic.
     private const int MostPrunedLength = 3_000;
@@ -25,7 +25,7 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
     private readonly Dictionary<(BlockId Holds, BlockId Fails), Distinction> _built = [];
     private readonly Dictionary<(Distinction, BlockId), bool> _values = [];
 
-    private bool IsBranching => equivalence == Bisimilarity.Branching;
+    private bool IsBranching => equivalence.HasInertSteps();
 
     /// <param name="aligned">
     /// The right side under the left one's valuation. Only stateless bisimilarity tells them apart.
@@ -47,7 +47,13 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
         while (formula.Length <= MostPrunedLength && formula.Simpler().FirstOrDefault(Distinguishes) is { } simpler)
             formula = simpler;
 
-        var text = formula.ToString();
+        return TextOf(formula);
+    }
+
+    /// <exception cref="LimitException">It is too large.</exception>
+    public static string TextOf(Distinction formula)
+    {
+        var text = formula.Length <= Limits.FormulaLength ? formula.ToString() : throw TooLarge();
         return CanBeRead(text) && text.Length <= Limits.FormulaLength ? text : throw TooLarge();
     }
 
@@ -145,7 +151,7 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
             .Take(1)
             .ToList();
         if (unmatched is not [var edge])
-            return new Distinction(DistinctionKind.Not, [Build(fails, holds)]);
+            return BuildDivergence(holds, fails, round) ?? new Distinction(DistinctionKind.Not, [Build(fails, holds)]);
 
         var (label, target) = edge.Step;
         var answers = AnswersTo(label, fails);
@@ -160,6 +166,22 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
         var before = HoldingOnlyIn(edge.Source, remaining.Select(answer => answer.Source));
         return new Distinction(DistinctionKind.Silently, [Distinction.Junction(Connective.And, [before, step])]);
     }
+
+    // Null unless only the first could go on silently for ever within their block, as that was after the round.
+    private Distinction? BuildDivergence(BlockId holds, BlockId fails, long round)
+    {
+        var block = quotient.AncestorAfter(round, holds);
+        List<BlockId> DivergentWithin(BlockId start) =>
+            quotient.SilentlyReached(start, other => quotient.AncestorAfter(round, other) == block).FindAll(Diverges);
+
+        if (DivergentWithin(holds) is not [var divergent, ..] || DivergentWithin(fails).Count > 0)
+            return null;
+
+        var rivals = quotient.SilentlyReached(fails, _ => true).Where(Diverges);
+        return new Distinction(DistinctionKind.Diverging, [HoldingOnlyIn(divergent, rivals)]);
+    }
+
+    private bool Diverges(BlockId block) => quotient[block].Steps.Contains(new BlockStep(LabelId.Tau, block));
 
     // The edges that were not inert after a round, from what inert ones led to.
     private IEnumerable<QuotientEdge> BranchingSignature(BlockId start, long round)
@@ -234,6 +256,7 @@ internal sealed class Distinguisher(ShardedQuotient quotient, Vocabulary words, 
             DistinctionKind.Box => Targets(formula.Label).All(BodyHolds),
             DistinctionKind.Diamond or DistinctionKind.Set => Targets(formula.Label).Any(BodyHolds),
             DistinctionKind.Silently => quotient.SilentlyReached(block, _ => true).Any(BodyHolds),
+            DistinctionKind.Diverging => quotient.SilentlyReached(block, _ => true).Where(Diverges).Any(BodyHolds),
             DistinctionKind.MaybeTau => BodyHolds(block) || Targets(LabelId.Tau).Any(BodyHolds),
             _ => throw new UnreachableException(),
         };

@@ -44,15 +44,21 @@ internal sealed class QuotientGraph : IShardedGraph
     }
 
     /// <summary>A block is shown as the least of its states.</summary>
-    public Task<List<(long State, string Caption)>> CaptionsAsync() =>
+    public async Task<List<(long State, string Caption)>> CaptionsAsync()
+    {
+        List<long> states = [.. Enumerable.Range(0, (int)States).Select(state => (long)state)];
+        return [.. states.Zip(await CaptionsAsync(states))];
+    }
+
+    public Task<List<string>> CaptionsAsync(List<long> states) =>
         _job.ComputeAsync(() =>
         {
-            List<BlockId> blocks = [.. _job.Sharding.All.SelectMany(BlocksOf)];
+            var blocks = states.ConvertAll(BlockAt);
             var quotient = new ShardedQuotient(_job);
             quotient.Prefetch(blocks);
 
             var replay = new Replay(_job.Program);
-            return blocks.ConvertAll(block => (NumberOf(block), replay.Caption(quotient[block].State)));
+            return blocks.ConvertAll(block => replay.Caption(quotient[block].State));
         });
 
     public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
@@ -69,17 +75,19 @@ internal sealed class QuotientGraph : IShardedGraph
         return _numbered;
     }
 
-    private IEnumerable<BlockId> BlocksOf(ShardId shard) =>
-        Enumerable.Range(0, (int)_blocks[shard.Value]).Select(index => _job.Sharding.Block(shard, index));
+    /// <summary>The initial block swaps its number with the one that would be 0.</summary>
+    public long NumberOf(BlockId block) => Swapped(PositionOf(block));
 
-    // The initial block swaps its number with the one that would be 0.
-    private long NumberOf(BlockId block)
+    private long Swapped(long number) =>
+        number == 0 ? PositionOf(_initial)
+        : number == PositionOf(_initial) ? 0
+        : number;
+
+    private BlockId BlockAt(long number)
     {
-        if (block == _initial)
-            return 0;
-
-        var position = PositionOf(block);
-        return position == 0 ? PositionOf(_initial) : position;
+        var position = Swapped(number);
+        var shard = Array.FindLastIndex(_blocksBefore, before => before <= position);
+        return _job.Sharding.Block(new ShardId(shard), position - _blocksBefore[shard]);
     }
 
     private long PositionOf(BlockId block) =>

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
@@ -26,16 +27,17 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence, Shor
 
     private async Task<JobResult> ReduceAsync(JobResult findings)
     {
-        var edges = job.Epoch.Output is null ? EdgeScope.ForCounting : EdgeScope.AllStates;
-        var refinement = new Refinement(job, equivalence, shortcuts);
+        var isFinal = equivalence == equivalence.OnShards();
+        var edges = job.Epoch.Output is null && isFinal ? EdgeScope.ForCounting : EdgeScope.AllStates;
+        var refinement = new Refinement(job, equivalence.OnShards(), shortcuts);
         await refinement.RunAsync(RefineUntil.Stable, edges);
 
-        var quotient = await QuotientGraph.TryCountAsync(job, refinement);
-        if (quotient is null)
+        var onShards = await QuotientOfAsync(refinement);
+        IShardedGraph quotient = onShards;
+        if (!isFinal)
         {
-            await refinement.FinishInFullAsync();
-            quotient = await QuotientGraph.TryCountAsync(job, refinement)
-                ?? throw new InvalidOperationException("Refinement has ended with a block that is not stable.");
+            var held = await HeldQuotient.FetchAsync(job, onShards);
+            quotient = await job.ComputeAsync(() => new WeakQuotientGraph(onShards, held));
         }
 
         findings = findings with { ReducedStates = quotient.States, ReducedTransitions = quotient.Transitions };
@@ -43,37 +45,74 @@ internal sealed class RefinePhase(JobContext job, Bisimilarity equivalence, Shor
         return await GraphOutput.WriteAsync(job, quotient, findings);
     }
 
-    private async Task<JobResult> CompareAsync(JobResult findings)
+    private async Task<QuotientGraph> QuotientOfAsync(Refinement refinement)
     {
-        // A formula that first aligns the valuations, or one for branching bisimilarity, looks deeper than the round in
-        // which the two sides part.
-        var needsAlignment = !job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1]);
-        var needsAllRounds = needsAlignment || equivalence == Bisimilarity.Branching;
-        var seeds = await new Refinement(job, equivalence).RunAsync(
-            needsAllRounds ? RefineUntil.Stable : RefineUntil.SidesPart,
-            EdgeScope.AllStates
-        );
+        if (await QuotientGraph.TryCountAsync(job, refinement) is { } quotient)
+            return quotient;
 
-        var areEquivalent = seeds[0] == seeds[1];
-        findings = findings with { Equivalent = areEquivalent };
-        job.Published = findings;
-        return areEquivalent ? findings : await ExplainAsync(seeds, findings);
+        await refinement.FinishInFullAsync();
+        return await QuotientGraph.TryCountAsync(job, refinement)
+            ?? throw new InvalidOperationException("Refinement has ended with a block that is not stable.");
     }
 
-    private async Task<JobResult> ExplainAsync(BlockId[] seeds, JobResult findings)
+    private async Task<JobResult> CompareAsync(JobResult findings)
     {
+        var difference = equivalence == equivalence.OnShards() ? await OnShardsAsync() : await FromQuotientAsync();
+        findings = findings with { Equivalent = difference is null };
+        job.Published = findings;
+        if (difference is null)
+            return findings;
+
         job.Activity = new JobActivity("explaining");
-        var distinguisher = new Distinguisher(new ShardedQuotient(job), new Vocabulary(job.Program), equivalence);
         try
         {
-            var formula = await job.ComputeAsync(() =>
-                distinguisher.Explain(left: seeds[0], aligned: seeds[1], right: seeds[^1])
-            );
-            return findings with { Formula = formula };
+            return findings with { Formula = await job.ComputeAsync(difference) };
         }
         catch (LimitException e) when (e is not MemoryLimitException)
         {
             return findings with { Note = $"no formula is given: {e.Message}" };
         }
+    }
+
+    // These two give null if the sides are equivalent, and otherwise the way to a formula that tells them apart.
+    private async Task<Func<string>?> OnShardsAsync()
+    {
+        // A formula that first aligns the valuations, or one for branching bisimilarity, looks deeper than the round in
+        // which the two sides part.
+        var needsAlignment = !job.Program.Seeds[1].SequenceEqual(job.Program.Seeds[^1]);
+        var until = needsAlignment || equivalence.HasInertSteps() ? RefineUntil.Stable : RefineUntil.SidesPart;
+        var seeds = await new Refinement(job, equivalence).RunAsync(until, EdgeScope.AllStates);
+        var distinguisher = new Distinguisher(new ShardedQuotient(job), new Vocabulary(job.Program), equivalence);
+        return seeds[0] == seeds[1] ? null : () => distinguisher.Explain(seeds[0], aligned: seeds[1], right: seeds[^1]);
+    }
+
+    private async Task<Func<string>?> FromQuotientAsync()
+    {
+        var refinement = new Refinement(job, equivalence.OnShards());
+        var seeds = await refinement.RunAsync(RefineUntil.Stable, EdgeScope.AllStates);
+        if (seeds[0] == seeds[1])
+            return null;
+
+        var quotient = await QuotientOfAsync(refinement);
+        var held = await HeldQuotient.FetchAsync(job, quotient);
+        var (left, right) = ((int)quotient.NumberOf(seeds[0]), (int)quotient.NumberOf(seeds[1]));
+        return await job.ComputeAsync(() =>
+            equivalence == Bisimilarity.Weak ? CompareWeakly(held, left, right) : CompareTraces(held, left, right)
+        );
+    }
+
+    private Func<string>? CompareWeakly(HeldQuotient held, int left, int right)
+    {
+        var weak = new WeakQuotient(held);
+        var (ours, theirs) = (weak.BlockOf(left), weak.BlockOf(right));
+        var distinguisher = new Distinguisher(weak, new Vocabulary(job.Program), equivalence);
+        return ours == theirs ? null : () => distinguisher.Explain(ours, aligned: theirs, theirs);
+    }
+
+    private Func<string>? CompareTraces(HeldQuotient held, int left, int right)
+    {
+        var silent = equivalence == Bisimilarity.Trace ? SilentSteps.Visible : SilentSteps.Hidden;
+        var formula = new TraceComparison(held, silent).Difference(left, right);
+        return formula is null ? null : () => Distinguisher.TextOf(formula(new Vocabulary(job.Program)));
     }
 }

@@ -57,7 +57,7 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence, Short
         // Unless it follows inert steps, the first round needs no edges, and may leave few states that need any.
         // A resumed job signs by labels again unless its rounds are history: that finds those states once more, so it
         // fits where it did before.
-        var isBranching = equivalence == Bisimilarity.Branching;
+        var isBranching = equivalence.HasInertSteps();
         var needsEdges = isBranching || (start != first && _history == SplitHistory.Kept);
         var tauSteps = needsEdges ? await LinkAsync(EdgeScope.AllStates, start) : 0;
         _followsInertSteps = isBranching && tauSteps > 0;
@@ -65,6 +65,9 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence, Short
             _shortcuts = null;
 
         Now = start;
+        if (_followsInertSteps && equivalence == Bisimilarity.DivergenceBranching)
+            await CollapseCyclesAsync();
+
         return await RunRoundsAsync(until, edges);
     }
 

@@ -25,7 +25,11 @@ internal sealed class Vocabulary(JobProgram program)
         // An action that one side does not declare would be an error there, and a quoted label is none.
         var isDeclared = label == LabelId.Tau || program.Sources.All(side => side.Declares(text));
         var kind = modality == Modality.Box ? DistinctionKind.Box : DistinctionKind.Diamond;
-        return new Distinction(kind, [then], isDeclared ? text : Quoted(text)) { Label = label };
+        var path = isDeclared ? text : Quoted(text);
+        if (program.Equivalence is Bisimilarity.Weak or Bisimilarity.WeakTrace)
+            path = label == LabelId.Tau ? "tau*" : $"tau*.{path}.tau*";
+
+        return new Distinction(kind, [then], path) { Label = label };
     }
 
     /// <summary>A check that holds in the first state and fails in the second.</summary>

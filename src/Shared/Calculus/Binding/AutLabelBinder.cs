@@ -10,7 +10,10 @@ namespace GlobalVars.Calculus.Binding;
 /// </summary>
 internal sealed class AutLabelBinder(IEnumerable<string> labels)
 {
-    private readonly ExpressionBinder _expressions = new(new Symbols(), SymmetricLiterals.Allowed);
+    private readonly ExpressionBinder _expressions = new(new Symbols(), SymmetricLiterals.Allowed)
+    {
+        NextState = new NextState(new Model()),
+    };
 
     private HashSet<(string Name, int Arity)> Actions => field ??= [.. labels.Select(LabelText.SignatureOf)];
 
@@ -19,6 +22,9 @@ internal sealed class AutLabelBinder(IEnumerable<string> labels)
         var parsed = Parser.Formula(source, DeclaredNames.None);
         if (parsed.Enumerations is [var first, ..])
             throw new ModelException(first.At, "an .aut file has no enumerations to range over");
+
+        if (parsed.Root is ExprSyntax.Refines refines)
+            throw new ModelException(refines.At, "an .aut file has no variables to observe; use 'compare --preorder'");
 
         return new FormulaBinder(_expressions, BindLabels).Bind(parsed.Root);
     }

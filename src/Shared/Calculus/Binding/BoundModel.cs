@@ -13,6 +13,7 @@ internal sealed class BoundModel
     private readonly DeclarationBinder _declarations;
     private readonly ProcessBinder _processes;
     private readonly FormulaBinder _formulas;
+    private readonly RefinementBinder _refinements;
     private readonly LargeSums _largeSums;
     private readonly Location _end;
     private Term? _init;
@@ -25,7 +26,15 @@ internal sealed class BoundModel
         IReadOnlyDictionary<string, string> defines,
         SumPolicy sums = SumPolicy.KeepLarge
     )
-        : this(files, Parser.Model(files), defines, sums, new Symbols(), unreadable: [])
+        : this(files, Parser.Model(files), defines, sums) { }
+
+    private BoundModel(
+        ModelFiles files,
+        Parsed<List<Declaration>> parsed,
+        IReadOnlyDictionary<string, string> defines,
+        SumPolicy sums
+    )
+        : this(files, parsed, defines, sums, new Symbols(), unreadable: [])
     {
         _symbols.ThrowIfErrors();
         FindFirstValuation();
@@ -46,13 +55,14 @@ internal sealed class BoundModel
         _symbols = symbols;
         var labels = new LabelAllowance();
         var inBehaviour = new ExpressionBinder(_symbols, SymmetricLiterals.Refused);
-        var inFormulas = new ExpressionBinder(_symbols, SymmetricLiterals.Allowed);
+        var inFormulas = new ExpressionBinder(_symbols, SymmetricLiterals.Allowed) { NextState = new NextState(Model) };
         var statements = new StatementBinder(_symbols, inBehaviour);
         _end = parsed.End;
         _largeSums = new LargeSums(sums);
         _declarations = new DeclarationBinder(Model, _symbols, labels, statements, defines);
         _processes = new ProcessBinder(Model, _symbols, inBehaviour, statements, labels);
         _formulas = new FormulaBinder(inFormulas, new LabelBinder(Model, _symbols, inFormulas).Bind);
+        _refinements = new RefinementBinder(inFormulas, BindSpecification);
 
         DeclareNames(parsed);
         foreach (var (kind, name) in unreadable.Where(each => _symbols.Find(each.Name.Text) is null))
@@ -133,8 +143,30 @@ internal sealed class BoundModel
     /// <summary>The given term, or else <c>init</c>.</summary>
     public Term Start(SourceText? term) => term is null ? Init : BindProcess(term);
 
-    public Formula BindFormula(SourceText source) =>
-        BindFurther(Parser.Formula(source, _symbols.Names), _formulas.Bind);
+    public Formula BindFormula(SourceText source) => BindFurther(Parser.Formula(source, _symbols.Names), BindWhole);
+
+    private Formula BindWhole(ExprSyntax formula) =>
+        formula is ExprSyntax.Refines refines ? _refinements.Bind(refines) : _formulas.Bind(formula);
+
+    // Its props are left out, so that it reads no specification in turn.
+    private (Model, Term) BindSpecification(Token path)
+    {
+        var files = Files.SpecificationAt(path);
+        var parsed = Parser.Model(files);
+        parsed.Root.RemoveAll(declaration => declaration is Declaration.Property);
+
+        var constants = Constants.ToDictionary(each => each.Name!, each => each.Sort.Spell(each.Datum));
+        try
+        {
+            var bound = new BoundModel(files, parsed, constants, SumPolicy.KeepLarge);
+            return (bound.Model, bound.Init);
+        }
+        catch (ModelException e) when (e.Diagnostics[0].File is ['-', 'D', ' ', .. var name])
+        {
+            var problem = $"its constant '{name}' cannot take this model's value, {constants[name]}";
+            throw new ModelException(path.At, $"{problem}: {e.Diagnostics[0].Message}");
+        }
+    }
 
     private TBound BindFurther<TSyntax, TBound>(Parsed<TSyntax> parsed, Func<TSyntax, TBound> bind)
     {
@@ -202,9 +234,7 @@ internal sealed class BoundModel
             case Declaration.Property property:
                 if (!_propertyNames.Add(name.Text))
                     throw new ModelException(name.At, $"there is already a prop named '{name.Text}'");
-                Properties.Add(
-                    new Property(name.Text, _formulas.Bind(property.Formula)) { Text = WithoutName(property) }
-                );
+                Properties.Add(new Property(name.Text, BindWhole(property.Formula)) { Text = WithoutName(property) });
                 break;
         }
     }

@@ -11,7 +11,7 @@ namespace GlobalVars.Calculus.Binding;
 internal sealed class ExpressionBinder
 {
     private const string OnlyInFormulas =
-        "modalities, 'set' and fixpoints can stand only in a formula, "
+        "modalities, temporal operators, 'set' and fixpoints can stand only in a formula, "
         + "and there not inside a comparison or an argument, nor under a 'let'";
 
     private readonly Symbols _symbols;
@@ -28,6 +28,9 @@ internal sealed class ExpressionBinder
         Types = new TypeBinder(symbols, this);
         Maps = new MapBinder(symbols, this, _typing);
     }
+
+    /// <summary>Null where there is no next state to speak of.</summary>
+    public NextState? NextState { get; init; }
 
     public MapBinder Maps { get; }
 
@@ -106,6 +109,7 @@ internal sealed class ExpressionBinder
             ExprSyntax.Filter filter => Filter(filter, scope),
             ExprSyntax.Quantified quantified => Quantified(quantified, scope),
             ExprSyntax.Let let => Let(let, scope),
+            ExprSyntax.After after when NextState is { } next => next.After(Bind(after.Value, scope), syntax.At),
             _ => throw new ModelException(syntax.At, OnlyInFormulas),
         };
 

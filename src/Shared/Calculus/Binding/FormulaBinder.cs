@@ -19,6 +19,7 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
         _warnings.Clear();
         _conditions.Clear();
         var formula = Bind(syntax, scope: null, Polarity.Positive);
+        PathFormulas.Check(formula);
         return formula with { Warnings = [.. _warnings] };
     }
 
@@ -137,6 +138,18 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
                 return new Formula.Happens(Labels(happens.Labels, scope), syntax.At);
             case ExprSyntax.Inevitably inevitably:
                 return new Formula.Inevitably(Bind(inevitably.Goal, Closed(scope), polarity), syntax.At);
+            case ExprSyntax.Ltl ltl:
+                return new Formula.Ltl(Bind(ltl.Body, scope, polarity), syntax.At);
+            case ExprSyntax.Temporal temporal:
+                return new Formula.Temporal(
+                    Enum.Parse<TemporalKind>(temporal.Operator.Text, ignoreCase: true),
+                    [.. temporal.Operands.Select(operand => Bind(operand, scope, polarity))],
+                    syntax.At
+                );
+            case ExprSyntax.OfSteps { Operator.Text: "step" } step:
+                return new Formula.Step(Labels(step.Labels, scope), syntax.At);
+            case ExprSyntax.OfSteps enabled:
+                return new Formula.Enabled(Labels(enabled.Labels, scope), syntax.At);
             case ExprSyntax.Assuming assuming:
                 return new Formula.Assuming(
                     Bind(assuming.Body, scope, polarity),
@@ -176,7 +189,7 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
         {
             throw new ModelException(
                 extent.Low.At,
-                "this reads a variable, so the binder's body can have no modality; "
+                "this reads a variable, so the binder's body can have no modality or temporal operator; "
                     + "range over the type instead, as in 'forall x: T . x in s => ...'"
             );
         }

@@ -19,6 +19,15 @@ internal static class ModalityScopes
     )
     {
         var prefixed = WithoutNegations(left);
+        if (prefixed is ExprSyntax.Temporal { Operator.Text: "always", IsParenthesised: false, Operands: [var always] })
+        {
+            var isOfOneKind = right is ExprSyntax.Temporal { Operator.Text: "always" };
+            var seemsCovered = connective == "=>" ? !isOfOneKind : isCondition(right);
+            return seemsCovered && !always.IsParenthesised && isCondition(always)
+                ? CoversLess(prefixed, "'always'", connective)
+                : null;
+        }
+
         if (prefixed.IsParenthesised || BodyOf(prefixed) is not { } body)
             return null;
 
@@ -33,16 +42,15 @@ internal static class ModalityScopes
         var isSuspect = isAlwaysOrElse
             ? isCondition(innermost) || (!ReferenceEquals(body, innermost) && isCondition(right))
             : isCondition(innermost) && isCondition(right);
-        if (!isSuspect)
-            return null;
+        return isSuspect ? CoversLess(prefixed, prefixed is ExprSyntax.Set ? "'set'" : "modality", connective) : null;
+    }
 
-        var what = prefixed is ExprSyntax.Set ? "'set'" : "modality";
-        return Diagnostic.At(
+    private static Diagnostic CoversLess(ExprSyntax prefixed, string what, string connective) =>
+        Diagnostic.At(
             prefixed.At,
             $"this {what} covers only what is marked, and not what follows the '{connective}'; "
                 + "put parentheses around all that it should cover, or around the marked part if that is meant"
         );
-    }
 
     private static ExprSyntax WithoutNegations(ExprSyntax syntax)
     {

@@ -34,6 +34,28 @@ internal static class Limits
     /// <summary>Of one prop, once their <c>forall</c>s are written out.</summary>
     public const int Assumptions = 10_000;
 
+    /// <summary>Of the automaton for one <c>ltl</c>.</summary>
+    public const int AutomatonStates = 4096;
+
+    /// <summary>Operations on its transitions and their guards, while it is made.</summary>
+    public const int AutomatonWork = 2_000_000;
+
+    /// <summary>The <c>eventually</c>s and <c>until</c>s that one of its loops must all fulfil.</summary>
+    public const int AutomatonMarks = 32;
+
+    /// <summary>The files that the props of one job refine.</summary>
+    public const int Specifications = 100;
+
+    /// <summary>
+    /// Of a graph that is held whole: a specification, or the quotient that a weak equivalence starts from.
+    /// </summary>
+    public const int HeldStates = 20_000_000;
+
+    public const int HeldTransitions = 200_000_000;
+
+    /// <summary>Of a specification, once it is deterministic.</summary>
+    public const int NormalFormTransitions = 5_000_000;
+
     /// <summary>The different claims that the steps of a graph make, under justness.</summary>
     public const int Claims = 10_000;
 

@@ -16,7 +16,8 @@ internal static class Highlights
         "let", "in", "is", "for", "else", "assert", "any", "initially",
         "nil", "size", "count", "head", "tail", "subsets", "the",
         "happens", "inevitably", "assuming", "optional", "weak", "strong", "justness",
-        "writes_block", "concurrent_reads", "all_block",
+        "writes_block", "concurrent_reads", "all_block", "changing",
+        "ltl", "always", "eventually", "next", "until", "unless", "after", "step", "enabled", "refines", "on",
     ];
 
     /// <summary>In the order of the text. A name that stands for nothing gets none.</summary>

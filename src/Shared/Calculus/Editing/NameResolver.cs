@@ -261,6 +261,23 @@ internal sealed class NameResolver(NameIndex index, InferredTypes inferred)
             case ExprSyntax.Inevitably inevitably:
                 Resolve(inevitably.Goal);
                 break;
+            case ExprSyntax.Ltl ltl:
+                Resolve(ltl.Body);
+                break;
+            case ExprSyntax.Temporal temporal:
+                Resolve(temporal.Operands);
+                break;
+            case ExprSyntax.OfSteps steps:
+                Resolve(steps.Labels);
+                break;
+            case ExprSyntax.After after:
+                Resolve(after.Value);
+                break;
+            case ExprSyntax.Refines refines:
+                Resolve(
+                    refines.Observed.Select(each => each.Value ?? new ExprSyntax.Name(each.Name, [], each.Name.At))
+                );
+                break;
             case ExprSyntax.Assuming assuming:
                 Resolve(assuming.Body);
                 assuming.Assumptions.ForEach(Resolve);

@@ -58,6 +58,9 @@ internal sealed record Equation(EquationKind Kind, EquationId[] Operands)
     /// <summary>For an atom: its number in <see cref="EquationSystem.Atoms"/>.</summary>
     public int Atom { get; init; }
 
+    /// <summary>For an atom that asks where a watcher stands. It has no condition then.</summary>
+    public TagTest? Tag { get; init; }
+
     /// <summary>
     /// For an equation that moves or asks for cycles: the number of its <see cref="EquationSystem.LabelSets"/>.
     /// </summary>

@@ -25,6 +25,9 @@ internal sealed partial class EquationBuilder
     {
         Fixpoint,
         Cycles,
+
+        /// <summary>As <see cref="Cycles"/>, but no loop counts against an <c>ltl</c>.</summary>
+        WithoutLoops,
     }
 
     private PropertyRoot RootOf(Property property, Lazy<string?> justnessObstacle)
@@ -32,11 +35,14 @@ internal sealed partial class EquationBuilder
         var (body, assumptions) = property.Formula is Formula.Assuming assuming
             ? (assuming.Body, assuming.Assumptions)
             : (property.Formula, []);
-        var fairness = Ground(assumptions);
+        body = LtlMerging.Merged(body);
+        var isChanging = assumptions.Any(assumption => assumption.Kind == AssumptionKind.Changing);
+        var fairness = Ground(assumptions, isChanging);
 
         EquationId Expanded(Fairness under, Form form)
         {
-            _admission = new Admission(NumberOf(under), form);
+            _admission = new Admission(NumberOf(under), form, isChanging);
+            _ltlsMet = 0;
             return Expand(body, Polarity.Positive);
         }
 
@@ -45,16 +51,19 @@ internal sealed partial class EquationBuilder
             throw new ModelException(justness.At, obstacle);
 
         _hasMetLiveness = false;
+        _watchersOfProp.Clear();
         var root = Expanded(fairness, fairness.IsTrivial ? Form.Fixpoint : Form.Cycles);
         if (!_hasMetLiveness)
             return new PropertyRoot(property.Name, root);
-        if (!fairness.IsTrivial)
-            return new PropertyRoot(property.Name, root, new Liveness(NumberOf(fairness), root, UnderJustness: null));
 
-        var explained = Expanded(fairness, Form.Cycles);
+        var explained = fairness.IsTrivial ? Expanded(fairness, Form.Cycles) : root;
         var just = fairness with { Justness = [Blocking.None] };
-        EquationId? underJustness = justnessObstacle.Value is null ? Expanded(just, Form.Cycles) : null;
-        return new PropertyRoot(property.Name, root, new Liveness(NumberOf(fairness), explained, underJustness));
+        var hasAdvice = fairness.IsTrivial && justnessObstacle.Value is null;
+        var liveness = new Liveness(NumberOf(fairness), explained, hasAdvice ? Expanded(just, Form.Cycles) : null)
+        {
+            WithoutLoops = _watchersOfProp.Count > 0 ? Expanded(fairness, Form.WithoutLoops) : null,
+        };
+        return new PropertyRoot(property.Name, root, liveness);
     }
 
     private int NumberOf(Fairness fairness)
@@ -65,7 +74,7 @@ internal sealed partial class EquationBuilder
         return _assumptions.IndexOf(fairness);
     }
 
-    private Fairness Ground(Assumption[] assumptions)
+    private Fairness Ground(Assumption[] assumptions, bool isChanging)
     {
         var instances = new List<(Assumption Assumption, LabelPattern? Labels)>();
         foreach (var assumption in assumptions)
@@ -75,6 +84,9 @@ internal sealed partial class EquationBuilder
         int[] SetsOf(AssumptionKind kind) => [.. byKind[kind].Select(each => Number(each.Labels!)).Distinct()];
 
         LabelPattern[] optional = [.. byKind[AssumptionKind.Optional].Select(each => each.Labels!)];
+        if (isChanging)
+            optional = [.. optional, LabelPattern.Idle];
+
         var due =
             optional.Length == 0 ? LabelPattern.Everything : new LabelPattern(PatternKind.Any, optional).Complement;
         Blocking[] justness = [.. byKind[AssumptionKind.Justness].Select(each => each.Assumption.Blocking).Distinct()];
@@ -106,11 +118,17 @@ internal sealed partial class EquationBuilder
     private EquationId Happens(Formula.Happens happens, Polarity polarity)
     {
         var never = polarity == Polarity.Positive ? EquationId.False : EquationId.True;
-        return Inevitability(never, Number(Ground(happens.Labels).Complement), polarity);
+        return Inevitability(never, Taken(Ground(happens.Labels).Complement), polarity);
     }
 
     private EquationId Inevitably(Formula.Inevitably inevitably, Polarity polarity) =>
-        Inevitability(Expand(inevitably.Goal, polarity), Number(LabelPattern.Everything), polarity);
+        Inevitability(Expand(inevitably.Goal, polarity), Taken(LabelPattern.Everything), polarity);
+
+    // The number of the set of those of some steps that a path may take.
+    private int Taken(LabelPattern steps) =>
+        Number(
+            _admission.IsChanging ? new LabelPattern(PatternKind.All, [steps, LabelPattern.Idle.Complement]) : steps
+        );
 
     /// <param name="goal">Expanded under the polarity already.</param>
     private EquationId Inevitability(EquationId goal, int steps, Polarity polarity)
@@ -126,8 +144,8 @@ internal sealed partial class EquationBuilder
                 ? (EquationKind.Diamond, EquationKind.Box, EquationId.True)
                 : (EquationKind.Box, EquationKind.Diamond, EquationId.False);
         var goesOn = Share(new Equation(diamond, [always]) { LabelSet = _assumptions[_admission.Fairness].Due });
-        var hasCycles = _admission.Form == Form.Cycles;
-        EquationId[] here = hasCycles ? [goesOn, Cycles(goal, steps, polarity)] : [goesOn];
+        var hasCycles = _admission.Form != Form.Fixpoint;
+        EquationId[] here = hasCycles ? [goesOn, Cycles(goal, steps, _admission.Fairness, polarity)] : [goesOn];
 
         EquationId Body(EquationId self)
         {
@@ -142,7 +160,7 @@ internal sealed partial class EquationBuilder
         return _inevitabilities[key] = Written(Fixpoint(kind.Under(polarity), Body));
     }
 
-    private EquationId Cycles(EquationId goal, int steps, Polarity polarity)
+    private EquationId Cycles(EquationId goal, int steps, int fairness, Polarity polarity)
     {
         var marked = Add(new Equation(EquationKind.Marked, []));
         var step = Add(new Equation(EquationKind.Diamond, []) { LabelSet = steps });
@@ -154,12 +172,12 @@ internal sealed partial class EquationBuilder
             new Equation(kind, [goal])
             {
                 LabelSet = steps,
-                Fairness = _admission.Fairness,
+                Fairness = fairness,
                 LoopEquations = new LoopEquations(start, marked, step),
             }
         );
     }
 
-    /// <summary>Under which assumptions the operators are expanded, and into which of the two forms.</summary>
-    private readonly record struct Admission(int Fairness, Form Form);
+    /// <summary>Under which assumptions the operators are expanded, and into which form.</summary>
+    private readonly record struct Admission(int Fairness, Form Form, bool IsChanging);
 }

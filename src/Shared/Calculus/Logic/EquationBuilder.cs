@@ -35,6 +35,14 @@ internal sealed partial class EquationBuilder
     {
         var obstacle = new Lazy<string?>(justnessObstacle);
         PropertyRoot[] roots = [.. properties.Select(property => RootOf(property, obstacle))];
+        return Finish(roots);
+    }
+
+    private EquationSystem Finish(PropertyRoot[] roots)
+    {
+        if (Questions.Count > 0)
+            TagAtom(TagKind.Unwatched, watcher: 0, Polarity.Positive);
+
         Anchors.AddTo(_equations);
         Expr[] atoms = [.. _atomNumbers.OrderBy(atom => atom.Value).Select(atom => atom.Key)];
         return new EquationSystem([.. _equations], atoms, [.. _labelSets], [.. _assumptions], roots);
@@ -100,6 +108,10 @@ internal sealed partial class EquationBuilder
                 return _fixpointOfSlot[recursion.Slot];
             case Formula.Happens happens:
                 return Happens(happens, polarity);
+            case Formula.Ltl ltl:
+                return Ltl(ltl, polarity);
+            case Formula.Refines refines:
+                return Refines(refines);
 
             default:
                 return Inevitably((Formula.Inevitably)f, polarity);
@@ -114,8 +126,13 @@ internal sealed partial class EquationBuilder
         if (condition.IsConstant)
             return condition.IsTrue ? EquationId.True : EquationId.False;
 
+        return Share(new Equation(EquationKind.Atom, []) { Atom = Number(condition) });
+    }
+
+    private int Number(Expr condition)
+    {
         _atomNumbers.TryAdd(condition, _atomNumbers.Count);
-        return Share(new Equation(EquationKind.Atom, []) { Atom = _atomNumbers[condition] });
+        return _atomNumbers[condition];
     }
 
     private EquationId Path(RegularPath path, Modality modality, EquationId then)

@@ -21,7 +21,7 @@ internal sealed class EquationSystem(
 
     public IEnumerable<EquationId> Ids => Enumerable.Range(0, Count).Select(number => new EquationId(number));
 
-    /// <summary>The conditions on a single state.</summary>
+    /// <summary>The conditions on a state. Those of an automaton may also read the next one.</summary>
     public Expr[] Atoms { get; } = atoms;
 
     public LabelPattern[] LabelSets { get; } = labelSets;
@@ -29,6 +29,14 @@ internal sealed class EquationSystem(
     public Fairness[] Assumptions { get; } = assumptions;
 
     public PropertyRoot[] Properties { get; } = properties;
+
+    /// <summary>
+    /// The atom that tells the model's own states from those with a watcher. Null if the job has none.
+    /// </summary>
+    public EquationId? Unwatched { get; } =
+        Array.FindIndex(equations, each => each.Tag?.Kind == TagKind.Unwatched) is >= 0 and var found
+            ? new EquationId(found)
+            : null;
 
     /// <summary>Whether some verdict depends on who takes a step.</summary>
     public bool AssumesJustness =>
@@ -65,8 +73,12 @@ internal sealed class EquationSystem(
         EquationId[] OperandsAndAnchor(EquationId id) =>
             this[id].Anchor is { } anchor ? [.. Operands(id), anchor] : Operands(id);
 
-        return [.. Digraph.Reachable(roots, OperandsAndAnchor).Where(IsObserved)];
+        var wanted = Unwatched is { } unwatched ? roots.Append(unwatched) : roots;
+        return [.. Digraph.Reachable(wanted, OperandsAndAnchor).Where(IsObserved)];
     }
+
+    /// <summary>Whether it is an <c>ltl</c> or a <c>refines</c>, or has one in it.</summary>
+    public bool HasWatcher(EquationId id) => Reachable([id]).Any(part => this[part].Tag is not null);
 
     /// <summary>How many steps away an equation looks before any <c>set</c>, or <see cref="Unbounded"/>.</summary>
     public int ModalDepth(EquationId id) => Depths[id.Value];
@@ -87,7 +99,7 @@ internal sealed class EquationSystem(
         var required = RequiredBy(root);
         bool RequiresItselfEverywhere(EquationId id) =>
             this[id].Kind == everySuccessor
-            && LabelSets[this[id].LabelSet].IsEverything
+            && LabelSets[this[id].LabelSet].LeadsEverywhere
             && required.Contains(this[id].Body)
             && RequiredBy(this[id].Body).Contains(id);
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using GlobalVars.Calculus.Text;
 
 namespace GlobalVars.Calculus.Logic;
@@ -13,6 +14,15 @@ internal enum PatternKind : byte
     Action,
     Assign,
     SetEdge,
+
+    /// <summary>The edges of a product that a watcher follows. It stands by itself, and has more than steps.</summary>
+    Watched,
+
+    /// <summary>In a product: the steps that lead back to their own state.</summary>
+    Idle,
+
+    /// <summary>In a product: the steps on which an automaton has the mark with the number in the name.</summary>
+    Marked,
 }
 
 /// <summary>
@@ -34,11 +44,30 @@ internal sealed record LabelPattern(
 
     public static LabelPattern Everything => new(PatternKind.All, []);
 
+    public static LabelPattern Watched => new(PatternKind.Watched, []);
+
+    public static LabelPattern Idle => new(PatternKind.Idle, []);
+
     public LabelPattern Complement => new(PatternKind.Not, [this]);
 
     public bool IsTau => Kind == PatternKind.Spelled && Name == "tau";
 
     public bool IsEverything => Kind == PatternKind.All && Operands.Length == 0;
+
+    /// <summary>Whether following it for ever passes every state that the prop can speak of.</summary>
+    public bool LeadsEverywhere => IsEverything || Kind == PatternKind.Watched;
+
+    /// <summary>The patterns without operands that it is made of.</summary>
+    public IEnumerable<LabelPattern> Leaves =>
+        Kind is PatternKind.All or PatternKind.Any or PatternKind.Not
+            ? Operands.SelectMany(each => each.Leaves)
+            : [this];
+
+    /// <summary>Whether it goes by what a product adds to a label.</summary>
+    public bool IsOfProduct => Kind is PatternKind.Watched or PatternKind.Idle or PatternKind.Marked;
+
+    /// <summary>For <see cref="PatternKind.Marked"/>.</summary>
+    public int Mark => int.Parse(Name!, CultureInfo.InvariantCulture);
 
     /// <summary>Equal for equal patterns.</summary>
     public string Key
@@ -50,6 +79,9 @@ internal sealed record LabelPattern(
             return $"{Kind}({operands};{Name?.Length}:{Name};{Parts?.Length}:{parts};{Value})";
         }
     }
+
+    public static LabelPattern Marked(int mark) =>
+        new(PatternKind.Marked, [], mark.ToString(CultureInfo.InvariantCulture));
 
     /// <summary>For a pattern without operands. It allocates nothing.</summary>
     public bool Matches(string label) =>

@@ -30,9 +30,16 @@ internal sealed class FormulaWriter
         _globs = globs;
     }
 
-    /// <summary>False for a prop whose assumptions cannot be said with labels alone.</summary>
-    public static bool CanWrite(Formula prop) =>
-        prop is not Formula.Assuming assuming || assuming.Assumptions.All(LivenessWriter.CanWrite);
+    /// <summary>Why a prop cannot be written. Null if it can.</summary>
+    public static string? ObstacleIn(Formula prop) =>
+        prop switch
+        {
+            Formula.Refines => "no formula of mCRL2 says that one model refines another",
+            _ when prop.Descendants().Any(part => part is Formula.Ltl) => "mCRL2 has no LTL",
+            Formula.Assuming whole when !whole.Assumptions.All(LivenessWriter.CanWrite) =>
+                "of the assumptions, only 'optional' and 'weak' are translated",
+            _ => null,
+        };
 
     public string WriteProperty(Formula prop)
     {

@@ -35,7 +35,7 @@ internal sealed class Translator
         _fragment = new Fragment(_model, bound.Start(init));
         _words = new Mcrl2Vocabulary(_model, bound.Constants);
         _names = _words.Names;
-        _propsByWritable = bound.Properties.ToLookup(p => FormulaWriter.CanWrite(p.Formula));
+        _propsByWritable = bound.Properties.ToLookup(p => FormulaWriter.ObstacleIn(p.Formula) is null);
         _handshakes = new Handshakes(_model, _names);
         _globs = new Globs(_words, _fragment, UpdatesOf(_propsByWritable[true]));
 
@@ -102,12 +102,7 @@ internal sealed class Translator
             .Select(p => ($"{p.Name}.mcf", $"{InEachInitialState(formulas.WriteProperty(p.Formula))}\n"))
             .ToList();
         var leftOut = _propsByWritable[false]
-            .Select(p =>
-                Diagnostic.At(
-                    p.Formula.At,
-                    $"'{p.Name}' is left out: of the assumptions, only 'optional' and 'weak' are translated"
-                )
-            );
+            .Select(p => Diagnostic.At(p.Formula.At, $"'{p.Name}' is left out: {FormulaWriter.ObstacleIn(p.Formula)}"));
         var name = FileNames.Stem(_bound.Files.Main.Source.Name) + ".mcrl2";
         return new Translation([(name, Specification()), .. props], [.. leftOut]);
     }

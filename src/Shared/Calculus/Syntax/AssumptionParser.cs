@@ -23,8 +23,11 @@ internal sealed class AssumptionParser(TokenReader input, ExpressionParser expre
             return new AssumptionSyntax(binders, kind, Labels: null, blocking, input.From(first));
         }
 
+        if (input.AcceptName("changing"))
+            return new AssumptionSyntax(binders, kind, Labels: null, Blocking: null, input.From(first));
+
         if (!input.AcceptName("optional") && !input.AcceptName("weak") && !input.AcceptName("strong"))
-            throw input.Expected("an assumption (optional, weak, strong, justness)");
+            throw input.Expected("an assumption (optional, weak, strong, justness, changing)");
 
         var labels = Parenthesised(new PathParser(input, expressions).Path);
         return new AssumptionSyntax(binders, kind, labels, Blocking: null, input.From(first));

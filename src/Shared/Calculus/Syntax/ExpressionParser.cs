@@ -7,12 +7,14 @@ internal sealed class ExpressionParser
 {
     private readonly TokenReader _input;
 
+    private readonly TemporalParser _temporal;
     private Dots _dots;
     private bool _isInFormula;
 
     public ExpressionParser(TokenReader input)
     {
         _input = input;
+        _temporal = new TemporalParser(input, this);
         Types = new TypeParser(input, this);
         Binders = new BinderParser(input, this);
     }
@@ -29,12 +31,18 @@ internal sealed class ExpressionParser
 
     public TypeParser Types { get; }
 
+    /// <summary>Whether it is one of the names that may follow a value.</summary>
+    public static bool IsOperatorWord(Token name) => name.Text is "in" or "is" or "for" or "assuming";
+
     /// <summary>A whole formula, with any assumptions.</summary>
     public ExprSyntax Formula()
     {
         _isInFormula = true;
         try
         {
+            if (_temporal.AtRefines)
+                return _temporal.Refines();
+
             var first = _input.Current;
             var body = Expression();
             if (!_input.AcceptName("assuming"))
@@ -116,7 +124,16 @@ internal sealed class ExpressionParser
 
     private ExprSyntax Disjunction() => Junction("||", Conjunction);
 
-    private ExprSyntax Conjunction() => Junction("&&", () => _input.Nested(Prefixed));
+    private ExprSyntax Conjunction() => Junction("&&", () => _input.Nested(Until));
+
+    private ExprSyntax Until()
+    {
+        var first = _input.Current;
+        var left = Prefixed();
+        return _temporal.AtInfix
+            ? new ExprSyntax.Temporal(_input.Take(), [left, _input.Nested(Until)], _input.From(first))
+            : left;
+    }
 
     private ExprSyntax Junction(string symbol, Func<ExprSyntax> operand)
     {
@@ -133,6 +150,12 @@ internal sealed class ExpressionParser
         var first = _input.Current;
         if (_input.Accept("!"))
             return new ExprSyntax.Apply(first, [_input.Nested(Prefixed)], _input.From(first));
+        if (_temporal.AtPrefix)
+            return new ExprSyntax.Temporal(_input.Take(), [_input.Nested(Prefixed)], _input.From(first));
+
+        if (_temporal.AtRefines)
+            throw new ModelException(first.At, "'refines' is a whole prop, and no part of a formula");
+
         if (first.Is("<") || (first.Is("[") && StartsBox()))
             return Modal();
         if (first.Is("set"))
@@ -152,7 +175,7 @@ internal sealed class ExpressionParser
         _input.Current.IsName("let") && _input.Peek(1).Kind == TokenKind.Name && _input.Peek(2).Is("=");
 
     // Whether an operator starts here that is looser than any of arithmetic.
-    private bool AtPrefix() => _input.Current.IsAny("!", "forall", "exists") || AtLet();
+    private bool AtPrefix() => _input.Current.IsAny("!", "forall", "exists") || AtLet() || _temporal.AtPrefix;
 
     private ExprSyntax.Let Let()
     {
@@ -181,7 +204,7 @@ internal sealed class ExpressionParser
     {
         var bracket = _input.Take();
         if (bracket.Is("[") && _input.Current.Is("]"))
-            throw _input.Expected("a path", "; 'always e' is written '[true*] e'");
+            throw _input.Expected("a path", "; '[]f' is written 'ltl(always f)'");
         if (bracket.Is("<") && _input.Current.Is("<"))
             throw _input.Expected("a path", "; a list is written '[a, b]'");
 
@@ -342,14 +365,11 @@ internal sealed class ExpressionParser
     private static bool StartsValue(Token token) =>
         token.IsAny("(", "{", "if") || (token.Kind == TokenKind.Name && !IsOperatorWord(token));
 
-    // The names that may follow a value.
-    private static bool IsOperatorWord(Token name) => name.Text is "in" or "is" or "for" or "assuming";
-
     private string HintFor(Token token) =>
         token.Text switch
         {
             "_" => "; a '_' stands for a whole argument of a label, so range over its parts with 'exists' or 'forall'",
-            "<>" when _isInFormula => "; 'e is reachable' is written '<true*> e'",
+            "<>" when _isInFormula => "; write 'ltl(eventually f)', or '<true*> e' if e need only be reachable",
             "sum" => "; a sum of numbers is written 'sum(e for x: T)'",
             "<" => "; a list is written '[a, b]'",
             _ => "",
@@ -373,6 +393,9 @@ internal sealed class ExpressionParser
     private ExprSyntax Call()
     {
         var name = _input.Take();
+        if (_temporal.TryCall(name) is { } temporal)
+            return temporal;
+
         var isOfTheLogic = name.Text is "happens" or "inevitably" && !_input.IsFunction(name.Text);
         if (!isOfTheLogic)
             return new ExprSyntax.Call(name, _input.Enclosed("(", ")", Binders.Item), _input.From(name));

@@ -34,7 +34,7 @@ internal static class Habits
         ("\\/", "disjunction is '||'"),
         ("/=", "inequality is '!='"),
         ("|->", Map),
-        ("~>", "'p leads to q' is written '[true*](p => inevitably(q))'"),
+        ("~>", "'p leads to q' is written 'ltl(always (p => eventually q))'"),
         ("~", "negation is '!'"),
         ("\\in", "membership is 'x in s'"),
         ("\\notin", "write '!(x in s)'"),
@@ -84,7 +84,8 @@ internal static class Habits
                 "startstate" or "Init" => "each variable gets its initial value where it is declared: 'var x: T = e;', "
                     + "or 'var x: T = any;' with a condition 'initially c;'",
                 "Next" => "the actions are the summands of a process: 'proc Next = (c) -> { x := 1 }.Next + ...;'",
-                "invariant" or "INVARIANT" or "ltl" or "never" => "an invariant is written 'prop safe = [true*] e;'",
+                "invariant" or "INVARIANT" => "an invariant is written 'prop safe = [true*] e;'",
+                "ltl" or "never" or "PROPERTY" => "write 'prop served = ltl(always (p => eventually q));'",
                 "EXTENDS" or "INSTANCE" => $"lists, sets, bags and integers are built in, and {Import}",
                 "include" or "use" or "from" => Import,
                 "MODULE" or "module" => $"a file needs no heading, and {Import}",
@@ -130,6 +131,7 @@ internal static class Habits
                 "null" or "NULL" or "None" or "undefined" or "UNDEFINED" => "a type 'T?' has the value 'nil'",
                 "isundefined" => "write 'x = nil', for a variable of a type 'T?'",
                 "timeout" => Timeout,
+                "always" or "eventually" or "after" or "step" or "enabled" => OnlyInLtl(name),
                 "any" => "'any' stands alone, as in 'var x: T = any;'; narrow that with 'initially c;', "
                     + "and choose in a step with 'sum v: T . P'",
                 "_pid" or "self" => "give the process a parameter, as in 'init par i: Id . P(i);'",
@@ -149,6 +151,8 @@ internal static class Habits
                 "UNION" => "write '{x for s in sets, x in s}'",
                 "LET" => "write 'let v = e in e2'",
                 "IF" => "write 'if(c, a, b)'",
+                "always" or "eventually" => OnlyInLtl(word),
+                "ENABLED" => "write 'enabled(a)' within 'ltl(...)', and '<a>true' elsewhere",
                 _ => null,
             }
         );
@@ -189,6 +193,21 @@ internal static class Habits
                 _ => null,
             }
         );
+
+    /// <summary>For what follows a formula within <c>ltl(...)</c>.</summary>
+    public static string InLtl(string word) =>
+        Hint(
+            word switch
+            {
+                "U" => "write 'f until g'",
+                "W" => "write 'f unless g'",
+                "->" => "implication is '=>'",
+                "assuming" => "assumptions come after the whole formula: 'ltl(f) assuming justness'",
+                _ => null,
+            }
+        );
+
+    private static string OnlyInLtl(string word) => $"'{word}' is an operator only within 'ltl(...)'";
 
     private static string Hint(string? text) => text is null ? "" : $"; {text}";
 }

@@ -28,6 +28,9 @@ internal sealed class ModelFiles
 
     // The files whose imports are being followed, each imported by the one before.
     private readonly List<ModelFile> _chain = [];
+
+    // By the name that each was asked for under.
+    private readonly Dictionary<string, (Token Path, ModelFiles Files)> _specifications = [];
     private long _bytes;
 
     /// <summary>What cannot be imported is left out, and has an error.</summary>
@@ -52,15 +55,56 @@ internal sealed class ModelFiles
         new(text, FileSet.None("this model is a text, which lies in no folder; load it from its file"));
 
     /// <summary>A quick test, which may err towards true.</summary>
-    public static bool MayNameFiles(SourceText source) => source.Text.Contains("import", StringComparison.Ordinal);
+    public static bool MayNameFiles(SourceText source) => MayHave(source, "import") || MayHave(source, "refines");
 
     public ModelFile FileOf(SourceText source) => All.Find(file => file.Source == source)!;
 
-    /// <summary>For an editor of the main file: a fault in another is shown at the import that leads there.</summary>
-    public Diagnostic InMain(Diagnostic fault) =>
-        All.Skip(1).FirstOrDefault(file => file.Source.Name == fault.File) is { } imported
-            ? Diagnostic.At(imported.Entry, $"{Path.GetFileName(fault.File)}, line {fault.Line}: {fault.Message}")
-            : fault;
+    /// <summary>The model that a <c>refines</c> names, which lies beside the main file. It is read once.</summary>
+    /// <exception cref="ModelException">It cannot be read.</exception>
+    public ModelFiles SpecificationAt(Token path)
+    {
+        var name = FileSet.Beside(Main.Source.Name, path.Text);
+        if (_specifications.TryGetValue(name, out var known))
+            return known.Files;
+
+        try
+        {
+            if (_specifications.Count == Limits.Specifications)
+                throw new ModelException($"the props pass the limit of {Limits.Specifications} specifications");
+
+            _specifications[name] = (path, new ModelFiles(Origin.Read(name), Origin));
+            return _specifications[name].Files;
+        }
+        catch (Exception e) when (e is IOException or ModelException)
+        {
+            throw new ModelException(path.At, $"cannot read {path.At.Text}: {ReasonFor(e)}");
+        }
+    }
+
+    /// <summary>
+    /// Reads the specifications that the main file and some further formulas name, to send them along.
+    /// </summary>
+    /// <exception cref="ModelException">Some file cannot be read.</exception>
+    public void ReadAll(IEnumerable<SourceText> formulas)
+    {
+        var paths = formulas.Prepend(Main.Source).SelectMany(text => PathsAfter("refines", text));
+        List<Diagnostic> errors = [.. Errors, .. paths.SelectMany(path => SpecificationAt(path).Errors)];
+        if (errors.Count > 0)
+            throw new ModelException([.. errors.Distinct().Take(Limits.Diagnostics)]);
+    }
+
+    /// <summary>For an editor of the main file: a fault in another is shown at the path that leads there.</summary>
+    public Diagnostic InMain(Diagnostic fault)
+    {
+        var entries = All.Select(file => (file.Source, file.Entry))
+            .Concat(
+                _specifications.Values.SelectMany(each => each.Files.All, (each, file) => (file.Source, each.Path.At))
+            );
+        var (_, entry) = entries.FirstOrDefault(each => each.Source.Name == fault.File);
+        return entry.Source is null
+            ? fault
+            : Diagnostic.At(entry, $"{Path.GetFileName(fault.File)}, line {fault.Line}: {fault.Message}");
+    }
 
     /// <summary>All names under which a file is asked for, if the main file is called so.</summary>
     /// <returns>With each, the file and the first of its names.</returns>
@@ -81,16 +125,26 @@ internal sealed class ModelFiles
         }
 
         Visit(Main);
+        foreach (var (path, specification) in _specifications.Values)
+        {
+            var name = FileSet.Beside(mainName, path.Text);
+            asked.AddRange([(name, specification.Main, name), .. specification.ImportsAs(name)]);
+        }
+
         return [.. asked.DistinctBy(each => each.Name)];
     }
 
-    private static List<Token> PathsIn(SourceText source)
+    private static bool MayHave(SourceText source, string word) => source.Text.Contains(word, StringComparison.Ordinal);
+
+    private static string ReasonFor(Exception e) => (e as ModelException)?.Diagnostics[0].Message ?? e.Message;
+
+    private static List<Token> PathsAfter(string word, SourceText source)
     {
-        var tokens = MayNameFiles(source) ? Lexer.Read(source) : [];
-        var paths = tokens.Where(
-            (token, at) => token.Kind == TokenKind.Quoted && at > 0 && tokens[at - 1].IsName("import")
-        );
-        return [.. paths];
+        var tokens = MayHave(source, word) ? Lexer.Read(source) : [];
+        return
+        [
+            .. tokens.Where((token, at) => token.Kind == TokenKind.Quoted && at > 0 && tokens[at - 1].IsName(word)),
+        ];
     }
 
     private void Add(ModelFile file)
@@ -98,7 +152,7 @@ internal sealed class ModelFiles
         All.Add(file);
         _byIdentity[file.Identity] = file;
         _chain.Add(file);
-        foreach (var path in PathsIn(file.Source))
+        foreach (var path in PathsAfter("import", file.Source))
         {
             WorkBudget.Check();
             if (Errors.Count < Limits.Diagnostics)
@@ -116,8 +170,7 @@ internal sealed class ModelFiles
         }
         catch (Exception e) when (e is IOException or ModelException)
         {
-            var reason = (e as ModelException)?.Diagnostics[0].Message ?? e.Message;
-            Errors.Add(Diagnostic.At(path.At, $"cannot import {path.At.Text}: {reason}"));
+            Errors.Add(Diagnostic.At(path.At, $"cannot import {path.At.Text}: {ReasonFor(e)}"));
         }
     }
 

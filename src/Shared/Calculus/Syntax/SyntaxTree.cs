@@ -62,10 +62,25 @@ internal abstract record ExprSyntax(Location At)
 
     public sealed record Inevitably(ExprSyntax Goal, Location At) : ExprSyntax(At);
 
+    public sealed record Ltl(ExprSyntax Body, Location At) : ExprSyntax(At);
+
+    /// <summary><c>always</c>, <c>eventually</c>, <c>next</c>, <c>until</c> or <c>unless</c>.</summary>
+    public sealed record Temporal(Token Operator, List<ExprSyntax> Operands, Location At) : ExprSyntax(At);
+
+    /// <summary><c>step</c> or <c>enabled</c>.</summary>
+    public sealed record OfSteps(Token Operator, PathSyntax Labels, Location At) : ExprSyntax(At);
+
+    public sealed record After(ExprSyntax Value, Location At) : ExprSyntax(At);
+
+    /// <param name="Path">In quotes.</param>
+    /// <param name="Observed">A null value stands for the same name in this model.</param>
+    public sealed record Refines(Token Path, List<(Token Name, ExprSyntax? Value)> Observed, Location At)
+        : ExprSyntax(At);
+
     public sealed record Assuming(ExprSyntax Body, List<AssumptionSyntax> Assumptions, Location At) : ExprSyntax(At);
 }
 
-/// <param name="Labels">Null for justness.</param>
+/// <param name="Labels">Null for <c>justness</c> and <c>changing</c>.</param>
 /// <param name="Blocking">The word in the parentheses after <c>justness</c>, if there is one.</param>
 internal sealed record AssumptionSyntax(
     List<BinderSyntax> Binders,

@@ -69,6 +69,7 @@ internal sealed class Expr : IEquatable<Expr>
         CanFault = 2,
         HasUnknowns = 4,
         IsBeyondPlain = 8,
+        ReadsNextState = 16,
     }
 
     public Op Op { get; }
@@ -146,6 +147,9 @@ internal sealed class Expr : IEquatable<Expr>
     public bool IsOpen => LowestSlot != NoSlot;
 
     public bool ReadsGlobals => (_traits & Traits.ReadsGlobals) != 0;
+
+    /// <summary>Whether it has an <c>after</c> that reads a variable.</summary>
+    public bool ReadsNextState => (_traits & Traits.ReadsNextState) != 0;
 
     /// <summary>False only if no state can make the evaluation a run-time error.</summary>
     public bool CanFault => (_traits & Traits.CanFault) != 0;
@@ -281,7 +285,7 @@ internal sealed class Expr : IEquatable<Expr>
     {
         var traits = Traits.None;
         if (Variable is not null)
-            traits |= Traits.ReadsGlobals;
+            traits |= Variable.IsOfNextState ? Traits.ReadsGlobals | Traits.ReadsNextState : Traits.ReadsGlobals;
         if (CanFailItself)
             traits |= Traits.CanFault;
         if (IsUnknown)

@@ -28,6 +28,15 @@ internal enum Repetition
     Plus,
 }
 
+internal enum TemporalKind
+{
+    Always,
+    Eventually,
+    Next,
+    Until,
+    Unless,
+}
+
 /// <summary>A bound formula. Each largest part that is a plain expression is one <see cref="Check"/>.</summary>
 internal abstract record Formula(Location At)
 {
@@ -69,6 +78,24 @@ internal abstract record Formula(Location At)
     /// <summary>Every admitted complete path has a state that satisfies the goal.</summary>
     public sealed record Inevitably(Formula Goal, Location At) : Formula(At);
 
+    /// <summary>
+    /// Every admitted complete path satisfies the body. That has no modality, and its checks may read the
+    /// <see cref="Model.WithNextState"/>.
+    /// </summary>
+    public sealed record Ltl(Formula Body, Location At) : Formula(At);
+
+    /// <summary>Only within <see cref="Ltl"/>, as are the next two.</summary>
+    public sealed record Temporal(TemporalKind Kind, Formula[] Operands, Location At) : Formula(At);
+
+    public sealed record Step(LabelSet Labels, Location At) : Formula(At);
+
+    public sealed record Enabled(LabelSet Labels, Location At) : Formula(At);
+
+    /// <summary>A whole formula: each run shows what some run of another model does.</summary>
+    /// <param name="File">That of the other model, as it is written.</param>
+    public sealed record Refines(string File, Model Specification, Term Start, Observed[] Observed, Location At)
+        : Formula(At);
+
     /// <summary>A whole formula, with what says which paths are admitted in it.</summary>
     public sealed record Assuming(Formula Body, Assumption[] Assumptions, Location At) : Formula(At);
 }
@@ -79,6 +106,7 @@ internal enum AssumptionKind
     Weak,
     Strong,
     Justness,
+    Changing,
 }
 
 /// <summary>
@@ -94,7 +122,7 @@ internal enum Blocking
 }
 
 /// <param name="Binders">The <c>forall</c>s around it, outermost first. Each has its place as its slot.</param>
-/// <param name="Labels">Null for justness.</param>
+/// <param name="Labels">Null for <c>justness</c> and <c>changing</c>.</param>
 internal sealed record Assumption(
     AssumptionKind Kind,
     Parameter[] Binders,
@@ -102,6 +130,9 @@ internal sealed record Assumption(
     Blocking Blocking,
     Location At
 );
+
+/// <summary>A variable of a specification, and what stands for it in the model that refines that.</summary>
+internal sealed record Observed(Variable Variable, Expr Value);
 
 /// <summary>One <c>x[i] := e</c> of a <c>set</c>.</summary>
 internal sealed record Update(Variable Variable, Expr[] Indices, Expr Value);

@@ -13,6 +13,8 @@ internal static class FormulaParts
             Formula.Set set => [set.Body],
             Formula.Fixpoint fixpoint => [fixpoint.Body],
             Formula.Inevitably inevitably => [inevitably.Goal],
+            Formula.Ltl ltl => [ltl.Body],
+            Formula.Temporal temporal => temporal.Operands,
             Formula.Assuming assuming => [assuming.Body],
             _ => [],
         };
@@ -29,15 +31,28 @@ internal static class FormulaParts
         }
     }
 
-    /// <summary>The label sets without operands in the path of a modality. Any other formula has none.</summary>
-    public static IEnumerable<LabelSet> Leaves(this Formula f) => f is Formula.Modal modal ? LeavesOf(modal.Path) : [];
+    /// <summary>The label sets without operands that its outermost operator has.</summary>
+    public static IEnumerable<LabelSet> Leaves(this Formula f) =>
+        f switch
+        {
+            Formula.Modal modal => LeavesOf(modal.Path),
+            Formula.Happens happens => LeavesOf(happens.Labels),
+            Formula.Step step => LeavesOf(step.Labels),
+            Formula.Enabled enabled => LeavesOf(enabled.Labels),
+            Formula.Assuming whole => whole
+                .Assumptions.Select(each => each.Labels)
+                .OfType<LabelSet>()
+                .SelectMany(LeavesOf),
+            _ => [],
+        };
 
-    /// <summary>Those of a condition, of a quantifier's bounds or of a modality's path, without its operands.</summary>
+    /// <summary>Those of its outermost operator: a condition, bounds, observed values, or the data in labels.</summary>
     public static IEnumerable<Expr> Expressions(this Formula f) =>
         f switch
         {
             Formula.Check check => [check.Condition],
             Formula.Quantified quantified => [quantified.Extent.Low, quantified.Extent.High],
+            Formula.Refines refines => refines.Observed.Select(each => each.Value),
             _ => f.Leaves().SelectMany(DataOf).OfType<Expr>(),
         };
 

@@ -36,6 +36,12 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
     /// <summary>The <see cref="AssignmentDomains"/>, with no value in the last if it has no labels.</summary>
     public Domain[] LabelDomains => HasLabels ? AssignmentDomains : [.. Axes, Sort.Integer.Least];
 
+    /// <summary>That of its value as a whole, which for an array is a map.</summary>
+    public Domain WholeDomain => Enumerable.Reverse(Axes).Aggregate(Domain, (item, axis) => new MapDomain(axis, item));
+
+    /// <summary>Whether it stands for the value after a step. See <see cref="Model.WithNextState"/>.</summary>
+    public bool IsOfNextState { get; set; }
+
     public int FirstCell { get; } = firstCell;
 
     public int CellCount { get; } = (int)Tuples.Count(axes);
@@ -45,6 +51,21 @@ internal sealed class Variable(int index, string name, Domain[] axes, Domain dom
     public int CellAt(Datum[] indices) => FirstCell + (int)Tuples.Rank(Axes, indices);
 
     public Datum[] IndicesOf(int cell) => Tuples.ValuesAt(Axes, (ulong)(cell - FirstCell));
+
+    /// <summary>Its value in the <see cref="WholeDomain"/>, from those of its own cells.</summary>
+    public Datum Whole(Datum[] cells)
+    {
+        var values = cells;
+        for (var axis = Axes.Length - 1; axis >= 0; axis--)
+        {
+            var width = (int)Axes[axis].Size;
+            var items = values;
+            var maps = Enumerable.Range(0, (int)Tuples.Count(Axes[..axis]));
+            values = [.. maps.Select(map => Datum.Sequence(items[(map * width)..((map + 1) * width)]))];
+        }
+
+        return values[0];
+    }
 
     public string Spell(int cell) =>
         Axes.Length == 0
@@ -84,8 +105,10 @@ internal sealed record NameSet(int[] Actions, int[] Variables)
 /// <summary>A bound and typed specification. Terms refer to its symbols by their index in these lists.</summary>
 internal sealed class Model
 {
+    private Model? _withNextState;
+
     /// <summary>The sorts that have a name, each after those that it is made of.</summary>
-    public List<Sort> Sorts { get; } = [Sort.Bool, Sort.Integer];
+    public List<Sort> Sorts { get; private init; } = [Sort.Bool, Sort.Integer];
 
     public IEnumerable<Sort> DeclaredSorts => Sorts.Where(sort => sort != Sort.Bool && sort != Sort.Integer);
 
@@ -111,6 +134,12 @@ internal sealed class Model
     public List<NameSet> NameSets { get; } = [];
 
     public List<ProcessDefinition> Processes { get; } = [];
+
+    /// <summary>
+    /// Its types and variables, and after those each variable once more, for the state that a step leads to. So
+    /// <c>after(x) = x</c> is an ordinary condition, on two valuations in a row. All variables must be declared by now.
+    /// </summary>
+    public Model WithNextState => LazyInitializer.EnsureInitialized(ref _withNextState, Doubled);
 
     public Variable AddVariable(string name, Domain[] axes, Domain domain, IEnumerable<Datum> initialValues)
     {
@@ -147,4 +176,15 @@ internal sealed class Model
     public string SpellCell(int cell) => Cells[cell].Spell(cell);
 
     public string SpellValue(int cell, Datum value) => Cells[cell].Domain.Sort.Spell(value);
+
+    private Model Doubled()
+    {
+        var doubled = new Model { Sorts = Sorts };
+        doubled.Variables.AddRange(Variables);
+        doubled.Cells.AddRange(Cells);
+        foreach (var each in Variables)
+            doubled.AddVariable(each.Name, each.Axes, each.Domain, initialValues: []).IsOfNextState = true;
+
+        return doubled;
+    }
 }

@@ -85,7 +85,8 @@ internal static class Subtyping
     }
 
     // A map without keys is spelled like the empty list.
-    private static bool IsEmptyMap(Sort given, Sort wanted) => given == Sort.Nothing.List && wanted.Key?.IsEmpty == true;
+    private static bool IsEmptyMap(Sort given, Sort wanted) =>
+        given == Sort.Nothing.List && wanted.Key?.IsEmpty == true;
 
     // Of two containers, whatever their items are.
     private static bool CanStandFor(Sort given, Sort wanted) =>

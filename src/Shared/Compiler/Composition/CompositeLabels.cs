@@ -35,6 +35,8 @@ internal sealed class CompositeLabels : LabelTable
 
     public override LabelId FirstSetEdge { get; }
 
+    public override LabelId EndOfSteps => _right is null ? _left.EndOfSteps : FirstSetEdge;
+
     public override ulong Count => FirstSetEdge.Value + (ulong)SetLabels.Length;
 
     public LabelId Of(SetEdge edge) => FirstSetEdge + (ulong)edge.Number;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
@@ -71,6 +72,8 @@ internal sealed unsafe class CompositeSystem : Wrapper
 
     public override StateTest NewTest(Expr atom) => new InnerTest(Inner[0].NewTest(atom), InnerOffset);
 
+    public override StateTest NewTest(TagTest tag) => new InnerTest(Inner[0].NewTest(tag), InnerOffset);
+
     public override (int Side, ulong[] State) Unwrap(ulong[] state)
     {
         var (context, inner) = Split(state);
@@ -80,10 +83,13 @@ internal sealed unsafe class CompositeSystem : Wrapper
     public override Walk Unwrap(Walk walk)
     {
         if (IsRoot(walk.States[0]))
+        {
+            Debug.Assert(walk.LoopStart is null, "No formula is checked on a graph with a root.");
             return Unwrap(walk.Part(firstStep: 1, walk.Length - 1));
+        }
 
         var (context, start) = Split(walk.States[0]);
-        var inner = new Walk(start) { Side = context.Side };
+        var inner = new Walk(start) { Side = context.Side, LoopStart = walk.LoopStart };
         foreach (var (step, label) in walk.Labels.Index())
         {
             WorkBudget.Check();

@@ -17,8 +17,6 @@ internal static class PropRefusal
     public static string? OperatorIn(Formula f) =>
         f switch
         {
-            Formula.Happens or Formula.Inevitably or Formula.Assuming =>
-                "it is about liveness, and the reductions keep only finite paths",
             Formula.Fixpoint => "it has a fixpoint, and the reductions keep only what regular paths can say",
             Formula.Set => "it has a 'set', which leaves the reachable states",
             _ => null,

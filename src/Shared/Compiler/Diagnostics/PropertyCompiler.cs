@@ -4,6 +4,7 @@ using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Compiler.Diagnostics;
@@ -14,10 +15,13 @@ internal static class PropertyCompiler
     public static (EquationSystem Equations, List<Diagnostic> Warnings) Compile(
         EquationBuilder builder,
         Source input,
-        List<Property> properties
+        List<Property> properties,
+        ReductionKinds reductions = ReductionKinds.None
     )
     {
-        var equations = builder.Build(properties, () => JustnessObstacle(input));
+        string? Obstacle() =>
+            reductions == ReductionKinds.None ? JustnessObstacle(input) : "no reduction keeps justness";
+        var equations = builder.Build(properties, Obstacle);
         var vacuity = new Vacuity(input);
         var ofScopes = properties.SelectMany(property => property.Formula.Warnings);
         var ofLabels = builder.LabelUses.Select(use => vacuity.WarningFor(use.Key, use.Value)).OfType<Diagnostic>();

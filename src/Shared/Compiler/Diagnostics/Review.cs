@@ -5,6 +5,7 @@ using GlobalVars.Calculus.Editing;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Syntax;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Routines;
 using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Compiler.Diagnostics;

@@ -26,6 +26,9 @@ internal abstract class LabelTable
     /// <summary>The labels from this one on stand for the edges of <c>set</c>, which are no transitions.</summary>
     public virtual LabelId FirstSetEdge => new(Count);
 
+    /// <summary>No label from this one on is that of a step.</summary>
+    public virtual LabelId EndOfSteps => FirstSetEdge;
+
     public bool HasSetEdges => FirstSetEdge.Value < Count;
 
     public bool IsSetEdge(LabelId label) => label.Value >= FirstSetEdge.Value;
@@ -33,6 +36,11 @@ internal abstract class LabelTable
     public abstract string Spell(LabelId label);
 
     public abstract LabelId? Find(string spelling);
+
+    /// <summary>
+    /// The label with the source's own part of it replaced, and with all that a wrapper has added kept.
+    /// </summary>
+    public virtual LabelId Relabel(LabelId label, Func<LabelId, LabelId> replace) => replace(label);
 
     /// <summary>
     /// A test of whether a transition's label matches a pattern without operands. It allocates nothing.

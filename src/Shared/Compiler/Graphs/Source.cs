@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Compiler.Graphs;
@@ -31,6 +33,8 @@ internal abstract class Source : TransitionSystem
     public abstract ClaimSpace NewClaimSpace(Blocking detail);
 
     public sealed override StateSpace NewSpace(SpaceRequest request) => request.OfSource(this);
+
+    public sealed override StateTest NewTest(TagTest tag) => throw new UnreachableException("It has no watcher.");
 
     public sealed override (int Side, ulong[] State) Unwrap(ulong[] state) => (0, state);
 

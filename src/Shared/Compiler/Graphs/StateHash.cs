@@ -29,9 +29,16 @@ internal static unsafe class StateHash
             folded = (folded ^ (folded >> 29)) * FoldMultiplier;
             folded = (folded ^ (folded >> 32)) + state.Words[i];
         }
-        folded = (folded ^ (folded >> 32)) * GoldenRatio;
-        folded = (folded ^ (folded >> 32)) * FinalMultiplier;
-        return folded ^ (folded >> 32);
+        return Of(folded);
+    }
+
+    /// <summary>That of a state of one word.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Of(ulong word)
+    {
+        word = (word ^ (word >> 32)) * GoldenRatio;
+        word = (word ^ (word >> 32)) * FinalMultiplier;
+        return word ^ (word >> 32);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Compiler.Graphs;
@@ -21,6 +22,12 @@ internal abstract class TransitionSystem
     /// <summary>Whether no path of a source is shorter than the shortest here that shows the same.</summary>
     public abstract bool KeepsShortestPaths { get; }
 
+    /// <summary>
+    /// Unless it is zero, only these bits of a state's first word may decide its owner. Those are the number under
+    /// which its edges are listed.
+    /// </summary>
+    public virtual ulong OwnerBits => 0;
+
     /// <summary>The states of level 0, which must not be changed. It needs a deep stack.</summary>
     public abstract ulong[][] Seeds();
 
@@ -31,6 +38,9 @@ internal abstract class TransitionSystem
 
     /// <param name="atom">A condition on the variables of the first source.</param>
     public abstract StateTest NewTest(Expr atom);
+
+    /// <summary>Only if some wrapper is a product.</summary>
+    public abstract StateTest NewTest(TagTest tag);
 
     /// <summary>The state of a source that one of its own stands for, or one of those that it stands for.</summary>
     public abstract (int Side, ulong[] State) Unwrap(ulong[] state);
@@ -50,7 +60,13 @@ internal abstract class TransitionSystem
 /// <param name="Canonicaliser">
 /// Unless it is null, a wrapper further out replaces each target by a representative.
 /// </param>
-internal sealed record SpaceRequest(Func<Source, StateSpace> OfSource, ICanonicaliser? Canonicaliser = null);
+internal sealed record SpaceRequest(Func<Source, StateSpace> OfSource, ICanonicaliser? Canonicaliser = null)
+{
+    /// <summary>
+    /// The one at the bottom, if it makes claims. A wrapper that adds or drops steps must keep those in step.
+    /// </summary>
+    public ClaimSpace? Claims { get; init; }
+}
 
 internal unsafe interface ICanonicaliser
 {

@@ -2,8 +2,31 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Semantics;
+using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Compiler.Graphs;
+
+internal enum EndingKind
+{
+    /// <summary>What the watcher has seen breaks its prop, however the run goes on.</summary>
+    Violated,
+
+    /// <summary>It does so if the run stops here, as it may.</summary>
+    Stopped,
+
+    /// <summary>Something that the watcher looks at is a run-time error.</summary>
+    Faulty,
+}
+
+/// <summary>How a watcher has come to the end of a walk.</summary>
+/// <param name="Watcher">Its number.</param>
+/// <param name="State">The last of its own that it was in. Null if it was in none.</param>
+/// <param name="Fault">The expression that fails. If it reads the next state, it does so across the last step.</param>
+internal sealed record Ending(EndingKind Kind, int Watcher, int? State, Expr? Fault)
+{
+    /// <summary>Whether the run had stopped by then, so that its last state was also the next.</summary>
+    public bool IsAtRest { get; init; }
+}
 
 /// <summary>A path through encoded states: one state more than labels.</summary>
 internal sealed class Walk(ulong[] start)
@@ -20,6 +43,12 @@ internal sealed class Walk(ulong[] start)
 
     /// <summary>Once it is unwrapped: the source whose states it has.</summary>
     public int Side { get; init; }
+
+    /// <summary>The number of steps before the loop, or null if it just ends.</summary>
+    public int? LoopStart { get; set; }
+
+    /// <summary>Once it is unwrapped. Null unless a watcher has ended it.</summary>
+    public Ending? Ending { get; set; }
 
     public int Length => Labels.Count;
 
@@ -61,9 +90,18 @@ internal sealed class Walk(ulong[] start)
         return this;
     }
 
-    public void RemoveLastStep()
+    /// <summary>While the step into the loop is also its last step, lets the loop start one step sooner.</summary>
+    /// <param name="isAlsoLast">Given the place of a step.</param>
+    public void RollBack(int earliest, Predicate<int> isAlsoLast)
     {
-        States.RemoveAt(States.Count - 1);
-        Labels.RemoveAt(Labels.Count - 1);
+        while (LoopStart is { } start && start > earliest && isAlsoLast(start - 1))
+        {
+            if (Claims.Remove(Length - 1, out var claim))
+                Claims[start - 1] = claim;
+
+            States.RemoveAt(States.Count - 1);
+            Labels.RemoveAt(Labels.Count - 1);
+            LoopStart--;
+        }
     }
 }

@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 
 namespace GlobalVars.Compiler.Graphs;
@@ -23,6 +24,8 @@ internal abstract class Wrapper(params TransitionSystem[] inner) : TransitionSys
     public override ulong[][] Seeds() => Inner[0].Seeds();
 
     public override StateTest NewTest(Expr atom) => Inner[0].NewTest(atom);
+
+    public override StateTest NewTest(TagTest tag) => Inner[0].NewTest(tag);
 
     public override (int Side, ulong[] State) Unwrap(ulong[] state) => Inner[0].Unwrap(state);
 

@@ -24,6 +24,22 @@ internal abstract unsafe class LoweredModel(Model model, Term start, Field[] cel
     /// <summary>The bits that the fields take, padding included.</summary>
     public int Bits { get; } = bits;
 
+    /// <summary>So many words at the start of any state hold all its cells.</summary>
+    public int CellWords => BitString.WordsFor(Bits);
+
+    /// <summary>
+    /// For conditions on the <see cref="Model.WithNextState"/>: its rows are the <see cref="CellWords"/> of two states.
+    /// </summary>
+    public LoweredModel WithNextState =>
+        field ??= new PackedModel(
+            Model.WithNextState,
+            Term.Delta,
+            [.. Cells, .. Cells.Select(cell => cell with { Word = cell.Word + CellWords })],
+            bits: 2 * CellWords * BitString.WordBits,
+            components: [],
+            rules: []
+        );
+
     /// <summary>The <see cref="Field.Offset"/> of each cell. It is pinned, for compiled code.</summary>
     public long[] CellOffsets => field ??= Pinned([.. Cells.Select(cell => cell.Offset)]);
 

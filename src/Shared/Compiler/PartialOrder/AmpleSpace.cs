@@ -3,6 +3,16 @@ using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Compiler.PartialOrder;
 
+internal enum KeptPaths
+{
+    Finite,
+
+    /// <summary>
+    /// An ample set that may be on a cycle then has one step, so that every cycle is one of first steps.
+    /// </summary>
+    All,
+}
+
 /// <summary>
 /// The next-state function under partial-order reduction: a state has the steps of an ample set if there is one, and
 /// else all. So that no step is put off for ever, the leader of each cycle of first ample steps has all its steps too.
@@ -19,13 +29,19 @@ internal sealed unsafe class AmpleSpace : StateSpace
     /// <param name="canonicaliser">
     /// Unless it is null, the graph is one of representatives, and so are its cycles. The targets are left as they are.
     /// </param>
-    public AmpleSpace(StateSpace whole, Independence independence, PackedCode code, ICanonicaliser? canonicaliser)
+    public AmpleSpace(
+        StateSpace whole,
+        Independence independence,
+        PackedCode code,
+        ICanonicaliser? canonicaliser,
+        KeptPaths paths
+    )
     {
         _whole = whole;
         _shape = code.Program.Shape;
         _groups = new GroupSteps(independence, code);
         _chooser = new AmpleChooser(independence, _groups);
-        _proviso = new CycleProviso(_shape, new AmpleChooser(independence, _groups), canonicaliser);
+        _proviso = new CycleProviso(_shape, new AmpleChooser(independence, _groups), canonicaliser, paths);
     }
 
     public override bool Expand(ulong* state, Successors into)
@@ -47,8 +63,12 @@ internal sealed unsafe class AmpleSpace : StateSpace
     }
 
     /// <summary>Follows the first step of each chosen set.</summary>
-    private sealed class CycleProviso(StateShape shape, AmpleChooser chooser, ICanonicaliser? canonicaliser)
-        : Lookahead(shape, LongestPath)
+    private sealed class CycleProviso(
+        StateShape shape,
+        AmpleChooser chooser,
+        ICanonicaliser? canonicaliser,
+        KeptPaths paths
+    ) : Lookahead(shape, LongestPath)
     {
         // About one in so many states of a longer path has all its steps for no reason.
         private const int LongestPath = 1 << 16;
@@ -62,6 +82,9 @@ internal sealed unsafe class AmpleSpace : StateSpace
             if (!MayBeOnCycle(trial))
                 return trial == Trial.Ample;
 
+            if (HasTooMany(chosen))
+                return false;
+
             fixed (ulong* next = _next)
             {
                 TakeFirst(chosen, next);
@@ -73,7 +96,7 @@ internal sealed unsafe class AmpleSpace : StateSpace
 
         protected override bool TryAdvance(ulong* state)
         {
-            if (!MayBeOnCycle(chooser.Choose(state)))
+            if (!MayBeOnCycle(chooser.Choose(state)) || HasTooMany(chooser.Chosen))
                 return false;
 
             TakeFirst(chooser.Chosen, state);
@@ -83,6 +106,8 @@ internal sealed unsafe class AmpleSpace : StateSpace
         // A cycle of representatives may pass from one component to another, so local states cannot rule it out.
         private bool MayBeOnCycle(Trial trial) =>
             trial == Trial.AmpleAndRecurring || (trial == Trial.Ample && canonicaliser is not null);
+
+        private bool HasTooMany(Successors chosen) => paths == KeptPaths.All && chosen.Count > 1;
 
         private void TakeFirst(Successors steps, ulong* target)
         {

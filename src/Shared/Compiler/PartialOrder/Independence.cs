@@ -26,11 +26,10 @@ internal sealed class Independence
 
     private readonly Dictionary<Rule, CellUse[]> _uses = new(ReferenceEqualityComparer.Instance);
 
-    /// <param name="system">The props that are to be kept. Null for none.</param>
-    public Independence(PackedModel program, EquationSystem? system)
+    public Independence(PackedModel program, Watch watch)
     {
         Program = program;
-        Watch = new Watch(program, system);
+        Watch = watch;
 
         var users = new CellUsers(program);
         foreach (var rule in program.Rules)

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Spaces;
@@ -10,9 +11,13 @@ namespace GlobalVars.Compiler.PartialOrder;
 /// Leaves out steps that can be put off. It keeps deadlocks, run-time errors and the props that it is made for, and
 /// each of its paths is one of the model. Each process works out what is independent by itself.
 /// </summary>
-internal sealed class PartialOrderReduction(ModelSource source, EquationSystem? props) : Wrapper(source)
+/// <param name="watched">Unless it is null, infinite paths are kept too, as far as these conditions see them.</param>
+internal sealed class PartialOrderReduction(ModelSource source, EquationSystem? props, Expr[]? watched = null)
+    : Wrapper(source)
 {
-    private readonly Once<Independence?> _independence = new(() => IndependenceOf(source.Lowered, props));
+    private readonly Once<Independence?> _independence = new(() =>
+        IndependenceOf(source.Lowered, props, watched ?? [])
+    );
     private readonly Once<PackedCode> _routines = new(() =>
         new PackedCode((PackedModel)source.Lowered, routines: RoutinesFor.AllRules)
     );
@@ -25,12 +30,17 @@ internal sealed class PartialOrderReduction(ModelSource source, EquationSystem? 
     public override StateSpace NewSpace(SpaceRequest request)
     {
         var whole = Inner[0].NewSpace(request);
-        return IsIdle ? whole : new AmpleSpace(whole, _independence.Value!, _routines.Value, request.Canonicaliser);
+        var paths = watched is null ? KeptPaths.Finite : KeptPaths.All;
+        return IsIdle
+            ? whole
+            : new AmpleSpace(whole, _independence.Value!, _routines.Value, request.Canonicaliser, paths);
     }
 
-    private static Independence? IndependenceOf(LoweredModel model, EquationSystem? props)
+    private static Independence? IndependenceOf(LoweredModel model, EquationSystem? props, Expr[] watched)
     {
-        var found = model is PackedModel packed ? DeepStack.Run(() => new Independence(packed, props)) : null;
+        var found = model is PackedModel packed
+            ? DeepStack.Run(() => new Independence(packed, new Watch(packed, props, watched)))
+            : null;
         return found is { Promising.Length: > 0 } ? found : null;
     }
 }

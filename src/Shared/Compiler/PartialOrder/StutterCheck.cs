@@ -1,5 +1,7 @@
 using GlobalVars.Calculus.Graphs;
 using GlobalVars.Calculus.Logic;
+using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Dependencies;
 
 namespace GlobalVars.Compiler.PartialOrder;
 
@@ -20,15 +22,33 @@ internal sealed class StutterCheck(EquationSystem system)
     private const string Counts =
         "its path can tell how many unnamed steps pass; put 'true*' or the like before each step that it names";
 
+    /// <summary>Why the outermost operator of a formula is not kept. Null if it may be.</summary>
+    public static string? ObstacleIn(Formula f) =>
+        f switch
+        {
+            Formula.Happens or Formula.Inevitably =>
+                "it asks about the paths from a state on the way; say it with 'ltl', on states and without assumptions",
+            Formula.Assuming => "it has assumptions, and a reduced path need not keep to them where the real one does",
+            Formula.Temporal { Kind: TemporalKind.Next }
+            or Formula.Step
+            or Formula.Check { Condition.ReadsNextState: true } =>
+                "'next', 'step' and 'after' can tell how many steps pass, and the reduction changes that",
+            Formula.Enabled => "it asks which steps a state has, and the reduction leaves out some of those",
+            Formula.Refines => "the reduction is not made for refinement",
+            _ => PropRefusal.OperatorIn(f),
+        };
+
     /// <summary>Null if the prop is kept.</summary>
     public string? ObstacleIn(EquationId root) =>
         PathQuestions(root).Select(ObstacleOnPath).OfType<string>().FirstOrDefault();
 
-    /// <summary>The modalities and fixpoints of which a prop is a Boolean combination.</summary>
+    /// <summary>
+    /// The modalities and fixpoints of which a prop is a Boolean combination, but for its <c>ltl</c>s.
+    /// </summary>
     public IEnumerable<EquationId> PathQuestions(EquationId root) =>
         Digraph
             .Reachable([root], id => IsJunction(id) ? system.Operands(id) : [])
-            .Where(id => !IsJunction(id) && !IsAtom(id));
+            .Where(id => !IsJunction(id) && !IsAtom(id) && !IsLtl(id));
 
     /// <summary>Whether a label set has the labels that none of its leaves matches.</summary>
     private static bool HasUnnamed(LabelPattern labels) =>
@@ -43,6 +63,8 @@ internal sealed class StutterCheck(EquationSystem system)
     private bool IsJunction(EquationId id) => system[id].Kind is EquationKind.And or EquationKind.Or;
 
     private bool IsAtom(EquationId id) => system[id].Kind == EquationKind.Atom;
+
+    private bool IsLtl(EquationId id) => system.Unwatched is not null && system.HasWatcher(id);
 
     // Whether it speaks of the valuation alone.
     private bool IsCondition(EquationId id) => !PathQuestions(id).Any();

@@ -17,15 +17,17 @@ internal sealed class Watch
     private readonly HashSet<int> _cells;
 
     /// <param name="system">Null for a job without props.</param>
-    public Watch(PackedModel program, EquationSystem? system)
+    /// <param name="watched">The conditions that its watchers look at.</param>
+    public Watch(PackedModel program, EquationSystem? system, Expr[] watched)
     {
         _labels = program.Labels;
-        _named = new LabelPattern(PatternKind.Any, [.. system?.LabelSets.SelectMany(LeavesOf) ?? []]);
+        var leaves = system?.LabelSets.SelectMany(set => set.Leaves) ?? [];
+        _named = new LabelPattern(PatternKind.Any, [.. leaves.Where(leaf => !leaf.IsOfProduct)]);
         _selectionsByRange = _named
             .Operands.SelectMany(leaf => LabelSelection.Of(leaf, _labels))
             .ToLookup(each => each.Range);
 
-        var reads = system is null ? [] : AtomsOnPaths(system).SelectMany(atom => atom.Reads());
+        var reads = system is null ? [] : AtomsOnPaths(system).Concat(watched).SelectMany(atom => atom.Reads());
         _cells = [.. reads.Select(CellBox.Of).Distinct().SelectMany(box => box.Cells)];
         Cells = new BitMask(_cells.Select(cell => program.Cells[cell]));
     }
@@ -47,11 +49,6 @@ internal sealed class Watch
             : SelectionsFor(step).Any(selection => Array.TrueForAll(selection.Data, value => value is null));
         return isNamed || footprint.Writes.Overlaps(_cells);
     }
-
-    private static IEnumerable<LabelPattern> LeavesOf(LabelPattern labels) =>
-        labels.Kind is PatternKind.All or PatternKind.Any or PatternKind.Not
-            ? labels.Operands.SelectMany(LeavesOf)
-            : [labels];
 
     // An atom outside every modality speaks of the initial state alone.
     private static IEnumerable<Expr> AtomsOnPaths(EquationSystem system)

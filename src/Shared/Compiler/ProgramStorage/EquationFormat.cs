@@ -10,7 +10,7 @@ internal static class EquationFormat
     public static void Write(BinaryWriter writer, Model model, EquationSystem system)
     {
         writer.List(system.Equations, equation => WriteEquation(writer, equation));
-        writer.List(system.Atoms, new TermWriter(writer, model).Write);
+        writer.List(system.Atoms, new TermWriter(writer, model.WithNextState).Write);
         writer.List(system.LabelSets, pattern => WritePattern(writer, pattern));
         writer.List(system.Assumptions, fairness => WriteFairness(writer, fairness));
         writer.List(system.Properties, property => WriteProperty(writer, property));
@@ -19,9 +19,9 @@ internal static class EquationFormat
     public static EquationSystem Read(BinaryReader reader, Model model, ProgramVersion version) =>
         new(
             equations: reader.List(() => ReadEquation(reader, version)),
-            atoms: reader.List(new TermReader(reader, model, version).Expr),
+            atoms: reader.List(new TermReader(reader, model.WithNextState, version).Expr),
             labelSets: reader.List(() => ReadPattern(reader)),
-            assumptions: version < ProgramVersion.Liveness ? [] : reader.List(() => ReadFairness(reader)),
+            assumptions: version < ProgramVersion.Liveness ? [] : reader.List(() => ReadFairness(reader, version)),
             properties: reader.List(() => ReadProperty(reader, version))
         );
 
@@ -36,6 +36,7 @@ internal static class EquationFormat
         {
             writer.Numbers(liveness.Fairness, liveness.Explained.Value);
             writer.OptionalIndex(liveness.UnderJustness?.Value);
+            writer.OptionalIndex(liveness.WithoutLoops?.Value);
         }
 
         writer.Write(property.Name);
@@ -45,7 +46,11 @@ internal static class EquationFormat
 
     private static PropertyRoot ReadProperty(BinaryReader reader, ProgramVersion version)
     {
-        Liveness ReadLiveness() => new(reader.Int(), Explained: ReadId(reader), UnderJustness: ReadOptionalId(reader));
+        Liveness ReadLiveness() =>
+            new(reader.Int(), Explained: ReadId(reader), UnderJustness: ReadOptionalId(reader))
+            {
+                WithoutLoops = version < ProgramVersion.Starts ? null : ReadOptionalId(reader),
+            };
 
         var property = new PropertyRoot(reader.ReadString(), ReadId(reader));
         return version < ProgramVersion.Liveness
@@ -62,15 +67,19 @@ internal static class EquationFormat
         writer.List(fairness.Weak, set => writer.Number(set));
         writer.List(fairness.Strong, set => writer.Number(set));
         writer.List(fairness.Justness, kind => writer.Number((long)kind));
+        writer.List(fairness.Recurring, set => writer.Number(set));
     }
 
-    private static Fairness ReadFairness(BinaryReader reader) =>
+    private static Fairness ReadFairness(BinaryReader reader, ProgramVersion version) =>
         new(
             Due: reader.Int(),
             Weak: reader.List(reader.Int),
             Strong: reader.List(reader.Int),
             Justness: reader.List(() => (Blocking)reader.Int())
-        );
+        )
+        {
+            Recurring = version < ProgramVersion.Starts ? [] : reader.List(reader.Int),
+        };
 
     // No equation has both an atom and a label set, so one number is stored for the two.
     private static void WriteEquation(BinaryWriter writer, Equation equation)
@@ -79,6 +88,9 @@ internal static class EquationFormat
         writer.List(equation.Operands, operand => writer.Number(operand.Value));
         writer.Number(equation.Kind == EquationKind.Atom ? equation.Atom : equation.LabelSet);
         writer.OptionalIndex(equation.Anchor?.Value);
+        if (equation.Kind == EquationKind.Atom)
+            writer.Optional(equation.Tag, tag => writer.Numbers((long)tag.Kind, tag.Watcher, (long)tag.Polarity));
+
         if (equation.IsFixpoint)
             writer.Write(equation.IsWritten);
         if (equation.LoopEquations is var (start, goal, step))
@@ -96,6 +108,10 @@ internal static class EquationFormat
             LabelSet = kind == EquationKind.Atom ? 0 : atomOrLabelSet,
             Anchor = ReadOptionalId(reader),
         };
+
+        TagTest ReadTag() => new((TagKind)reader.Int(), Watcher: reader.Int(), (Polarity)reader.Int());
+        if (kind == EquationKind.Atom && version >= ProgramVersion.Starts)
+            return equation with { Tag = reader.Optional(ReadTag) };
 
         if (equation.IsFixpoint && version >= ProgramVersion.Liveness)
             return equation with { IsWritten = reader.ReadBoolean() };

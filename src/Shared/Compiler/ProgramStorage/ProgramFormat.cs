@@ -7,6 +7,7 @@ using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.PartialOrder;
+using GlobalVars.Compiler.Products;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Spaces;
 using GlobalVars.Compiler.Symmetry;
@@ -33,6 +34,7 @@ internal static class ProgramFormat
             EquationFormat.Write(writer, ModelOf(program.Sources[0]), equations)
         );
         writer.OptionalIndex((int?)program.Equivalence);
+        writer.Optional(program.Find<Product>(), product => WriteProduct(writer, product));
         WriteReductions(writer, program);
         writer.Optional(program.Find<CompositeSystem>(), composite => WriteComposite(writer, composite));
         return bytes.ToArray();
@@ -51,9 +53,12 @@ internal static class ProgramFormat
         var equations = reader.Optional(() => EquationFormat.Read(reader, ModelOf(sources[0]), version));
         var equivalence = (Bisimilarity?)reader.OptionalIndex();
 
-        TransitionSystem graph = sources[0];
+        var hasProduct = version >= ProgramVersion.Starts && reader.ReadBoolean();
+        var plan = new WrapperPlan(equations, hasProduct ? ReadProduct(reader, sources[0], equations!, version) : null);
         if (version >= ProgramVersion.Reductions && reader.ReadBoolean())
-            graph = ReadReductions(reader, (ModelSource)sources[0], equations, version);
+            plan = ReadReductions(reader, plan, version);
+
+        var graph = plan.Around(sources[0]);
         if (reader.ReadBoolean())
             graph = ReadComposite(reader, [graph, .. sources[1..]], version);
 
@@ -112,24 +117,31 @@ internal static class ProgramFormat
         writer.List(symmetry?.Pinned ?? [], value => writer.Number(value));
     }
 
-    private static TransitionSystem ReadReductions(
-        BinaryReader reader,
-        ModelSource source,
-        EquationSystem? equations,
-        ProgramVersion version
-    )
-    {
-        var kinds = (ReductionKinds)reader.Int();
-        var pinned = reader.List(reader.Int);
-        var colours = version >= ProgramVersion.Mended ? Colours.OfComponents : Colours.OfLinks;
+    private static WrapperPlan ReadReductions(BinaryReader reader, WrapperPlan plan, ProgramVersion version) =>
+        plan with
+        {
+            Reductions = (ReductionKinds)reader.Int(),
+            Pinned = reader.List(reader.Int),
+            Colours = version >= ProgramVersion.Mended ? Colours.OfComponents : Colours.OfLinks,
+        };
 
-        TransitionSystem graph = kinds.HasFlag(ReductionKinds.PartialOrder)
-            ? new PartialOrderReduction(source, equations)
-            : source;
-        return kinds.HasFlag(ReductionKinds.Symmetry)
-            ? new SymmetryReduction(graph, pinned) { Colours = colours }
-            : graph;
+    private static void WriteProduct(BinaryWriter writer, Product product)
+    {
+        writer.List(product.Watchers, watcher => WatcherFormat.Write(writer, product.Sources[0], watcher));
+        writer.Numbers((long)product.Plan.Own, (long)product.Plan.Idle);
     }
+
+    private static ProductPlan ReadProduct(
+        BinaryReader reader,
+        Source source,
+        EquationSystem system,
+        ProgramVersion version
+    ) =>
+        new(
+            reader.List(() => WatcherFormat.Read(reader, source, system, version)),
+            (OwnGraph)reader.Int(),
+            (IdleSteps)reader.Int()
+        );
 
     private static void WriteComposite(BinaryWriter writer, CompositeSystem composite)
     {

@@ -57,6 +57,9 @@ internal sealed class JobProgram(TransitionSystem graph)
     /// <summary>Only if the sources are models with the same variables.</summary>
     public ValuationReader Valuations => _valuations.Value;
 
+    /// <summary>See <see cref="TransitionSystem.OwnerBits"/>.</summary>
+    public ulong OwnerBits => graph.OwnerBits;
+
     /// <summary>Whether any shard can expand any state. Listed edges are at the owner of their state only.</summary>
     public bool CanExpandAnywhere => Sources.All(source => source.ListedEdges is null);
 
@@ -100,6 +103,6 @@ internal sealed class JobProgram(TransitionSystem graph)
     public (ClaimSpace Claims, StateSpace Space) NewClaimSpace()
     {
         var claims = Sources[0].NewClaimSpace(Equations!.ClaimDetail);
-        return (claims, graph.NewSpace(new SpaceRequest(_ => claims)));
+        return (claims, graph.NewSpace(new SpaceRequest(_ => claims) { Claims = claims }));
     }
 }

@@ -84,16 +84,11 @@ internal sealed class ReducedProgram
         return kept;
     }
 
-    /// <param name="equations">Those of the props that <see cref="Keep"/> gave. Null for an exploration.</param>
-    public JobProgram Finish(EquationSystem? equations)
+    /// <param name="plan">For the props that <see cref="Keep"/> gave.</param>
+    public JobProgram Finish(WrapperPlan plan)
     {
-        TransitionSystem graph = Input;
-        if (_kinds.HasFlag(ReductionKinds.PartialOrder))
-            graph = new PartialOrderReduction(Input, equations);
-        if (_kinds.HasFlag(ReductionKinds.Symmetry))
-            graph = new SymmetryReduction(graph, _pinned, _layout);
-
-        return new JobProgram(graph) { Equations = equations };
+        var reduced = plan with { Reductions = _kinds, Pinned = _pinned, Layout = _layout };
+        return new JobProgram(reduced.Around(Input)) { Equations = plan.Equations };
     }
 
     private static void RefuseAll(IEnumerable<Diagnostic?> refusals)
@@ -105,10 +100,10 @@ internal sealed class ReducedProgram
     private static Diagnostic? RefusalByPartialOrder(Property property)
     {
         const string Flag = "--por";
-        if (property.Formula.Descendants().FirstOrDefault(f => PropRefusal.OperatorIn(f) is not null) is { } part)
-            return PropRefusal.Of(Flag, property, part.At, PropRefusal.OperatorIn(part)!);
+        if (property.Formula.Descendants().FirstOrDefault(f => StutterCheck.ObstacleIn(f) is not null) is { } part)
+            return PropRefusal.Of(Flag, property, part.At, StutterCheck.ObstacleIn(part)!);
 
-        var system = new EquationBuilder().Build([property], justnessObstacle: () => null);
+        var system = new EquationBuilder().Build([property], justnessObstacle: () => "it is not asked for");
         var obstacle = new StutterCheck(system).ObstacleIn(system.Properties[0].Root);
         return obstacle is null ? null : PropRefusal.Of(Flag, property, property.Formula.At, obstacle);
     }

@@ -82,7 +82,10 @@ internal sealed class ValueCode(Assembler code)
     /// <summary>How many values of its domain come before this one.</summary>
     public Node PlaceOf(Operand value) => For(value.Domain).PlaceOf(value);
 
-    public Operand ValueAt(Domain domain, Node place) => For(domain).ValueAt(domain, place);
+    public Operand ValueAt(Domain domain, Node place) =>
+        ValueTables.For(domain) is { } table
+            ? Operand.Unpack(domain, new BitRun(domain.Bits, code.Keep(Node.Lookup(table, place & (table.Length - 1)))))
+            : For(domain).ValueAt(domain, place);
 
     public void ForEachValue(Domain domain, Action<Operand> body)
     {

@@ -14,8 +14,8 @@ namespace GlobalVars.Compiler.Solving;
 /// bit 0             always due, and met by any step: a cycle has one
 /// two for each      a strong set. If it is due anywhere on the cycle, some step must meet it. The second bit is
 ///                   left free, for a search to note that it is due somewhere.
-/// one for each      a weak set, or a claim. It is <i>required</i>: some step must meet it, or some state not have it
-/// due.
+/// one for each      a weak set, a recurring set or a claim. It is <i>required</i>: some step must meet it, or some
+///                   state not have it due. A recurring set is due everywhere.
 /// </code>
 /// </summary>
 internal sealed class FairConditions
@@ -36,7 +36,8 @@ internal sealed class FairConditions
     public FairConditions(EquationSystem system, Fairness fairness, LabelTable labels, Claim[] claims)
     {
         var firstWeak = FirstStrong + (2 * fairness.Strong.Length);
-        var firstClaim = firstWeak + fairness.Weak.Length;
+        var firstRecurring = firstWeak + fairness.Weak.Length;
+        var firstClaim = firstRecurring + fairness.Recurring.Length;
         var claimed = fairness
             .Justness.SelectMany(kind => claims.Select(claim => (Claim: claim.Under(kind), Kind: kind)).Distinct())
             .ToList();
@@ -45,7 +46,9 @@ internal sealed class FairConditions
         LabelFilter Filter(int set) => new(system.LabelSets[set], labels);
 
         var strong = fairness.Strong.Select((set, i) => (Place: FirstStrong + (2 * i), Labels: Filter(set))).ToList();
-        var weak = fairness.Weak.Select((set, i) => (Place: firstWeak + i, Labels: Filter(set)));
+        var weak = fairness
+            .Weak.Concat(fairness.Recurring)
+            .Select((set, i) => (Place: firstWeak + i, Labels: Filter(set)));
         var setsByWord = strong
             .Concat(weak)
             .ToLookup(set => set.Place / WordBits, set => (set.Labels, BitAt(set.Place)));
@@ -60,7 +63,8 @@ internal sealed class FairConditions
         _labelSets = ByWord(word => setsByWord[word].ToArray());
         _claims = ByWord(word => claimsByWord[word].ToArray());
         Strong = Mask(strong.Select(set => set.Place));
-        Required = Mask(Enumerable.Range(firstWeak, fairness.Weak.Length + claimed.Count).Append(0));
+        Required = Mask(Enumerable.Range(firstWeak, firstClaim - firstWeak + claimed.Count).Append(0));
+        AlwaysDue = Mask(Enumerable.Range(firstRecurring, fairness.Recurring.Length).Append(0));
     }
 
     public int Words { get; }
@@ -71,7 +75,7 @@ internal sealed class FairConditions
     public ulong[] Strong { get; }
 
     /// <summary>What is due in a state whatever its steps are.</summary>
-    public static ulong AlwaysDue(int word) => word == 0 ? AnyStep : 0;
+    public ulong[] AlwaysDue { get; }
 
     public T[] ByWord<T>(Func<int, T> make) => [.. Enumerable.Range(0, Words).Select(make)];
 
@@ -82,7 +86,7 @@ internal sealed class FairConditions
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong OfLabel(LabelId label, int word)
     {
-        var bits = AlwaysDue(word);
+        var bits = word == 0 ? AnyStep : 0;
         foreach (var (labels, bit) in _labelSets[word])
             bits |= labels.Matches(label) ? bit : 0;
 

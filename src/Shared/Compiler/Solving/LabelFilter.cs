@@ -10,7 +10,7 @@ internal sealed class LabelFilter(LabelPattern pattern, LabelTable labels)
     private const int MostRemembered = 1 << 16;
 
     // The set of all labels is the commonest by far, and needs no table.
-    private readonly ulong _matchesAllBelow = pattern.IsEverything ? labels.FirstSetEdge.Value : 0;
+    private readonly ulong _matchesAllBelow = pattern.IsEverything ? labels.EndOfSteps.Value : 0;
     private readonly Answer[] _answers = new Answer[pattern.IsEverything ? 0 : Math.Min(labels.Count, MostRemembered)];
     private readonly Predicate<LabelId> _test = Compile(pattern, labels);
 
@@ -29,6 +29,17 @@ internal sealed class LabelFilter(LabelPattern pattern, LabelTable labels)
 
         var known = label.Value < (ulong)_answers.Length ? _answers[label.Value] : Answer.Unknown;
         return known == Answer.Unknown ? Decide(label) : known == Answer.Yes;
+    }
+
+    public bool MatchesAny(SuccessorCursor steps)
+    {
+        while (steps.MoveNext())
+        {
+            if (Matches(steps.Label))
+                return true;
+        }
+
+        return false;
     }
 
     private static Predicate<LabelId> Compile(LabelPattern pattern, LabelTable labels)
@@ -57,8 +68,13 @@ internal sealed class LabelFilter(LabelPattern pattern, LabelTable labels)
 
     private bool Decide(LabelId label)
     {
-        // The edges of set are no steps, so only their own patterns see them.
-        var isOfRightKind = labels.IsSetEdge(label) == (pattern.Kind == PatternKind.SetEdge);
+        // Only their own patterns see the edges that are no steps.
+        var isOfRightKind = pattern.Kind switch
+        {
+            PatternKind.SetEdge => labels.IsSetEdge(label),
+            PatternKind.Watched => !labels.IsSetEdge(label),
+            _ => label < labels.EndOfSteps,
+        };
         var matches = isOfRightKind && _test(label);
         if (label.Value < (ulong)_answers.Length)
             _answers[label.Value] = matches ? Answer.Yes : Answer.No;

@@ -11,6 +11,12 @@ namespace GlobalVars.Compiler.Solving;
 /// <param name="LastStep">Unless it is null, the only condition: a modality, whose step ends the trace.</param>
 internal sealed record Reachability(bool Verdict, EquationId[] Conditions, EquationId? LastStep)
 {
+    /// <summary>Unless it is null, a goal must also satisfy this atom.</summary>
+    public EquationId? Within { get; init; }
+
+    /// <summary>All that says whether a state is a goal.</summary>
+    public IEnumerable<EquationId> Tests() => Within is { } within ? Conditions.Append(within) : Conditions;
+
     /// <summary>Null if the prop is of another kind.</summary>
     public static Reachability? Of(EquationSystem system, PropertyRoot property, Func<SearchGoal, EvidenceMap> evidence)
     {
@@ -26,7 +32,7 @@ internal sealed record Reachability(bool Verdict, EquationId[] Conditions, Equat
         bool GoesOnEverywhere(EquationId id) =>
             system[id].Kind == (verdict ? EquationKind.Diamond : EquationKind.Box)
             && system[id].Body == property.Root
-            && system.LabelSets[system[id].LabelSet].IsEverything;
+            && system.LabelSets[system[id].LabelSet].LeadsEverywhere;
         bool NeedsOnlyItsState(EquationId id) =>
             system.IsObserved(id) || system[id].Kind is EquationKind.And or EquationKind.Or;
 
@@ -36,9 +42,14 @@ internal sealed record Reachability(bool Verdict, EquationId[] Conditions, Equat
 
         // Where only some conditions add a step, the nearest goal need not give the shortest trace.
         var map = evidence(EvidenceMap.GoalFor(verdict));
+        var question = new Reachability(verdict, conditions, LastStep: null)
+        {
+            // A state with a watcher has only the steps that this can follow.
+            Within = system.HasWatcher(property.Root) ? null : system.Unwatched,
+        };
         if (!conditions.Any(map.HasSteps))
-            return new Reachability(verdict, conditions, LastStep: null);
+            return question;
 
-        return conditions is [var only] && system[only].IsModality ? new Reachability(verdict, conditions, only) : null;
+        return conditions is [var only] && system[only].IsModality ? question with { LastStep = only } : null;
     }
 }

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Compiler.Symmetry;
 
@@ -11,18 +12,20 @@ namespace GlobalVars.Compiler.Symmetry;
 /// </summary>
 internal sealed unsafe class IdentityRestorer
 {
-    private readonly PackedModel _program;
+    private readonly TransitionSystem _graph;
+    private readonly LoweredModel _program;
     private readonly StateSpace _space;
     private readonly Canonicaliser _canonicaliser;
     private readonly Successors _steps = new();
     private ulong[] _representative;
     private Permutation _toReal;
 
-    /// <param name="space">The model's own, with no reduction.</param>
+    /// <param name="space">That of the graph, whose targets are not permuted.</param>
     /// <param name="start">The real state that the path starts in.</param>
-    public IdentityRestorer(PackedModel program, StateSpace space, Canonicaliser canonicaliser, ulong[] start)
+    public IdentityRestorer(TransitionSystem graph, StateSpace space, Canonicaliser canonicaliser, ulong[] start)
     {
-        _program = program;
+        _graph = graph;
+        _program = graph.Sources[0].AsModel()!;
         _space = space;
         _canonicaliser = canonicaliser;
         _representative = canonicaliser.RepresentativeOf(start);
@@ -40,18 +43,22 @@ internal sealed unsafe class IdentityRestorer
         _steps.Clear();
         fixed (ulong* state = _representative)
             _space.Expand(state, _steps);
-        for (var steps = new SuccessorCursor(_steps, _program.Shape); steps.MoveNext(); )
+        for (var steps = new SuccessorCursor(_steps, _graph.Shape); steps.MoveNext(); )
         {
             WorkBudget.Check();
             if (steps.Label != label || !_canonicaliser.RepresentativeOf(steps.Target.ToArray()).SequenceEqual(next))
                 continue;
 
-            var real = labels.Encode(_toReal.Apply(_program.Model, labels.Decode(label)));
+            var real = _graph.Labels.Relabel(label, own =>
+                labels.Encode(_toReal.Apply(_program.Model, labels.Decode(own)))
+            );
             _representative = next;
             _toReal = _canonicaliser.LastPermutation.Inverse().Then(_toReal);
             return real;
         }
 
-        throw new InvalidOperationException($"The step {labels.Spell(label)} of a trace is not one of the model.");
+        throw new InvalidOperationException(
+            $"The step {_graph.Labels.Spell(label)} of a trace is not one of the model."
+        );
     }
 }

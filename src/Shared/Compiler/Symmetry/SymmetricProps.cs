@@ -58,6 +58,7 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
             try
             {
                 Check(property.Formula);
+                CheckSomethingMoves(property.Formula);
                 foreach (var sort in values.Sorts)
                     needed[sort] = Math.Max(needed[sort], Needs(sort, property.Formula, Polarity.Positive, top));
             }
@@ -99,10 +100,15 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
         static bool IsOneStep(RegularPath path) =>
             path is RegularPath.Step || (path is RegularPath.Either either && either.Options.All(IsOneStep));
 
-        if (f is not Formula.Modal modal)
-            return f.Operands().Any(operand => UsesAfterStep(operand, slot));
-        var asked = IsOneStep(modal.Path) ? modal.Body : modal;
-        return Uses(asked.Descendants().SelectMany(part => part.Expressions()));
+        var asked = f switch
+        {
+            Formula.Modal modal => IsOneStep(modal.Path) ? modal.Body : modal,
+            Formula.Happens or Formula.Inevitably or Formula.Ltl or Formula.Temporal => f,
+            _ => null,
+        };
+        return asked is null
+            ? f.Operands().Any(operand => UsesAfterStep(operand, slot))
+            : Uses(asked.Descendants().SelectMany(part => part.Expressions()));
     }
 
     private static Above Below(Above above, Modality modality)
@@ -121,8 +127,12 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
         {
             if (PropRefusal.OperatorIn(f) is { } reason)
                 throw NotKept(f.At, reason);
-            if (f is Formula.Check check && QuantifierOrder.InCondition(check.Condition) is { } risk)
+            var evaluated = f is Formula.Check or Formula.Refines ? f.Expressions() : [];
+            if (evaluated.Select(QuantifierOrder.InCondition).OfType<Asymmetry>().FirstOrDefault() is { } risk)
                 throw new NotKeptException(risk);
+
+            foreach (var assumption in (f as Formula.Assuming)?.Assumptions ?? [])
+                CheckAssumption(assumption);
 
             if (f is Formula.Quantified { Extent: { Source: { } source, Sort.HasSymmetry: true } })
                 throw NotKept(
@@ -143,6 +153,34 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
             foreach (var assign in f.Leaves().OfType<LabelSet.Assign>())
                 CheckAnyCell(assign);
         }
+    }
+
+    // Each condition on a loop must be the same condition after a permutation.
+    private void CheckAssumption(Assumption assumption)
+    {
+        if (assumption.Kind == AssumptionKind.Justness)
+            throw NotKept(assumption.At, "justness asks that each component moves, and the steps permute those");
+
+        foreach (var (name, extent) in assumption.Binders)
+        {
+            if (!extent.Sort.HasSymmetry)
+                Array.ForEach([extent.Low, extent.High], CheckLiterals);
+            else if (assumption.Kind != AssumptionKind.Optional && assumption.Labels is not null)
+                throw NotKept(assumption.At, $"this is one assumption for each '{name}', and the steps permute those");
+        }
+    }
+
+    // The specification's table is not permuted, so the values that it sees must not be.
+    private static bool IsObserved(Sort symmetric, Formula.Refines prop)
+    {
+        bool IsIn(Domain domain) => domain.Sort == symmetric || (!domain.IsScalar && domain.PartTypes.Any(IsIn));
+        return prop.Expressions().Any(value => IsIn(value.Sort.Least));
+    }
+
+    private void CheckSomethingMoves(Formula whole)
+    {
+        if (whole is Formula.Refines prop && values.Sorts.All(sort => IsObserved(sort, prop)))
+            throw NotKept(prop.At, "what it observes tells the values of each symmetric type apart");
     }
 
     private void CheckLiterals(Expr e)
@@ -207,6 +245,21 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
                 return Needs(sort, not.Operand, polarity.Flipped(), above);
             case Formula.Modal modal:
                 return Needs(sort, modal.Body, polarity, Below(above, modal.Modality.Under(polarity)));
+            case Formula.Ltl ltl:
+                return Needs(sort, ltl.Body, polarity, Below(above, Modality.Box.Under(polarity)));
+            case Formula.Assuming or Formula.Temporal { Kind: TemporalKind.Next }:
+                return Needs(sort, f.Operands()[0], polarity, above);
+            case Formula.Temporal
+            {
+                Kind: TemporalKind.Always or TemporalKind.Eventually,
+                Operands: [var body]
+            } temporal:
+                var like = temporal.Kind == TemporalKind.Always ? Modality.Box : Modality.Diamond;
+                return Needs(sort, body, polarity, Below(above, like.Under(polarity)));
+            case Formula.Temporal or Formula.Inevitably:
+                return f.Operands().Sum(operand => Needs(sort, operand, polarity, Above.Both));
+            case Formula.Refines prop:
+                return IsObserved(sort, prop) ? (int)sort.Count : 0;
             case Formula.Junction junction:
                 var each = Array.ConvertAll(junction.Operands, operand => Needs(sort, operand, polarity, above));
                 return TakesOne(junction.Connective.Under(polarity), above) ? each.DefaultIfEmpty().Max() : each.Sum();
@@ -230,7 +283,7 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
             throw NotKept(
                 f.At,
                 $"it follows each value of '{f.Name}' through later steps, which permute them; that is kept only for a "
-                    + "symmetric type itself, with 'forall' under boxes or 'exists' under diamonds"
+                    + "symmetric type itself, with 'forall' under boxes and 'always', or 'exists' under diamonds"
                     + (InitialValuations.AreSeveral(program.Model) ? ", and several initial states count as a box" : "")
             );
         }
@@ -267,6 +320,12 @@ internal sealed class SymmetricProps(LoweredModel program, SymmetricValues value
         {
             Formula.Not not => not with { Operand = Narrow(not.Operand, pinned) },
             Formula.Modal modal => modal with { Body = Narrow(modal.Body, pinned) },
+            Formula.Assuming assuming => assuming with { Body = Narrow(assuming.Body, pinned) },
+            Formula.Ltl ltl => ltl with { Body = Narrow(ltl.Body, pinned) },
+            Formula.Temporal temporal => temporal with
+            {
+                Operands = Array.ConvertAll(temporal.Operands, operand => Narrow(operand, pinned)),
+            },
             Formula.Junction junction => junction with
             {
                 Operands = Array.ConvertAll(junction.Operands, operand => Narrow(operand, pinned)),

@@ -9,7 +9,7 @@ namespace GlobalVars.Compiler.Symmetry;
 /// Has one state, the representative, for each class of states that differ by a permutation. It keeps all that
 /// permutations leave unchanged, and the lengths of paths.
 /// </summary>
-/// <param name="inner">Has the states of its one source, which is a model.</param>
+/// <param name="inner">Has the states of its one source, which is a model, perhaps with further bits.</param>
 /// <param name="pinned">The symmetric values that are not permuted.</param>
 /// <param name="layout">That of the model, if it is known already.</param>
 internal sealed class SymmetryReduction(TransitionSystem inner, int[] pinned, SymmetricLayout? layout = null)
@@ -52,10 +52,20 @@ internal sealed class SymmetryReduction(TransitionSystem inner, int[] pinned, Sy
 
         var canonicaliser = NewCanonicaliser();
         var start = base.Seeds().First(seed => canonicaliser.RepresentativeOf(seed).SequenceEqual(walk.States[0]));
-        var restorer = new IdentityRestorer(_layout.Value!.Program, Sources[0].NewOwnSpace(), canonicaliser, start);
-        var real = new Walk(restorer.State);
-        foreach (var (label, representative) in walk.Labels.Zip(walk.States.Skip(1)))
-            real.Add(restorer.Follow(label, representative), restorer.State);
+        var space = Inner[0].NewSpace(new SpaceRequest(source => source.NewOwnSpace(), canonicaliser));
+        var restorer = new IdentityRestorer(Inner[0], space, canonicaliser, start);
+        var real = new Walk(restorer.State) { LoopStart = walk.LoopStart };
+        void FollowFrom(int first)
+        {
+            for (var step = first; step < walk.Length; step++)
+                real.Add(restorer.Follow(walk.Labels[step], walk.States[step + 1]), restorer.State);
+        }
+
+        // A loop of representatives ends in a permutation of its start. Repeated, each permutation comes to the
+        // identity.
+        FollowFrom(0);
+        while (walk.LoopStart is { } loop && !real.Last.SequenceEqual(real.States[loop]))
+            FollowFrom(loop);
 
         return base.Unwrap(real);
     }

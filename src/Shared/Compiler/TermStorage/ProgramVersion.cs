@@ -21,7 +21,7 @@ internal enum ProgramVersion
     /// </summary>
     Mended = 5,
 
-    /// <summary>Adds several initial states, roots, and which files are imported.</summary>
+    /// <summary>Adds several initial states, roots, which files are imported, and products.</summary>
     Starts = 6,
 
     Current = Starts,

@@ -1,5 +1,6 @@
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
 
 namespace GlobalVars.Protocol.Commands;
@@ -66,3 +67,8 @@ internal sealed record FindGoal(Reachability Question, Approximation Approximati
 
 /// <summary>Frees the edges and the solution, before exploration goes on.</summary>
 internal sealed record DropSolution : Command;
+
+/// <summary>The owner of a state replies with a <see cref="LabelList"/> of its edges.</summary>
+internal sealed record ReadLabels(ulong[] State) : Command;
+
+internal sealed record LabelList(LabelId[] Labels) : Reply;

@@ -60,5 +60,6 @@ internal readonly record struct BlockOrigin(BlockId Parent, long Round)
     public const long BeforeAllRounds = -1;
 }
 
-/// <param name="Steps">The state's signature. Under branching bisimilarity it has no inert step.</param>
+/// <param name="Steps">The state's signature. Under branching bisimilarity an inert step in it stands for
+/// divergence.</param>
 internal sealed record BlockMember(ulong[] State, BlockStep[] Steps);

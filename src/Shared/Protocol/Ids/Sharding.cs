@@ -12,7 +12,8 @@ namespace GlobalVars.Protocol.Ids;
 /// global id:  | position on its shard | shard: as few bits as the job's shards need |
 /// </code>
 /// </summary>
-internal readonly struct Sharding(int count)
+/// <param name="ownerBits">See <see cref="TransitionSystem.OwnerBits"/>.</param>
+internal readonly struct Sharding(int count, ulong ownerBits = 0)
 {
     private readonly int _shardBits = Layout.BitsFor((ulong)count - 1);
 
@@ -22,7 +23,8 @@ internal readonly struct Sharding(int count)
 
     /// <summary>The shard that a state's hash names. Signatures find their owners in the same way.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ShardId OwnerOf(Row state) => new(StateHash.Shard(StateHash.Of(state), Count));
+    public ShardId OwnerOf(Row state) =>
+        new(StateHash.Shard(ownerBits == 0 ? StateHash.Of(state) : HashOfOwnerBits(state), Count));
 
     public unsafe ShardId OwnerOf(ulong[] state)
     {
@@ -49,6 +51,9 @@ internal readonly struct Sharding(int count)
 
     /// <summary>A bound on the global ids, if no shard numbers more than so many states or blocks.</summary>
     public ulong LargestId(long perShard) => (ulong)Math.Max(1, perShard << _shardBits) - 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private unsafe ulong HashOfOwnerBits(Row state) => StateHash.Of(state.Words[0] & ownerBits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong Pack(ShardId owner, ulong position)

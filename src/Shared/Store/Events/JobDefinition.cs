@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using MessagePack;
 
@@ -23,6 +24,7 @@ public enum JobKind
 /// <param name="SuitsSymmetry">Whether it runs without symmetry reduction, and could run with it.</param>
 /// <param name="Origin">What the job was asked, as JSON. Null if the version that stored it did not keep that.</param>
 /// <param name="OutTau">How an <c>.aut</c> output spells the silent step. Null for <c>tau</c>.</param>
+/// <param name="Preorder">The word for the one that a comparison goes by. Its only prop is then its verdict.</param>
 [MessagePackObject]
 public sealed record JobDefinition(
     [property: Key(0)] string Id,
@@ -41,7 +43,8 @@ public sealed record JobDefinition(
     [property: Key(13)] bool Symmetry = false,
     [property: Key(14)] bool SuitsSymmetry = false,
     [property: Key(15)] string? Origin = null,
-    [property: Key(16)] string? OutTau = null
+    [property: Key(16)] string? OutTau = null,
+    [property: Key(17)] string? Preorder = null
 );
 
 /// <summary>What a resume may change.</summary>

@@ -57,6 +57,7 @@ internal sealed class CheckAnalysis : IAnalysis
             Freeze freeze => new FreezeRound(Problem, freeze),
             Thaw thaw => Thaw(thaw.Layer),
             ReadValue read => Read(read),
+            ReadLabels read => Round.Answer(LabelsOf(read.State)),
             FindRefutingSeed find => FindRefutingSeed(find),
             FindGoal find => FindGoal(find),
             StartSearch start => StartSearch(start),
@@ -86,6 +87,16 @@ internal sealed class CheckAnalysis : IAnalysis
         return Round.Answer(new ValueInState(_solution.Holds(command.Equation, state, command.Approximation)));
     }
 
+    private unsafe LabelList LabelsOf(ulong[] state)
+    {
+        var graph = _shard.Graph;
+        graph.Successors.Clear();
+        fixed (ulong* words = state)
+            graph.Space.Expand(words, graph.Successors);
+
+        return new LabelList(graph.Labels.ToArray());
+    }
+
     private TraceRound FindRefutingSeed(FindRefutingSeed command)
     {
         ulong FalseIn(long word) => ~_solution.Of(command.Equation, command.Approximation)[word];
@@ -104,7 +115,7 @@ internal sealed class CheckAnalysis : IAnalysis
                 goals |= question.Verdict ? holds : ~holds;
             }
 
-            return goals;
+            return question.Within is { } within ? goals & _solution.Of(within, approximation)[word] : goals;
         }
 
         var lastStep = question.LastStep is { } modality ? _observations.LabelsOf(modality) : null;

@@ -135,7 +135,7 @@ internal sealed class CycleSearch
     /// <summary>What a state meets by not having it due.</summary>
     public ulong MetBy(StateId state, int word) => ~DueIn(state, word) & Conditions.Required[word];
 
-    public ulong DueIn(StateId state, int word) => Due[word][state] | FairConditions.AlwaysDue(word);
+    public ulong DueIn(StateId state, int word) => Due[word][state] | Conditions.AlwaysDue[word];
 
     public bool IsFairRoot(StateId state) =>
         Placings[state].Class == PriorityOf(state) && !Bits.Contains(_unfairRoots, state);

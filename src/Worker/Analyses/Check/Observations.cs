@@ -91,7 +91,9 @@ internal sealed unsafe class Observations(Arena arena, Graph graph, JobProgram p
             return known;
 
         Debug.Assert(_atomsDone == 0);
-        var condition = program.Graph.NewTest(_system.Atoms[_system[equation].Atom]);
+        var condition = _system[equation].Tag is { } tag
+            ? program.Graph.NewTest(tag)
+            : program.Graph.NewTest(_system.Atoms[_system[equation].Atom]);
         return _atoms[equation] = new ObservedAtom(condition, new GrowingSet(arena), new GrowingSet(arena));
     }
 

@@ -1,3 +1,4 @@
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Analyses.Refine.Blocks;
@@ -59,7 +60,10 @@ internal sealed class RefineAnalysis(ShardContext shard) : IAnalysis
     private InEdges<PlaceTag> InEdges => shard.Links.ByPlace;
 
     private BranchingSignatures Branching =>
-        _branching ??= new BranchingSignatures(_arena, _graph, _partition, Successors, InEdges);
+        _branching ??= new BranchingSignatures(_arena, _graph, _partition, Successors, InEdges)
+        {
+            SeesDivergence = shard.Program.Equivalence == Bisimilarity.DivergenceBranching,
+        };
 
     public static IAnalysis? For(ShardContext shard) =>
         shard.Program.Equivalence is null ? null : new RefineAnalysis(shard);

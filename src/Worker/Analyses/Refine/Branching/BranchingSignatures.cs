@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Analyses.Refine.Blocks;
@@ -40,6 +41,9 @@ internal enum Inheritance
 /// Step 4 is cheap only while signatures are small. Once one is not, the <see cref="TauCycles"/> are collapsed, and
 /// from then on step 3 does it all. The states of a cycle share one signature. So each <i>member</i> hands its own to
 /// the cycle's <i>leader</i>, and the leader's then flows back to them along the steps within the cycle.
+/// </para>
+/// <para>
+/// Where divergence counts, the cycles are collapsed at the start, and the leader of each keeps one inert step.
 /// </para>
 /// </summary>
 internal sealed class BranchingSignatures
@@ -87,6 +91,8 @@ internal sealed class BranchingSignatures
 
     public SetSharing Sharing { get; }
 
+    public bool SeesDivergence { get; init; }
+
     public bool HasQueued => !_queue.IsEmpty;
 
     public SetId SetOf(StateId state) => _current[state];
@@ -105,6 +111,15 @@ internal sealed class BranchingSignatures
     {
         _cycles = cycles;
         _stepsWithinCycle = _arena.Allocate<uint>(_graph.States.Count);
+    }
+
+    /// <summary>Adds the steps that a state has by itself, and returns the number of its inert ones.</summary>
+    public int AddOwnSteps(StateId state, StepSet into)
+    {
+        if (SeesDivergence && _cycles!.LeadsCycle(state))
+            into.Add(new BlockStep(LabelId.Tau, _partition[state]));
+
+        return _successors.AddStepsThatAreNotInert(state, into);
     }
 
     public Round MarkPredecessors(SignScope scope)
@@ -224,7 +239,7 @@ internal sealed class BranchingSignatures
     // Step 2.
     private void StartAfresh(StateId state)
     {
-        var inertSteps = _successors.AddStepsThatAreNotInert(state, _steps);
+        var inertSteps = AddOwnSteps(state, _steps);
         var stepsToDirty = _awaited[state] + (_cycles is null ? 0 : _stepsWithinCycle[state]);
         var hasCleanInertSuccessor = inertSteps > stepsToDirty;
 

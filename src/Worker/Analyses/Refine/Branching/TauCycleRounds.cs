@@ -61,11 +61,11 @@ internal sealed class ColourRound(TauCycles cycles, InEdges<PlaceTag> inEdges, S
     {
         while (_untold.MoveNext(channel.Credit))
         {
-            if (_untold.Tag.IsTau)
-                channel.Send(
-                    sharding.OwnerOf(_untold.Source),
-                    cycles.OfferOf(_offering, sharding.Local(_untold.Source))
-                );
+            if (!_untold.Tag.IsTau)
+                continue;
+
+            cycles.NoteStep(_untold.Source, _offering);
+            channel.Send(sharding.OwnerOf(_untold.Source), cycles.OfferOf(_offering, sharding.Local(_untold.Source)));
         }
     }
 }

@@ -26,6 +26,8 @@ internal sealed class TauCycles(Arena arena, Graph graph, InEdges<PlaceTag> inEd
     private readonly NativeArray<Mark> _marks = arena.Allocate<Mark>(graph.States.Count);
     private readonly NativeArray<uint> _members = arena.Allocate<uint>(graph.States.Count);
 
+    private readonly NativeArray<bool> _hasSelfLoop = arena.Allocate<bool>(graph.States.Count);
+
     // The states that have to tell their neighbours their colour.
     private readonly NativeList<StateId> _queue = new(arena);
 
@@ -45,6 +47,13 @@ internal sealed class TauCycles(Arena arena, Graph graph, InEdges<PlaceTag> inEd
     public bool IsLeader(StateId state) => _colours[state] == graph.Sharding.Global(graph.Self, state);
 
     public uint MembersOf(StateId leader) => _members[leader];
+
+    /// <summary>Whether it leads a component with a cycle, if only a self-loop.</summary>
+    public bool LeadsCycle(StateId state) => IsLeader(state) && (_members[state] > 0 || _hasSelfLoop[state]);
+
+    /// <summary>The first pass comes by every <c>tau</c> step.</summary>
+    public void NoteStep(GlobalStateId source, StateId target) =>
+        _hasSelfLoop[target] |= source == graph.Sharding.Global(graph.Self, target);
 
     public Round StartPass()
     {
@@ -110,11 +119,7 @@ internal sealed class TauCycles(Arena arena, Graph graph, InEdges<PlaceTag> inEd
     public void AddMember(StateId leader) => _members[leader]++;
 
     // The hash of one word is a permutation, so no two states have the same rank.
-    private unsafe ulong RankOf(GlobalStateId state)
-    {
-        var salted = state.Value + (_pass * StateHash.GoldenRatio);
-        return StateHash.Of(new Row(&salted, 1));
-    }
+    private ulong RankOf(GlobalStateId state) => StateHash.Of(state.Value + (_pass * StateHash.GoldenRatio));
 
     private void Paint(StateId state, GlobalStateId colour)
     {

@@ -87,7 +87,7 @@ internal sealed class StepSigner(
         else if (partition.IsAlone(state))
         {
             // Its branching signature is no longer kept up to date, but there is no other state to inherit from.
-            successors.AddStepsThatAreNotInert(state, _steps);
+            branching.AddOwnSteps(state, _steps);
         }
         else
         {

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace GlobalVars.Compiler.Programs;
+namespace GlobalVars.Compiler.Graphs;
 
 /// <summary>Spells an enumeration's members as users write them: <c>StateBased</c> is <c>state-based</c>.</summary>
 internal static class EnumWords

@@ -3,7 +3,7 @@ using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Routines;
 
-namespace GlobalVars.Compiler.Diagnostics;
+namespace GlobalVars.Compiler.Routines;
 
 /// <summary>
 /// Refuses a job whose code would need a value that is too wide, before a worker comes to write that code.
@@ -17,7 +17,7 @@ internal static class WideValues
     public static void Check(LoweredModel program, IEnumerable<Expr> atoms)
     {
         foreach (var atom in atoms.Where(IsWide))
-            Routine.Of(atom, program);
+            Routine.Of(atom, atom.ReadsNextState ? program.WithNextState : program);
 
         if (program is not PackedModel packed)
             return;
