@@ -14,6 +14,13 @@ internal sealed record Timing(double Seconds, double Megabytes, string Output)
 
     public long this[string field] => (long)Json[field]!;
 
+    /// <summary>This run, if it is a check whose first prop holds.</summary>
+    public Timing Holding()
+    {
+        Bench.Require((bool)Json["properties"]![0]!["holds"]!, "the prop fails");
+        return this;
+    }
+
     public static Timing MedianOf(List<Timing> runs) =>
         new(
             Bench.Median(runs.Select(run => run.Seconds)),
@@ -73,6 +80,12 @@ internal sealed class Bench : IDisposable
         var sorted = values.Order().ToList();
         return (sorted[sorted.Count / 2] + sorted[(sorted.Count - 1) / 2]) / 2;
     }
+
+    /// <summary>Null if the tool is not on the <c>PATH</c>.</summary>
+    public static string? FolderOf(string tool) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .FirstOrDefault(folder => File.Exists(Path.Join(folder, tool)));
 
     public static string ExamplePath(string name) => Path.Join(Root, "examples", name + ".gvpa");
 

@@ -7,10 +7,7 @@ internal static class LtsminSuite
 
     public static void Run(Bench bench, int runs)
     {
-        var path = Environment.GetEnvironmentVariable("PATH") ?? "";
-        if (
-            path.Split(Path.PathSeparator).FirstOrDefault(folder => File.Exists(Path.Join(folder, Tool))) is not { } bin
-        )
+        if (Bench.FolderOf(Tool) is not { } bin)
         {
             Console.WriteLine($"LTSmin is left out, since {Tool} is not on the PATH.");
             return;

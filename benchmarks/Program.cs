@@ -33,6 +33,8 @@ var suites = new Dictionary<string, Action<Bench>>
     ["data"] = DataSuite.Run,
     ["liveness"] = LivenessSuite.Run,
     ["spin-fairness"] = LivenessSuite.AgainstSpin,
+    ["ltl"] = LtlSuite.Run,
+    ["refinement"] = _ => RefinementSuite.Run(bench, Runs("--peer-runs")),
     ["reductions"] = ReductionSuite.Run,
     ["analysis"] = Suites.Analysis,
     ["narrow"] = Suites.Narrow,

@@ -21,34 +21,30 @@ internal static class ReductionSuite
 
     public static void Run(Bench bench)
     {
-        AgainstSpin(bench);
+        AgainstSpin(bench, "at_most_one", claim: null);
         AgainstRumur(bench, "german", 6, twin: "german");
         AgainstRumur(bench, "mcs-lock", 5, twin: "mcs-lock-symmetric");
 
-        var ties = Holds(
-            bench.Time(["check", .. Bench.Example("two-phase", 25), "--prop", "consistent", "--symmetry"])
-        );
+        var ties = bench
+            .Time(["check", .. Bench.Example("two-phase", 25), "--prop", "consistent", "--symmetry"])
+            .Holding();
         Console.WriteLine($"two-phase N=25, {ties["states"]:N0} classes: {ties}");
 
         foreach (var (flag, model, n) in Idle)
             Overhead(bench, flag, model, n);
     }
 
-    private static Timing Holds(Timing check)
+    /// <summary>Checks a prop of the ring election with <c>--por</c>, and the same with SPIN.</summary>
+    /// <param name="claim">The prop as SPIN's LTL, or null if the twin asserts it.</param>
+    public static void AgainstSpin(Bench bench, string prop, string? claim)
     {
-        Bench.Require((bool)check.Json["properties"]![0]!["holds"]!, "the prop fails");
-        return check;
-    }
+        var gvc = bench.Time(["check", .. Bench.Example("leader", Nodes), "--prop", prop, "--por"]).Holding();
+        Console.WriteLine($"leader N={Nodes}, {prop}: gvc {gvc["states"]:N0} states, {gvc}");
 
-    private static void AgainstSpin(Bench bench)
-    {
-        var gvc = Holds(bench.Time(["check", .. Bench.Example("leader", Nodes), "--prop", "at_most_one", "--por"]));
-        Console.WriteLine($"leader N={Nodes}: gvc {gvc["states"]:N0} states, {gvc}");
-
-        var model = bench.Write(
-            "m.pml",
-            $"#define N {Nodes}\n#define ROOM {2 * Nodes}\n{Peers.TwinText("Promela", "leader.pml")}"
-        );
+        var twin = $"#define N {Nodes}\n#define ROOM {2 * Nodes}\n{Peers.TwinText("Promela", "leader.pml")}";
+        var model = bench.Write("m.pml", claim is null ? twin : $"{twin}ltl {{ {claim} }}\n");
+        string[] safety = claim is null ? ["-DSAFETY"] : [];
+        string[] cycles = claim is null ? [] : ["-a"];
 
         // 'spin -run' compiles with -O.
         foreach (var level in new[] { "-O", "-O0" })
@@ -56,8 +52,8 @@ internal static class ReductionSuite
             var spin = Bench.Repeat(bench.Runs, () =>
                 Timing.InSequence(
                     bench.Once("spin", "-a", model),
-                    bench.Once("gcc", level, "-DSAFETY", "-DVECTORSZ=50000", "-o", "pan", "pan.c"),
-                    bench.Once("./pan", "-w12")
+                    bench.Once("gcc", [level, .. safety, "-DVECTORSZ=50000", "-o", "pan", "pan.c"]),
+                    bench.Once("./pan", [.. cycles, "-w12"])
                 )
             );
             Bench.Require(

@@ -36,7 +36,7 @@ internal sealed partial class Answers(string uri, SourceAnalysis analysis, Works
             return RangeIn(analysis.Files.FileOf(declared.Source!).Identity, declared);
 
         var offset = analysis.Source.OffsetOf(position);
-        return analysis.Files.Main.Imports.Find(import => import.Path.At.Touches(offset)).File is { } file
+        return analysis.Files.NamedAt(offset) is { } file
             ? RangeIn(file.Identity, new Location(file.Source, Start: 0, Length: 0))
             : null;
     }

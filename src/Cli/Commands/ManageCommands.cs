@@ -2,7 +2,6 @@ using System.CommandLine;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Results;
 

@@ -1,5 +1,4 @@
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 
 namespace GlobalVars.Cli.Terminal;

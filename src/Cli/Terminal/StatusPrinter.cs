@@ -1,6 +1,5 @@
 using System.Text.Json;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Http;
 using GlobalVars.Coordinator.Results;

@@ -6,7 +6,6 @@ using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Solving;
-using GlobalVars.Compiler.Spaces;
 
 namespace GlobalVars.Coordinator.Evidence;
 

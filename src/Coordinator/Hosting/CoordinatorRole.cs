@@ -6,7 +6,6 @@ using Akka.Cluster.Tools.Singleton;
 using GlobalVars.Clustering.Actors;
 using GlobalVars.Clustering.Nodes;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Rounds;
 
 namespace GlobalVars.Coordinator.Hosting;

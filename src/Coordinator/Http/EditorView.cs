@@ -2,7 +2,6 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Editing;
 using GlobalVars.Compiler.Diagnostics;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 
 namespace GlobalVars.Coordinator.Http;
 

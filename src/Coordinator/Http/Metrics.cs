@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text;
 using GlobalVars.Clustering.Nodes;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Hosting;
 using GlobalVars.Coordinator.Results;

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Results;

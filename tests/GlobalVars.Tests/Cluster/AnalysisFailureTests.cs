@@ -78,6 +78,23 @@ public sealed class AnalysisFailureTests
             await CheckNoStepBackAsync(box, "j", SolvingPlace);
         });
 
+    [SkippableFact]
+    public Task A_worker_is_killed_during_a_search_for_ltl_and_refinement() =>
+        TestCluster.RunAsync(null, 1, 2, async cluster =>
+        {
+            var box = cluster.Box;
+            string[] check = ["check", Repository.Example("probe-ring"), "-D", "N=5", "--job", "j"];
+            (await box.JsonAsync([.. check, "--checkpoint-every", "0.05", "--detach"])).Exits(0);
+            await box.StatusAsync("j", status => (long?)status["checkpoint"]?["states"] > 0);
+            cluster.Workers[0].Process.Kill();
+
+            var result = (await box.JsonAsync("status", "j", "--wait")).Exits(1);
+
+            var verdicts = Expectations.Verdicts(result).Select(verdict => verdict.Holds);
+            Assert.Equal([true, true, false, true, true, false], verdicts);
+            Assert.InRange(result["resumedFromStates"], 1, result["states"]);
+        });
+
     [Theory]
     [InlineData("spins", true)]
     [InlineData("ends", false)]

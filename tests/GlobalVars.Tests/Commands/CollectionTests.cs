@@ -131,6 +131,12 @@ public sealed class CollectionTests : IDisposable
         (await _box.RunAsync("compare", left, right, "--equivalence", "state-based")).Exits(difference);
     }
 
+    [Theory]
+    [InlineData("var s: set(3) of 0..99999 = {1, 2, 3}; init sum t: set(2) of 0..99999 . (t <= s) -> { s := t };", 8)]
+    [InlineData("var m: map[1..0] of Bool = any; init (m = if(m = [], m, [k: 1..0 -> true])) -> tau;", 2)]
+    public async Task A_type_with_very_many_values_or_no_keys_is_explored(string text, int states) =>
+        Assert.Equal(states, (await _box.JsonAsync("explore", _box.Model(text))).Exits(0)["states"]);
+
     [Fact]
     public async Task The_new_words_are_not_reserved()
     {

@@ -83,6 +83,24 @@ public sealed class SeveralFilesTests : IAsyncLifetime, IDisposable
     }
 
     [Fact]
+    public async Task A_specification_is_followed_and_what_is_observed_is_checked_against_it()
+    {
+        _box.Write("spec.gvpa", "var y: 0..1 = 0; init delta;");
+        var textDocument = new { uri = UriOf("first.gvpa"), version = 2 };
+        const string Text = "var x: 0..1 = 0;\nprop p = refines \"spec.gvpa\" on z = x;\nprop q = ltl(always x = 0);";
+
+        await _client.NotifyWithParameterObjectAsync(
+            "textDocument/didChange",
+            new { textDocument, contentChanges = new[] { new { text = Text } } }
+        );
+
+        Assert.Contains("no variable 'z'", $"{await ProblemsAsync(count: 1)}", StringComparison.Ordinal);
+        Assert.Equal("spec.gvpa:0:0", PlaceOf(await AskAsync("definition", line: 1, character: 20)));
+        Assert.Equal("first.gvpa:0:4", PlaceOf(await AskAsync("definition", line: 1, character: 36)));
+        Assert.Equal("first.gvpa:0:4", PlaceOf(await AskAsync("definition", line: 2, character: 20)));
+    }
+
+    [Fact]
     public async Task An_error_in_an_unsaved_file_shows_at_its_import_until_that_is_closed()
     {
         await OpenAsync("lib #1/shared.gvpa", Shared + "\nact a(Nothing);");

@@ -26,6 +26,29 @@ public sealed class DashboardTests : BrowserTests
     }
 
     [SkippableFact]
+    public async Task A_failed_refinement_shows_what_the_specification_allows()
+    {
+        using var server = await Server.StartAsync();
+        await OpenEditorAsync(server.Url, "probe-ring.gvpa");
+        await Field("Constant CARELESS").FillAsync("1");
+        await RunAsync("check");
+        await Expect(Page.GetByText("The specification cannot show the last of these")).ToBeVisibleAsync();
+        await ShootAsync("refines");
+
+        await OpenEditorAsync(server.Url, "traffic-light.gvpa");
+        await Page.GetByLabel("Command").SelectOptionAsync("compare");
+        await Field("Left process").FillAsync("Car || Light");
+        await Field("Right process").FillAsync("drive");
+        await Page.GetByLabel("Refinement").SelectOptionAsync("trace");
+        await ShootAsync("preorder-form");
+        await Button("Run").ClickAsync();
+        await Expect(Page.GetByText("The right cannot take the last step")).ToBeVisibleAsync();
+        await ShootAsync("preorder");
+        await Link("Step through it").ClickAsync();
+        await Expect(Page.Locator(".panel .valuation")).ToContainTextAsync("green");
+    }
+
+    [SkippableFact]
     public Task A_long_job_is_watched_cancelled_resumed_and_deleted() =>
         TestCluster.RunAsync(null, 1, 2, async cluster =>
         {

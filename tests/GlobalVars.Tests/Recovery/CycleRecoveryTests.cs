@@ -44,6 +44,25 @@ public sealed class CycleRecoveryTests
     }
 
     [Fact]
+    public async Task So_does_one_in_a_product_with_an_automaton()
+    {
+        const string Served = "ltl(always (step(request(1)) => eventually step(enter(1)))) assuming optional(request)";
+        var model = File.ReadAllText(Repository.Example("locks/peterson"));
+        var request = WatchedJobs.Request(JobKind.Check, "m.gvpa", model, Served, $"{Served}, justness");
+        await using var jobs = new WatchedJobs();
+        var whole = await jobs.RunAsync(request);
+
+        var (before, after) = await jobs.InterruptAndResumeAsync(request, when: sent => sent[^1] is PruneCandidates);
+
+        Assert.Equal(JobStatus.Incomplete, before.Result.Status);
+        Assert.Equal([false, true], whole.Result.Properties!.Select(prop => prop.Holds));
+        Assert.Equal(
+            whole.Result.Properties!.Select(Findings.Stored),
+            after.Result.Properties!.Select(Findings.Stored)
+        );
+    }
+
+    [Fact]
     public async Task It_keeps_the_passes_that_it_has_made()
     {
         await using var jobs = new WatchedJobs();

@@ -141,6 +141,25 @@ public sealed class SymmetryTests : IDisposable
         (await _box.RunAsync("explore", model, "--symmetry")).Exits(2).Says(reason);
     }
 
+    [Theory]
+    [InlineData("[true*] m != [R(0) -> true, R(1) -> false]")]
+    [InlineData("[true*.a([R(0) -> false, R(1) -> true])]false")]
+    public async Task A_map_that_is_written_out_over_symmetric_keys_is_refused(string formula)
+    {
+        var model = _box.Model(
+            """
+            type Id = symmetric(2);
+            type R = record {i: Id};
+            var m: map[R] of Bool = [k: R -> false];
+            act a(map[R] of Bool);
+            init sum r: R . { m[r] := true }.a(m);
+            """
+        );
+
+        (await _box.RunAsync("check", model, "--formula", formula)).Exits(1);
+        (await _box.RunAsync("check", model, "--formula", formula, "--symmetry")).Exits(2).Says("might not keep");
+    }
+
     [Fact]
     public async Task A_trace_has_the_identities_of_a_real_run()
     {

@@ -139,7 +139,7 @@ internal sealed class NaiveLtl
         return new Node(point, guess, answers, settled);
     }
 
-    private bool Value(Part part, PathPoint point, int guess)
+    private static bool Value(Part part, PathPoint point, int guess)
     {
         if (part.Kind is null)
             return part.Now!(point, operand => Value(operand, point, guess));

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using GlobalVars.Cli.Hosting;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Protocol.Commands;
@@ -83,6 +84,13 @@ public sealed class AllocationTests
             "nu X. mu Y. nu Z. [a(3)]X && [b]Y && [assign]Z && <a>n != 77"
         );
         yield return On(JobKind.Check, "P", "happens(b) assuming justness(all_block), strong(a(5))");
+        yield return On(JobKind.Check, "P", "ltl(always (step(a(3)) => eventually after(n) > n)) assuming changing");
+        yield return On(JobKind.Compare, "P") with
+        {
+            Left = "hide({a, n}, P)",
+            Right = "b",
+            Preorder = Preorder.Failures,
+        };
         yield return On(JobKind.Reduce, "hide({n}, P)") with
         {
             Equivalence = Bisimilarity.Branching,

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Analyses.Explore;
-using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;

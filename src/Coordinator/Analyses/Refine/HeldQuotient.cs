@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Coordinator.Phases;

@@ -4,7 +4,6 @@ using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Analyses.Refine;

@@ -1,5 +1,4 @@
 using GlobalVars.Calculus.Bounds;
-using GlobalVars.Compiler.Graphs;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;

@@ -139,6 +139,7 @@ internal sealed class FormulaBinder(ExpressionBinder expressions, Func<PathSynta
             case ExprSyntax.Inevitably inevitably:
                 return new Formula.Inevitably(Bind(inevitably.Goal, Closed(scope), polarity), syntax.At);
             case ExprSyntax.Ltl ltl:
+                _warnings.AddRange(ltl.Warnings);
                 return new Formula.Ltl(Bind(ltl.Body, scope, polarity), syntax.At);
             case ExprSyntax.Temporal temporal:
                 return new Formula.Temporal(

@@ -19,8 +19,9 @@ internal static class LtlMerging
 
     private static Formula Merged(Formula.Quantified f, Formula body)
     {
+        Formula unmerged = f with { Body = body };
         if (f.Connective != Connective.And || body is not Formula.Ltl ltl)
-            return f with { Body = body };
+            return unmerged;
 
         return new Formula.Ltl(f with { Body = ltl.Body }, f.At);
     }
@@ -28,10 +29,11 @@ internal static class LtlMerging
     // A condition on the initial state is one on the first point of each path.
     private static Formula Merged(Formula.Junction f, Formula[] operands)
     {
+        Formula unmerged = f with { Operands = operands };
         var ltls = operands.Count(operand => operand is Formula.Ltl);
         var isOnePathEnough = f.Connective == Connective.And ? ltls > 0 : ltls == 1;
         if (!isOnePathEnough || !operands.All(operand => operand is Formula.Ltl or Formula.Check))
-            return f with { Operands = operands };
+            return unmerged;
 
         Formula[] bodies = [.. operands.Select(operand => operand is Formula.Ltl ltl ? ltl.Body : operand)];
         return new Formula.Ltl(f with { Operands = bodies }, f.At);

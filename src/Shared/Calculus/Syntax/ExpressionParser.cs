@@ -37,12 +37,12 @@ internal sealed class ExpressionParser
     /// <summary>A whole formula, with any assumptions.</summary>
     public ExprSyntax Formula()
     {
+        if (_temporal.AtRefines)
+            return _temporal.Refines();
+
         _isInFormula = true;
         try
         {
-            if (_temporal.AtRefines)
-                return _temporal.Refines();
-
             var first = _input.Current;
             var body = Expression();
             if (!_input.AcceptName("assuming"))

@@ -59,6 +59,13 @@ internal sealed class ModelFiles
 
     public ModelFile FileOf(SourceText source) => All.Find(file => file.Source == source)!;
 
+    /// <summary>The file whose path stands at this place of the main file, if it has been read.</summary>
+    public ModelFile? NamedAt(int offset)
+    {
+        var specifications = _specifications.Values.Select(each => (each.Path, File: each.Files.Main));
+        return Main.Imports.Concat(specifications).FirstOrDefault(each => each.Path.At.Touches(offset)).File;
+    }
+
     /// <summary>The model that a <c>refines</c> names, which lies beside the main file. It is read once.</summary>
     /// <exception cref="ModelException">It cannot be read.</exception>
     public ModelFiles SpecificationAt(Token path)

@@ -62,7 +62,7 @@ internal abstract record ExprSyntax(Location At)
 
     public sealed record Inevitably(ExprSyntax Goal, Location At) : ExprSyntax(At);
 
-    public sealed record Ltl(ExprSyntax Body, Location At) : ExprSyntax(At);
+    public sealed record Ltl(ExprSyntax Body, List<Diagnostic> Warnings, Location At) : ExprSyntax(At);
 
     /// <summary><c>always</c>, <c>eventually</c>, <c>next</c>, <c>until</c> or <c>unless</c>.</summary>
     public sealed record Temporal(Token Operator, List<ExprSyntax> Operands, Location At) : ExprSyntax(At);

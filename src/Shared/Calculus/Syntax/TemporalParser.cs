@@ -1,8 +1,12 @@
+using GlobalVars.Calculus.Bounds;
+
 namespace GlobalVars.Calculus.Syntax;
 
 /// <summary>Parses <c>ltl(...)</c>, whose words are operators only within it, and <c>refines</c>.</summary>
 internal sealed class TemporalParser(TokenReader input, ExpressionParser expressions)
 {
+    private static readonly string[] Comparisons = ["=", "!=", "<", "<=", ">", ">="];
+
     private bool _isWithinLtl;
 
     /// <summary>A variable may be called <c>next</c>, so the word is an operator only before an operand.</summary>
@@ -27,7 +31,7 @@ internal sealed class TemporalParser(TokenReader input, ExpressionParser express
     public ExprSyntax? TryCall(Token name) =>
         name.Text switch
         {
-            "ltl" when !input.IsFunction(name.Text) => new ExprSyntax.Ltl(Enclosed(Formula), input.From(name)),
+            "ltl" when !input.IsFunction(name.Text) => Ltl(name),
             "after" when _isWithinLtl => new ExprSyntax.After(Enclosed(expressions.Expression), input.From(name)),
             "step" or "enabled" when _isWithinLtl => new ExprSyntax.OfSteps(name, Enclosed(Labels), input.From(name)),
             _ => null,
@@ -55,6 +59,39 @@ internal sealed class TemporalParser(TokenReader input, ExpressionParser express
             TokenKind.Number => true,
             _ => token.IsAny("(", "{", "!"),
         };
+
+    private ExprSyntax.Ltl Ltl(Token keyword)
+    {
+        List<Diagnostic> warnings = [.. DoubtsAhead().Take(Limits.Diagnostics)];
+        return new ExprSyntax.Ltl(Enclosed(Formula), warnings, input.From(keyword));
+    }
+
+    // The operators within the next parentheses that their author may have taken for something else.
+    private IEnumerable<Diagnostic> DoubtsAhead()
+    {
+        for (var (ahead, depth) = (1, 1); depth > 0 && input.Peek(ahead).Kind != TokenKind.End; ahead++)
+        {
+            var token = input.Peek(ahead);
+            depth +=
+                token.Is("(") ? 1
+                : token.Is(")") ? -1
+                : 0;
+            if (token is not { Kind: TokenKind.Name, Text: "next" or "after" } || !input.Peek(ahead + 1).Is("("))
+                continue;
+
+            var isComparedAlone = input.Peek(ahead + 3).Is(")") && input.Peek(ahead + 4).IsAny(Comparisons);
+            if (input.IsFunction(token.Text))
+                yield return Diagnostic.At(
+                    token.At,
+                    $"within 'ltl' this is the operator, and not the function '{token.Text}'; if you mean that, rename it"
+                );
+            else if (token.IsName("next") && isComparedAlone)
+                yield return Diagnostic.At(
+                    token.At,
+                    "this 'next' covers both sides of the comparison; the next value of x is 'after(x)'"
+                );
+        }
+    }
 
     private (Token Name, ExprSyntax? Value) Observed()
     {

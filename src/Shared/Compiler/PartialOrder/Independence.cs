@@ -1,6 +1,5 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Graphs;
-using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Lowering;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GlobalVars.Calculus;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Graphs;

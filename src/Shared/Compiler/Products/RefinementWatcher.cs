@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;

@@ -3,7 +3,6 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Dependencies;
-using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.PartialOrder;
 using GlobalVars.Compiler.Spaces;

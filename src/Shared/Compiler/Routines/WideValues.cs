@@ -1,7 +1,6 @@
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Lowering;
-using GlobalVars.Compiler.Routines;
 
 namespace GlobalVars.Compiler.Routines;
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Programs;
 using MessagePack;
 
 namespace GlobalVars.Store.Events;
