@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Commands;
@@ -9,14 +10,9 @@ namespace GlobalVars.Coordinator.Phases;
 internal sealed class InputLoader
 {
     private const int EdgesPerRound = 1 << 18;
-    private const int ReadBufferBytes = 1 << 16;
 
     private readonly JobContext _job;
     private readonly int _side;
-
-    // By shard: its edges for the next round.
-    private readonly MemoryStream[] _portions;
-    private readonly BinaryWriter[] _writers;
 
     // Lets states be wrapped without allocating.
     private readonly Successors _wrapped = new();
@@ -25,8 +21,6 @@ internal sealed class InputLoader
     {
         _job = job;
         _side = side;
-        _portions = [.. job.Sharding.All.Select(_ => new MemoryStream())];
-        _writers = Array.ConvertAll(_portions, portion => new BinaryWriter(portion));
     }
 
     public static async Task LoadAsync(JobContext job)
@@ -41,41 +35,45 @@ internal sealed class InputLoader
     private async Task LoadAsync(long transitions)
     {
         _job.Activity = new JobActivity("loading");
-        using var edges = new BinaryReader(new BufferedStream(_job.Epoch.OpenInput(_side), ReadBufferBytes));
+        await using var input = _job.Epoch.OpenInput(_side);
+        var edges = new ListedEdgeReader(input);
+
+        // Each has some edges for every shard. One is dealt while the shards take in the other.
+        var (dealt, spare) = (NewPortions(), NewPortions());
+        Deal(edges, Math.Min(transitions, EdgesPerRound), dealt);
         for (var left = transitions; left > 0; left -= EdgesPerRound)
         {
             await _job.Epoch.SafePointAsync();
-            Deal(edges, Math.Min(left, EdgesPerRound));
-            await _job.Rounds.RunAsync(PortionFor, RoundDriver.NoPause);
+            var sent = dealt;
+            var round = _job.Rounds.RunAsync(
+                shard => new LoadEdges(_side, sent[shard.Value].Bytes),
+                RoundDriver.NoPause
+            );
+            (dealt, spare) = (spare, sent);
+            Deal(edges, Math.Clamp(left - EdgesPerRound, 0, EdgesPerRound), dealt);
+            await round;
         }
     }
 
-    private LoadEdges PortionFor(ShardId shard)
-    {
-        var portion = _portions[shard.Value];
-        return new LoadEdges(_side, portion.GetBuffer().AsMemory(0, (int)portion.Length));
-    }
+    private ListedEdgeBuffer[] NewPortions() => [.. _job.Sharding.All.Select(_ => new ListedEdgeBuffer())];
 
-    private void Deal(BinaryReader edges, long count)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Deal(ListedEdgeReader edges, long count, ListedEdgeBuffer[] portions)
     {
-        foreach (var portion in _portions)
-            portion.SetLength(0);
+        foreach (var each in portions)
+            each.Clear();
 
         // The edges of one state mostly follow each other.
-        long? lastSource = null;
-        var writer = _writers[0];
+        ulong? lastSource = null;
+        var portion = portions[0];
         for (var i = 0; i < count; i++)
         {
-            var source = edges.Read7BitEncodedInt64();
-            var label = edges.Read7BitEncodedInt64();
-            var target = edges.Read7BitEncodedInt64();
-            if (source != lastSource)
-                writer = _writers[OwnerOf((ulong)source).Value];
-            lastSource = source;
+            var edge = edges.Next();
+            if (edge.Source != lastSource)
+                portion = portions[OwnerOf(edge.Source).Value];
 
-            writer.Write7BitEncodedInt64(source);
-            writer.Write7BitEncodedInt64(label);
-            writer.Write7BitEncodedInt64(target);
+            lastSource = edge.Source;
+            portion.Add(edge);
         }
     }
 

@@ -24,6 +24,7 @@ internal sealed unsafe class AutSpace(Arena arena, StateShape shape) : StateSpac
     private readonly NativeLog _runs = new(arena, entryBytes: 1);
 
     /// <param name="edges">As in <see cref="LoadEdges"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(ReadOnlySpan<byte> edges)
     {
         var run = stackalloc byte[MostEdgesPerRun * 2 * Varint.MostBytes];
@@ -44,6 +45,7 @@ internal sealed unsafe class AutSpace(Arena arena, StateShape shape) : StateSpac
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Expand(ulong* state, Successors into)
     {
         var first = into.End;
@@ -68,13 +70,12 @@ internal sealed unsafe class AutSpace(Arena arena, StateShape shape) : StateSpac
     private static ulong PeekSource(byte* edge) => Varint.Read(ref edge);
 
     // Copies an edge without its source.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CopyStep(ref byte* from, ref byte* to)
     {
-        Varint.Read(ref from);
-        var label = Varint.Read(ref from);
-        var target = Varint.Read(ref from);
-        Varint.Write(ref to, label);
-        Varint.Write(ref to, target);
+        var edge = ListedEdge.Read(ref from);
+        Varint.Write(ref to, edge.Label);
+        Varint.Write(ref to, edge.Target);
     }
 
     private void AppendRun(ulong source, ulong count, ReadOnlySpan<byte> steps)

@@ -45,7 +45,7 @@ public sealed class DashboardTests : BrowserTests
         await Expect(Page.GetByText("The right cannot take the last step")).ToBeVisibleAsync();
         await ShootAsync("preorder");
         await Link("Step through it").ClickAsync();
-        await Expect(Page.Locator(".panel .valuation")).ToContainTextAsync("green");
+        await Expect(Page.Locator(".notes")).ToContainTextAsync("drive");
     }
 
     [SkippableFact]

@@ -1,4 +1,6 @@
 using System.Buffers.Text;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
 using GlobalVars.Calculus;
@@ -13,12 +15,14 @@ internal sealed class AutReader
 {
     private const int BufferBytes = 1 << 16;
     private const int BytesPerLabel = 4;
+    private const int RecentLabels = 1 << 10;
     private const byte Quote = (byte)'"';
 
     private readonly string _name;
     private readonly LineReader _lines;
     private readonly SilentLabels _silent;
     private readonly Dictionary<byte[], int> _labelNumbers = new(new ByteStrings());
+    private readonly (byte[]? Text, int Number)[] _recent = new (byte[]?, int)[RecentLabels];
     private readonly List<string> _labels = ["tau"];
     private long _labelBytes;
     private long _states;
@@ -42,34 +46,35 @@ internal sealed class AutReader
             && text[Keyword.Length..].TrimStart() is ['(', ..];
     }
 
-    /// <param name="edges">Gets each edge as three varints: source, label and target.</param>
-    public static AutSource Read(string name, Stream input, SilentLabels silent, Stream edges)
-    {
-        var buffered = new BufferedStream(edges, BufferBytes);
-        var system = new AutReader(name, input, silent).ReadAll(new BinaryWriter(buffered));
-        buffered.Flush();
-        return system;
-    }
+    /// <param name="edges">Gets each <see cref="ListedEdge"/>.</param>
+    public static AutSource Read(string name, Stream input, SilentLabels silent, Stream edges) =>
+        new AutReader(name, input, silent).ReadAll(edges);
 
     private static string Declares(long count, string noun) => $"the header declares {Spelling.Count(count, noun)}";
 
-    private AutSource ReadAll(BinaryWriter edges)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private AutSource ReadAll(Stream output)
     {
+        var edges = new ListedEdgeBuffer();
         var (initial, declared) = Header();
         var headerLine = _lines.Number;
         var count = 0L;
         for (; NextLine(out var line); count++)
         {
-            WorkBudget.Check();
             if (count == declared)
                 throw Error($"{Declares(declared, "transition")}, but there are more");
 
-            var transition = Transition(line);
-            edges.Write7BitEncodedInt64(State(transition.First));
-            edges.Write7BitEncodedInt(LabelNumber(Unquoted(AutText.Trim(transition.Middle))));
-            edges.Write7BitEncodedInt64(State(transition.Last));
+            edges.Add(PlainEdge(line) ?? AnyEdge(line));
+            if (edges.Length < BufferBytes)
+                continue;
+
+            WorkBudget.Check();
+            output.Write(edges.Bytes.Span);
+            edges.Clear();
         }
 
+        output.Write(edges.Bytes.Span);
+        output.Flush();
         if (count == declared)
             return new AutSource(_states, count, initial, new ListedLabels([.. _labels])) { HasTau = _hasTau };
         throw new ModelException(
@@ -80,6 +85,7 @@ internal sealed class AutReader
         );
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool NextLine(out ReadOnlySpan<byte> line)
     {
         while (_lines.Next(out line))
@@ -108,6 +114,46 @@ internal sealed class AutReader
 
         _states = Number(header.Last, "the number of states");
         return (State(header.First), Number(header.Middle, "the number of transitions"));
+    }
+
+    // The lines that tools write need no search and no trimming. Null for any other, right or wrong.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ListedEdge? PlainEdge(ReadOnlySpan<byte> line)
+    {
+        if (!_lines.HasBreak || line is not [(byte)'(', .. var inner, (byte)')'])
+            return null;
+
+        var source = AutText.TakeLeadingNumber(ref inner);
+        var target = AutText.TakeTrailingNumber(ref inner);
+        return source < (ulong)_states && target < (ulong)_states
+            ? new ListedEdge(source, LabelOf(inner), target)
+            : null;
+    }
+
+    private ListedEdge AnyEdge(ReadOnlySpan<byte> line)
+    {
+        var transition = Transition(line);
+        return new ListedEdge(
+            (ulong)State(transition.First),
+            LabelOf(transition.Middle),
+            (ulong)State(transition.Last)
+        );
+    }
+
+    // Most files have few labels, so each is first looked for among the recent ones.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private ulong LabelOf(ReadOnlySpan<byte> text)
+    {
+        var label = Unquoted(AutText.Trim(text));
+        var hash = 0U;
+        foreach (var character in label)
+            hash = BitOperations.Crc32C(hash, character);
+
+        ref var recent = ref _recent[hash % RecentLabels];
+        if (recent.Text is null || !label.SequenceEqual(recent.Text))
+            recent = Numbered(label);
+
+        return (ulong)recent.Number;
     }
 
     private Triple Transition(ReadOnlySpan<byte> line)
@@ -163,10 +209,16 @@ internal sealed class AutReader
             _ => label,
         };
 
-    private int LabelNumber(ReadOnlySpan<byte> label)
+    private (byte[] Text, int Number) Numbered(ReadOnlySpan<byte> label)
     {
-        var numbers = _labelNumbers.GetAlternateLookup<ReadOnlySpan<byte>>();
-        return numbers.TryGetValue(label, out var known) ? known : numbers[label] = AddLabel(label);
+        if (!_labelNumbers.GetAlternateLookup<ReadOnlySpan<byte>>().TryGetValue(label, out var text, out var number))
+        {
+            WorkBudget.Check();
+            (text, number) = (label.ToArray(), AddLabel(label));
+            _labelNumbers[text] = number;
+        }
+
+        return (text, number);
     }
 
     private int AddLabel(ReadOnlySpan<byte> label)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
@@ -42,9 +43,10 @@ internal sealed class LineReader
     /// <summary>Whether the last line that was read ended in a line break.</summary>
     public bool HasBreak { get; private set; }
 
-    private Span<byte> Unread => _buffer.AsSpan(_start.._end);
+    private Span<byte> Unread => _buffer.AsSpan(_start, _end - _start);
 
     /// <summary>The line is valid until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Next(out ReadOnlySpan<byte> line)
     {
         var length = FindLineBreak();
@@ -62,6 +64,7 @@ internal sealed class LineReader
     }
 
     // Reads on until the unread text has a line break, and returns its offset there. Negative at the end of the file.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int FindLineBreak()
     {
         var searched = 0;
@@ -74,11 +77,7 @@ internal sealed class LineReader
 
             searched = Unread.Length;
             if (searched > Limits.LineBytes)
-                throw new ModelException(
-                    $"this line is longer than the limit of {Limits.LineBytes >> 20} MB",
-                    _name,
-                    Number + 1
-                );
+                throw TooLong();
 
             var count = _input.Read(_raw);
             if (count == 0)
@@ -87,6 +86,7 @@ internal sealed class LineReader
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SkipLineFeedAfterCarriageReturn()
     {
         if (!_isAfterCarriageReturn || _start == _end)
@@ -95,6 +95,9 @@ internal sealed class LineReader
             _start++;
         _isAfterCarriageReturn = false;
     }
+
+    private ModelException TooLong() =>
+        new($"this line is longer than the limit of {Limits.LineBytes >> 20} MB", _name, Number + 1);
 
     private void Append(ReadOnlySpan<byte> bytes)
     {

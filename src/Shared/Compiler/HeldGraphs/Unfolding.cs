@@ -52,10 +52,9 @@ internal static unsafe class Unfolding
     }
 
     /// <summary>State 0 is the initial one, and each label keeps its number.</summary>
-    /// <param name="listed">Each edge as three varints: source, label and target.</param>
     /// <exception cref="TooLargeToHoldException">The graph passes a limit.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static HeldGraph Read(Source source, BinaryReader listed)
+    public static HeldGraph Read(Source source, ListedEdgeReader listed)
     {
         var count = source.ListedEdges!.Value;
         HeldGraph.CheckSize(states: 0, count);
@@ -63,15 +62,15 @@ internal static unsafe class Unfolding
         // A file may number its states sparsely.
         var states = new RowNumbers();
         states.Add(source.Seeds()[0]);
-        int NextState() => states.Add([(ulong)listed.Read7BitEncodedInt64()]);
 
         var sources = new GrowingArray<int>();
         var edges = new GrowingArray<Edge>();
         while (edges.Count < count)
         {
             WorkBudget.CheckStop();
-            sources.Add(NextState());
-            edges.Add(new Edge(listed.Read7BitEncodedInt(), NextState()));
+            var edge = listed.Next();
+            sources.Add(states.Add([edge.Source]));
+            edges.Add(new Edge((int)edge.Label, states.Add([edge.Target])));
         }
 
         return HeldGraph.Of(states.Count, sources.Span, edges.Span);

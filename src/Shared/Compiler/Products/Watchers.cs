@@ -87,8 +87,8 @@ internal static class Watchers
 
     private static (HeldGraph, int Start, string[] Spellings) Read(Source source, Func<Stream> listed)
     {
-        using var edges = new BinaryReader(new BufferedStream(listed()));
-        return (Unfolding.Read(source, edges), 0, ((ListedLabels)source.Labels).Spellings);
+        using var edges = listed();
+        return (Unfolding.Read(source, new ListedEdgeReader(edges)), 0, ((ListedLabels)source.Labels).Spellings);
     }
 
     private static string TooLarge(string what, TooLargeToHoldException e) =>
