@@ -115,6 +115,19 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     [Theory]
+    [InlineData("several-starts", 0, "\"states\":1566,\"transitions\":13938,\"deadlocks\":1,\"depth\":11")]
+    [InlineData("ltl", 1, "\"holds\":true},{\"name\":\"often_idle_is_enough\",\"holds\":false")]
+    [InlineData("refines", 0, "\"holds\":true")]
+    [InlineData("ltl-por", 0, "\"states\":44,")]
+    [InlineData("preorder", 0, "\"refines\":true")]
+    [InlineData("weak", 0, "\"reducedStates\":4,")]
+    public async Task A_job_with_several_starts_or_a_watcher_resumes(string job, int code, string findings)
+    {
+        Unpack("program-6");
+        await ResumeAsync(job, code, findings);
+    }
+
+    [Theory]
     [InlineData("short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
     [InlineData("wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
     [InlineData("terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]
