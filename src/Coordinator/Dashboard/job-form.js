@@ -20,7 +20,7 @@ const formats = [
 ];
 
 const withQuotient = ['strong', 'state-based', 'branching', 'divergence-branching', 'weak'];
-const preorders = [['', 'no, ask for an equivalence'], 'trace', 'weak-trace', 'failures', 'failures-divergence'];
+const preorders = [['', 'none'], 'trace', 'weak-trace', 'failures', 'failures-divergence'];
 
 /** `commands` are those for which it is shown, or null for all. */
 const labelled = (label, control, commands) =>

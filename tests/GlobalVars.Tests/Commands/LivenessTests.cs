@@ -98,7 +98,7 @@ public sealed class LivenessTests : IDisposable
     [InlineData("act a;\ninit a.(a || a);", "happens(a) assuming justness", ".gvpa:2:9; start them all in 'init'")]
     [InlineData("act a; init a;", "mu X. inevitably(<a>X)", "'X' cannot stand inside 'inevitably'")]
     [InlineData("act a; init a;", "happens(a.a)", "expected a label set")]
-    [InlineData("act a; init a;", "happens(a) assuming fair(a)", "an assumption (optional, weak, strong, justness)")]
+    [InlineData("act a; init a;", "happens(a) assuming fair(a)", "an assumption (optional, weak, strong, justness, ")]
     [InlineData("act a; init a;", "happens(a) assuming justness(block)", "expected writes_block")]
     [InlineData(
         "act a(0..99999); init a(0);",

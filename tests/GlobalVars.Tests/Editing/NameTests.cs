@@ -165,7 +165,7 @@ public sealed class NameTests
         }
 
         var examples = Marked.Examples().Where(text => text.Contains("\ninit", StringComparison.Ordinal)).ToList();
-        examples.RemoveAll(text => text.Contains("\nimport", StringComparison.Ordinal));
+        examples.RemoveAll(text => text.Contains(".gvpa\"", StringComparison.Ordinal));
         foreach (var dice in Dice.Cases(160))
         {
             var text = dice.Any(

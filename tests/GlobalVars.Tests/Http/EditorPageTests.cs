@@ -164,7 +164,7 @@ public sealed class EditorPageTests : BrowserTests
 
         await Field("Constant CARELESS").FillAsync("1");
         await Button("Run").ClickAsync();
-        await Expect(Page.Locator(".listing")).ToHaveCountAsync(3);
+        await Expect(Page.Locator(".listing")).ToHaveCountAsync(4);
         await Expect(Page.Locator(".title .badge.bad")).ToBeVisibleAsync();
         await ShootAsync("several-files-job");
         await Link("Step through it").First.ClickAsync();

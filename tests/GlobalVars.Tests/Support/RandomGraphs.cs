@@ -37,7 +37,13 @@ internal static class RandomGraphs
     {
         var (lts, labels) = (
             Lts.Empty(1 + dice.Below(20)),
-            dice.Pick<string[]>(["a"], ["a", "b", "tau"], ["tau", "tau", "tau", "tau", "a", "b"])
+            dice.Pick<string[]>(
+                ["a"],
+                ["a", "b"],
+                ["a", "a", "b", "b", "tau"],
+                ["a", "b", "tau"],
+                ["tau", "tau", "tau", "tau", "a", "b"]
+            )
         );
         var reach = 2 + dice.Below(lts.Steps.Count);
         foreach (var (s, steps) in lts.Steps.Index())
