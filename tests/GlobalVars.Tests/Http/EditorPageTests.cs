@@ -172,6 +172,9 @@ public sealed class EditorPageTests : BrowserTests
         await ShootAsync("several-starts");
 
         await Link("Edit and run again").ClickAsync();
+
+        // The job's files replace the editor's, which stand in another order.
+        await Expect(Page.Locator(".tab").Last).ToHaveTextAsync("termination.gvpa");
         await Button("part-1.gvpa").ClickAsync();
         await Expect(Field("Model")).ToHaveValueAsync("const EXTRA = 7;");
     }
