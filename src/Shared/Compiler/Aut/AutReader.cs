@@ -1,6 +1,5 @@
 using System.Buffers.Text;
-using System.Numerics;
-using System.Runtime.CompilerServices;
+using System.Diagnostics.CodeAnalysis;
 using System.Text;
 using System.Text.Unicode;
 using GlobalVars.Calculus;
@@ -10,29 +9,40 @@ using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Compiler.Aut;
 
-/// <summary>Reads the Aldebaran format in one pass, keeping only its labels.</summary>
+/// <summary>Reads the Aldebaran format in one pass, on all cores, keeping only its labels.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The buffer is flushed, and the stream under it stays open.")]
 internal sealed class AutReader
 {
+    private const int BytesPerPart = 1 << 19;
     private const int BufferBytes = 1 << 16;
+    private const int MostParts = 8;
     private const int BytesPerLabel = 4;
-    private const int RecentLabels = 1 << 10;
     private const byte Quote = (byte)'"';
+
+    // A label can be padded in any number of ways, and only so many are remembered.
+    private const int MostPaddedBytes = 4 << 20;
 
     private readonly string _name;
     private readonly LineReader _lines;
     private readonly SilentLabels _silent;
+    private readonly BufferedStream _output;
+    private readonly ListedEdgeBuffer _edge = new();
     private readonly Dictionary<byte[], int> _labelNumbers = new(new ByteStrings());
-    private readonly (byte[]? Text, int Number)[] _recent = new (byte[]?, int)[RecentLabels];
+    private readonly Dictionary<byte[], int> _paddedLabels = new(new ByteStrings());
     private readonly List<string> _labels = ["tau"];
+    private long _paddedBytes;
+    private long _declared;
+    private long _count;
     private long _labelBytes;
     private long _states;
     private bool _hasTau;
 
-    private AutReader(string name, Stream input, SilentLabels silent)
+    private AutReader(string name, Stream input, SilentLabels silent, Stream output)
     {
         _name = name;
         _lines = new LineReader(name, input);
         _silent = silent;
+        _output = new BufferedStream(output, BufferBytes);
     }
 
     /// <summary>Whether a file starts with "des (", as no model can.</summary>
@@ -48,44 +58,107 @@ internal sealed class AutReader
 
     /// <param name="edges">Gets each <see cref="ListedEdge"/>.</param>
     public static AutSource Read(string name, Stream input, SilentLabels silent, Stream edges) =>
-        new AutReader(name, input, silent).ReadAll(edges);
+        new AutReader(name, input, silent, edges).ReadAll();
 
     private static string Declares(long count, string noun) => $"the header declares {Spelling.Count(count, noun)}";
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private AutSource ReadAll(Stream output)
+    private AutSource ReadAll()
     {
-        var edges = new ListedEdgeBuffer();
-        var (initial, declared) = Header();
+        (var initial, _declared) = Header();
         var headerLine = _lines.Number;
-        var count = 0L;
-        for (; NextLine(out var line); count++)
+        var threads = Math.Min(Environment.ProcessorCount, MostParts);
+        PlainLines[] readers =
+        [
+            .. Enumerable.Range(0, threads).Select(_ => new PlainLines((ulong)_states, _paddedLabels)),
+        ];
+        do
         {
-            if (count == declared)
-                throw Error($"{Declares(declared, "transition")}, but there are more");
-
-            edges.Add(PlainEdge(line) ?? AnyEdge(line));
-            if (edges.Length < BufferBytes)
-                continue;
-
             WorkBudget.Check();
-            output.Write(edges.Bytes.Span);
-            edges.Clear();
-        }
+            ReadInParts(_lines.Peek(threads * BytesPerPart), readers);
+        } while (ReadLine());
 
-        output.Write(edges.Bytes.Span);
-        output.Flush();
-        if (count == declared)
-            return new AutSource(_states, count, initial, new ListedLabels([.. _labels])) { HasTau = _hasTau };
+        _output.Flush();
+        if (_count == _declared)
+            return new AutSource(_states, _count, initial, new ListedLabels([.. _labels])) { HasTau = _hasTau };
+
         throw new ModelException(
-            $"{Declares(declared, "transition")}, but the file has only {count}: "
+            $"{Declares(_declared, "transition")}, but the file has only {_count}: "
                 + "the count is wrong or the end is missing",
             _name,
             headerLine
         );
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    // Each part is read by a thread as far as its lines are plain. The rest is then done in order.
+    private void ReadInParts(ReadOnlyMemory<byte> text, PlainLines[] readers)
+    {
+        var parts = Split(text, readers.Length);
+        Parallel.For(0, parts.Count, i => readers[i].Read(parts[i].Span));
+
+        foreach (var (part, reader) in parts.Zip(readers))
+        {
+            var start = _lines.Position;
+            Take(reader);
+            while (_lines.Position - start < part.Length)
+            {
+                ReadLine();
+                reader.Read(part.Span[(int)(_lines.Position - start)..]);
+                Take(reader);
+            }
+        }
+    }
+
+    private static List<ReadOnlyMemory<byte>> Split(ReadOnlyMemory<byte> text, int most)
+    {
+        var parts = new List<ReadOnlyMemory<byte>>();
+        while (!text.IsEmpty)
+        {
+            var share = text.Length / (most - parts.Count);
+            var toLineFeed = text.Span[share..].IndexOf((byte)'\n');
+            var length = toLineFeed < 0 ? text.Length : share + toLineFeed + 1;
+            parts.Add(text[..length]);
+            text = text[length..];
+        }
+
+        return parts;
+    }
+
+    private void Take(PlainLines read)
+    {
+        if (read.Count > _declared - _count)
+        {
+            _lines.Skip(bytes: 0, lines: (int)(_declared - _count) + 1);
+            throw TooManyEdges();
+        }
+
+        _lines.Skip(read.Bytes, read.Count);
+        _output.Write(read.Edges.Bytes.Span);
+        _count += read.Count;
+    }
+
+    // Of any form, or blank. False at the end of the file.
+    private bool ReadLine()
+    {
+        if (!_lines.Next(out var line))
+            return false;
+
+        line = AutText.Trim(line);
+        if (line.IsEmpty)
+            return true;
+        if (_count++ == _declared)
+            throw TooManyEdges();
+
+        var transition = Transition(line);
+        _edge.Clear();
+        _edge.Add(
+            new ListedEdge((ulong)State(transition.First), LabelOf(transition.Middle), (ulong)State(transition.Last))
+        );
+        _output.Write(_edge.Bytes.Span);
+        return true;
+    }
+
+    private ModelException TooManyEdges() => Error($"{Declares(_declared, "transition")}, but there are more");
+
     private bool NextLine(out ReadOnlySpan<byte> line)
     {
         while (_lines.Next(out line))
@@ -116,44 +189,23 @@ internal sealed class AutReader
         return (State(header.First), Number(header.Middle, "the number of transitions"));
     }
 
-    // The lines that tools write need no search and no trimming. Null for any other, right or wrong.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ListedEdge? PlainEdge(ReadOnlySpan<byte> line)
+    private ulong LabelOf(ReadOnlySpan<byte> padded)
     {
-        if (!_lines.HasBreak || line is not [(byte)'(', .. var inner, (byte)')'])
-            return null;
+        var label = Unquoted(AutText.Trim(padded));
+        var numbers = _labelNumbers.GetAlternateLookup<ReadOnlySpan<byte>>();
+        if (!numbers.TryGetValue(label, out var number))
+        {
+            WorkBudget.Check();
+            numbers[label] = number = AddLabel(label);
+        }
 
-        var source = AutText.TakeLeadingNumber(ref inner);
-        var target = AutText.TakeTrailingNumber(ref inner);
-        return source < (ulong)_states && target < (ulong)_states
-            ? new ListedEdge(source, LabelOf(inner), target)
-            : null;
-    }
+        if (
+            _paddedBytes < MostPaddedBytes
+            && _paddedLabels.GetAlternateLookup<ReadOnlySpan<byte>>().TryAdd(padded, number)
+        )
+            _paddedBytes += padded.Length + BytesPerLabel;
 
-    private ListedEdge AnyEdge(ReadOnlySpan<byte> line)
-    {
-        var transition = Transition(line);
-        return new ListedEdge(
-            (ulong)State(transition.First),
-            LabelOf(transition.Middle),
-            (ulong)State(transition.Last)
-        );
-    }
-
-    // Most files have few labels, so each is first looked for among the recent ones.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ulong LabelOf(ReadOnlySpan<byte> text)
-    {
-        var label = Unquoted(AutText.Trim(text));
-        var hash = 0U;
-        foreach (var character in label)
-            hash = BitOperations.Crc32C(hash, character);
-
-        ref var recent = ref _recent[hash % RecentLabels];
-        if (recent.Text is null || !label.SequenceEqual(recent.Text))
-            recent = Numbered(label);
-
-        return (ulong)recent.Number;
+        return (ulong)number;
     }
 
     private Triple Transition(ReadOnlySpan<byte> line)
@@ -208,18 +260,6 @@ internal sealed class AutReader
             ),
             _ => label,
         };
-
-    private (byte[] Text, int Number) Numbered(ReadOnlySpan<byte> label)
-    {
-        if (!_labelNumbers.GetAlternateLookup<ReadOnlySpan<byte>>().TryGetValue(label, out var text, out var number))
-        {
-            WorkBudget.Check();
-            (text, number) = (label.ToArray(), AddLabel(label));
-            _labelNumbers[text] = number;
-        }
-
-        return (text, number);
-    }
 
     private int AddLabel(ReadOnlySpan<byte> label)
     {

@@ -24,6 +24,7 @@ internal sealed class LineReader
     private byte[] _buffer = new byte[1 << 19];
     private int _start;
     private int _end;
+    private long _dropped;
     private bool _isAfterCarriageReturn;
 
     public LineReader(string name, Stream input)
@@ -43,6 +44,9 @@ internal sealed class LineReader
     /// <summary>Whether the last line that was read ended in a line break.</summary>
     public bool HasBreak { get; private set; }
 
+    /// <summary>The bytes of UTF-8 that were read or skipped so far.</summary>
+    public long Position => _dropped + _start;
+
     private Span<byte> Unread => _buffer.AsSpan(_start, _end - _start);
 
     /// <summary>The line is valid until the next call.</summary>
@@ -58,9 +62,30 @@ internal sealed class LineReader
         _start += line.Length;
         if (HasBreak)
             _isAfterCarriageReturn = _buffer[_start++] == '\r';
-        if (Number < int.MaxValue)
-            Number++;
+
+        SkipLineFeedAfterCarriageReturn();
+        Skip(bytes: 0, lines: 1);
         return true;
+    }
+
+    /// <summary>
+    /// The next lines that have a line break, as far as about so many bytes go. They stay unread, and in their place
+    /// until they are read or skipped.
+    /// </summary>
+    public ReadOnlyMemory<byte> Peek(int bytes)
+    {
+        while (Unread.Length < bytes && _input.Read(_raw) is > 0 and var count)
+            Append(_raw.AsSpan(0, count));
+
+        SkipLineFeedAfterCarriageReturn();
+        return _buffer.AsMemory(_start, Unread.LastIndexOfAny((byte)'\n', (byte)'\r') + 1);
+    }
+
+    /// <summary>Passes over some of the lines that <see cref="Peek"/> gave.</summary>
+    public void Skip(int bytes, int lines)
+    {
+        _start += bytes;
+        Number = int.CreateSaturating((long)Number + lines);
     }
 
     // Reads on until the unread text has a line break, and returns its offset there. Negative at the end of the file.
@@ -106,6 +131,7 @@ internal sealed class LineReader
         if (_buffer.Length < unread.Length + (2 * _raw.Length))
             _buffer = new byte[_buffer.Length * 2];
         unread.CopyTo(_buffer);
+        _dropped += _start;
         _start = 0;
         _end = unread.Length;
 
