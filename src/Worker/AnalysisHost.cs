@@ -20,8 +20,9 @@ internal sealed class AnalysisHost
     public AnalysisHost(EpochResources epoch, ShardId self, Sharding sharding, Arena arena, SharedTables shared)
     {
         var program = epoch.Program;
-        var space = program.NewSpace(source => _listedEdges[source] = new AutSpace(arena, source.Shape));
-        Graph = new Graph(arena, shared, space, self, sharding);
+        var counter = program.Coverage?.NewCounter();
+        var space = program.NewSpace(source => _listedEdges[source] = new AutSpace(arena, source.Shape), counter);
+        Graph = new Graph(arena, shared, space, self, sharding) { Counter = counter };
         _context = new ShardContext(
             program,
             arena,

@@ -93,18 +93,19 @@ public sealed partial class ProjectTests : IDisposable
         );
     }
 
+    public static TheoryData<string> PagesWithCommands =>
+        [
+            .. Directory
+                .GetFiles(Path.Join(Repository.Root, "docs"), "*.md")
+                .Append(Path.Join(Repository.Root, "README.md"))
+                .Where(page => File.ReadAllText(page).Contains("```console", StringComparison.Ordinal))
+                .Select(page => Path.GetRelativePath(Repository.Root, page)),
+        ];
+
     // A gvpa block whose first line is a comment with a file's name is that file. A console block is commands with
-    // their output.
+    // their output, where that of `cat` is a file too.
     [Theory]
-    [InlineData("README.md")]
-    [InlineData("docs/tutorial.md")]
-    [InlineData("docs/language.md")]
-    [InlineData("docs/values.md")]
-    [InlineData("docs/other-tools.md")]
-    [InlineData("docs/properties.md")]
-    [InlineData("docs/liveness.md")]
-    [InlineData("docs/reductions.md")]
-    [InlineData("docs/equivalences.md")]
+    [MemberData(nameof(PagesWithCommands))]
     public async Task A_page_shows_what_its_commands_print(string page)
     {
         var commands = 0;
@@ -116,21 +117,28 @@ public sealed partial class ProjectTests : IDisposable
             foreach (var session in block.Groups[1].Value == "console" ? ("\n" + text).Split("\n$ ").Skip(1) : [])
             {
                 var lines = session.TrimEnd().Split('\n');
-                var run = await _box.RunAsync([
-                    .. Word()
-                        .Matches(lines[0].Split(["gvc ", " -- "], 2, StringSplitOptions.None)[1])
-                        .Select(word => Resolve(word.Value.Trim('\''))),
-                ]);
-                Assert.Equal(
-                    string.Join('\n', lines[1..]),
-                    (run.Code == 2 ? run.Error : run.Out)
-                        .Replace(_box.Folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
-                        .TrimEnd()
-                );
+                var shown = string.Join('\n', lines[1..]);
+                if (lines[0].Split(' ') is ["cat", var file])
+                {
+                    _box.Write(file, shown);
+                    continue;
+                }
+
+                Assert.Equal(shown, await OutputOfAsync(lines[0]));
                 commands++;
             }
         }
+
         Assert.NotEqual(0, commands);
+    }
+
+    private async Task<string> OutputOfAsync(string command)
+    {
+        var arguments = command.Split(["gvc ", " -- "], 2, StringSplitOptions.None)[1];
+        var run = await _box.RunAsync([.. Word().Matches(arguments).Select(word => Resolve(word.Value.Trim('\'')))]);
+        return (run.Code == 2 ? run.Error : run.Out)
+            .Replace(_box.Folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
+            .TrimEnd();
     }
 
     [GeneratedRegex(@"^```(\w+)\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
@@ -144,6 +152,6 @@ public sealed partial class ProjectTests : IDisposable
 
     private string Resolve(string word) =>
         word.StartsWith("examples/", StringComparison.Ordinal) ? Path.Join(Repository.Root, word)
-        : word.EndsWith(".gvpa", StringComparison.Ordinal) ? _box.PathOf(word)
+        : Path.GetExtension(word) is ".gvpa" or ".log" ? _box.PathOf(word)
         : word;
 }

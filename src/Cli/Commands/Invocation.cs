@@ -31,9 +31,9 @@ internal sealed class Invocation(
     public RunRequest Limits =>
         new()
         {
-            MaxStates = Value(Flags.MaxStates, "a whole number", ParseCount),
+            MaxStates = Count(Flags.MaxStates),
             MaxMemory = Value(Flags.MaxMemory, "a size such as 512M or 8G", Sizes.Parse),
-            CheckpointEvery = Value(Flags.CheckpointEvery, "a number of seconds, such as 60 or 0.5", ParseSeconds),
+            CheckpointEvery = Seconds(Flags.CheckpointEvery),
         };
 
     public Outputs Outputs => new(Streams, Style);
@@ -100,9 +100,13 @@ internal sealed class Invocation(
         return parse(text) ?? throw new ModelException($"{option.Name} takes {expected}, not '{text}'");
     }
 
+    public long? Count(Option<string> option) => Value(option, "a whole number", ParseCount);
+
+    public double? Seconds(Option<string> option) =>
+        Value(option, "a number of seconds, such as 60 or 0.5", ParseSeconds);
+
     /// <summary>A number that is too large becomes the largest, so that the caller's own bounds refuse it.</summary>
-    public int? Number(Option<string> option) =>
-        Value(option, "a whole number", ParseCount) is { } number ? int.CreateSaturating(number) : null;
+    public int? Number(Option<string> option) => Count(option) is { } number ? int.CreateSaturating(number) : null;
 
     // Reads 1000000, 1_000_000, 1,000,000 and 1e6. It refuses 1,5 and 1.000, which mean other things in other
     // countries.

@@ -7,6 +7,7 @@ using GlobalVars.Cli.Terminal;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Programs;
+using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
@@ -87,9 +88,43 @@ internal static class JobCommands
         Description = "Explore one state for all its permutations of symmetric types.",
     };
 
+    private static readonly Option<bool> Coverage = new("--coverage")
+    {
+        Description = "Count the transitions that take each step of the text, and list those never taken.",
+    };
+
+    private static readonly Option<string[]> Show = Flags.Many(
+        "--show",
+        "EXPR",
+        "Show the value of this expression after each step of a trace."
+    );
+
+    private static readonly Option<string> Runs = Flags.One(
+        "--runs",
+        "N",
+        $"The most walks. Default: {WalkDefaults.Runs:N0}, {WalkDefaults.WrittenRuns} with --out, "
+            + "and no bound with --time."
+    );
+    private static readonly Option<string> Depth = Flags.One(
+        "--depth",
+        "D",
+        $"The most steps of a walk. Default: {WalkDefaults.Depth}."
+    );
+    private static readonly Option<string> Seed = Flags.One(
+        "--seed",
+        "S",
+        "A number that repeats the walks. Default: a new one."
+    );
+    private static readonly Option<string> Time = Flags.One("--time", "SECONDS", "Stop after this long.");
+    private static readonly Option<string> WalksOut = Flags.One(
+        "--out",
+        "FILE",
+        "Write each walk as a line of JSON, with .gz to pack them, or to standard output with -."
+    );
+
     private static Option[] Common => [Flags.Init, Flags.Define, Tau, Shards, Job, .. Flags.Running];
 
-    public static Verb[] All() => [Explore(), Check(), Compare(), Reduce()];
+    public static Verb[] All() => [Explore(), Check(), Simulate(), Compare(), Reduce()];
 
     /// <summary>Prints how a job ended and, if it can go on, the command for that. Returns the exit code.</summary>
     public static int Finish(Invocation run, IJobs jobs, JobResult result)
@@ -118,7 +153,7 @@ internal static class JobCommands
         new(
             "explore",
             "Count the reachable states and transitions, and write the graph if asked.",
-            [Input, Flags.Out, OutTau, Por, Symmetry, .. Common]
+            [Input, Flags.Out, OutTau, Por, Symmetry, Coverage, Show, .. Common]
         )
         {
             Run = run => RunAsync(run, Request(run, JobKind.Explore)),
@@ -135,7 +170,7 @@ internal static class JobCommands
         new(
             "check",
             "Decide formulas: those given, or else every prop of the model, or else freedom from deadlock.",
-            [Input, Prop, Formula, Por, Symmetry, .. Common]
+            [Input, Prop, Formula, Por, Symmetry, Coverage, Show, .. Common]
         )
         {
             Run = run => RunAsync(run, Request(run, JobKind.Check) with { Properties = Properties(run.Parsed) }),
@@ -144,6 +179,34 @@ internal static class JobCommands
                 "check examples/broken-lock.gvpa",
                 "check examples/leader.gvpa -D N=100 --prop at_most_one --por",
                 "check examples/peterson.gvpa --prop no_starvation --formula '<true*.enter(1)>true'",
+            ],
+        };
+
+    private static Verb Simulate() =>
+        new(
+            "simulate",
+            "Look for a run-time error or a failing safety prop on random walks, in a model of any size.",
+            [Input, Prop, Formula, Runs, Depth, Seed, Time, WalksOut, Show, .. Common.Except([Tau, Flags.MaxStates])]
+        )
+        {
+            Run = run =>
+                RunAsync(
+                    run,
+                    Request(run, JobKind.Simulate) with
+                    {
+                        Properties = Properties(run.Parsed),
+                        Runs = run.Count(Runs),
+                        Depth = run.Count(Depth),
+                        Seed = run.Count(Seed),
+                        Time = run.Seconds(Time),
+                        Out = run.Text(WalksOut) is { } path ? Outputs.NameOf(path) : null,
+                    }
+                ),
+            Examples =
+            [
+                "simulate examples/raft.gvpa -D N=3 -D CARELESS=1",
+                "simulate examples/german.gvpa -D N=8 --time 60 --depth 1000",
+                "simulate examples/sliding-window.gvpa --runs 10 --seed 1 --out walks.jsonl",
             ],
         };
 
@@ -238,6 +301,8 @@ internal static class JobCommands
             Tau = run.Parsed.GetValue(Tau),
             Por = run.Parsed.GetValue(Por),
             Symmetry = run.Parsed.GetValue(Symmetry),
+            Coverage = run.Parsed.GetValue(Coverage),
+            Show = run.Parsed.GetValue(Show),
             Out = run.Out,
             OutTau = run.Text(OutTau),
             Job = run.Text(Job),

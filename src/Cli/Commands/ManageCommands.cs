@@ -1,7 +1,6 @@
 using System.CommandLine;
 using GlobalVars.Cli.Hosting;
 using GlobalVars.Cli.Terminal;
-using GlobalVars.Compiler.Graphs;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Results;
 
@@ -62,18 +61,8 @@ internal static class ManageCommands
 
     private static async Task<int> ListAsync(Invocation run, IJobs jobs)
     {
-        var words = run.Parsed.GetValue(Filter) ?? [];
-        bool Matches(JobView job)
-        {
-            var text = $"{job.Job} {job.Status.Word()} {job.Found} {JobWords.Question(job)}".Replace(
-                " = ",
-                "=",
-                StringComparison.Ordinal
-            );
-            return words.All(word => text.Contains(word, StringComparison.OrdinalIgnoreCase));
-        }
-
-        return Printer(run).Print((await jobs.ListAsync()).FindAll(Matches));
+        var filter = new JobFilter(string.Join(' ', run.Parsed.GetValue(Filter) ?? []));
+        return Printer(run).Print((await jobs.ListAsync()).FindAll(filter.Matches));
     }
 
     private static async Task<int> StatusAsync(Invocation run, IJobs jobs)

@@ -19,7 +19,7 @@ namespace GlobalVars.Cli.Commands;
 /// </summary>
 internal static class Root
 {
-    private const int VerbsWithExampleInOverview = 5;
+    private const int VerbsWithExampleInOverview = 7;
 
     // Made once, since the options are shared and remember every command that they are added to.
     private static readonly RootCommand Commands = CreateCommands();
@@ -76,6 +76,7 @@ internal static class Root
         Verb[] verbs =
         [
             .. JobCommands.All(),
+            ReplayCommand.Create(),
             TranslateCommand.Create(),
             .. ManageCommands.All(),
             .. NodeCommands.All(),

@@ -2,12 +2,14 @@ using GlobalVars.Coordinator.Analyses.Check;
 using GlobalVars.Coordinator.Analyses.Explore;
 using GlobalVars.Coordinator.Analyses.Export;
 using GlobalVars.Coordinator.Analyses.Refine;
+using GlobalVars.Coordinator.Analyses.Simulate;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Worker.Analyses;
 using GlobalVars.Worker.Analyses.Check;
 using GlobalVars.Worker.Analyses.Explore;
 using GlobalVars.Worker.Analyses.Export;
 using GlobalVars.Worker.Analyses.Refine;
+using GlobalVars.Worker.Analyses.Simulate;
 
 namespace GlobalVars.Cli.Hosting;
 
@@ -21,6 +23,7 @@ internal static class AnalysisRegistry
     [
         new(ExplorePhase.For, ExploreAnalysis.For),
         new(CheckPhase.For, CheckAnalysis.For),
+        new(SimulatePhase.For, SimulateAnalysis.For),
         new(RefinePhase.For, RefineAnalysis.For),
         new(ExportPhase.For, ExportAnalysis.For),
     ];

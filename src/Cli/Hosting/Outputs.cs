@@ -20,7 +20,7 @@ internal sealed class Outputs(Streams streams, OutputStyle style)
         if (name != GraphFormats.StandardOutput)
             return FileStatus.IsSpecial(name) ? OutputPipe.At(name) : OutputFile.Checked(name);
         if (style == OutputStyle.Json)
-            throw new ModelException("the graph and --json cannot both go to standard output; name a file with --out");
+            throw new ModelException("the output and --json cannot both go to standard output; name a file with --out");
 
         streams.IsOutTaken = true;
         return new OutputPipe("to standard output", streams.OpenOut);

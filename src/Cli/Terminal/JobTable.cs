@@ -36,7 +36,7 @@ internal sealed class JobTable(Streams streams)
             job.Job,
             job.Status.Word(),
             job.Found ?? "",
-            $"{job.States:N0}",
+            JobWords.States(job) ?? "",
             JobWords.Time(job) ?? "",
             JobWords.Memory(job) ?? "",
         ];

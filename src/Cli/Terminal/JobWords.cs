@@ -20,6 +20,15 @@ internal static class JobWords
         return $"{job.Command?.Word()} {job.Title}{sides}{constants}";
     }
 
+    /// <summary>Null if they are not known, and for a simulation.</summary>
+    public static string? States(JobView job) =>
+        job switch
+        {
+            { Command: JobKind.Simulate } or { RunsElsewhere: true, Checkpoint: null } => null,
+            { RunsElsewhere: true } => $"≥ {job.States:N0}",
+            _ => $"{job.States:N0}",
+        };
+
     public static string? Time(JobView job) =>
         job.Seconds switch
         {

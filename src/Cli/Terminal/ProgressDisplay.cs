@@ -88,6 +88,12 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
             return $"{time} waiting";
 
         TellNewVerdicts(time, now);
+        if (now.Runs is { } runs)
+        {
+            var stepRate = RateAt(elapsed.TotalSeconds, now.Transitions);
+            return $"{time} {now.Phase}: {runs:N0} walks, {now.Transitions:N0} steps, {stepRate:N0}/s";
+        }
+
         if (now.States == 0)
             return $"{time} {now.Phase}";
 

@@ -26,7 +26,14 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         // What a job cost differs from run to run, so it is for the status and not for the result.
         if (style == OutputStyle.Json)
             Out.WriteLine(ResultJson.Write(result with { Statistics = null }));
-        else if (result is { Error: null, States: not null } or { Limit: LimitNames.Picture })
+        else if (result.Accepted is not null)
+            PrintReplay(result);
+        else if (
+            result
+            is { Error: null, States: not null }
+                or { Error: null, Runs: not null }
+                or { Limit: LimitNames.Picture }
+        )
             PrintFindings(result);
         else
             PrintFiles(result.Files ?? []);
@@ -34,6 +41,8 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
 
         if (result.Error is { } error)
             PrintError(error);
+        if (result is { Error: not null, Seed: { } seed })
+            streams.Error.WriteLine($"  found with --seed {seed}");
         if (result.Reason is not null && result.Reason != result.Error?.Message)
             streams.Error.WriteLine($"incomplete: {result.Reason}");
         if (result.Resume is not null)
@@ -104,8 +113,19 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         PrintEncoding(result);
         if (result.Reductions is { } reductions)
             Out.WriteLine($"reductions   {string.Join(", ", reductions)}");
+        if (result.Coverage is { } coverage)
+            new CoveragePrinter(Out, streams.Width).Print(coverage, result.CoverageIsPartial == true);
         if (result.Output is not (null or GraphFormats.StandardOutput))
             PrintFiles([result.Output]);
+    }
+
+    private void PrintReplay(JobResult result)
+    {
+        Out.WriteLine(streams.Paint(result.Accepted == true ? "accepted" : "not accepted", result.Accepted));
+        foreach (var note in result.Note?.Split('\n') ?? [])
+            PrintWrapped("  ", note);
+        if (result.Enabled is { } enabled)
+            PrintAllowed($"the model cannot take {result.Label} there", "take", enabled, result.MoreEnabled);
     }
 
     private void PrintCounts(JobResult result)
@@ -114,6 +134,15 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
         {
             Out.WriteLine($"states       {result.States:N0} → {result.ReducedStates:N0}");
             Out.WriteLine($"transitions  {result.Transitions:N0} → {result.ReducedTransitions:N0}");
+            return;
+        }
+
+        if (result.Seed is { } seed)
+        {
+            PrintCount("walks", result.Runs);
+            PrintCount("steps", result.Transitions);
+            PrintCount("deadlocks", result.Deadlocks);
+            Out.WriteLine($"seed         {seed}");
             return;
         }
 
@@ -141,6 +170,9 @@ internal sealed class ResultPrinter(Streams streams, OutputStyle style)
     private void PrintProperty(PropertyResult property)
     {
         Out.WriteLine($"{property.Name}: {streams.Paint(property.Verdict, property.Holds)}");
+        if (property.Because is { } because)
+            PrintWrapped("  ", because.Text);
+
         PrintEvidence(property);
     }
 

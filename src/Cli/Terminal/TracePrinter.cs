@@ -36,6 +36,8 @@ internal sealed class TracePrinter(TextWriter output, int width)
 
         if (last is not null)
             Print(last);
+        if (steps.Count == 0 && last?.Shown is { } values)
+            Wrapping.Write(output, Indent, ShownIn(values), width);
     }
 
     // A result that an earlier version stored has only the components' first names.
@@ -58,9 +60,15 @@ internal sealed class TracePrinter(TextWriter output, int width)
     }
 
     private static IEnumerable<string> ChangesOf(TraceStep step) =>
-        step
-            .Changes.SelectMany(cell => cell.Fields ?? [cell])
-            .Select(change => $"{change.Variable}: {change.From} → {change.To}");
+        step.Changes.SelectMany(cell => cell.Fields ?? [cell]).Select(change => $"{change.Variable}: {Spell(change)}");
+
+    private static string Spell(Change change) =>
+        change is { Added: { } added, Removed: { } removed }
+            ? string.Join(' ', removed.Select(member => $"- {member}").Concat(added.Select(member => $"+ {member}")))
+            : $"{change.From} → {change.To}";
+
+    private static string ShownIn(Dictionary<string, string>? shown) =>
+        string.Join(", ", shown?.Select(each => $"{each.Key}: {each.Value}") ?? []);
 
     // A column that no step has anything for takes no room.
     private static string Cell(string text, int columns) => columns == 0 ? "" : Wrapping.Padded(text, columns) + Gap;
@@ -75,9 +83,11 @@ internal sealed class TracePrinter(TextWriter output, int width)
             Widest(step => $"{step.Number}"),
             Widest(MoversOf),
             Widest(step => step.Label),
-            Widest(LinesOf)
+            Widest(LinesOf),
+            Math.Min(Widest(step => ShownIn(step.Shown)), width / 3)
         );
-        var shared = width - Indent.Length - wanted.Number - wanted.Line - (3 * Gap.Length);
+        var shared =
+            width - Indent.Length - wanted.Number - wanted.Line - (3 * Gap.Length) - Cell("", wanted.Shown).Length;
         var movers = Math.Min(wanted.Movers, Math.Max(shared / 2, shared - wanted.Label));
         return wanted with { Movers = movers, Label = Math.Min(wanted.Label, shared - movers) };
     }
@@ -87,17 +97,19 @@ internal sealed class TracePrinter(TextWriter output, int width)
     {
         var movers = Wrapping.Lines(MoversOf(step), widths.Movers);
         var label = Wrapping.Lines(step.Label, widths.Label);
+        var shown = step.Shown is null ? [] : Wrapping.Lines(ShownIn(step.Shown), widths.Shown);
         var changes = string.Join(", ", ChangesOf(step));
         var isBeside = false;
-        for (var i = 0; i < Math.Max(movers.Count, label.Count); i++)
+        for (var i = 0; i < Math.Max(shown.Count, Math.Max(movers.Count, label.Count)); i++)
         {
             var row =
                 Indent
                 + Cell(i == 0 ? $"{step.Number}".PadLeft(widths.Number) : "", widths.Number)
                 + Cell(movers.ElementAtOrDefault(i) ?? "", widths.Movers)
                 + Cell(label.ElementAtOrDefault(i) ?? "", widths.Label)
-                + Cell(i == 0 ? LinesOf(step) : "", widths.Line);
-            isBeside |= Wrapping.WidthOf(row + changes) <= width;
+                + Cell(i == 0 ? LinesOf(step) : "", widths.Line)
+                + Cell(shown.ElementAtOrDefault(i) ?? "", widths.Shown);
+            isBeside |= i == 0 && Wrapping.WidthOf(row + changes) <= width;
             output.WriteLine((i == 0 && isBeside ? row + changes : row).TrimEnd());
         }
 
@@ -119,5 +131,5 @@ internal sealed class TracePrinter(TextWriter output, int width)
         Wrapping.Write(output, $"{Indent} ", valuation, width);
     }
 
-    private sealed record Columns(int Number, int Movers, int Label, int Line);
+    private sealed record Columns(int Number, int Movers, int Label, int Line, int Shown);
 }

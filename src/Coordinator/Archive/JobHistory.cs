@@ -50,6 +50,9 @@ internal sealed record JobHistory
 
     public int? OutputEpoch { get; private init; }
 
+    /// <summary>The bare name of the output that is in the store, if one is.</summary>
+    public string? OutputName => OutputEpoch is null ? null : Path.GetFileName(Result?.Output ?? Definition?.Output);
+
     public JobState State => Chain.IsEmpty ? new JobState() : Chain[^1].State;
 
     public bool IsFinal => Result is { IsFinal: true };

@@ -44,6 +44,11 @@ internal sealed record JobView(string Job, JobStatus Status)
 
     public long? Transitions { get; init; }
 
+    /// <summary>
+    /// True if it runs in a process that tells no progress. The states are then those of its last checkpoint, if any.
+    /// </summary>
+    public bool? RunsElsewhere { get; init; }
+
     public int Recoveries { get; init; }
 
     public long? ResumedFromStates { get; init; }
@@ -91,6 +96,7 @@ internal sealed record JobView(string Job, JobStatus Status)
             Reason = ReasonFor(status, history),
             States = result?.States ?? progress?.States ?? history.State.Exploration.States,
             Transitions = result?.Transitions ?? progress?.Transitions,
+            RunsElsewhere = status == JobStatus.Running && progress is null ? true : null,
             Recoveries = history.Recoveries,
             ResumedFromStates = result?.ResumedFromStates,
             Checkpoint = CheckpointOf(history),
@@ -98,7 +104,7 @@ internal sealed record JobView(string Job, JobStatus Status)
             Properties = result is null ? verdicts : null,
             Warnings = definition is null ? null : Findings.WarningsOf(definition),
             Result = result,
-            Output = history.OutputEpoch is null ? null : Path.GetFileName(definition?.Output),
+            Output = history.OutputName,
         };
     }
 

@@ -18,6 +18,15 @@ const tabs = { job: 'jobs', trace: 'jobs' };
 const main = document.querySelector('main');
 let leave = new AbortController();
 
+// A % that starts no escape stands for itself.
+function decoded(part) {
+  try {
+    return decodeURIComponent(part);
+  } catch {
+    return part;
+  }
+}
+
 function show() {
   leave.abort();
   leave = new AbortController();
@@ -30,7 +39,7 @@ function show() {
   }
   const root = document.createElement('div');
   main.replaceChildren(root);
-  views[view](root, leave.signal, parts.map(decodeURIComponent), new URLSearchParams(query));
+  views[view](root, leave.signal, parts.map(decoded), new URLSearchParams(query));
 }
 
 addEventListener('hashchange', () => {

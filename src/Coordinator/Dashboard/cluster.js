@@ -38,6 +38,9 @@ function summary(members) {
   ]);
 }
 
+const storeNotice = problem =>
+  h('p.bad', { role: 'alert' }, `The store is lost, so no job can start, finish or take a checkpoint: ${problem}`);
+
 export function clusterView(root, signal) {
   const show = (...cards) =>
     patch(
@@ -54,7 +57,11 @@ export function clusterView(root, signal) {
   watch(
     'cluster',
     signal,
-    ({ members }) => show(summary(members), table('members', headings(), memberRows(members))),
+    ({ members, storeProblem }) =>
+      show(
+        [summary(members), storeProblem && storeNotice(storeProblem)],
+        table('members', headings(), memberRows(members)),
+      ),
     error => show(h('p.bad', error.message)),
   );
 }

@@ -78,6 +78,13 @@ export function outcome({ status, command, found, refuted }) {
   return [!saysAll && badge(status), ' ', found && h(`span.badge.${tone}`, found)];
 }
 
+/** Null for a simulation, which keeps none. */
+export function statesOf({ command, states, runsElsewhere, checkpoint }) {
+  if (command === 'simulate') return null;
+  if (!runsElsewhere) return count(states);
+  return checkpoint ? `≥ ${count(states)}` : 'not known yet';
+}
+
 export const jobLink = name => `#/job/${encodeURIComponent(name)}`;
 
 export const editLink = name => h('a.button', { href: `#/new/${encodeURIComponent(name)}` }, 'Edit and run again');

@@ -1,17 +1,34 @@
 // The model in the editor with the form's settings, and the earlier ones that were put aside. All are kept in the
 // browser's storage, and one that was edited goes only when its owner says so.
 
+import { isAut } from './files.js';
+
 const prefix = 'draft:';
 
-// What was typed for one model, and means nothing for another.
-const ownSettings = () => ({ defines: {}, unticked: [], formulas: [], left: '', right: '', init: '', tau: '' });
+// What was typed for one model, and means nothing for another. `against` names the draft's file that is the right side
+// of a comparison.
+const ownSettings = () => ({
+  defines: {},
+  unticked: [],
+  formulas: [],
+  left: '',
+  right: '',
+  against: '',
+  init: '',
+  tau: '',
+  show: '',
+});
 
 export const usualSettings = () => ({
   ...ownSettings(),
-  second: null,
   command: 'check',
   por: false,
   symmetry: false,
+  coverage: false,
+  runs: '',
+  depth: '',
+  seed: '',
+  time: '',
   equivalence: 'state-based',
   preorder: '',
   modulo: 'strong',
@@ -37,7 +54,37 @@ function attempt(work, otherwise) {
   }
 }
 
-const read = id => attempt(() => JSON.parse(localStorage[prefix + id]), null);
+/** A name like the given one that none of the files has. */
+export function freeName(name, files) {
+  let free = name;
+  for (let number = 2; files.some(file => file.name === free); number++)
+    free = name.replace(/(-1)?(\.\w+)?$/, `-${number}$2`);
+  return free;
+}
+
+/** A model with the files of another among its own, to be compared with that. */
+export function withSecond(model, { name, text, imports = [] }) {
+  const files = [model, ...model.imports];
+  const isShared = file => files.some(({ name, text }) => name === file.name && text === file.text);
+  const clashes = imports.some(file => !isShared(file) && files.some(each => each.name === file.name));
+
+  // In a folder of their own, the imports keep the names by which they find each other.
+  const moved = file => ({ ...file, name: `right/${file.name}`, sameAs: file.sameAs && `right/${file.sameAs}` });
+  const second = clashes ? moved({ name, text }) : { name: freeName(name, files), text };
+  const added = clashes ? imports.map(moved) : imports.filter(file => !isShared(file));
+  const own = !clashes && model.imports.find(file => file.name === name && file.text === text);
+  const settings = { ...model.settings, against: own ? name : second.name };
+  return { ...model, imports: [...model.imports, ...(own ? [] : [second]), ...added], settings };
+}
+
+// An earlier version kept the second file among the settings.
+function upgraded(stored) {
+  const { second, ...settings } = stored.settings;
+  const model = { imports: [], ...stored, settings: { ...usualSettings(), ...settings } };
+  return second && settings.command === 'compare' ? withSecond(model, second) : model;
+}
+
+const read = id => attempt(() => upgraded(JSON.parse(localStorage[prefix + id])), null);
 
 /** The newest first. */
 function allDrafts() {
@@ -82,8 +129,12 @@ export const earlierDrafts = () => allDrafts().filter(each => each.id !== draft.
 /** The main file, which is the draft itself, and those that it may import. */
 export const draftFiles = () => [draft, ...draft.imports];
 
+/** The right side of a comparison, unless that is in the main file too. */
+export const secondFile = () => draft.imports.find(file => file.name === draft.settings.against);
+
 /** Changes the name or the text of one of the draft's files. */
 export function editFile(file, changes) {
+  if (changes.name && file === secondFile()) draft.settings.against = changes.name;
   Object.assign(file, changes);
   draft.isEdited = true;
   save();
@@ -108,6 +159,9 @@ export function forgetDraft(id) {
 
 /** Takes up a model, or an earlier draft. Returns the draft that this has put aside, if it has. */
 export function openDraft({ id, name, text, imports = [], settings, isEdited = false, saved }) {
+  // The text of a file that a job did not keep comes later, and the job's settings stay for it.
+  const isAwaited = draft.text === '' && draft.name.replace(/\.gz$/i, '') === name;
+  if (isAwaited && !settings) ({ settings, imports } = draft);
   settings ??= { ...draft.settings, ...ownSettings() };
   const next = { name, text, imports: structuredClone(imports), settings };
   const isSame = !id && name === draft.name && writingOf(next) === writingOf(draft);
@@ -124,7 +178,7 @@ const toSend = ({ name, text, sameAs }) => ({ name, text: text?.toWellFormed(), 
 /** One of some files as a model, which may import the others. */
 export const inputOf = (file, files) => ({
   ...toSend(file),
-  imports: files.filter(other => other !== file).map(toSend),
+  imports: files.filter(other => other !== file && !isAut(other.name)).map(toSend),
 });
 
 export const draftInput = () => inputOf(draft, draftFiles());
@@ -134,3 +188,12 @@ export const modelRequest = () => ({
   defines: draft.settings.defines,
   init: draft.settings.init.trim() || undefined,
 });
+
+/** A short word that differs, but for chance, for any two texts or constants. It is their FNV-1a hash. */
+export function fingerprint() {
+  const { input, defines, init } = modelRequest();
+  const bytes = new TextEncoder().encode(
+    JSON.stringify([input.text, input.imports, Object.entries(defines).sort(), init]),
+  );
+  return (bytes.reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193), 0x811c9dc5) >>> 0).toString(36);
+}

@@ -1,15 +1,8 @@
 // The tabs above the editor: one for the model's main file, and one for each file that it may import.
 
 import { button, h, patch } from './dom.js';
-import { draft, draftFiles, setImports } from './draft.js';
+import { changeSettings, draft, draftFiles, freeName, secondFile, setImports } from './draft.js';
 import { fileButton } from './files.js';
-
-function freeName() {
-  const taken = new Set(draftFiles().map(file => file.name));
-  let number = 1;
-  while (taken.has(`part-${number}.gvpa`)) number++;
-  return `part-${number}.gvpa`;
-}
 
 /** `onShow` is called when another file is to be shown, or the files have changed. */
 export function createTabs(onShow) {
@@ -18,7 +11,7 @@ export function createTabs(onShow) {
   const tools = h(
     'div.row.aside',
     removal,
-    button('New file', () => add({ name: freeName(), text: '' })),
+    button('New file', () => add({ name: freeName('part-1.gvpa', draftFiles()), text: '' })),
     fileButton('Add file…', add),
   );
 
@@ -37,6 +30,17 @@ export function createTabs(onShow) {
     if (namesake?.text && !confirm(`Replace the text of ${file.name}?`)) return;
     setImports([...draft.imports.filter(each => each !== namesake), file]);
     show(draft.imports.length);
+  }
+
+  // A file of the same name as the main one is mostly another version of it.
+  function addSecond({ name, text }) {
+    const file = { name: name === draft.name ? freeName(name, [draft]) : name, text };
+    const others = draft.imports.filter(each => each.name !== file.name);
+    const replaced = draft.imports.find(each => each.name === file.name);
+    if (replaced?.text && replaced !== secondFile() && !confirm(`Replace the text of ${file.name}?`)) return;
+    setImports([...others, file]);
+    changeSettings({ against: file.name });
+    show(0);
   }
 
   function remove() {
@@ -59,6 +63,7 @@ export function createTabs(onShow) {
   return {
     node: h('div.row.files', tabs, tools),
     render,
+    addSecond,
     get file() {
       return draftFiles()[shown];
     },

@@ -21,10 +21,13 @@ export function peekAt(nodes, node, linkTo) {
     h(
       'div.row',
       h('b', [`Depth ${count(node.depth)}`, remarks[node.kind]].filter(Boolean).join(', ')),
-      steps.slice(0, mostListed).map(label => h('code.cell', label)),
-      steps.length > mostListed && h('span.muted', `and ${count(steps.length - mostListed)} more`),
       address && h('a.aside', { href: address }, 'Open it in the simulator'),
     ),
     h('code', node.caption),
+    h(
+      'div.row',
+      steps.slice(0, mostListed).map(label => h('code.cell', label)),
+      steps.length > mostListed && h('span.muted', `and ${count(steps.length - mostListed)} more`),
+    ),
   ];
 }

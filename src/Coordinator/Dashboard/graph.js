@@ -20,14 +20,11 @@ const mostRowGap = 110;
 export function graphView(graph, { traces = [], linkTo } = {}) {
   const { nodes, depths, width, leastGap, mostGap } = layOut(graph);
   const height = (depths - 1) * mostGap;
-  const { transitions, expanded = nodes.length, faulty = [] } = graph;
-
-  // The edge of a `set` is no step of the model.
-  const isStep = edge => edge.choice != null || graph.expanded === undefined;
+  const { transitions, expanded = nodes.length, faulty = [], deadlocks } = graph;
   const kindOf = node => {
     if (faulty.includes(node.id)) return 'error';
-    if (node.id >= expanded) return 'unexplored';
-    return node.outgoing.some(isStep) ? 'state' : 'deadlock';
+    if (deadlocks?.includes(node.id) ?? node.outgoing.length === 0) return 'deadlock';
+    return node.id >= expanded ? 'unexplored' : 'state';
   };
   for (const node of nodes) node.kind = kindOf(node);
 

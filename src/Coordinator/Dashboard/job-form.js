@@ -1,15 +1,17 @@
 // The form beside the editor. Each field writes to the draft's settings as it changes.
 
 import { button, h, patch } from './dom.js';
-import { changeSettings, draft } from './draft.js';
+import { changeSettings, draft, secondFile } from './draft.js';
 import { constantLabel, labels, labelsIn } from './fields.js';
 import { fileButton, isAut } from './files.js';
 import { diagnostics } from './results.js';
 
-const jobs = 'check explore compare reduce';
+const searches = 'check explore compare reduce';
+const jobs = `${searches} simulate`;
 const plain = { autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false' };
-const whole = { type: 'number', min: 1 };
-const positive = { type: 'number', min: 0.001, step: 'any' };
+const whole = { type: 'number', min: 1, max: 1e15 };
+const natural = { ...whole, min: 0 };
+const positive = { type: 'number', min: 0.001, max: 1e9, step: 'any' };
 
 const formats = [
   ['json', 'a graph to explore, if it is small'],
@@ -50,7 +52,7 @@ const toggle = name =>
 
 /** A field for each formula, and always an empty one after them. */
 function formulaFields() {
-  const group = h('div', { 'data-for': 'check' });
+  const group = h('div', { 'data-for': 'check simulate' });
   function add(formula) {
     const control = h('textarea.formula', { ...plain, rows: 1, placeholder: '[true*]<true>true' });
     control.value = formula;
@@ -66,24 +68,18 @@ function formulaFields() {
   return group;
 }
 
-function secondFile(onChange) {
-  const row = h('div.row.field', { 'data-for': 'compare' });
-  function choose(second) {
-    changeSettings({ second });
-    show();
+/** The second file has a tab, so the user sees the very text that is compared. */
+function secondSide(onPicked, onChange) {
+  const second = secondFile();
+  function remove() {
+    changeSettings({ against: '' });
     onChange();
   }
 
-  function show() {
-    const { second } = draft.settings;
-    const parts = second
-      ? [h('span', 'Against ', h('code', second.name)), button('Remove', () => choose(null))]
-      : fileButton('Compare with another file…', choose);
-    row.replaceChildren(...parts);
-  }
-
-  show();
-  return row;
+  const picker = fileButton(second ? 'Pick it again…' : 'Compare with another file…', onPicked);
+  return second
+    ? [h('span', 'Against the tab ', h('code', second.name)), picker, button('Remove', remove)].flat()
+    : picker;
 }
 
 function constantField({ name, value }) {
@@ -102,41 +98,51 @@ function propBox(name) {
   return checkbox(name, !draft.settings.unticked.includes(name), onchange);
 }
 
-/** For the present draft. */
-export function createForm(onRun) {
+/** For the present draft. `onChange` is called after any change to it, and `onSecond` with a file to compare with. */
+export function createForm({ onRun, onChange, onSecond }) {
   const { settings } = draft;
+  const against = h('div.row.field', { 'data-for': 'compare' });
   const constants = h('div.constants');
-  const props = h('fieldset', { 'data-for': 'check', 'data-label': labels.props });
+  const props = h('fieldset', { 'data-for': 'check simulate', 'data-label': labels.props });
   const faults = h('div.faults', { role: 'alert' });
   const silent = field('tau', h('textarea', { ...plain, rows: 2, placeholder: 'one on each line' }));
   const equivalence = select('equivalence', [...withQuotient, 'stateless', 'trace', 'weak-trace']);
-  const hasMore = ['init', 'tau', 'maxMemory', 'shards', 'checkpointEvery'].some(name => settings[name]);
+  const hasMore = ['init', 'tau', 'show', 'maxMemory', 'shards', 'checkpointEvery'].some(name => settings[name]);
   const more = h(
     'details',
     { open: hasMore },
     h('summary', 'More options'),
     input('init', 'init'),
     silent,
+    field('show', h('textarea', { ...plain, rows: 2, placeholder: 'one on each line' }), 'check explore simulate'),
     input('maxMemory', 'what is free', jobs, positive),
     input('shards', 'by the cores', jobs, whole),
     input('checkpointEvery', '60', jobs, positive),
   );
   const form = h(
     'form.card.form',
-    { onsubmit, onchange: showFields },
-    select('command', ['check', 'explore', 'compare', 'reduce', 'translate']),
+    { onsubmit, oninput: onChange, onchange: showFields },
+    select('command', ['check', 'explore', 'simulate', 'compare', 'reduce', 'translate']),
     constants,
     props,
     formulaFields(),
     h('fieldset.row', { 'data-for': 'check explore' }, h('legend', 'Reductions'), toggle('por'), toggle('symmetry')),
+    h('div.field', { 'data-for': 'check explore' }, toggle('coverage')),
+    h(
+      'div.constants',
+      input('runs', '1,000,000', 'simulate', whole),
+      input('depth', '100', 'simulate', natural),
+      input('seed', 'a new one', 'simulate', natural),
+      input('time', 'no limit', 'simulate', positive),
+    ),
     input('left', 'init', 'compare'),
     input('right', 'init', 'compare'),
-    secondFile(showFields),
+    against,
     select('preorder', preorders, 'compare'),
     equivalence,
     select('modulo', withQuotient, 'reduce'),
     select('format', formats, 'explore reduce'),
-    input('maxStates', 'no limit', jobs, whole),
+    input('maxStates', 'no limit', searches, whole),
     input('job', 'made up if empty', jobs),
     more,
     faults,
@@ -147,7 +153,7 @@ export function createForm(onRun) {
       h('a.aside', { href: '#/simulator' }, 'Simulate'),
     ),
   );
-  let shownOutline;
+  let shownOutline, shownSecond;
 
   function onsubmit(event) {
     event.preventDefault();
@@ -155,7 +161,10 @@ export function createForm(onRun) {
   }
 
   function showFields() {
-    silent.dataset.for = [draft, settings.second].some(file => file && isAut(file.name)) ? jobs : '';
+    const second = secondFile()?.name ?? '';
+    if (second !== shownSecond) against.replaceChildren(...secondSide(onSecond, onChange));
+    shownSecond = second;
+    silent.dataset.for = [draft, secondFile()].some(file => file && isAut(file.name)) ? searches : '';
     equivalence.dataset.for = settings.preorder ? '' : 'compare';
     for (const part of form.querySelectorAll('[data-for]')) {
       part.hidden = !part.dataset.for.includes(settings.command);
@@ -168,6 +177,7 @@ export function createForm(onRun) {
   showFields();
   return {
     node: form,
+    showFields,
 
     /** Fields that stay as they are keep the focus. */
     showOutline({ constants: declared, properties }) {

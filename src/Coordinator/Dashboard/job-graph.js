@@ -21,13 +21,16 @@ function tracesOf({ properties = [], error }) {
   return found.toSorted((a, b) => Number(a.holds ?? 0) - Number(b.holds ?? 0));
 }
 
+const permutes = ({ result }) => result.reductions?.includes('symmetry');
+
 async function ofModel(job) {
+  const por = Boolean(job.result.reductions) && !permutes(job);
   const found = tracesOf(job.result);
   const paths = found.map(({ initial, steps }) => [
     { start: initial?.choice ?? 0 },
     ...unbroken(steps).slice(0, mostMarked).map(moveOf),
   ]);
-  const graph = await call('POST', `${jobRoute(job.job)}/graph`, { paths });
+  const graph = await call('POST', `${jobRoute(job.job)}/graph`, { paths, por });
   const traces = found.map(({ name }, i) => ({ name, states: graph.paths[i] }));
   function linkTo(choices) {
     const [start = 0, ...steps] = graph.hasRoot ? choices : [0, ...choices];
@@ -38,7 +41,8 @@ async function ofModel(job) {
     !graph.isWhole &&
       remark(`The whole graph has more than a picture's ${limit}. These are the states nearest to the start.`),
     graph.hasRoot && remark('A root stands in front of the initial states, with a tau step to each.'),
-    job.result.reductions && remark('This is the graph without the reductions.'),
+    por && remark('It has only the steps that the partial order keeps.'),
+    permutes(job) && remark('This is the graph without the reductions.'),
     graphView(graph, { traces, linkTo }),
   ];
 }
@@ -52,7 +56,7 @@ async function ofOutput(job, signal) {
   return h('img.picture', { src, alt: 'The states and transitions' });
 }
 
-function whyNone({ command, status, result }) {
+function whyNone({ command, status, result, output }) {
   if (command === 'compare') return 'A comparison has two graphs, and no picture. Explore a side to see its own.';
   if (status !== 'done') return 'There is no picture, since the job has not come to its end.';
   if (command === 'check') return 'There is no picture of a check on an .aut file. Explore the file to see its graph.';
@@ -61,7 +65,7 @@ function whyNone({ command, status, result }) {
   const transitions = result.reducedTransitions ?? result.transitions;
   const size = `${count(states)} states and ${count(transitions)} transitions`;
   if (states > mostStates || transitions > mostTransitions)
-    return `There is no picture: it would have ${size}, and takes ${limit}.`;
+    return `There is no picture: it would have ${size}, and takes ${limit}.${output ? ` Download it above, as ${output}.` : ''}`;
   return 'There is no picture. Run the job again with “a graph to explore” as its output.';
 }
 
@@ -80,8 +84,14 @@ export function graphCard(job, signal) {
 
   // A model's own graph can be had at any time. That of a quotient or of a file is there only as an output.
   const hasModel = ['explore', 'check'].includes(job.command) && !isAut(job.title);
-  const prefersOutput = !hasModel || job.result.reductions;
-  if (/\.(json|svg)$/i.test(job.output ?? '') && prefersOutput) load(ofOutput);
+  const hasPicture = /\.(json|svg)$/i.test(job.output ?? '');
+  const ofClasses = async () => [
+    remark('Each state stands for all its permutations, so a step may lead to a permutation of the state shown.'),
+    await ofOutput(job, signal),
+    button('Show the model’s own graph', () => load(ofModel)),
+  ];
+  if (hasPicture && !hasModel) load(ofOutput);
+  else if (hasPicture && permutes(job)) load(ofClasses);
   else if (!hasModel) show(remark(whyNone(job)));
   else if (job.states <= mostStates) load(ofModel);
   else {

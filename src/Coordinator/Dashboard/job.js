@@ -1,6 +1,20 @@
 import { Refusal, call, download, jobRoute, watch } from './api.js';
 import { chart } from './chart.js';
-import { ago, button, count, duration, editLink, facts, h, outcome, patch, plural, save, size } from './dom.js';
+import {
+  ago,
+  button,
+  count,
+  duration,
+  editLink,
+  facts,
+  h,
+  outcome,
+  patch,
+  plural,
+  save,
+  size,
+  statesOf,
+} from './dom.js';
 import { inFormWords } from './fields.js';
 import { graphCard } from './job-graph.js';
 import { sourceCard } from './job-source.js';
@@ -55,10 +69,12 @@ function figures({ progress, result, checkpoint, status, ...job }) {
   const counts = progress ?? result ?? {};
   return facts([
     ['Phase', progress && phaseOf(progress)],
-    ['States', count(job.states)],
-    ['Transitions', count(counts.transitions)],
+    ['States', statesOf({ ...job, checkpoint })],
+    ['Walks', count(counts.runs)],
+    [job.command === 'simulate' ? 'Steps' : 'Transitions', count(counts.transitions)],
+    ['Seed', result?.seed],
     ['Deadlocks', count(counts.deadlocks)],
-    ['Depth', count(counts.depth)],
+    ['Depth', job.command === 'simulate' ? null : count(counts.depth)],
     ['Blocks', count(progress?.blocks)],
     ['Time', job.seconds == null ? null : duration(job.seconds)],
     ['Memory', size(progress?.memory)],
@@ -74,6 +90,7 @@ function figures({ progress, result, checkpoint, status, ...job }) {
 export function jobView(root, signal, [name]) {
   const route = jobRoute(name);
   const [findings, graph, source] = [h('div'), h('div'), h('div')];
+  const scrolled = new WeakSet();
   let job, shownText, problem;
   let busy = false;
 
@@ -121,19 +138,27 @@ export function jobView(root, signal, [name]) {
 
   function render() {
     const history = job?.progress?.history ?? job?.result?.statistics?.history ?? [];
-    const hasCharts = job?.progress || hasCurves(history);
+    const hasCharts = job?.command !== 'simulate' && (job?.progress || hasCurves(history));
+    const elsewhere =
+      job?.runsElsewhere && h('p.muted', 'It runs in another process, which tells only of its checkpoints.');
     const reason = job?.status === 'incomplete' && h('p.muted', `Stopped: ${inFormWords(job.reason)}.`);
     patch(
       findings,
       h('div.row.title', h('h1', name), job && [outcome(job), h('span.muted', job.command, ' ', job.title), actions()]),
       problem && h('p.bad', { role: 'alert' }, problem),
       job && [
-        h('section.card', figures(job), reason),
+        h('section.card', figures(job), reason, elsewhere),
         warningCard(job.warnings),
         resultCards(job),
         hasCharts && charts(history),
       ],
     );
+
+    // A counterexample is read from its end. Afterwards the scrolling is the user's.
+    for (const diagram of findings.querySelectorAll('.diagram')) {
+      if (!scrolled.has(diagram)) diagram.scrollTop = diagram.scrollHeight;
+      scrolled.add(diagram);
+    }
   }
 
   // The graph and the source keep what the user has done with them, so each is made only once for a result.
@@ -142,13 +167,12 @@ export function jobView(root, signal, [name]) {
     const isSettled = ['done', 'failed'].includes(answer.status);
     if (isSettled && answerText === shownText) return;
     shownText = answerText;
-    if (!job) {
-      problem = null;
-      source.replaceChildren(sourceCard(answer));
-    }
+    const coverageOf = ({ result }) => JSON.stringify(result?.coverage);
+    if (answer.status !== job?.status) problem = null;
+    if (!job || coverageOf(answer) !== coverageOf(job)) source.replaceChildren(sourceCard(answer));
 
     job = answer;
-    if (!job.result) graph.replaceChildren();
+    if (!job.result || job.command === 'simulate') graph.replaceChildren();
     else if (!graph.firstChild || isSettled) graph.replaceChildren(graphCard(job, signal));
     render();
   }

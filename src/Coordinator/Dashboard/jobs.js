@@ -1,19 +1,29 @@
 import { Refusal, call, jobRoute, watch } from './api.js';
-import { ago, button, count, duration, h, jobLink, outcome, patch, plural, size, table } from './dom.js';
+import { ago, button, duration, h, jobLink, outcome, patch, plural, size, statesOf, table } from './dom.js';
 import { constantCells } from './job-source.js';
 
 const mostConstants = 4;
 
 const isActive = job => ['queued', 'running'].includes(job.status);
 
+const plain = text => text.toLowerCase().replaceAll(' ', '');
+const wordsOf = text => text.toLowerCase().split(/\s+/).filter(Boolean);
+const denials = ['not', 'no'];
+
+/** As JobFilter.cs does, which says why. */
 function matches(job, filter) {
-  const constants = job.constants?.map(({ name, value }) => `${name}=${value}`);
-  const text = [job.job, job.status, job.found, job.command, job.title, job.sides, constants].flat().join(' ');
-  const words = filter
-    .toLowerCase()
-    .replace(/\s*=\s*/g, '=')
-    .split(/\s+/);
-  return words.every(word => text.toLowerCase().includes(word));
+  const words = wordsOf(filter.replace(/\s*([=,])\s*/g, '$1'));
+  const constants = job.constants?.map(({ name, value }) => plain(`${name}=${value}`)) ?? [];
+  const names = plain([job.job, job.title, job.sides, constants].flat().join('\n'));
+  const found = wordsOf(job.found ?? '');
+  const isDenied = found.some(word => denials.includes(word) && !words.includes(word));
+  const states = [job.status, job.command ?? '', ...(isDenied ? [] : found)];
+  return words.every(word => {
+    if (word.endsWith('=')) return constants.some(constant => constant.startsWith(word));
+    if (word.includes('=')) return constants.includes(word);
+    if (denials.includes(word) && words.length > 1) return found.includes(word);
+    return names.includes(word) || states.some(state => state.startsWith(word));
+  });
 }
 
 /** With the constants that the job has replaced first. */
@@ -67,7 +77,7 @@ export function jobsView(root, signal, _, query) {
         jobs = jobs.filter(job => job.job !== name);
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
-        problems.push(`${name} was not deleted: ${error.message}`);
+        problems.push({ name, text: `${name} was not deleted: ${error.message}` });
       }
       render();
     }
@@ -80,7 +90,7 @@ export function jobsView(root, signal, _, query) {
       h('td.name', h('a', { href: jobLink(job.job) }, job.job)),
       h('td.found', outcome(job), ' ', h('span.muted', job.progress?.phase)),
       h('td.question', question(job)),
-      h('td.number.states', count(job.states)),
+      h('td.number.states', statesOf(job)),
       h('td.number', job.seconds != null && duration(job.seconds)),
       h('td.number', size(job.progress?.memory ?? job.peakMemory)),
       h('td.number.muted', job.created && ago(job.created)),
@@ -100,7 +110,9 @@ export function jobsView(root, signal, _, query) {
     patch(
       list,
       content(),
-      problems.map(problem => h('p.bad', { role: 'alert' }, problem)),
+      problems
+        .filter(({ name }) => ticked.has(name) && shown().some(job => job.job === name))
+        .map(({ text }) => h('p.bad', { role: 'alert' }, text)),
     );
   }
 

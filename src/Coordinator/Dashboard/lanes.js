@@ -17,11 +17,16 @@ const dotY = 16;
 
 export const lineOf = ({ file, imported, line }) => (imported ? `${line} of ${file.split('/').at(-1)}` : `${line}`);
 
-/** Of a record or a list, just the parts that differ. */
-export const changes = step =>
-  step.changes
-    .flatMap(cell => cell.fields ?? [cell])
-    .map(change => h('mark', `${change.variable}: ${change.from} → ${change.to}`));
+function spell({ from, to, added, removed }) {
+  if (!added) return `${from} → ${to}`;
+  return [...removed.map(member => `− ${member}`), ...added.map(member => `+ ${member}`)].join(' ');
+}
+
+/** Of a record just the parts that differ, and of a collection what has come and gone. Then what the job shows. */
+export const changes = step => [
+  step.changes.flatMap(cell => cell.fields ?? [cell]).map(change => h('mark', `${change.variable}: ${spell(change)}`)),
+  Object.entries(step.shown ?? {}).map(([text, value]) => h('span.cell', `${text}: ${value}`)),
+];
 
 /** Who moved, and to where. A result that an earlier version stored has only their first names. */
 export const movers = step =>
@@ -44,12 +49,16 @@ function assignLanes(steps, names) {
   const rows = steps.map(step => {
     const moves = step.moves ?? movesByName(step, names);
     const moving = moves.map(move => laneAt(move.index));
-    moving.forEach((lane, i) => Object.assign(lane, { name: lane.name ?? moves[i].from, hasMoved: true }));
+
+    // A lane is named by where its first step starts, which every view knows.
+    moving.forEach((lane, i) => {
+      if (!lane.hasMoved) Object.assign(lane, { name: moves[i].from ?? lane.name, hasMoved: true });
+    });
 
     const born = [];
-    for (const { index, spawns = 0 } of moves.toSorted((a, b) => b.index - a.index)) {
+    for (const { index, spawns = 0, spawnsBefore = 0 } of moves.toSorted((a, b) => b.index - a.index)) {
       const children = Array.from({ length: spawns }, () => ({ since: step.number }));
-      lanes.splice(index + 1, 0, ...children);
+      lanes.splice(index, 1, ...children.toSpliced(spawnsBefore, 0, lanes[index]));
       born.push(...children);
     }
     return { step, moving, born };

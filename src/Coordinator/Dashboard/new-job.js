@@ -2,13 +2,24 @@
 
 import { Offline, Refusal, Withdrawn, call, jobRoute } from './api.js';
 import { button, h, jobLink, patch, save } from './dom.js';
-import { changeSettings, draft, draftFiles, draftInput, editFile, inputOf, modelRequest, openDraft } from './draft.js';
+import {
+  changeSettings,
+  draft,
+  draftFiles,
+  draftInput,
+  editFile,
+  inputOf,
+  modelRequest,
+  openDraft,
+  secondFile,
+} from './draft.js';
 import { createEditor } from './editor.js';
 import { labels } from './fields.js';
 import { createTabs } from './file-tabs.js';
 import { fileButton, isAut } from './files.js';
 import { createForm } from './job-form.js';
 import { draftOf, jobRequest } from './requests.js';
+import { warningCard } from './results.js';
 import { createShelf } from './shelf.js';
 
 const pauseInTyping = 150;
@@ -23,7 +34,7 @@ function fileCard({ name, text }) {
 }
 
 /** The name itself if no job has it, or else with the first free number. So a named job can be run again. */
-async function freeName(name) {
+async function freeJobName(name) {
   const taken = new Set((await call('GET', 'jobs')).jobs.map(each => each.job));
   let free = name;
   for (let number = 2; taken.has(free); number++) free = `${name}-${number}`;
@@ -37,7 +48,8 @@ export function newJobView(root, signal, [startFrom]) {
   const tabs = createTabs(showFile);
   const drafts = createShelf(open);
   const outcome = h('div', { role: 'status' });
-  let form = createForm(run);
+  const newForm = () => createForm({ onRun: run, onChange: settingsChanged, onSecond: tabs.addSecond });
+  let form = newForm();
   let analysis = null;
   let outdated = new AbortController();
   let timer;
@@ -53,21 +65,22 @@ export function newJobView(root, signal, [startFrom]) {
   root.append(h('div.row.title', h('h1', 'New job')), h('div.columns', sheet, form.node), outcome);
 
   function open(model) {
-    drafts.show(openDraft(model));
+    examples.value = '';
+    drafts.show(openDraft(model) ?? undefined);
     showDraft();
   }
 
   function showDraft() {
-    const next = createForm(run);
+    const next = newForm();
     form.node.replaceWith(next.node);
     form = next;
-    outcome.replaceChildren();
     tabs.showMain();
   }
 
   function showFile() {
     fileName.value = tabs.file.name;
     editor.setText(tabs.file.text);
+    form.showFields();
     dropAnalysis();
     inspect();
   }
@@ -79,19 +92,34 @@ export function newJobView(root, signal, [startFrom]) {
     if (isFree) edited({ name });
     fileName.value = tabs.file.name;
     tabs.render();
+    form.showFields();
   }
 
   function edited(changes) {
     editFile(tabs.file, changes);
+    examples.value = '';
+    inspectSoon();
+  }
+
+  // A setting may be the cause of an error that is shown, or decide whose constants are.
+  function settingsChanged() {
+    form.showFields();
+    inspectSoon();
+  }
+
+  function inspectSoon() {
     dropAnalysis();
     clearTimeout(timer);
     timer = setTimeout(inspect, pauseInTyping);
   }
 
+  // All that was said of the draft goes when it changes.
   function dropAnalysis() {
     outdated.abort();
     outdated = new AbortController();
     analysis = null;
+    form.showFaults([]);
+    outcome.replaceChildren();
   }
 
   /** Of the main file as it is now. It is asked for and shown once. */
@@ -103,10 +131,15 @@ export function newJobView(root, signal, [startFrom]) {
     try {
       const answer = await analyse(draftInput(), withdrawal);
       const ofShown = tabs.file === draft ? answer : await analyse(inputOf(tabs.file, draftFiles()), withdrawal);
+      const second = draft.settings.command === 'compare' && secondFile();
+      const ofSecond = second ? await analyse(inputOf(second, draftFiles()), withdrawal) : nothing;
       if (withdrawal.aborted) throw new Withdrawn();
+
+      const further = ofSecond.constants.filter(({ name }) => !answer.constants.some(each => each.name === name));
+      const constants = [...answer.constants, ...further];
       editor.showAnalysis(ofShown);
-      form.showOutline(answer);
-      return answer;
+      form.showOutline({ ...answer, constants });
+      return { ...answer, constants, problems: [...answer.problems, ...ofSecond.problems] };
     } catch (error) {
       if (!withdrawal.aborted) analysis = null;
       throw error;
@@ -137,6 +170,7 @@ export function newJobView(root, signal, [startFrom]) {
     if (isRunning || draft.text === null) return;
     isRunning = true;
     form.showFaults([]);
+    outcome.replaceChildren();
     try {
       const outline = await analysed();
       dropValuesOfLostConstants(outline);
@@ -147,17 +181,17 @@ export function newJobView(root, signal, [startFrom]) {
     isRunning = false;
   }
 
-  // An error may only hide a constant, and a second file may have others.
+  // An error may only hide a constant.
   function dropValuesOfLostConstants({ constants, problems }) {
-    const { defines, command, second } = draft.settings;
-    if (problems.some(problem => problem.severity === 'error') || (command === 'compare' && second)) return;
+    const { defines } = draft.settings;
+    if (problems.some(problem => problem.severity === 'error')) return;
     const kept = Object.entries(defines).filter(([name]) => constants.some(constant => constant.name === name));
     changeSettings({ defines: Object.fromEntries(kept) });
   }
 
   async function translate() {
-    const { files } = await call('POST', 'translate', modelRequest());
-    patch(outcome, files.map(fileCard));
+    const { files, warnings } = await call('POST', 'translate', modelRequest(), outdated.signal);
+    patch(outcome, warningCard(warnings), files.map(fileCard));
     outcome.scrollIntoView({ block: 'nearest' });
   }
 
@@ -168,28 +202,37 @@ export function newJobView(root, signal, [startFrom]) {
     if (props.length > 0 && request.properties?.length === 0)
       throw new Refusal({ message: `Tick one of the “${labels.props}”, or write a formula.` });
 
-    const { job } = await call('POST', 'jobs', { ...request, job: request.job && (await freeName(request.job)) });
+    const { job } = await call('POST', 'jobs', { ...request, job: request.job && (await freeJobName(request.job)) });
     if (!signal.aborted) location.hash = jobLink(job);
   }
 
   async function openJob(name) {
     const { request } = await call('GET', jobRoute(name));
     const { files } = await call('GET', `${jobRoute(name)}/source`);
-    if (files.length !== request?.inputs.length) throw new Refusal({ message: `The text of ${name} was not stored.` });
+    if (!request) throw new Refusal({ message: `The version that stored ${name} did not keep its text.` });
 
-    const { properties } = await analyse(files[0]);
+    // Only an .aut file can be missing. It gets an empty tab.
+    const kept = [...files];
+    const inputs = request.inputs.map(input => (kept[0]?.name === input.name ? kept.shift() : { ...input, text: '' }));
+    const { properties } = await analyse(inputs[0]);
     if (signal.aborted) return;
     history.replaceState(null, '', '#/new');
-    open(draftOf(request, files, properties));
+    open(draftOf(request, inputs, properties));
+
+    const lost = inputs.filter(input => !files.includes(input)).map(input => input.name);
+    if (lost.length > 0) report(new Refusal({ message: `The job did not keep ${lost.join(' or ')}. Open it again.` }));
   }
 
   async function offerExamples() {
     try {
       const files = [{ name: 'empty.gvpa', text: '' }, ...(await call('GET', 'examples')).files];
       examples.append(...files.map(file => h('option', file.name)));
+
+      // The list stays on the example until that is edited, so the arrow keys go on to the next.
       examples.onchange = () => {
-        open(files.find(file => file.name === examples.value));
-        examples.value = '';
+        const chosen = files.find(file => file.name === examples.value);
+        if (chosen) open(chosen);
+        examples.value = chosen?.name ?? '';
       };
       if (draft.text === null && !signal.aborted) open(files.find(file => file.name === 'broken-lock.gvpa'));
     } catch (error) {
@@ -212,7 +255,8 @@ export function newJobView(root, signal, [startFrom]) {
     try {
       if (startFrom) await openJob(startFrom);
     } catch (error) {
-      if (draft.text !== null) showDraft();
+      // No other model may stand there, ready to run in the job's place.
+      if (!signal.aborted) open({ name: 'empty.gvpa', text: '' });
       report(error);
     }
     root.inert = false;

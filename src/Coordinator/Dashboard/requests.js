@@ -1,6 +1,6 @@
 // Between the form's settings and the job that the API takes.
 
-import { draft, draftFiles, draftInput, inputOf, usualSettings } from './draft.js';
+import { draft, draftFiles, draftInput, inputOf, secondFile, usualSettings, withSecond } from './draft.js';
 import { isAut } from './files.js';
 
 const megabyte = 2 ** 20;
@@ -8,33 +8,38 @@ const megabyte = 2 ** 20;
 const given = text => text.trim() || undefined;
 const number = text => (given(text) === undefined ? undefined : Number(text));
 
-// A file that has come alone may import those of the draft.
-const withImports = file => (file.imports ? file : inputOf(file, draftFiles()));
+const lines = text => text.split('\n').filter(given);
 
 /** `props` are the names of those that the model declares. */
 export function jobRequest(props) {
   const { settings } = draft;
-  const { command, format, second } = settings;
-  const inputs = [draftInput(), ...(command === 'compare' && second ? [withImports(second)] : [])];
+  const { command, format } = settings;
+  const second = command === 'compare' && secondFile();
+  const inputs = [draftInput(), ...(second ? [inputOf(second, draftFiles())] : [])];
   const ticked = props.filter(name => !settings.unticked.includes(name));
-  const reductions = { por: settings.por, symmetry: settings.symmetry };
+  const formulas = settings.formulas.map(formula => ({ formula }));
+  const properties = [...ticked.map(name => ({ name })), ...formulas];
+  const show = isAut(draft.name) || !given(settings.show) ? undefined : lines(settings.show);
+  const search = { por: settings.por, symmetry: settings.symmetry, coverage: settings.coverage, show };
+  const walks = Object.fromEntries(['runs', 'depth', 'seed', 'time'].map(name => [name, number(settings[name])]));
+
+  // Asked for no prop in particular, a simulation leaves out those that it cannot test.
+  const asksForAll = ticked.length === props.length && formulas.length === 0;
   const relation = settings.preorder ? { preorder: settings.preorder } : { equivalence: settings.equivalence };
-  const output = format && { out: `${draft.name.replace(/\.\w+$/, '')}.${format}`, drawOnlyIfSmall: true };
+  const output = format && { out: `${draft.name.replace(/(\.\w+)?(\.gz)?$/, '')}.${format}`, drawOnlyIfSmall: true };
   const ofCommand = {
-    explore: { ...reductions, ...output },
-    check: {
-      ...reductions,
-      properties: [...ticked.map(name => ({ name })), ...settings.formulas.map(formula => ({ formula }))],
-    },
+    explore: { ...search, ...output },
+    check: { ...search, properties },
+    simulate: { ...walks, show, maxStates: undefined, properties: asksForAll ? undefined : properties },
     compare: { left: given(settings.left), right: given(settings.right), ...relation },
-    reduce: { equivalence: settings.modulo, ...output },
+    reduce: { equivalence: settings.modulo, ...output, autIfLarge: Boolean(format) },
   };
   return {
     command,
     inputs,
     defines: settings.defines,
     init: isAut(draft.name) ? undefined : given(settings.init),
-    tau: inputs.some(input => isAut(input.name)) ? settings.tau.split('\n').filter(given) : undefined,
+    tau: inputs.some(input => isAut(input.name)) ? lines(settings.tau) : undefined,
     job: given(settings.job),
     maxStates: number(settings.maxStates),
     maxMemory: number(settings.maxMemory) && Math.round(settings.maxMemory * megabyte),
@@ -51,18 +56,19 @@ export function draftOf(request, [first, second], props) {
   const hasAut = request.inputs.some(input => isAut(input.name));
   const equivalence = request.equivalence ?? (hasAut || request.command === 'reduce' ? 'strong' : usual.equivalence);
   const format = /\.(json|svg|dot)(\.gz)?$/i.exec(request.out ?? '')?.[1].toLowerCase() ?? (request.out ? 'aut' : '');
+  const ofProps = {
+    unticked: asked.length === 0 ? [] : props.filter(name => !asked.some(each => each.name === name)),
+    formulas: asked.flatMap(each => each.formula ?? []),
+  };
   const ofCommand = {
     explore: { format },
-    check: {
-      unticked: asked.length === 0 ? [] : props.filter(name => !asked.some(each => each.name === name)),
-      formulas: asked.flatMap(each => each.formula ?? []),
-    },
+    check: ofProps,
+    simulate: ofProps,
     compare: {
       equivalence,
       preorder: request.preorder ?? '',
       left: request.left ?? '',
       right: request.right ?? '',
-      second: second ?? null,
     },
     reduce: { modulo: equivalence, format },
   };
@@ -72,6 +78,9 @@ export function draftOf(request, [first, second], props) {
     defines: request.defines ?? {},
     por: request.por,
     symmetry: request.symmetry,
+    coverage: request.coverage ?? false,
+    ...Object.fromEntries(['runs', 'depth', 'seed', 'time'].map(name => [name, `${request[name] ?? ''}`])),
+    show: request.show?.join('\n') ?? '',
     init: request.init ?? '',
     tau: request.tau?.join('\n') ?? '',
     job: request.job ?? '',
@@ -81,5 +90,6 @@ export function draftOf(request, [first, second], props) {
     checkpointEvery: `${request.checkpointEvery ?? ''}`,
     ...ofCommand[request.command],
   };
-  return { ...first, settings };
+  const model = { imports: [], ...first, settings };
+  return second ? withSecond(model, second) : model;
 }

@@ -1,6 +1,6 @@
 import { badge, count, facts, h, plural } from './dom.js';
 import { inFormWords } from './fields.js';
-import { laneDiagram } from './lanes.js';
+import { laneDiagram, lineOf } from './lanes.js';
 
 /** With the cells marked that a step has changed. */
 export const valuationView = ({ valuation }, step) =>
@@ -77,7 +77,10 @@ function specificationNotes({ observed, allowed, moreAllowed, refuses, diverges 
   if (diverges) return [h('p', 'The left can run tau for ever here, and the right cannot.')];
   if (refuses?.length === 0) return [h('p', 'The left can rest here, and the right always has another tau.')];
   if (refuses)
-    return [h('p', 'The left can rest here and refuse all of these, and the right cannot:'), bullets(refuses.map(cell))];
+    return [
+      h('p', 'The left can rest here and refuse all of these, and the right cannot:'),
+      bullets(refuses.map(cell)),
+    ];
   if (!allowed) return [];
 
   const problem = observed ? 'The specification cannot show the last of these' : 'The right cannot take the last step';
@@ -88,6 +91,8 @@ function specificationNotes({ observed, allowed, moreAllowed, refuses, diverges 
     bullets(others),
   ];
 }
+
+export const becauseLine = ({ because }) => because && h('p.because', h('code', because.text));
 
 export const evidenceNotes = evidence => [
   ...[...Map.groupBy(evidence.standingStill ?? [], each => each.reason)].map(stillNote),
@@ -105,7 +110,7 @@ function evidenceView(job, evidence, place, caption) {
   return [
     h('p.row', h('span.muted', caption), h('a', { href: address }, 'Step through it')),
     initial && steps.length > 0 && [h('p.muted', 'It starts with:'), valuationView(initial)],
-    steps.length > 0 && laneDiagram({ steps, names, loopFrom: loopStart(evidence), linkTo }),
+    steps.length > 0 && laneDiagram({ steps, names, loopFrom: loopStart(evidence), around: Infinity, linkTo }),
     evidenceNotes(evidence),
     state && [
       h('p.muted', steps.length === 0 ? `In ${initial ? 'this' : 'the'} initial state:` : 'It ends in:'),
@@ -127,6 +132,7 @@ const propertyCard = (job, formulas) => (property, i) =>
   h(
     'section.card',
     verdictHeading('h2', property, formulas?.[i]),
+    becauseLine(property),
     property.trace && evidenceView(job, property, i, sentence(shapeOf(property))),
   );
 
@@ -166,6 +172,19 @@ const quotientCard = result =>
     ]),
   );
 
+function coverageCard({ coverage, coverageIsPartial }) {
+  const untaken = coverage.filter(step => step.count === 0);
+  const never = coverageIsPartial ? 'not taken in the states that were explored' : 'never taken';
+  const summary = `${count(untaken.length)} of ${plural(coverage.length, 'step')} ${untaken.length === 1 ? 'is' : 'are'} ${never}:`;
+  return h(
+    'section.card',
+    h('h2', 'Coverage'),
+    h('p', untaken.length === 0 ? 'Every step is taken.' : summary),
+    untaken.length > 0 && bullets(untaken.map(step => [cell(step.text), h('span.muted', ` line ${lineOf(step)}`)])),
+    h('p.muted', 'The source below has the count of each.'),
+  );
+}
+
 /** While a job has no result, it may have verdicts. */
 export const resultCards = ({ job, formulas, sides, properties, result = { properties } }) => [
   result.note?.split('\n').map(note => h('p.muted', sentence(inFormWords(note)))),
@@ -174,5 +193,6 @@ export const resultCards = ({ job, formulas, sides, properties, result = { prope
   result.properties?.map(propertyCard(job, formulas)),
   result.equivalent != null && comparisonCard(result, sides),
   result.refines != null && refinementCard(job, result, sides),
+  result.coverage && coverageCard(result),
   result.reducedStates != null && quotientCard(result),
 ];

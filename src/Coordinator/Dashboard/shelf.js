@@ -1,7 +1,25 @@
 // The drafts that have been put aside.
 
-import { ago, button, count, h, patch } from './dom.js';
-import { earlierDrafts, forgetDraft, isDraftSaved } from './draft.js';
+import { button, h, patch, plural } from './dom.js';
+import { draft, earlierDrafts, forgetDraft, isDraftSaved } from './draft.js';
+
+const linesOf = ({ text, imports, settings: { formulas, left, right, init } }) =>
+  [text, ...imports.map(file => file.text ?? ''), ...formulas, left, right, init]
+    .flatMap(part => part.split('\n'))
+    .map(line => line.trim())
+    .filter(Boolean);
+
+/** The first of its lines that the fewest drafts of the same name have too. */
+function tellingLine(earlier, others) {
+  const rivals = others
+    .filter(each => each !== earlier && each.name === earlier.name)
+    .map(each => new Set(linesOf(each)));
+  const sharers = line => rivals.filter(lines => lines.has(line)).length;
+  return linesOf(earlier).reduce(
+    (best, line) => (sharers(line) < sharers(best) ? line : best),
+    linesOf(earlier)[0] ?? '',
+  );
+}
 
 export function createShelf(onOpen) {
   const notice = h('div', { role: 'status' });
@@ -14,16 +32,20 @@ export function createShelf(onOpen) {
     render();
   }
 
-  const entry = earlier =>
+  const entry = (earlier, _, all) =>
     h(
       'div.row.entry',
       h('code', earlier.name),
-      h('span.muted', `${count(earlier.text.split('\n').length)} lines, changed ${ago(earlier.saved)}`),
+      h(
+        'span.muted',
+        `${plural(earlier.text.split('\n').length, 'line')}, changed ${new Date(earlier.saved).toLocaleString()}`,
+      ),
       h(
         'div.row.aside',
         button('Open', () => onOpen(earlier)),
         button('Forget', () => forget(earlier)),
       ),
+      h('code.telling', tellingLine(earlier, [...all, ...(draft.text === null ? [] : [draft])])),
     );
 
   function render() {

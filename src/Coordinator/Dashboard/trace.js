@@ -2,10 +2,10 @@
 
 import { Offline, Refusal, call, jobRoute } from './api.js';
 import { button, editLink, h, jobLink, patch } from './dom.js';
-import { draft, modelRequest } from './draft.js';
+import { draft, fingerprint, modelRequest } from './draft.js';
 import { laneDiagram } from './lanes.js';
 import { Path } from './path.js';
-import { diagnostics, evidenceNotes, loopStart, verdictHeading } from './results.js';
+import { becauseLine, diagnostics, evidenceNotes, loopStart, verdictHeading } from './results.js';
 import { statePart, stepPart } from './state-panel.js';
 
 /** What is stepped through: a job with its trace if `place` names one, or else the editor's model. */
@@ -20,6 +20,15 @@ async function load(name, place) {
   const canSimulate = !evidence || (evidence.state && job.command !== 'compare');
   const simulate = canSimulate ? body => call('POST', `${jobRoute(name)}/simulate`, body) : null;
   return { job, evidence, simulate };
+}
+
+// The editor's model is in this browser alone, so its address says which model it means.
+function checkModelInAddress(query) {
+  if (query.has('model') && query.get('model') !== fingerprint()) {
+    const message =
+      'This address is for another text, or other constants, than the editor has here. To share steps, run a job and copy the address from there.';
+    throw new Refusal({ message });
+  }
 }
 
 function startInAddress(query) {
@@ -49,13 +58,18 @@ export function traceView(root, signal, [name, place], query) {
   let views = new Map();
 
   const simulate = (moves, skip) => subject.simulate({ path: [{ start }, ...moves], skip });
-  const addressOf = number => base + path.query(number) + (start > 0 && !subject.evidence ? `&start=${start}` : '');
+  const model = name || draft.text === null ? '' : `&model=${fingerprint()}`;
+  const addressOf = number =>
+    base + path.query(number) + (start > 0 && !subject.evidence ? `&start=${start}` : '') + model;
 
   function showHead(problem) {
     const { job, evidence } = subject ?? {};
-    const title = evidence?.name
-      ? verdictHeading('h1', evidence, job.formulas?.[place])
-      : h('h1', { error: 'The way to the error', left: 'What the left side can do' }[place] ?? 'Simulator');
+    const isBranch = evidence && path !== trace;
+    const plainTitle = { error: 'The way to the error', left: 'What the left side can do' }[place] ?? 'Simulator';
+    const ownTitle = evidence?.name ? verdictHeading('h1', evidence, job.formulas?.[place]) : h('h1', plainTitle);
+    const title = isBranch
+      ? h('h1', `Your branch off the trace${evidence.name ? ` of ${evidence.name}` : ''}`)
+      : ownTitle;
     patch(
       head,
       h(
@@ -67,6 +81,7 @@ export function traceView(root, signal, [name, place], query) {
           name ? job?.request && editLink(name) : h('a.button', { href: '#/new' }, 'Back to the editor'),
         ),
       ),
+      evidence && !isBranch && becauseLine(evidence),
       problem && h('section.card', diagnostics(problem), h('p', h('a', { href: base }, 'Go to the start'))),
     );
   }
@@ -136,6 +151,7 @@ export function traceView(root, signal, [name, place], query) {
     views = new Map();
     at = number;
     history[record](null, '', addressOf(at));
+    showHead();
     draw();
     select(number);
   }
@@ -219,12 +235,13 @@ export function traceView(root, signal, [name, place], query) {
     if (!starts || subject.evidence) return;
     const options = starts.map((text, place) => h('option', { value: place, selected: place === start }, text));
     if (start >= starts.length) options.push(h('option', { value: start, selected: true }, `Number ${start + 1}`));
-    const onchange = ({ target }) => (location.hash = `${base}?start=${target.value}`);
+    const onchange = ({ target }) => (location.hash = `${base}?start=${target.value}${model}`);
     const label = hasMoreStarts ? `Initial state, of the first ${starts.length}` : 'Initial state';
     patch(startPicker, h('label', label, h('select', { onchange }, options)));
   }
 
   async function begin() {
+    if (!name) checkModelInAddress(query);
     subject = await load(name, place);
     start = subject.evidence ? (subject.evidence.initial?.choice ?? 0) : startInAddress(query);
     trace = new Path(subject.evidence?.steps ?? [], { loopFrom: subject.evidence && loopStart(subject.evidence) });

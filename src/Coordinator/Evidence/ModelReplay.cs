@@ -33,9 +33,11 @@ internal sealed class ModelReplay
         _start = _sos.Initial(lowered.Start);
     }
 
-    public StateView View(Configuration state) => StateView.Of(_narrator, state);
+    public StateView View(Configuration state) => StateView.Of(_narrator, state) with { Shown = ColumnsIn(state) };
 
     public StateView ViewOfInitial(ulong[] seed) => View(StartWith(seed));
+
+    public IEnumerable<(string Cell, string Value)> ValuesIn(ulong[] state) => _narrator.Values(_lowered.Decode(state));
 
     public string Print(ulong[] state)
     {
@@ -70,7 +72,10 @@ internal sealed class ModelReplay
             }
 
             if (TraceStep.IsDetailed(i, walk.Length))
-                steps.Add(StepTeller.Describe(_lowered.Model, story, state, taken, i + 1, labels[i]));
+            {
+                var described = StepTeller.Describe(_lowered.Model, story, state, taken, i + 1, labels[i]);
+                steps.Add(described with { Shown = ColumnsIn(taken.Next) });
+            }
 
             visit?.Invoke(new Station(state, story, OptionsOf(state), taken.Derivation));
             story = taken.Derivation is { } step ? story.After(state.Process, step, taken.Next.Process) : story;
@@ -97,6 +102,14 @@ internal sealed class ModelReplay
         }
 
         throw new InvalidOperationException("The compiled code met a run-time error that the semantics does not have.");
+    }
+
+    // A column is no part of the check, so an error in it is only shown.
+    private Dictionary<string, string>? ColumnsIn(Configuration state)
+    {
+        string Spell(Expr e) => new Evaluation(state.Valuation).TryOf(e) is { } value ? e.Sort.Spell(value) : "error";
+
+        return _program.Columns.Length == 0 ? null : _program.Columns.ToDictionary(c => c.Text, c => Spell(c.Value));
     }
 
     private Configuration StartWith(ulong[] seed) => _start with { Valuation = _lowered.Decode(seed).Valuation };

@@ -37,6 +37,9 @@ internal sealed class Replay(JobProgram program)
         return DeepStack.Run(() => ModelOf(side)?.Print(state) ?? $"{state[0]}");
     }
 
+    /// <summary>The cells of a state of the first source, which must be a model.</summary>
+    public IEnumerable<(string Cell, string Value)> ValuesIn(ulong[] state) => ModelOf(side: 0)!.ValuesIn(state);
+
     private Narrative Describe(Walk walk) =>
         DeepStack.Run(() =>
         {
@@ -115,8 +118,8 @@ internal sealed class Replay(JobProgram program)
             if (seeds.Length == 1 || choice < 0)
                 return null;
 
-            var (process, valuation) = ModelOf(walk.Side)!.ViewOfInitial(seeds[choice]);
-            return new InitialView(process, valuation, choice);
+            var view = ModelOf(walk.Side)!.ViewOfInitial(seeds[choice]);
+            return new InitialView(view.Process, view.Valuation, choice) { Shown = view.Shown };
         });
 
     // What fails in a representative is another instance of a quantifier than what fails in the real state.

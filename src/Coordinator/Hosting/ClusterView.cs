@@ -13,4 +13,8 @@ internal sealed record MemberView(string Address, string Role, string Status, in
     public long? MaxMemory { get; init; }
 }
 
-internal sealed record ClusterView(List<MemberView> Members);
+internal sealed record ClusterView(List<MemberView> Members)
+{
+    /// <summary>Why the store cannot be used. Null if it can.</summary>
+    public string? StoreProblem { get; init; }
+}

@@ -17,13 +17,17 @@ internal static class Embedded
     {
         var resources = Own.GetManifestResourceNames()
             .Where(name => name.StartsWith(ExamplePrefix, StringComparison.Ordinal));
-        var examples = resources.Order(StringComparer.Ordinal).Select(ReadExample).ToList();
+        var examples = resources
+            .Order(StringComparer.Ordinal)
+            .Select(ReadExample)
+            .OrderBy(example => example.Name.Contains('/', StringComparison.Ordinal))
+            .ToList();
         var all = new ImportList(examples);
         return examples.ConvertAll(example =>
         {
             var files = new ModelFiles(all.Read(example.Name), all);
             files.ReadAll(formulas: []);
-            return TextFile.Of(files);
+            return TextFile.Of(files) with { Name = example.Name };
         });
     }
 

@@ -67,6 +67,7 @@ internal static class HttpServer
         services.AddSingleton(service);
         services.AddSingleton<Compilations>();
         services.AddSingleton<StoredModels>();
+        services.AddSingleton<StoreHealth>();
         services.AddSingleton<JobRoutes>();
         services.AddSingleton<ModelRoutes>();
         services.AddSingleton<Metrics>();
@@ -107,31 +108,20 @@ internal static class HttpServer
 
         app.MapGet("/metrics", app.Services.GetRequiredService<Metrics>().WriteAsync);
         app.MapGet("/{file?}", Embedded.ServePageAsync);
-        var store = new StoreProbe<List<object[]>>(() => service.Archive.Store.QueryAsync("select 1"));
+        var store = app.Services.GetRequiredService<StoreHealth>();
         app.MapGet("/healthz", context => CheckHealthAsync(context, service, store));
         app.Services.GetRequiredService<JobRoutes>().Map(app);
         app.Services.GetRequiredService<ModelRoutes>().Map(app);
     }
 
-    private static async Task CheckHealthAsync(
-        HttpContext context,
-        JobService service,
-        StoreProbe<List<object[]>> store
-    )
+    private static async Task CheckHealthAsync(HttpContext context, JobService service, StoreHealth store)
     {
-        await store.AskAsync();
-        if (service.IsUp)
-        {
+        var problem = await store.ProblemAsync()
+            ?? (service.IsUp ? null : "the coordinator has not joined its cluster yet");
+        if (problem is null)
             await context.Response.WriteAsync("ok\n");
-        }
         else
-        {
-            await Problems.WriteAsync(
-                context,
-                StatusCodes.Status503ServiceUnavailable,
-                "the coordinator has not joined its cluster yet"
-            );
-        }
+            await Problems.WriteAsync(context, StatusCodes.Status503ServiceUnavailable, problem);
     }
 
     // Signals belong to the command, which drains the node before it stops the server.

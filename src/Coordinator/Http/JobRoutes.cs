@@ -16,7 +16,7 @@ namespace GlobalVars.Coordinator.Http;
 /// <summary>
 /// The routes for jobs. They work on the store, so any coordinator can answer, and the manager only runs the queue.
 /// </summary>
-internal sealed class JobRoutes(JobService service, Compilations compilations)
+internal sealed class JobRoutes(JobService service, Compilations compilations, StoreHealth store)
 {
     private readonly JobCatalog _catalog = new(service.Archive, service.ProgressAsync);
     private readonly JobArchive _archive = service.Archive;
@@ -84,7 +84,13 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
     }
 
     private async Task ShowClusterAsync(HttpContext context) =>
-        await context.ReplyAsync(await service.ClusterAsync(), Json.ClusterView);
+        await context.ReplyAsync(
+            await service.ClusterAsync() with
+            {
+                StoreProblem = await store.ProblemAsync(),
+            },
+            Json.ClusterView
+        );
 
     private async Task SubmitAsync(HttpContext context)
     {
@@ -191,13 +197,13 @@ internal sealed class JobRoutes(JobService service, Compilations compilations)
     {
         var id = await _archive.FindAsync(context.JobName());
         var history = await _archive.HistoryAsync(id);
-        if (history is not { OutputEpoch: { } epoch, Definition.Output: { } path })
+        if (history is not { OutputEpoch: { } epoch, OutputName: { } name })
         {
             throw new RefusedException(Refusal.NotFound, $"the job '{context.JobName()}' has no output in the store");
         }
 
         var content = new ChunkReader(_archive.Store, StreamIds.Output(id, epoch));
-        await TypedResults.Stream(content, "application/octet-stream", Path.GetFileName(path)).ExecuteAsync(context);
+        await TypedResults.Stream(content, "application/octet-stream", name).ExecuteAsync(context);
     }
 
     private async Task CheckQueueAsync()

@@ -74,7 +74,7 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
         var request = await context.BodyAsync(Json.GraphRequest);
         var stored = await storedModels.OfJobAsync(id);
         var graph = await compilations.RunAsync(
-            () => Surroundings.Of(stored.Model, stored.Start, request),
+            () => Surroundings.Of(stored, request),
             maxMemory: null,
             context.RequestAborted
         );
@@ -103,7 +103,7 @@ internal sealed class ModelRoutes(JobService service, Compilations compilations,
     {
         var id = await service.Archive.FindAsync(context.JobName());
         var request = await context.BodyAsync(Json.SimulationRequest);
-        var stored = await storedModels.OfJobAsync(id);
+        var stored = (await storedModels.OfJobAsync(id)).Models.First();
         var simulation = await compilations.RunAsync(
             () => Simulator.Run(stored.Model, stored.Start, request),
             request.MaxMemory,

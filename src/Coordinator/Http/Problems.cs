@@ -54,8 +54,17 @@ internal static class Problems
         e switch
         {
             ModelException wrong => JobError.From(wrong),
-            JsonException => new JobError($"the request is not the JSON that this route takes: {e.Message}"),
+            JsonException json => new JobError($"the request is not the JSON that this route takes: {FaultIn(json)}"),
             _ => new JobError(e.Message),
+        };
+
+    // The library's own words name our types.
+    private static string FaultIn(JsonException e) =>
+        e switch
+        {
+            { InnerException: JsonException syntax } => syntax.Message,
+            { Path: ['$', '.', .. var field] } => $"'{field}' is no field of it, or cannot have that value",
+            _ => "it must be one object",
         };
 
     private static int? StatusOf(Exception e) =>

@@ -1,5 +1,5 @@
 using GlobalVars.Calculus;
-using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Spaces;
 using GlobalVars.Coordinator.Hosting;
 using Microsoft.Extensions.Caching.Memory;
@@ -24,16 +24,17 @@ internal sealed class StoredModels(JobService service) : IDisposable
         new MemoryCacheOptions { SizeLimit = MostModels, CompactionPercentage = 0.5 }
     );
 
-    public async Task<LoweredModel> OfJobAsync(string id)
+    /// <summary>Its first source is a model.</summary>
+    public async Task<JobProgram> OfJobAsync(string id)
     {
-        if (_models.Get<LoweredModel>(id) is { } known)
+        if (_models.Get<JobProgram>(id) is { } known)
             return known;
 
         var archive = service.Archive;
         using var job = await archive.LoadAsync(id, await archive.HistoryAsync(id));
-        var model = job.Program.Sources[0].AsModel()
-            ?? throw new ModelException("the simulator needs a model, and this job's input is an .aut file");
-        return _models.Set(id, model, Keeping);
+        return job.Program.Sources[0].AsModel() is null
+            ? throw new ModelException("the simulator needs a model, and this job's input is an .aut file")
+            : _models.Set(id, job.Program, Keeping);
     }
 
     public void Dispose() => _models.Dispose();

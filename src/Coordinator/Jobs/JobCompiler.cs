@@ -7,6 +7,7 @@ using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
+using GlobalVars.Compiler.Coverage;
 using GlobalVars.Compiler.Diagnostics;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.HeldGraphs;
@@ -15,6 +16,8 @@ using GlobalVars.Compiler.Products;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Routines;
 using GlobalVars.Compiler.Spaces;
+using GlobalVars.Compiler.Symmetry;
+using GlobalVars.Compiler.Walks;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Protocol;
 using GlobalVars.Store.Events;
@@ -35,6 +38,9 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
     private const string RootsNote =
         "there are several initial states, so each model starts in a root with a tau step to its own, "
         + "and the evidence starts there too";
+
+    private const string PermutedNote =
+        "each state of the graph stands for all its permutations, so a step may show a permutation of its real target";
 
     private readonly IReadOnlyList<JobInput> _inputs = request.Inputs!;
 
@@ -85,12 +91,15 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             var defines = request.Defines ?? [];
             _models = [.. _inputs.Select(input => input.IsAut ? null : new BoundModel(input.Files(), defines))];
             BoundModel.CheckDefines(defines.Keys, _models.OfType<BoundModel>());
+            if (request.Coverage)
+                _models[0]!.Model.SharedPlaces = new SharedPlaces();
 
+            TraceColumn[] columns = [.. (request.Show ?? []).Distinct().Select(ColumnFor)];
             var program = request.Command switch
             {
                 JobKind.Explore or JobKind.Check when request.Reductions != ReductionKinds.None => Reduced(),
                 JobKind.Explore => Explore(),
-                JobKind.Check => Check(),
+                JobKind.Check or JobKind.Simulate => Check(),
                 JobKind.Reduce => new JobProgram(CompositeSystem.WithOneSeed(OnlyInput()))
                 {
                     Equivalence = request.Equivalence ?? Bisimilarity.Strong,
@@ -99,6 +108,8 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
                 _ => throw new UnreachableException(),
             };
 
+            program.Columns = columns;
+            program.Coverage = request.Coverage ? CoverageOf(program) : null;
             foreach (var model in program.Models)
                 WideValues.Check(model, program.Equations?.Atoms ?? []);
 
@@ -110,6 +121,16 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             _notes.AddRange(program.Models.Select(EncodingAdvice.For).OfType<string>().Distinct());
             return program;
         });
+
+    private static CoveragePlan CoverageOf(JobProgram program) =>
+        program.Labels.HasSetEdges
+            ? throw new ModelException(
+                "--coverage: a prop with 'set' also explores states that the model cannot reach; "
+                    + "use 'explore --coverage'"
+            )
+            : CoveragePlan.For(program.Models.Single());
+
+    private TraceColumn ColumnFor(string text) => new(text, _models[0]!.BindExpression(new SourceText("--show", text)));
 
     private void CheckOutTau(JobProgram program)
     {
@@ -241,6 +262,9 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         NoteSymmetry(input, properties);
 
         _notes.AddRange(ReductionNotes.Idle(program));
+        if (request.Out is not null && program.Find<SymmetryReduction>() is { IsIdle: false })
+            _notes.Add(PermutedNote);
+
         return program;
     }
 
@@ -258,7 +282,12 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
                 Warnings.AddRange(IdleRefinements.WarningsFor((RefinementWatcher)watcher, input, prop.At));
         }
 
-        return new WrapperPlan(equations, ProductPlan.For(equations, [.. watchers]));
+        // A watcher need not follow every step.
+        var product = ProductPlan.For(equations, [.. watchers]);
+        return new WrapperPlan(
+            equations,
+            product is not null && request.Coverage ? product with { Own = OwnGraph.Included } : product
+        );
     }
 
     private List<Property> PropertiesFor(AutSource? aut)
@@ -269,13 +298,31 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
         Property Bind(string name, PropertyRequest asked) => new(name, binder(asked.Source!)) { Text = asked.Formula! };
 
         var declared = _models[0]?.Properties ?? [];
+        var isSimulation = request.Command == JobKind.Simulate;
         if (request.Properties is { Count: > 0 } asked)
-            return [.. asked.Select(p => p.Formula is { } formula ? Bind(formula, p) : Find(p.Name!, declared))];
+        {
+            List<Property> chosen =
+            [
+                .. asked.Select(p => p.Formula is { } formula ? Bind(formula, p) : Find(p.Name!, declared)),
+            ];
+            return isSimulation && chosen.Find(property => !Demands.IsSafety(property)) is { } unfit
+                ? throw new ModelException(
+                    unfit.Formula.At,
+                    $"no finite walk can refute {unfit.Name}, so simulate cannot test it; use check"
+                )
+                : chosen;
+        }
 
-        if (declared.Count > 0)
-            return declared;
+        var fitting = isSimulation ? declared.FindAll(Demands.IsSafety) : declared;
+        var leftOut = declared.Except(fitting).Select(each => each.Name).ToList();
+        if (leftOut.Count > 0)
+            _notes.Add($"left out, since they are no safety props: {string.Join(", ", leftOut)}");
+        if (fitting.Count > 0)
+            return fitting;
 
-        _notes.Add("there is no prop and no --formula, so this is a check for deadlock");
+        _notes.Add(
+            $"there is no {(declared.Count > 0 ? "other " : "")}prop and no --formula, so this is a check for deadlock"
+        );
         return [Bind("no_deadlock", new PropertyRequest(Formula: "[true*]<true>true"))];
     }
 

@@ -95,7 +95,7 @@ internal sealed class PreparedJob(
             Output: request.Out,
             Created: DateTime.UtcNow,
             Note: compiler.Note,
-            DrawOnlyIfSmall: request.DrawOnlyIfSmall,
+            DrawOnlyIfSmall: request.DrawOnlyIfSmall || request.AutIfLarge,
             Warnings: Findings.Stored(compiler.Warnings),
             Encoding: program.Encoding?.Word(),
             StateBits: program.Encoding is null ? null : program.StateBits,
@@ -103,7 +103,9 @@ internal sealed class PreparedJob(
             Symmetry: request.Symmetry,
             SuitsSymmetry: compiler.SuitsSymmetry,
             OutTau: request.OutTau,
-            Preorder: request.Preorder?.Word()
+            Preorder: request.Preorder?.Word(),
+            Walks: request.Command == JobKind.Simulate ? WalkDefaults.Over(request) : null,
+            AutIfLarge: request.AutIfLarge
         );
 
     private static void DisposeAll(Dictionary<int, Spool> spools)

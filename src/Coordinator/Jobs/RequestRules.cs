@@ -29,6 +29,7 @@ internal static class RequestRules
     {
         CheckInputs(request);
         CheckCommand(request);
+        CheckWalks(request);
 
         var hasAut = request.Inputs!.Any(input => input.IsAut);
         Require(
@@ -56,6 +57,19 @@ internal static class RequestRules
             Require(!hasAut, $"{flag} needs the components and types of a model, and an .aut file has neither");
         }
 
+        if (request.Coverage)
+        {
+            Require(request.Command is JobKind.Explore or JobKind.Check, "--coverage is for explore and check");
+            Require(!hasAut, "--coverage counts the steps in the text of a model, and this is an .aut file");
+        }
+
+        if (request.Show is { Count: > 0 } shown)
+        {
+            Require(request.Command is not (JobKind.Compare or JobKind.Reduce), "--show is not for compare and reduce");
+            Require(!hasAut, "--show needs the variables of a model, and an .aut file has none");
+            Require(!shown.Contains(null), "--show needs an expression");
+        }
+
         var definesHaveValues = request.Defines?.ContainsValue(null!) != true;
         var propertiesAreWhole = request.Properties?.All(IsNameOrFormula) != false;
         Require(
@@ -67,8 +81,14 @@ internal static class RequestRules
     /// <summary>For the output that a job is started or resumed with.</summary>
     public static void CheckOutput(JobKind command, string? output)
     {
+        if (command == JobKind.Simulate)
+            return;
+
         _ = GraphFormats.Of(output);
-        Require(output is null || command is JobKind.Explore or JobKind.Reduce, "--out is for explore and reduce");
+        Require(
+            output is null || command is JobKind.Explore or JobKind.Reduce,
+            "--out is for explore, reduce and simulate"
+        );
     }
 
     private static void CheckInputs(JobRequest request)
@@ -91,8 +111,8 @@ internal static class RequestRules
     {
         var command = request.Command;
         Require(
-            request.Properties is not { Count: > 0 } || command == JobKind.Check,
-            "--prop and --formula are for check"
+            request.Properties is not { Count: > 0 } || command is JobKind.Check or JobKind.Simulate,
+            "--prop and --formula are for check and simulate"
         );
 
         Require(
@@ -109,6 +129,27 @@ internal static class RequestRules
             request.Equivalence != Bisimilarity.Stateless || command != JobKind.Reduce,
             "there is no quotient modulo stateless bisimilarity, which relates processes and not states; "
                 + "use state-based"
+        );
+    }
+
+    private static void CheckWalks(JobRequest request)
+    {
+        if (request.Command != JobKind.Simulate)
+        {
+            Require(
+                request is { Runs: null, Depth: null, Seed: null, Time: null },
+                "--runs, --depth, --seed and --time are for simulate"
+            );
+            return;
+        }
+
+        Require(!request.Inputs![0].IsAut, "simulate needs a model; an .aut file is small enough for check");
+        Require(request.OutTau is null, "--out-tau is for an --out that is an .aut file");
+        Require(request.Runs is not < 1, "--runs must be at least 1");
+        Require(request.Depth is not < 0, "--depth must be at least 0");
+        Require(
+            request.Time is null or (> 0 and < double.PositiveInfinity),
+            "--time must be a number of seconds above zero"
         );
     }
 

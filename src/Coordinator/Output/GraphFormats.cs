@@ -21,17 +21,7 @@ internal static class GraphFormats
     /// <summary>
     /// The format that an output's name asks for. One without an ending, as a pipe's, gets <c>.aut</c>.
     /// </summary>
-    public static GraphFormat? Of(string? path) =>
-        path is null
-            ? null
-            : Path.GetExtension(FileNames.WithoutGzip(path)).ToUpperInvariant() switch
-            {
-                ".AUT" or "" => GraphFormat.Aut,
-                ".DOT" => GraphFormat.Dot,
-                ".SVG" => GraphFormat.Svg,
-                ".JSON" => GraphFormat.Json,
-                _ => throw WrongEnding(path),
-            };
+    public static GraphFormat? Of(string? path) => path is null ? null : ByEnding(path) ?? throw WrongEnding(path);
 
     public static ModelException WrongEnding(string path) =>
         new(
@@ -40,7 +30,9 @@ internal static class GraphFormats
 
     /// <summary>Whether the two names ask for the same bytes.</summary>
     public static bool AreAlike(string? original, string path) =>
-        original is not null && Of(path) == Of(original) && FileNames.IsGzip(path) == FileNames.IsGzip(original);
+        original is not null
+        && ByEnding(path) == ByEnding(original)
+        && FileNames.IsGzip(path) == FileNames.IsGzip(original);
 
     /// <param name="autTau">How an <c>.aut</c> file spells the silent step. Null for the usual way.</param>
     public static GraphWriter Writer(GraphFormat format, Stream output, LabelTable labels, string? autTau = null) =>
@@ -51,5 +43,15 @@ internal static class GraphFormats
             GraphFormat.Svg => new SvgWriter(output, labels),
             GraphFormat.Json => new JsonGraphWriter(output, labels),
             _ => throw new UnreachableException(),
+        };
+
+    private static GraphFormat? ByEnding(string path) =>
+        Path.GetExtension(FileNames.WithoutGzip(path)).ToUpperInvariant() switch
+        {
+            ".AUT" or "" => GraphFormat.Aut,
+            ".DOT" => GraphFormat.Dot,
+            ".SVG" => GraphFormat.Svg,
+            ".JSON" => GraphFormat.Json,
+            _ => null,
         };
 }

@@ -34,21 +34,26 @@ internal static class GraphOutput
         if (job.Epoch.Output is not { } output)
             return findings;
 
-        var format = GraphFormats.Of(job.Definition.Output)!.Value;
-        if (PictureLimit.Of(format) is { } limit && !limit.Fits(graph.States, graph.Transitions))
-            return job.Definition.DrawOnlyIfSmall ? findings : throw new TooLargeToDrawException(limit);
+        var name = job.Definition.Output!;
+        if (PictureLimit.Of(GraphFormats.Of(name)) is { } limit && !limit.Fits(graph.States, graph.Transitions))
+        {
+            // Only an output in the store can change its name.
+            if (!job.Definition.AutIfLarge || output is not StoredOutput)
+                return job.Definition.DrawOnlyIfSmall ? findings : throw new TooLargeToDrawException(limit);
 
-        job.Activity = new JobActivity(format == GraphFormat.Svg ? "drawing" : "writing");
-        await output.WriteAsync(stream => WriteAsync(job, graph, format, stream), job.Epoch.Stopping);
-        return findings with { Output = job.Definition.Output };
+            name = Path.ChangeExtension(FileNames.WithoutGzip(name), ".aut");
+        }
+
+        job.Activity = new JobActivity(GraphFormats.Of(name) == GraphFormat.Svg ? "drawing" : "writing");
+        await output.WriteAsync(stream => WriteAsync(job, graph, name, stream), job.Epoch.Stopping);
+        return findings with { Output = name };
     }
 
     // Only a graph that is whole gets the end that gzip checks for.
-    private static async Task WriteAsync(JobContext job, IShardedGraph graph, GraphFormat format, Stream stream)
+    private static async Task WriteAsync(JobContext job, IShardedGraph graph, string name, Stream stream)
     {
-        var gzip = FileNames.IsGzip(job.Definition.Output!)
-            ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true)
-            : null;
+        var format = GraphFormats.Of(name)!.Value;
+        var gzip = FileNames.IsGzip(name) ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true) : null;
         await WriteAsync(
             job,
             graph,

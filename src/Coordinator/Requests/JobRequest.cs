@@ -37,13 +37,34 @@ internal sealed record JobRequest : RunRequest
 
     public bool Symmetry { get; init; }
 
+    /// <summary>Whether to count the transitions that take each step of the text.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Coverage { get; init; }
+
+    /// <summary>Expressions whose values each step of a trace shows.</summary>
+    public IReadOnlyList<string>? Show { get; init; }
+
     [JsonIgnore]
     public ReductionKinds Reductions =>
         (Por ? ReductionKinds.PartialOrder : ReductionKinds.None)
         | (Symmetry ? ReductionKinds.Symmetry : ReductionKinds.None);
 
+    /// <summary>The most walks of a simulation. The next three are for that too.</summary>
+    public long? Runs { get; init; }
+
+    public long? Depth { get; init; }
+
+    public long? Seed { get; init; }
+
+    /// <summary>In seconds.</summary>
+    public double? Time { get; init; }
+
     /// <summary>A graph that is too large for an <c>.svg</c> is then no error, and there is no output.</summary>
     public bool DrawOnlyIfSmall { get; init; }
+
+    /// <summary>Such a graph is then written as <c>.aut</c>, under the same name but for its ending.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool AutIfLarge { get; init; }
 
     public string? Job { get; init; }
 

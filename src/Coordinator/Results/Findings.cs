@@ -31,6 +31,9 @@ internal static class Findings
             Depth = plain?.Depth,
             Properties = state.Check is null ? null : Verdicts(state.Check),
         };
+        if (definition.Walks is { } walks)
+            return AsSimulation(found, result, walks, state.Simulation);
+
         return EnumWords.Parse<Preorder>(definition.Preorder) is { } preorder ? AsComparison(found, preorder) : found;
     }
 
@@ -68,6 +71,18 @@ internal static class Findings
     /// <summary>As <see cref="PropertyState.Result"/> holds it.</summary>
     public static string Stored(PropertyResult verdict) =>
         JsonSerializer.Serialize(verdict, StoredJson.Contract.PropertyResult);
+
+    // It has no states, and its phase has the verdicts.
+    private static JobResult AsSimulation(JobResult found, JobResult own, WalkSettings walks, SimulationState? state) =>
+        found with
+        {
+            States = null,
+            Transitions = own.Transitions,
+            Deadlocks = own.Deadlocks,
+            Properties = own.Properties,
+            Runs = own.Runs ?? state?.Runs ?? 0,
+            Seed = walks.Seed,
+        };
 
     // A comparison by a preorder runs as a check of one prop.
     private static JobResult AsComparison(JobResult check, Preorder preorder)

@@ -11,6 +11,9 @@ internal sealed record JobProgress(string Phase, long States, long Transitions, 
 
     public long? Blocks { get; init; }
 
+    /// <summary>Of a simulation, whose transitions are the steps of its walks.</summary>
+    public long? Runs { get; init; }
+
     /// <summary>The verdicts so far, without their evidence.</summary>
     public IReadOnlyList<PropertyResult>? Properties { get; init; }
 

@@ -62,6 +62,29 @@ internal sealed record JobResult
 
     public long? Depth { get; init; }
 
+    /// <summary>
+    /// Of a simulation: its walks, up to the one that failed. If none did, the transitions are their steps, and the
+    /// deadlocks the walks that ended in one.
+    /// </summary>
+    public long? Runs { get; init; }
+
+    public long? Seed { get; init; }
+
+    /// <summary>Whether a log is a run of the model.</summary>
+    public bool? Accepted { get; init; }
+
+    /// <summary>If not: the first line that is no step, or in a result's JSON the number of that step.</summary>
+    public long? Line { get; init; }
+
+    /// <summary>What stands there.</summary>
+    public string? Label { get; init; }
+
+    /// <summary>What could have stood there.</summary>
+    public IReadOnlyList<string>? Enabled { get; init; }
+
+    /// <summary>How many such are not listed. Null for none.</summary>
+    public int? MoreEnabled { get; init; }
+
     public IReadOnlyList<PropertyResult>? Properties { get; init; }
 
     public Bisimilarity? Equivalence { get; init; }
@@ -112,6 +135,11 @@ internal sealed record JobResult
     /// </summary>
     public IReadOnlyList<string>? Reductions { get; init; }
 
+    public IReadOnlyList<StepCoverage>? Coverage { get; init; }
+
+    /// <summary>True if the job ended with states unexplored, which might take a step that has no count.</summary>
+    public bool? CoverageIsPartial { get; init; }
+
     public IReadOnlyList<string>? Files { get; init; }
 
     public string? Note { get; init; }
@@ -143,7 +171,10 @@ internal sealed record JobResult
     public bool IsFinal => Status is JobStatus.Done or JobStatus.Failed;
 
     private bool IsRefuted =>
-        Equivalent == false || Refines == false || Properties?.Any(property => property.Holds == false) == true;
+        Equivalent == false
+        || Refines == false
+        || Accepted == false
+        || Properties?.Any(property => property.Holds == false) == true;
 
     /// <summary>For a limit that is met before there is a job.</summary>
     public static JobResult Of(MemoryLimitException limit) =>
@@ -169,6 +200,9 @@ internal sealed record PropertyResult(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Holds
 )
 {
+    /// <summary>Which part of it fails, for whom, and on what values.</summary>
+    public Because? Because { get; init; }
+
     /// <summary>Where the trace starts, if there are several initial states.</summary>
     public InitialView? Initial { get; init; }
 

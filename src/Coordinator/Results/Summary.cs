@@ -13,6 +13,8 @@ internal static class Summary
             { Status: JobStatus.Failed } => result.Error?.Trace is null ? "an error" : "a run-time error",
             { Equivalent: { } areEquivalent } => areEquivalent ? "equivalent" : "not equivalent",
             { Refines: { } refines } => refines ? "refines" : "does not refine",
+            { Status: JobStatus.Done, Runs: { } runs, Deadlocks: not null } =>
+                $"nothing in {Spelling.Count(runs, "walk")}",
             { ReducedStates: { } left } => $"{Spelling.Count(left, "state")} left",
             { Status: JobStatus.Done, Deadlocks: 0 } => "no deadlock",
             { Status: JobStatus.Done, Deadlocks: { } deadlocks } => Spelling.Count(deadlocks, "deadlock"),

@@ -19,6 +19,9 @@ internal sealed record TraceStep(
     /// <summary>What the one or two components do. Null for a <c>set</c>, and for an <c>.aut</c> file.</summary>
     public IReadOnlyList<ComponentMove>? Moves { get; init; }
 
+    /// <summary>The value after the step of each expression that the job shows, by its text.</summary>
+    public Dictionary<string, string>? Shown { get; init; }
+
     /// <summary>A very long trace has all its labels listed, but only its two ends described.</summary>
     public static bool IsDetailed(int index, int length) =>
         index < DetailedAtEachEnd || index >= length - DetailedAtEachEnd;
@@ -41,6 +44,9 @@ internal sealed record ComponentMove(
 
     /// <summary>Null for none.</summary>
     public int? Spawns { get; init; }
+
+    /// <inheritdoc cref="Spawns"/>
+    public int? SpawnsBefore { get; init; }
 
     /// <summary>True if the model imports the file, and otherwise null.</summary>
     public bool? Imported { get; init; }
@@ -67,6 +73,7 @@ internal sealed record ComponentMove(
         )
         {
             Spawns = turn.Spawns > 0 ? turn.Spawns : null,
+            SpawnsBefore = turn.SpawnsBefore > 0 ? turn.SpawnsBefore : null,
             Imported = turn.At.Source is { IsImported: true } ? true : null,
             Mark = start < shown?.Length ? [start.Value, Math.Min(turn.At.Length, shown.Length - start.Value)] : null,
         };
@@ -79,18 +86,31 @@ internal sealed record Change(string Variable, string From, string To)
     /// <summary>Just those of its fields and items that have changed, unless that is the cell as a whole.</summary>
     public IReadOnlyList<Change>? Fields { get; init; }
 
+    /// <summary>For a set, a bag or a list that has no such parts: the members that have come.</summary>
+    public IReadOnlyList<string>? Added { get; init; }
+
+    /// <summary>Those that have gone.</summary>
+    public IReadOnlyList<string>? Removed { get; init; }
+
     public static List<Change> Between(Model model, Configuration before, Configuration after)
     {
-        static Change Of(Difference difference) => new(difference.Place, difference.From, difference.To);
+        static Change Of(Difference difference) =>
+            new(difference.Place, difference.From, difference.To)
+            {
+                Added = difference.Members?.Added,
+                Removed = difference.Members?.Removed,
+            };
 
         var cells = Differences.Between(model, before.Valuation, after.Valuation);
         return
         [
             .. cells.Select(each =>
-                Of(each.Cell) with
-                {
-                    Fields = each.Parts[0] == each.Cell ? null : each.Parts.ConvertAll(Of),
-                }
+                each.Parts[0].Place == each.Cell.Place
+                    ? Of(each.Cell)
+                    : Of(each.Cell with { Members = null }) with
+                    {
+                        Fields = each.Parts.ConvertAll(Of),
+                    }
             ),
         ];
     }
@@ -99,6 +119,9 @@ internal sealed record Change(string Variable, string From, string To)
 /// <summary>⟨P, V⟩ in words.</summary>
 internal record StateView(string Process, Dictionary<string, string> Valuation)
 {
+    /// <inheritdoc cref="TraceStep.Shown"/>
+    public Dictionary<string, string>? Shown { get; init; }
+
     public static StateView Of(Narrator narrator, Configuration state) =>
         new(narrator.Print(state.Process), narrator.Values(state).ToDictionary());
 }

@@ -112,7 +112,7 @@ internal sealed class Checkpointer(
     private async Task BeginAsync(JobState state)
     {
         _scheduleStart = Stopwatch.GetTimestamp();
-        if (state.Exploration.States == 0 || state == Last?.State)
+        if (state is { Exploration.States: 0, Simulation: null } || state == Last?.State)
             return;
 
         _number++;

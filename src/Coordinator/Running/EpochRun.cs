@@ -91,11 +91,19 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             var now = State.Exploration;
             var activity = _job.Activity;
             var frontier = now.Width + now.NextWidth;
-            return new JobProgress(activity.Phase, now.States, now.Transitions, now.Depth, frontier, Rounds.Memory)
+            return new JobProgress(
+                activity.Phase,
+                now.States,
+                State.Simulation?.Steps ?? now.Transitions,
+                now.Depth,
+                frontier,
+                Rounds.Memory
+            )
             {
                 Property = activity.Property,
                 Round = activity.Round,
                 Blocks = activity.Blocks,
+                Runs = State.Simulation?.Runs,
                 Properties = _job.Published.Properties,
                 Equivalent = _job.Published.Equivalent,
                 Workers = [.. WorkerLoads()],
@@ -162,6 +170,16 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             return await StopAtShardLimitAsync(e);
         }
     }
+
+    /// <summary>A result of this epoch with the coverage so far, if the job counts that.</summary>
+    public JobResult WithCoverage(JobResult result) =>
+        _job.Program.Coverage is { } plan
+            ? result with
+            {
+                Coverage = StepCoverage.Of(plan, State.Coverage),
+                CoverageIsPartial = State.Exploration.IsComplete && result.Error is null ? null : true,
+            }
+            : result;
 
     /// <summary>Fails the round in progress, and every later one. Any thread may call it.</summary>
     public void Abort(Exception reason) => Rounds.Abort(reason);

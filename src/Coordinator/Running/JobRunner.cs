@@ -219,7 +219,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
             Seconds = history[^1].Seconds,
             History = history,
         };
-        return result with { ResumedFromStates = run.RestoredStates, Statistics = statistics };
+        return run.WithCoverage(result) with { ResumedFromStates = run.RestoredStates, Statistics = statistics };
     }
 
     private async Task StartEpochAsync()

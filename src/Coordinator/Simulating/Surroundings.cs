@@ -2,17 +2,20 @@ using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.PartialOrder;
+using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Output;
 
 namespace GlobalVars.Coordinator.Simulating;
 
 /// <param name="Paths">They are in the answer however far they lead.</param>
-internal sealed record GraphRequest(IReadOnlyList<IReadOnlyList<SimulatorMove>?>? Paths);
+/// <param name="Por">Whether to leave out the steps that the job's partial-order reduction does.</param>
+internal sealed record GraphRequest(IReadOnlyList<IReadOnlyList<SimulatorMove>?>? Paths, bool Por = false);
 
 /// <summary>A model's graph, or the part of it that is nearest to its initial state.</summary>
 /// <param name="Expanded">So many of the first states have all their transitions listed.</param>
-/// <param name="Faulty">Those of them that evaluate a run-time error.</param>
+/// <param name="Faulty">The states that evaluate a run-time error.</param>
 /// <param name="Paths">The states along each path that was asked for, from the initial one on.</param>
 internal sealed record ModelGraph(
     List<string> States,
@@ -25,6 +28,9 @@ internal sealed record ModelGraph(
 {
     /// <summary>True if state 0 is a root, whose choices are the initial states.</summary>
     public bool? HasRoot { get; init; }
+
+    /// <summary>The states that have no step, among the later ones too.</summary>
+    public required List<int> Deadlocks { get; init; }
 }
 
 /// <summary>The simulator's view from above: all steps from the initial state on, by the literal SOS.</summary>
@@ -52,11 +58,15 @@ internal sealed class Surroundings
     private readonly OrderedDictionary<Configuration, int> _numbers = [];
     private readonly List<GraphEdge> _edges = [];
     private readonly HashSet<GraphEdge> _listed = [];
-    private readonly List<int> _faulty = [];
+    private readonly SortedSet<int> _faulty = [];
+    private readonly KeptSteps? _kept;
     private int _expanded;
 
-    private Surroundings(Model model, Term start)
+    private Surroundings(JobProgram program, GraphRequest request)
     {
+        var lowered = program.Models.First();
+        var (model, start) = (lowered.Model, lowered.Start);
+        _kept = request.Por && program.Find<PartialOrderReduction>() is { } reduction ? new KeptSteps(reduction) : null;
         _model = model;
         _start = start;
         _sos = new Sos(model);
@@ -65,27 +75,29 @@ internal sealed class Surroundings
         NumberOf(_hasRoot ? Root : _sos.Initial(start));
     }
 
-    public static ModelGraph Of(Model model, Term start, GraphRequest request)
+    public static ModelGraph Of(JobProgram program, GraphRequest request)
     {
-        var graph = new Surroundings(model, start);
+        var graph = new Surroundings(program, request);
         var isWhole = graph.TryExpandAll(PictureLimit.Json);
         if (!isWhole)
         {
-            graph = new Surroundings(model, start);
+            graph = new Surroundings(program, request);
             graph.TryExpandAll(OfPart);
         }
 
         List<List<int>> paths = [.. (request.Paths ?? []).Select(graph.Add)];
+        var deadlocks = graph.FindEnds();
         return new ModelGraph(
             [.. graph._numbers.Keys.Select(graph.CaptionOf)],
             graph._edges,
             graph._expanded,
-            graph._faulty,
+            [.. graph._faulty],
             paths,
             isWhole
         )
         {
             HasRoot = graph._hasRoot ? true : null,
+            Deadlocks = deadlocks,
         };
     }
 
@@ -95,19 +107,33 @@ internal sealed class Surroundings
         for (; _expanded < _numbers.Count; _expanded++)
         {
             WorkBudget.Check();
-            if (StepsOf(_expanded) is not { } steps)
+            if (StepsOf(_expanded) is not { } all)
                 return false;
 
+            var kept = _hasRoot && _expanded == 0 ? null : _kept?.Of(_numbers.GetAt(_expanded).Key);
+            var steps = all.FindAll(step => kept?.Contains(step) != false);
             var newStates = steps.Select(step => step.Target).Distinct().Count(target => !_numbers.ContainsKey(target));
             var hasGrownWild = steps.Exists(step => step.Target.Process.Size > LargestTerm);
             if (hasGrownWild || !limit.Fits(_numbers.Count + newStates, _edges.Count + steps.Distinct().Count()))
                 return false;
 
-            foreach (var (choice, (label, target)) in steps.Index())
+            foreach (var (choice, (label, target)) in all.Index().Where(step => kept?.Contains(step.Item) != false))
                 AddEdge(new GraphEdge(_expanded, label, NumberOf(target)), choice);
         }
 
         return true;
+    }
+
+    // Returns the deadlocks, and notes the errors. A trace may end in a state whose steps are not listed.
+    private List<int> FindEnds()
+    {
+        var moving = _edges.Where(edge => edge.Choice is not null).Select(edge => (int)edge.From).ToHashSet();
+        return
+        [
+            .. Enumerable
+                .Range(0, _numbers.Count)
+                .Where(state => !moving.Contains(state) && StepsOf(state) is [] && !_faulty.Contains(state)),
+        ];
     }
 
     // Null if they are far too many to show.

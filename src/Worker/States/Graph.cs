@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
+using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Memory;
 
@@ -33,6 +34,9 @@ internal sealed unsafe class Graph
 
     public StateSpace Space { get; }
 
+    /// <summary>That of the <see cref="Space"/>. Null unless the job counts coverage.</summary>
+    public StepCounter? Counter { get; init; }
+
     public StateTable States { get; }
 
     public Levels Levels { get; }
@@ -42,6 +46,13 @@ internal sealed unsafe class Graph
 
     /// <summary>The one buffer that rounds expand states into. Receiving a batch leaves it as it is.</summary>
     public Successors Successors { get; }
+
+    /// <summary>Counts the steps of expanded states for coverage, until the result is disposed.</summary>
+    public Counting CountFor(Tally tally)
+    {
+        Counter?.Counts = tally.Coverage ??= new long[Counter.Counters];
+        return new Counting(Counter);
+    }
 
     public bool Owns(ulong[] state) => Sharding.OwnerOf(state) == Self;
 
@@ -82,5 +93,10 @@ internal sealed unsafe class Graph
         }
 
         return least;
+    }
+
+    internal readonly struct Counting(StepCounter? counter) : IDisposable
+    {
+        public void Dispose() => counter?.Counts = null;
     }
 }

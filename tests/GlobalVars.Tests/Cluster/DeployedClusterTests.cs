@@ -98,13 +98,18 @@ public sealed class DeployedClusterTests(DeployedCluster cluster) : IClassFixtur
         "act a, b; proc P = a.P + b.a.P; init P || P; prop safe = [true*.b.b]false; prop live = mu X. [!b]X;"
     )]
     [InlineData("reduce", "act a; init a || a;")]
+    [InlineData("explore --coverage", "act a, b; init a || encap({b}, a + b);")]
+    [InlineData(
+        "simulate --seed 3",
+        "var x: 0..9 = 0; proc P = sum v: 0..9 . (v <= x + 1) -> assign(x, v).P; init P; prop p = [true*] x < 8;"
+    )]
     [InlineData("explore", "var x: 0..2 = 0; proc P = assign(x, x + 1).P; init P;")]
     [InlineData("explore", "act a; init b;")]
     [InlineData("explore", "act a; init a || a;")]
     public async Task A_command_prints_what_it_prints_locally(string command, string text)
     {
         var box = await cluster.ClientAsync();
-        string[] args = [command, box.Model(text)];
+        string[] args = [.. command.Split(' '), box.Model(text)];
         var (remote, local) = (
             await box.RunAsync(args),
             await box.RunAsync([.. args, "--store", box.PathOf("unused.db")])

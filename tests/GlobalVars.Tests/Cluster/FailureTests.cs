@@ -70,6 +70,7 @@ public sealed class FailureTests(Postgres postgres) : IClassFixture<Postgres>
             await postgres.CrashAsync();
             await cluster.Coordinators[0].Process.SaysAsync("job j: no checkpoint was taken");
             (await cluster.Box.JsonAsync("jobs")).Exits(3).Says("cannot be used");
+            Assert.NotNull((await cluster.ViewAsync())?["storeProblem"]);
             await postgres.StartAsync();
             await cluster.Box.StatusAsync("j", _ => true);
             await cluster.FinishLongJobAsync("j");

@@ -67,22 +67,19 @@ internal sealed class TestCluster : IDisposable
             () => $"{count} workers"
         );
 
-    public async Task<List<JsonNode>> MembersAsync()
+    public async Task<List<JsonNode>> MembersAsync() =>
+        [.. (await ViewAsync())?["members"]!.AsArray().OfType<JsonNode>() ?? []];
+
+    /// <summary>Null if the last coordinator does not answer.</summary>
+    public async Task<JsonNode?> ViewAsync()
     {
         try
         {
-            return
-            [
-                .. JsonNode.Parse(await Http.GetStringAsync(new Uri($"http://{Coordinators[^1].Http}/api/cluster")))![
-                    "members"
-                ]!
-                    .AsArray()
-                    .OfType<JsonNode>(),
-            ];
+            return JsonNode.Parse(await Http.GetStringAsync(new Uri($"http://{Coordinators[^1].Http}/api/cluster")));
         }
         catch (HttpRequestException)
         {
-            return [];
+            return null;
         }
     }
 

@@ -1,5 +1,9 @@
 using System.Text.Json;
+using GlobalVars.Calculus.Binding;
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Compiler.Lowering;
+using GlobalVars.Compiler.Programs;
+using GlobalVars.Compiler.Spaces;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Simulating;
 using GlobalVars.Tests.Twins;
@@ -33,9 +37,7 @@ public sealed class GraphViewTests : IDisposable
                     File.ReadAllText(_box.PathOf("g.json")),
                     GraphJson.Contract.GraphView
                 )!;
-                var simulated = DeepStack.Run(() =>
-                    Surroundings.Of(bound.Model, bound.Init, new GraphRequest(Paths: null))
-                );
+                var simulated = DeepStack.Run(() => Surroundings.Of(ProgramOf(bound), new GraphRequest(Paths: null)));
                 foreach (var graph in new[] { written, simulated })
                 {
                     Assert.Equal((twin.Steps.Count, twin.Transitions), (graph.States.Count, graph.Transitions.Count));
@@ -56,7 +58,7 @@ public sealed class GraphViewTests : IDisposable
         const string Counter = "var x: 0..9999 = 0; proc P = assign(x, x + 1).P; init P;";
         var bound = Lts.Bind(Counter);
         SimulatorMove[] path = [new(Choice: 0), new(Set: new() { ["x"] = "7000" }), new(Choice: 0)];
-        var graph = Surroundings.Of(bound.Model, bound.Init, new GraphRequest([path]));
+        var graph = Surroundings.Of(ProgramOf(bound), new GraphRequest([path]));
 
         Assert.Equal((false, 299, 302), (graph.IsWhole, graph.Expanded, graph.States.Count));
         Assert.Equal([0, 1, 300, 301], graph.Paths.Single());
@@ -72,7 +74,22 @@ public sealed class GraphViewTests : IDisposable
     public void A_state_with_a_run_time_error_is_no_deadlock()
     {
         var bound = Lts.Bind("var x: 0..1 = 0; proc P = assign(x, x + 1).P; init P + tau;");
-        var graph = Surroundings.Of(bound.Model, bound.Init, new GraphRequest(Paths: null));
+        var graph = Surroundings.Of(ProgramOf(bound), new GraphRequest(Paths: null));
         Assert.Equal("⟨P, {x = 1}⟩", graph.States[graph.Faulty.Single()]);
     }
+
+    [Fact]
+    public void The_end_of_a_path_is_marked_as_a_deadlock_though_its_steps_are_not_listed()
+    {
+        var bound = Lts.Bind("var x: 0..9999 = 0; proc P = (x < 9999) -> assign(x, x + 1).P; init P;");
+        var path = Enumerable.Repeat(new SimulatorMove(Choice: 0), 9999).ToList();
+
+        var graph = Surroundings.Of(ProgramOf(bound), new GraphRequest([path]));
+
+        Assert.False(graph.IsWhole);
+        Assert.Equal("⟨P, {x = 9999}⟩", graph.States[graph.Deadlocks.Single()]);
+    }
+
+    private static JobProgram ProgramOf(BoundModel bound) =>
+        new(new ModelSource(Lowerer.Lower(bound.Model, bound.Init)));
 }

@@ -60,6 +60,38 @@ public sealed class JobListTests : IDisposable
         Assert.Equal([longName, "wrong"], await NamesAsync());
     }
 
+    /// <summary>Filters, each with the jobs of <see cref="RunJobsToFilterAsync"/> that it takes.</summary>
+    internal static (string Filter, string[] Jobs)[] Filters =>
+        [
+            ("N=1", ["one"]),
+            ("n = 12", ["twelve"]),
+            ("N=", ["one", "twelve"]),
+            ("equivalent", ["same"]),
+            ("not equivalent", ["other"]),
+            ("deadlock", ["one"]),
+            ("no deadlock", ["twelve"]),
+            ("lve DONE", ["twelve"]),
+        ];
+
+    internal static async Task RunJobsToFilterAsync(Sandbox box)
+    {
+        var model = box.Write("m.gvpa", "const N = 1; act a; proc P = (N > 1) -> a.P; init P;");
+        var pair = box.Write("p.gvpa", "act a;");
+        (await box.RunAsync("explore", model, "--job", "one")).Exits(0);
+        (await box.RunAsync("explore", model, "-D", "N=12", "--job", "twelve")).Exits(0);
+        (await box.RunAsync("compare", pair, "--left", "a", "--right", "a", "--job", "same")).Exits(0);
+        (await box.RunAsync("compare", pair, "--left", "a", "--right", "a.a", "--job", "other")).Exits(1);
+    }
+
+    [Fact]
+    public async Task A_filter_takes_no_job_that_merely_looks_like_it()
+    {
+        await RunJobsToFilterAsync(_box);
+
+        foreach (var (filter, jobs) in Filters)
+            Assert.Equal(jobs, await NamesAsync(filter.Split(' ')));
+    }
+
     [Fact]
     public async Task A_resumed_job_keeps_its_question_and_adds_to_its_time_and_history()
     {

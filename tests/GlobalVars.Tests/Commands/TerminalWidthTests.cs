@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using GlobalVars.Cli.Terminal;
 
@@ -70,11 +71,17 @@ public sealed class TerminalWidthTests : IDisposable
             .SelectMany(step => step!["changes"]!.AsArray())
             .Where(change => change!["fields"] is null);
         Assert.All(changes, change =>
-            Assert.Contains(
-                $"{change!["variable"]}: {change["from"]} → {change["to"]}",
-                flowing,
-                StringComparison.Ordinal
-            )
+            Assert.Contains($"{change!["variable"]}: {Spelled(change)}", flowing, StringComparison.Ordinal)
         );
+    }
+
+    private static string Spelled(JsonNode change)
+    {
+        IEnumerable<string> Members(string field, char sign) =>
+            change[field]!.AsArray().Select(each => $"{sign} {each}");
+
+        return change["added"] is null
+            ? $"{change["from"]} → {change["to"]}"
+            : string.Join(' ', Members("removed", '-').Concat(Members("added", '+')));
     }
 }

@@ -103,7 +103,13 @@ public sealed class Mcrl2ToolTests(Xunit.Abstractions.ITestOutputHelper output) 
             if (Lts.Explore(bound.Model, bound.Init, 200, NaiveLogic.Sets(bound.Model, "o")) is not { Faulty: [] })
                 continue;
 
-            await dice.CheckAsync(text, () => ConfirmAsync(_box.Model(text)));
+            // A generator is written out over its type, which for subsets can pass the stated limit.
+            var model = _box.Model(text);
+            var translated = await _box.RunAsync("translate", model, "--out", _box.PathOf("out"));
+            if (translated.Code == 2 && translated.Error.Contains("the limit of 4,000,000", StringComparison.Ordinal))
+                continue;
+
+            await dice.CheckAsync(text, () => ConfirmAsync(model));
             models++;
         }
 

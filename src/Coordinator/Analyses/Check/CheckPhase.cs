@@ -31,7 +31,8 @@ internal sealed class CheckPhase : IPhase
 
     private ExplorationState Explored => _job.State.Exploration;
 
-    public static IPhase? For(JobContext job) => job.Program.Equations is null ? null : new CheckPhase(job);
+    public static IPhase? For(JobContext job) =>
+        job.Program.Equations is null || job.Definition.Kind == JobKind.Simulate ? null : new CheckPhase(job);
 
     public JobState Prepare(JobState state)
     {

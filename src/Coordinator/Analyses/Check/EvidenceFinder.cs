@@ -3,6 +3,7 @@ using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Evidence;
+using GlobalVars.Coordinator.Evidence.Reasons;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;
@@ -32,14 +33,14 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
         var map = _program.Evidence(EvidenceMap.GoalFor(holds));
         var root = attempt.Explained[number];
         if (!map.HasSteps(root))
-            return await WithoutStepsAsync(verdict, property.Root);
+            return await WithoutStepsAsync(verdict, property);
 
         var mayBranch = map.MayBranchFrom(root);
         var lasso = await FindLassoAsync(map, root, Branches.Best);
         if (lasso is null && mayBranch)
             lasso = await FindLassoAsync(map, root, Branches.All);
         if (lasso is null)
-            return await WithoutStepsAsync(verdict, property.Root);
+            return await WithoutStepsAsync(verdict, property);
 
         var (explained, walk) = await Explanation.OfAsync(job, verdict, lasso.Walk, lasso.IsInDoubt);
         return await job.ComputeAsync(() =>
@@ -47,6 +48,12 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
             var real = lasso with { Walk = walk };
             if (mayBranch && !PathProof.Refutes(_program, root, real))
                 explained = explained with { OneBranch = true };
+
+            if (!holds)
+                explained = explained with
+                {
+                    Because = Because.Of(ReasonFinder.Find(_program, property, root, walk, lasso.End)),
+                };
 
             return property.Liveness is { } liveness
                 ? new LivenessNotes(_program, liveness, real).AddTo(explained, attempt.Advice.UnderJustness(number))
@@ -68,14 +75,34 @@ internal sealed class EvidenceFinder(JobContext job, SolveAttempt attempt)
     }
 
     // Of several initial states, it still shows one in which the prop fails.
-    private async Task<PropertyResult> WithoutStepsAsync(PropertyResult verdict, EquationId root)
+    private async Task<PropertyResult> WithoutStepsAsync(PropertyResult verdict, PropertyRoot property)
     {
-        if (verdict.Holds == true || !_program.HasSeveralInitialStates)
+        if (verdict.Holds == true)
             return verdict;
 
         var approximation = attempt.Knowledge == Knowledge.Exact ? Approximation.Under : Approximation.Over;
-        var seed = (await job.RunAsync(new FindRefutingSeed(root, approximation))).Least<Found>();
-        return (await Explanation.OfAsync(job, verdict, new Walk(seed.State), isInDoubt: false)).Result;
+        var seed = (await job.RunAsync(new FindRefutingSeed(property.Root, approximation))).Least<Found>().State;
+        var end = await FalsePartAsync(property.Root, seed, approximation);
+        var (shown, walk) = await Explanation.OfAsync(job, verdict, new Walk(seed), isInDoubt: false);
+        var reason = await job.ComputeAsync(() => ReasonFinder.Find(_program, property, property.Root, walk, end));
+        return (_program.HasSeveralInitialStates ? shown : verdict) with { Because = Because.Of(reason) };
+    }
+
+    // Goes into the first conjunct that is false in the state, for as long as there is one.
+    private async Task<EquationId> FalsePartAsync(EquationId id, ulong[] state, Approximation approximation)
+    {
+        var equation = _program.Equations![id];
+        if (equation.Kind is not (EquationKind.And or EquationKind.Or))
+            return id;
+
+        foreach (var operand in _program.Evidence(SearchGoal.Counterexample).Next(id) ?? [])
+        {
+            var read = new ReadValue(state, operand, approximation);
+            if (!(await job.AskAsync<ValueInState>(job.Sharding.OwnerOf(state), read)).Holds)
+                return await FalsePartAsync(operand, state, approximation);
+        }
+
+        return id;
     }
 
     private async Task<Lasso?> FindLassoAsync(EvidenceMap map, EquationId root, Branches branches)

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Coordinator.Analyses.Explore;
+using GlobalVars.Coordinator.Evidence.Reasons;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;
@@ -37,7 +38,7 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
         }
 
         foreach (var (number, question, goal) in reached)
-            explained(number, await ExplainAsync(_system.Properties[number].Name, question, goal));
+            explained(number, await ExplainAsync(_system.Properties[number], question, goal));
     }
 
     // Those of the props that have a goal. A run-time error leaves it to solving whether that counts.
@@ -78,14 +79,20 @@ internal sealed class GoalFinder(JobContext job, PropertyBook book, long level)
         return found.Replies<Found>().Min();
     }
 
-    private async Task<PropertyResult> ExplainAsync(string name, Reachability question, Found goal)
+    private async Task<PropertyResult> ExplainAsync(PropertyRoot property, Reachability question, Found goal)
     {
-        job.Activity = new JobActivity("tracing", name);
+        job.Activity = new JobActivity("tracing", property.Name);
         var walk = await Tracer.WalkToAsync(job, goal);
 
         // A limit may leave a level half expanded, and the steps of its states might have shown a nearer goal.
         var isInDoubt = goal.Level > level && _system.Reachable(question.Conditions).Any(id => _system[id].IsModality);
-        var verdict = new PropertyResult(name, question.Verdict);
-        return (await Explanation.OfAsync(job, verdict, walk, isInDoubt)).Result;
+        var verdict = new PropertyResult(property.Name, question.Verdict);
+        var (explained, real) = await Explanation.OfAsync(job, verdict, walk, isInDoubt);
+        if (question.Verdict)
+            return explained;
+
+        EquationId? end = question is { Conditions: [var only], LastStep: null } ? only : null;
+        var reason = await job.ComputeAsync(() => ReasonFinder.Find(job.Program, property, property.Root, real, end));
+        return explained with { Because = Because.Of(reason) };
     }
 }

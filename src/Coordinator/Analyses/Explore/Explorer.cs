@@ -103,6 +103,7 @@ internal sealed class Explorer(JobContext job)
     {
         var slice = await job.RunSliceAsync(new Expand(Now.Level));
         var tally = slice.Tally;
+        AddCoverage(tally);
         var midLevel = Plus(tally) with
         {
             Depth = tally.States > 0 ? Now.Level + 1 : Now.Depth,
@@ -140,6 +141,7 @@ internal sealed class Explorer(JobContext job)
 
         var tally = (await job.RunSliceAsync(new TakeIn(Now.Level, expandedLevels))).Tally;
         tally.Add(ranAhead.Tally);
+        AddCoverage(tally);
         _plan.Learn(scouts, tally.States, Stopwatch.GetElapsedTime(started));
         _lastWidth = run.MostWidth;
 
@@ -166,6 +168,9 @@ internal sealed class Explorer(JobContext job)
             MostWidth: 2 * _plan.NarrowWidth
         );
     }
+
+    private void AddCoverage(Tally tally) =>
+        job.State = job.State with { Coverage = Tally.Sum(job.State.Coverage, tally.Coverage) };
 
     private ExplorationState Plus(Tally tally) =>
         Now with

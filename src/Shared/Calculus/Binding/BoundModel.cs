@@ -12,6 +12,7 @@ internal sealed class BoundModel
     private readonly HashSet<string> _propertyNames = [];
     private readonly DeclarationBinder _declarations;
     private readonly ProcessBinder _processes;
+    private readonly ExpressionBinder _inFormulas;
     private readonly FormulaBinder _formulas;
     private readonly RefinementBinder _refinements;
     private readonly LargeSums _largeSums;
@@ -55,14 +56,14 @@ internal sealed class BoundModel
         _symbols = symbols;
         var labels = new LabelAllowance();
         var inBehaviour = new ExpressionBinder(_symbols, SymmetricLiterals.Refused);
-        var inFormulas = new ExpressionBinder(_symbols, SymmetricLiterals.Allowed) { NextState = new NextState(Model) };
+        _inFormulas = new ExpressionBinder(_symbols, SymmetricLiterals.Allowed) { NextState = new NextState(Model) };
         var statements = new StatementBinder(_symbols, inBehaviour);
         _end = parsed.End;
         _largeSums = new LargeSums(sums);
         _declarations = new DeclarationBinder(Model, _symbols, labels, statements, defines);
         _processes = new ProcessBinder(Model, _symbols, inBehaviour, statements, labels);
-        _formulas = new FormulaBinder(inFormulas, new LabelBinder(Model, _symbols, inFormulas).Bind);
-        _refinements = new RefinementBinder(inFormulas, BindSpecification);
+        _formulas = new FormulaBinder(_inFormulas, new LabelBinder(Model, _symbols, _inFormulas).Bind);
+        _refinements = new RefinementBinder(_inFormulas, BindSpecification);
 
         DeclareNames(parsed);
         foreach (var (kind, name) in unreadable.Where(each => _symbols.Find(each.Name.Text) is null))
@@ -144,6 +145,13 @@ internal sealed class BoundModel
     public Term Start(SourceText? term) => term is null ? Init : BindProcess(term);
 
     public Formula BindFormula(SourceText source) => BindFurther(Parser.Formula(source, _symbols.Names), BindWhole);
+
+    /// <summary>One of any type on the variables, made ground.</summary>
+    public Expr BindExpression(SourceText source)
+    {
+        var e = BindFurther(Parser.Formula(source, _symbols.Names), syntax => _inFormulas.Bind(syntax, scope: null));
+        return new Substitution().Apply(e);
+    }
 
     private Formula BindWhole(ExprSyntax formula) =>
         formula is ExprSyntax.Refines refines ? _refinements.Bind(refines) : _formulas.Bind(formula);

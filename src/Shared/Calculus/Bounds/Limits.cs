@@ -65,6 +65,9 @@ internal static class Limits
     /// <summary>Of a distinguishing formula. A longer one would not fit in one command-line argument.</summary>
     public const int FormulaLength = 100_000;
     public const int LineBytes = 1 << 20;
+
+    /// <summary>Of a result whose trace is replayed.</summary>
+    public const int ResultBytes = 256 << 20;
     public const int AutLabelBytes = 20 << 20;
     public const long UploadBytes = 64L << 30;
     public const int StateWords = 32_768;

@@ -38,12 +38,17 @@ internal sealed partial class EquationBuilder
         body = LtlMerging.Merged(body);
         var isChanging = assumptions.Any(assumption => assumption.Kind == AssumptionKind.Changing);
         var fairness = Ground(assumptions, isChanging);
+        var clauses = new Dictionary<EquationId, Clause>();
 
         EquationId Expanded(Fairness under, Form form)
         {
             _admission = new Admission(NumberOf(under), form, isChanging);
             _ltlsMet = 0;
-            return Expand(body, Polarity.Positive);
+            var expanded = Expand(body, Polarity.Positive);
+            if (_clauses.Take() is { } clause)
+                clauses[expanded] = clause;
+
+            return expanded;
         }
 
         var justness = Array.Find(assumptions, assumption => assumption.Kind == AssumptionKind.Justness);
@@ -54,7 +59,7 @@ internal sealed partial class EquationBuilder
         _watchersOfProp.Clear();
         var root = Expanded(fairness, fairness.IsTrivial ? Form.Fixpoint : Form.Cycles);
         if (!_hasMetLiveness)
-            return new PropertyRoot(property.Name, root);
+            return new PropertyRoot(property.Name, root) { Clauses = [.. clauses.Values] };
 
         var explained = fairness.IsTrivial ? Expanded(fairness, Form.Cycles) : root;
         var just = fairness with { Justness = [Blocking.None] };
@@ -63,7 +68,7 @@ internal sealed partial class EquationBuilder
         {
             WithoutLoops = _watchersOfProp.Count > 0 ? Expanded(fairness, Form.WithoutLoops) : null,
         };
-        return new PropertyRoot(property.Name, root, liveness);
+        return new PropertyRoot(property.Name, root, liveness) { Clauses = [.. clauses.Values] };
     }
 
     private int NumberOf(Fairness fairness)

@@ -16,6 +16,7 @@ internal sealed partial class EquationBuilder
 
     // A prop is expanded in several forms, each of which meets the same ltls in the same order.
     private readonly List<int> _watchersOfProp = [];
+    private readonly Dictionary<int, Clause> _bodyOfWatcher = [];
     private int _ltlsMet;
 
     /// <summary>By the number of the watcher.</summary>
@@ -48,11 +49,13 @@ internal sealed partial class EquationBuilder
         {
             var builder = new AutomatonBuilder(ltl.At);
             var breaking = builder.Accepting(Ground(ltl.Body, Polarity.Negative, builder));
+            _bodyOfWatcher[Questions.Count] = _clauses.Take()!;
             _watchersOfProp.Add(Questions.Count);
             Questions.Add(new Question.Paths(breaking, _assumptions[_admission.Fairness].Due, _admission.IsChanging));
         }
 
         var watcher = _watchersOfProp[_ltlsMet++];
+        _clauses.Add(_bodyOfWatcher[watcher]);
         var automaton = ((Question.Paths)Questions[watcher]).Automaton;
         _hasMetLiveness |= automaton.AcceptsLoops;
 
@@ -102,7 +105,16 @@ internal sealed partial class EquationBuilder
         return known;
     }
 
+    // The automaton is for the negation, so the prop needs the opposite of each part.
     private PathFormula Ground(Formula f, Polarity polarity, AutomatonBuilder builder)
+    {
+        _clauses.Begin();
+        var ground = GroundByForm(f, polarity, builder);
+        _clauses.End(f, polarity.Flipped(), clause => WithLeaves(clause, f));
+        return ground;
+    }
+
+    private PathFormula GroundByForm(Formula f, Polarity polarity, AutomatonBuilder builder)
     {
         _at = f.At;
         _values.Spend(1, _at);
@@ -115,9 +127,7 @@ internal sealed partial class EquationBuilder
                 var operands = junction.Operands.Select(operand => Ground(operand, polarity, builder));
                 return ShortCircuit(junction.Connective.Under(polarity), operands, formulas);
             case Formula.Quantified q:
-                PathFormula? Instance() =>
-                    q.Only?.Contains(_values[q.Slot]) == false ? null : Ground(q.Body, polarity, builder);
-                var instances = _values.Over(q.Slot, _values.Apply(q.Extent), f.At, Instance).OfType<PathFormula>();
+                var instances = Instances(q, () => Ground(q.Body, polarity, builder));
                 return ShortCircuit(q.Connective.Under(polarity), instances, formulas);
             case Formula.Temporal temporal:
                 PathFormula[] parts = [.. temporal.Operands.Select(operand => Ground(operand, polarity, builder))];

@@ -20,6 +20,7 @@ internal sealed partial class EquationBuilder
     private readonly List<LabelPattern> _labelSets = [];
     private readonly Dictionary<int, EquationId> _fixpointOfSlot = [];
     private readonly FormulaSubstitution _values = new();
+    private readonly ClauseRecorder _clauses = new();
 
     // Where a limit is reported.
     private Location _at;
@@ -80,6 +81,41 @@ internal sealed partial class EquationBuilder
 
     private EquationId Expand(Formula f, Polarity polarity)
     {
+        _clauses.Begin();
+        var equation = ExpandByForm(f, polarity);
+        _clauses.End(f, polarity, clause => WithLeaves(clause, f) with { Equation = equation });
+        return equation;
+    }
+
+    // Only a ground condition can be stored with a function that reads the next state.
+    private Clause WithLeaves(Clause clause, Formula f) =>
+        f switch
+        {
+            Formula.Check(var e) when e.Descendants().Any(part => part.Function?.Body.ReadsNextState == true) =>
+                clause with
+                {
+                    Condition = _values.Apply(e),
+                },
+            Formula.Check(var e) => clause with { Condition = e },
+            Formula.Happens(var labels, _) => clause with { LabelSet = Number(Ground(labels)) },
+            Formula.Step(var labels, _) => clause with { LabelSet = Number(Ground(labels)) },
+            Formula.Enabled(var labels, _) => clause with { LabelSet = Number(Ground(labels)) },
+            _ => clause,
+        };
+
+    // What the body makes of each value that matters.
+    private IEnumerable<T> Instances<T>(Formula.Quantified q, Func<T> expandBody)
+    {
+        var extent = _values.Apply(q.Extent);
+        foreach (var value in _values.Over(q.Slot, extent, q.At, () => _values[q.Slot]))
+        {
+            if (q.Only?.Contains(value) != false)
+                yield return _clauses.Of(new Instance(q.Name, q.Slot, Expr.Constant(extent.Sort, value)), expandBody);
+        }
+    }
+
+    private EquationId ExpandByForm(Formula f, Polarity polarity)
+    {
         _at = f.At;
         _values.Spend(1, _at);
         switch (f)
@@ -92,12 +128,7 @@ internal sealed partial class EquationBuilder
                 var operands = junction.Operands.Select(operand => Expand(operand, polarity));
                 return ShortCircuit(junction.Connective.Under(polarity), operands);
             case Formula.Quantified q:
-                EquationId Instance() =>
-                    q.Only?.Contains(_values[q.Slot]) == false
-                        ? Neutral(q.Connective.Under(polarity))
-                        : Expand(q.Body, polarity);
-                var instances = _values.Over(q.Slot, _values.Apply(q.Extent), f.At, Instance);
-                return ShortCircuit(q.Connective.Under(polarity), instances);
+                return ShortCircuit(q.Connective.Under(polarity), Instances(q, () => Expand(q.Body, polarity)));
             case Formula.Modal modal:
                 return Path(modal.Path, modal.Modality.Under(polarity), Expand(modal.Body, polarity));
             case Formula.Set set:

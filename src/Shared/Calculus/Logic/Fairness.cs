@@ -27,6 +27,9 @@ internal sealed record Liveness(int Fairness, EquationId Explained, EquationId? 
 /// <param name="Liveness">Null if it does not speak of admitted paths.</param>
 internal sealed record PropertyRoot(string Name, EquationId Root, Liveness? Liveness = null)
 {
+    /// <summary>The whole prop, for each of its <see cref="Roots"/>. Programs of older versions have none.</summary>
+    public Clause[] Clauses { get; init; } = [];
+
     /// <summary>Where the search for its evidence starts.</summary>
     public EquationId Explained => Liveness?.Explained ?? Root;
 

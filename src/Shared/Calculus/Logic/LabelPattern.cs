@@ -83,6 +83,22 @@ internal sealed record LabelPattern(
     public static LabelPattern Marked(int mark) =>
         new(PatternKind.Marked, [], mark.ToString(CultureInfo.InvariantCulture));
 
+    /// <summary>As a formula would have it, with <c>_</c> for anything.</summary>
+    public string Spell()
+    {
+        var parts = Parts?.Select(part => part ?? "_").ToList() ?? [];
+        var operands = Operands.Select(each => each.Operands.Length > 1 ? $"({each.Spell()})" : each.Spell());
+        return Kind switch
+        {
+            PatternKind.All => Operands.Length == 0 ? "true" : string.Join(" && ", operands),
+            PatternKind.Any => Operands.Length == 0 ? "false" : string.Join(" || ", operands),
+            PatternKind.Not => $"!{operands.Single()}",
+            PatternKind.Action when parts.Count > 0 => $"{Name}({string.Join(", ", parts)})",
+            PatternKind.Assign => $"assign({Name ?? "_"}{string.Concat(parts.Select(p => $"[{p}]"))}, {Value ?? "_"})",
+            _ => Name ?? Kind.ToString(),
+        };
+    }
+
     /// <summary>For a pattern without operands. It allocates nothing.</summary>
     public bool Matches(string label) =>
         Kind switch

@@ -1,10 +1,15 @@
+using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 
 namespace GlobalVars.Calculus.Semantics;
 
 /// <summary>A named place whose value has changed, all in words.</summary>
-internal sealed record Difference(string Place, string From, string To);
+internal sealed record Difference(string Place, string From, string To)
+{
+    /// <summary>For a set, a bag or a list: the members that have come, and that have gone. Otherwise null.</summary>
+    public (string[] Added, string[] Removed)? Members { get; init; }
+}
 
 /// <summary>Says what a step has changed.</summary>
 internal static class Differences
@@ -31,7 +36,45 @@ internal static class Differences
     }
 
     private static Difference Whole(string place, Sort sort, Datum from, Datum to) =>
-        new(place, sort.Spell(from), sort.Spell(to));
+        new(place, sort.Spell(from), sort.Spell(to))
+        {
+            Members =
+                sort.Required.IsCollection && !from.IsNil && !to.IsNil
+                    ? Members(sort.Required, from.Items, to.Items)
+                    : null,
+        };
+
+    private static (string[] Added, string[] Removed) Members(Sort collection, Datum[] from, Datum[] to)
+    {
+        var (added, removed) =
+            collection.Kind == SortKind.List ? Edit(from, to) : (Surplus(to, from), Surplus(from, to));
+        return (Array.ConvertAll(added, collection.Item!.Spell), Array.ConvertAll(removed, collection.Item.Spell));
+    }
+
+    // A bag has each as often as it has it more.
+    private static Datum[] Surplus(Datum[] members, Datum[] others)
+    {
+        var unmatched = others.CountBy(member => member).ToDictionary();
+        return Array.FindAll(members, member => !unmatched.ContainsKey(member) || --unmatched[member] < 0);
+    }
+
+    // The shorter of two accounts: one stretch is replaced, or items leave at the head and others join at the end.
+    private static (Datum[] Added, Datum[] Removed) Edit(Datum[] from, Datum[] to)
+    {
+        var start = from.AsSpan().CommonPrefixLength(to);
+        var end = Enumerable
+            .Range(1, Math.Min(from.Length, to.Length) - start)
+            .TakeWhile(i => from[^i] == to[^i])
+            .Count();
+        for (var kept = Math.Min(from.Length, to.Length); kept > start + end; kept--)
+        {
+            WorkBudget.Check();
+            if (from.AsSpan(^kept..).SequenceEqual(to.AsSpan(..kept)))
+                return (to[kept..], from[..^kept]);
+        }
+
+        return (to[start..^end], from[start..^end]);
+    }
 
     private static IEnumerable<Difference> Parts(string place, Sort sort, Datum from, Datum to)
     {
@@ -48,7 +91,7 @@ internal static class Differences
             ? [.. Enumerable.Range(0, from.Items.Length).Where(i => from.Items[i] != to.Items[i])]
             : [];
 
-        // A list in which several items have changed has mostly moved, and reads better whole.
+        // A list in which several items have changed has mostly moved, and reads better by what came and went.
         if (required.Kind == SortKind.List && changed is [var only])
             return Parts($"{place}[{only}]", required.Item!, from.Items[only], to.Items[only]);
         if (required.Key is { } keys && isOfOneShape)

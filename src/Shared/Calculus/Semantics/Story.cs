@@ -9,8 +9,9 @@ namespace GlobalVars.Calculus.Semantics;
 /// <param name="To">The call that it is in now, which is the same until it comes to another.</param>
 /// <param name="Term">All that it has become.</param>
 /// <param name="At">The prefix that it took.</param>
-/// <param name="Spawns">How many more components it has become. They stand right after it.</param>
-internal sealed record Turn(int Index, string From, string To, string Term, Location At, int Spawns);
+/// <param name="Spawns">How many more components it has become.</param>
+/// <param name="SpawnsBefore">How many of those stand before the one that goes on as it was. The rest follow.</param>
+internal sealed record Turn(int Index, string From, string To, string Term, Location At, int Spawns, int SpawnsBefore);
 
 /// <summary>
 /// Follows the components along a path, and knows each by the last call that it came to. A term alone does not tell
@@ -69,12 +70,32 @@ internal sealed class Story
             var isLast = place == step.Movers.Length - 1;
             var spawns =
                 isLast || !hasForked ? unclaimed : Math.Min(unclaimed, _narrator.ComponentsOf(mover.Next()) - 1);
-            unclaimed -= spawns;
             var index = mover.PlaceIn(before);
+            var firstPart = index + (then._calls.Length - _calls.Length - unclaimed);
+            var spawnsBefore =
+                spawns > 0 ? HeirAmong([.. then._calls.Skip(firstPart).Take(spawns + 1)], _calls[index]) : 0;
+            unclaimed -= spawns;
             var term = _narrator.Print(mover.Next());
             var name = hasForked ? Shortened(term, LongestName) : then.Name(index);
-            yield return new Turn(index, Name(index), name, Shortened(term, LongestTerm), mover.Prefix.At, spawns);
+            yield return new Turn(
+                index,
+                Name(index),
+                name,
+                Shortened(term, LongestTerm),
+                mover.Prefix.At,
+                spawns,
+                spawnsBefore
+            );
         }
+    }
+
+    // In 'Handler(m) || Server' the server goes on: the part that calls the same process, or else one that is no call.
+    private static int HeirAmong(string?[] parts, string? call)
+    {
+        static string? ProcessOf(string? call) => call?.Split('(')[0];
+
+        var same = Array.FindIndex(parts, part => ProcessOf(part) == ProcessOf(call));
+        return Math.Max(0, same >= 0 ? same : Array.IndexOf(parts, null));
     }
 
     private static string Anonymous(int index) => $"component {index + 1}";

@@ -28,11 +28,18 @@ internal sealed class PrintedText
     public override string ToString() => IsFull ? _text.ToString(0, MostCharacters) + "…" : _text.ToString();
 }
 
-/// <summary>Prints ground expressions in the syntax of the language.</summary>
+/// <summary>Prints expressions in the syntax of the language.</summary>
 internal sealed class ExprPrinter(PrintedText text)
 {
     /// <summary>A term that was read from a state has lost its names.</summary>
     public static string BoundName(string? name, int slot) => name ?? $"v{slot + 1}";
+
+    public static string Print(Expr e)
+    {
+        var text = new PrintedText();
+        new ExprPrinter(text).Write(e);
+        return text.ToString();
+    }
 
     public void Write(Expr e) => Write(e, Precedence.Any);
 
@@ -107,11 +114,8 @@ internal sealed class ExprPrinter(PrintedText text)
             case Op.Local:
                 text.Add(BoundName(e.Name, e.Slot));
                 break;
-            case Op.Cell:
-                text.Add(e.Variable!.Spell(e.Cell));
-                break;
-            case Op.Element:
-                WriteElement(e.Variable!.Name, e.Operands);
+            case Op.Cell or Op.Element:
+                WriteRead(e);
                 break;
             case Op.Not or Op.Negate:
                 text.Add(e.Operator.Symbol!);
@@ -154,6 +158,18 @@ internal sealed class ExprPrinter(PrintedText text)
                 WriteApplication(e.Operator.Symbol ?? e.Function!.Name, e.Operands);
                 break;
         }
+    }
+
+    private void WriteRead(Expr e)
+    {
+        var variable = e.Variable!;
+        text.Add(variable.IsOfNextState ? "after(" : "");
+        if (e.Op == Op.Cell)
+            text.Add(variable.Spell(e.Cell));
+        else
+            WriteElement(variable.Name, e.Operands);
+
+        text.Add(variable.IsOfNextState ? ")" : "");
     }
 
     private void WriteBinding(Expr e)

@@ -124,7 +124,7 @@ internal sealed class Model
     public List<Expr> Initially { get; } = [];
 
     /// <summary>Each comes after those that it calls.</summary>
-    public List<Function> Functions { get; } = [];
+    public List<Function> Functions { get; private init; } = [];
 
     public List<ActionSymbol> Actions { get; } = [];
 
@@ -134,6 +134,9 @@ internal sealed class Model
     public List<NameSet> NameSets { get; } = [];
 
     public List<ProcessDefinition> Processes { get; } = [];
+
+    /// <summary>Unless it is null, whoever lowers the model notes there which terms it takes to be one.</summary>
+    public SharedPlaces? SharedPlaces { get; set; }
 
     /// <summary>
     /// Its types and variables, and after those each variable once more, for the state that a step leads to. So
@@ -179,7 +182,7 @@ internal sealed class Model
 
     private Model Doubled()
     {
-        var doubled = new Model { Sorts = Sorts };
+        var doubled = new Model { Sorts = Sorts, Functions = Functions };
         doubled.Variables.AddRange(Variables);
         doubled.Cells.AddRange(Cells);
         foreach (var each in Variables)

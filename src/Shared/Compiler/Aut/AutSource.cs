@@ -32,7 +32,8 @@ internal sealed class AutSource(long states, long transitions, long initial, Lis
 
     public override StateTest NewTest(Expr atom) => throw new UnreachableException("It has no variables.");
 
-    public override StateSpace NewOwnSpace() => throw new UnreachableException("Its edges are on the shards.");
+    public override StateSpace NewOwnSpace(StepCounter? counter = null) =>
+        throw new UnreachableException("Its edges are on the shards.");
 
     public override ClaimSpace NewClaimSpace(Blocking detail) =>
         throw new UnreachableException("It has no components.");

@@ -38,6 +38,9 @@ internal sealed class LineReader
         Append(_raw.AsSpan(preamble..count));
     }
 
+    /// <summary>In bytes.</summary>
+    public int LongestLine { get; init; } = Limits.LineBytes;
+
     /// <summary>That of the last line that was read, from 1.</summary>
     public int Number { get; private set; }
 
@@ -101,7 +104,7 @@ internal sealed class LineReader
                 return searched + found;
 
             searched = Unread.Length;
-            if (searched > Limits.LineBytes)
+            if (searched > LongestLine)
                 throw TooLong();
 
             var count = _input.Read(_raw);
@@ -122,7 +125,7 @@ internal sealed class LineReader
     }
 
     private ModelException TooLong() =>
-        new($"this line is longer than the limit of {Limits.LineBytes >> 20} MB", _name, Number + 1);
+        new($"this line is longer than the limit of {LongestLine >> 20} MB", _name, Number + 1);
 
     private void Append(ReadOnlySpan<byte> bytes)
     {

@@ -116,7 +116,7 @@ internal sealed unsafe class Cubes(PackedModel program, ulong[] slices)
             written |= program.Cells[effect.Cell].Place(effect.Value);
         }
 
-        return new Cube(tests, effect.Label, ~changed, written);
+        return new Cube(tests, effect.Label + rule.Step.Mark, ~changed, written);
     }
 
     private bool Holds(Expr condition, ulong state) => new Interpreter(program, &state).Value(condition) != 0;

@@ -40,7 +40,7 @@ internal unsafe ref struct Interpreter(LoweredModel program, ulong* state)
         if (Value(rule.Step.Guard) == 0 || !Take(rule.Step, out var effect))
             return;
 
-        var target = into.AddCopy(effect.Label, new Row(state, packed.Shape.Words));
+        var target = into.AddCopy(effect.Label + rule.Step.Mark, new Row(state, packed.Shape.Words));
         packed.FieldOf(rule.Move).Write(target, rule.Move.To);
         if (rule.Partner is { } partner)
             packed.FieldOf(partner).Write(target, partner.To);

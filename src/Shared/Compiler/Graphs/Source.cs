@@ -25,7 +25,8 @@ internal abstract class Source : TransitionSystem
     public abstract bool Declares(string label);
 
     /// <summary>Only for one without <see cref="ListedEdges"/>, as is the next.</summary>
-    public abstract StateSpace NewOwnSpace();
+    /// <param name="counter">The same marks come with each.</param>
+    public abstract StateSpace NewOwnSpace(StepCounter? counter = null);
 
     /// <param name="detail">
     /// The claims are as they count under this kind of justness. It is the same at every call.

@@ -79,6 +79,7 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
     }
 
     /// <summary>Appends a transition whose target starts as a copy of a state.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong* AddCopy(LabelId label, Row state)
     {
         var target = Add(label, state.Length);
@@ -124,10 +125,12 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
         }
     }
 
-    // Duplicates are rare, and a few transitions are quicker told apart by a weak sum each than by a hash table.
+    /// <summary>
+    /// Duplicates are rare, and a few transitions are quicker told apart by a weak sum each than by a hash table.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
-    private bool SurelyDiffer(Mark from, StateShape shape)
+    public bool SurelyDiffer(Mark from, StateShape shape)
     {
         const int MostCompared = 16;
         var count = Count - from.Count;

@@ -66,6 +66,11 @@ internal sealed record SpaceRequest(Func<Source, StateSpace> OfSource, ICanonica
     /// The one at the bottom, if it makes claims. A wrapper that adds or drops steps must keep those in step.
     /// </summary>
     public ClaimSpace? Claims { get; init; }
+
+    /// <summary>
+    /// The one at the bottom tells it of its transitions. A wrapper that drops or repeats steps must keep it right.
+    /// </summary>
+    public StepCounter? Counter { get; init; }
 }
 
 internal unsafe interface ICanonicaliser

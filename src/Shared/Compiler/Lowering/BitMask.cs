@@ -50,6 +50,20 @@ internal sealed unsafe class BitMask
         return false;
     }
 
+    /// <summary>Makes these bits of a copy like those of a state, and says whether any was not.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool CopyChanges(ulong* state, ulong[] copy)
+    {
+        var changes = 0UL;
+        foreach (var (word, bits) in _words)
+        {
+            changes |= (copy[word] ^ state[word]) & bits;
+            copy[word] = state[word];
+        }
+
+        return changes != 0;
+    }
+
     /// <summary>A pseudo-random number that depends on these bits alone.</summary>
     public ulong HashOf(ulong* state)
     {

@@ -58,6 +58,7 @@ internal sealed class ComponentLister(
                         return Refuse(refusal);
                 }
 
+                steps.Model.SharedPlaces?.Add(states[numbers[target]], target);
                 rules.Add(new Rule(step, new Move(component, from, numbers[target])));
                 if (
                     target.HasUnknowns

@@ -75,7 +75,11 @@ internal sealed class HandshakeBuilder(Model model, Func<Domain, Location, Expr>
 
         WorkBudget.Check();
         Work += WorkPerHandshake + guard.Operands.Length + premises.Length;
-        return new Step(guard, TermKind.Action, result, sender.Data, Visibility.Visible) { Premises = premises };
+        return new Step(guard, TermKind.Action, result, sender.Data, Visibility.Visible)
+        {
+            Premises = premises,
+            Prefixes = [.. left.Prefixes, .. right.Prefixes],
+        };
     }
 
     private double Instances(Step step) => PickSolver.Instances(PickSolver.Solve(step, model, newName));

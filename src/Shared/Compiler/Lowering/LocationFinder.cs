@@ -135,6 +135,7 @@ internal sealed class LocationFinder
             throw new TooManyCasesException(term.At);
 
         _templates[shape] = template;
+        _steps.Model.SharedPlaces?.Add(template.Term, term);
         _hasNewTemplate |= template != known;
         _locations.TryAdd(shape, _locations.Count);
         return new Arrival(_locations[shape], values);

@@ -39,12 +39,23 @@ internal static class Lowerer
     private static List<Term> SequentialTerms(Model model, Term start, int most)
     {
         var unfolder = new Unfolder(model);
-        var listed = unfolder.Start(start).Components().Distinct().ToList();
-        var seen = listed.ToHashSet();
+        var listed = new List<Term>();
+        var seen = new HashSet<Term>();
+        void ListComponentsOf(Term term)
+        {
+            foreach (var component in term.Components())
+            {
+                if (seen.TryGetValue(component, out var known))
+                    model.SharedPlaces?.Add(known, component);
+                else if (seen.Add(component))
+                    listed.Add(component);
+            }
+        }
+
+        ListComponentsOf(unfolder.Start(start));
         var workLimit = unfolder.Work + Limits.Expansion;
         var visited = 0L;
         bool HasRoom() => listed.Count < most && unfolder.Work + visited < workLimit;
-        void ListComponentsOf(Term term) => listed.AddRange(term.Components().Where(seen.Add));
 
         for (var i = 0; i < listed.Count && HasRoom(); i++)
         {

@@ -46,6 +46,20 @@ internal sealed unsafe class PackedModel(
     /// <summary>Where the local state of the component that makes this move lies.</summary>
     public Field FieldOf(Move move) => Components[move.Component].Field;
 
+    /// <summary>The same model with marks on its labels, unless there is no counter.</summary>
+    public PackedModel MarkedFor(StepCounter? counter)
+    {
+        Rule Marked(Rule rule, int number) =>
+            rule with
+            {
+                Step = rule.Step with { Mark = counter.Marks.OfRule(number) },
+            };
+
+        return counter is null
+            ? this
+            : new PackedModel(Model, Start, Cells, Bits, Components, [.. Rules.Select(Marked)]);
+    }
+
     protected override ulong[] EncodeStart()
     {
         var state = new ulong[Shape.Words];

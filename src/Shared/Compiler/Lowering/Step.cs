@@ -60,6 +60,12 @@ internal sealed record Step(Expr Guard, TermKind Kind, int Symbol, Expr[] Data, 
 
     public Term? Block { get; init; }
 
+    /// <summary>The one or two that it takes. They are not stored.</summary>
+    public Term[] Prefixes { get; init; } = [];
+
+    /// <summary>Is added to its labels, so that a count of coverage can tell it from other steps.</summary>
+    public ulong Mark { get; init; }
+
     public bool CanCommunicate => Kind == TermKind.Action && Visibility == Visibility.Visible;
 
     public bool IsFaultyCall => Kind == TermKind.Call;

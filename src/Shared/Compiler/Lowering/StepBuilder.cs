@@ -56,6 +56,8 @@ internal sealed class StepBuilder
         Handshakes = new HandshakeBuilder(_model, _newName);
     }
 
+    public Model Model => _model;
+
     public HandshakeBuilder Handshakes { get; }
 
     /// <summary>A measure of the time and memory spent so far.</summary>
@@ -128,6 +130,7 @@ internal sealed class StepBuilder
                 var step = new Step(above.Guard, term.Kind, term.Symbol, above.Fill(term.Data), Visibility.Visible)
                 {
                     Block = block,
+                    Prefixes = [term],
                 };
                 steps.Add(new TermStep(above.WithPremises(step), () => Continuation(term.Body, above)));
                 break;

@@ -24,24 +24,27 @@ internal sealed unsafe class AmpleSpace : StateSpace
     private readonly GroupSteps _groups;
     private readonly AmpleChooser _chooser;
     private readonly CycleProviso _proviso;
+    private readonly StepCounter? _counter;
 
     /// <param name="code">Has every rule as a routine.</param>
-    /// <param name="canonicaliser">
-    /// Unless it is null, the graph is one of representatives, and so are its cycles. The targets are left as they are.
+    /// <param name="request">
+    /// If it has a canonicaliser, the graph is one of representatives, and so are its cycles. The targets are left as
+    /// they are.
     /// </param>
     public AmpleSpace(
         StateSpace whole,
         Independence independence,
         PackedCode code,
-        ICanonicaliser? canonicaliser,
+        SpaceRequest request,
         KeptPaths paths
     )
     {
+        _counter = request.Counter;
         _whole = whole;
         _shape = code.Program.Shape;
-        _groups = new GroupSteps(independence, code);
+        _groups = new GroupSteps(independence, code, _counter?.Marks.LabelMask ?? ulong.MaxValue);
         _chooser = new AmpleChooser(independence, _groups);
-        _proviso = new CycleProviso(_shape, new AmpleChooser(independence, _groups), canonicaliser, paths);
+        _proviso = new CycleProviso(_shape, new AmpleChooser(independence, _groups), request.Canonicaliser, paths);
     }
 
     public override bool Expand(ulong* state, Successors into)
@@ -58,7 +61,12 @@ internal sealed unsafe class AmpleSpace : StateSpace
         var start = into.End;
         for (var steps = new SuccessorCursor(ample, _shape); steps.MoveNext(); )
             into.AddCopy(steps.Label, steps.Target);
-        into.RemoveDuplicates(start, _shape);
+
+        if (_counter is null)
+            into.RemoveDuplicates(start, _shape);
+        else
+            _counter.Finish(into, start, _shape, mayRepeat: true);
+
         return true;
     }
 

@@ -29,7 +29,8 @@ internal enum Trial
 /// For one thread at a time.
 /// </summary>
 /// <param name="code">Has every rule as a routine.</param>
-internal sealed unsafe class GroupSteps(Independence independence, PackedCode code)
+/// <param name="labelMask">Takes the marks off its labels.</param>
+internal sealed unsafe class GroupSteps(Independence independence, PackedCode code, ulong labelMask)
 {
     private readonly Field[] _localStates = Array.ConvertAll(code.Program.Components, component => component.Field);
     private readonly StateShape _shape = code.Program.Shape;
@@ -128,7 +129,8 @@ internal sealed unsafe class GroupSteps(Independence independence, PackedCode co
     {
         for (var steps = new SuccessorCursor(successors, _shape); steps.MoveNext(); )
         {
-            if (_named.Matches(steps.Label) || independence.Watch.Cells.DiffersBetween(state, steps.Target.Words))
+            var label = new LabelId(steps.Label.Value & labelMask);
+            if (_named.Matches(label) || independence.Watch.Cells.DiffersBetween(state, steps.Target.Words))
                 return true;
         }
 

@@ -18,9 +18,8 @@ internal sealed class PartialOrderReduction(ModelSource source, EquationSystem? 
     private readonly Once<Independence?> _independence = new(() =>
         IndependenceOf(source.Lowered, props, watched ?? [])
     );
-    private readonly Once<PackedCode> _routines = new(() =>
-        new PackedCode((PackedModel)source.Lowered, routines: RoutinesFor.AllRules)
-    );
+    private PackedCode? _routines;
+    private PackedCode? _markedRoutines;
 
     public override bool KeepsShortestPaths => false;
 
@@ -31,9 +30,14 @@ internal sealed class PartialOrderReduction(ModelSource source, EquationSystem? 
     {
         var whole = Inner[0].NewSpace(request);
         var paths = watched is null ? KeptPaths.Finite : KeptPaths.All;
-        return IsIdle
-            ? whole
-            : new AmpleSpace(whole, _independence.Value!, _routines.Value, request.Canonicaliser, paths);
+        if (IsIdle)
+            return whole;
+
+        ref var routines = ref request.Counter is null ? ref _routines : ref _markedRoutines;
+        LazyInitializer.EnsureInitialized(ref routines, () =>
+            new PackedCode(((PackedModel)source.Lowered).MarkedFor(request.Counter), routines: RoutinesFor.AllRules)
+        );
+        return new AmpleSpace(whole, _independence.Value!, routines, request, paths);
     }
 
     private static Independence? IndependenceOf(LoweredModel model, EquationSystem? props, Expr[] watched)

@@ -3,6 +3,7 @@ using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Products;
@@ -18,6 +19,7 @@ internal sealed unsafe class Product : Wrapper
     private const int Start = 1;
 
     private readonly TagLayout _layout;
+    private readonly Once<RowNumbers> _innerSeeds;
 
     // By watcher: the lowest of its tags, and that of its state 0.
     private readonly int[] _firstTags;
@@ -41,6 +43,12 @@ internal sealed unsafe class Product : Wrapper
         }
 
         _layout = new TagLayout(inner.Shape, tags);
+        _innerSeeds = new Once<RowNumbers>(() =>
+        {
+            var seeds = new RowNumbers();
+            Array.ForEach(DeepStack.Run(inner.Seeds), seed => seeds.Add(seed));
+            return seeds;
+        });
     }
 
     public ProductPlan Plan { get; }
@@ -57,8 +65,7 @@ internal sealed unsafe class Product : Wrapper
 
     public override ulong[][] Seeds() => Array.ConvertAll(base.Seeds(), seed => _layout.Tagged(seed, SeedTag));
 
-    public override StateSpace NewSpace(SpaceRequest request) =>
-        new Space(this, Inner[0].NewSpace(request), request.Claims);
+    public override StateSpace NewSpace(SpaceRequest request) => new Space(this, Inner[0].NewSpace(request), request);
 
     public override StateTest NewTest(TagTest tag) => new Test(this, tag);
 
@@ -146,18 +153,20 @@ internal sealed unsafe class Product : Wrapper
         private readonly StateSpace _inner;
         private readonly StateShape _innerShape;
         private readonly ClaimSpace? _claims;
+        private readonly StepCounter? _counter;
         private readonly ProductEdges _edges;
         private readonly WatcherRun?[] _runs;
         private readonly Successors _source = new();
         private readonly Successors _steps = new();
 
-        public Space(Product product, StateSpace inner, ClaimSpace? claims)
+        public Space(Product product, StateSpace inner, SpaceRequest request)
         {
             _product = product;
             _inner = inner;
             _innerShape = product.Inner[0].Shape;
-            _claims = claims;
-            _edges = new ProductEdges(product._layout, product.Labels, claims);
+            _claims = request.Claims;
+            _counter = request.Counter;
+            _edges = new ProductEdges(product._layout, product.Labels, _claims);
             _runs = new WatcherRun?[product.Watchers.Length];
         }
 
@@ -170,6 +179,10 @@ internal sealed unsafe class Product : Wrapper
             _source.Clear();
             _steps.Clear();
             var inner = layout.Untag(_source.AddCopy(LabelId.Tau, layout.Shape.RowAt(state)));
+
+            // Each state of the source counts once, though it comes with many tags.
+            _counter?.IsPaused =
+                tag != _product.SeedTag && (tag != Plain || _product._innerSeeds.Value.Find(inner.Span) is not null);
 
             var madeBefore = _claims?.Made.Count ?? 0;
             var hasSteps = watched?.Place.IsOwn ?? _product.Plan.Own == OwnGraph.Included;

@@ -9,28 +9,32 @@ internal static class EquationFormat
 {
     public static void Write(BinaryWriter writer, Model model, EquationSystem system)
     {
+        var terms = new TermWriter(writer, model.WithNextState);
         writer.List(system.Equations, equation => WriteEquation(writer, equation));
-        writer.List(system.Atoms, new TermWriter(writer, model.WithNextState).Write);
+        writer.List(system.Atoms, terms.Write);
         writer.List(system.LabelSets, pattern => WritePattern(writer, pattern));
         writer.List(system.Assumptions, fairness => WriteFairness(writer, fairness));
-        writer.List(system.Properties, property => WriteProperty(writer, property));
+        writer.List(system.Properties, property => WriteProperty(writer, terms, property));
     }
 
-    public static EquationSystem Read(BinaryReader reader, Model model, ProgramVersion version) =>
-        new(
+    public static EquationSystem Read(BinaryReader reader, Model model, ProgramVersion version)
+    {
+        var terms = new TermReader(reader, model.WithNextState, version);
+        return new EquationSystem(
             equations: reader.List(() => ReadEquation(reader, version)),
-            atoms: reader.List(new TermReader(reader, model.WithNextState, version).Expr),
+            atoms: reader.List(terms.Expr),
             labelSets: reader.List(() => ReadPattern(reader)),
             assumptions: version < ProgramVersion.Liveness ? [] : reader.List(() => ReadFairness(reader, version)),
-            properties: reader.List(() => ReadProperty(reader, version))
+            properties: reader.List(() => ReadProperty(reader, terms, version))
         );
+    }
 
     private static EquationId ReadId(BinaryReader reader) => new(reader.Int());
 
     private static EquationId? ReadOptionalId(BinaryReader reader) =>
         reader.OptionalIndex() is { } number ? new EquationId(number) : null;
 
-    private static void WriteProperty(BinaryWriter writer, PropertyRoot property)
+    private static void WriteProperty(BinaryWriter writer, TermWriter terms, PropertyRoot property)
     {
         void WriteLiveness(Liveness liveness)
         {
@@ -42,9 +46,10 @@ internal static class EquationFormat
         writer.Write(property.Name);
         writer.Number(property.Root.Value);
         writer.Optional(property.Liveness, WriteLiveness);
+        writer.List(property.Clauses, clause => ClauseFormat.Write(writer, terms, clause));
     }
 
-    private static PropertyRoot ReadProperty(BinaryReader reader, ProgramVersion version)
+    private static PropertyRoot ReadProperty(BinaryReader reader, TermReader terms, ProgramVersion version)
     {
         Liveness ReadLiveness() =>
             new(reader.Int(), Explained: ReadId(reader), UnderJustness: ReadOptionalId(reader))
@@ -52,13 +57,11 @@ internal static class EquationFormat
                 WithoutLoops = version < ProgramVersion.Starts ? null : ReadOptionalId(reader),
             };
 
-        var property = new PropertyRoot(reader.ReadString(), ReadId(reader));
-        return version < ProgramVersion.Liveness
-            ? property
-            : property with
-            {
-                Liveness = reader.Optional(ReadLiveness),
-            };
+        return new PropertyRoot(reader.ReadString(), ReadId(reader))
+        {
+            Liveness = version < ProgramVersion.Liveness ? null : reader.Optional(ReadLiveness),
+            Clauses = version < ProgramVersion.Reasons ? [] : reader.List(() => ClauseFormat.Read(reader, terms)),
+        };
     }
 
     private static void WriteFairness(BinaryWriter writer, Fairness fairness)

@@ -5,7 +5,9 @@ using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Composition;
+using GlobalVars.Compiler.Coverage;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.PartialOrder;
 using GlobalVars.Compiler.Products;
 using GlobalVars.Compiler.Programs;
@@ -37,6 +39,12 @@ internal static class ProgramFormat
         writer.Optional(program.Find<Product>(), product => WriteProduct(writer, product));
         WriteReductions(writer, program);
         writer.Optional(program.Find<CompositeSystem>(), composite => WriteComposite(writer, composite));
+        writer.List(program.Columns, column =>
+        {
+            writer.Write(column.Text);
+            new TermWriter(writer, ModelOf(program.Sources[0])).Write(column.Value);
+        });
+        writer.Optional(program.Coverage, plan => WriteCoverage(writer, plan));
         return bytes.ToArray();
     }
 
@@ -62,11 +70,16 @@ internal static class ProgramFormat
         if (reader.ReadBoolean())
             graph = ReadComposite(reader, [graph, .. sources[1..]], version);
 
+        TraceColumn ReadColumn() =>
+            new(reader.ReadString(), new TermReader(reader, ModelOf(sources[0]), version).Expr());
+        var hasReasons = version >= ProgramVersion.Reasons;
         return new JobProgram(graph)
         {
             Version = version,
             Equations = equations,
             Equivalence = equivalence,
+            Columns = hasReasons ? reader.List(ReadColumn) : [],
+            Coverage = hasReasons ? reader.Optional(() => ReadCoverage(reader, sources[0].AsModel()!)) : null,
         };
     }
 
@@ -101,6 +114,17 @@ internal static class ProgramFormat
             labels: new ListedLabels(reader.List(reader.ReadString))
         );
     }
+
+    private static void WriteCoverage(BinaryWriter writer, CoveragePlan plan)
+    {
+        void WriteCounters(int[] counters) => writer.List(counters, counter => writer.Number(counter));
+
+        WriteCounters(plan.Counters);
+        writer.List(plan.OfRules, WriteCounters);
+    }
+
+    private static CoveragePlan ReadCoverage(BinaryReader reader, LoweredModel model) =>
+        new(model, counters: reader.List(reader.Int), ofRules: reader.List(() => reader.List(reader.Int)));
 
     private static void WriteReductions(BinaryWriter writer, JobProgram program)
     {

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Composition;
+using GlobalVars.Compiler.Coverage;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Solving;
@@ -38,6 +39,12 @@ internal sealed class JobProgram(TransitionSystem graph)
 
     /// <summary>Null unless the job compares or reduces.</summary>
     public Bisimilarity? Equivalence { get; init; }
+
+    /// <summary>Of the first source, which is then a model.</summary>
+    public TraceColumn[] Columns { get; set; } = [];
+
+    /// <summary>Null unless the job counts how often each step of the text is taken.</summary>
+    public CoveragePlan? Coverage { get; set; }
 
     public Source[] Sources { get; } = graph.Sources;
 
@@ -91,10 +98,14 @@ internal sealed class JobProgram(TransitionSystem graph)
             : null;
 
     /// <param name="ofListed">Gives the next-state function of a source that has listed edges.</param>
-    public StateSpace NewSpace(Func<Source, StateSpace> ofListed) =>
-        graph.NewSpace(
-            new SpaceRequest(source => source.ListedEdges is null ? source.NewOwnSpace() : ofListed(source))
-        );
+    /// <param name="counter">Only with <see cref="Coverage"/>, and for its marks.</param>
+    public StateSpace NewSpace(Func<Source, StateSpace> ofListed, StepCounter? counter = null)
+    {
+        StateSpace OfSource(Source source) =>
+            source.ListedEdges is null ? source.NewOwnSpace(counter) : ofListed(source);
+
+        return graph.NewSpace(new SpaceRequest(OfSource) { Counter = counter });
+    }
 
     /// <summary>
     /// For a check of a model: its claims, and the same wrappers around the function that makes them. The edges of

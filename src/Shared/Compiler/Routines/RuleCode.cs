@@ -5,6 +5,13 @@ using GlobalVars.Compiler.Lowering;
 
 namespace GlobalVars.Compiler.Routines;
 
+/// <summary>Whether the component that a rule belongs to is in the rule's local state.</summary>
+internal enum Readiness
+{
+    Known,
+    Tested,
+}
+
 /// <summary>Makes the routines for some rules of a packed model.</summary>
 internal sealed class RuleCode
 {
@@ -34,22 +41,28 @@ internal sealed class RuleCode
 
     private ExpressionCode Expressions => _steps.Expressions;
 
-    /// <summary>Run in order, they append the transitions of the rules, whose own component must be ready.</summary>
+    /// <summary>Run in order, they append the transitions of the rules.</summary>
     /// <param name="claims">Null for rows that are just targets.</param>
     /// <exception cref="ModelException">Some value is too wide to work with.</exception>
-    public static IEnumerable<Listing> For(PackedModel program, Rule[] rules, ClaimFormat? claims = null)
+    public static IEnumerable<Listing> For(
+        PackedModel program,
+        Rule[] rules,
+        ClaimFormat? claims = null,
+        Readiness readiness = Readiness.Known
+    )
     {
+        var firstTested = readiness == Readiness.Known ? 1 : 0;
         for (var next = 0; next < rules.Length; )
         {
             var writer = new RuleCode(program, claims);
             for (; next < rules.Length && !writer.IsFull; next++)
-                writer.Write(rules[next], toTest: rules[next].Moves[1..]);
+                writer.Write(rules[next], toTest: rules[next].Moves[firstTested..]);
 
             yield return writer.Finish();
         }
     }
 
-    /// <summary>As <see cref="For"/>, but they find out by themselves which components are ready.</summary>
+    /// <summary>As <see cref="For"/> with readiness tested, but with jumps on local states.</summary>
     /// <param name="rules">Plain ones, by component and local state.</param>
     public static IEnumerable<Listing> ForAnyState(PackedModel program, Rule[] rules)
     {

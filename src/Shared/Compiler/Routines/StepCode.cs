@@ -87,9 +87,8 @@ internal sealed class StepCode
             _code.Reserve(1);
 
         var label = (assigned is { } digit ? Expressions.WithDigit(rank, digit) : rank) + (long)first.Value;
-        _code.Add(
-            new Statement(StatementKind.Begin, step.Visibility == Visibility.Visible ? label : (long)LabelId.Tau.Value)
-        );
+        var shown = step.Visibility == Visibility.Visible ? label : (long)LabelId.Tau.Value;
+        _code.Add(new Statement(StatementKind.Begin, shown + (long)step.Mark));
 
         NoteAccesses(step);
         Expressions.Variables = Region.Target;

@@ -14,9 +14,11 @@ internal sealed unsafe class LiteralSpace : StateSpace
 {
     private readonly TermModel _program;
     private readonly Sos _sos;
+    private readonly StepCounter? _counter;
 
-    public LiteralSpace(TermModel program)
+    public LiteralSpace(TermModel program, StepCounter? counter = null)
     {
+        _counter = counter;
         _program = program;
         _sos = new Sos(program.Model);
         _sos.Initial(program.Start);
@@ -27,7 +29,11 @@ internal sealed unsafe class LiteralSpace : StateSpace
     {
         var start = into.End;
         AppendAll(state, into, onStep: null);
-        into.RemoveDuplicates(start, StateShape.Variable);
+        if (_counter is null)
+            into.RemoveDuplicates(start, StateShape.Variable);
+        else
+            _counter.Finish(into, start, StateShape.Variable, mayRepeat: true);
+
         return true;
     }
 
@@ -39,7 +45,9 @@ internal sealed unsafe class LiteralSpace : StateSpace
         foreach (var step in _sos.Steps(source))
         {
             var target = _program.Encode(step.Target());
-            target.CopyTo(new Span<ulong>(into.Add(_program.Labels.Encode(step.Label), target.Length), target.Length));
+            var mark = _counter?.Marks.Of(step.Movers.Select(mover => mover.Prefix)) ?? 0;
+            var label = _program.Labels.Encode(step.Label) + mark;
+            target.CopyTo(new Span<ulong>(into.Add(label, target.Length), target.Length));
             onStep?.Invoke(source.Process, step);
         }
     }

@@ -12,6 +12,7 @@ internal sealed class ModelSource(LoweredModel model) : Source
 {
     private readonly Once<ulong[][]> _seeds = new(() => [.. InitialValuations.Of(model.Model).Select(model.StartWith)]);
     private PackedCode? _code;
+    private PackedCode? _markedCode;
     private PackedCode? _claimCode;
 
     public LoweredModel Lowered => model;
@@ -28,10 +29,15 @@ internal sealed class ModelSource(LoweredModel model) : Source
 
     public override StateTest NewTest(Expr atom) => new Condition(model, atom);
 
-    public override StateSpace NewOwnSpace() =>
-        model is PackedModel packed
-            ? new PackedSpace(LazyInitializer.EnsureInitialized(ref _code, () => new PackedCode(packed)))
-            : new TermSpace((TermModel)model);
+    public override StateSpace NewOwnSpace(StepCounter? counter = null)
+    {
+        if (model is not PackedModel packed)
+            return new TermSpace((TermModel)model, counter);
+
+        ref var code = ref counter is null ? ref _code : ref _markedCode;
+        LazyInitializer.EnsureInitialized(ref code, () => new PackedCode(packed.MarkedFor(counter)));
+        return new PackedSpace(code) { Counter = counter };
+    }
 
     public override ClaimSpace NewClaimSpace(Blocking detail)
     {

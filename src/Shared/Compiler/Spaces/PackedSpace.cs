@@ -18,6 +18,9 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
     private Segment[] _segments = compiled ?? AllInterpreted(code.Rules.Length);
     private bool _isCompiled = compiled is not null;
 
+    /// <summary>Only if the code makes marks.</summary>
+    public StepCounter? Counter { get; init; }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Expand(ulong* state, Successors into)
     {
@@ -38,7 +41,9 @@ internal sealed unsafe class PackedSpace(PackedCode code, Segment[]? compiled = 
             }
         }
 
-        if (code.MayRepeat)
+        if (Counter is { } counter)
+            counter.Finish(into, start, _program.Shape, code.MayRepeat);
+        else if (code.MayRepeat)
             into.RemoveDuplicates(start, _program.Shape);
         return true;
     }

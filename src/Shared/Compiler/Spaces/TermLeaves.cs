@@ -103,6 +103,7 @@ internal sealed unsafe class RoutineStep : LeafStep
         return new Replacement(_program, Target);
     }
 
+    // Handshakes go by the labels of the rows, so those have no marks yet.
     private Listing Assemble()
     {
         var code = new Assembler();
@@ -117,13 +118,13 @@ internal sealed unsafe class RoutineStep : LeafStep
             }
         }
 
-        steps.Write(Step, PassOnValues, isReady: 1);
+        steps.Write(Step with { Mark = 0 }, PassOnValues, isReady: 1);
         return code.Finish(result: 0, Row);
     }
 }
 
 /// <summary>Works out the steps of each sequential term when a state first holds it, and remembers them.</summary>
-internal sealed class TermLeaves(TermModel program)
+internal sealed class TermLeaves(TermModel program, StepMarks? marks)
 {
     /// <summary>Stands for the steps of a term that only the SOS can work out, one state at a time.</summary>
     public static readonly LeafStep[] Unlistable = [null!];
@@ -156,6 +157,9 @@ internal sealed class TermLeaves(TermModel program)
         return lookup[canonical] = Steps(TermReader.Canonical(program.Model, canonical));
     }
 
+    private TermStep Marked(TermStep step) =>
+        marks is null ? step : step with { Step = step.Step with { Mark = marks.Of(step.Step.Prefixes) } };
+
     private LeafStep[] Steps(Term leaf)
     {
         LeafStep Prepare(TermStep step) =>
@@ -165,7 +169,7 @@ internal sealed class TermLeaves(TermModel program)
 
         try
         {
-            return [.. _builder.Steps(leaf).Select(Prepare)];
+            return [.. _builder.Steps(leaf).Select(Marked).Select(Prepare)];
         }
         catch (Exception e) when (e is TooManyCasesException or ModelException)
         {

@@ -15,15 +15,16 @@ namespace GlobalVars.Compiler.Spaces;
 /// The next-state function of the term encoding. One pass over the tokens gathers the steps that are offered, pairing
 /// and filtering them as each operator closes. A successor is the state with one or two leaves replaced.
 /// </summary>
-internal sealed unsafe class TermSpace(TermModel program) : StateSpace
+internal sealed unsafe class TermSpace(TermModel program, StepCounter? counter = null) : StateSpace
 {
-    private readonly TermLeaves _leaves = new(program);
+    private readonly TermLeaves _leaves = new(program, counter?.Marks);
     private readonly (int Partner, int Result)[][] _partners = program.Model.Partners();
     private readonly bool _communicates = program.Model.Communications.Count > 0;
 
     // In the order of the tokens, so the offers of an item or of a sequence are all those from some index on.
     private readonly List<Offer> _offers = [];
     private readonly Stack<OpenOperator> _open = new();
+    private readonly Dictionary<(ulong Left, ulong Right), ulong> _handshakeMarks = [];
 
     // The rows that routines have appended for this state.
     private readonly Successors _rows = new();
@@ -37,7 +38,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         {
             var isSound = GatherOffers(state, out var usedBytes);
             if (_hasUnlistable)
-                return (_literal ??= new LiteralSpace(program)).Expand(state, into);
+                return (_literal ??= new LiteralSpace(program, counter)).Expand(state, into);
             if (!isSound)
                 return false;
 
@@ -48,7 +49,11 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
                 Take(offer, source, into);
             }
 
-            into.RemoveDuplicates(start, StateShape.Variable);
+            if (counter is null)
+                into.RemoveDuplicates(start, StateShape.Variable);
+            else
+                counter.Finish(into, start, StateShape.Variable, mayRepeat: true);
+
             return true;
         }
         catch (ModelException)
@@ -142,7 +147,13 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
             interpreter.Faulted |= guard == Condition.Fault;
             if (guard == Condition.True && interpreter.Take(step.Step, out var effect))
                 _offers.Add(
-                    new Offer(effect, step.Step.Kind, step.Step.Symbol, new Splice(leaf, step.Replacement), default)
+                    new Offer(
+                        effect,
+                        step.Step.Kind,
+                        step.Step.Symbol,
+                        new Splice(leaf, step.Replacement, step.Step.Mark),
+                        default
+                    )
                 );
         }
     }
@@ -157,7 +168,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         for (var i = first; i < _rows.Count; i++, row += step.Row.Words)
         {
             WorkBudget.Check();
-            var splice = new Splice(leaf, step.ReplacementFor(_rows.Targets + row));
+            var splice = new Splice(leaf, step.ReplacementFor(_rows.Targets + row), step.Step.Mark);
             _offers.Add(new Offer(new Effect(_rows.Labels[i]), step.Step.Kind, step.Step.Symbol, splice, default, row));
         }
 
@@ -222,7 +233,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
         var bytes = source.Length - left.Length - right.Length + leftTokens.Length + rightTokens.Length;
         var words = StateShape.CheckedWords(bytes);
 
-        var target = into.Add(offer.Effect.Label, words);
+        var target = into.Add(offer.Effect.Label + MarkOf(offer), words);
         target[words - 1] = 0;
         var at = (byte*)target;
         Append(ref at, source[..left.Start]);
@@ -241,6 +252,17 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
             program.Cells[offer.Effect.Cell].Write(target, offer.Effect.Value);
     }
 
+    private ulong MarkOf(in Offer offer)
+    {
+        var halves = (offer.Left.Mark, offer.Right.Mark);
+        if (offer.Right.Mark == 0)
+            return offer.Left.Mark;
+
+        return _handshakeMarks.TryGetValue(halves, out var mark)
+            ? mark
+            : _handshakeMarks[halves] = counter!.Marks.Joined(offer.Left.Mark, offer.Right.Mark);
+    }
+
     private readonly record struct OpenOperator(int Token, int NameSet, int FirstOfOuterSequence);
 
     /// <summary>The bytes of a sequential term in the source state.</summary>
@@ -250,7 +272,7 @@ internal sealed unsafe class TermSpace(TermModel program) : StateSpace
     }
 
     /// <summary>A leaf, and what replaces it.</summary>
-    private readonly record struct Splice(Leaf Leaf, Replacement? With);
+    private readonly record struct Splice(Leaf Leaf, Replacement? With, ulong Mark);
 
     /// <param name="Symbol">The action or the variable.</param>
     /// <param name="Right">The second half of a handshake. Any other offer has no replacement there.</param>

@@ -24,5 +24,8 @@ internal enum ProgramVersion
     /// <summary>Adds several initial states, roots, which files are imported, and products.</summary>
     Starts = 6,
 
-    Current = Starts,
+    /// <summary>Adds the clauses of props, the columns of traces, and coverage.</summary>
+    Reasons = 7,
+
+    Current = Reasons,
 }

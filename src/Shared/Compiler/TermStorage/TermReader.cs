@@ -25,6 +25,15 @@ internal sealed class TermReader(
 
     public Expr Expr() => Shared(NewExpr);
 
+    public Location Location()
+    {
+        if (form == TermForm.Canonical || !reader.ReadBoolean())
+            return default;
+
+        var source = Shared(NewSource);
+        return new Location(source, Start: reader.Int(), Length: reader.Int());
+    }
+
     private Term NewTerm() =>
         new(
             kind: (TermKind)reader.Int(),
@@ -66,15 +75,6 @@ internal sealed class TermReader(
 
     private string? Name() =>
         form == TermForm.Full && version >= ProgramVersion.Data ? reader.Optional(reader.ReadString) : null;
-
-    private Location Location()
-    {
-        if (form == TermForm.Canonical || !reader.ReadBoolean())
-            return default;
-
-        var source = Shared(NewSource);
-        return new Location(source, Start: reader.Int(), Length: reader.Int());
-    }
 
     private SourceText NewSource() =>
         new(name: reader.ReadString(), text: reader.ReadString())

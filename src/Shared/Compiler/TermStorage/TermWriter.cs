@@ -60,23 +60,7 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form
         EndNode(e);
     }
 
-    // States are stored in the canonical form, and those of the releases without bounded sets must keep their bytes.
-    private static Domain Loosened(Domain domain) =>
-        domain switch
-        {
-            SetDomain when new SetDomain(Loosened(domain.Item!)) is { Bits: <= Limits.ValueBits } dense => dense,
-            ListDomain => new ListDomain(Loosened(domain.Item!), domain.Capacity),
-            OptionalDomain => OptionalDomain.Of(Loosened(domain.Item!)),
-            _ => domain,
-        };
-
-    private void WriteName(string? name)
-    {
-        if (form == TermForm.Full)
-            writer.Optional(name, writer.Write);
-    }
-
-    private void Write(Location at)
+    public void Write(Location at)
     {
         if (form == TermForm.Canonical)
             return;
@@ -92,6 +76,22 @@ internal sealed class TermWriter(BinaryWriter writer, Model model, TermForm form
             EndNode(source);
         }
         writer.Numbers(at.Start, at.Length);
+    }
+
+    // States are stored in the canonical form, and those of the releases without bounded sets must keep their bytes.
+    private static Domain Loosened(Domain domain) =>
+        domain switch
+        {
+            SetDomain when new SetDomain(Loosened(domain.Item!)) is { Bits: <= Limits.ValueBits } dense => dense,
+            ListDomain => new ListDomain(Loosened(domain.Item!), domain.Capacity),
+            OptionalDomain => OptionalDomain.Of(Loosened(domain.Item!)),
+            _ => domain,
+        };
+
+    private void WriteName(string? name)
+    {
+        if (form == TermForm.Full)
+            writer.Optional(name, writer.Write);
     }
 
     // False if a reference has taken the node's place.

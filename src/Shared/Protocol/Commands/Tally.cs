@@ -41,6 +41,9 @@ internal sealed record Tally
     /// <summary>States that a split has made dirty.</summary>
     public long DirtiedStates { get; set; }
 
+    /// <summary>By counter: the transitions that took a step of the text. Null for none.</summary>
+    public long[]? Coverage { get; set; }
+
     /// <summary>Counts a state with so many transitions.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CountExpanded(int degree)
@@ -64,5 +67,12 @@ internal sealed record Tally
         SignaturesPassed += other.SignaturesPassed;
         Trees += other.Trees;
         DirtiedStates += other.DirtiedStates;
+        Coverage = Sum(Coverage, other.Coverage);
     }
+
+    /// <summary>It changes neither, and gives a new array or null.</summary>
+    public static long[]? Sum(long[]? counts, long[]? others) =>
+        counts is null || others is null
+            ? (long[]?)(counts ?? others)?.Clone()
+            : [.. counts.Zip(others, (a, b) => a + b)];
 }

@@ -12,6 +12,7 @@ public enum JobKind
     Check,
     Compare,
     Reduce,
+    Simulate,
 }
 
 /// <summary>What is fixed for a job's life.</summary>
@@ -43,7 +44,19 @@ public sealed record JobDefinition(
     [property: Key(14)] bool SuitsSymmetry = false,
     [property: Key(15)] string? Origin = null,
     [property: Key(16)] string? OutTau = null,
-    [property: Key(17)] string? Preorder = null
+    [property: Key(17)] string? Preorder = null,
+    [property: Key(18)] WalkSettings? Walks = null,
+    [property: Key(19)] bool AutIfLarge = false
+);
+
+/// <summary>The random walks of a simulation. It ends at the first of the two bounds.</summary>
+/// <param name="Depth">The most steps of one walk.</param>
+[MessagePackObject]
+public sealed record WalkSettings(
+    [property: Key(0)] long Seed,
+    [property: Key(1)] long Depth,
+    [property: Key(2)] long Runs,
+    [property: Key(3)] double? Seconds
 );
 
 /// <summary>What a resume may change.</summary>

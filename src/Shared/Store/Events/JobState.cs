@@ -15,6 +15,13 @@ public sealed record JobState
     [Key(2)]
     public RefinementState? Refinement { get; init; }
 
+    /// <summary>By counter: the transitions so far that took a step of the text.</summary>
+    [Key(3)]
+    public long[]? Coverage { get; init; }
+
+    [Key(4)]
+    public SimulationState? Simulation { get; init; }
+
     /// <summary>Whether the shards hold fixpoint or refinement data that belongs to this state.</summary>
     [IgnoreMember]
     public bool HasSnapshot => Check?.Solving is not null || Refinement is not null;
@@ -62,6 +69,15 @@ public sealed record SolveState(
     [property: Key(1)] int Step,
     [property: Key(2)] long Rounds,
     [property: Key(3)] bool IsOnReplica = false
+);
+
+/// <param name="Runs">So many of the first walks have ended well.</param>
+[MessagePackObject]
+public sealed record SimulationState(
+    [property: Key(0)] long Runs,
+    [property: Key(1)] long Steps,
+    [property: Key(2)] long Deadlocks,
+    [property: Key(3)] double Seconds
 );
 
 /// <param name="Round">The next one to run.</param>

@@ -71,6 +71,7 @@ internal sealed unsafe class ExpandRound : ChannelRound<StateRecord, StateCodec>
         var successors = _graph.Successors;
         successors.Clear();
 
+        using var counting = _graph.CountFor(tally);
         var states = new StateRange(_graph.Expanded, _levelEnd).Take(SliceSize);
         while (successors.Words < SliceSize && states.MoveNext())
         {

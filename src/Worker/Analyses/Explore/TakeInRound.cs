@@ -18,6 +18,9 @@ internal sealed unsafe class TakeInRound : Round
     private readonly TakeIn _command;
     private int _nextStretch;
 
+    // The states of the gathered level whose coverage is still to be counted.
+    private StateRange _uncounted;
+
     /// <param name="slice">Room for the states that are looked up together.</param>
     public TakeInRound(Graph graph, ScoutedStates found, RowBuffer slice, TakeIn command)
     {
@@ -25,6 +28,7 @@ internal sealed unsafe class TakeInRound : Round
         _found = found;
         _slice = slice;
         _command = command;
+        _uncounted = graph.Counter is null ? default : graph.Levels[command.Level];
         found.Sort();
     }
 
@@ -41,6 +45,12 @@ internal sealed unsafe class TakeInRound : Round
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Produce(Outbox outbox, Tally tally)
     {
+        if (_uncounted.HasMore)
+        {
+            CountGathered(tally);
+            return true;
+        }
+
         var firstStretch = _nextStretch;
         _slice.Clear();
         for (; HasMore && _slice.Words < SliceWords; _nextStretch++)
@@ -51,16 +61,45 @@ internal sealed unsafe class TakeInRound : Round
 
         var firstId = (uint)_graph.States.Count;
         var newPlaces = _graph.States.AddInOrder(_slice);
-        CountNew(newPlaces, firstStretch, new StateId(firstId), tally);
+        var expanded = CountNew(newPlaces, firstStretch, new StateId(firstId), tally);
+        if (_graph.Counter is not null)
+            CountCoverage(newPlaces[..expanded], tally);
+
         return HasMore;
     }
 
     public override void Receive(RecordReader batch, Tally tally) => throw new UnreachableException();
 
+    // A scout also expands states that are old, so it cannot count coverage. The owners expand the new ones again.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CountNew(ReadOnlySpan<int> newPlaces, int firstStretch, StateId firstId, Tally tally)
+    private void CountCoverage(ReadOnlySpan<int> places, Tally tally)
+    {
+        using var counting = _graph.CountFor(tally);
+        var state = _slice.Start;
+        var place = 0;
+        foreach (var wanted in places)
+        {
+            for (; place < wanted; place++)
+                state += _graph.Shape.WordsOf(state);
+
+            _graph.Successors.Clear();
+            _graph.Space.Expand(state, _graph.Successors);
+        }
+    }
+
+    private void CountGathered(Tally tally)
+    {
+        using var counting = _graph.CountFor(tally);
+        for (var i = 0; i < Slice && _uncounted.MoveNext(); i++)
+            _graph.Expand(_uncounted.Current);
+    }
+
+    // Returns how many are expanded. They are the first.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int CountNew(ReadOnlySpan<int> newPlaces, int firstStretch, StateId firstId, Tally tally)
     {
         var counted = 0;
+        var expanded = 0;
         var firstPlace = 0;
         for (var number = firstStretch; counted < newPlaces.Length; number++)
         {
@@ -82,9 +121,11 @@ internal sealed unsafe class TakeInRound : Round
                     tally.UnexpandedStates++;
             }
 
+            expanded = isExpanded ? counted : expanded;
             firstPlace = endPlace;
         }
 
         tally.States += newPlaces.Length;
+        return expanded;
     }
 }

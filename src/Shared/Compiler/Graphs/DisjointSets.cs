@@ -1,4 +1,4 @@
-namespace GlobalVars.Compiler.Symmetry;
+namespace GlobalVars.Compiler.Graphs;
 
 /// <summary>Union-find on the numbers below a count. Each set is known by its least member.</summary>
 internal sealed class DisjointSets(int count)
