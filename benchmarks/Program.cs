@@ -35,6 +35,8 @@ var suites = new Dictionary<string, Action<Bench>>
     ["spin-fairness"] = LivenessSuite.AgainstSpin,
     ["ltl"] = LtlSuite.Run,
     ["refinement"] = _ => RefinementSuite.Run(bench, Runs("--peer-runs")),
+    ["walks"] = WalkSuite.Simulate,
+    ["coverage"] = WalkSuite.Coverage,
     ["reductions"] = ReductionSuite.Run,
     ["analysis"] = Suites.Analysis,
     ["narrow"] = Suites.Narrow,
