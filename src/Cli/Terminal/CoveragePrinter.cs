@@ -11,9 +11,12 @@ internal sealed class CoveragePrinter(TextWriter output, int width)
     {
         var untaken = steps.Count(step => step.Count == 0);
         var never = isPartial ? "not taken in the states that were explored" : "never taken";
+        var allTaken = steps.Any(step => step.Shared is true)
+            ? "every step is taken, or shares its count with one that is"
+            : "every step is taken";
         var summary =
             untaken == 0
-                ? "every step is taken"
+                ? allTaken
                 : $"{untaken:N0} of {Spelling.Count(steps.Count, "step")} {(untaken == 1 ? "is" : "are")} {never}";
         Wrapping.Write(output, "coverage     ", summary, width);
 
@@ -22,7 +25,7 @@ internal sealed class CoveragePrinter(TextWriter output, int width)
         foreach (var step in steps)
         {
             var start = $"  {CountOf(step).PadLeft(countWidth)}  {Wrapping.Padded(PlaceOf(step), placeWidth)}  ";
-            Wrapping.Write(output, start, step.Text, width);
+            Wrapping.Write(output, start, step.Shared is true ? $"{step.Text} (shared)" : step.Text, width);
         }
     }
 

@@ -174,12 +174,14 @@ const quotientCard = result =>
 
 function coverageCard({ coverage, coverageIsPartial }) {
   const untaken = coverage.filter(step => step.count === 0);
+  const isShared = coverage.some(step => step.shared);
+  const allTaken = `Every step is taken${isShared ? ', or shares its count with one that is' : ''}.`;
   const never = coverageIsPartial ? 'not taken in the states that were explored' : 'never taken';
   const summary = `${count(untaken.length)} of ${plural(coverage.length, 'step')} ${untaken.length === 1 ? 'is' : 'are'} ${never}:`;
   return h(
     'section.card',
     h('h2', 'Coverage'),
-    h('p', untaken.length === 0 ? 'Every step is taken.' : summary),
+    h('p', untaken.length === 0 ? allTaken : summary),
     untaken.length > 0 && bullets(untaken.map(step => [cell(step.text), h('span.muted', ` line ${lineOf(step)}`)])),
     h('p.muted', 'The source below has the count of each.'),
   );

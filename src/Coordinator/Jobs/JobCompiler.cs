@@ -284,9 +284,10 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
 
         // A watcher need not follow every step.
         var product = ProductPlan.For(equations, [.. watchers]);
+        var needsEveryStep = request.Coverage || request.Command == JobKind.Simulate;
         return new WrapperPlan(
             equations,
-            product is not null && request.Coverage ? product with { Own = OwnGraph.Included } : product
+            product is not null && needsEveryStep ? product with { Own = OwnGraph.Included } : product
         );
     }
 
@@ -308,7 +309,7 @@ internal sealed class JobCompiler(JobRequest request, Dictionary<int, Spool> spo
             return isSimulation && chosen.Find(property => !Demands.IsSafety(property)) is { } unfit
                 ? throw new ModelException(
                     unfit.Formula.At,
-                    $"no finite walk can refute {unfit.Name}, so simulate cannot test it; use check"
+                    $"simulate tests only what one finite walk can refute, and {unfit.Name} is no such prop; use check"
                 )
                 : chosen;
         }

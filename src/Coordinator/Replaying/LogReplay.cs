@@ -64,7 +64,7 @@ internal sealed class LogReplay
     private static IEnumerable<LabelPattern> PatternsOf(BoundModel bound, string text)
     {
         var (name, _) = LabelText.SignatureOf(text);
-        if (!text.Contains('(', StringComparison.Ordinal) && text.Contains(',', StringComparison.Ordinal))
+        if (!text.AsSpan().ContainsAny('(', '{') && text.Contains(',', StringComparison.Ordinal))
             return text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
                 .SelectMany(each => PatternsOf(bound, each));
         if (name == text && bound.Model.Variables.Exists(variable => variable.Name == text))

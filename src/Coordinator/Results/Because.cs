@@ -4,7 +4,7 @@ namespace GlobalVars.Coordinator.Results;
 
 /// <summary>A <see cref="Reason"/> in words.</summary>
 /// <param name="Text">It starts with the bindings.</param>
-/// <param name="Bindings">The value of each name. Of two binders with one name, the inner one counts.</param>
+/// <param name="Bindings">The value of each name. Of two binders with one name, the inner one gets a prime.</param>
 internal sealed record Because(string Text, Dictionary<string, string> Bindings)
 {
     public static Because? Of(Reason? reason)
@@ -12,9 +12,18 @@ internal sealed record Because(string Text, Dictionary<string, string> Bindings)
         if (reason is null)
             return null;
 
-        var values = reason.Instances.ConvertAll(each => (each.Name, Value: each.Value.Sort.Spell(each.Value.Datum)));
-        var prefix = string.Join(", ", values.Select(each => $"{each.Name} = {each.Value}"));
-        var bindings = values.GroupBy(each => each.Name).ToDictionary(named => named.Key, named => named.Last().Value);
-        return new Because(values.IsEmpty ? reason.Text : $"{prefix}: {reason.Text}", bindings);
+        var bindings = new Dictionary<string, string>();
+        var names = new List<string>();
+        foreach (var instance in reason.Instances)
+        {
+            var name = instance.Name;
+            while (!bindings.TryAdd(name, instance.Value.Sort.Spell(instance.Value.Datum)))
+                name += "'";
+
+            names.Add(name);
+        }
+
+        var prefix = string.Join(", ", names.Select(name => $"{name} = {bindings[name]}"));
+        return new Because(names.Count == 0 ? reason.Text : $"{prefix}: {reason.Text}", bindings);
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 
 namespace GlobalVars.Tests.Reasons;
 
@@ -42,6 +43,11 @@ public sealed class BecauseTests : IDisposable
     [InlineData("forall i: Id . ltl(eventually step(answer(i))) assuming justness", "i = 1: answer(1) never comes")]
     [InlineData("ltl(always forall i: Id . x[i] < 2)", "i = 2: x[2] < 2 is false: x[2] = 2")]
     [InlineData("ltl(always after(top) < 1)", "at first, after(x[2]) < 1 is false: after(x[2]) = 1")]
+    [InlineData("[true*] forall i: Id . <ask(i)>true", "i = 0: ask(0) is not possible")]
+    [InlineData(
+        "[true*] forall i: 1..2 . (x[i] = 2 => <ask(i)>true)",
+        "i = 2: x[i] = 2 => <ask(i)>true is false: x[2] = 2"
+    )]
     [InlineData("<true*> x[0] = 1", null)]
     public async Task A_failure_names_the_part_its_binders_and_the_values_read(string formula, string? text)
     {
@@ -63,6 +69,29 @@ public sealed class BecauseTests : IDisposable
         var result = await CheckAsync(Text, "forall i: 0..2 . [true*.ask(i)] happens(ok)");
 
         Assert.Equal("""{"text":"i = 1: ok never comes","bindings":{"i":"1"}}""", result["because"]!.ToJsonString());
+    }
+
+    [Theory]
+    [InlineData("<ready.work>true", "I", "i = 1: <ready.work>true never becomes true")]
+    [InlineData("<ready.work>true", "b.I", "i = 1: <ready.work>true never becomes true")]
+    [InlineData("<ready*.work>true", "I", "i = 1: <ready*.work>true never becomes true")]
+    [InlineData("<ready*.work>true", "b", null)]
+    public async Task An_instance_whose_goal_was_met_on_the_way_is_not_blamed(string goal, string rest, string? text)
+    {
+        var model =
+            $"act ask(0..1), ready, work, idle, b; proc I = idle.I; init ask(0).(ready.work + b.ask(1).{rest});";
+
+        var result = await CheckAsync(model, $"forall i: 0..1 . [true*.ask(i)] inevitably({goal})");
+
+        Assert.Equal(text, (string?)result["because"]?["text"]);
+    }
+
+    [Fact]
+    public async Task A_binder_within_a_function_does_not_replace_one_of_the_prop()
+    {
+        var result = await CheckAsync(Model, "[true*] forall j: 1..1 . low(j + 1)");
+
+        Assert.Equal("""{"j":"1","j'":"2"}""", Regex.Unescape(result["because"]!["bindings"]!.ToJsonString()));
     }
 
     [Fact]

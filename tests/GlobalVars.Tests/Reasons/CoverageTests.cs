@@ -21,6 +21,10 @@ public sealed class CoverageTests : IDisposable
     [InlineData("act s, r, m, n; comm s | r -> m; init encap({s, r, n}, s || r + n);", "n 0, s 1, r 1")]
     [InlineData("act a, b, c; proc P = a.c.P + b.c.P; init P;", "a 1, c 1, b 1, c 1")]
     [InlineData("act a, b, c; var x: 0..1 = 0; proc P = a.c.P + (x = 1) -> b.c.P; init P;", "b 0, c 0, a 1, c 1")]
+    [InlineData(
+        "var s: set of 0..1 = {}, x: 0..1 = 0; init { s := {1} }.{\n x := 1;\n s := {} };",
+        "{ s := {1} } 1, { x := 1; … 1"
+    )]
     [InlineData("act a, c; init a.c || c;", "a 2, c 2, c 3")]
     public async Task Each_step_has_the_transitions_that_took_it_and_those_never_taken_come_first(
         string text,
@@ -30,6 +34,26 @@ public sealed class CoverageTests : IDisposable
         var coverage = (await _box.JsonAsync("explore", _box.Model(text), "--coverage")).Exits(0).Json["coverage"]!;
 
         Assert.Equal(counts, string.Join(", ", coverage.AsArray().Select(step => $"{step!["text"]} {step["count"]}")));
+    }
+
+    [Theory]
+    [InlineData("proc P = let v = x in a.((v = 0) -> c(0).P + (v = 3) -> c(0).P); init P;")]
+    [InlineData(
+        """
+            proc P = let v = x in a.Q(v) + let v = x + 1 in b.R(v);
+            proc Q(i: 0..3) = (x = i) -> c(i).P;
+            proc R(i: 0..3) = (x = i) -> c(i).P;
+            init P;
+            """
+    )]
+    public async Task A_count_that_may_be_owed_to_another_step_says_so(string processes)
+    {
+        var model = _box.Model("var x: 0..3 = 0; act a, b, c(0..3);" + processes);
+
+        var steps = (await _box.JsonAsync("explore", model, "--coverage")).Exits(0).Json["coverage"]!.AsArray();
+
+        Assert.All(steps, step => Assert.Equal(((string)step!["text"]!)[0] == 'c', step["shared"] is not null));
+        (await _box.RunAsync("explore", model, "--coverage")).Says("or shares its count").Says("(shared)");
     }
 
     [Theory]

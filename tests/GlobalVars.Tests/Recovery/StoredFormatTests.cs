@@ -128,6 +128,27 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     [Theory]
+    [InlineData("coverage", 0, "\"line\":8,\"column\":70,\"count\":6558")]
+    [InlineData("because", 1, "\"bindings\":{\"i\":\"2\"}")]
+    [InlineData("because", 1, "x[0] + x[1]\":\"18\"")]
+    public async Task A_job_with_coverage_or_reasons_resumes(string job, int code, string findings)
+    {
+        Unpack("program-7");
+        await ResumeAsync(job, code, findings);
+    }
+
+    [Fact]
+    public async Task A_simulation_goes_on_after_its_last_batch_of_walks()
+    {
+        Unpack("program-7");
+        (await _box.RunAsync("status", "walks")).Says("interrupted");
+
+        var result = (await _box.JsonAsync("resume", "walks")).Exits(0);
+
+        Assert.Equal((200_000, 2_000_000), (result["runs"], result["transitions"]));
+    }
+
+    [Theory]
     [InlineData("short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
     [InlineData("wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
     [InlineData("terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]

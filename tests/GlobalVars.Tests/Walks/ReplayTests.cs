@@ -24,6 +24,7 @@ public sealed class ReplayTests : IDisposable
     [InlineData("put(1, true)\nput(0, true)", "", 2, "get(1) lose")]
     [InlineData("put(1, true)\nput(0, true)", "lose", null, null)]
     [InlineData("put(1, true)\nlose\nget(0)", "lose,n", null, null)]
+    [InlineData("put(1, true)\nget(0)", "{lose,assign}", null, null)]
     [InlineData("get(1)\nget(0)", "put(1, _)", 2, "assign(n, 1) get(1) lose put(0, true)")]
     [InlineData("tau", "", 1, "assign(n, 1) put(0, true) put(1, true)")]
     [InlineData("gte(0)", "", 1, "assign(n, 1) put(0, true) put(1, true)")]

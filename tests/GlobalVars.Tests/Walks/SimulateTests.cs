@@ -54,6 +54,49 @@ public sealed class SimulateTests : IDisposable
         string says
     ) => (await _box.RunAsync("simulate", _box.Model(model), "--seed", "1", "--runs", "500")).Exits(code).Says(says);
 
+    [Theory]
+    [InlineData(1, "ltl(always (step(a) => next !step(b)))")]
+    [InlineData(1, "ltl(always (x < 49 => next next x != 50))")]
+    [InlineData(1, "ltl(always x < 55)", "[true*] x < 40")]
+    [InlineData(1, "ltl(always x < 55)", "ltl(always x < 56)", "ltl(always x < 40)")]
+    [InlineData(0, "ltl(always (x = 7 => next x = 8))", "[true*] x < 51")]
+    public async Task One_walk_is_judged_against_every_prop_and_every_guess_of_its_automaton(
+        int code,
+        params string[] formulas
+    )
+    {
+        var line = _box.Model("var x: 0..60 = 0; act a, b; proc P = (x < 50) -> a { x := x + 1 }.P <> b; init P;");
+        foreach (var seed in new[] { "1", "2", "3" })
+        {
+            var props = formulas.SelectMany(formula => new[] { "--formula", formula });
+
+            var result = (await _box.JsonAsync(["simulate", line, "--runs", "1", "--seed", seed, .. props])).Exits(
+                code
+            );
+
+            Assert.Equal(1 - code, (long?)result.Json["deadlocks"] ?? 0);
+        }
+    }
+
+    [Theory]
+    [InlineData("[true*](<pop>true => head(q) = 1)", 0)]
+    [InlineData("[true*](head(q) = 1 || [pop.pop.pop]false)", 0)]
+    [InlineData("[true*](<push>true => head(q) = 1)", 2)]
+    public async Task An_error_in_a_prop_counts_only_where_the_prop_depends_on_it(string formula, int code)
+    {
+        var model = _box.Model(
+            """
+            var q: list(2) of 0..1 = [];
+            act push, pop;
+            proc P = (size(q) < 2) -> push { q := q + [1] }.P + (q != []) -> pop { q := tail(q) }.P;
+            init P;
+            """
+        );
+
+        (await _box.RunAsync("check", model, "--formula", formula)).Exits(code);
+        (await _box.RunAsync("simulate", model, "--formula", formula, "--runs", "100")).Exits(code);
+    }
+
     [Fact]
     public async Task It_finds_a_step_that_the_specification_does_not_allow() =>
         (
@@ -76,7 +119,7 @@ public sealed class SimulateTests : IDisposable
     [InlineData("--depth -1", "--depth must be at least 0")]
     [InlineData("--time NaN", "--time must be a number of seconds above zero")]
     [InlineData("--seed x", "--seed takes a whole number")]
-    [InlineData("--prop can_deliver", "simulate cannot test it; use check")]
+    [InlineData("--prop can_deliver", "is no such prop; use check")]
     public async Task What_it_cannot_do_is_refused(string options, string message) =>
         (await _box.RunAsync(["simulate", Repository.Example("sliding-window"), .. options.Split(' ')]))
             .Exits(2)

@@ -6,6 +6,7 @@ using GlobalVars.Calculus.Terms;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Compiler.Solving;
+using GlobalVars.Coordinator.Results;
 
 namespace GlobalVars.Coordinator.Evidence.Reasons;
 
@@ -25,6 +26,7 @@ internal sealed class ReasonFinder
     private readonly EvidenceMap _map;
     private readonly WalkFacts _facts;
     private readonly EquationId? _end;
+    private int _work;
 
     private ReasonFinder(JobProgram program, Walk walk, EquationId? end)
     {
@@ -33,6 +35,13 @@ internal sealed class ReasonFinder
         _map = program.Evidence(SearchGoal.Counterexample);
         _facts = new WalkFacts(program, walk);
         _end = end;
+    }
+
+    /// <summary>What to do at a disjunction with another part that may hold, for all that the walk shows.</summary>
+    private enum InDoubt
+    {
+        Stop,
+        GoOn,
     }
 
     /// <summary>Null if there is no more to say than that the prop fails.</summary>
@@ -46,7 +55,7 @@ internal sealed class ReasonFinder
 
         try
         {
-            return DeepStack.Run(() => new ReasonFinder(program, walk, end).Search(whole));
+            return DeepStack.Run(() => new ReasonFinder(program, walk, end).Find(whole));
         }
         catch (ModelException)
         {
@@ -55,43 +64,52 @@ internal sealed class ReasonFinder
         }
     }
 
+    // Of the clauses that only a doubtful way leads to, one is at fault. So if they all say the same, that is true.
+    private Reason? Find(Clause whole)
+    {
+        foreach (var certain in Search(whole, InDoubt.Stop))
+            return certain;
+
+        var possible = Search(whole, InDoubt.GoOn).DistinctBy(reason => Because.Of(reason)?.Text).Take(2).ToList();
+        return possible is [var only] && _work < MostWork ? only : null;
+    }
+
     // Position by position. Within one it is depth-first, so that the first of several conjuncts is found first.
-    private Reason? Search(Clause whole)
+    private IEnumerable<Reason?> Search(Clause whole, InDoubt inDoubt)
     {
         var inLoop = new HashSet<(Scope, EquationId, int Position)>();
         var seen = new HashSet<(Scope, EquationId)>();
         List<(Scope Scope, EquationId Id)> here = [(new Scope(whole, outer: null), whole.Equation!.Value)];
         List<(Scope Scope, EquationId Id)> next = [];
         var pending = new Stack<(Scope Scope, EquationId Id)>();
-        for (var (position, work) = (0, 0); here.Count > 0 && work < MostWork; position = _facts.After(position) ?? 0)
+        for (var position = 0; here.Count > 0 && _work < MostWork; position = _facts.After(position) ?? 0)
         {
             seen.Clear();
             for (var i = here.Count - 1; i >= 0; i--)
                 pending.Push(here[i]);
 
-            for (; pending.TryPop(out var top); work++)
+            for (; pending.TryPop(out var top); _work++)
             {
                 WorkBudget.Check();
                 var (scope, id) = (top.Scope.Around(top.Id), top.Id);
                 if (!(_facts.IsAtEnd(position) ? inLoop.Add((scope, id, position)) : seen.Add((scope, id))))
                     continue;
                 if (IsAtFault(scope.Clause, id, position))
-                    return ReasonIn(scope, id, position);
-
-                Follow(scope, id, position, pending, next);
+                    yield return ReasonIn(scope, id, position);
+                else
+                    Follow(scope, id, position, inDoubt, pending, next);
             }
 
             (here, next) = (next, here);
             next.Clear();
         }
-
-        return null;
     }
 
     private void Follow(
         Scope scope,
         EquationId id,
         int position,
+        InDoubt inDoubt,
         Stack<(Scope, EquationId)> pending,
         List<(Scope, EquationId)> afterStep
     )
@@ -104,8 +122,14 @@ internal sealed class ReasonFinder
         if (equation.Moves || (equation.Kind == EquationKind.Or && _facts.ValueOf(id, position) == true))
             return;
 
+        bool IsUnknownPart(EquationId operand) => scope.HasPart(operand) && _facts.ValueOf(operand, position) is null;
+        var mindsDoubts = equation.Kind == EquationKind.Or && inDoubt == InDoubt.Stop;
+        var unknown = mindsDoubts ? Array.FindAll(equation.Operands, IsUnknownPart) : [];
         for (var i = ways.Length - 1; i >= 0; i--)
-            pending.Push((scope, ways[i]));
+        {
+            if (!unknown.AsSpan().ContainsAnyExcept(ways[i]))
+                pending.Push((scope, ways[i]));
+        }
     }
 
     private bool IsAtFault(Clause clause, EquationId id, int position)
@@ -126,6 +150,10 @@ internal sealed class ReasonFinder
 
     private Reason? ReasonIn(Scope scope, EquationId id, int position)
     {
+        var conjuncts = _system[id].Kind == EquationKind.And ? _system[id].Operands : [];
+        foreach (var conjunct in conjuncts.Where(each => _facts.ValueOf(each, position) == false))
+            return ReasonIn(scope.Around(conjunct), conjunct, position);
+
         var (clause, instances) = (scope.Clause, scope.Instances);
         var isPositive = clause.Polarity == Polarity.Positive;
         var equation = _system[id];
@@ -185,6 +213,8 @@ internal sealed class ReasonFinder
         // The equations of a fixpoint lead back to it, from anywhere in its body.
         private ImmutableDictionary<EquationId, Scope> Enclosing =>
             field ??= (outer?.Enclosing ?? []).SetItem(clause.Equation!.Value, this);
+
+        public bool HasPart(EquationId id) => Parts.ContainsKey(id);
 
         /// <summary>The innermost clause that an equation belongs to, when it is met in this one.</summary>
         public Scope Around(EquationId id)

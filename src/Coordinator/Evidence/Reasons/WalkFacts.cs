@@ -13,13 +13,19 @@ namespace GlobalVars.Coordinator.Evidence.Reasons;
 /// <summary>What the states and steps of a walk of the real model show by themselves, by their positions.</summary>
 internal sealed unsafe class WalkFacts(JobProgram program, Walk walk)
 {
+    // How far it looks beside the walk: from one state, and in all.
+    private const int MostStepsAhead = 8;
+    private const int MostStatesAhead = 200_000;
+
     private readonly EquationSystem _system = program.Equations!;
 
     // Null for an .aut file, which has no variables, and whose edges only the shards know.
     private readonly LoweredModel? _model = program.Sources[0].AsModel();
     private readonly Dictionary<int, LabelFilter> _filters = [];
     private readonly Dictionary<int, StateTest> _atoms = [];
+    private readonly Dictionary<EquationId, int> _depths = [];
     private readonly Successors _steps = new();
+    private int _statesAhead;
 
     public Walk Walk => walk;
 
@@ -38,39 +44,11 @@ internal sealed unsafe class WalkFacts(JobProgram program, Walk walk)
         position < walk.Length && FilterFor(labelSet).Matches(walk.Labels[position]);
 
     /// <summary>Null if that is not known.</summary>
-    public bool? Enables(int labelSet, int position)
-    {
-        _steps.Clear();
-        fixed (ulong* state = walk.States[position])
-        {
-            if (_model is null || _system.LabelSets[labelSet].Leaves.Any(leaf => leaf.IsOfProduct))
-                return null;
+    public bool? Enables(int labelSet, int position) =>
+        TargetsOf(walk.States[position], labelSet)?.Count is { } count ? count > 0 : null;
 
-            return Space.Expand(state, _steps)
-                ? FilterFor(labelSet).MatchesAny(new SuccessorCursor(_steps, _model.Shape))
-                : null;
-        }
-    }
-
-    /// <summary>Null unless the state decides it.</summary>
-    public bool? ValueOf(EquationId id, int position)
-    {
-        var equation = _system[id];
-        if (equation.Kind is EquationKind.And or EquationKind.Or)
-            return Joined(equation, position);
-        if (!_system.IsObserved(id) || equation.Tag is not null)
-            return null;
-        if (equation.IsModality)
-            return Enables(equation.LabelSet, position) is { } isEnabled
-                ? isEnabled == (equation.Kind == EquationKind.Diamond)
-                : null;
-
-        if (!_atoms.TryGetValue(equation.Atom, out var test))
-            test = _atoms[equation.Atom] = program.Sources[0].NewTest(_system.Atoms[equation.Atom]);
-
-        fixed (ulong* state = walk.States[position])
-            return test.Evaluate(state) is not StateTest.Fault and var value ? value == StateTest.True : null;
-    }
+    /// <summary>Null unless the state decides it, with the states within a few steps.</summary>
+    public bool? ValueOf(EquationId id, int position) => ValueIn(walk.States[position], id);
 
     /// <summary>The next state of a walk that ends is its last once more.</summary>
     public ConditionReasons ConditionsAt(int position)
@@ -94,20 +72,75 @@ internal sealed unsafe class WalkFacts(JobProgram program, Walk walk)
     public string SpellLabels(int labelSet) =>
         _system.LabelSets[labelSet] is { IsEverything: false } labels ? labels.Spell() : "a step";
 
-    private bool? Joined(Equation junction, int position)
+    private static bool? Joined(IEnumerable<bool?> operands, bool decisive)
     {
-        var decisive = junction.Kind == EquationKind.Or;
         bool? value = !decisive;
-        foreach (var operand in junction.Operands)
+        foreach (var operand in operands)
         {
-            var own = ValueOf(operand, position);
-            if (own == decisive)
+            if (operand == decisive)
                 return decisive;
 
-            value = own is null ? null : value;
+            value = operand is null ? null : value;
         }
 
         return value;
+    }
+
+    private bool? ValueIn(ulong[] state, EquationId id)
+    {
+        var equation = _system[id];
+        if (equation.Kind is EquationKind.And or EquationKind.Or)
+            return Joined(equation.Operands.Select(each => ValueIn(state, each)), equation.Kind == EquationKind.Or);
+        if (equation.IsModality)
+            return ValueOfModality(state, id);
+        if (!_system.IsObserved(id) || equation.Tag is not null)
+            return null;
+
+        if (!_atoms.TryGetValue(equation.Atom, out var test))
+            test = _atoms[equation.Atom] = program.Sources[0].NewTest(_system.Atoms[equation.Atom]);
+
+        fixed (ulong* words = state)
+            return test.Evaluate(words) is not StateTest.Fault and var value ? value == StateTest.True : null;
+    }
+
+    private bool? ValueOfModality(ulong[] state, EquationId id)
+    {
+        var isDiamond = _system[id].Kind == EquationKind.Diamond;
+        if (_system.IsObserved(id))
+            return TargetsOf(state, _system[id].LabelSet) is { } steps ? (steps.Count > 0) == isDiamond : null;
+
+        var isNear = !program.Labels.HasSetEdges && DepthOf(id) <= MostStepsAhead && _statesAhead < MostStatesAhead;
+        if (!isNear || TargetsOf(state, _system[id].LabelSet) is not { } targets)
+            return null;
+
+        _statesAhead += 1 + targets.Count;
+        return Joined(targets.Select(target => ValueIn(target, _system[id].Body)), decisive: isDiamond);
+    }
+
+    private int DepthOf(EquationId id) =>
+        _depths.TryGetValue(id, out var depth) ? depth : _depths[id] = _system.ModalDepth(id);
+
+    // Null if they are not known.
+    private List<ulong[]>? TargetsOf(ulong[] state, int labelSet)
+    {
+        if (_model is null || _system.LabelSets[labelSet].Leaves.Any(leaf => leaf.IsOfProduct))
+            return null;
+
+        _steps.Clear();
+        fixed (ulong* words = state)
+        {
+            if (!Space.Expand(words, _steps))
+                return null;
+        }
+
+        var targets = new List<ulong[]>();
+        for (var steps = new SuccessorCursor(_steps, _model.Shape); steps.MoveNext(); )
+        {
+            if (FilterFor(labelSet).Matches(steps.Label))
+                targets.Add(steps.Target.ToArray());
+        }
+
+        return targets;
     }
 
     private LabelFilter FilterFor(int labelSet) =>

@@ -59,10 +59,11 @@ internal sealed class CoveragePlan
     public StepCounter NewCounter() => new(_marks, Counters.Length);
 
     /// <summary>
-    /// Each step with its count. One that no taken step leads to has none, even if it shares a counter.
+    /// Each step with its count. One that no taken step leads to has none, even if it shares a counter. A count that
+    /// is <i>shared</i> may be owed to another step alone.
     /// </summary>
     /// <param name="counts">By counter.</param>
-    public IEnumerable<(Location At, long Count)> Report(long[] counts)
+    public IEnumerable<(Location At, long Count, bool IsShared)> Report(long[] counts)
     {
         var taken = new long[Counters.Length];
         var called = new HashSet<int>();
@@ -83,6 +84,11 @@ internal sealed class CoveragePlan
             }
         }
 
-        return _steps.All.Select(step => step.At).Zip(taken);
+        var takenByCounter = Counters.Where((_, step) => taken[step] > 0).CountBy(counter => counter).ToDictionary();
+        bool IsShared(int step) =>
+            taken[step] > 0
+            && (takenByCounter[Counters[step]] > 1 || _steps.MistakenFor(step).Any(other => taken[other] > 0));
+
+        return _steps.All.Select((step, number) => (step.At, taken[number], IsShared(number)));
     }
 }

@@ -13,6 +13,7 @@ internal sealed class TextSteps
 
     // Those that some listed term of the term encoding can take at once.
     private readonly HashSet<Location> _listed;
+    private readonly bool _hasTerms;
 
     public TextSteps(LoweredModel model)
     {
@@ -23,6 +24,7 @@ internal sealed class TextSteps
         ];
         _numbers = All.Index().ToDictionary(step => step.Item.At, step => step.Index);
         _byAction = All.Index().ToLookup(step => (step.Item.Kind, step.Item.Symbol), step => step.Index);
+        _hasTerms = model is TermModel;
         _listed = [.. ((model as TermModel)?.Listed ?? []).SelectMany(HeadsOf).Select(head => head.At)];
     }
 
@@ -54,6 +56,11 @@ internal sealed class TextSteps
                 All[step].At == prefix.At
                 || ((prefix.At.Source is null || !_listed.Contains(All[step].At)) && MayBecome(All[step], prefix))
             );
+
+    /// <summary>The other steps whose prefixes <see cref="WrittenAs"/> may also put down to this one.</summary>
+    public IEnumerable<int> MistakenFor(int step) =>
+        _byAction[(All[step].Kind, All[step].Symbol)]
+            .Where(other => _hasTerms && other != step && MayBecome(All[step], All[other]));
 
     // For two heads. It errs towards true.
     private static bool MayBecome(Term written, Term ground)

@@ -42,6 +42,13 @@ internal sealed class RowNumbers
         return number;
     }
 
+    public void Clear()
+    {
+        _words.Truncate(0);
+        _starts.Truncate(1);
+        Array.Fill(_slots, NoRow);
+    }
+
     private static int[] EmptySlots(int count)
     {
         WorkBudget.Require((long)count * sizeof(int));

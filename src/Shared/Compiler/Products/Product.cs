@@ -69,6 +69,9 @@ internal sealed unsafe class Product : Wrapper
 
     public override StateTest NewTest(TagTest tag) => new Test(this, tag);
 
+    /// <summary>Whether two states differ at most in their tags.</summary>
+    public bool AgreeOnSource(Row one, Row other) => _layout.AgreeOnInner(one, other);
+
     public override (int Side, ulong[] State) Unwrap(ulong[] state) => base.Unwrap(_layout.Split(state).Inner);
 
     public override Walk Unwrap(Walk walk)

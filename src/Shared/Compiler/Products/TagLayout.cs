@@ -58,6 +58,16 @@ internal sealed unsafe class TagLayout
         return _inner.RowAt(copy);
     }
 
+    public bool AgreeOnInner(Row one, Row other)
+    {
+        if (_inner.IsVariable)
+            return one.Span[..^1].SequenceEqual(other.Span[..^1]);
+
+        // The tag is the last field.
+        ulong Untagged(Row state) => state.Words[_tag.Word] ^ _tag.Place(TagOf(state.Words));
+        return one.Span[.._tag.Word].SequenceEqual(other.Span[.._tag.Word]) && Untagged(one) == Untagged(other);
+    }
+
     public (int Tag, ulong[] Inner) Split(ulong[] state)
     {
         ulong[] copy = [.. state];

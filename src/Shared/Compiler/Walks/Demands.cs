@@ -78,7 +78,8 @@ internal sealed record Demands(
             ?? operands.Find(id => system[id!.Value].Kind == EquationKind.Box);
     }
 
-    private static bool IsLocal(EquationSystem system, EquationId id) =>
+    /// <summary>Whether a state decides it, with the labels of its steps.</summary>
+    public static bool IsLocal(EquationSystem system, EquationId id) =>
         system.IsObserved(id)
         || (
             system[id].Kind is EquationKind.And or EquationKind.Or

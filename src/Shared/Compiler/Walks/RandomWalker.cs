@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Products;
 using GlobalVars.Compiler.Programs;
 
 namespace GlobalVars.Compiler.Walks;
@@ -11,9 +12,6 @@ internal enum WalkEnd
     None,
     Depth,
     Deadlock,
-
-    /// <summary>A watcher can follow no step, so the walk can no longer break its prop.</summary>
-    Lost,
     Fails,
     Error,
 }
@@ -27,10 +25,12 @@ internal sealed unsafe class RandomWalker
     private readonly JobProgram _program;
     private readonly long _seed;
     private readonly long _depth;
-    private readonly LabelId _endOfSteps;
+    private readonly LabelId _jump;
     private readonly WalkDice _dice = new();
     private readonly Run _run;
-    private bool _hasJumped;
+
+    // Null if the job has no watchers.
+    private readonly WatchedRuns? _watched;
 
     /// <param name="depth">The most steps of a walk.</param>
     public RandomWalker(JobProgram program, StateSpace space, long seed, long depth)
@@ -38,12 +38,14 @@ internal sealed unsafe class RandomWalker
         _program = program;
         _seed = seed;
         _depth = depth;
-        _endOfSteps = program.Labels.EndOfSteps;
+        _jump = program.Labels.EndOfSteps;
         _run = new Run(
             program,
             StepSampler.For(program, _dice) ?? space,
             Enumerable.Range(0, program.Equations!.Properties.Length)
         );
+        if (program.Find<Product>() is { Watchers.Length: > 0 } product)
+            _watched = new WatchedRuns(program, product, space);
     }
 
     /// <summary>Those of the present walk so far.</summary>
@@ -55,8 +57,8 @@ internal sealed unsafe class RandomWalker
     public void Begin(long number)
     {
         _dice.Seed(_seed, number);
-        _hasJumped = false;
         Steps = 0;
+        _watched?.Clear();
         _run.StartAt(_program.Seeds[_dice.Below(_program.Seeds.Length)]);
     }
 
@@ -68,25 +70,17 @@ internal sealed unsafe class RandomWalker
         for (; most > 0; most--)
         {
             if (_run.Look() is { } finding)
-            {
-                Finding = finding;
-                return finding.IsError ? WalkEnd.Error : WalkEnd.Fails;
-            }
+                return EndAt(finding);
 
-            var count = _run.Steps.Count;
-            if (count == 0)
-                return _hasJumped ? WalkEnd.Lost : WalkEnd.Deadlock;
+            var count = _watched is null ? _run.Steps.Count : StepsBeforeJumps();
+            var goesOn = count > 0 && Steps < _depth;
+            var place = goesOn && count > 1 ? _dice.Below(count) : 0;
+            if (_watched is not null && Watch(_watched, goesOn ? place : null) is { } ofWatcher)
+                return EndAt(ofWatcher);
+            if (!goesOn)
+                return count == 0 ? WalkEnd.Deadlock : WalkEnd.Depth;
 
-            var place =
-                count == 1 ? 0
-                : _run.Steps.Labels[count - 1] < _endOfSteps ? _dice.Below(count)
-                : ChooseAmongJumps();
-            var isStep = _run.Steps.Labels[place] < _endOfSteps;
-            if (isStep && Steps == _depth)
-                return WalkEnd.Depth;
-
-            _hasJumped |= !isStep;
-            Steps += isStep ? 1 : 0;
+            Steps++;
             var label = _run.Take(place);
             record?.Add(label, _run.State.ToArray());
         }
@@ -97,29 +91,37 @@ internal sealed unsafe class RandomWalker
     /// <summary>Takes a whole walk, and keeps it.</summary>
     public (Walk Walk, WalkEnd End) Record(long number)
     {
+        _watched?.KeepsWays = true;
         Begin(number);
         var walk = new Walk(_run.State.ToArray());
         while (true)
         {
             WorkBudget.Check();
             if (Advance(most: 1, walk) is not WalkEnd.None and var end)
-                return (walk, end);
+                return (_watched?.FailedWalk() ?? walk, end);
         }
     }
 
-    // Jumps come last. The first of a walk starts a watcher, and each of those has the same chance as all steps
-    // together. A later one leads to the end at which a watcher's prop fails.
-    private int ChooseAmongJumps()
+    private WalkEnd EndAt(Finding finding)
+    {
+        Finding = finding;
+        return finding.IsError ? WalkEnd.Error : WalkEnd.Fails;
+    }
+
+    private int StepsBeforeJumps()
     {
         var count = _run.Steps.Count;
-        if (_hasJumped || Steps > 0)
-            return count - 1;
+        while (count > 0 && _run.Steps.Labels[count - 1] == _jump)
+            count--;
 
-        var steps = 0;
-        while (_run.Steps.Labels[steps] < _endOfSteps)
-            steps++;
+        return count;
+    }
 
-        var jump = steps + _dice.Below(count - steps + (steps > 0 ? 1 : 0));
-        return jump < count ? jump : _dice.Below(steps);
+    private Finding? Watch(WatchedRuns watched, int? place)
+    {
+        if (Steps == 0)
+            watched.Enter(_run);
+
+        return watched.Follow(_run, place);
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Programs;
@@ -12,16 +13,19 @@ internal sealed record Finding(bool IsError, int? Property = null, EquationId? E
 
 /// <summary>
 /// One run of a job's graph, with a monitor for each of some safety props. It holds only its present state. For one
-/// thread at a time.
+/// thread at a time. All that it holds can be put aside as a <i>node</i>:
+/// <code>
+/// node:  | state | for each monitor: the number of equations that are due, and those |
+/// </code>
 /// </summary>
 internal sealed unsafe class Run(JobProgram program, StateSpace space, IEnumerable<int> properties)
 {
     private readonly StateShape _shape = program.Shape;
+    private readonly SafetyMonitor[] _monitors = [.. properties.Select(number => new SafetyMonitor(program, number))];
+    private readonly List<ulong> _node = [];
 
     // The present state lies among the steps of the one before, so a step copies nothing.
     private Successors _before = new();
-
-    public SafetyMonitor[] Monitors { get; } = [.. properties.Select(number => new SafetyMonitor(program, number))];
 
     public Row State { get; private set; }
 
@@ -31,12 +35,49 @@ internal sealed unsafe class Run(JobProgram program, StateSpace space, IEnumerab
     /// <summary>Starts it anew, with all that the props ask at the start.</summary>
     public void StartAt(ReadOnlySpan<ulong> state)
     {
-        _before.Clear();
-        fixed (ulong* words = state)
-            State = new Row(_before.AddCopy(LabelId.Tau, new Row(words, state.Length)), state.Length);
-
-        foreach (var monitor in Monitors)
+        MoveTo(state);
+        foreach (var monitor in _monitors)
             monitor.Start();
+    }
+
+    /// <summary>Goes on from a node.</summary>
+    public void Resume(ReadOnlySpan<ulong> node)
+    {
+        MoveTo(node);
+        var rest = node[State.Length..];
+        foreach (var monitor in _monitors)
+        {
+            var due = (int)rest[0];
+            monitor.Restore(rest.Slice(1, due));
+            rest = rest[(1 + due)..];
+        }
+    }
+
+    /// <summary>The node of a run that starts in a state. It holds until the next is made.</summary>
+    public ReadOnlySpan<ulong> NodeAtStart(ReadOnlySpan<ulong> state)
+    {
+        _node.Clear();
+        _node.AddRange(state);
+        foreach (var monitor in _monitors)
+            _node.AddRange([1, (ulong)program.Equations!.Properties[monitor.Property].Root.Value]);
+
+        return CollectionsMarshal.AsSpan(_node);
+    }
+
+    /// <summary>The node that one of the <see cref="Steps"/> leads to. It holds until the next is made.</summary>
+    public ReadOnlySpan<ulong> NodeAfter(in SuccessorCursor step)
+    {
+        _node.Clear();
+        _node.AddRange(step.Target.Span);
+        foreach (var monitor in _monitors)
+        {
+            var header = _node.Count;
+            _node.Add(0);
+            monitor.ListDueAfter(step.Label, _node);
+            _node[header] = (ulong)(_node.Count - header - 1);
+        }
+
+        return CollectionsMarshal.AsSpan(_node);
     }
 
     /// <summary>Works out the steps of the present state, and judges it. Null if all is well.</summary>
@@ -47,7 +88,7 @@ internal sealed unsafe class Run(JobProgram program, StateSpace space, IEnumerab
         if (!space.Expand(State.Words, Steps))
             return new Finding(IsError: true);
 
-        foreach (var monitor in Monitors)
+        foreach (var monitor in _monitors)
         {
             if (monitor.Judge(State.Words, Steps) is not StateTest.True and var value)
                 return new Finding(IsError: value == StateTest.Fault, monitor.Property, monitor.Culprit);
@@ -77,9 +118,19 @@ internal sealed unsafe class Run(JobProgram program, StateSpace space, IEnumerab
         var label = Steps.Labels[place];
         State = TargetOf(place);
         (Steps, _before) = (_before, Steps);
-        foreach (var monitor in Monitors)
+        foreach (var monitor in _monitors)
             monitor.Follow(label);
 
         return label;
+    }
+
+    private void MoveTo(ReadOnlySpan<ulong> startsWithState)
+    {
+        _before.Clear();
+        fixed (ulong* words = startsWithState)
+        {
+            var state = _shape.RowAt(words);
+            State = new Row(_before.AddCopy(LabelId.Tau, state), state.Length);
+        }
     }
 }

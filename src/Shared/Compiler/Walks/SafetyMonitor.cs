@@ -29,18 +29,32 @@ internal sealed unsafe class SafetyMonitor(JobProgram program, int property)
     /// <summary>The equation that has failed, or the atom that is a run-time error.</summary>
     public EquationId Culprit { get; private set; }
 
-    /// <summary>By their numbers, in order.</summary>
-    public IEnumerable<ulong> Due => _due.Select(duty => (ulong)duty.Equation.Value).Order();
-
     public void Start() => Restore([(ulong)_system.Properties[property].Root.Value]);
 
-    /// <param name="due">As <see cref="Due"/> gave them.</param>
+    /// <param name="due">The numbers of the equations.</param>
     public void Restore(ReadOnlySpan<ulong> due)
     {
         _now++;
         _due.Clear();
         foreach (var number in due)
             Add(DutyFor(new EquationId((int)number)), _due);
+    }
+
+    /// <summary>Appends in order the numbers of what would be due after an edge, once this state is judged.</summary>
+    public void ListDueAfter(LabelId label, List<ulong> numbers)
+    {
+        var first = numbers.Count;
+        foreach (var duty in _due)
+        {
+            foreach (var box in duty.Boxes)
+            {
+                var body = (ulong)box.Body.Value;
+                if (box.Labels.Matches(label) && numbers.IndexOf(body, first) < 0)
+                    numbers.Add(body);
+            }
+        }
+
+        CollectionsMarshal.AsSpan(numbers)[first..].Sort();
     }
 
     /// <summary>Whether a state meets what is due, as a <see cref="StateTest"/> would say it.</summary>
@@ -59,7 +73,7 @@ internal sealed unsafe class SafetyMonitor(JobProgram program, int property)
             foreach (var (escape, otherwise) in duty.Escapes)
             {
                 var value = Evaluate(escape, state, steps);
-                if (value == StateTest.Fault)
+                if (value == StateTest.Fault && SurelyDependsOnFault(otherwise, state, steps))
                     return value;
                 if (value == StateTest.False)
                     Add(DutyFor(otherwise), _due);
@@ -125,6 +139,16 @@ internal sealed unsafe class SafetyMonitor(JobProgram program, int property)
             isOffered = labels.Matches(steps.Labels[i]);
 
         return isOffered == (modality == EquationKind.Diamond) ? StateTest.True : StateTest.False;
+    }
+
+    // An error in a disjunction counts only if the other operand fails. One walk can show that only of this state.
+    private bool SurelyDependsOnFault(EquationId otherOperand, ulong* state, Successors steps)
+    {
+        var faulty = Culprit;
+        var fails =
+            Demands.IsLocal(_system, otherOperand) && Evaluate(TestFor(otherOperand), state, steps) != StateTest.True;
+        Culprit = faulty;
+        return fails;
     }
 
     // As in a check, an error counts only if the value depends on it.

@@ -69,39 +69,30 @@ internal sealed unsafe class Shortener
         return finding;
     }
 
-    // A node is a state and then what is due there.
+    // Breadth-first through the nodes of the run.
     private FailedWalk? Search()
     {
         var nodes = new RowNumbers();
         var ways = new List<(int Parent, LabelId Label, int Words)>();
-        var monitor = _run.Monitors.SingleOrDefault();
-        void Add(ReadOnlySpan<ulong> state, int parent, LabelId label)
+        void Add(ReadOnlySpan<ulong> node, int stateWords, int parent, LabelId label)
         {
-            ulong[] node = [.. state, .. monitor?.Due ?? []];
             _work += node.Length;
             if (nodes.Add(node) == ways.Count)
-                ways.Add((parent, label, state.Length));
+                ways.Add((parent, label, stateWords));
         }
 
-        monitor?.Start();
-        for (var seed = 0; seed < _program.Seeds.Length && _work < MostSearchWork; seed++)
-            Add(_program.Seeds[seed], parent: -1, LabelId.Tau);
+        foreach (var seed in _program.Seeds.TakeWhile(_ => _work < MostSearchWork))
+            Add(_run.NodeAtStart(seed), seed.Length, parent: -1, LabelId.Tau);
 
         for (var next = 0; next < nodes.Count && _work < MostSearchWork; next++)
         {
-            _run.StartAt(nodes[next][..ways[next].Words]);
-            monitor?.Restore(nodes[next][ways[next].Words..]);
+            _run.Resume(nodes[next]);
             var finding = Look();
             if (finding is not null && IsSought(finding))
                 return new FailedWalk(WayTo(next, nodes, ways), finding, IsShortest: true);
 
-            ulong[] due = [.. monitor?.Due ?? []];
             for (var steps = new SuccessorCursor(_run.Steps, _program.Shape); finding is null && steps.MoveNext(); )
-            {
-                monitor?.Restore(due);
-                monitor?.Follow(steps.Label);
-                Add(steps.Target.Span, next, steps.Label);
-            }
+                Add(_run.NodeAfter(steps), steps.Target.Length, next, steps.Label);
         }
 
         return null;
