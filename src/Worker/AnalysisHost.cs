@@ -17,8 +17,9 @@ internal sealed class AnalysisHost
     private readonly ShardContext _context;
     private readonly List<IAnalysis> _analyses;
 
-    public AnalysisHost(EpochResources epoch, ShardId self, Sharding sharding, Arena arena, SharedTables shared)
+    public AnalysisHost(EpochResources epoch, ShardId self, Sharding sharding, Arena memory, SharedTables shared)
     {
+        var arena = shared.BulkIn(memory);
         var program = epoch.Program;
         var counter = program.Coverage?.NewCounter();
         var space = program.NewSpace(source => _listedEdges[source] = new AutSpace(arena, source.Shape), counter);

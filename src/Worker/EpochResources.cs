@@ -15,4 +15,8 @@ internal sealed record EpochResources(
     ScratchFiles? Scratch,
     Func<EventStore> Store,
     IReadOnlyList<AnalysisFactory> Analyses
-);
+)
+{
+    /// <summary>Null while the job keeps its states in memory.</summary>
+    public Spill? Spill { get; init; }
+}

@@ -62,7 +62,7 @@ internal sealed class Shard
         if (checkpoints.BeginAside(command) is { } aside)
             return aside;
 
-        checkpoints.BeforeRound(round);
+        checkpoints.BeforeRound(round, command);
         _current = command switch
         {
             Continue => _current,

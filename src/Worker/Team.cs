@@ -22,7 +22,7 @@ internal sealed class Team
         var teams = new Teams(identity.Shards, identity.Cores);
         var sharding = new Sharding(identity.Shards, epoch.Program.OwnerBits);
         _shared = new Arena(epoch.Budget.NewShare());
-        var tables = new SharedTables(_shared, epoch.Program.Shape);
+        var tables = new SharedTables(_shared, epoch.Program.Shape, epoch.Spill);
         _shards = teams.MembersOf(identity.Team).ToDictionary(id => id, id => new Shard(epoch, id, sharding, tables));
         _first = _shards.Keys.First();
         _rounds = new TeamRound(identity.Shards);

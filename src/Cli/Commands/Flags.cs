@@ -27,14 +27,14 @@ internal static class Flags
     public static readonly Option<string> Scratch = One(
         "--scratch",
         "FOLDER",
-        "Where the edges of an .aut input go, and others that do not fit in memory. "
+        "Where states and edges go that do not fit in memory, and the edges of an .aut input. "
             + "Default: GVC_SCRATCH, or else /var/tmp."
     );
 
     public static readonly Option<string> MaxMemory = One(
         "--max-memory",
         "SIZE",
-        "Stop as incomplete past this much memory in a process, such as 8G. "
+        "The memory of a process, such as 8G. Past it a job goes on in --scratch, or stops as incomplete. "
             + "Default: three quarters of what is free."
     );
     public static readonly Option<string> CheckpointEvery = One(

@@ -9,6 +9,9 @@ namespace GlobalVars.Coordinator.Phases;
 /// </summary>
 internal interface IPhase
 {
+    /// <summary>Whether what is left of it needs no edges, and so is worth doing with the states on disk.</summary>
+    bool CanSpillStates => false;
+
     /// <summary>Adds what this phase keeps to the state that a new job starts from.</summary>
     JobState Prepare(JobState state) => state;
 

@@ -111,6 +111,10 @@ internal sealed class JobContext(
         return await RunToEndAsync(command, Epoch.SafePointAsync);
     }
 
+    /// <summary>Runs a command to its end or to the first pause at which it may not go on. The others are safe points.</summary>
+    public Task<RoundResult> RunWhileAsync(Command command, Func<bool> mayGoOn) =>
+        RunToEndAsync(command, Epoch.SafePointAsync, mayGoOn);
+
     /// <summary>
     /// Runs a command to its end with no safe point, for work that <see cref="State"/> cannot describe.
     /// </summary>
@@ -151,10 +155,10 @@ internal sealed class JobContext(
     }
 
     // The result has the replies of the last slice, and the tally of all.
-    private async Task<RoundResult> RunToEndAsync(Command command, Func<Task> atPause)
+    private async Task<RoundResult> RunToEndAsync(Command command, Func<Task> atPause, Func<bool>? mayGoOn = null)
     {
         var result = await RunSliceAsync(command);
-        while (!result.IsFinished)
+        while (!result.IsFinished && mayGoOn?.Invoke() != false)
         {
             var earlier = result.Tally with { Unfinished = 0 };
             await atPause();

@@ -18,6 +18,8 @@ internal sealed class Pipeline
         job.State = _phases.Aggregate(new JobState(), (state, phase) => phase.Prepare(state));
     }
 
+    public bool CanSpillStates => _phases.TrueForAll(phase => phase.CanSpillStates);
+
     public async Task<JobResult> RunAsync()
     {
         await InputLoader.LoadAsync(_job);

@@ -11,7 +11,7 @@ internal sealed record EpochSetup(
     Sharding Sharding,
     byte[]? Program,
     long? MaxMemory,
-    EdgeStorage Edges,
+    InScratch Scratch,
     Placement Placement,
     Patience Patience
 )

@@ -115,7 +115,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
                 setup.Teams.Cores,
                 setup.WorkerOf(team),
                 setup.MaxMemory,
-                setup.Edges
+                setup.Scratch
             );
             setup.Placement.Region.Tell(start);
         }

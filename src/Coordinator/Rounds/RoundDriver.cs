@@ -31,6 +31,8 @@ internal sealed class RoundDriver : IAsyncDisposable
 
     public Sharding Sharding => _setup.Sharding;
 
+    public InScratch Scratch => _setup.Scratch;
+
     public Teams Teams => _setup.Teams;
 
     /// <summary>By shard.</summary>

@@ -45,7 +45,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             new Sharding(job.Definition.Shards, job.Program.OwnerBits),
             placement.HasProgram ? null : job.ProgramBytes,
             job.Settings.MaxMemory,
-            runner.Edges,
+            runner.Scratch,
             placement,
             host.Patience
         );
@@ -344,8 +344,14 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
 
         var isMemory = limit.Kind == FailureKind.MemoryLimit;
         var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, limit.Message);
-        if (isMemory && _job.HasEdges && _runner.Edges == EdgeStorage.Memory)
-            return GoOnInScratch($"{limit.Message}; going on with the edges in the scratch folder, which is slower");
+        if (isMemory && MoreInScratch() is { } more)
+        {
+            var what = more == InScratch.Edges ? "edges" : "states";
+            return GoOnInScratch(
+                more,
+                $"{limit.Message}; going on with the {what} in the scratch folder, which is slower"
+            );
+        }
 
         result = isMemory ? await AtLimitAsync(result, LimitNames.Memory) : result;
         if (_job.NextTry is not { } lastTry || HasUnsavedStates)
@@ -354,14 +360,25 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         _runner.AtLimit = (lastTry, result);
         var states = Spelling.Count(State.Exploration.States, "state");
         return GoOnInScratch(
+            InScratch.Edges,
             $"{limit.Message}; trying what the {states} so far decide, with the edges in the scratch folder"
         );
     }
 
-    private JobResult? GoOnInScratch(string why)
+    // Null if the scratch folder cannot relieve the memory any further.
+    private InScratch? MoreInScratch()
+    {
+        var statesCanGo = _job.Program.Shape.CanBeFolded && _pipeline.CanSpillStates;
+        if (statesCanGo && Rounds.Scratch < InScratch.Everything)
+            return InScratch.Everything;
+
+        return _job.HasEdges && Rounds.Scratch < InScratch.Edges ? InScratch.Edges : null;
+    }
+
+    private JobResult? GoOnInScratch(InScratch atLeast, string why)
     {
         Report(LogLevel.Warning, why);
-        _runner.Edges = EdgeStorage.Scratch;
+        _runner.Scratch = atLeast > Rounds.Scratch ? atLeast : Rounds.Scratch;
         return null;
     }
 

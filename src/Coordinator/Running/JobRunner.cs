@@ -43,7 +43,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     public StopReason Requested { get; private set; }
 
     /// <summary>For its next epoch.</summary>
-    public EdgeStorage Edges { get; set; }
+    public InScratch Scratch { get; set; }
 
     /// <summary>
     /// Unless it is null, the job is at a limit, and this is its result if the last try decides no more.

@@ -21,16 +21,26 @@ internal sealed class ShardCheckpoints(
 
     private long _lastRound;
     private LogMark _beforeLastRound;
+    private LogMark? _beforeDeferred;
     private volatile bool _isAbandoned;
 
     /// <summary>While it runs, it reads the shard's memory.</summary>
     public Task Saving { get; private set; } = Task.CompletedTask;
 
+    // As far as the job has counted the states.
+    private LogMark Counted => _beforeDeferred ?? LogMark.Of(graph);
+
     /// <summary>Remembers where the logs stand, in case the round that begins runs into a limit.</summary>
-    public void BeforeRound(long round)
+    public void BeforeRound(long round, Command command)
     {
         _lastRound = round;
-        _beforeLastRound = LogMark.Of(graph);
+        _beforeLastRound = Counted;
+        _beforeDeferred = command switch
+        {
+            Expand { IsDeferred: true } => Counted,
+            Continue => _beforeDeferred,
+            _ => null,
+        };
     }
 
     /// <summary>Null unless the command is one of those that may come between the slices of another.</summary>
@@ -45,7 +55,7 @@ internal sealed class ShardCheckpoints(
                 return Round.Answer(SaveStatus());
             case Rewind rewind:
                 // A shard that never began that round holds nothing of it.
-                (rewind.Round == _lastRound ? _beforeLastRound : LogMark.Of(graph)).Rewind(graph);
+                (rewind.Round == _lastRound ? _beforeLastRound : Counted).Rewind(graph);
                 return Round.Done;
             default:
                 return null;
@@ -70,7 +80,7 @@ internal sealed class ShardCheckpoints(
     private void StartSaving(Save command)
     {
         var from = command.Parent is null ? default : _marks[command.Parent];
-        var to = LogMark.Of(graph);
+        var to = Counted;
         foreach (var outdated in _marks.Keys.Where(id => id != command.Parent))
             _marks.Remove(outdated);
         _marks[command.Id] = to;

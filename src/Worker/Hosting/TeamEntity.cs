@@ -182,7 +182,10 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
             shared.Scratch,
             resources.Store,
             resources.Analyses
-        );
+        )
+        {
+            Spill = shared.Spill,
+        };
         _team ??= new Team(epoch, Identity, this);
         Stash.UnstashAll();
     }

@@ -1,6 +1,7 @@
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Analyses;
@@ -21,7 +22,7 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
     /// <summary>If the process runs just one job, and has compiled or loaded it itself: its program.</summary>
     public JobProgram? OnlyProgram { get; init; }
 
-    /// <summary>Where edges go that do not fit in memory. Null for the usual place.</summary>
+    /// <summary>For what does not fit in memory. Null for the usual place.</summary>
     public string? ScratchFolder { get; init; }
 
     public Func<EventStore> Store { get; } = store;
@@ -47,12 +48,7 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
         {
             if (!_jobs.TryGetValue(start.Attempt, out var job))
             {
-                var budget = NewBudget(start.MaxMemory ?? long.MaxValue, Memory);
-                var folder = ScratchFolder ?? ScratchFolders.Usual;
-                job = new JobResources(
-                    budget,
-                    start.Edges == EdgeStorage.Scratch ? new ScratchFiles(folder, budget) : null
-                );
+                job = NewJob(start);
                 _jobs[start.Attempt] = job;
                 if (OnlyProgram is not null)
                     job.Program.SetResult(OnlyProgram);
@@ -77,6 +73,32 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
         }
     }
 
+    private JobResources NewJob(StartTeam start)
+    {
+        var budget = NewBudget(start.MaxMemory ?? long.MaxValue, Memory);
+        var folder = ScratchFolder ?? ScratchFolders.Usual;
+        switch (start.Scratch)
+        {
+            case InScratch.Edges:
+                return new JobResources(
+                    budget,
+                    new ScratchFiles(new ScratchFolder(folder, "edges"), budget, memoryFirst: 0)
+                );
+            case InScratch.Everything:
+                var teams = new Teams(start.Shards, start.Cores);
+                var here = teams.WorkerOf(start.Team);
+                var spill = Spill.Within(
+                    budget,
+                    new ScratchFolder(folder, "states"),
+                    teams.ShardsOn(here),
+                    teams.CountOn(here)
+                );
+                return new JobResources(budget, spill.Files) { Spill = spill };
+            default:
+                return new JobResources(budget, scratch: null);
+        }
+    }
+
     private static MemoryBudget NewBudget(long bytes, MemoryBudget? parent) =>
         new(bytes, MemoryLimits.Reached(bytes), parent);
 }
@@ -89,6 +111,8 @@ internal sealed class JobResources(MemoryBudget memory, ScratchFiles? scratch)
     public MemoryBudget Memory { get; } = memory;
 
     public ScratchFiles? Scratch { get; } = scratch;
+
+    public Spill? Spill { get; init; }
 
     /// <summary>Completed by the one team in the process that is sent the program.</summary>
     public TaskCompletionSource<JobProgram> Program { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);

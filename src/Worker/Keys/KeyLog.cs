@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Keys;
@@ -8,8 +9,7 @@ namespace GlobalVars.Worker.Keys;
 /// </summary>
 internal sealed unsafe class KeyLog
 {
-    public const int BlockKeys = 128;
-
+    private const int BlockKeys = IKeyReader.BlockKeys;
     private const int MostBlockBytes = (BlockKeys * DeltaCode.MostBytesPerWord) + sizeof(ulong);
 
     private readonly Arena _arena;
@@ -45,22 +45,21 @@ internal sealed unsafe class KeyLog
         _charged = needed;
     }
 
-    public void Append(ulong* keys, long count)
+    public void Append(ReadOnlySpan<ulong> keys)
     {
-        for (var end = keys + count; keys < end; )
+        while (!keys.IsEmpty)
         {
             if (Count % BlockKeys == 0)
                 StartBlock();
 
-            var taken = (int)Math.Min(end - keys, BlockKeys - (Count % BlockKeys));
-            _end = DeltaCode.Write(keys, taken, _lastKey, _end);
+            var taken = (int)Math.Min(keys.Length, BlockKeys - (Count % BlockKeys));
+            fixed (ulong* first = keys)
+                _end = DeltaCode.Write(first, taken, _lastKey, _end);
             _lastKey = keys[taken - 1];
-            keys += taken;
+            keys = keys[taken..];
             Count += taken;
         }
     }
-
-    public Cursor StartOf(long block) => new((byte*)_blockStarts[block]);
 
     // A block is given all the room that it may need, and returns the rest when it is full.
     private void StartBlock()
@@ -73,14 +72,20 @@ internal sealed unsafe class KeyLog
         _lastKey = 0;
     }
 
-    /// <summary>Reads on through one block.</summary>
-    internal struct Cursor(byte* start)
+    internal sealed class Reader(KeyLog log) : IKeyReader
     {
-        private byte* _at = start;
+        private byte* _at;
         private ulong _lastKey;
 
-        public void Read(int count, ulong* keys)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Read(long position, int count, ulong* keys)
         {
+            if (position % BlockKeys == 0)
+            {
+                _at = (byte*)log._blockStarts[position / BlockKeys];
+                _lastKey = 0;
+            }
+
             _at = DeltaCode.Read(_at, count, _lastKey, keys);
             _lastKey = keys[count - 1];
         }

@@ -14,6 +14,7 @@ internal readonly record struct KeySetSize(long Buckets, int SlotBytes, int KeyB
 
     private const int ReachBits = 2;
     private const double MostLoad = 0.86;
+    private const int SpareKeyBits = 4;
 
     public long Bytes => (Buckets + Reach) * BucketBytes;
 
@@ -33,6 +34,9 @@ internal readonly record struct KeySetSize(long Buckets, int SlotBytes, int KeyB
         var rounded = this with { Buckets = (pages * Pages.HugeBytes / BucketBytes) - Reach };
         return Pages.UsesHugePages(Bytes) && rounded.MostKeyBits >= KeyBits ? rounded : this;
     }
+
+    /// <summary>Folded keys get longer, and each time that they outgrow a set it must be made anew.</summary>
+    public KeySetSize WithSpareKeyBits() => this with { KeyBits = Math.Min(KeyBits + SpareKeyBits, MostKeyBits) };
 
     /// <summary>The smallest with room for so many keys of so many bits.</summary>
     public static KeySetSize For(long keys, int keyBits)

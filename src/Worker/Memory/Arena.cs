@@ -6,7 +6,9 @@ namespace GlobalVars.Worker.Memory;
 /// Owns native blocks and child arenas, and frees them together. It can be used again after that. Every block has a
 /// spare word at its end, so a <see cref="FixedWidth"/> number can be read and written there as a whole word.
 /// </summary>
-/// <param name="scratch">Unless it is null, large blocks lie there, and only the small ones are charged for.</param>
+/// <param name="scratch">
+/// Unless it is null, large blocks lie there once its share of the memory is used. The others are charged for whole.
+/// </param>
 internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = null)
 {
     private const int SpareBytes = sizeof(ulong);
@@ -14,7 +16,17 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
 
     private readonly List<Block> _blocks = [];
     private readonly List<Arena> _children = [];
+    private readonly List<IDisposable> _owned = [];
     private long _charged;
+
+    private enum Place
+    {
+        Memory,
+
+        /// <summary>In memory, out of the share that the scratch files have there.</summary>
+        ShareOfScratch,
+        Scratch,
+    }
 
     public MemoryBudget Budget => budget;
 
@@ -22,8 +34,10 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
 
     public Arena NewChildIn(ScratchFiles files) => Adopt(new Arena(budget, files));
 
+    public Arena NewChildInMemory() => Adopt(new Arena(budget));
+
     /// <summary>A child whose budget says what it takes by itself.</summary>
-    public Arena NewShare() => Adopt(new Arena(budget.NewShare()));
+    public Arena NewShare() => Adopt(new Arena(budget.NewShare(), scratch));
 
     /// <summary>A child for memory that the caller charges for in some other way.</summary>
     public Arena NewUnchargedChild() => Adopt(new Arena(new MemoryBudget(long.MaxValue, reason: "")));
@@ -41,13 +55,22 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
     public byte* Reserve(long bytes)
     {
         Debug.Assert(bytes >= 0);
-        var isInScratch = scratch is not null && bytes >= FewestBytesInScratch;
-        if (scratch is not null && !isInScratch)
+        var place = PlaceFor(bytes);
+        if (scratch is not null && place != Place.Scratch)
             Count(bytes);
 
-        var start = isInScratch ? scratch!.Take(bytes + SpareBytes) : (byte*)Pages.Take(bytes + SpareBytes);
-        _blocks.Add(new Block((nint)start, bytes + SpareBytes, isInScratch));
+        var length = bytes + SpareBytes;
+        var start = place == Place.Scratch ? scratch!.Take(length) : (byte*)Pages.Take(length);
+        _blocks.Add(new Block((nint)start, length, place));
         return start;
+    }
+
+    /// <summary>Has something disposed of when the arena is freed.</summary>
+    public T Own<T>(T resource)
+        where T : IDisposable
+    {
+        _owned.Add(resource);
+        return resource;
     }
 
     /// <summary>Counts bytes against the budget until the arena is freed.</summary>
@@ -55,6 +78,13 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
     {
         if (scratch is null)
             Count(bytes);
+    }
+
+    /// <summary>Frees a child and forgets it.</summary>
+    public void Drop(Arena child)
+    {
+        child.Free();
+        _children.Remove(child);
     }
 
     /// <summary>Frees all blocks, and empties and forgets the children.</summary>
@@ -66,7 +96,10 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
 
         foreach (var block in _blocks)
         {
-            if (block.IsInScratch)
+            if (block.Place == Place.ShareOfScratch)
+                scratch!.LeaveMemory(block.Bytes - SpareBytes);
+
+            if (block.Place == Place.Scratch)
                 scratch!.Return((byte*)block.Start);
             else
                 Pages.Return((void*)block.Start, block.Bytes);
@@ -74,8 +107,19 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
 
         _blocks.Clear();
 
+        _owned.ForEach(resource => resource.Dispose());
+        _owned.Clear();
+
         budget.Refund(_charged);
         _charged = 0;
+    }
+
+    private Place PlaceFor(long bytes)
+    {
+        if (scratch is null || bytes < FewestBytesInScratch)
+            return Place.Memory;
+
+        return budget.Spare > 2 * bytes && scratch.TryStayInMemory(bytes) ? Place.ShareOfScratch : Place.Scratch;
     }
 
     private void Count(long bytes)
@@ -90,5 +134,5 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
         return child;
     }
 
-    private readonly record struct Block(nint Start, long Bytes, bool IsInScratch);
+    private readonly record struct Block(nint Start, long Bytes, Place Place);
 }

@@ -3,11 +3,7 @@ using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Worker.Memory;
 
-/// <summary>
-/// Zeroed memory that lies in files, for what does not fit a job's limit. The files have no names, so nothing is left
-/// of them however the process ends. Their room on the disk is taken before it is used, so a full disk is an ordinary
-/// limit. Thread-safe.
-/// </summary>
+/// <summary>Zeroed memory that lies in mapped files, for what does not fit a job's limit. Thread-safe.</summary>
 internal sealed unsafe class ScratchFiles : IDisposable
 {
     private const long FewestExtentBytes = 1 << 20;
@@ -17,19 +13,34 @@ internal sealed unsafe class ScratchFiles : IDisposable
     // Pages that have been used count as the process's memory, until it gives them back to the system's cache.
     private static readonly TimeSpan TrimEvery = TimeSpan.FromMilliseconds(100);
 
-    private readonly string _folder;
+    private readonly ScratchFolder _folder;
     private readonly MemoryBudget _budget;
     private readonly List<Extent> _extents = [];
     private readonly Timer _trimming;
     private long _bytes;
+    private long _memoryLeft;
 
     /// <param name="budget">The process gives its pages back whenever it is larger than this limit allows.</param>
-    public ScratchFiles(string folder, MemoryBudget budget)
+    /// <param name="memoryFirst">So many bytes may stay in memory all the same.</param>
+    public ScratchFiles(ScratchFolder folder, MemoryBudget budget, long memoryFirst)
     {
+        _memoryLeft = memoryFirst;
         _folder = folder;
         _budget = budget;
         _trimming = new Timer(_ => Trim(), state: null, TrimEvery, TrimEvery);
     }
+
+    /// <summary>Whether a block is to stay in memory. If so, <see cref="LeaveMemory"/> comes when it is freed.</summary>
+    public bool TryStayInMemory(long bytes)
+    {
+        if (Interlocked.Add(ref _memoryLeft, -bytes) >= 0)
+            return true;
+
+        LeaveMemory(bytes);
+        return false;
+    }
+
+    public void LeaveMemory(long bytes) => Interlocked.Add(ref _memoryLeft, bytes);
 
     /// <exception cref="LimitException">The folder cannot take so much.</exception>
     public byte* Take(long bytes)
@@ -66,20 +77,16 @@ internal sealed unsafe class ScratchFiles : IDisposable
 
     private Extent NewExtent(long length)
     {
-        var path = Path.Join(_folder, $"gvc-edges-{Guid.NewGuid():N}");
+        using var file = _folder.NewFile(length);
         try
         {
-            Directory.CreateDirectory(_folder);
-            var extent = new Extent(path, length);
+            var extent = new Extent(file, length);
             _bytes += length;
             return extent;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            var why = e.Message.Replace(path, _folder, StringComparison.Ordinal).TrimEnd('.');
-            throw new LimitException(
-                $"the edges do not fit in the scratch folder either ({why}); make room there, or give another --scratch"
-            );
+            throw _folder.Refusal(e, file.Name);
         }
     }
 
@@ -101,16 +108,8 @@ internal sealed unsafe class ScratchFiles : IDisposable
     {
         private readonly MemoryMappedViewAccessor _view;
 
-        public Extent(string path, long length)
+        public Extent(FileStream file, long length)
         {
-            var options = new FileStreamOptions
-            {
-                Mode = FileMode.CreateNew,
-                Access = FileAccess.ReadWrite,
-                Options = FileOptions.DeleteOnClose,
-                PreallocationSize = length,
-            };
-            using var file = new FileStream(path, options);
             using var mapping = MemoryMappedFile.CreateFromFile(
                 file,
                 mapName: null,

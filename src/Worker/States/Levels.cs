@@ -32,6 +32,15 @@ internal sealed class Levels(Arena arena, StateTable states)
             Starts.Add(new LevelStart(level, added.Value));
     }
 
+    /// <summary>Puts the states after so many, if there are any, into this level. Returns their number.</summary>
+    public long EnterAllAfter(long before, long level)
+    {
+        var added = states.Count - before;
+        if (added > 0)
+            Enter(level, new StateId((uint)before));
+        return added;
+    }
+
     // The place of the first start that lies past either bound.
     private long FirstStartPast(long lastLevel, long lastState)
     {

@@ -6,6 +6,7 @@ using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Keys;
+using GlobalVars.Worker.Keys.Disk;
 using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.States;
@@ -47,19 +48,21 @@ internal sealed unsafe class StateTable
         _incoming = new RowBuffer(arena);
         _newPlaces = new Scratch<int>(arena);
 
-        if (shape.IsVariable || shape.Words > CompactStates.MostWords || shared.Folding.Folder is not { } folder)
+        if (!shape.CanBeFolded || shared.Folding.Folder is not { } folder)
         {
             _rows = new RowTable(arena, shape);
             return;
         }
 
-        _compact = new CompactStates(arena.NewChild(), shape, folder);
+        _compact = NewCompact(folder);
         _reader = _compact.NewReader();
     }
 
     public bool IsCompact => _compact is not null;
 
-    public long Count => _closedAt ?? _compact?.Count ?? _rows!.Count;
+    public bool IsOnDisk => _compact?.Keys is KeysOnDisk;
+
+    public long Count => _closedAt ?? _compact?.Keys.Count ?? _rows!.Count;
 
     public StateRange All => new(0, Count);
 
@@ -71,7 +74,7 @@ internal sealed unsafe class StateTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Row Read(StateId state, ulong* scratch) =>
         _compact is { } compact
-            ? new Row(_reader!.Read(state.Value, compact.SealedCount), _shape.Words)
+            ? new Row(_reader!.Read(state.Value, compact.Keys.SealedCount), _shape.Words)
             : _rows!.Log.Read(state.Value, scratch);
 
     /// <summary>Turns the table into plain rows for good, unless it is that already.</summary>
@@ -86,7 +89,7 @@ internal sealed unsafe class StateTable
     /// <summary>Gives the states from <see cref="AddAll"/> their ids. They cannot be read before that.</summary>
     public void Seal()
     {
-        _compact?.Seal();
+        _compact?.Keys.Seal();
         if (Volatile.Read(ref _otherReaders) > 0)
             return;
 
@@ -103,7 +106,7 @@ internal sealed unsafe class StateTable
     {
         Debug.Assert(count <= Count);
         _closedAt = count;
-        _compact?.Close();
+        _compact?.Keys.Close();
         _rows?.DropIndex();
     }
 
@@ -148,12 +151,14 @@ internal sealed unsafe class StateTable
         return MemoryMarshal.Cast<uint, StateId>(_incoming.FindIn(ConvertToRows()));
     }
 
-    /// <summary>Adds a state with the next id, unless it is there already.</summary>
-    public void Add(ulong[] state)
+    /// <summary>Adds those of some states that it lacks, with the next ids.</summary>
+    public void Add(params IEnumerable<ulong[]> states)
     {
         _incoming.Clear();
-        fixed (ulong* words = state)
-            _incoming.Add(new Row(words, state.Length));
+        foreach (var state in states)
+            _incoming.AddAll(state, rows: 1);
+
+        Expect(_incoming);
         AddInOrder(_incoming);
     }
 
@@ -164,13 +169,18 @@ internal sealed unsafe class StateTable
         if (_compact is null)
             return new ReadOnlySpan<int>(places, _rows!.AddNew(states.Start, states.Count, places));
 
-        _compact.Seal();
-        var added = _compact.Add(states.Start, states.Count, places, Ordering.AsGiven);
+        var added = _compact.AddInOrder(states.Start, states.Count, places);
         ReviewForm(states.Start, states.Count);
         return new ReadOnlySpan<int>(places, added);
     }
 
-    /// <summary>Adds a batch of nothing but states. Exploration spends most of its time here.</summary>
+    /// <summary>Says that these are among the next states to be added in order.</summary>
+    public void Expect(RowBuffer states) => _compact?.Expect(states.Start, states.Count);
+
+    /// <summary>
+    /// Adds a batch of nothing but states. Exploration spends most of its time here. If the states are on disk, the new
+    /// ones may count only after <see cref="Settle"/>.
+    /// </summary>
     public void AddAll(Records<StateRecord, StateCodec> records)
     {
         var states = _incoming.Unpack(records.Reader, _shape, out var count);
@@ -180,9 +190,11 @@ internal sealed unsafe class StateTable
             return;
         }
 
-        _compact.Add(states, count, newPlaces: null, Ordering.Any);
+        _compact.Add(states, count);
         ReviewForm(states, count);
     }
+
+    public void Settle() => _compact?.Keys.Settle();
 
     /// <summary>
     /// Appends states that are known to be new, in their order. Call <see cref="EndAppending"/> after the last.
@@ -215,6 +227,24 @@ internal sealed unsafe class StateTable
         return StateOrder.Compare(log.Read(state.Value, &scratch).Span, log.Read(other.Value, &otherScratch).Span) < 0;
     }
 
+    private CompactStates NewCompact(KeyFolder folder)
+    {
+        var memory = _arena.NewChild();
+        KeyStore keys = _shared.Spill is { } spill
+            ? new KeysOnDisk(memory, folder, spill)
+            : new KeysInMemory(memory, folder);
+        return new CompactStates(memory, _shape, folder, keys);
+    }
+
+    // Returns the number of its states.
+    private long CloseCompact()
+    {
+        var keys = _compact!.Keys;
+        keys.Settle();
+        keys.Close();
+        return keys.Count;
+    }
+
     private void ReviewForm(ulong* added, int count)
     {
         var choice = _shared.Folding;
@@ -228,14 +258,11 @@ internal sealed unsafe class StateTable
     private void Refold(KeyFolder folder)
     {
         var folded = _compact!;
-        folded.Close();
+        var count = CloseCompact();
 
-        var refolded = new CompactStates(_arena.NewChild(), _shape, folder);
-        for (var first = 0L; first < folded.Count; first += KeyLog.BlockKeys)
-            refolded.Append(
-                _reader!.ReadBlock(first, folded.Count),
-                (int)Math.Min(KeyLog.BlockKeys, folded.Count - first)
-            );
+        var refolded = NewCompact(folder);
+        for (var first = 0L; first < count; first += IKeyReader.BlockKeys)
+            refolded.Append(_reader!.ReadBlock(first, count), (int)Math.Min(IKeyReader.BlockKeys, count - first));
 
         _retired.Add(folded);
         _compact = refolded;
@@ -248,11 +275,11 @@ internal sealed unsafe class StateTable
     private RowTable Index()
     {
         var compact = _compact!;
-        compact.Close();
+        var count = CloseCompact();
 
         var rows = new RowTable(_arena, _shape);
-        for (var position = 0L; position < compact.Count; position++)
-            rows.Log.Append(new Row(_reader!.Read(position, compact.Count), _shape.Words));
+        for (var position = 0L; position < count; position++)
+            rows.Log.Append(new Row(_reader!.Read(position, count), _shape.Words));
 
         _retired.Add(compact);
         _rows = rows;

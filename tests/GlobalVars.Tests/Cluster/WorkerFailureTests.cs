@@ -25,6 +25,22 @@ public sealed class WorkerFailureTests(Postgres postgres) : IClassFixture<Postgr
         });
 
     [SkippableFact]
+    public async Task A_worker_is_killed_while_the_states_are_on_disk() =>
+        await TestCluster.RunAsync(await postgres.NewDatabaseAsync(), 1, 2, async cluster =>
+        {
+            string[] explore = ["explore", Repository.Example("philosophers"), "-D", "N=13", "--job", "j", "--detach"];
+            (await cluster.Box.JsonAsync([.. explore, "--max-memory", "4M", "--checkpoint-every", "0.2"])).Exits(0);
+            await cluster.Coordinators[0].Process.SaysAsync("going on with the states in the scratch folder");
+            await cluster.Coordinators[0].Process.SaysAsync("restored");
+
+            cluster.Workers[0].Process.Kill();
+
+            var result = (await cluster.Box.JsonAsync("status", "j", "--wait")).Exits(0);
+            Assert.Equal((1_594_323, 16_120_377, 2, 13), Expectations.Counts(result.Json));
+            Assert.InRange((await cluster.Box.JsonAsync("status", "j"))["recoveries"], 1, 9);
+        });
+
+    [SkippableFact]
     public async Task A_worker_is_frozen_until_it_is_downed_and_then_continued() =>
         await TestCluster.RunAsync(await postgres.NewDatabaseAsync(), 1, 2, async cluster =>
         {

@@ -25,6 +25,7 @@ public sealed class ExploreTests : IDisposable
 
         var result = await _box.JsonAsync([.. raft, "--shards", "1", "--max-memory", "26M"]);
 
+        Assert.DoesNotContain("scratch", result.Error, StringComparison.Ordinal);
         Assert.Equal((1_177_644, 3_701_943, 0, 56), Expectations.Counts(result.Exits(0).Json));
     }
 

@@ -19,6 +19,7 @@ public sealed class MemoryLimitTests : IDisposable
     [InlineData("compare --left delta", "states", 59_050)]
     public async Task A_job_stops_at_the_limit_and_goes_on_with_a_higher_one(string command, string field, long count)
     {
+        _box.Environment["GVC_SCRATCH"] = "/dev/null/none";
         string[] words = command.Split(' ');
         string[] model = [Repository.Example("philosophers"), "-D", "N=10", "--shards", "1", "--job", "j"];
         var stopped = await _box.JsonAsync([words[0], .. model, .. words[1..], "--max-memory", "500K"]);

@@ -26,6 +26,21 @@ public sealed class FaultInjectionTests : IDisposable
         );
 
     [Fact]
+    public Task So_does_one_with_its_states_on_disk() =>
+        DisturbAsync(
+            4,
+            Request(JobKind.Check, "philosophers", 12) with
+            {
+                Properties = [new(Name: "no_deadlock")],
+                MaxMemory = 5 << 19,
+            },
+            Request(JobKind.Explore, "hanoi", 12) with
+            {
+                MaxMemory = 5 << 19,
+            }
+        );
+
+    [Fact]
     public Task Checking_ends_in_the_verdicts_and_traces_of_an_undisturbed_run() =>
         DisturbAsync(
             8,
@@ -89,7 +104,7 @@ public sealed class FaultInjectionTests : IDisposable
     {
         var calm = new List<string>();
         foreach (var request in requests)
-            calm.Add(Findings((await RunAsync(new Dice(0), request with { Shards = 1 }, 0)).Result));
+            calm.Add(Findings((await RunAsync(new Dice(0), request with { Shards = 1, MaxMemory = null }, 0)).Result));
         var (faults, resumed) = (0, 0);
         foreach (var dice in Dice.Cases(cases))
         {

@@ -30,7 +30,12 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     public FaultyHost(Dice dice, int faults, string store, IReadOnlyList<AnalysisFactory>? analyses = null)
     {
         (_dice, _faultsLeft, Archive) = (dice, faults, new JobArchive(new FaultyStore(this, Database.At(store))));
-        var resources = new WorkerResources(null, () => Archive.Store, analyses ?? AnalysisRegistry.OnShards);
+        var resources = Enumerable
+            .Range(0, 2)
+            .ToDictionary(
+                worker => $"local-{worker}",
+                _ => new WorkerResources(null, () => Archive.Store, analyses ?? AnalysisRegistry.OnShards)
+            );
         var region = System.ActorOf(
             Props.Create(() => new LocalRegion(Props.Create(() => new Proxy(this, resources))))
         );
@@ -91,9 +96,9 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
         }
     }
 
-    private sealed class Proxy(FaultyHost host, WorkerResources resources) : UntypedActor
+    private sealed class Proxy(FaultyHost host, Dictionary<string, WorkerResources> resources) : UntypedActor
     {
-        private readonly IActorRef _shard = Context.Watch(Context.ActorOf(TeamEntity.Props(resources)));
+        private IActorRef? _shard;
         private IActorRef _job = ActorRefs.Nobody;
         private TeamId _id;
 
@@ -103,6 +108,7 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
             {
                 case StartTeam start:
                     _id = start.Team;
+                    _shard ??= Context.Watch(Context.ActorOf(TeamEntity.Props(resources[start.Worker])));
                     _job = Context.Watch(Sender);
                     _shard.Tell(message, Self);
                     return;
@@ -142,7 +148,7 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
                     Context.System.Scheduler.ScheduleTellOnce(TimeSpan.FromMilliseconds(15), Self, message, Sender);
                     return;
             }
-            (message is RoundDone or ProbeReply or ShardFailed ? _job : _shard).Tell(message, ActorRefs.NoSender);
+            (message is RoundDone or ProbeReply or ShardFailed ? _job : _shard!).Tell(message, ActorRefs.NoSender);
         }
     }
 

@@ -86,6 +86,7 @@ public sealed class LocalJobTests : IDisposable
     [InlineData("--max-memory", "3M", "1G")]
     public async Task A_job_that_met_a_limit_goes_on_with_a_higher_one(string limit, string low, string high)
     {
+        _box.Environment["GVC_SCRATCH"] = "/dev/null/none";
         var stopped = (
             await _box.JsonAsync("explore", Philosophers, "-D", "N=12", limit, low, "--out", _box.PathOf("g.aut"))
         )

@@ -6,6 +6,7 @@ using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Coordinator.Running;
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Events;
 using GlobalVars.Worker.Analyses;
 
@@ -31,6 +32,9 @@ internal sealed class WatchedJobs : IAsyncDisposable
 
     /// <summary>Whether every round pauses at its first chance.</summary>
     public bool PausesAtOnce { get; init; }
+
+    /// <summary>What jobs keep in the scratch folder from their start.</summary>
+    public InScratch Scratch { get; init; }
 
     public static JobRequest Request(JobKind kind, string name, string text, params string[] formulas) =>
         new()
@@ -73,7 +77,7 @@ internal sealed class WatchedJobs : IAsyncDisposable
     private async Task<WatchedRun> RunAsync(PreparedJob job, JobClaim? claim, Func<List<Command>, bool> interruptWhen)
     {
         var output = job.Definition.Output is { } name ? new OutputFile(_box.PathOf(name)) : null;
-        var runner = new JobRunner(Host, job, claim, output);
+        var runner = new JobRunner(Host, job, claim, output) { Scratch = Scratch };
 
         var commands = new List<Command>();
         Host.BeforeRound = (team, round) =>

@@ -15,7 +15,15 @@ public sealed unsafe class CompactStateTests : IDisposable
 {
     private readonly Arena _arena = new(new MemoryBudget(long.MaxValue, ""));
 
-    public void Dispose() => _arena.Free();
+    private readonly Sandbox _box = new();
+    private Spill? _spill;
+
+    public void Dispose()
+    {
+        _arena.Free();
+        _spill?.Files.Dispose();
+        _box.Dispose();
+    }
 
     // A set of all keys of some width has every pair that its slots might confuse.
     [Theory]
@@ -100,8 +108,20 @@ public sealed unsafe class CompactStateTests : IDisposable
     [InlineData(700, int.MaxValue)]
     [InlineData(20_000, 2)]
     [InlineData(0, 40)]
-    public void A_table_has_each_state_once_and_keeps_its_id_through_every_change_of_form(int bits, int variety)
+    [InlineData(18, 1 << 18, true)]
+    [InlineData(64, 500, true)]
+    [InlineData(64, int.MaxValue, true)]
+    [InlineData(130, 60, true)]
+    [InlineData(130, int.MaxValue, true)]
+    public void A_table_has_each_state_once_and_keeps_its_id_through_every_change_of_form(
+        int bits,
+        int variety,
+        bool isOnDisk = false
+    )
     {
+        if (isOnDisk)
+            _spill = Spill.Within(new MemoryBudget(1 << 18, ""), new ScratchFolder(_box.PathOf("s"), "states"), 1);
+
         var (dice, shape) = (new Dice(bits), new StateShape(bits));
         var (graph, twin, ids) = (NewGraph(shape), new HashSet<string>(), new List<string>());
         var table = graph.States;
@@ -119,6 +139,7 @@ public sealed unsafe class CompactStateTests : IDisposable
                 Deliver(graph, states);
             }
 
+            table.Settle();
             table.Seal();
             var added = Contents(table).Skip(ids.Count).ToList();
             Assert.Equal(fresh.Order(), added.Order());
@@ -128,6 +149,7 @@ public sealed unsafe class CompactStateTests : IDisposable
         var restored = SavedAndRestored(graph);
         Assert.Equal(ids, Contents(restored.States));
         Deliver(restored, [.. ids.Select(Parse)]);
+        restored.States.Settle();
         Assert.Equal(ids.Count, restored.States.Count);
 
         using var during = table.NewReader();
@@ -239,7 +261,7 @@ public sealed unsafe class CompactStateTests : IDisposable
     }
 
     private Graph NewGraph(StateShape shape) =>
-        new(_arena, new SharedTables(_arena, shape), space: null!, ShardId.First, new Sharding(1));
+        new(_arena, new SharedTables(_arena, shape, _spill), space: null!, ShardId.First, new Sharding(1));
 
     private void Deliver(Graph graph, List<ulong[]> states)
     {

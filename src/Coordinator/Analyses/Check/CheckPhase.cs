@@ -29,6 +29,8 @@ internal sealed class CheckPhase : IPhase
         _salvage = new Salvage(job, _book, _schedule, _explorer);
     }
 
+    public bool CanSpillStates => _schedule.HasOnlyGoals;
+
     private ExplorationState Explored => _job.State.Exploration;
 
     public static IPhase? For(JobContext job) =>

@@ -29,6 +29,9 @@ internal sealed class SolveSchedule(JobContext job, PropertyBook book)
     // With set edges, the contexts bound the depth, and an error counts only if a prop depends on its state.
     private readonly bool _hasSets = job.Program.Labels.HasSetEdges;
 
+    /// <summary>Whether every open prop only asks if some kind of state or step can be reached.</summary>
+    public bool HasOnlyGoals => book.Open.TrueForAll(number => HasGoal[number]);
+
     private bool[] AsksForCycles =>
         field ??= Array.ConvertAll(_system.Properties, property =>
             _system.Reachable([property.Root]).Any(id => _system[id].AsksForCycles)

@@ -10,6 +10,8 @@ namespace GlobalVars.Coordinator.Analyses.Explore;
 /// </summary>
 internal sealed class ExplorePhase(JobContext job) : IPhase
 {
+    public bool CanSpillStates => true;
+
     // A graph that has to be drawn is refused as soon as it is too large.
     private long MostStates
     {

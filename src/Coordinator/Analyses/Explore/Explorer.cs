@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Events;
 
 namespace GlobalVars.Coordinator.Analyses.Explore;
@@ -26,6 +28,9 @@ internal sealed class Explorer(JobContext job)
     private const long LimitSlack = 1_000_000;
 
     private const int SeedWordsPerRound = 1 << 16;
+
+    // Between two settlings, for each state that a core has on disk: about ten times what searching it takes.
+    private const double SecondsToExpandPerState = 100e-9;
 
     private readonly long _limit = job.Settings.MaxStates ?? long.MaxValue;
     private readonly ScoutingPlan _plan = new(
@@ -101,7 +106,11 @@ internal sealed class Explorer(JobContext job)
 
     private async Task ExpandSliceAsync()
     {
-        var slice = await job.RunSliceAsync(new Expand(Now.Level));
+        var slice = await (
+            job.Rounds.Scratch == InScratch.Everything
+                ? ExpandAndSettleAsync()
+                : job.RunSliceAsync(new Expand(Now.Level))
+        );
         var tally = slice.Tally;
         AddCoverage(tally);
         var midLevel = Plus(tally) with
@@ -113,6 +122,17 @@ internal sealed class Explorer(JobContext job)
         };
         _lastWidth = Now.Width;
         Now = slice.IsFinished ? AtNextLevel(midLevel) : midLevel;
+    }
+
+    // Settling reads the disk, so many slices share it. Meanwhile the job's state is that from before the first.
+    private async Task<RoundResult> ExpandAndSettleAsync()
+    {
+        var seconds = SecondsToExpandPerState * Now.States / job.Rounds.Teams.Count;
+        var clock = Stopwatch.StartNew();
+        var expand = new Expand(Now.Level, IsDeferred: true);
+        var expanded = await job.RunWhileAsync(expand, () => clock.Elapsed.TotalSeconds < seconds);
+        expanded.Tally.Add((await job.RunSliceAsync(new Settle(Now.Level))).Tally);
+        return expanded;
     }
 
     private static ExplorationState AtNextLevel(ExplorationState state) =>

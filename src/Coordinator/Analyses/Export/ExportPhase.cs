@@ -24,6 +24,8 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
     // By shard: how many of its first states have got their edge from the root.
     private long[] _writtenSeeds = [];
 
+    public bool CanSpillStates => true;
+
     public long States => job.State.Exploration.States + Roots;
 
     public long Transitions => job.State.Exploration.Transitions + RootEdges;

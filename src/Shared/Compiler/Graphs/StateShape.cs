@@ -25,12 +25,16 @@ internal readonly record struct StateShape(int Bits, uint LengthMask = ushort.Ma
     public const int LengthBits = 16;
 
     private const int MostBytes = Limits.StateWords * sizeof(ulong);
+    private const int MostFoldedWords = 256;
 
     public static StateShape Variable => new(0);
 
     public bool IsVariable => Bits == 0;
 
     public bool IsOneWord => Words == 1;
+
+    /// <summary>Whether its states can be kept as keys. Wider ones share too little to pay for a table for each word.</summary>
+    public bool CanBeFolded => Words is > 0 and <= MostFoldedWords;
 
     /// <summary>Zero if the length varies.</summary>
     public int Words { get; } = (Bits + 63) / 64;

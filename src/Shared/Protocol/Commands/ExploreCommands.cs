@@ -6,7 +6,13 @@ namespace GlobalVars.Protocol.Commands;
 internal sealed record Seed(ulong[][] States) : Command;
 
 /// <summary>Expands what is left of a level. The owners add the new successors to the next.</summary>
-internal sealed record Expand(long Level) : Command;
+/// <param name="IsDeferred">
+/// Whether it counts only at the next <see cref="Settle"/>. Until then, checkpoints and rewinds are to where it began.
+/// </param>
+internal sealed record Expand(long Level, bool IsDeferred = false) : Command;
+
+/// <summary>Owners with states on disk find out which of the successors of a level so far are new.</summary>
+internal sealed record Settle(long Level) : Command;
 
 /// <summary>Copies a narrow level to each scout, for <see cref="RunAhead"/>.</summary>
 /// <param name="Scouts">So many shards, from the first on.</param>

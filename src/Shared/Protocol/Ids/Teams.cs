@@ -25,7 +25,7 @@ internal sealed class Teams
         _firstTeams = new int[Workers + 1];
         for (var worker = 0; worker < Workers; worker++)
         {
-            var own = (shards - worker + Workers - 1) / Workers;
+            var own = ShardsOn(worker);
             var isUneven = own % cores[worker] != 0 && own < FewestEvenEnough * cores[worker];
             _firstTeams[worker + 1] = _firstTeams[worker] + (isUneven ? own : cores[worker]);
         }
@@ -48,6 +48,8 @@ internal sealed class Teams
         var place = Array.BinarySearch(_firstTeams, team.Value);
         return place >= 0 ? place : ~place - 1;
     }
+
+    public int ShardsOn(int worker) => (Shards - worker + Workers - 1) / Workers;
 
     public int CountOn(int worker) => _firstTeams[worker + 1] - _firstTeams[worker];
 

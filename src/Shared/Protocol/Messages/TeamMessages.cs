@@ -18,11 +18,12 @@ internal interface IJobMessage : IWireMessage
     Attempt Attempt { get; }
 }
 
-/// <summary>Where the shards of an epoch keep the edges that an analysis needs.</summary>
-internal enum EdgeStorage
+/// <summary>What the shards of an epoch keep in the scratch folder. Each has more there than the one before.</summary>
+internal enum InScratch
 {
-    Memory,
-    Scratch,
+    Nothing,
+    Edges,
+    Everything,
 }
 
 /// <summary>Asks for a team of empty shards on the given worker. It is repeated until answered.</summary>
@@ -35,7 +36,7 @@ internal sealed record StartTeam(
     int[] Cores,
     string Worker,
     long? MaxMemory,
-    EdgeStorage Edges = EdgeStorage.Memory
+    InScratch Scratch = InScratch.Nothing
 ) : IJobMessage;
 
 /// <param name="Path">That of the team's actor.</param>

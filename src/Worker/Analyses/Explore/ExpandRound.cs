@@ -56,11 +56,7 @@ internal sealed unsafe class ExpandRound : ChannelRound<StateRecord, StateCodec>
     {
         var before = _graph.States.Count;
         _graph.States.AddAll(records);
-
-        var added = _graph.States.Count - before;
-        if (added > 0)
-            _graph.Levels.Enter(_level + 1, new StateId((uint)before));
-        tally.States += added;
+        tally.States += _graph.Levels.EnterAllAfter(before, _level + 1);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -19,6 +19,7 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : I
         {
             Seed seed => AddSeeds(seed.States),
             Expand expand => new ExpandRound(graph, expand.Level, graph.Shape.IsOneWord ? graph.Shared.Sent : null),
+            Settle settle => new SettleRound(graph, settle.Level),
             Gather gather => Scout.GatherFrontier(gather),
             GatherBehind gather => Scout.GatherBehind(gather),
             RunAhead run => Scout.RunAhead(run),
@@ -45,12 +46,8 @@ internal sealed class ExploreAnalysis(Arena arena, Graph graph, Trail trail) : I
 
     private Round AddSeeds(ulong[][] seeds)
     {
-        foreach (var seed in seeds.Where(graph.Owns))
-        {
-            graph.States.Add(seed);
-            graph.Levels.Enter(level: 0, new StateId(0));
-        }
-
+        graph.States.Add(seeds.Where(graph.Owns));
+        graph.Levels.EnterAllAfter(before: 0, level: 0);
         return Round.Done;
     }
 }

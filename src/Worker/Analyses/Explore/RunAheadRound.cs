@@ -10,17 +10,25 @@ namespace GlobalVars.Worker.Analyses.Explore;
 /// The run of a <see cref="Scout"/>. It expands a level, which tells it the degrees of its states, and then hands
 /// those states over. The gathered level is with its owners already, and the last level goes unexpanded.
 /// </summary>
-internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, ScoutedStates found, RunAhead command)
-    : ChannelRound<ScoutedState, StateCodec>(graph.Codec)
+/// <param name="memory">The job's limit, of which a run takes a small part.</param>
+internal sealed unsafe class RunAheadRound(
+    Graph graph,
+    ScoutTable seen,
+    ScoutedStates found,
+    RunAhead command,
+    long memory
+) : ChannelRound<ScoutedState, StateCodec>(graph.Codec)
 {
     // No level is begun after so many words of successors, and none is finished after twice as many.
     private const long MostWords = 1 << 22;
+    private const long MemoryPerWord = 64;
     private const int SuccessorsPerLookup = 960;
     private const int SliceWords = 1 << 14;
 
     // The round cannot pause, so it ends instead.
     private static readonly TimeSpan MostTime = TimeSpan.FromMilliseconds(400);
 
+    private readonly long _mostWords = Math.Clamp(memory / MemoryPerWord, SliceWords, MostWords);
     private readonly long _started = Stopwatch.GetTimestamp();
     private bool _isOutOfTime;
 
@@ -98,7 +106,7 @@ internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, Scouted
         && width <= command.MostWidth
         && _expandedLevels < command.MostLevels
         && seen.Count - _gathered < command.MostStates
-        && _successorWords < MostWords;
+        && _successorWords < _mostWords;
 
     // False if the level is better left to an ordinary round: it has a run-time error, or a great many successors.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -125,7 +133,7 @@ internal sealed unsafe class RunAheadRound(Graph graph, ScoutTable seen, Scouted
 
             seen.Add(successors.Targets, successors.Count, seen.Other);
             _successorWords += successors.Words;
-            if (_successorWords > 2 * MostWords)
+            if (_successorWords > 2 * _mostWords)
                 return false;
         }
 

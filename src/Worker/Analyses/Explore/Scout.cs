@@ -38,7 +38,7 @@ internal sealed class Scout(Arena arena, Graph graph)
     {
         if (graph.Self.Value < command.Scouts)
             _seen.KeepPartOfFrontier(graph.Self.Value, command.Scouts);
-        return new RunAheadRound(graph, _seen, _found, command);
+        return new RunAheadRound(graph, _seen, _found, command, arena.Budget.Limit);
     }
 
     public Round TakeIn(TakeIn command) => new TakeInRound(graph, _found, _incoming, command);

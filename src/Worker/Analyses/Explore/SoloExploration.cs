@@ -44,7 +44,6 @@ internal sealed unsafe class SoloExploration(Graph graph, long lastLevel) : Loca
 
         var before = graph.States.Count;
         graph.States.ConvertToRows().Add(successors.Targets, successors.Count);
-        if (graph.States.Count > before)
-            graph.Levels.Enter(_level + 1, new StateId((uint)before));
+        graph.Levels.EnterAllAfter(before, _level + 1);
     }
 }

@@ -17,6 +17,7 @@ internal sealed unsafe class TakeInRound : Round
     private readonly RowBuffer _slice;
     private readonly TakeIn _command;
     private int _nextStretch;
+    private bool _isExpected;
 
     // The states of the gathered level whose coverage is still to be counted.
     private StateRange _uncounted;
@@ -30,6 +31,7 @@ internal sealed unsafe class TakeInRound : Round
         _command = command;
         _uncounted = graph.Counter is null ? default : graph.Levels[command.Level];
         found.Sort();
+        _isExpected = !graph.States.IsOnDisk;
     }
 
     // Half a run is no state that a checkpoint could describe.
@@ -51,14 +53,14 @@ internal sealed unsafe class TakeInRound : Round
             return true;
         }
 
-        var firstStretch = _nextStretch;
-        _slice.Clear();
-        for (; HasMore && _slice.Words < SliceWords; _nextStretch++)
+        if (!_isExpected)
         {
-            var stretch = _found.StretchAt(_nextStretch);
-            _slice.AddAll(stretch.Words, rows: stretch.Degrees.Length);
+            ExpectAll();
+            return true;
         }
 
+        var firstStretch = _nextStretch;
+        FillSlice();
         var firstId = (uint)_graph.States.Count;
         var newPlaces = _graph.States.AddInOrder(_slice);
         var expanded = CountNew(newPlaces, firstStretch, new StateId(firstId), tally);
@@ -69,6 +71,30 @@ internal sealed unsafe class TakeInRound : Round
     }
 
     public override void Receive(RecordReader batch, Tally tally) => throw new UnreachableException();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FillSlice()
+    {
+        _slice.Clear();
+        for (; HasMore && _slice.Words < SliceWords; _nextStretch++)
+        {
+            var stretch = _found.StretchAt(_nextStretch);
+            _slice.AddAll(stretch.Words, rows: stretch.Degrees.Length);
+        }
+    }
+
+    // The disk is then searched once, and not for each slice.
+    private void ExpectAll()
+    {
+        while (HasMore)
+        {
+            FillSlice();
+            _graph.States.Expect(_slice);
+        }
+
+        _nextStretch = 0;
+        _isExpected = true;
+    }
 
     // A scout also expands states that are old, so it cannot count coverage. The owners expand the new ones again.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
