@@ -8,6 +8,9 @@ namespace GlobalVars.Benchmarks;
 /// <summary>The medians of some runs of a whole process, and what the last one printed.</summary>
 internal sealed record Timing(double Seconds, double Megabytes, string Output)
 {
+    /// <summary>What one run has had the disks themselves read, which leaves out what the system's cache has served.</summary>
+    public double MegabytesRead { get; init; }
+
     public JsonNode Json => JsonNode.Parse(Output)!;
 
     public double Bytes => Megabytes * (1 << 20);
@@ -155,7 +158,7 @@ internal sealed class Bench : IDisposable
     private Timing Measure(int[] exitCodes, string tool, string[] args)
     {
         var usage = Path.Join(Folder, "usage");
-        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", usage, tool, .. args])
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M %I", "-o", usage, tool, .. args])
         {
             WorkingDirectory = Folder,
             RedirectStandardOutput = true,
@@ -175,7 +178,10 @@ internal sealed class Bench : IDisposable
             exitCodes.Contains(process.ExitCode),
             $"{tool} {string.Join(' ', args)} failed:\n{output}{errors.Result}"
         );
-        var peakKilobytes = double.Parse(File.ReadLines(usage).Last(), CultureInfo.InvariantCulture);
-        return new Timing(seconds, peakKilobytes / 1024, output);
+        const double SectorsPerMegabyte = 2048;
+        var figures = File.ReadLines(usage).Last().Split(' ');
+        var peakKilobytes = double.Parse(figures[0], CultureInfo.InvariantCulture);
+        var sectorsRead = double.Parse(figures[1], CultureInfo.InvariantCulture);
+        return new Timing(seconds, peakKilobytes / 1024, output) { MegabytesRead = sectorsRead / SectorsPerMegabyte };
     }
 }

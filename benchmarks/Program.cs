@@ -39,6 +39,7 @@ var suites = new Dictionary<string, Action<Bench>>
     ["coverage"] = WalkSuite.Coverage,
     ["reductions"] = ReductionSuite.Run,
     ["analysis"] = Suites.Analysis,
+    ["quotients"] = _ => QuotientSuite.Run(bench, Runs("--peer-runs")),
     ["narrow"] = Suites.Narrow,
     ["shapes"] = ShapeSuite.Run,
     ["encodings"] = Suites.Encodings,
@@ -50,6 +51,8 @@ var suites = new Dictionary<string, Action<Bench>>
     ["scale"] = Suites.Scale,
     ["wide"] = Suites.Wide,
     ["largest"] = Suites.Largest,
+    ["spill"] = SpillSuite.Run,
+    ["largest-spill"] = SpillSuite.Largest,
     ["inputs"] = Suites.Inputs,
 };
 
@@ -62,8 +65,8 @@ if (!chosen.TrueForAll(suites.ContainsKey))
     return 2;
 }
 
-// The first of those is part of another, and the second needs a machine of 24 GB to itself.
-foreach (var name in chosen.Count > 0 ? chosen : [.. suites.Keys.Except(["ltsmin", "largest"])])
+// The first of those is part of another, and the others need a machine to themselves for long.
+foreach (var name in chosen.Count > 0 ? chosen : [.. suites.Keys.Except(["ltsmin", "largest", "largest-spill"])])
 {
     Console.WriteLine($"\n## {name}");
     suites[name](bench);

@@ -38,7 +38,7 @@ internal sealed class Rehearsal : ITransport
         );
         _team = new Team(
             epoch,
-            new StartTeam(Attempt, new TeamId(0), Shards: 1, Cores: [1], Worker: "", MaxMemory: null),
+            new StartTeam(Attempt, new TeamId(0), [new WorkerShare(Cores: 1, Shards: 1)], Worker: "", MaxMemory: null),
             this
         );
     }

@@ -19,13 +19,13 @@ internal sealed class Team
 
     public Team(EpochResources epoch, StartTeam identity, ITransport transport)
     {
-        var teams = new Teams(identity.Shards, identity.Cores);
-        var sharding = new Sharding(identity.Shards, epoch.Program.OwnerBits);
+        var teams = new Teams(identity.Shares);
+        var sharding = new Sharding(teams.Shards, epoch.Program.OwnerBits);
         _shared = new Arena(epoch.Budget.NewShare());
         var tables = new SharedTables(_shared, epoch.Program.Shape, epoch.Spill);
         _shards = teams.MembersOf(identity.Team).ToDictionary(id => id, id => new Shard(epoch, id, sharding, tables));
         _first = _shards.Keys.First();
-        _rounds = new TeamRound(identity.Shards);
+        _rounds = new TeamRound(teams.Shards);
 
         _outbox = new Outbox(_shared, teams, identity.Team);
         Exchange = new Exchange(identity.Attempt, teams, identity.Team, _outbox, _rounds, transport);

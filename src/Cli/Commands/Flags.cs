@@ -42,6 +42,16 @@ internal static class Flags
         "SECONDS",
         "The time between checkpoints. Default: 60."
     );
+    public static readonly Option<string> Checkpoints = One(
+        "--checkpoints",
+        "FOLDER|URL",
+        "Where the bulk of checkpoints goes: a folder or s3://BUCKET/PREFIX (GVC_CHECKPOINTS). Default: the store."
+    );
+    public static readonly Option<string> Priority = One(
+        "--priority",
+        "N",
+        "On a cluster, a job with a higher one starts sooner and gives up its memory later. Default: 0."
+    );
     public static readonly Option<string> Store = One(
         "--store",
         "PATH|URL",
@@ -72,13 +82,14 @@ internal static class Flags
     );
 
     /// <summary>Those whose variable holds for every command, and not only for nodes.</summary>
-    public static readonly Option[] Ambient = [Store, Scratch, Cluster, TlsCa, Token];
+    public static readonly Option[] Ambient = [Store, Scratch, Checkpoints, Cluster, TlsCa, Token];
 
     /// <summary>Of every command that works with jobs.</summary>
     public static Option[] Where => [Store, Cluster, TlsCa, Json];
 
     /// <summary>Of every command that runs one.</summary>
-    public static Option[] Running => [MaxStates, MaxMemory, Scratch, CheckpointEvery, Detach, .. Where];
+    public static Option[] Running =>
+        [MaxStates, MaxMemory, Scratch, CheckpointEvery, Checkpoints, Priority, Detach, .. Where];
 
     public static Option<string> One(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };

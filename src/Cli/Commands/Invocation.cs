@@ -7,6 +7,7 @@ using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Protocol;
+using GlobalVars.Store.Objects;
 
 namespace GlobalVars.Cli.Commands;
 
@@ -34,7 +35,11 @@ internal sealed class Invocation(
             MaxStates = Count(Flags.MaxStates),
             MaxMemory = Value(Flags.MaxMemory, "a size such as 512M or 8G", Sizes.Parse),
             CheckpointEvery = Seconds(Flags.CheckpointEvery),
+            Priority = Integer(Flags.Priority),
         };
+
+    /// <summary>The place for the bulk of checkpoints, if one is given.</summary>
+    public string? Checkpoints => Text(Flags.Checkpoints) is { } text ? ObjectStore.PlaceOf(text) : null;
 
     public Outputs Outputs => new(Streams, Style);
 
@@ -107,6 +112,13 @@ internal sealed class Invocation(
 
     /// <summary>A number that is too large becomes the largest, so that the caller's own bounds refuse it.</summary>
     public int? Number(Option<string> option) => Count(option) is { } number ? int.CreateSaturating(number) : null;
+
+    private int? Integer(Option<string> option) =>
+        Value<int>(option, "a whole number", text =>
+            int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : null
+        );
 
     // Reads 1000000, 1_000_000, 1,000,000 and 1e6. It refuses 1,5 and 1.000, which mean other things in other
     // countries.

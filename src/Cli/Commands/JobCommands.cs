@@ -310,6 +310,7 @@ internal static class JobCommands
             MaxStates = run.Limits.MaxStates,
             MaxMemory = run.Limits.MaxMemory,
             CheckpointEvery = run.Limits.CheckpointEvery,
+            Priority = run.Limits.Priority,
         };
     }
 

@@ -25,6 +25,7 @@ internal static class JobSource
         return new LocalJobs(database, locator, run.Streams, run.Outputs, run.Interrupt)
         {
             ScratchFolder = run.Text(Flags.Scratch),
+            Checkpoints = run.Checkpoints,
         };
     }
 
@@ -32,6 +33,9 @@ internal static class JobSource
     {
         if (run.Parsed.GetValue(Flags.Scratch) is not null)
             throw new ModelException("on a cluster, --scratch is an option of each worker");
+        if (run.Parsed.GetValue(Flags.Checkpoints) is not null)
+            throw new ModelException("on a cluster, --checkpoints is an option of the coordinators");
+
         var addresses = Array.ConvertAll(cluster.Split(','), AddressOf);
         var api = new ApiClient(addresses, Credentials.Token(run), Credentials.Authority(run), run.Interrupt);
         var locator =

@@ -67,7 +67,8 @@ internal static class NodeCommands
     );
     private static readonly Option<bool> Verbose = new("--verbose") { Description = "Log details, Akka's among them." };
 
-    private static Option[] Shared => [Flags.Store, Flags.TlsCert, Flags.TlsKey, Insecure, Format, Verbose];
+    private static Option[] Shared =>
+        [Flags.Store, Flags.Checkpoints, Flags.TlsCert, Flags.TlsKey, Insecure, Format, Verbose];
 
     public static Verb[] All() => [Serve(), Coordinator(), Worker()];
 
@@ -137,7 +138,11 @@ internal static class NodeCommands
             _ => throw new ModelException("--log-format takes text or json"),
         };
         var level = run.IsOn(Verbose) ? LogLevel.Debug : LogLevel.Information;
-        return new NodeHost(database, format, level, run.Interrupt) { ScratchFolder = run.Text(Flags.Scratch) };
+        return new NodeHost(database, format, level, run.Interrupt)
+        {
+            ScratchFolder = run.Text(Flags.Scratch),
+            Checkpoints = run.Checkpoints,
+        };
     }
 
     private static int MostJobs(Invocation run)

@@ -15,6 +15,7 @@ using GlobalVars.Coordinator.Running;
 using GlobalVars.Protocol;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Journals;
+using GlobalVars.Store.Objects;
 using GlobalVars.Worker;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging;
@@ -41,6 +42,9 @@ internal sealed class LocalJobs(
 
     public string? ScratchFolder { get; init; }
 
+    /// <summary>The place for their bulk. Null leaves a resumed job the one that it has.</summary>
+    public string? Checkpoints { get; init; }
+
     public bool IsStored { get; private set; } = true;
 
     public ActorSystem System => Host.Value.Result;
@@ -63,6 +67,8 @@ internal sealed class LocalJobs(
             request.MaxMemory
         );
 
+        await PlaceCheckpointsAsync(job);
+
         // A job without a name is stored only if it lasts until a checkpoint.
         var claim = request.Job is null ? null : await Archive.CreateAsync(job);
         return await RunAsync(job, claim, output);
@@ -79,6 +85,7 @@ internal sealed class LocalJobs(
 
         using var stored = await Archive.LoadAsync(id, claim.History).WaitAsync(interrupt);
         stored.Settings = request.Over(stored.Settings);
+        await PlaceCheckpointsAsync(stored);
         var mender = new JobMender(Archive, claim, warn: text => Report(LogLevel.Warning, job, text));
         var prepared = await mender.MendAsync(stored, interrupt);
         var file = RedirectOutput(prepared, request.Out);
@@ -119,6 +126,13 @@ internal sealed class LocalJobs(
     {
         await Archive.Store.DisposeAsync();
         _region?.Tell(PoisonPill.Instance);
+    }
+
+    private async Task PlaceCheckpointsAsync(PreparedJob job)
+    {
+        job.Settings = job.Settings with { Checkpoints = Checkpoints ?? job.Settings.Checkpoints };
+        if (job.Settings.Checkpoints is { } place)
+            await ObjectStore.At(place).TryOutAsync().WaitAsync(interrupt);
     }
 
     // Returns the file that the resumed job writes, if it writes one.

@@ -8,6 +8,7 @@ using GlobalVars.Coordinator.Http;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Journals;
+using GlobalVars.Store.Objects;
 using GlobalVars.Worker.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -26,6 +27,9 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
     private const int SpareThreads = 16;
 
     public string? ScratchFolder { get; init; }
+
+    /// <summary>The place for their bulk, if the node is given one.</summary>
+    public string? Checkpoints { get; init; }
 
     public static int FreePort()
     {
@@ -73,7 +77,7 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
             {
                 WarmUp.Start(WarmUp.Shards);
                 var resources = Resources(store, maxMemory, leaving: stop);
-                var settings = node with { MaxMemory = resources.Memory.Limit };
+                var settings = node with { MaxMemory = resources.Memory.Limit, Checkpoints = Checkpoints };
                 return new ClusterNode(settings, store, new WorkerRole(resources), logger).RunAsync(stop);
             }
         );
@@ -82,15 +86,39 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
         new(maxMemory, () => store, AnalysisRegistry.OnShards) { ScratchFolder = ScratchFolder, Leaving = leaving };
 
     private ServiceSetup Service(EventStore store, int mostJobs, ILogger logger, long? maxMemory) =>
-        new(new JobArchive(store), AnalysisRegistry.OnCoordinator, mostJobs, logger, maxMemory, ScratchFolder);
+        new(
+            new JobArchive(store),
+            AnalysisRegistry.OnCoordinator,
+            mostJobs,
+            logger,
+            maxMemory,
+            ScratchFolder,
+            Checkpoints
+        );
 
     private async Task<int> RunAsync(Func<EventStore, ILogger, Task> run)
     {
         ThreadPool.SetMinThreads(Environment.ProcessorCount + SpareThreads, SpareThreads);
         using var loggers = LoggerFactory.Create(ConfigureLogging);
         await using var store = new EventStore(database);
-        await run(store, loggers.CreateLogger("gvc"));
+        var logger = loggers.CreateLogger("gvc");
+        _ = TryCheckpointsAsync(logger);
+        await run(store, logger);
         return ExitCodes.Success;
+    }
+
+    // The place may only be away for a while, so the node goes on.
+    private async Task TryCheckpointsAsync(ILogger logger)
+    {
+        try
+        {
+            if (Checkpoints is not null)
+                await ObjectStore.At(Checkpoints).TryOutAsync();
+        }
+        catch (StoreException e)
+        {
+            logger.Warn(e.Message);
+        }
     }
 
     private void ConfigureLogging(ILoggingBuilder logging)

@@ -11,6 +11,7 @@ namespace GlobalVars.Cli.Terminal;
 internal static class JobWords
 {
     private const int LongestValue = 40;
+    private const double LongestOutlookSeconds = 30 * 24 * 3600;
 
     /// <summary>Its command, inputs, sides and constants.</summary>
     public static string Question(JobView job)
@@ -29,16 +30,15 @@ internal static class JobWords
             _ => $"{job.States:N0}",
         };
 
-    public static string? Time(JobView job) =>
-        job.Seconds switch
-        {
-            null => null,
-            < 1 and var seconds => $"{seconds:0.00} s",
-            < 10 and var seconds => $"{seconds:0.0} s",
-            < 120 and var seconds => $"{seconds:0} s",
-            < 7200 and var seconds => $"{seconds / 60:0} min",
-            var seconds => $"{seconds / 3600:0.#} h",
-        };
+    public static string? Time(JobView job) => job.Seconds is { } seconds ? Duration(seconds) : null;
+
+    public static string? Frontier(JobProgress now) =>
+        now.FrontierTrend is { } trend ? $"frontier {trend.Word()}" : null;
+
+    public static string? MemoryOutlook(JobProgress now) =>
+        now.SecondsUntilMemoryIsFull is < LongestOutlookSeconds and var seconds
+            ? $"memory full in {Duration(Math.Max(1, seconds))} at this rate"
+            : null;
 
     /// <summary>What it holds while it runs, and its peak afterwards.</summary>
     public static string? Memory(JobView job) =>
@@ -52,6 +52,16 @@ internal static class JobWords
 
         return job is { Status: JobStatus.Done, Command: JobKind.Check or JobKind.Compare } ? true : null;
     }
+
+    private static string Duration(double seconds) =>
+        seconds switch
+        {
+            < 1 => $"{seconds:0.00} s",
+            < 10 => $"{seconds:0.0} s",
+            < 120 => $"{seconds:0} s",
+            < 7200 => $"{seconds / 60:0} min",
+            _ => $"{seconds / 3600:0.#} h",
+        };
 
     private static string Spell(ConstantView constant)
     {

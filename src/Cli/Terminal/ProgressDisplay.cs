@@ -105,7 +105,9 @@ internal sealed class ProgressDisplay(Streams streams, Func<JobProgress?> progre
             $"{now.States:N0} states",
             now.Phase == "exploring" ? $"{rate:N0}/s" : null,
             $"depth {now.Depth:N0}",
+            JobWords.Frontier(now),
             Sizes.Format(now.Memory),
+            JobWords.MemoryOutlook(now),
         ];
         var doing = now.Property is null ? now.Phase : $"{now.Phase} {now.Property}";
         return $"{time} {doing}: {string.Join(", ", parts.OfType<string>())}";

@@ -57,6 +57,8 @@ internal sealed class StatusPrinter(Streams streams, OutputStyle style)
             ("walks", (job.Result?.Runs ?? job.Progress?.Runs) is { } runs ? $"{runs:N0}" : null),
             ("time", JobWords.Time(job)),
             ("memory", JobWords.Memory(job)),
+            ("outlook", job.Progress is { } now ? OutlookOf(now) : null),
+            ("priority", job.Priority is { } priority ? $"{priority}" : null),
             ("shards", $"{job.Shards}"),
             ("checkpoint", job.Checkpoint is null ? null : Describe(job.Checkpoint)),
             ("recoveries", $"{job.Recoveries}"),
@@ -66,6 +68,12 @@ internal sealed class StatusPrinter(Streams streams, OutputStyle style)
         (job.Result?.Properties ?? job.Properties) is { } properties
             ? string.Join(", ", properties.Select(property => $"{property.Name}: {property.Verdict}"))
             : null;
+
+    private static string? OutlookOf(JobProgress now)
+    {
+        string?[] parts = [JobWords.Frontier(now), JobWords.MemoryOutlook(now)];
+        return string.Join(", ", parts.OfType<string>()) is [_, ..] outlook ? outlook : null;
+    }
 
     private static string StatusOf(JobView job)
     {

@@ -7,6 +7,7 @@ using GlobalVars.Coordinator.Requests;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Events;
 using GlobalVars.Store.Journals;
+using GlobalVars.Store.Objects;
 
 namespace GlobalVars.Coordinator.Archive;
 
@@ -121,6 +122,7 @@ internal sealed class JobArchive(EventStore store)
         Store.Database.MakeRoomToDelete();
         if (id is not null)
         {
+            await new JobPlaces(Store, id).DeleteObjectsAsync();
             await Store.DeleteAsync(StreamIds.Queue + id);
             await Store.DeleteUntilThereIsRoomAsync(StreamIds.Job(id));
             await Store.DeleteAllAsync(StreamIds.Job(id));

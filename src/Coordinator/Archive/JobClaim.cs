@@ -3,6 +3,7 @@ using GlobalVars.Coordinator.Results;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Events;
 using GlobalVars.Store.Journals;
+using GlobalVars.Store.Objects;
 
 namespace GlobalVars.Coordinator.Archive;
 
@@ -49,7 +50,11 @@ internal sealed class JobClaim(EventStore store, string id, IStoreLock held, Job
     public Task StopAsync(JobResult result, int? outputEpoch = null) =>
         AppendAsync(new JobStopped(JsonSerializer.Serialize(result, StoredJson.Contract.JobResult), outputEpoch));
 
-    /// <summary>After a stop: frees a finished job's checkpoints, and takes the job off the queue.</summary>
+    /// <summary>Frees the objects of a finished job's checkpoints.</summary>
+    public Task DeleteObjectsAsync() =>
+        History.IsFinal ? new JobPlaces(store, id).DeleteObjectsAsync() : Task.CompletedTask;
+
+    /// <summary>After a stop: frees what the journal has of a finished job's checkpoints, and takes the job off the queue.</summary>
     public async Task TidyAsync()
     {
         if (History.IsFinal)

@@ -25,10 +25,13 @@ internal sealed record JobHistory
     public int Epoch { get; private init; }
 
     /// <summary>The runner of the last epoch, unless the job has stopped or been queued since.</summary>
-    public string? Owner { get; private init; }
+    public string? Owner => OpenEpoch?.Owner;
 
     /// <summary>Whether a cluster is to run the job, and to pick it up again after any failure.</summary>
     public bool IsOnCluster { get; private init; }
+
+    /// <summary>The start of the owner's last epoch. Null if there is no owner.</summary>
+    public EpochStarted? OpenEpoch { get; private init; }
 
     public int ReplacedPrograms { get; private init; }
 
@@ -65,7 +68,7 @@ internal sealed record JobHistory
             JobCreated e => this with { Definition = e.Definition, Settings = e.Settings },
             JobQueued e => With(e.Settings) with
             {
-                Owner = null,
+                OpenEpoch = null,
                 IsOnCluster = true,
                 Result = null,
                 WasTakenOver = false,
@@ -73,7 +76,7 @@ internal sealed record JobHistory
             EpochStarted e => With(e.Settings) with
             {
                 Epoch = e.Epoch,
-                Owner = e.Owner,
+                OpenEpoch = e,
                 IsOnCluster = e.OnCluster,
                 Result = null,
                 Recoveries = Recoveries + (e.IsRecovery ? 1 : 0),
@@ -89,7 +92,7 @@ internal sealed record JobHistory
             JobStopped e => With(JsonSerializer.Deserialize(e.Result, StoredJson.Contract.JobResult)) with
             {
                 OutputEpoch = e.OutputEpoch,
-                Owner = null,
+                OpenEpoch = null,
                 IsOnCluster = false,
             },
             _ => this,

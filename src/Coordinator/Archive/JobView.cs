@@ -37,6 +37,9 @@ internal sealed record JobView(string Job, JobStatus Status)
 
     public int? Shards { get; init; }
 
+    /// <summary>Null for the usual one, which is 0.</summary>
+    public int? Priority { get; init; }
+
     public string? Reason { get; init; }
 
     /// <summary>The newest count that is known: of the result, the live progress or the last checkpoint.</summary>
@@ -93,6 +96,7 @@ internal sealed record JobView(string Job, JobStatus Status)
             Seconds = progress?.Seconds ?? (history.Seconds > 0 ? history.Seconds : null),
             PeakMemory = result?.Statistics?.PeakMemory,
             Shards = definition?.Shards,
+            Priority = history.Settings?.Priority is not 0 and var priority ? priority : null,
             Reason = ReasonFor(status, history),
             States = result?.States ?? progress?.States ?? history.State.Exploration.States,
             Transitions = result?.Transitions ?? progress?.Transitions,

@@ -37,6 +37,7 @@ export const usualSettings = () => ({
   maxMemory: '',
   shards: '',
   checkpointEvery: '',
+  priority: '',
   job: '',
 });
 

@@ -25,6 +25,7 @@ export const labels = {
   maxMemory: 'Memory limit in MB',
   shards: 'Shards',
   checkpointEvery: 'Seconds between checkpoints',
+  priority: 'Priority',
 };
 
 const fieldsOfOptions = {

@@ -107,7 +107,9 @@ export function createForm({ onRun, onChange, onSecond }) {
   const faults = h('div.faults', { role: 'alert' });
   const silent = field('tau', h('textarea', { ...plain, rows: 2, placeholder: 'one on each line' }));
   const equivalence = select('equivalence', [...withQuotient, 'stateless', 'trace', 'weak-trace']);
-  const hasMore = ['init', 'tau', 'show', 'maxMemory', 'shards', 'checkpointEvery'].some(name => settings[name]);
+  const hasMore = ['init', 'tau', 'show', 'maxMemory', 'shards', 'checkpointEvery', 'priority'].some(
+    name => settings[name],
+  );
   const more = h(
     'details',
     { open: hasMore },
@@ -118,6 +120,7 @@ export function createForm({ onRun, onChange, onSecond }) {
     input('maxMemory', 'what is free', jobs, positive),
     input('shards', 'by the cores', jobs, whole),
     input('checkpointEvery', '60', jobs, positive),
+    input('priority', '0', jobs, { type: 'number', min: -1000000, max: 1000000, step: 1 }),
   );
   const form = h(
     'form.card.form',

@@ -67,6 +67,7 @@ function resumeCaption(limit) {
 
 function figures({ progress, result, checkpoint, status, ...job }) {
   const counts = progress ?? result ?? {};
+  const untilFull = progress?.secondsUntilMemoryIsFull;
   return facts([
     ['Phase', progress && phaseOf(progress)],
     ['States', statesOf({ ...job, checkpoint })],
@@ -78,10 +79,13 @@ function figures({ progress, result, checkpoint, status, ...job }) {
     ['Blocks', count(progress?.blocks)],
     ['Time', job.seconds == null ? null : duration(job.seconds)],
     ['Memory', size(progress?.memory)],
+    ['Frontier', progress?.frontierTrend],
+    ['Memory is full in', untilFull == null ? null : `${duration(untilFull)} at this rate`],
     ['Peak memory', size(job.peakMemory)],
     ['Encoding', result?.encoding && `${result.encoding}, ${plural(result.stateBits, 'bit')}`],
     ['Reductions', result?.reductions?.join(', ')],
     ['Shards', job.shards],
+    ['Priority', job.priority],
     ['Last checkpoint', checkpointAge(status, checkpoint)],
     ['Recoveries', job.recoveries || null],
   ]);

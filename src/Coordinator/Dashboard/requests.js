@@ -45,6 +45,7 @@ export function jobRequest(props) {
     maxMemory: number(settings.maxMemory) && Math.round(settings.maxMemory * megabyte),
     shards: number(settings.shards),
     checkpointEvery: number(settings.checkpointEvery),
+    priority: number(settings.priority),
     ...ofCommand[command],
   };
 }
@@ -88,6 +89,7 @@ export function draftOf(request, [first, second], props) {
     maxMemory: `${request.maxMemory ? request.maxMemory / megabyte : ''}`,
     shards: `${request.shards ?? ''}`,
     checkpointEvery: `${request.checkpointEvery ?? ''}`,
+    priority: `${request.priority ?? ''}`,
     ...ofCommand[request.command],
   };
   const model = { imports: [], ...first, settings };

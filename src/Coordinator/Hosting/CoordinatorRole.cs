@@ -57,16 +57,24 @@ internal sealed class CoordinatorRole(ServiceSetup setup) : JobService(setup), I
         var region = ClusterSharding.Get(system).StartProxy(ShardRouting.Region, Roles.Worker, new ShardRouting());
         _life = new Life(Cluster.Get(system), region);
 
+        var log = new MemberLog(Logger, Cluster.Get(system).SelfMember.Endpoint());
+
         // A node must be seen while it is unreachable, whether or not anybody asks just then.
-        system.Scheduler.Advanced.ScheduleRepeatedly(TimeSpan.Zero, ObserveEvery, () => Observe());
+        system.Scheduler.Advanced.ScheduleRepeatedly(TimeSpan.Zero, ObserveEvery, () => LogMembers(log));
     }
 
     public override Placement? Place()
     {
         var workers = UsableWorkers().ToList();
-        var ids = workers.ConvertAll(worker => worker.WorkerId());
-        int[] cores = [.. workers.Select(worker => Math.Max(1, worker.Cores()))];
-        return workers.Count > 0 ? new Placement(_life!.Region, ids, cores, IsLocal: false) : null;
+        var offers = workers.ConvertAll(worker => new WorkerOffer(
+            worker.WorkerId(),
+            Math.Max(1, worker.Cores()),
+            worker.MaxMemory() ?? long.MaxValue
+        ));
+        var checkpoints = Checkpoints ?? workers.Select(Roles.Checkpoints).FirstOrDefault(place => place is not null);
+        return workers.Count > 0
+            ? new Placement(_life!.Region, offers, IsLocal: false) { Checkpoints = checkpoints }
+            : null;
     }
 
     public override void Retire(IEnumerable<string> workers) =>
@@ -84,6 +92,13 @@ internal sealed class CoordinatorRole(ServiceSetup setup) : JobService(setup), I
             && !state.Unreachable.Contains(member)
             && !_retired.Contains(member.WorkerId())
         );
+    }
+
+    private void LogMembers(MemberLog log)
+    {
+        var members = Observe();
+        if (IsUp)
+            log.Record(members);
     }
 
     private List<MemberView> Observe()

@@ -16,13 +16,15 @@ namespace GlobalVars.Coordinator.Hosting;
 /// <param name="MostJobs">That run at once.</param>
 /// <param name="MaxMemory">The limit of the node itself, if it has one.</param>
 /// <param name="ScratchFolder">Null for the usual place.</param>
+/// <param name="Checkpoints">The place for their bulk, if the node has one.</param>
 internal sealed record ServiceSetup(
     JobArchive Archive,
     IReadOnlyList<PhaseFactory> Phases,
     int MostJobs,
     ILogger Logger,
     long? MaxMemory,
-    string? ScratchFolder = null
+    string? ScratchFolder = null,
+    string? Checkpoints = null
 );
 
 /// <summary>What stands behind the HTTP API: a job manager, here or on another coordinator, and its workers.</summary>
@@ -53,6 +55,10 @@ internal abstract class JobService(ServiceSetup setup) : IJobHost
     public abstract int DefaultShards { get; }
 
     public abstract IEnumerable<MemberView> Members { get; }
+
+    protected string? Checkpoints => setup.Checkpoints;
+
+    protected ILogger Logger => setup.Logger;
 
     protected IActorRef Manager { get; set; } = ActorRefs.Nobody;
 

@@ -15,7 +15,7 @@ internal sealed class LocalService : JobService
     {
         System = system;
         _budget = budget;
-        _placement = Placement.Local(region);
+        _placement = Placement.Local(region) with { Checkpoints = Checkpoints };
         Manager = system.ActorOf(ManagerProps);
     }
 
@@ -26,7 +26,12 @@ internal sealed class LocalService : JobService
     public override int DefaultShards => Environment.ProcessorCount;
 
     public override IEnumerable<MemberView> Members =>
-        [new(_placement.Workers[0], Role: "local", Status: "up", Environment.ProcessorCount) { MaxMemory = _budget }];
+        [
+            new(_placement.Workers[0].Id, Role: "local", Status: "up", Environment.ProcessorCount)
+            {
+                MaxMemory = _budget,
+            },
+        ];
 
     public override Placement Place() => _placement;
 }

@@ -11,7 +11,10 @@ using GlobalVars.Store.Events;
 namespace GlobalVars.Coordinator.Phases;
 
 /// <summary>What a job is doing, for its progress display.</summary>
-internal sealed record JobActivity(string Phase, string? Property = null, long? Round = null, long? Blocks = null);
+internal sealed record JobActivity(string Phase, string? Property = null, long? Round = null, long? Blocks = null)
+{
+    public static JobActivity Exploring { get; } = new("exploring");
+}
 
 /// <summary>What the phases need from whoever runs their epoch.</summary>
 internal interface IEpoch

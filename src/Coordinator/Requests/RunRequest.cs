@@ -14,6 +14,8 @@ internal record RunRequest
 
     public double? CheckpointEvery { get; set; }
 
+    public int? Priority { get; set; }
+
     /// <summary>The name of the output. A resume may give another, also in another format.</summary>
     public string? Out { get; set; }
 
@@ -32,11 +34,12 @@ internal record RunRequest
     public JobSettings Over(JobSettings settings)
     {
         CheckLimits();
-        return new JobSettings(
-            MaxStates ?? settings.MaxStates,
-            MaxMemory ?? settings.MaxMemory,
-            CheckpointEvery ?? settings.CheckpointSeconds,
-            settings.Output
-        );
+        return settings with
+        {
+            MaxStates = MaxStates ?? settings.MaxStates,
+            MaxMemory = MaxMemory ?? settings.MaxMemory,
+            CheckpointSeconds = CheckpointEvery ?? settings.CheckpointSeconds,
+            Priority = Priority ?? settings.Priority,
+        };
     }
 }

@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using GlobalVars.Compiler.Graphs;
+
 namespace GlobalVars.Coordinator.Results;
 
 /// <summary>A running job at one moment.</summary>
@@ -11,6 +14,12 @@ internal sealed record JobProgress(string Phase, long States, long Transitions, 
 
     public long? Blocks { get; init; }
 
+    /// <summary>This and the next are known only while it explores.</summary>
+    public Trend? FrontierTrend { get; init; }
+
+    /// <summary>On its fullest worker, at the present rate. Null once the states are in the scratch folder.</summary>
+    public double? SecondsUntilMemoryIsFull { get; init; }
+
     /// <summary>Of a simulation, whose transitions are the steps of its walks.</summary>
     public long? Runs { get; init; }
 
@@ -22,6 +31,14 @@ internal sealed record JobProgress(string Phase, long States, long Transitions, 
     public List<WorkerLoad> Workers { get; init; } = [];
 
     public IReadOnlyList<ProgressSample>? History { get; init; }
+}
+
+[JsonConverter(typeof(WordConverter<Trend>))]
+internal enum Trend
+{
+    Growing,
+    Steady,
+    Shrinking,
 }
 
 internal sealed record ProgressSample(double Seconds, long States, long Frontier);

@@ -13,10 +13,11 @@ internal sealed record EpochSetup(
     long? MaxMemory,
     InScratch Scratch,
     Placement Placement,
+    Deal Deal,
     Patience Patience
 )
 {
-    public Teams Teams { get; } = new(Sharding.Count, Placement.Cores);
+    public Teams Teams => Deal.Teams;
 
-    public string WorkerOf(TeamId team) => Placement.Workers[Teams.WorkerOf(team)];
+    public string WorkerOf(TeamId team) => Deal.Workers[Teams.WorkerOf(team)].Id;
 }

@@ -111,8 +111,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
             var start = new StartTeam(
                 setup.Attempt,
                 team,
-                setup.Sharding.Count,
-                setup.Teams.Cores,
+                setup.Teams.Shares,
                 setup.WorkerOf(team),
                 setup.MaxMemory,
                 setup.Scratch
@@ -209,7 +208,7 @@ internal sealed class JobActor(EpochSetup setup, Action stopped) : UntypedActor,
 
     private void OnFailed(ShardFailed failed)
     {
-        var failure = new EpochFailedException(failed.Kind, failed.Reason, _round);
+        var failure = new EpochFailedException(failed.Kind, failed.Reason, _round) { Shortage = failed.Shortage };
 
         // A limit fails just its round: the shards are still there to be saved. Other shards may report it late.
         if (!failed.Kind.SparesShards() || failed.Round == 0)

@@ -8,6 +8,7 @@ namespace GlobalVars.Coordinator.Rounds;
 /// <param name="Retry">Before another epoch. It grows with the failures.</param>
 /// <param name="Failures">In a row, with no checkpoint between them.</param>
 /// <param name="Stop">For a job that is asked to stop to come to a point where it can take a checkpoint.</param>
+/// <param name="Regroup">The least that a recovery waits for as many workers as the job had.</param>
 internal sealed record Patience(
     TimeSpan Probe,
     TimeSpan Stall,
@@ -15,7 +16,8 @@ internal sealed record Patience(
     TimeSpan Silence,
     TimeSpan Retry,
     int Failures,
-    TimeSpan Stop
+    TimeSpan Stop,
+    TimeSpan Regroup
 )
 {
     public static readonly Patience Default = new(
@@ -25,6 +27,7 @@ internal sealed record Patience(
         Silence: TimeSpan.FromMinutes(30),
         Retry: TimeSpan.FromMilliseconds(200),
         Failures: 12,
-        Stop: TimeSpan.FromMilliseconds(500)
+        Stop: TimeSpan.FromMilliseconds(500),
+        Regroup: TimeSpan.FromSeconds(5)
     );
 }

@@ -33,12 +33,17 @@ internal sealed class RoundDriver : IAsyncDisposable
 
     public InScratch Scratch => _setup.Scratch;
 
+    public Deal Deal => _setup.Deal;
+
     public Teams Teams => _setup.Teams;
 
     /// <summary>By shard.</summary>
     public ShardLoad[] Loads { get; }
 
     public long Memory => Loads.Sum(load => load.Memory);
+
+    /// <summary>The memory that the job can still take on its fullest worker, as a multiple of what it has there.</summary>
+    public double Headroom { get; private set; } = double.PositiveInfinity;
 
     public long WireBytes { get; private set; }
 
@@ -88,6 +93,7 @@ internal sealed class RoundDriver : IAsyncDisposable
 
     private void Record(RoundResult result)
     {
+        Headroom = result.Headroom;
         WireBytes += result.Tally.WireBytes;
         WireBatches += result.Tally.WireBatches;
         foreach (var report in result.Reports)

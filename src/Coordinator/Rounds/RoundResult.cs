@@ -15,6 +15,9 @@ internal sealed record RoundResult(Tally Tally, List<ShardReport> Reports)
     /// <summary>The teams whose workers have asked to be relieved.</summary>
     public List<TeamId> Leaving { get; } = [];
 
+    /// <summary>The least that a team has reported.</summary>
+    public double Headroom { get; private set; } = double.PositiveInfinity;
+
     /// <param name="byTeam">Null for a team that the round did not involve.</param>
     public static RoundResult Of(RoundDone?[] byTeam)
     {
@@ -26,6 +29,7 @@ internal sealed record RoundResult(Tally Tally, List<ShardReport> Reports)
 
             result.Tally.Add(done.Tally);
             result.Reports.AddRange(done.Reports);
+            result.Headroom = Math.Min(result.Headroom, done.Headroom);
             if (done.WorkerIsLeaving)
                 result.Leaving.Add(done.Team);
         }
@@ -62,4 +66,7 @@ internal sealed class EpochFailedException(FailureKind kind, string reason, long
     public FailureKind Kind { get; } = kind;
 
     public long Round { get; } = round;
+
+    /// <summary>Null unless a worker lacks memory.</summary>
+    public Shortage? Shortage { get; init; }
 }

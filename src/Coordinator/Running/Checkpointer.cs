@@ -6,6 +6,7 @@ using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Databases;
 using GlobalVars.Store.Events;
 using GlobalVars.Store.Journals;
+using GlobalVars.Store.Objects;
 
 namespace GlobalVars.Coordinator.Running;
 
@@ -35,11 +36,17 @@ internal sealed class Checkpointer(
     // The commit of the checkpoint that the shards are writing.
     private CheckpointCommitted? _saving;
     private string? _lastProblem;
+    private bool _isPlaceRecorded;
 
     /// <summary>The checkpoint that the shards' logs build on.</summary>
     public CheckpointCommitted? Last { get; set; }
 
+    // Of the bulk. Null for the journal.
+    private string? Place => job.Rounds.Placement.Checkpoints ?? job.Settings.Checkpoints;
+
     private bool IsDue => Stopwatch.GetElapsedTime(_scheduleStart).TotalSeconds >= job.Settings.CheckpointSeconds;
+
+    public static CheckpointAddress AddressOf(CheckpointCommitted commit) => new(commit.Id, commit.Place);
 
     public static CheckpointScope ScopeOf(JobState state) =>
         state switch
@@ -115,15 +122,20 @@ internal sealed class Checkpointer(
         if (state is { Exploration.States: 0, Simulation: null } || state == Last?.State)
             return;
 
+        if (Place is not null && !_isPlaceRecorded)
+            await new JobPlaces(store(), job.Definition.Id).AddAsync(Place);
+
+        _isPlaceRecorded = true;
         _number++;
         _saving = new CheckpointCommitted(
             new CheckpointId(epoch, _number),
             Last?.Id,
             state,
             DateTime.UtcNow,
-            seconds()
+            seconds(),
+            Place
         );
-        await job.RunOnShardsAsync(new Save(_saving.Id, _saving.Parent, ScopeOf(state)));
+        await job.RunOnShardsAsync(new Save(AddressOf(_saving), _saving.Parent, ScopeOf(state)));
     }
 
     private async Task FinishAsync()
@@ -152,16 +164,21 @@ internal sealed class Checkpointer(
 
         // Snapshots are whole and not increments. The one before the newest is kept, to fall back on.
         if (held.History.Chain is [.., { State.HasSnapshot: true } outdated, _, _])
-            await DeleteSnapshotAsync(outdated.Id);
+            await DeleteSnapshotAsync(outdated);
 
         return true;
     }
 
-    private async Task DeleteSnapshotAsync(CheckpointId outdated)
+    private async Task DeleteSnapshotAsync(CheckpointCommitted outdated)
     {
+        var prefix = StreamIds.Snapshots(job.Definition.Id, outdated.Id);
         try
         {
-            await store().DeleteAllAsync(StreamIds.Snapshots(job.Definition.Id, outdated));
+            await (
+                outdated.Place is { } place
+                    ? ObjectStore.At(place).DeleteAllAsync(prefix)
+                    : store().DeleteAllAsync(prefix)
+            );
         }
         catch (StoreException e)
         {

@@ -27,6 +27,8 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
     private readonly JobContext _job;
     private readonly Pipeline _pipeline;
     private readonly Checkpointer _checkpoints;
+    private readonly Relief _relief;
+    private readonly Outlook _outlook = new();
     private readonly CancellationTokenSource _stopping = new();
 
     private Stopwatch? _sinceAskedToStop;
@@ -47,10 +49,12 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             job.Settings.MaxMemory,
             runner.Scratch,
             placement,
+            runner.DealFor(placement),
             host.Patience
         );
         _job = new JobContext(job.Definition, job.Settings, job.Program, new RoundDriver(host.System, setup), this);
         _pipeline = new Pipeline(_job, host.Phases);
+        _relief = new Relief(runner, _job, _pipeline);
         _checkpoints = new Checkpointer(
             _job,
             epoch,
@@ -90,6 +94,8 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         {
             var now = State.Exploration;
             var activity = _job.Activity;
+            var isExploring = activity == JobActivity.Exploring;
+            var fillsMemory = isExploring && Rounds.Scratch < InScratch.Everything;
             var frontier = now.Width + now.NextWidth;
             return new JobProgress(
                 activity.Phase,
@@ -103,6 +109,8 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
                 Property = activity.Property,
                 Round = activity.Round,
                 Blocks = activity.Blocks,
+                FrontierTrend = isExploring ? _outlook.Frontier : null,
+                SecondsUntilMemoryIsFull = fillsMemory ? _outlook.SecondsUntilMemoryIsFull : null,
                 Runs = State.Simulation?.Runs,
                 Properties = _job.Published.Properties,
                 Equivalent = _job.Published.Equivalent,
@@ -202,11 +210,17 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             throw new StopException(_runner.Requested);
 
         _peakMemory = Math.Max(_peakMemory, Rounds.Memory);
+        if (_job.Activity == JobActivity.Exploring)
+            _outlook.Record(_runner.Seconds, State.Exploration, Rounds.Headroom);
+
         if (Rounds.Leaving.Count > 0)
         {
             _host.Retire(Rounds.Leaving);
-            await MoveAsync("moving off a worker that is leaving");
+            await MoveAsync(LogLevel.Information, "moving off a worker that is leaving");
         }
+
+        if (_runner.Tenant?.IsAskedBy is { } asking && _job.LastTry is null)
+            await MoveAsync(LogLevel.Warning, $"job {asking.Name} needs memory; {_relief.For(asking)}");
 
         if (_isRestored && await _checkpoints.TickAsync())
             await AfterCheckpointAsync();
@@ -260,7 +274,7 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         _job.State = _job.LastTry?.State ?? stored;
         _job.Activity = new JobActivity("restoring");
         var result = await _job.RunAsync(
-            new Restore([.. chain.Select(commit => commit.Id)], Checkpointer.ScopeOf(State))
+            new Restore([.. chain.Select(Checkpointer.AddressOf)], Checkpointer.ScopeOf(State))
         );
         if (result.Replies<DamagedCheckpoint>().MinBy(damaged => damaged.Place) is { Place: var place })
         {
@@ -285,19 +299,17 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
     {
         HasAdvanced = true;
         if (_host.IsService)
-            Report(LogLevel.Information, $"checkpoint of {_checkpoints.Last!.State.Exploration.States:N0} states");
+            Report(LogLevel.Debug, $"checkpoint of {_checkpoints.Last!.State.Exploration.States:N0} states");
 
-        var workers = Rounds.Placement.Workers.Count;
-        var canSpread = workers < Rounds.Sharding.Count;
-        if (canSpread && _host.Place() is { } now && now.Workers.Count > workers)
-            await MoveAsync($"spreading over {now.Workers.Count} workers");
+        if (_host.Place() is { } now && _runner.DealFor(now) is var deal && deal.IsWorthMovingFrom(Rounds.Deal))
+            await MoveAsync(LogLevel.Information, $"spreading over {deal.Workers.Count} workers");
     }
 
     // Ends the epoch, with a checkpoint so that no work is done twice.
-    private async Task MoveAsync(string why)
+    private async Task MoveAsync(LogLevel level, string why)
     {
         await TrySaveAsync(State);
-        Report(LogLevel.Information, why);
+        Report(level, why);
         throw new StopException(StopReason.Move);
     }
 
@@ -342,43 +354,25 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         if (HasUnsavedStates)
             await _job.RunOnShardsAsync(new Rewind(limit.Round));
 
-        var isMemory = limit.Kind == FailureKind.MemoryLimit;
-        var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, limit.Message);
-        if (isMemory && MoreInScratch() is { } more)
-        {
-            var what = more == InScratch.Edges ? "edges" : "states";
-            return GoOnInScratch(
-                more,
-                $"{limit.Message}; going on with the {what} in the scratch folder, which is slower"
-            );
-        }
+        var reason = _relief.Describe(limit);
+        var result = await SaveStatesAndStopAsync(JobStatus.Incomplete, reason);
+        if (limit.Shortage is { } shortage && _relief.From(shortage) is { } relief)
+            return GoOn($"{reason}; {relief}");
 
-        result = isMemory ? await AtLimitAsync(result, LimitNames.Memory) : result;
+        result = limit.Kind == FailureKind.MemoryLimit ? await AtLimitAsync(result, LimitNames.Memory) : result;
         if (_job.NextTry is not { } lastTry || HasUnsavedStates)
             return result;
 
         _runner.AtLimit = (lastTry, result);
+        _runner.Scratch = Rounds.Scratch == InScratch.Nothing ? InScratch.Edges : Rounds.Scratch;
         var states = Spelling.Count(State.Exploration.States, "state");
-        return GoOnInScratch(
-            InScratch.Edges,
-            $"{limit.Message}; trying what the {states} so far decide, with the edges in the scratch folder"
-        );
+        return GoOn($"{reason}; trying what the {states} so far decide, with the edges in the scratch folder");
     }
 
-    // Null if the scratch folder cannot relieve the memory any further.
-    private InScratch? MoreInScratch()
+    // In another epoch.
+    private JobResult? GoOn(string how)
     {
-        var statesCanGo = _job.Program.Shape.CanBeFolded && _pipeline.CanSpillStates;
-        if (statesCanGo && Rounds.Scratch < InScratch.Everything)
-            return InScratch.Everything;
-
-        return _job.HasEdges && Rounds.Scratch < InScratch.Edges ? InScratch.Edges : null;
-    }
-
-    private JobResult? GoOnInScratch(InScratch atLeast, string why)
-    {
-        Report(LogLevel.Warning, why);
-        _runner.Scratch = atLeast > Rounds.Scratch ? atLeast : Rounds.Scratch;
+        Report(LogLevel.Warning, how);
         return null;
     }
 

@@ -32,6 +32,10 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     private Task<JobClaim>? _storing;
     private int _epoch;
 
+    // How many the last epoch had to choose from.
+    private int _workers = claim?.History.OpenEpoch?.Workers ?? 0;
+    private Regrouping? _regrouping;
+
     // In a row, with no checkpoint between them.
     private int _failures;
 
@@ -42,8 +46,14 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     public StopReason Requested { get; private set; }
 
+    /// <summary>For its next epoch. A job that was cut off goes on as it was, and one that has stopped starts anew.</summary>
+    public InScratch Scratch { get; set; } = (InScratch)(claim?.History.OpenEpoch?.Scratch ?? 0);
+
     /// <summary>For its next epoch.</summary>
-    public InScratch Scratch { get; set; }
+    public Dealing Dealing { get; set; }
+
+    /// <summary>Null if no other job shares its workers.</summary>
+    public Tenant? Tenant { get; init; }
 
     /// <summary>
     /// Unless it is null, the job is at a limit, and this is its result if the last try decides no more.
@@ -60,9 +70,19 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     private JobState StoredState => _claim?.History.State ?? new JobState();
 
     private JobProgress Waiting =>
-        new("waiting for workers", StoredState.Exploration.States, Transitions: 0, Depth: 0, Frontier: 0, Memory: 0);
+        new(
+            Tenant is { IsWaiting: true } ? "waiting for memory" : "waiting for workers",
+            StoredState.Exploration.States,
+            Transitions: 0,
+            Depth: 0,
+            Frontier: 0,
+            Memory: 0
+        );
 
     private bool IsLeftToAnother => _isAborted || Requested == StopReason.HandOver;
+
+    public Deal DealFor(Placement placement) =>
+        new(placement.Workers, Job.Definition.Shards, Job.Settings.MaxMemory, Dealing);
 
     /// <summary>Has the job take a checkpoint and stop.</summary>
     public void Request(StopReason reason)
@@ -98,6 +118,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
         }
         finally
         {
+            Tenant?.End();
             await ended.CancelAsync();
             await watching;
             if (_claim is not null)
@@ -122,7 +143,15 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     {
         _claim ??= await host.Archive.CreateAsync(Job);
         await _claim.AppendAsync(
-            new EpochStarted(_epoch, _claim.Owner, Job.Settings, OnCluster: false, IsRecovery: false)
+            new EpochStarted(
+                _epoch,
+                _claim.Owner,
+                Job.Settings,
+                OnCluster: false,
+                IsRecovery: false,
+                _workers,
+                (int)Scratch
+            )
         );
         Report(LogLevel.Information, $"stored in {host.Archive.Store.Database.Name}");
         return _claim;
@@ -150,7 +179,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
             try
             {
                 _run = null;
-                if (host.Place() is { } placement && await RunEpochAsync(placement) is { } result)
+                if (NextPlacement() is { } placement && await RunEpochAsync(placement) is { } result)
                     return result;
             }
             catch (Exception e) when (e is EpochFailedException or StoreException)
@@ -170,6 +199,21 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
         }
 
         return null;
+    }
+
+    // Null while the job waits.
+    private Placement? NextPlacement()
+    {
+        if (Tenant?.TryGoOn() == false || host.Place() is not { } placement)
+            return null;
+
+        _regrouping ??= new Regrouping(_workers, StoredState.Exploration.States, host.Patience.Regroup);
+        if (_isRecovering && !_regrouping.IsOver(placement.Workers.Count, placement.Workers.Sum(each => each.Cores)))
+            return null;
+
+        _regrouping = null;
+        _workers = placement.Workers.Count;
+        return placement;
     }
 
     private bool MayRetryAfter(Exception failure)
@@ -234,7 +278,15 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
         if (_claim is not null)
             await _claim.AppendAsync(
-                new EpochStarted(_epoch, _claim.Owner, Job.Settings, host.IsService, _isRecovering)
+                new EpochStarted(
+                    _epoch,
+                    _claim.Owner,
+                    Job.Settings,
+                    host.IsService,
+                    _isRecovering,
+                    _workers,
+                    (int)Scratch
+                )
             );
     }
 
@@ -276,6 +328,14 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
             await held.StopAsync(result, outputEpoch: isOutputInStore ? _epoch : null);
 
         await held.TidyAsync();
+        try
+        {
+            await held.DeleteObjectsAsync();
+        }
+        catch (StoreException e)
+        {
+            Report(LogLevel.Warning, $"{e.Message}; they stay until the job is deleted");
+        }
     }
 
     // Samples the progress, keeps the lock, and looks out for a cancel.

@@ -10,9 +10,11 @@ using Microsoft.Extensions.Logging;
 
 namespace GlobalVars.Coordinator.Running;
 
-/// <summary>Runs the queued jobs of a store, oldest first and a few at a time.</summary>
+/// <summary>Runs the queued jobs of a store, a few at a time: by their priorities, and then oldest first.</summary>
 internal sealed class Scheduler
 {
+    private const int MostPrioritiesRead = 50;
+
     private static readonly TimeSpan PollEvery = TimeSpan.FromSeconds(1);
 
     private readonly IJobHost _host;
@@ -23,6 +25,9 @@ internal sealed class Scheduler
     private readonly Channel<bool> _wakeUps = Channel.CreateBounded<bool>(1);
     private readonly Task _loop;
     private volatile bool _isStopping;
+
+    // By id, of the jobs that wait in the queue.
+    private Dictionary<string, int> _priorities = [];
 
     public Scheduler(IJobHost host, int mostJobs)
     {
@@ -76,13 +81,30 @@ internal sealed class Scheduler
         foreach (var finished in _runningById.Where(job => job.Value.Run.IsCompleted))
             _runningById.TryRemove(finished);
 
-        foreach (var id in await _host.Archive.Store.ListAsync(StreamIds.Queue))
+        var queue = await _host.Archive.Store.ListAsync(StreamIds.Queue);
+        var waiting = queue.FindAll(id => !_runningById.ContainsKey(id));
+        await ReadPrioritiesAsync(waiting);
+        foreach (var id in waiting.OrderByDescending(id => _priorities[id]))
         {
             // Without workers the jobs stay unclaimed, for a coordinator that has some.
-            var hasRoom = _runningById.Count < _mostJobs && _host.Place() is not null;
-            if (hasRoom && !_runningById.ContainsKey(id))
+            if (_runningById.Count < _mostJobs && _host.Place() is not null)
                 await StartAsync(id);
         }
+    }
+
+    // Those of a few jobs are read each time, since a resume may have changed one.
+    private async Task ReadPrioritiesAsync(List<string> waiting)
+    {
+        var priorities = new Dictionary<string, int>();
+        foreach (var id in waiting)
+        {
+            priorities[id] =
+                waiting.Count > MostPrioritiesRead && _priorities.TryGetValue(id, out var known)
+                    ? known
+                    : (await _host.Archive.HistoryAsync(id)).Settings?.Priority ?? 0;
+        }
+
+        _priorities = priorities;
     }
 
     private async Task StartAsync(string id)
@@ -105,7 +127,10 @@ internal sealed class Scheduler
         if (job is null)
             return;
 
-        var runner = new JobRunner(_host, job, claim, output: null);
+        var tenant = new Tenant(id, job.Definition.Name, job.Settings.Priority, () =>
+            _runningById.Values.Select(each => each.Runner.Tenant!)
+        );
+        var runner = new JobRunner(_host, job, claim, output: null) { Tenant = tenant };
         var run = RunAsync(runner);
         _runningById[id] = new RunningJob(runner, run);
         _ = run.ContinueWith(_ => Wake(), TaskScheduler.Default);

@@ -1,5 +1,4 @@
 using GlobalVars.Protocol.Commands;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Journals;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.States;
@@ -12,9 +11,9 @@ namespace GlobalVars.Worker.Checkpoints;
 /// <param name="restored">Called once all are loaded.</param>
 internal sealed class RestoreRound(
     Graph graph,
-    CheckpointId[] chain,
+    CheckpointAddress[] chain,
     Action loadSnapshot,
-    Func<CheckpointId, Stream> openStates,
+    Func<CheckpointAddress, Stream> openStates,
     Action restored
 ) : LocalRound
 {

@@ -1,6 +1,7 @@
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Journals;
+using GlobalVars.Store.Objects;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.States;
 
@@ -69,48 +70,56 @@ internal sealed class ShardCheckpoints(
             graph,
             command.Chain,
             loadSnapshot: () => LoadSnapshots(last, command.Scope),
-            openStates: id => new ChunkReader(store(), StreamIds.States(job, id, graph.Self)),
-            restored: () => _marks[last] = LogMark.Of(graph)
+            openStates: each => new ChunkReader(StoreOf(each), StreamIds.States(job, each.Id, graph.Self)),
+            restored: () => _marks[last.Id] = LogMark.Of(graph)
         );
     }
 
     /// <summary>Has a save that is under way stop soon.</summary>
     public void Abandon() => _isAbandoned = true;
 
+    private IEventStreams StoreOf(CheckpointAddress checkpoint) =>
+        checkpoint.Place is { } place ? ObjectStore.At(place) : store();
+
     private void StartSaving(Save command)
     {
+        var checkpoint = command.Checkpoint;
         var from = command.Parent is null ? default : _marks[command.Parent];
         var to = Counted;
         foreach (var outdated in _marks.Keys.Where(id => id != command.Parent))
             _marks.Remove(outdated);
-        _marks[command.Id] = to;
+        _marks[checkpoint.Id] = to;
 
         var reader = graph.States.NewReader();
-        var states = ChunkWriter.WriteAsync(store(), StreamIds.States(job, command.Id, graph.Self), stream =>
-        {
-            using (reader)
-                LogDelta.Write(graph, reader, from, to, stream, () => _isAbandoned);
-        });
+        var states = ChunkWriter.WriteAsync(
+            StoreOf(checkpoint),
+            StreamIds.States(job, checkpoint.Id, graph.Self),
+            stream =>
+            {
+                using (reader)
+                    LogDelta.Write(graph, reader, from, to, stream, () => _isAbandoned);
+            }
+        );
         Saving =
             command.Scope == CheckpointScope.States
                 ? states
-                : Task.WhenAll(states, SaveSnapshotsAsync(command.Id, command.Scope));
+                : Task.WhenAll(states, SaveSnapshotsAsync(checkpoint, command.Scope));
     }
 
-    private Task SaveSnapshotsAsync(CheckpointId id, CheckpointScope scope)
+    private Task SaveSnapshotsAsync(CheckpointAddress checkpoint, CheckpointScope scope)
     {
         var parts = snapshots(scope);
-        return ChunkWriter.WriteAsync(store(), StreamIds.Snapshot(job, id, graph.Self), stream =>
+        return ChunkWriter.WriteAsync(StoreOf(checkpoint), StreamIds.Snapshot(job, checkpoint.Id, graph.Self), stream =>
             parts.ForEach(part => part.Save(stream))
         );
     }
 
-    private void LoadSnapshots(CheckpointId id, CheckpointScope scope)
+    private void LoadSnapshots(CheckpointAddress checkpoint, CheckpointScope scope)
     {
         if (scope == CheckpointScope.States)
             return;
 
-        using var stream = new ChunkReader(store(), StreamIds.Snapshot(job, id, graph.Self));
+        using var stream = new ChunkReader(StoreOf(checkpoint), StreamIds.Snapshot(job, checkpoint.Id, graph.Self));
         foreach (var part in snapshots(scope))
             part.Load(stream);
     }

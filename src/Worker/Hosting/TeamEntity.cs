@@ -9,6 +9,7 @@ using GlobalVars.Protocol.Ids;
 using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Databases;
 using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Hosting;
 
@@ -56,13 +57,15 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
 
     void ITransport.Report(long round, Tally tally)
     {
+        var memory = _assignment!.Shared.Memory;
         var done = new RoundDone(
             Identity.Attempt,
             round,
             Identity.Team,
             tally,
             _team!.Reports(),
-            resources.Leaving.IsCancellationRequested
+            resources.Leaving.IsCancellationRequested,
+            Headroom: (double)memory.Spare / Math.Max(1, memory.Used)
         );
         Job.Deliver(done);
     }
@@ -91,7 +94,11 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
             // The shards stay, so that the states from before this round can still be saved.
             _team?.Exchange.Abandon();
             var kind = e is MemoryLimitException or OutOfMemoryException ? FailureKind.MemoryLimit : FailureKind.Limit;
-            ReportFailure(kind, e is LimitException ? e.Message : "the process is out of memory");
+            var shortage =
+                kind == FailureKind.MemoryLimit && e is not ScratchLimitException
+                    ? new Shortage(Identity.Worker, resources.HoldingsBeside(Identity.Attempt))
+                    : null;
+            ReportFailure(kind, e is LimitException ? e.Message : "the process is out of memory", shortage);
         }
         catch (Exception e)
         {
@@ -124,8 +131,8 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
         _onLeaving = resources.Leaving.Register(() => _brake.Pull(BreakOff.EveryRound));
     }
 
-    private void ReportFailure(FailureKind kind, string reason) =>
-        Job.Tell(new ShardFailed(Identity.Attempt, _round, kind, reason));
+    private void ReportFailure(FailureKind kind, string reason, Shortage? shortage = null) =>
+        Job.Tell(new ShardFailed(Identity.Attempt, _round, kind, reason, shortage));
 
     private void Handle(object message)
     {

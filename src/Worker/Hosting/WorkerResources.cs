@@ -15,6 +15,10 @@ namespace GlobalVars.Worker.Hosting;
 /// <param name="maxMemory">For all jobs together; null for a safe share of the machine.</param>
 internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, IReadOnlyList<AnalysisFactory> analyses)
 {
+    // What a team takes whatever the limit.
+    private const long BytesPerTeam = 512 << 10;
+    private const int SparingPart = 4;
+
     private readonly Dictionary<Attempt, JobResources> _jobs = [];
 
     public MemoryBudget Memory { get; } = NewBudget(maxMemory ?? MemoryLimits.SafeShare(), parent: null);
@@ -73,6 +77,22 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
         }
     }
 
+    /// <summary>For a job that has met a memory limit here. Empty if that is the job's own.</summary>
+    public Holding[] HoldingsBeside(Attempt attempt)
+    {
+        const int TinyPart = 32;
+        lock (_jobs)
+        {
+            if (_jobs[attempt].Memory.OwnSpare <= Memory.Spare)
+                return [];
+
+            var holdings = _jobs
+                .GroupBy(job => job.Key.Job)
+                .Select(epochs => new Holding(epochs.Key, epochs.Sum(each => each.Value.Memory.Used)));
+            return [.. holdings.Where(each => each.Job == attempt.Job || each.Bytes >= Memory.Limit / TinyPart)];
+        }
+    }
+
     private JobResources NewJob(StartTeam start)
     {
         var budget = NewBudget(start.MaxMemory ?? long.MaxValue, Memory);
@@ -84,15 +104,12 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
                     budget,
                     new ScratchFiles(new ScratchFolder(folder, "edges"), budget, memoryFirst: 0)
                 );
-            case InScratch.Everything:
-                var teams = new Teams(start.Shards, start.Cores);
+            case InScratch.Everything or InScratch.EverythingSparingly:
+                var teams = new Teams(start.Shares);
                 var here = teams.WorkerOf(start.Team);
-                var spill = Spill.Within(
-                    budget,
-                    new ScratchFolder(folder, "states"),
-                    teams.ShardsOn(here),
-                    teams.CountOn(here)
-                );
+                var spare = Math.Max(0, budget.Spare - (teams.CountOn(here) * BytesPerTeam));
+                var bytes = start.Scratch == InScratch.Everything ? spare : spare / SparingPart;
+                var spill = Spill.Within(bytes, budget, new ScratchFolder(folder, "states"), start.Shares[here].Shards);
                 return new JobResources(budget, spill.Files) { Spill = spill };
             default:
                 return new JobResources(budget, scratch: null);

@@ -15,7 +15,10 @@ internal sealed class MemoryBudget(long limit, string reason, MemoryBudget? pare
     public long Limit => Math.Min(limit, parent?.Limit ?? long.MaxValue);
 
     /// <summary>What can still be charged.</summary>
-    public long Spare => Math.Min(limit - Used, parent?.Spare ?? long.MaxValue);
+    public long Spare => Math.Min(OwnSpare, parent?.Spare ?? long.MaxValue);
+
+    /// <summary>The same if it had no parent.</summary>
+    public long OwnSpare => limit - Used;
 
     /// <summary>A budget that only counts its own share of this one.</summary>
     public MemoryBudget NewShare() => new(long.MaxValue, reason, this);

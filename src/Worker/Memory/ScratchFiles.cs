@@ -93,7 +93,7 @@ internal sealed unsafe class ScratchFiles : IDisposable
     private void Trim()
     {
         const long RuntimeBytes = 128 << 20;
-        if (Environment.WorkingSet <= RuntimeBytes + _budget.Limit)
+        if (Environment.WorkingSet - RuntimeBytes <= _budget.Limit)
             return;
 
         lock (_extents)

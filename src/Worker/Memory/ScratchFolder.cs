@@ -4,7 +4,7 @@ namespace GlobalVars.Worker.Memory;
 
 /// <summary>
 /// Where a job keeps what does not fit its memory. The files have no names, so nothing is left of them however the
-/// process ends. A full disk counts as the memory limit. Thread-safe.
+/// process ends. Thread-safe.
 /// </summary>
 /// <param name="contents">What the files are for, such as "edges".</param>
 internal sealed class ScratchFolder(string folder, string contents)
@@ -53,12 +53,15 @@ internal sealed class ScratchFolder(string folder, string contents)
     }
 
     /// <param name="path">Of the file that has failed.</param>
-    public MemoryLimitException Refusal(Exception failure, string path)
+    public ScratchLimitException Refusal(Exception failure, string path)
     {
         var why = failure.Message.Replace(path, folder, StringComparison.Ordinal).TrimEnd('.');
-        return new MemoryLimitException(
+        return new ScratchLimitException(
             $"the {contents} do not fit in the scratch folder either ({why}); "
                 + "make room there, or give another --scratch"
         );
     }
 }
+
+/// <summary>The scratch folder cannot take what the memory has no room for.</summary>
+internal sealed class ScratchLimitException(string message) : MemoryLimitException(message);

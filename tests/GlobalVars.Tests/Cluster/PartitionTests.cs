@@ -44,9 +44,15 @@ public sealed class PartitionTests : IAsyncLifetime, IDisposable
             "N=15",
             "--checkpoint-every",
             "0.05",
+            "--job",
+            "j",
             "--json"
         );
-        await coordinator.SaysAsync("checkpoint of");
+        await Wait.UntilAsync(
+            async () =>
+                (await _box.JsonAsync("status", "j", "--store", _box.PathOf("jobs.db"))).Json["checkpoint"] is not null,
+            () => "a checkpoint"
+        );
         await IpAsync($"-n {_prefix}0 link set port3 down");
         await coordinator.SaysAsync("going back to the last checkpoint");
         await workers[1].SaysAsync("joining again");

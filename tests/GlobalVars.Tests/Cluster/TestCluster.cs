@@ -31,10 +31,23 @@ internal sealed class TestCluster : IDisposable
 
     /// <summary>Runs a test on a cluster that is up, and shows the nodes' logs if it fails.</summary>
     /// <param name="store">Null for an SQLite file.</param>
-    public static async Task RunAsync(string? store, int coordinators, int workers, Func<TestCluster, Task> test)
+    public static Task RunAsync(string? store, int coordinators, int workers, Func<TestCluster, Task> test) =>
+        RunAsync(store, coordinators, workers, variables: [], test);
+
+    /// <param name="variables">For all its nodes.</param>
+    public static async Task RunAsync(
+        string? store,
+        int coordinators,
+        int workers,
+        Dictionary<string, string> variables,
+        Func<TestCluster, Task> test
+    )
     {
         Skip.IfNot(OperatingSystem.IsLinux());
         using var cluster = new TestCluster(store);
+        foreach (var (name, value) in variables)
+            cluster.Box.Environment[name] = value;
+
         try
         {
             for (var i = 0; i < coordinators; i++)

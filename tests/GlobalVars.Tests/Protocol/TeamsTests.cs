@@ -9,10 +9,14 @@ public sealed class TeamsTests
     {
         foreach (var dice in Dice.Cases(200))
         {
-            int[] cores = [.. Enumerable.Range(0, 1 + dice.Below(6)).Select(_ => dice.Pick(1, 2, 3, 16))];
-            var sharding = new Sharding(dice.Pick(1, 2, 7, 64, 1 + dice.Below(300)));
-            var teams = new Teams(sharding.Count, cores);
+            WorkerShare NewShare(int _) => new(dice.Pick(1, 2, 3, 16), dice.Pick(1, 2, 7, 64, 1 + dice.Below(100)));
+            var teams = new Teams([.. Enumerable.Range(0, 1 + dice.Below(6)).Select(NewShare)]);
+            var sharding = new Sharding(teams.Shards);
 
+            Assert.Equal(
+                teams.Shares.Select(share => share.Shards),
+                sharding.All.CountBy(teams.WorkerOf).Select(each => each.Value)
+            );
             Assert.Equal(sharding.All, teams.All.SelectMany(teams.MembersOf).OrderBy(shard => shard.Value));
             foreach (var team in teams.All)
             {
@@ -34,5 +38,5 @@ public sealed class TeamsTests
     [InlineData(3, 2, 3)]
     [InlineData(1, 8, 1)]
     public void A_worker_has_a_team_for_each_core_unless_that_would_be_uneven(int shards, int cores, int expected) =>
-        Assert.Equal(expected, new Teams(shards, [cores]).Count);
+        Assert.Equal(expected, new Teams(new WorkerShare(cores, shards)).Count);
 }

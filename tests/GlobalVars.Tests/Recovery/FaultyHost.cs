@@ -42,7 +42,11 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
 
         // Under faults the shards are spread over workers of several sizes, so that batches pass through gateways.
         int[] cores = faults == 0 ? [2] : dice.Pick<int[]>([1], [3], [1, 1], [2, 1], [1, 2]);
-        _placement = new Placement(region, [.. cores.Select((_, worker) => $"local-{worker}")], cores, IsLocal: true);
+        _placement = new Placement(
+            region,
+            [.. cores.Select((own, worker) => new WorkerOffer($"local-{worker}", own))],
+            IsLocal: true
+        );
     }
 
     public ActorSystem System { get; } = ActorSystem.Create(AkkaSetup.SystemName, AkkaSetup.Common);

@@ -7,7 +7,8 @@ namespace GlobalVars.Tests.Support;
 internal static unsafe class Deliveries
 {
     /// <summary>An outbox of a team that has all shards.</summary>
-    public static Outbox NewOutbox(Arena arena, int shards) => new(arena, new Teams(shards, cores: [1]), new TeamId(0));
+    public static Outbox NewOutbox(Arena arena, int shards) =>
+        new(arena, new Teams(new WorkerShare(Cores: 1, shards)), new TeamId(0));
 
     /// <summary>Takes the sealed envelopes out of such an outbox, as its exchange would.</summary>
     public static void Deliver(this Outbox outbox, Action<ShardId, RecordReader> receive)

@@ -26,7 +26,7 @@ public sealed unsafe class KeysOnDiskTests : IDisposable
         foreach (var dice in Dice.Cases(40))
         {
             var bits = dice.Pick(1, 9, 17, 24, 40, 57, 64);
-            var spill = Spill.Within(new MemoryBudget(dice.Pick(1, 1 << 18, 1 << 22), ""), Folder, shards: 1);
+            var spill = Spill.Within(dice.Pick(1, 1 << 18, 1 << 22), _arena.Budget, Folder, shards: 1);
             using var files = spill.Files;
             var store = new KeysOnDisk(_arena, new KeyFolder(_arena, StateShape.Fixed(bits), plan: null), spill);
             var (seen, log) = (new HashSet<ulong>(), new List<ulong>());

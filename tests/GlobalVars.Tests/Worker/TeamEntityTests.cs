@@ -39,7 +39,7 @@ public sealed class TeamEntityTests : TestKit
         );
         _peer = CreateTestProbe();
         _shard = Sys.ActorOf(TeamEntity.Props(WithoutStore()));
-        _shard.Tell(new StartTeam(Current, new TeamId(0), 2, [1, 1], "local", null), TestActor);
+        _shard.Tell(new StartTeam(Current, new TeamId(0), [new(1, 1), new(1, 1)], "local", null), TestActor);
         var path = ExpectMsg<TeamStarted>().Path;
         _shard.Tell(
             new MeetPeers(

@@ -35,7 +35,7 @@ internal sealed class Explorer(JobContext job)
     private readonly long _limit = job.Settings.MaxStates ?? long.MaxValue;
     private readonly ScoutingPlan _plan = new(
         job.Sharding.Count,
-        job.Rounds.Placement.Cores.Sum(),
+        job.Rounds.Teams.BusyCores,
         job.Rounds.Placement.IsLocal
     );
 
@@ -73,7 +73,7 @@ internal sealed class Explorer(JobContext job)
             if (Now.States > (Now.IsMidLevel ? HardLimit : _limit))
                 throw new StateLimitException(_limit);
 
-            job.Activity = new JobActivity("exploring");
+            job.Activity = JobActivity.Exploring;
             await job.Epoch.SafePointAsync();
 
             var isNarrow = !Now.IsMidLevel && Now.Width <= _plan.NarrowWidth;
@@ -107,7 +107,7 @@ internal sealed class Explorer(JobContext job)
     private async Task ExpandSliceAsync()
     {
         var slice = await (
-            job.Rounds.Scratch == InScratch.Everything
+            job.Rounds.Scratch >= InScratch.Everything
                 ? ExpandAndSettleAsync()
                 : job.RunSliceAsync(new Expand(Now.Level))
         );
@@ -127,7 +127,7 @@ internal sealed class Explorer(JobContext job)
     // Settling reads the disk, so many slices share it. Meanwhile the job's state is that from before the first.
     private async Task<RoundResult> ExpandAndSettleAsync()
     {
-        var seconds = SecondsToExpandPerState * Now.States / job.Rounds.Teams.Count;
+        var seconds = SecondsToExpandPerState * Now.States / job.Rounds.Teams.BusyCores;
         var clock = Stopwatch.StartNew();
         var expand = new Expand(Now.Level, IsDeferred: true);
         var expanded = await job.RunWhileAsync(expand, () => clock.Elapsed.TotalSeconds < seconds);

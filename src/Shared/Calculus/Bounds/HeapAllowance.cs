@@ -1,7 +1,7 @@
 namespace GlobalVars.Calculus.Bounds;
 
 /// <summary>Work has needed more memory than it may take.</summary>
-internal sealed class MemoryLimitException(string message) : LimitException(message);
+internal class MemoryLimitException(string message) : LimitException(message);
 
 /// <summary>
 /// How far the heap may grow while some work runs. Several pieces of work may share one. The heap also holds garbage,

@@ -27,6 +27,9 @@ internal sealed record NodeSettings(
     /// <summary>What a worker may hold for its jobs.</summary>
     public long? MaxMemory { get; init; }
 
+    /// <summary>The place that a worker is given for the bulk of checkpoints.</summary>
+    public string? Checkpoints { get; init; }
+
     public bool IsCoordinator => Role == Roles.Coordinator;
 
     // With another scheme than the transport's, a seed would be ignored.

@@ -1,3 +1,4 @@
+using System.Text;
 using Akka.Cluster;
 
 namespace GlobalVars.Clustering.Nodes;
@@ -13,6 +14,7 @@ internal static class Roles
     private const string ProtocolPrefix = "protocol-";
     private const string CoresPrefix = "cores-";
     private const string MemoryPrefix = "memory-";
+    private const string CheckpointsPrefix = "checkpoints-";
 
     public static string[] Of(NodeSettings node) =>
         [
@@ -20,6 +22,7 @@ internal static class Roles
             $"{ProtocolPrefix}{node.Protocol}",
             $"{CoresPrefix}{Environment.ProcessorCount}",
             $"{MemoryPrefix}{node.MaxMemory}",
+            CheckpointsPrefix + Convert.ToHexString(Encoding.UTF8.GetBytes(node.Checkpoints ?? "")),
         ];
 
     public static int Protocol(this Member member) => (int)NumberAfter(ProtocolPrefix, member);
@@ -28,6 +31,9 @@ internal static class Roles
 
     public static long? MaxMemory(this Member member) =>
         NumberAfter(MemoryPrefix, member) is > 0 and var bytes ? bytes : null;
+
+    public static string? Checkpoints(this Member member) =>
+        After(CheckpointsPrefix, member) is [_, ..] hex ? Encoding.UTF8.GetString(Convert.FromHexString(hex)) : null;
 
     public static bool IsWorkerThatIsUp(this Member member) =>
         member.HasRole(Worker) && member.Status == MemberStatus.Up;
@@ -40,9 +46,9 @@ internal static class Roles
     public static string EndpointOf(string workerId) => workerId.Split('#')[0];
 
     // Zero if it has no such role.
-    private static long NumberAfter(string prefix, Member member)
-    {
-        var role = member.Roles.FirstOrDefault(role => role.StartsWith(prefix, StringComparison.Ordinal));
-        return role is not null && long.TryParse(role.AsSpan(prefix.Length), out var number) ? number : 0;
-    }
+    private static long NumberAfter(string prefix, Member member) =>
+        long.TryParse(After(prefix, member), out var number) ? number : 0;
+
+    private static string? After(string prefix, Member member) =>
+        member.Roles.FirstOrDefault(role => role.StartsWith(prefix, StringComparison.Ordinal))?[prefix.Length..];
 }

@@ -15,10 +15,13 @@ internal enum CheckpointScope
     StatesAndReplicaSnapshot,
 }
 
+/// <param name="Place">A folder or a bucket. Null for the journal.</param>
+internal sealed record CheckpointAddress(CheckpointId Id, string? Place);
+
 /// <summary>
 /// The first phase of a checkpoint: each shard starts to store its part. A paused round stays paused.
 /// </summary>
-internal sealed record Save(CheckpointId Id, CheckpointId? Parent, CheckpointScope Scope) : Command;
+internal sealed record Save(CheckpointAddress Checkpoint, CheckpointId? Parent, CheckpointScope Scope) : Command;
 
 /// <summary>A shard replies with <see cref="StillSaving"/> or <see cref="SaveFailed"/>, unless it is done.</summary>
 internal sealed record PollSave : Command;
@@ -36,7 +39,7 @@ internal sealed record Rewind(long Round) : Command;
 /// <summary>
 /// Loads a chain of checkpoints, oldest first. A shard may reply with <see cref="DamagedCheckpoint"/>.
 /// </summary>
-internal sealed record Restore(CheckpointId[] Chain, CheckpointScope Scope) : Command;
+internal sealed record Restore(CheckpointAddress[] Chain, CheckpointScope Scope) : Command;
 
 /// <param name="Place">In the chain.</param>
 internal sealed record DamagedCheckpoint(int Place) : Reply;

@@ -31,11 +31,13 @@ internal sealed record ShardReport(ShardId Shard, Reply? Reply, long States, lon
 
 /// <summary>The team has no work left, and all its batches, with all the work that they caused, are done.</summary>
 /// <param name="Reports">Of the shards that had an order.</param>
+/// <param name="Headroom">The memory that the job can still take on this worker, as a multiple of what it has.</param>
 internal sealed record RoundDone(
     Attempt Attempt,
     long Round,
     TeamId Team,
     Tally Tally,
     ShardReport[] Reports,
-    bool WorkerIsLeaving
+    bool WorkerIsLeaving,
+    double Headroom
 ) : IJobMessage;

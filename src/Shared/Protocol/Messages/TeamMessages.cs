@@ -18,22 +18,27 @@ internal interface IJobMessage : IWireMessage
     Attempt Attempt { get; }
 }
 
-/// <summary>What the shards of an epoch keep in the scratch folder. Each has more there than the one before.</summary>
+/// <summary>
+/// What the shards of an epoch keep in the scratch folder. Each has more there than the one before. The numbers are
+/// part of the stored format.
+/// </summary>
 internal enum InScratch
 {
     Nothing,
     Edges,
     Everything,
+
+    /// <summary>The same with less memory for sorting, which leaves more for buffers and for other jobs.</summary>
+    EverythingSparingly,
 }
 
 /// <summary>Asks for a team of empty shards on the given worker. It is repeated until answered.</summary>
-/// <param name="Cores">By worker. With the number of shards, it gives the <see cref="Teams"/>.</param>
+/// <param name="Shares">By worker. They give the <see cref="Teams"/>.</param>
 /// <param name="MaxMemory">For all of the job's shards on one worker together; null leaves it to the worker.</param>
 internal sealed record StartTeam(
     Attempt Attempt,
     TeamId Team,
-    int Shards,
-    int[] Cores,
+    WorkerShare[] Shares,
     string Worker,
     long? MaxMemory,
     InScratch Scratch = InScratch.Nothing
@@ -81,8 +86,22 @@ internal static class FailureKinds
     public static bool SparesShards(this FailureKind kind) => kind.IsLimit() || kind == FailureKind.BrokenOff;
 }
 
+/// <summary>The memory that a job has on one worker.</summary>
+/// <param name="Job">Its id.</param>
+internal sealed record Holding(string Job, long Bytes);
+
+/// <summary>Where a job has met a memory limit.</summary>
+/// <param name="Holdings">If it is the worker's own limit: the job's, and all others there that are not tiny.</param>
+internal sealed record Shortage(string Worker, Holding[] Holdings);
+
 /// <param name="Round">Zero before the first.</param>
-internal sealed record ShardFailed(Attempt Attempt, long Round, FailureKind Kind, string Reason) : IJobMessage;
+internal sealed record ShardFailed(
+    Attempt Attempt,
+    long Round,
+    FailureKind Kind,
+    string Reason,
+    Shortage? Shortage = null
+) : IJobMessage;
 
 /// <summary>Sent while a round is open, to tell a slow round from one that has lost a message.</summary>
 internal sealed record Probe(Attempt Attempt, long Number) : IJobMessage;

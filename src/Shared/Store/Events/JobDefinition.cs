@@ -61,10 +61,14 @@ public sealed record WalkSettings(
 
 /// <summary>What a resume may change.</summary>
 /// <param name="Output">Takes the place of the output that the job was started with.</param>
+/// <param name="Checkpoints">The place for their bulk, unless the nodes have one. Null for the journal.</param>
+/// <param name="Priority">A job with a higher one starts sooner, and gives up its memory later.</param>
 [MessagePackObject]
 public sealed record JobSettings(
     [property: Key(0)] long? MaxStates,
     [property: Key(1)] long? MaxMemory,
     [property: Key(2)] double CheckpointSeconds,
-    [property: Key(3)] string? Output = null
+    [property: Key(3)] string? Output = null,
+    [property: Key(4)] string? Checkpoints = null,
+    [property: Key(5)] int Priority = 0
 );

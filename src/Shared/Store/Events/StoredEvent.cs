@@ -31,26 +31,32 @@ public sealed record JobQueued([property: Key(0)] JobSettings Settings) : Stored
 
 /// <summary>From here on only <paramref name="Owner"/> may write the job's events.</summary>
 /// <param name="IsRecovery">The epoch before ended in a failure.</param>
+/// <param name="Workers">How many there were to choose from. Zero if that was not kept.</param>
+/// <param name="Scratch">The number of the <see cref="Protocol.Messages.InScratch"/> that it has.</param>
 [MessagePackObject]
 public sealed record EpochStarted(
     [property: Key(0)] int Epoch,
     [property: Key(1)] string Owner,
     [property: Key(2)] JobSettings Settings,
     [property: Key(3)] bool OnCluster,
-    [property: Key(4)] bool IsRecovery
+    [property: Key(4)] bool IsRecovery,
+    [property: Key(5)] int Workers = 0,
+    [property: Key(6)] int Scratch = 0
 ) : StoredEvent;
 
 /// <summary>
 /// The second phase of a checkpoint: every shard has stored what it added since <paramref name="Parent"/>.
 /// </summary>
 /// <param name="Seconds">For how long the job has run by then, in all its epochs.</param>
+/// <param name="Place">Where the shards have stored it. Null for the journal.</param>
 [MessagePackObject]
 public sealed record CheckpointCommitted(
     [property: Key(0)] CheckpointId Id,
     [property: Key(1)] CheckpointId? Parent,
     [property: Key(2)] JobState State,
     [property: Key(3)] DateTime Time,
-    [property: Key(4)] double Seconds = 0
+    [property: Key(4)] double Seconds = 0,
+    [property: Key(5)] string? Place = null
 ) : StoredEvent;
 
 /// <summary>The checkpoint is damaged, and neither it nor one built on it is used again.</summary>

@@ -6,7 +6,7 @@ namespace GlobalVars.Store.Journals;
 /// Reads what a <see cref="ChunkWriter"/> stored, a few chunks ahead. It throws <see cref="DamageException"/> before it
 /// gives a wrong byte.
 /// </summary>
-internal sealed class ChunkReader(EventStore store, string stream) : SequentialStream
+internal sealed class ChunkReader(IEventStreams store, string stream) : SequentialStream
 {
     // The journal replays without backpressure, so it is asked for little at a time.
     private const int Portion = 4;

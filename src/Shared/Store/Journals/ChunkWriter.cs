@@ -6,17 +6,21 @@ namespace GlobalVars.Store.Journals;
 /// Stores bytes as a stream of <see cref="Chunk"/>s. It fills one chunk while the one before is on its way, and blocks
 /// if it gets further ahead than that.
 /// </summary>
-internal sealed class ChunkWriter(EventStore store, string stream) : SequentialStream
+internal sealed class ChunkWriter(IEventStreams store, string stream) : SequentialStream
 {
     private const int ChunkBytes = 1 << 20;
+    private const int FewestWriters = 4;
 
     private MemoryStream _filling = new();
     private MemoryStream _sending = new();
     private Task _sent = Task.CompletedTask;
     private long _sequence;
 
+    /// <summary>For <see cref="IEventStreams.Writers"/>.</summary>
+    public static SemaphoreSlim NewWriters() => new(Math.Max(FewestWriters, Environment.ProcessorCount));
+
     /// <summary>Stores all that <paramref name="write"/> writes, on a thread that may block.</summary>
-    public static async Task WriteAsync(EventStore store, string stream, Action<Stream> write)
+    public static async Task WriteAsync(IEventStreams store, string stream, Action<Stream> write)
     {
         void WriteAll()
         {

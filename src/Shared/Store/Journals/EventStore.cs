@@ -3,13 +3,10 @@ using GlobalVars.Store.Events;
 
 namespace GlobalVars.Store.Journals;
 
-/// <param name="Event">Null if the row is damaged.</param>
-internal sealed record NumberedEvent(long Sequence, StoredEvent? Event);
-
 /// <summary>
 /// Streams of checksummed events in a database. It is opened by its first use, and by the next if that fails.
 /// </summary>
-internal class EventStore(Database database) : IAsyncDisposable
+internal class EventStore(Database database) : IEventStreams, IAsyncDisposable
 {
     /// <summary>Rises when an older version could no longer use the store safely.</summary>
     public const int Format = 3;
@@ -17,7 +14,6 @@ internal class EventStore(Database database) : IAsyncDisposable
     /// <summary>How long to try for a lock, since whoever merely looks at one may hold it for a moment.</summary>
     public static readonly TimeSpan LockGrace = TimeSpan.FromSeconds(1);
 
-    private const int FewestWriters = 4;
     private const int RowsPerDelete = 256;
     private const int RowsWhenCramped = 8;
     private static readonly TimeSpan LockRetry = TimeSpan.FromMilliseconds(100);
@@ -28,10 +24,7 @@ internal class EventStore(Database database) : IAsyncDisposable
 
     public Database Database { get; } = database;
 
-    /// <summary>
-    /// Bounds the long streams that are written at once, since each takes a thread and some megabytes.
-    /// </summary>
-    public SemaphoreSlim Writers { get; } = new(Math.Max(FewestWriters, Environment.ProcessorCount));
+    public SemaphoreSlim Writers { get; } = ChunkWriter.NewWriters();
 
     public async Task<Journal> OpenAsync()
     {
@@ -53,7 +46,7 @@ internal class EventStore(Database database) : IAsyncDisposable
     public virtual async Task AppendAsync(string stream, long sequence, StoredEvent stored)
     {
         var journal = await OpenAsync();
-        if (stored is Chunk && _hasOldFormat)
+        if (stored is Chunk or CheckpointCommitted && _hasOldFormat)
             await RaiseFormatAsync();
 
         var row = EventCodec.Encode(stream, sequence, stored);
@@ -73,7 +66,6 @@ internal class EventStore(Database database) : IAsyncDisposable
         }
     }
 
-    /// <summary>The events in a range of sequence numbers.</summary>
     public async Task<List<NumberedEvent>> ReadAsync(string stream, long from = 1, long to = long.MaxValue)
     {
         var journal = await OpenAsync();

@@ -30,6 +30,9 @@ internal static class StreamIds
     /// <summary>Everything that a finished job no longer needs.</summary>
     public static string Work(string job) => Job(job) + "work/";
 
+    /// <summary>Followed by a place of checkpoints: a flag that the job may have objects there.</summary>
+    public static string Places(string job) => Job(job) + "place/";
+
     public static string Input(string job, int side) => $"{Work(job)}input/{side}";
 
     public static string States(string job, CheckpointId id, ShardId shard) =>
