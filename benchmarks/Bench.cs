@@ -8,7 +8,7 @@ namespace GlobalVars.Benchmarks;
 /// <summary>The medians of some runs of a whole process, and what the last one printed.</summary>
 internal sealed record Timing(double Seconds, double Megabytes, string Output)
 {
-    /// <summary>What one run has had the disks themselves read, which leaves out what the system's cache has served.</summary>
+    /// <summary>From the disks themselves in one run, and so without what the system's cache has served.</summary>
     public double MegabytesRead { get; init; }
 
     public JsonNode Json => JsonNode.Parse(Output)!;

@@ -1,6 +1,6 @@
 namespace GlobalVars.Benchmarks;
 
-/// <summary><c>reduce</c> from one <c>.aut</c> file to another, beside mCRL2's ltsconvert if that is installed.</summary>
+/// <summary><c>reduce</c> from <c>.aut</c> to <c>.aut</c>, beside mCRL2's ltsconvert if that is installed.</summary>
 internal static class QuotientSuite
 {
     public static void Run(Bench bench, int peerRuns)

@@ -54,7 +54,7 @@ internal sealed class JobClaim(EventStore store, string id, IStoreLock held, Job
     public Task DeleteObjectsAsync() =>
         History.IsFinal ? new JobPlaces(store, id).DeleteObjectsAsync() : Task.CompletedTask;
 
-    /// <summary>After a stop: frees what the journal has of a finished job's checkpoints, and takes the job off the queue.</summary>
+    /// <summary>After a stop: frees a finished job's checkpoints in the journal, and takes it off the queue.</summary>
     public async Task TidyAsync()
     {
         if (History.IsFinal)

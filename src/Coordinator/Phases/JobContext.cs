@@ -114,7 +114,7 @@ internal sealed class JobContext(
         return await RunToEndAsync(command, Epoch.SafePointAsync);
     }
 
-    /// <summary>Runs a command to its end or to the first pause at which it may not go on. The others are safe points.</summary>
+    /// <summary>Runs a command to its end, or to a pause at which it may not go on. Others are safe points.</summary>
     public Task<RoundResult> RunWhileAsync(Command command, Func<bool> mayGoOn) =>
         RunToEndAsync(command, Epoch.SafePointAsync, mayGoOn);
 

@@ -42,7 +42,7 @@ internal sealed class RoundDriver : IAsyncDisposable
 
     public long Memory => Loads.Sum(load => load.Memory);
 
-    /// <summary>The memory that the job can still take on its fullest worker, as a multiple of what it has there.</summary>
+    /// <summary>What the job can still take on its fullest worker, as a multiple of its memory there.</summary>
     public double Headroom { get; private set; } = double.PositiveInfinity;
 
     public long WireBytes { get; private set; }

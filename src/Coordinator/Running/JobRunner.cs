@@ -46,7 +46,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     public StopReason Requested { get; private set; }
 
-    /// <summary>For its next epoch. A job that was cut off goes on as it was, and one that has stopped starts anew.</summary>
+    /// <summary>For its next epoch. A job that was cut off keeps it, and one that has stopped does not.</summary>
     public InScratch Scratch { get; set; } = (InScratch)(claim?.History.OpenEpoch?.Scratch ?? 0);
 
     /// <summary>For its next epoch.</summary>

@@ -30,7 +30,7 @@ internal sealed unsafe class ScratchFiles : IDisposable
         _trimming = new Timer(_ => Trim(), state: null, TrimEvery, TrimEvery);
     }
 
-    /// <summary>Whether a block is to stay in memory. If so, <see cref="LeaveMemory"/> comes when it is freed.</summary>
+    /// <summary>Whether a block is to stay in memory. If so, <see cref="LeaveMemory"/> must follow.</summary>
     public bool TryStayInMemory(long bytes)
     {
         if (Interlocked.Add(ref _memoryLeft, -bytes) >= 0)

@@ -3,7 +3,7 @@ using GlobalVars.Store.Databases;
 
 namespace GlobalVars.Tests.Cluster;
 
-/// <summary>The bulk of checkpoints in a folder or in S3. Jobs run as processes, since keys are read from variables.</summary>
+/// <summary>The bulk of checkpoints in a folder or in S3. Jobs with keys run as processes, for the variables.</summary>
 [Trait("Speed", "Slow")]
 public sealed class CheckpointPlaceTests(S3Server s3) : IClassFixture<S3Server>, IDisposable
 {

@@ -16,7 +16,7 @@ public sealed class S3Server : IDisposable
 
     private string Url => $"http://127.0.0.1:{_port}";
 
-    /// <summary>Gives the processes of a sandbox the server and its keys, and returns the name of an empty bucket.</summary>
+    /// <summary>Gives a sandbox's processes the server and its keys, and returns an empty bucket.</summary>
     internal async Task<string> NewBucketAsync(Sandbox box)
     {
         var weed = Repository.OnPath("weed");

@@ -6,7 +6,7 @@ using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Tests.Worker;
 
-/// <summary>Keys on disk against a plain set and list, with so little memory that every merge has several passes.</summary>
+/// <summary>Keys on disk against a plain set and list, in so little memory that merges take several passes.</summary>
 public sealed unsafe class KeysOnDiskTests : IDisposable
 {
     private readonly Sandbox _box = new();

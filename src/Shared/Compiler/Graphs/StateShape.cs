@@ -33,7 +33,7 @@ internal readonly record struct StateShape(int Bits, uint LengthMask = ushort.Ma
 
     public bool IsOneWord => Words == 1;
 
-    /// <summary>Whether its states can be kept as keys. Wider ones share too little to pay for a table for each word.</summary>
+    /// <summary>Whether its states can be kept as keys. Wider ones would not pay for a table for each word.</summary>
     public bool CanBeFolded => Words is > 0 and <= MostFoldedWords;
 
     /// <summary>Zero if the length varies.</summary>

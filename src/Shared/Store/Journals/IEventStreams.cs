@@ -8,7 +8,7 @@ internal sealed record NumberedEvent(long Sequence, StoredEvent? Event);
 /// <summary>Named streams of checksummed events, which are numbered from 1.</summary>
 internal interface IEventStreams
 {
-    /// <summary>Bounds the long streams that are written at once, since each takes a thread and some megabytes.</summary>
+    /// <summary>Bounds the long streams written at once, since each takes a thread and some megabytes.</summary>
     SemaphoreSlim Writers { get; }
 
     Task AppendAsync(string stream, long sequence, StoredEvent stored);

@@ -13,7 +13,7 @@ internal sealed partial record S3Address(string Bucket, string Prefix)
         "--checkpoints takes a folder or s3://BUCKET/PREFIX; keys go in AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "
         + "and another server than Amazon's in AWS_ENDPOINT_URL";
 
-    /// <exception cref="ModelException">It is none. The message does not repeat it, since it may hold a key.</exception>
+    /// <exception cref="ModelException">It is none. It may hold a key, so the message leaves it out.</exception>
     public static S3Address Parse(string text)
     {
         var match = Pattern().Match(text);

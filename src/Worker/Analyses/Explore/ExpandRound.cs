@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.States;
 

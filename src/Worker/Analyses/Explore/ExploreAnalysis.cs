@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using GlobalVars.Protocol.Commands;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;

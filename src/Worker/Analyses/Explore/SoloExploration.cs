@@ -1,4 +1,3 @@
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.States;
 

@@ -92,7 +92,7 @@ internal sealed unsafe class KeyFile(Arena arena, ScratchFolder folder, PageBuff
     public long FirstPageReaching(ulong key, long from) =>
         FirstPage(from, key, static (page, key) => page.LastKey >= key);
 
-    /// <summary>Copies pages to the start of a buffer, as far as there are any. Returns the end of their keys.</summary>
+    /// <summary>Copies pages into a buffer, as far as there are any. Returns the end of their keys.</summary>
     /// <exception cref="IOException">The disk has not given back what it was given.</exception>
     public long Load(long first, int count, PageBuffer into)
     {

@@ -3,7 +3,7 @@ using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Worker.Keys.Disk;
 
-/// <summary>Keys in ascending order and each once, a few at a time. Many are merged by a tree of such streams.</summary>
+/// <summary>Keys in ascending order and each once, a few at a time. A tree of such streams merges many.</summary>
 internal abstract unsafe class SortedStream
 {
     private const int KeysAtOnce = 512;
