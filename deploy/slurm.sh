@@ -68,9 +68,15 @@ fi
 
 # The job is the plain gvc of this node, whatever cluster the shell that submitted it was using.
 unset GVC_CLUSTER
-if "$gvc" status "$name" "${store[@]}" > /dev/null 2>&1; then
+status() { "$gvc" status "$name" "${store[@]}" --json 2> /dev/null; }
+last_checkpoint() { status | grep -o '"checkpoint":{[^}]*}' || true; }
+
+# A finished job of an earlier submission would answer for a model that may have changed, so gvc refuses its name.
+if before=$(status) && [[ ${SLURM_RESTART_COUNT:-0} -gt 0 || ! $before =~ \"status\":\"(done|failed)\" ]]; then
+  echo "job $name: it goes on with the model and the options that it was stored with" >&2
   arguments=(resume "$name" "${store[@]}" "${limits[@]}")
 fi
+checkpoint=$(last_checkpoint)
 
 # Slurm's own SIGTERM, for a cancel or a preemption, goes to gvc too.
 is_time_up=false
@@ -88,7 +94,11 @@ code=0
 wait "$pid" || code=$?
 
 if [[ $is_time_up == true && $code -eq $incomplete ]]; then
-  echo "job $name: its time is nearly up, so it is queued again" >&2
-  scontrol requeue "$SLURM_JOB_ID"
+  if [[ $(last_checkpoint) == "$checkpoint" ]]; then
+    echo "job $name: it has got to no new checkpoint in this time; submit it with more, and with --job $name" >&2
+  else
+    echo "job $name: its time is nearly up, so it is queued again" >&2
+    scontrol requeue "$SLURM_JOB_ID"
+  fi
 fi
 exit "$code"

@@ -128,11 +128,14 @@ internal sealed class LocalJobs(
         _region?.Tell(PoisonPill.Instance);
     }
 
+    // A place that the job has already is not tried out: that would make a folder which is only unmounted.
     private async Task PlaceCheckpointsAsync(PreparedJob job)
     {
-        job.Settings = job.Settings with { Checkpoints = Checkpoints ?? job.Settings.Checkpoints };
-        if (job.Settings.Checkpoints is { } place)
-            await ObjectStore.At(place).TryOutAsync().WaitAsync(interrupt);
+        if (Checkpoints is null || Checkpoints == job.Settings.Checkpoints)
+            return;
+
+        await ObjectStore.At(Checkpoints).TryOutAsync().WaitAsync(interrupt);
+        job.Settings = job.Settings with { Checkpoints = Checkpoints };
     }
 
     // Returns the file that the resumed job writes, if it writes one.

@@ -112,8 +112,8 @@ internal sealed class NodeHost(Database database, LogFormat logFormat, LogLevel 
     {
         try
         {
-            if (Checkpoints is not null)
-                await ObjectStore.At(Checkpoints).TryOutAsync();
+            if (Checkpoints is not null && ObjectStore.At(Checkpoints) is { MayExist: true } place)
+                await place.TryOutAsync();
         }
         catch (StoreException e)
         {

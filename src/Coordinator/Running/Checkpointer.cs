@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using GlobalVars.Coordinator.Archive;
 using GlobalVars.Coordinator.Phases;
+using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Store.Databases;
@@ -94,6 +95,22 @@ internal sealed class Checkpointer(
 
         await BeginAsync(state);
         await FinishAsync();
+    }
+
+    /// <summary>For a job that has finished: returns once no shard writes an object, which would outlast the rest.</summary>
+    public async Task AbandonAsync()
+    {
+        try
+        {
+            while (
+                _saving?.Place is not null && (await job.RunOnShardsAsync(new AbandonSave())).AnyReplied<StillSaving>()
+            )
+                await Task.Delay(PollWhileWaiting);
+        }
+        catch (EpochFailedException)
+        {
+            // The result matters more.
+        }
     }
 
     // True if the checkpoint is committed already.

@@ -236,6 +236,9 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
             throw new StopException(_runner.Requested) { IsAtUnsafePoint = true };
     }
 
+    /// <inheritdoc cref="Checkpointer.AbandonAsync"/>
+    public Task AbandonCheckpointAsync() => _checkpoints.AbandonAsync();
+
     public ValueTask DisposeAsync() => Rounds.DisposeAsync();
 
     private static bool IsLimit(Exception e) =>

@@ -49,6 +49,12 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
     /// <summary>For its next epoch. A job that was cut off keeps it, and one that has stopped does not.</summary>
     public InScratch Scratch { get; set; } = (InScratch)(claim?.History.OpenEpoch?.Scratch ?? 0);
 
+    /// <summary>The jobs that it has made room for by that.</summary>
+    public List<Tenant> InScratchFor { get; set; } = [];
+
+    /// <summary>Whether a scratch folder has refused it.</summary>
+    public bool HasNoScratch { get; set; }
+
     /// <summary>For its next epoch.</summary>
     public Dealing Dealing { get; set; }
 
@@ -255,6 +261,9 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
         _peakMemory = Math.Max(_peakMemory, run.Statistics.PeakMemory);
         if (result is null)
             return null;
+
+        if (result.IsFinal)
+            await run.AbandonCheckpointAsync();
 
         var history = _history.EndingIn(run.Progress);
         var statistics = run.Statistics with

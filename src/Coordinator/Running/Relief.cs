@@ -18,11 +18,19 @@ internal sealed class Relief(JobRunner runner, JobContext job, Pipeline pipeline
             : limit.Message;
 
     /// <summary>For a job that has met the limit itself. Null if it cannot go on.</summary>
-    public string? From(Shortage shortage) =>
-        DealByMemory() ?? AskAnother(shortage) ?? GoToScratch() ?? WaitFor([.. RivalsAt(shortage)]);
+    public string? From(Shortage shortage)
+    {
+        if (shortage.IsOfScratch)
+            return LeaveScratch();
+        if (runner.Tenant?.IsOutdated(shortage) == true)
+            return "going on, since another job has ended meanwhile";
+
+        List<Tenant> rivals = [.. RivalsAt(shortage)];
+        return DealByMemory() ?? AskAnother(shortage) ?? GoToScratch(rivals) ?? WaitFor(rivals);
+    }
 
     /// <summary>For a job that another has asked to give way.</summary>
-    public string For(Tenant asking) => GoToScratch() ?? WaitFor([asking])!;
+    public string For(Tenant asking) => GoToScratch([asking]) ?? WaitFor([asking])!;
 
     private IEnumerable<Tenant> RivalsAt(Shortage shortage) =>
         runner.Tenant?.RivalsAt(shortage).Select(rival => rival.Job) ?? [];
@@ -46,7 +54,7 @@ internal sealed class Relief(JobRunner runner, JobContext job, Pipeline pipeline
         return $"going on once job {other.Name} has made room";
     }
 
-    private string? GoToScratch()
+    private string? GoToScratch(List<Tenant> others)
     {
         var statesCanGo = job.Program.Shape.CanBeFolded && pipeline.CanSpillStates;
         (InScratch Scratch, string What)? next = job.Rounds.Scratch switch
@@ -56,11 +64,19 @@ internal sealed class Relief(JobRunner runner, JobContext job, Pipeline pipeline
             InScratch.Everything => (InScratch.EverythingSparingly, "more of the states"),
             _ => null,
         };
-        if (next is not var (scratch, what))
+        if (runner.HasNoScratch || next is not var (scratch, what))
             return null;
 
         runner.Scratch = scratch;
+        runner.InScratchFor = others;
         return $"going on with {what} in the scratch folder, which is slower";
+    }
+
+    // A job that has gone there for the sake of others may still fit in memory by itself.
+    private string? LeaveScratch()
+    {
+        runner.HasNoScratch = true;
+        return WaitFor(runner.InScratchFor);
     }
 
     private string? WaitFor(List<Tenant> others)
@@ -70,6 +86,7 @@ internal sealed class Relief(JobRunner runner, JobContext job, Pipeline pipeline
 
         // It may then fit in memory after all.
         runner.Scratch = InScratch.Nothing;
+        runner.InScratchFor = [];
         runner.Tenant!.WaitForAnyOf(others);
         return $"waiting at a checkpoint until job {string.Join(" or ", others.Select(other => other.Name))} has ended";
     }

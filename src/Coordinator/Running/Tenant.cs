@@ -1,3 +1,4 @@
+using GlobalVars.Calculus.Graphs;
 using GlobalVars.Protocol;
 using GlobalVars.Protocol.Messages;
 
@@ -13,7 +14,10 @@ namespace GlobalVars.Coordinator.Running;
 internal sealed class Tenant(string id, string name, int priority, Func<IEnumerable<Tenant>> all)
 {
     private volatile Tenant? _isAskedBy;
-    private volatile Func<bool>? _mayGoOn;
+
+    // While it waits, one of these is not null: the job whose shards are to go, or those of which one is to end.
+    private volatile Tenant? _asked;
+    private volatile IReadOnlyList<Tenant>? _awaited;
     private volatile bool _hasEnded;
 
     public string Id => id;
@@ -25,7 +29,7 @@ internal sealed class Tenant(string id, string name, int priority, Func<IEnumera
     /// <summary>Unless it is null, the job is to give way to that one at its next safe point.</summary>
     public Tenant? IsAskedBy => _isAskedBy;
 
-    public bool IsWaiting => _mayGoOn is not null;
+    public bool IsWaiting => _asked is not null || _awaited is not null;
 
     /// <summary>The other jobs on a worker whose memory is full.</summary>
     public List<(Tenant Job, long Bytes)> RivalsAt(Shortage shortage) =>
@@ -35,6 +39,10 @@ internal sealed class Tenant(string id, string name, int priority, Func<IEnumera
             where tenant != this && !tenant._hasEnded
             select (tenant, holding.Bytes),
         ];
+
+    /// <summary>Whether one of the others has ended since, so that there may be room now.</summary>
+    public bool IsOutdated(Shortage shortage) =>
+        RivalsAt(shortage).Count < shortage.Holdings.Count(holding => holding.Job != id);
 
     /// <summary>Such as "on worker local, beside job big with 31 MB".</summary>
     public string Describe(Shortage shortage, string worker)
@@ -55,23 +63,27 @@ internal sealed class Tenant(string id, string name, int priority, Func<IEnumera
     public void Ask(Tenant other)
     {
         other._isAskedBy = this;
-        _mayGoOn = () => other._isAskedBy is null || other._hasEnded;
+        _asked = other;
     }
 
-    /// <summary>It also goes on if every job waits, since then none will end.</summary>
-    public void WaitForAnyOf(IReadOnlyList<Tenant> others) =>
-        _mayGoOn = () => others.Any(other => other._hasEnded) || all().All(each => each.IsWaiting || each._hasEnded);
+    /// <summary>It also goes on if none of them can end, since they wait for each other.</summary>
+    public void WaitForAnyOf(IReadOnlyList<Tenant> others) => _awaited = others;
 
     /// <summary>Call it between epochs, when the job holds no memory. False while it is to wait.</summary>
     public bool TryGoOn()
     {
         _isAskedBy = null;
-        if (_mayGoOn?.Invoke() == false)
+        if (_asked is { _isAskedBy: not null, _hasEnded: false })
+            return false;
+        if (_awaited is { } awaited && !awaited.Any(other => other._hasEnded) && WaitsForOneThatRuns())
             return false;
 
-        _mayGoOn = null;
+        (_asked, _awaited) = (null, null);
         return true;
     }
 
     public void End() => _hasEnded = true;
+
+    private bool WaitsForOneThatRuns() =>
+        Digraph.Reachable([this], each => each._awaited ?? []).Any(each => each._awaited is null);
 }

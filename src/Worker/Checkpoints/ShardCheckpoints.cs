@@ -54,6 +54,9 @@ internal sealed class ShardCheckpoints(
                 return Round.Done;
             case PollSave:
                 return Round.Answer(SaveStatus());
+            case AbandonSave:
+                Abandon();
+                return Round.Answer(SaveStatus());
             case Rewind rewind:
                 // A shard that never began that round holds nothing of it.
                 (rewind.Round == _lastRound ? _beforeLastRound : Counted).Rewind(graph);

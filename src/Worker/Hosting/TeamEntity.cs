@@ -94,9 +94,10 @@ internal sealed class TeamEntity(WorkerResources resources) : UntypedActor, ITra
             // The shards stay, so that the states from before this round can still be saved.
             _team?.Exchange.Abandon();
             var kind = e is MemoryLimitException or OutOfMemoryException ? FailureKind.MemoryLimit : FailureKind.Limit;
+            var holdings = resources.HoldingsBeside(Identity.Attempt);
             var shortage =
-                kind == FailureKind.MemoryLimit && e is not ScratchLimitException
-                    ? new Shortage(Identity.Worker, resources.HoldingsBeside(Identity.Attempt))
+                kind == FailureKind.MemoryLimit
+                    ? new Shortage(Identity.Worker, holdings, e is ScratchLimitException)
                     : null;
             ReportFailure(kind, e is LimitException ? e.Message : "the process is out of memory", shortage);
         }

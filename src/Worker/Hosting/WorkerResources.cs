@@ -102,14 +102,19 @@ internal sealed class WorkerResources(long? maxMemory, Func<EventStore> store, I
             case InScratch.Edges:
                 return new JobResources(
                     budget,
-                    new ScratchFiles(new ScratchFolder(folder, "edges"), budget, memoryFirst: 0)
+                    new ScratchFiles(new ScratchFolder(folder, "edges", budget.Limit), budget, memoryFirst: 0)
                 );
             case InScratch.Everything or InScratch.EverythingSparingly:
                 var teams = new Teams(start.Shares);
                 var here = teams.WorkerOf(start.Team);
                 var spare = Math.Max(0, budget.Spare - (teams.CountOn(here) * BytesPerTeam));
                 var bytes = start.Scratch == InScratch.Everything ? spare : spare / SparingPart;
-                var spill = Spill.Within(bytes, budget, new ScratchFolder(folder, "states"), start.Shares[here].Shards);
+                var spill = Spill.Within(
+                    bytes,
+                    budget,
+                    new ScratchFolder(folder, "states", budget.Limit),
+                    start.Shares[here].Shards
+                );
                 return new JobResources(budget, spill.Files) { Spill = spill };
             default:
                 return new JobResources(budget, scratch: null);

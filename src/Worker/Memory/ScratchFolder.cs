@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Bounds;
+using GlobalVars.Protocol;
 
 namespace GlobalVars.Worker.Memory;
 
@@ -7,7 +8,8 @@ namespace GlobalVars.Worker.Memory;
 /// process ends. Thread-safe.
 /// </summary>
 /// <param name="contents">What the files are for, such as "edges".</param>
-internal sealed class ScratchFolder(string folder, string contents)
+/// <param name="limit">That of the memory, for messages.</param>
+internal sealed class ScratchFolder(string folder, string contents, long limit)
 {
     // The store may lie on the same disk, and a job that stops there needs room for its last checkpoint.
     private const long MostReserveBytes = 1L << 30;
@@ -57,7 +59,7 @@ internal sealed class ScratchFolder(string folder, string contents)
     {
         var why = failure.Message.Replace(path, folder, StringComparison.Ordinal).TrimEnd('.');
         return new ScratchLimitException(
-            $"the {contents} do not fit in the scratch folder either ({why}); "
+            $"{MemoryLimits.Reached(limit)}, and the {contents} do not fit in the scratch folder either ({why}); "
                 + "make room there, or give another --scratch"
         );
     }

@@ -65,6 +65,32 @@ public sealed class CheckpointPlaceTests(S3Server s3) : IClassFixture<S3Server>,
         Assert.Equal([kept], folders.SelectMany(each => Directory.GetFiles(each, "*", SearchOption.AllDirectories)));
     }
 
+    [Fact]
+    public async Task A_folder_that_is_not_mounted_loses_nothing()
+    {
+        var (folder, away) = (_box.PathOf("bulk"), _box.PathOf("away"));
+        _box.Environment["GVC_CHECKPOINTS"] = folder;
+        var stopped = (await _box.JsonAsync([.. Explore, "--job", "j", "--max-states", "1000"])).Exits(3);
+
+        Directory.Move(folder, away);
+        (await _box.RunAsync("resume", "j", "--max-states", "1e6")).Exits(3).Says("the folder is not there");
+        (await _box.RunAsync("delete", "j")).Exits(3).Says("the folder is not there");
+        Directory.Move(away, folder);
+
+        Assert.Equal(stopped["states"], (await _box.JsonAsync("resume", "j")).Exits(0)["resumedFromStates"]);
+    }
+
+    [Fact]
+    public async Task A_job_that_finishes_in_the_middle_of_a_checkpoint_leaves_no_file()
+    {
+        var folder = _box.PathOf("bulk");
+        string[] options = ["--checkpoints", folder, "--checkpoint-every", "0.001"];
+        for (var job = 0; job < 5; job++)
+            (await _box.JsonAsync([.. Explore, .. options, "--job", $"j{job}"])).Exits(0);
+
+        Assert.Empty(Directory.GetFiles(folder, "*", SearchOption.AllDirectories));
+    }
+
     [Theory]
     [InlineData("s3://key:hunter2@bucket/a", 2, "keys go in AWS_ACCESS_KEY_ID")]
     [InlineData("s3://bucket/a?secret=hunter2", 2, "keys go in AWS_ACCESS_KEY_ID")]

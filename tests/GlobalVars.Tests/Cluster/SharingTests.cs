@@ -1,6 +1,8 @@
+using System.Text.RegularExpressions;
 using GlobalVars.Coordinator.Results;
 using GlobalVars.Coordinator.Rounds;
 using GlobalVars.Coordinator.Running;
+using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Events;
 using GlobalVars.Tests.Http;
 
@@ -27,15 +29,21 @@ public sealed class SharingTests
     [Theory]
     [InlineData("explore", "going on with the states in the scratch folder")]
     [InlineData("reduce", "waiting at a checkpoint until job small has ended")]
-    public async Task The_job_that_holds_most_gives_way_and_goes_on_by_itself(string command, string how)
+    [InlineData("explore", "going on with the states in the scratch folder", "/dev/null")]
+    public async Task The_job_that_holds_most_gives_way_and_goes_on_by_itself(
+        string command,
+        string how,
+        string? scratch = null
+    )
     {
-        using var server = await StartWithBigJobAsync(command);
+        using var server = await StartWithBigJobAsync([command], scratch);
 
         var small = await server.Box.JsonAsync(Small);
 
         Assert.Equal((1_594_323, 16_120_377, 2, 13), Expectations.Counts(small.Exits(0).Json));
         await server.Process.SaysAsync("is reached (on worker local, beside job big with ");
         await server.Process.SaysAsync($"job big: job small needs memory; {how}");
+        Assert.InRange(Regex.Count(server.Process.Log, "job big: .*waiting at a checkpoint"), 0, 1);
         var before = (await server.Box.JsonAsync("status", "big"))["states"];
         await server.Box.StatusAsync("big", status => (long)status["states"]! > before);
     }
@@ -43,7 +51,7 @@ public sealed class SharingTests
     [Fact]
     public async Task Unless_it_has_the_higher_priority()
     {
-        using var server = await StartWithBigJobAsync("explore", "--priority", "1");
+        using var server = await StartWithBigJobAsync(["explore", "--priority", "1"], scratch: null);
 
         (await server.Box.JsonAsync(["reduce", .. Small[1..], "--max-states", "1e6", "--detach"])).Exits(0);
 
@@ -51,6 +59,28 @@ public sealed class SharingTests
         Assert.DoesNotContain("needs memory", server.Process.Log, StringComparison.Ordinal);
         (await server.Box.RunAsync("cancel", "big")).Exits(0);
         (await server.Box.JsonAsync("status", "small", "--wait")).Exits(3).Says("\"limit\":\"states\"");
+    }
+
+    [Fact]
+    public void A_job_waits_exactly_while_one_that_runs_can_end_its_wait()
+    {
+        var all = new List<Tenant>();
+        all.AddRange("abcd".Select(name => new Tenant($"{name}", $"{name}", priority: 0, () => all)));
+        var (a, b, c) = (all[0], all[1], all[2]);
+        var shortage = new Shortage("w", [new Holding("a", 5), new Holding("c", 9)], IsOfScratch: false);
+
+        a.Ask(b);
+        Assert.False(a.TryGoOn());
+        b.WaitForAnyOf([a]);
+        Assert.Equal((false, true, false), (b.TryGoOn(), a.TryGoOn(), b.TryGoOn()));
+
+        a.WaitForAnyOf([c]);
+        Assert.Equal((false, false, false), (a.TryGoOn(), b.TryGoOn(), a.IsOutdated(shortage)));
+        c.End();
+        Assert.Equal((true, false, true), (a.TryGoOn(), b.TryGoOn(), a.IsOutdated(shortage)));
+
+        a.WaitForAnyOf([b]);
+        Assert.Equal((true, false), (a.TryGoOn(), b.TryGoOn()));
     }
 
     [Fact]
@@ -137,12 +167,12 @@ public sealed class SharingTests
         Assert.Equal((Enum.Parse<Trend>(trend), 30), (outlook.Frontier, outlook.SecondsUntilMemoryIsFull));
     }
 
-    private static async Task<Server> StartWithBigJobAsync(string command, params string[] options)
+    private static async Task<Server> StartWithBigJobAsync(string[] command, string? scratch)
     {
-        var server = await Server.StartAsync("--max-memory", "15M");
+        var server = await Server.StartAsync("--max-memory", "15M", "--scratch", scratch ?? Path.GetTempPath());
         var box = server.Box;
         box.Environment["GVC_CLUSTER"] = server.Url.ToString();
-        (await box.JsonAsync([command, box.Model(Slow), "--job", "big", "--detach", .. options])).Exits(0);
+        (await box.JsonAsync([.. command, box.Model(Slow), "--job", "big", "--detach"])).Exits(0);
         await box.StatusAsync("big", status => (long)status["states"]! > 531_500);
         return server;
     }

@@ -148,6 +148,23 @@ public sealed class StoredFormatTests : IDisposable
         Assert.Equal((200_000, 2_000_000), (result["runs"], result["transitions"]));
     }
 
+    // The place of its checkpoints is the folder 'bulk' of whichever process reads them.
+    [SkippableTheory]
+    [InlineData("exploring", "\"states\":6561,\"transitions\":40824,\"deadlocks\":2,\"depth\":8")]
+    [InlineData("refining", "\"reducedStates\":10001,")]
+    public async Task A_job_resumes_from_objects_beside_the_journal(string job, string findings)
+    {
+        Skip.IfNot(OperatingSystem.IsLinux());
+        Unpack("format-4");
+        await ZipFile.ExtractToDirectoryAsync(FixturePath("format-4-objects.zip"), _box.Folder);
+        var saved = (long)(await _box.JsonAsync("status", job)).Exits(0).Json["checkpoint"]!["states"]!;
+
+        var result = await _box.Start("resume", job, "--max-states", "1e6", "--json").EndAsync();
+
+        Assert.Equal(saved, result.Exits(0).Says(findings)["resumedFromStates"]);
+        Assert.DoesNotContain("damaged", result.Error, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
     [InlineData("wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
@@ -229,9 +246,12 @@ public sealed class StoredFormatTests : IDisposable
         Assert.Equal(before, File.ReadAllBytes(database.Name));
     }
 
+    private static string FixturePath(string name) =>
+        Path.Join(Repository.Root, "tests/GlobalVars.Tests/Recovery/Fixtures", name);
+
     private void Unpack(string fixture)
     {
-        var path = Path.Join(Repository.Root, "tests/GlobalVars.Tests/Recovery/Fixtures", fixture + ".db.gz");
+        var path = FixturePath(fixture + ".db.gz");
         using var packed = new GZipStream(File.OpenRead(path), CompressionMode.Decompress);
         using var store = File.Create(_box.PathOf("jobs.db"));
         packed.CopyTo(store);

@@ -34,7 +34,7 @@ internal sealed class WatchedJobs : IAsyncDisposable
     public bool PausesAtOnce { get; init; }
 
     /// <summary>What jobs keep in the scratch folder from their start.</summary>
-    public InScratch Scratch { get; init; }
+    public InScratch Scratch { get; set; }
 
     public static JobRequest Request(JobKind kind, string name, string text, params string[] formulas) =>
         new()

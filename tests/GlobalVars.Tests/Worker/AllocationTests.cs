@@ -4,6 +4,7 @@ using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Protocol.Commands;
+using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Events;
 using GlobalVars.Tests.Recovery;
 using GlobalVars.Worker.Analyses;
@@ -49,6 +50,7 @@ public sealed class AllocationTests
         foreach (var request in Requests())
         {
             _bytesByRound.Clear();
+            jobs.Scratch = request.MaxMemory is null ? InScratch.Nothing : InScratch.Everything;
             var (result, _) = await jobs.RunAsync(request);
             Assert.True(result.IsFinal, result.Reason);
             foreach (var (round, bytes) in _bytesByRound)
@@ -99,6 +101,15 @@ public sealed class AllocationTests
         {
             Left = "P",
             Right = "P + P",
+        };
+        yield return On(JobKind.Explore, "P") with
+        {
+            MaxMemory = 64 << 20,
+        };
+        yield return On(JobKind.Simulate, "P", "[true*] n < N", "ltl(always after(n) >= 0)") with
+        {
+            Runs = 1000,
+            Seed = 1,
         };
         yield return On(JobKind.Explore, "P || (n = N - 1) -> a(n + 1)");
         yield return WatchedJobs.Request(

@@ -120,7 +120,7 @@ public sealed unsafe class CompactStateTests : IDisposable
     )
     {
         if (isOnDisk)
-            _spill = Spill.Within(1 << 18, _arena.Budget, new ScratchFolder(_box.PathOf("s"), "states"), 1);
+            _spill = Spill.Within(1 << 18, _arena.Budget, new ScratchFolder(_box.PathOf("s"), "states", limit: 0), 1);
 
         var (dice, shape) = (new Dice(bits), new StateShape(bits));
         var (graph, twin, ids) = (NewGraph(shape), new HashSet<string>(), new List<string>());

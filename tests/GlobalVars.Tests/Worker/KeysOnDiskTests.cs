@@ -18,7 +18,7 @@ public sealed unsafe class KeysOnDiskTests : IDisposable
         _box.Dispose();
     }
 
-    private ScratchFolder Folder => new(_box.PathOf("scratch"), "states");
+    private ScratchFolder Folder => new(_box.PathOf("scratch"), "states", limit: 0);
 
     [Fact]
     public void They_are_those_of_a_set_however_they_come_and_can_be_read_anywhere()

@@ -144,7 +144,9 @@ internal sealed class ReasonFinder
         if (id == _end)
             return _facts.ValueOf(id, position) != true;
 
-        var canEndHere = _facts.Walk.LoopStart is null && (_map.Next(id) is null || _system.IsObserved(id));
+        // One false part of a disjunction would not say why that is false.
+        var needsNoProof = _map.Next(id) is null || _system.IsObserved(id) || _system[id].Kind == EquationKind.Or;
+        var canEndHere = _facts.Walk.LoopStart is null && needsNoProof;
         return canEndHere && _facts.ValueOf(id, position) == false;
     }
 

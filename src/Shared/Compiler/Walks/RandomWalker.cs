@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Compiler.Graphs;
@@ -44,6 +45,7 @@ internal sealed unsafe class RandomWalker
             StepSampler.For(program, _dice) ?? space,
             Enumerable.Range(0, program.Equations!.Properties.Length)
         );
+        Debug.Assert(program.Find<Product>()?.Plan.Own != OwnGraph.LeftOut, "A walk takes the model's own steps.");
         if (program.Find<Product>() is { Watchers.Length: > 0 } product)
             _watched = new WatchedRuns(program, product, space);
     }

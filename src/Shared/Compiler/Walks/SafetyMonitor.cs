@@ -171,14 +171,13 @@ internal sealed unsafe class SafetyMonitor(JobProgram program, int property)
         return value;
     }
 
-    private Duty DutyFor(EquationId id)
-    {
-        if (_duties.TryGetValue(id, out var known))
-            return known;
+    private Duty DutyFor(EquationId id) => _duties.TryGetValue(id, out var known) ? known : _duties[id] = NewDuty(id);
 
+    private Duty NewDuty(EquationId id)
+    {
         var (tests, escapes, boxes) = Demands.Of(_system, id);
         Test AnyOf(EquationId[] operands) => new(id, EquationKind.Or, Array.ConvertAll(operands, TestFor));
-        return _duties[id] = new Duty(
+        return new Duty(
             id,
             Array.ConvertAll(tests, TestFor),
             Array.ConvertAll(escapes, escape => (AnyOf(escape.Tests), escape.Otherwise)),

@@ -26,6 +26,9 @@ internal sealed record Save(CheckpointAddress Checkpoint, CheckpointId? Parent, 
 /// <summary>A shard replies with <see cref="StillSaving"/> or <see cref="SaveFailed"/>, unless it is done.</summary>
 internal sealed record PollSave : Command;
 
+/// <summary>The same, but the shard first gives up its save, and can take no other.</summary>
+internal sealed record AbandonSave : Command;
+
 internal sealed record StillSaving : Reply;
 
 internal sealed record SaveFailed(string Reason) : Reply;

@@ -92,7 +92,8 @@ internal sealed record Holding(string Job, long Bytes);
 
 /// <summary>Where a job has met a memory limit.</summary>
 /// <param name="Holdings">If it is the worker's own limit: the job's, and all others there that are not tiny.</param>
-internal sealed record Shortage(string Worker, Holding[] Holdings);
+/// <param name="IsOfScratch">Whether it is the scratch folder that has no room for what the memory cannot take.</param>
+internal sealed record Shortage(string Worker, Holding[] Holdings, bool IsOfScratch);
 
 /// <param name="Round">Zero before the first.</param>
 internal sealed record ShardFailed(

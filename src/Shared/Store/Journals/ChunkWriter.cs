@@ -65,6 +65,15 @@ internal sealed class ChunkWriter(IEventStreams store, string stream) : Sequenti
         _sent.GetAwaiter().GetResult();
     }
 
+    /// <summary>Nothing is on its way after it, even if the writing has failed.</summary>
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+            _sent.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+
+        base.Dispose(disposing);
+    }
+
     private Memory<byte> Filled() => _filling.GetBuffer().AsMemory(0, (int)_filling.Length);
 
     private void Send(Chunk filled)

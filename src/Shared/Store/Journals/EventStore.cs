@@ -9,7 +9,7 @@ namespace GlobalVars.Store.Journals;
 internal class EventStore(Database database) : IEventStreams, IAsyncDisposable
 {
     /// <summary>Rises when an older version could no longer use the store safely.</summary>
-    public const int Format = 3;
+    public const int Format = 4;
 
     /// <summary>How long to try for a lock, since whoever merely looks at one may hold it for a moment.</summary>
     public static readonly TimeSpan LockGrace = TimeSpan.FromSeconds(1);

@@ -1,8 +1,10 @@
 namespace GlobalVars.Store.Objects;
 
-/// <summary>Objects as files under a folder.</summary>
+/// <summary>Objects as files under a folder. One that is not there may only be unmounted, so it is out of reach.</summary>
 internal sealed class FolderObjects(string folder) : ObjectStore(folder)
 {
+    public override bool MayExist => Directory.Exists(Place);
+
     // A commit follows at once, so the bytes must be on the disk by then.
     protected override Task PutAsync(string name, byte[] bytes) =>
         Task.Run(() =>
@@ -22,6 +24,7 @@ internal sealed class FolderObjects(string folder) : ObjectStore(folder)
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
+            RequireFolder();
             return null;
         }
     }
@@ -29,6 +32,7 @@ internal sealed class FolderObjects(string folder) : ObjectStore(folder)
     protected override Task DeleteUnderAsync(string prefix) =>
         Task.Run(() =>
         {
+            RequireFolder();
             if (Directory.Exists(Path.Join(Place, prefix)))
                 Directory.Delete(Path.Join(Place, prefix), recursive: true);
         });
@@ -36,4 +40,10 @@ internal sealed class FolderObjects(string folder) : ObjectStore(folder)
     // The last of those is how .NET reports a file that has grown past the system's limit.
     protected override string? ReasonFor(Exception failure) =>
         failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException ? failure.Message : null;
+
+    private void RequireFolder()
+    {
+        if (!MayExist)
+            throw new IOException("the folder is not there; mount it, or make an empty one to give them up");
+    }
 }

@@ -17,6 +17,9 @@ internal abstract class ObjectStore(string place) : IEventStreams
 
     public SemaphoreSlim Writers { get; } = ChunkWriter.NewWriters();
 
+    /// <summary>False for a folder that the first object would make.</summary>
+    public virtual bool MayExist => true;
+
     protected string Place => place;
 
     /// <summary>The place that a user means, as it is stored and sent to other nodes. It holds no secret.</summary>
