@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Coordinator.Output;
@@ -8,6 +9,7 @@ internal sealed class AutWriter(Stream output, LabelTable labels, string? tau) :
 {
     public override void Begin(long states, long transitions) => Write($"des (0,{transitions},{states})\n");
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Edge(long source, LabelId label, long target)
     {
         Write("("u8);

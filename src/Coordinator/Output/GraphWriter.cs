@@ -1,7 +1,10 @@
 using System.Buffers;
 using System.Buffers.Text;
+using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Protocol.Commands;
 
 namespace GlobalVars.Coordinator.Output;
 
@@ -20,6 +23,13 @@ internal abstract class GraphWriter
 
     public abstract void Edge(long source, LabelId label, long target);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Edges(ReadOnlySpan<NumberedEdge> edges)
+    {
+        foreach (var (source, label, target) in edges)
+            Edge(source, label, target);
+    }
+
     public abstract void End();
 }
 
@@ -27,11 +37,12 @@ internal abstract class GraphWriter
 internal abstract class TextGraphWriter(Stream output, LabelTable labels) : GraphWriter
 {
     private const int MostRememberedLabels = 1 << 16;
-    private const int BytesPerWrite = 1 << 16;
+    private const int BytesPerWrite = 1 << 17;
     private const int MostDigits = 20;
 
-    private readonly ArrayBufferWriter<byte> _buffer = new(2 * BytesPerWrite);
     private readonly Dictionary<ulong, byte[]> _spellings = [];
+    private byte[] _buffer = new byte[BytesPerWrite];
+    private int _length;
 
     public override void End() => Flush();
 
@@ -39,36 +50,46 @@ internal abstract class TextGraphWriter(Stream output, LabelTable labels) : Grap
 
     protected void Write(string text) => Write(Encoding.UTF8.GetBytes(text));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected void Write(ReadOnlySpan<byte> text)
     {
-        _buffer.Write(text);
-        if (_buffer.WrittenCount >= BytesPerWrite)
-            Flush();
+        text.CopyTo(RoomFor(text.Length));
+        _length += text.Length;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected void Write(long number)
     {
-        Utf8Formatter.TryFormat(number, _buffer.GetSpan(MostDigits), out var length);
-        _buffer.Advance(length);
+        ((ulong)number).TryFormat(RoomFor(MostDigits), out var length, provider: CultureInfo.InvariantCulture);
+        _length += length;
     }
 
-    protected void Write(LabelId label)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void Write(LabelId label) =>
+        Write(_spellings.TryGetValue(label.Value, out var text) ? text : Spell(label));
+
+    private byte[] Spell(LabelId label)
     {
-        if (!_spellings.TryGetValue(label.Value, out var text))
-        {
-            if (_spellings.Count == MostRememberedLabels)
-                _spellings.Clear();
+        if (_spellings.Count == MostRememberedLabels)
+            _spellings.Clear();
 
-            text = Encoding.UTF8.GetBytes(Escape(labels.Spell(label)));
-            _spellings[label.Value] = text;
-        }
-
-        Write(text);
+        return _spellings[label.Value] = Encoding.UTF8.GetBytes(Escape(labels.Spell(label)));
     }
 
-    private void Flush()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> RoomFor(int bytes)
     {
-        output.Write(_buffer.WrittenSpan);
-        _buffer.ResetWrittenCount();
+        if (_buffer.Length - _length < bytes)
+            Flush(leaving: bytes);
+
+        return _buffer.AsSpan(_length);
+    }
+
+    private void Flush(int leaving = 0)
+    {
+        output.Write(_buffer, 0, _length);
+        _length = 0;
+        if (_buffer.Length < leaving)
+            _buffer = new byte[leaving];
     }
 }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Runtime.InteropServices;
 using GlobalVars.Calculus.Text;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Results;
@@ -17,13 +18,13 @@ internal interface IShardedGraph
     Task<List<(long State, string Caption)>> CaptionsAsync();
 
     /// <summary>
-    /// About so many more edges from each shard. One portion may be empty before the end, but not two in a row.
-    /// It holds until the next call.
+    /// Puts about so many more edges from each shard into an empty list. One portion may be empty before the end, but
+    /// not two in a row.
     /// </summary>
-    Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard);
+    Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges);
 }
 
-/// <summary>Streams a graph from the shards into the job's output file, holding one round's edges at a time.</summary>
+/// <summary>Streams a graph from the shards into the job's output file, holding two rounds' edges at a time.</summary>
 internal static class GraphOutput
 {
     private const int EdgesPerRound = 1 << 17;
@@ -71,20 +72,7 @@ internal static class GraphOutput
                 writer.Caption(state, caption);
         }
 
-        var edgesPerShard = Math.Max(1, EdgesPerRound / job.Sharding.Count);
-        var wasEmpty = false;
-        for (var left = graph.Transitions; left > 0; )
-        {
-            var portion = await graph.NextPortionAsync(edgesPerShard);
-            var isEmpty = portion.Count == 0;
-            if (portion.Count > left || (isEmpty && wasEmpty))
-                throw new InvalidOperationException("The shards gave another number of edges than they counted.");
-
-            foreach (var edge in portion)
-                writer.Edge(edge.Source, edge.Label, edge.Target);
-            left -= portion.Count;
-            wasEmpty = isEmpty;
-        }
+        await WriteEdgesAsync(job, graph, writer);
 
         // Laying a picture out cannot be stopped, but is short, and nobody need wait for it.
         await job.ComputeAsync(() =>
@@ -93,5 +81,33 @@ internal static class GraphOutput
                 return writer;
             })
             .WaitAsync(job.Epoch.Stopping);
+    }
+
+    // One portion is written while the shards make the next.
+    private static async Task WriteEdgesAsync(JobContext job, IShardedGraph graph, GraphWriter writer)
+    {
+        var edgesPerShard = Math.Max(1, EdgesPerRound / job.Sharding.Count);
+        var (portion, written) = (new List<NumberedEdge>(), new List<NumberedEdge>());
+        var writing = Task.CompletedTask;
+        try
+        {
+            for (var (left, wasEmpty) = (graph.Transitions, false); left > 0; left -= written.Count)
+            {
+                portion.Clear();
+                await graph.AddNextPortionAsync(edgesPerShard, portion);
+                if (portion.Count > left || (portion.Count == 0 && wasEmpty))
+                    throw new InvalidOperationException("The shards gave another number of edges than they counted.");
+
+                wasEmpty = portion.Count == 0;
+                await writing;
+                (portion, written) = (written, portion);
+                var edges = written;
+                writing = Task.Run(() => writer.Edges(CollectionsMarshal.AsSpan(edges)));
+            }
+        }
+        finally
+        {
+            await writing;
+        }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Worker.Memory;
 
@@ -28,6 +29,7 @@ internal sealed class WordMap<TValue>(Arena arena)
         return ref _values[entry];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TValue? Find(ulong key)
     {
         var entry = _keys.Find([key]);

@@ -61,31 +61,29 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
         return await job.ComputeAsync(() => captions.Select((caption, number) => ((long)number, caption)).ToList());
     }
 
-    public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
+    public async Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
     {
         if (_writtenRootEdges < RootEdges)
-            return NextRootEdges(edgesPerShard);
+        {
+            AddRootEdges(edgesPerShard, edges);
+            return;
+        }
 
         var result = await job.RunAsync(new ExportEdges(_firstNumbers, edgesPerShard));
-        var edges = new List<NumberedEdge>();
         foreach (var portion in result.Replies<EdgePortion>())
             edges.AddRange(portion.Edges);
 
         edges.Sort();
-        return edges;
     }
 
     // A shard's seeds are its first states.
-    private List<NumberedEdge> NextRootEdges(int most)
+    private void AddRootEdges(int most, List<NumberedEdge> edges)
     {
-        var edges = new List<NumberedEdge>();
         for (; _writtenRootEdges < RootEdges && edges.Count < most; _writtenRootEdges++)
         {
             var shard = job.Sharding.OwnerOf(job.Program.Seeds[_writtenRootEdges]).Value;
             edges.Add(new NumberedEdge(0, LabelId.Tau, _firstNumbers[shard] + _writtenSeeds[shard]++));
         }
-
-        return edges;
     }
 
     // Numbering starts at the shard of the first seed.

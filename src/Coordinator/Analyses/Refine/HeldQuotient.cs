@@ -25,8 +25,11 @@ internal sealed record HeldQuotient(HeldGraph Graph, LabelId[] Labels)
         job.RequireMemory((quotient.States + quotient.Transitions) * BytesPerEdge);
 
         var edges = new List<NumberedEdge>((int)quotient.Transitions);
-        while (edges.Count < quotient.Transitions)
-            edges.AddRange(await quotient.NextPortionAsync(Math.Max(1, EdgesPerRound / job.Sharding.Count)));
+        for (var portion = new List<NumberedEdge>(); edges.Count < quotient.Transitions; portion.Clear())
+        {
+            await quotient.AddNextPortionAsync(Math.Max(1, EdgesPerRound / job.Sharding.Count), portion);
+            edges.AddRange(portion);
+        }
 
         return await job.ComputeAsync(() =>
         {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Coordinator.Evidence;
 using GlobalVars.Coordinator.Phases;
 using GlobalVars.Protocol.Commands;
@@ -9,22 +10,18 @@ namespace GlobalVars.Coordinator.Analyses.Refine;
 internal sealed class QuotientGraph : IShardedGraph
 {
     private readonly JobContext _job;
-    private readonly BlockId _initial;
+    private readonly long _initialPosition;
 
     // By shard: the blocks that it has numbered, and those of all shards before it.
     private readonly long[] _blocks;
     private readonly long[] _blocksBefore;
 
-    // The last portion. Fresh lists of its size would cost more than writing it does.
-    private readonly List<QuotientEdge> _edges = [];
-    private readonly List<NumberedEdge> _numbered = [];
-
     private QuotientGraph(JobContext job, BlockId initial, List<QuotientShare> shares, long unlistedEdges)
     {
         _job = job;
-        _initial = initial;
         _blocks = [.. shares.Select(share => share.Blocks)];
         _blocksBefore = [.. _blocks.Select((_, shard) => _blocks[..shard].Sum())];
+        _initialPosition = PositionOf(initial);
         States = _blocks.Sum();
         Transitions = unlistedEdges + shares.Sum(share => share.Transitions);
     }
@@ -61,26 +58,30 @@ internal sealed class QuotientGraph : IShardedGraph
             return blocks.ConvertAll(block => replay.Caption(quotient[block].State));
         });
 
-    public async Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
+    public async Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
     {
         var result = await _job.RunAsync(new ExportQuotient(edgesPerShard));
-        _edges.Clear();
         foreach (var portion in result.Replies<QuotientPortion>())
-            _edges.AddRange(portion.Edges);
-        _edges.Sort();
+            AddNumbered(portion.Edges, edges);
 
-        _numbered.Clear();
-        foreach (var (source, step) in _edges)
-            _numbered.Add(new NumberedEdge(NumberOf(source), step.Label, NumberOf(step.Target)));
-        return _numbered;
+        // The edges of a block are together in any case, and only a small file can be in order as a whole.
+        if (edges.Count == Transitions)
+            edges.Sort();
     }
 
     /// <summary>The initial block swaps its number with the one that would be 0.</summary>
     public long NumberOf(BlockId block) => Swapped(PositionOf(block));
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddNumbered(QuotientEdge[] portion, List<NumberedEdge> edges)
+    {
+        foreach (var (source, step) in portion)
+            edges.Add(new NumberedEdge(NumberOf(source), step.Label, NumberOf(step.Target)));
+    }
+
     private long Swapped(long number) =>
-        number == 0 ? PositionOf(_initial)
-        : number == PositionOf(_initial) ? 0
+        number == 0 ? _initialPosition
+        : number == _initialPosition ? 0
         : number;
 
     private BlockId BlockAt(long number)

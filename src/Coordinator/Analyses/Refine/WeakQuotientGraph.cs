@@ -42,15 +42,14 @@ internal sealed class WeakQuotientGraph : IShardedGraph
     public async Task<List<(long State, string Caption)>> CaptionsAsync() =>
         [.. (await _finer.CaptionsAsync(_members)).Select((caption, state) => ((long)state, caption))];
 
-    public Task<List<NumberedEdge>> NextPortionAsync(int edgesPerShard)
+    public Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
     {
-        var portion = new List<NumberedEdge>();
-        for (; portion.Count < edgesPerShard && _nextState < States; _nextState++)
+        for (; edges.Count < edgesPerShard && _nextState < States; _nextState++)
         {
             foreach (var edge in _graph[_nextState])
-                portion.Add(new NumberedEdge(_nextState, _labels[edge.Label], edge.Target));
+                edges.Add(new NumberedEdge(_nextState, _labels[edge.Label], edge.Target));
         }
 
-        return Task.FromResult(portion);
+        return Task.CompletedTask;
     }
 }

@@ -19,11 +19,7 @@ internal sealed record ExportQuotient(int Edges) : Command;
 
 internal sealed record QuotientPortion(QuotientEdge[] Edges) : Reply;
 
-internal readonly record struct QuotientEdge(BlockId Source, BlockStep Step) : IComparable<QuotientEdge>
-{
-    public int CompareTo(QuotientEdge other) =>
-        Source != other.Source ? Source.Value.CompareTo(other.Source.Value) : Step.CompareTo(other.Step);
-}
+internal readonly record struct QuotientEdge(BlockId Source, BlockStep Step);
 
 /// <summary>A step into a block. A signature is a set of these.</summary>
 internal readonly record struct BlockStep(LabelId Label, BlockId Target) : IComparable<BlockStep>

@@ -57,6 +57,7 @@ internal sealed class QuotientView(
     }
 
     /// <summary>The edges of the next blocks, until there are at least so many.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public QuotientPortion NextPortion(int fewestEdges)
     {
         _unexported ??= new BlockCursor(graph, partition, subBlocks, signer);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Analyses.Refine.Blocks;
@@ -35,6 +36,7 @@ internal sealed class InheritRound(
 
     private bool MayHaveWaiting => inheritance == Inheritance.OnCycles && _dirty.HasMore;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override bool Produce(Channel<InheritRecord, FixedWidth> channel, Tally tally)
     {
         for (var i = 0; i < Slice && channel.HasCredit; i++)
@@ -54,6 +56,7 @@ internal sealed class InheritRound(
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Receive(Records<InheritRecord, FixedWidth> records, Tally tally)
     {
         foreach (var record in records)
@@ -107,6 +110,7 @@ internal sealed class InheritRound(
         _untoldLeader = null;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void PassBack(Channel<InheritRecord, FixedWidth> channel, Tally tally)
     {
         var block = partition[_passing];

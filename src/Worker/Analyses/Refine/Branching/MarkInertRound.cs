@@ -49,6 +49,7 @@ internal sealed class MarkInertRound(
     // What is left of the edges into the state that was last taken.
     private InEdgeCursor<PlaceTag> _untold;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override bool Produce(Channel<TauToDirty, FixedWidth> channel, Tally tally)
     {
         if (_untold.HasMore)
@@ -60,6 +61,7 @@ internal sealed class MarkInertRound(
         return _untold.HasMore || _dirty.HasMore;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Receive(Records<TauToDirty, FixedWidth> records, Tally tally)
     {
         foreach (var step in records)
@@ -70,6 +72,7 @@ internal sealed class MarkInertRound(
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TellPredecessors(Channel<TauToDirty, FixedWidth> channel, InEdgeCursor<PlaceTag> edges)
     {
         var block = partition[_dirty.Current];
