@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using GlobalVars.Calculus;
 using GlobalVars.Compiler.Graphs;
@@ -9,6 +10,9 @@ namespace GlobalVars.Coordinator.Results;
 /// <summary>What can be said of a job from its state alone, whether or not it is running.</summary>
 internal static class Findings
 {
+    // A verdict may have a trace of millions of steps, so it is kept for as long as its text is, and not read again.
+    private static readonly ConditionalWeakTable<string, PropertyResult> VerdictsByText = [];
+
     public static JobResult SoFar(JobDefinition definition, JobState state) => new JobResult().With(definition, state);
 
     /// <summary>A result with the job's name, counts and verdicts put in.</summary>
@@ -40,7 +44,9 @@ internal static class Findings
     public static List<PropertyResult> Verdicts(CheckState state) =>
         [
             .. state.Properties.Select(property =>
-                JsonSerializer.Deserialize(property.Result, StoredJson.Contract.PropertyResult)!
+                VerdictsByText.GetValue(property.Result, text =>
+                    JsonSerializer.Deserialize(text, StoredJson.Contract.PropertyResult)!
+                )
             ),
         ];
 
@@ -69,8 +75,12 @@ internal static class Findings
         warnings.Count == 0 ? null : JsonSerializer.Serialize(warnings, StoredJson.Contract.ListDiagnostic);
 
     /// <summary>As <see cref="PropertyState.Result"/> holds it.</summary>
-    public static string Stored(PropertyResult verdict) =>
-        JsonSerializer.Serialize(verdict, StoredJson.Contract.PropertyResult);
+    public static string Stored(PropertyResult verdict)
+    {
+        var text = JsonSerializer.Serialize(verdict, StoredJson.Contract.PropertyResult);
+        VerdictsByText.Add(text, verdict);
+        return text;
+    }
 
     // It has no states, and its phase has the verdicts.
     private static JobResult AsSimulation(JobResult found, JobResult own, WalkSettings walks, SimulationState? state) =>

@@ -18,6 +18,10 @@ internal sealed class Levels(Arena arena, StateTable states)
     /// <summary>The number of states in the levels before this one.</summary>
     public long CountBefore(long level)
     {
+        // Mostly a shard has a state on every level.
+        if ((ulong)level < (ulong)Starts.Count && Starts[level].Level == level)
+            return Starts[level].First;
+
         var later = FirstStartPast(lastLevel: level - 1, lastState: long.MaxValue);
         return later < Starts.Count ? Starts[later].First : states.Count;
     }

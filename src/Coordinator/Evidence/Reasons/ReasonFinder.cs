@@ -201,6 +201,8 @@ internal sealed class ReasonFinder
     /// <summary>A clause, and the way to it from the whole prop.</summary>
     private sealed class Scope(Clause clause, Scope? outer)
     {
+        private readonly Dictionary<EquationId, Scope> _around = [];
+
         public Clause Clause => clause;
 
         public Scope? Outer => outer;
@@ -221,11 +223,14 @@ internal sealed class ReasonFinder
         /// <summary>The innermost clause that an equation belongs to, when it is met in this one.</summary>
         public Scope Around(EquationId id)
         {
+            if (_around.TryGetValue(id, out var known))
+                return known;
+
             var scope = Enclosing.GetValueOrDefault(id, this);
             while (scope.Parts.TryGetValue(id, out var part))
                 scope = part;
 
-            return scope;
+            return _around[id] = scope;
         }
     }
 }

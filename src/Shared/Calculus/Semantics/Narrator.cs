@@ -6,6 +6,11 @@ namespace GlobalVars.Calculus.Semantics;
 /// <summary>Puts states into words, showing a call wherever a term is its body.</summary>
 internal sealed class Narrator(Model model, Unfolder unfolder)
 {
+    private const int MostRememberedArrivals = 1 << 14;
+
+    // A long trace comes to the same few calls again and again, and each takes an unfolding.
+    private readonly Dictionary<Term, string> _arrivals = [];
+
     private readonly HashSet<Term> _learned = [];
 
     /// <summary>Learns the calls in a term that the SOS has not walked through.</summary>
@@ -24,10 +29,16 @@ internal sealed class Narrator(Model model, Unfolder unfolder)
     /// <summary>A call by where it ends up, if it only passes on to other calls.</summary>
     public string PrintArrival(Term call)
     {
-        while (unfolder.BodyOf(call) is { Kind: TermKind.Call } next)
-            call = next;
+        if (_arrivals.TryGetValue(call, out var known))
+            return known;
 
-        return Print(call);
+        var last = call;
+        while (unfolder.BodyOf(last) is { Kind: TermKind.Call } next)
+            last = next;
+
+        if (_arrivals.Count == MostRememberedArrivals)
+            _arrivals.Clear();
+        return _arrivals[call] = Print(last);
     }
 
     public int ComponentsOf(Term term) => unfolder.Normalise(term).Components().Count;
