@@ -59,7 +59,6 @@ internal sealed unsafe class ClaimSets
         var successors = Expand(state);
         var steps = successors.Count;
         var keptAs = _keptAs.Reserve(steps + 1);
-        keptAs[0] = 0;
         successors.RemoveDuplicates(default, _graph.Shape, keptAs);
 
         var sets = _setsByPlace.Reserve(steps + 1);

@@ -24,6 +24,7 @@ internal sealed unsafe class InEdges<TTag>
     private readonly Arena _arena;
     private readonly TargetRange[] _ranges;
     private int _sortedRanges;
+    private uint _bitsOfClaims;
 
     public InEdges(Arena arena, long states, EdgeFormat format)
     {
@@ -37,14 +38,18 @@ internal sealed unsafe class InEdges<TTag>
         }
     }
 
-    public EdgeFormat Format { get; }
+    /// <summary>Sorting narrows the claims to what they need.</summary>
+    public EdgeFormat Format { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(GlobalStateId source, TTag tag, StateId target) => Append(source, tag, target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(GlobalStateId source, TTag tag, ClaimSetId claims, StateId target) =>
+    public void Add(GlobalStateId source, TTag tag, ClaimSetId claims, StateId target)
+    {
         Format.Claims.Append(Append(source, tag, target), claims.Value);
+        _bitsOfClaims |= claims.Value;
+    }
 
     // Returns where the claims go.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -61,6 +66,10 @@ internal sealed unsafe class InEdges<TTag>
     /// <summary>Sorts one range, and says whether there are more.</summary>
     public bool SortNextRange()
     {
+        // The claims come last and with their low bytes first, so a narrower edge is the start of the wider.
+        if (_sortedRanges == 0 && Format.Claims.Bytes > 0)
+            Format = new EdgeFormat(Format.Source, Format.Tag, FixedWidth.UpTo(_bitsOfClaims));
+
         Sort(ref _ranges[_sortedRanges]);
         _sortedRanges++;
         return _sortedRanges < _ranges.Length;

@@ -17,6 +17,10 @@ internal sealed class CycleFinder(JobContext job, CheckEdges edges)
     private const int FirstPriorities = 16;
     private const int Growth = 8;
 
+    // Within a round a state may be coloured many times, so none starts more than this part of a large graph.
+    private const int FewestRoundsOfEarliest = 32;
+    private const long FewestInLongRound = 1 << 12;
+
     /// <summary>
     /// Makes the shards ready for a search for cycles or for a loop, and returns its conditions and its candidates.
     /// </summary>
@@ -49,9 +53,11 @@ internal sealed class CycleFinder(JobContext job, CheckEdges edges)
             approximation,
             claims
         ));
+        var earliestFirst = true;
         while (candidates > 0)
         {
-            await SplitAsync(candidates);
+            await (earliestFirst ? ColourEarliestFirstAsync() : ColourAtRandomAsync(candidates));
+            await job.RunAsync(new SplitClasses());
             for (var word = 0; word < conditions.Words; word++)
             {
                 await job.RunAsync(new StartConditions(word));
@@ -64,6 +70,9 @@ internal sealed class CycleFinder(JobContext job, CheckEdges edges)
             // A checkpoint in between would hold half of a component, and the other half would then look unfair.
             var left = CandidatesOf(await job.RunAtomicallyAsync(new PruneCandidates()));
             Debug.Assert(left < candidates, "Each class loses a state.");
+
+            // Only random priorities are sure to need few passes, so they follow each poor pass of the others.
+            earliestFirst = !earliestFirst || left <= candidates / 2;
             candidates = left;
             afterPass();
         }
@@ -73,7 +82,7 @@ internal sealed class CycleFinder(JobContext job, CheckEdges edges)
 
     private static long CandidatesOf(RoundResult round) => round.Replies<CandidatesLeft>().Sum(left => left.Count);
 
-    private async Task SplitAsync(long candidates)
+    private async Task ColourAtRandomAsync(long candidates)
     {
         for (var started = (long)FirstPriorities; started < candidates; started *= Growth)
             await job.RunAsync(
@@ -81,6 +90,19 @@ internal sealed class CycleFinder(JobContext job, CheckEdges edges)
             );
 
         await job.RunAsync(new SpreadPriorities(Least: 0));
-        await job.RunAsync(new SplitClasses());
+    }
+
+    private async Task ColourEarliestFirstAsync()
+    {
+        var perShard = job.State.Exploration.States / (job.IsOnOneShard ? 1 : job.Sharding.Count);
+        var longest = Math.Max(FewestInLongRound, perShard / FewestRoundsOfEarliest);
+        var first = 0L;
+        for (var end = 1L; end < perShard; end = Math.Min(Growth * end, end + longest))
+        {
+            await job.RunAsync(new SpreadEarliest(first, end));
+            first = end;
+        }
+
+        await job.RunAsync(new SpreadEarliest(first, End: long.MaxValue));
     }
 }

@@ -90,13 +90,17 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
 
     /// <summary>Keeps the first of each group of equal transitions, from a mark on.</summary>
     /// <param name="keptAs">
-    /// Unless it is null, gets the new place of each transition, by its old place. A single one is left out.
+    /// Unless it is null, gets the new place of each transition, by its old place.
     /// </param>
     public void RemoveDuplicates(Mark from, StateShape shape, int* keptAs = null)
     {
         var end = Count;
-        if (end - from.Count < 2 || (keptAs is null && SurelyDiffer(from, shape)))
+        if (end - from.Count < 2 || SurelyDiffer(from, shape))
+        {
+            for (var i = from.Count; i < end && keptAs is not null; i++)
+                keptAs[i] = i;
             return;
+        }
 
         var seen = EmptyTable(end - from.Count);
         var slotMask = seen.Length - 1;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Calculus;
 using GlobalVars.Calculus.Bounds;
@@ -12,10 +13,14 @@ namespace GlobalVars.Compiler.Spaces;
 /// <summary>Runs every rule as a routine that writes its claim.</summary>
 internal sealed unsafe class PackedClaimSpace(PackedCode code) : ClaimSpace
 {
+    private const int RecentBits = 10;
+
     private readonly Component[] _components = code.Program.Components;
     private readonly ClaimFormat _format = code.Claims!.Value;
     private readonly Successors _rows = new();
-    private readonly Dictionary<ulong, int> _byParticipants = [];
+
+    // Of claims of one word, by their hashes. The number is one higher, so that 0 is none.
+    private readonly (ulong Claim, int Number)[] _recent = new (ulong, int)[1 << RecentBits];
     private readonly Dictionary<byte[], int> _byBits = new(new ByteStrings());
 
     public override bool Expand(ulong* state, Successors into)
@@ -41,13 +46,20 @@ internal sealed unsafe class PackedClaimSpace(PackedCode code) : ClaimSpace
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int NumberOf(ReadOnlySpan<ulong> claim)
     {
-        if (claim is [var participants])
-            return _byParticipants.TryGetValue(participants, out var known)
-                ? known
-                : _byParticipants[participants] = Learn(claim);
+        if (claim is not [var word])
+            return LookUp(claim);
 
+        ref var recent = ref _recent[(word * StateHash.GoldenRatio) >> (64 - RecentBits)];
+        if (recent.Number == 0 || recent.Claim != word)
+            recent = (word, LookUp(claim) + 1);
+        return recent.Number - 1;
+    }
+
+    private int LookUp(ReadOnlySpan<ulong> claim)
+    {
         var byBits = _byBits.GetAlternateLookup<ReadOnlySpan<byte>>();
         var bits = MemoryMarshal.AsBytes(claim);
         return byBits.TryGetValue(bits, out var number) ? number : byBits[bits] = Learn(claim);

@@ -28,6 +28,12 @@ internal sealed record FindDue(int Word) : Command;
 /// <summary>The candidates with at least this priority pass it backwards within their classes, as a colour.</summary>
 internal sealed record SpreadPriorities(ulong Least) : Command;
 
+/// <summary>
+/// The same in a pass whose priorities fall with the states' positions on their shards. Those between two positions
+/// start.
+/// </summary>
+internal sealed record SpreadEarliest(long First, long End) : Command;
+
 /// <summary>Each colour becomes a class.</summary>
 internal sealed record SplitClasses : Command;
 

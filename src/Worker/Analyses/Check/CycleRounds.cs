@@ -25,7 +25,12 @@ internal sealed class CycleRounds(ShardContext shard, Func<Problem> problem)
             ListClaims => Round.Answer(new ClaimList([.. shard.Links.Claims!.Known])),
             StartCycles start => NewSearch(start).Start(),
             FindDue(var word) => Flow(new DueFlow(Search, word)),
-            SpreadPriorities(var least) => Flow(new ColourFlow(Search, least)),
+            SpreadPriorities(var least) => Colour(Priorities.Random, least, Graph.States.All),
+            SpreadEarliest(var first, var end) => Colour(
+                Priorities.EarliestFirst,
+                least: 0,
+                new StateRange(first, end)
+            ),
             SplitClasses => Search.SplitClasses(),
             StartConditions(var word) => Search.StartConditions(word),
             SpreadConditions(var word) => Flow(new ConditionFlow(Search, word)),
@@ -59,11 +64,14 @@ internal sealed class CycleRounds(ShardContext shard, Func<Problem> problem)
     private FlowRound<TFlow> Flow<TFlow>(TFlow flow)
         where TFlow : struct, IFlow => new(Search, flow);
 
-    private FlowRound<ColourFlow> SpreadFrom(ulong[] state)
+    private FlowRound<ColourFlow> Colour(Priorities priorities, ulong least, StateRange among)
     {
-        StateId? own = Graph.Owns(state) ? Graph.States.IdOf(state) : null;
-        return Flow(new ColourFlow(Search, least: 0, only: candidate => candidate == own));
+        Search.Priorities = priorities;
+        return Flow(new ColourFlow(Search, least, among));
     }
+
+    private FlowRound<ColourFlow> SpreadFrom(ulong[] state) =>
+        Colour(Priorities.Random, least: 0, Graph.Owns(state) ? StateRange.Only(Graph.States.IdOf(state)) : default);
 
     // Lets a search for a witness of the loop search step through all its states.
     private NativeArray<ulong> NoGoals()

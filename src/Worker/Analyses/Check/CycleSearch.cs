@@ -23,18 +23,26 @@ internal struct Placing
     public ulong Value;
 }
 
+/// <summary>Which states have the high priorities in a pass.</summary>
+internal enum Priorities
+{
+    Random,
+    EarliestFirst,
+}
+
 /// <summary>
 /// A shard's part in finding the states that lie on fair cycles, for one equation.
 /// <para>
-/// Every candidate has a pseudo-random <i>priority</i> of its own. Each pass colours it with the highest that it can
-/// reach within its class, and the colours become the classes. A class then has one <i>root</i>, whose priority it is.
+/// Every candidate has a <i>priority</i> of its own. Each pass colours it with the highest that it can reach within its
+/// class, and the colours become the classes. A class then has one <i>root</i>, whose priority it is.
 /// All its states lead to the root, so what the root can reach in it is the root's strongly connected component.
 /// </para>
 /// <para>
 /// Next the <see cref="FairConditions"/> that can be met flow backwards within the classes (Emerson and Lei). A state
 /// that cannot meet what it must lies on no fair cycle. If a root can meet all that any state that it reaches asks for,
-/// its component is fair. So each class loses a state in each pass, and the classes shrink as the parts in quicksort
-/// do, however long a chain of components is.
+/// its component is fair. So each class loses a state in each pass. With pseudo-random priorities the classes shrink as
+/// the parts in quicksort do, however long a chain of components is. Mostly they shrink faster if the earliest states
+/// have the highest, since a component seldom leads to an earlier state than its own first.
 /// </para>
 /// <para>
 /// A checkpoint holds the candidates and what is found, in the <see cref="Solution"/>. A restore starts from one class.
@@ -96,6 +104,9 @@ internal sealed class CycleSearch
 
     public NativeArray<ulong> Candidates { get; private set; }
 
+    /// <summary>Of this pass.</summary>
+    public Priorities Priorities { get; set; }
+
     /// <summary>The fair components of this pass.</summary>
     public NativeArray<ulong> Marked { get; }
 
@@ -123,11 +134,15 @@ internal sealed class CycleSearch
     public static ulong AsForCycle(Equation equation, ulong bits) =>
         equation.Kind == EquationKind.FairCycle ? bits : ~bits;
 
-    /// <summary>Different for all states, and never zero: each step is one to one, and keeps only zero.</summary>
+    /// <summary>Different for all states, and never zero: each step of mixing is one to one, and keeps zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong PriorityOf(StateId state)
     {
-        var mixed = (Graph.Sharding.Global(Graph.Self, state).Value + 1) * StateHash.GoldenRatio;
+        var id = Graph.Sharding.Global(Graph.Self, state).Value;
+        if (Priorities == Priorities.EarliestFirst)
+            return ~id;
+
+        var mixed = (id + 1) * StateHash.GoldenRatio;
         mixed = (mixed ^ (mixed >> 32)) * StateHash.GoldenRatio;
         return (mixed ^ (mixed >> 29)) * StateHash.GoldenRatio;
     }

@@ -67,7 +67,7 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow) : 
         for (var words = 0; words < SliceWords && channel.HasCredit && (IsWithinWord || !_queue.IsEmpty); words++)
         {
             if (!IsWithinWord)
-                _word = _queue.Take();
+                TakeWord();
 
             TellPredecessors(channel);
         }
@@ -96,6 +96,22 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow) : 
     {
         if (flow.Take(notice))
             _queue.Add(notice.State);
+    }
+
+    // The states of a word are often few and far from the last, so their edges are fetched together.
+    [SkipLocalsInit]
+    private void TakeWord()
+    {
+        _word = _queue.Take();
+        Span<StateId> targets = stackalloc StateId[Bits.PerWord];
+        var count = 0;
+        for (var states = _word.States; states != Bits.None; count++)
+        {
+            targets[count] = Bits.TakeFirst(_word.Word, ref states);
+            Cache.Prefetch(_placings.Start + targets[count].Value);
+        }
+
+        search.Edges.Prefetch(targets[..count]);
     }
 
     private void TellPredecessors(Channel<Notice, NoFormat> channel)

@@ -36,8 +36,8 @@ internal readonly struct DueFlow(CycleSearch search, int conditionWord) : IFlow
 /// own, so most states are coloured just once.
 /// </summary>
 /// <param name="least">The lowest priority that starts.</param>
-/// <param name="only">Unless it is null, no other state starts.</param>
-internal readonly struct ColourFlow(CycleSearch search, ulong least, Predicate<StateId>? only = null) : IFlow
+/// <param name="among">No other state starts.</param>
+internal readonly struct ColourFlow(CycleSearch search, ulong least, StateRange among) : IFlow
 {
     private readonly LabelFilter _steps = search.Steps;
     private readonly NativeArray<Placing> _placings = search.Placings;
@@ -45,11 +45,12 @@ internal readonly struct ColourFlow(CycleSearch search, ulong least, Predicate<S
     public ulong Seed(long word)
     {
         var seeds = Bits.None;
-        for (var states = search.Candidates[word]; states != Bits.None; )
+        var inRange = Bits.Below(among.End, word) & ~Bits.Below(among.Next, word);
+        for (var states = search.Candidates[word] & inRange; states != Bits.None; )
         {
             var state = Bits.TakeFirst(word, ref states);
             var priority = search.PriorityOf(state);
-            if (priority < least || priority <= _placings[state].Value || only?.Invoke(state) == false)
+            if (priority < least || priority <= _placings[state].Value)
                 continue;
 
             _placings[state].Value = priority;
