@@ -97,7 +97,7 @@ internal sealed class Checkpointer(
         await FinishAsync();
     }
 
-    /// <summary>For a job that has finished: returns once no shard writes an object, which would outlast the rest.</summary>
+    /// <summary>For a finished job: returns once no shard writes an object, which would outlast the rest.</summary>
     public async Task AbandonAsync()
     {
         try

@@ -5,7 +5,7 @@ using GlobalVars.Compiler.Graphs;
 
 namespace GlobalVars.Tests.Inputs;
 
-/// <summary>Files are read in parts, with a fast way for plain lines. Each must give the edges it was made of.</summary>
+/// <summary>Files are read in parts, with a fast way for plain lines. Each must give back its edges.</summary>
 public sealed class RandomAutTests
 {
     private const long States = 1_000_000_000_000;

@@ -1,6 +1,8 @@
 namespace GlobalVars.Store.Objects;
 
-/// <summary>Objects as files under a folder. One that is not there may only be unmounted, so it is out of reach.</summary>
+/// <summary>
+/// Objects as files under a folder. A folder that is not there may only be unmounted, so it counts as out of reach.
+/// </summary>
 internal sealed class FolderObjects(string folder) : ObjectStore(folder)
 {
     public override bool MayExist => Directory.Exists(Place);

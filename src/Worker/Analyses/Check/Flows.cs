@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
-using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
 
