@@ -18,10 +18,8 @@ internal static class ClusterSuite
             $"the first job on fresh nodes: {first.Seconds:0.00} s, {first.Seconds / warm.Seconds:0.00} times a warm one"
         );
 
-        foreach (var model in Models)
-            Compare(bench, cluster, model);
-
-        bench.Run([.. Workloads.Explore("philosophers", 16), .. cluster.Options]);
+        Compare(bench, cluster, "hanoi", 15);
+        Compare(bench, cluster, "philosophers", 16);
         Console.WriteLine(
             $"coordinator's peak memory after philosophers N=16: {cluster.CoordinatorPeakMegabytes()} MB"
         );
@@ -70,9 +68,9 @@ internal static class ClusterSuite
     private static JsonNode StatisticsOf(Bench bench, LocalCluster cluster, Timing run) =>
         bench.Run(["status", (string)run.Json["job"]!, .. cluster.Options]).Json["result"]!["statistics"]!;
 
-    private static void Compare(Bench bench, LocalCluster cluster, string model)
+    private static void Compare(Bench bench, LocalCluster cluster, string model, int n)
     {
-        var explore = Workloads.Explore(model, 15);
+        var explore = Workloads.Explore(model, n);
         var local = bench.Time(explore);
         var remote = bench.Time([.. explore, .. cluster.Options]);
         Bench.Require(local["transitions"] == remote["transitions"], "the cluster counts otherwise");
@@ -81,7 +79,7 @@ internal static class ClusterSuite
         var wireBytes = (double)cost["wireBytes"]! / remote["transitions"];
         var largestShare = (double)cost["largestShard"]! / remote["states"];
         Console.WriteLine(
-            $"{model} N=15: {remote.Seconds:0.00} s, {remote.Seconds / local.Seconds:0.0} times local "
+            $"{model} N={n}: {remote.Seconds:0.00} s, {remote.Seconds / local.Seconds:0.0} times local "
                 + $"({local.Seconds:0.00} s); {wireBytes:0.00} bytes on the wire a transition; "
                 + $"the largest of {cost["shards"]} shards holds {largestShare:P2}"
         );

@@ -5,6 +5,13 @@ internal static class LtsminSuite
 {
     private const string Tool = "pins2lts-mc";
 
+    // Its table has 2 to the power of these many slots.
+    private const int TableBits = 25;
+    private const int LargeTableBits = 28;
+
+    // Each takes gvc over 5 s, so that starting up is a small part. The next filter lock is too large for that table.
+    private static readonly (string Model, int N)[] Large = [("philosophers", 16), ("hanoi", 17), ("scheduler", 21)];
+
     public static void Run(Bench bench, int runs)
     {
         if (Bench.FolderOf(Tool) is not { } bin)
@@ -14,24 +21,37 @@ internal static class LtsminSuite
         }
 
         var access = MemoryLatency.Seconds();
-        Console.WriteLine($"One prefetched random access takes {access * 1e9:0.0} ns of a core.\n");
+        Console.WriteLine($"One prefetched random access takes {access * 1e9:0.0} ns of a core.");
+        CompareAll(Workloads.Standard, size => Compare(bench, runs, bin, size, TableBits, access));
+        CompareAll(Large, size => Compare(bench, runs, bin, size, LargeTableBits, access));
+    }
+
+    private static void CompareAll((string Model, int N)[] sizes, Converter<(string Model, int N), double> speedUpOf)
+    {
         Console.WriteLine(
-            "| Model | gvc | LTSmin | Speed-up | Memory against LTSmin | Time against the limit |\n"
+            "\n| Model | gvc | LTSmin | Speed-up | Memory against LTSmin | Time against the limit |\n"
                 + "|---|--:|--:|--:|--:|--:|"
         );
-        var speedUps = Array.ConvertAll(Workloads.Standard, size =>
-            Compare(bench, runs, bin, size.Model, size.N, access)
-        );
+        var speedUps = Array.ConvertAll(sizes, speedUpOf);
         Console.WriteLine($"\nGeometric mean of the speed-ups: {Math.Exp(speedUps.Average(Math.Log)):0.0}");
     }
 
-    private static double Compare(Bench bench, int runs, string bin, string model, int n, double access)
+    private static double Compare(
+        Bench bench,
+        int runs,
+        string bin,
+        (string Model, int N) size,
+        int tableBits,
+        double access
+    )
     {
+        var (model, n) = size;
         var source = bench.Write("m.c", Twin.Of(model, n).Pins());
         bench.Once("gcc", "-O3", "-march=native", "-shared", "-fPIC", $"-I{bin}/../include", "-o", "m.so", source);
 
         // It reports on standard error.
-        var command = $"exec {Tool} ./m.so --procs={Environment.ProcessorCount} --state=tree -s25 --strategy=bfs 2>&1";
+        var procs = Environment.ProcessorCount;
+        var command = $"exec {Tool} ./m.so --procs={procs} --state=tree -s{tableBits} --strategy=bfs 2>&1";
         var (ours, theirs) = Bench.InTurns(
             runs,
             () => bench.Time(Workloads.Explore(model, n)),
