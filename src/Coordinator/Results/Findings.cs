@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using GlobalVars.Calculus;
+using GlobalVars.Compiler.Coverage;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.HeldGraphs;
 using GlobalVars.Store.Events;
@@ -40,6 +41,16 @@ internal static class Findings
 
         return EnumWords.Parse<Preorder>(definition.Preorder) is { } preorder ? AsComparison(found, preorder) : found;
     }
+
+    /// <param name="plan">Null unless the job counts coverage.</param>
+    public static JobResult WithCoverage(this JobResult result, CoveragePlan? plan, JobState state) =>
+        plan is null
+            ? result
+            : result with
+            {
+                Coverage = StepCoverage.Of(plan, state.Coverage),
+                CoverageIsPartial = state.Exploration.IsComplete && result.Error is null ? null : true,
+            };
 
     public static List<PropertyResult> Verdicts(CheckState state) =>
         [

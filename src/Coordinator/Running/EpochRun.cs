@@ -179,16 +179,6 @@ internal sealed class EpochRun : IEpoch, IAsyncDisposable
         }
     }
 
-    /// <summary>A result of this epoch with the coverage so far, if the job counts that.</summary>
-    public JobResult WithCoverage(JobResult result) =>
-        _job.Program.Coverage is { } plan
-            ? result with
-            {
-                Coverage = StepCoverage.Of(plan, State.Coverage),
-                CoverageIsPartial = State.Exploration.IsComplete && result.Error is null ? null : true,
-            }
-            : result;
-
     /// <summary>Fails the round in progress, and every later one. Any thread may call it.</summary>
     public void Abort(Exception reason) => Rounds.Abort(reason);
 

@@ -272,7 +272,8 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
             Seconds = history[^1].Seconds,
             History = history,
         };
-        return run.WithCoverage(result) with { ResumedFromStates = run.RestoredStates, Statistics = statistics };
+        var covered = result.WithCoverage(Job.Program.Coverage, run.State);
+        return covered with { ResumedFromStates = run.RestoredStates, Statistics = statistics };
     }
 
     private async Task StartEpochAsync()

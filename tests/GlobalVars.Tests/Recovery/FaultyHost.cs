@@ -73,6 +73,9 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
     /// <summary>Sees each round on its way to a team, and may change it.</summary>
     public Func<TeamId, BeginRound, BeginRound> BeforeRound { get; set; } = (_, round) => round;
 
+    /// <summary>Whether a team dies as a round begins, which the others have then started on.</summary>
+    public Func<TeamId, bool> DiesInRound { get; set; } = _ => false;
+
     public List<string> Injected { get; } = [];
 
     public Placement Place() => _placement;
@@ -124,7 +127,11 @@ internal sealed class FaultyHost : IJobHost, IAsyncDisposable
                     return;
                 case BeginRound round:
                     message = host.BeforeRound(_id, round);
-                    break;
+                    if (!host.DiesInRound(_id))
+                        break;
+
+                    Context.Stop(_shard);
+                    return;
             }
             var place = (message is BeginRound begin ? begin.Orders[0].Command : message).GetType().Name;
             var odds = message switch

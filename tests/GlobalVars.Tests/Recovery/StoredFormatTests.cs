@@ -15,57 +15,67 @@ public sealed class StoredFormatTests : IDisposable
     public void Dispose() => _box.Dispose();
 
     [Theory]
-    [InlineData("exploring", 0, "\"states\":843,\"transitions\":1893,\"deadlocks\":0,\"depth\":23")]
-    [InlineData("exploring-terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]
-    [InlineData("exploring-aut", 0, "\"reducedStates\":22,\"reducedTransitions\":36")]
+    // In each phase of the first release.
+    [InlineData("format-1", "exploring", 0, "\"states\":843,\"transitions\":1893,\"deadlocks\":0,\"depth\":23")]
+    [InlineData("format-1", "exploring-terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]
+    [InlineData("format-1", "exploring-aut", 0, "\"reducedStates\":22,\"reducedTransitions\":36")]
     [InlineData(
+        "format-1",
         "solving",
         1,
         "\"name\":\"no_starvation\",\"holds\":true},"
             + "{\"name\":\"strict_turns\",\"holds\":false,\"trace\":[\"assign(flag[0], true)\""
     )]
-    [InlineData("solving-set", 1, "\"name\":\"would_brake\",\"holds\":true,\"trace\":[\"set(t := red)\",\"brake\"]")]
-    [InlineData("refining", 0, "\"reducedStates\":491,\"reducedTransitions\":1077")]
-    [InlineData("refining-stateless", 1, "\"formula\":\"<assign(v, 0)>set(v := 1) [a]false\"")]
-    public async Task An_interrupted_job_resumes_from_its_checkpoint(string job, int code, string findings)
-    {
-        Unpack("format-1");
-        await ResumeAsync(job, code, findings);
-    }
-
-    [Theory]
-    [InlineData("kept-values", 0, "\"states\":875,\"transitions\":2698,\"deadlocks\":1,\"depth\":42")]
-    [InlineData("terms", 0, "\"states\":259,\"transitions\":498,\"deadlocks\":14,\"depth\":9")]
-    [InlineData("solving-set", 0, "\"name\":\"can_commit\",\"holds\":true,\"trace\":[\"prepare(0)\"")]
-    [InlineData("refining", 0, "\"reducedStates\":7,\"reducedTransitions\":12")]
-    [InlineData("stateless", 1, "\"formula\":\"set(q := [false]) <tau>(q = [])\"")]
-    public async Task A_job_with_composite_values_resumes_from_its_stored_program(string job, int code, string findings)
-    {
-        Unpack("program-2");
-        await ResumeAsync(job, code, findings);
-    }
-
-    [Theory]
-    [InlineData("finding-cycles", 1, "justness, optional(request)\",\"holds\":true")]
-    [InlineData("strong", 1, "\"holds\":false")]
-    public async Task A_job_resumes_in_its_search_for_fair_cycles(string job, int code, string findings)
-    {
-        Unpack("program-3");
-        await ResumeAsync(job, code, findings);
-    }
-
-    [Theory]
-    [InlineData("symmetry", 0, "\"states\":10460,")]
-    [InlineData("partial-order", 0, "\"states\":6769,\"transitions\":18033")]
-    [InlineData("both", 0, "\"states\":20508,\"transitions\":70975")]
-    [InlineData("pinned", 0, "\"holds\":true")]
-    public async Task A_reduced_job_resumes_with_the_same_representatives_and_choices(
+    [InlineData(
+        "format-1",
+        "solving-set",
+        1,
+        "\"name\":\"would_brake\",\"holds\":true,\"trace\":[\"set(t := red)\",\"brake\"]"
+    )]
+    [InlineData("format-1", "refining", 0, "\"reducedStates\":491,\"reducedTransitions\":1077")]
+    [InlineData("format-1", "refining-stateless", 1, "\"formula\":\"<assign(v, 0)>set(v := 1) [a]false\"")]
+    // With composite values.
+    [InlineData("program-2", "kept-values", 0, "\"states\":875,\"transitions\":2698,\"deadlocks\":1,\"depth\":42")]
+    [InlineData("program-2", "terms", 0, "\"states\":259,\"transitions\":498,\"deadlocks\":14,\"depth\":9")]
+    [InlineData("program-2", "solving-set", 0, "\"name\":\"can_commit\",\"holds\":true,\"trace\":[\"prepare(0)\"")]
+    [InlineData("program-2", "refining", 0, "\"reducedStates\":7,\"reducedTransitions\":12")]
+    [InlineData("program-2", "stateless", 1, "\"formula\":\"set(q := [false]) <tau>(q = [])\"")]
+    // In the search for fair cycles.
+    [InlineData("program-3", "finding-cycles", 1, "justness, optional(request)\",\"holds\":true")]
+    [InlineData("program-3", "strong", 1, "\"holds\":false")]
+    // With the same representatives and ample sets.
+    [InlineData("program-4", "symmetry", 0, "\"states\":10460,")]
+    [InlineData("program-4", "partial-order", 0, "\"states\":6769,\"transitions\":18033")]
+    [InlineData("program-4", "both", 0, "\"states\":20508,\"transitions\":70975")]
+    [InlineData("program-4", "pinned", 0, "\"holds\":true")]
+    // From a mended program, also from one that replaced another.
+    [InlineData("format-3", "rings", 0, "\"states\":77,")]
+    [InlineData("format-3", "observed-reads", 1, "\"holds\":false")]
+    [InlineData("format-3", "goals", 1, "\"name\":\"low\",\"holds\":false")]
+    [InlineData("format-3", "split-classes", 0, "\"states\":104,")]
+    // With several starts, or a watcher.
+    [InlineData("program-6", "several-starts", 0, "\"states\":1566,\"transitions\":13938,\"deadlocks\":1,\"depth\":11")]
+    [InlineData("program-6", "ltl", 1, "\"holds\":true},{\"name\":\"often_idle_is_enough\",\"holds\":false")]
+    [InlineData("program-6", "refines", 0, "\"holds\":true")]
+    [InlineData("program-6", "ltl-por", 0, "\"states\":44,")]
+    [InlineData("program-6", "preorder", 0, "\"refines\":true")]
+    [InlineData("program-6", "weak", 0, "\"reducedStates\":4,")]
+    // With coverage or reasons.
+    [InlineData("program-7", "coverage", 0, "\"line\":8,\"column\":70,\"count\":6558")]
+    [InlineData("program-7", "because", 1, "\"bindings\":{\"i\":\"2\"}")]
+    [InlineData("program-7", "because", 1, "x[0] + x[1]\":\"18\"")]
+    // From compressed states.
+    [InlineData("format-2", "short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
+    [InlineData("format-2", "wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
+    [InlineData("format-2", "terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]
+    public async Task An_interrupted_job_resumes_from_its_checkpoint(
+        string fixture,
         string job,
         int code,
         string findings
     )
     {
-        Unpack("program-4");
+        Unpack(fixture);
         await ResumeAsync(job, code, findings);
     }
 
@@ -99,44 +109,6 @@ public sealed class StoredFormatTests : IDisposable
         await ResumeAsync("sound", 0, "\"holds\":true");
     }
 
-    [Theory]
-    [InlineData("rings", 0, "\"states\":77,")]
-    [InlineData("observed-reads", 1, "\"holds\":false")]
-    [InlineData("goals", 1, "\"name\":\"low\",\"holds\":false")]
-    [InlineData("split-classes", 0, "\"states\":104,")]
-    public async Task A_job_resumes_from_a_mended_program_also_from_one_that_replaced_another(
-        string job,
-        int code,
-        string findings
-    )
-    {
-        Unpack("format-3");
-        await ResumeAsync(job, code, findings);
-    }
-
-    [Theory]
-    [InlineData("several-starts", 0, "\"states\":1566,\"transitions\":13938,\"deadlocks\":1,\"depth\":11")]
-    [InlineData("ltl", 1, "\"holds\":true},{\"name\":\"often_idle_is_enough\",\"holds\":false")]
-    [InlineData("refines", 0, "\"holds\":true")]
-    [InlineData("ltl-por", 0, "\"states\":44,")]
-    [InlineData("preorder", 0, "\"refines\":true")]
-    [InlineData("weak", 0, "\"reducedStates\":4,")]
-    public async Task A_job_with_several_starts_or_a_watcher_resumes(string job, int code, string findings)
-    {
-        Unpack("program-6");
-        await ResumeAsync(job, code, findings);
-    }
-
-    [Theory]
-    [InlineData("coverage", 0, "\"line\":8,\"column\":70,\"count\":6558")]
-    [InlineData("because", 1, "\"bindings\":{\"i\":\"2\"}")]
-    [InlineData("because", 1, "x[0] + x[1]\":\"18\"")]
-    public async Task A_job_with_coverage_or_reasons_resumes(string job, int code, string findings)
-    {
-        Unpack("program-7");
-        await ResumeAsync(job, code, findings);
-    }
-
     [Fact]
     public async Task A_simulation_goes_on_after_its_last_batch_of_walks()
     {
@@ -163,16 +135,6 @@ public sealed class StoredFormatTests : IDisposable
 
         Assert.Equal(saved, result.Exits(0).Says(findings)["resumedFromStates"]);
         Assert.DoesNotContain("damaged", result.Error, StringComparison.Ordinal);
-    }
-
-    [Theory]
-    [InlineData("short-states", 0, "\"states\":19683,\"transitions\":137781,\"deadlocks\":2,\"depth\":9")]
-    [InlineData("wide-states", 0, "\"states\":11954,\"transitions\":52315,\"deadlocks\":1,\"depth\":58")]
-    [InlineData("terms", 0, "\"states\":321,\"transitions\":516,\"deadlocks\":1,\"depth\":20")]
-    public async Task A_job_resumes_from_compressed_states(string job, int code, string findings)
-    {
-        Unpack("format-2");
-        await ResumeAsync(job, code, findings);
     }
 
     [Fact]

@@ -68,6 +68,23 @@ internal sealed class WatchedJobs : IAsyncDisposable
         return (before, await RunAsync(job, claim, _ => false));
     }
 
+    /// <summary>Runs a stored job, whose first team dies once, when its commands so far meet a condition.</summary>
+    public async Task<WatchedRun> LoseTeamAsync(JobRequest request, Func<List<Command>, bool> when)
+    {
+        var (isDue, hasDied) = (false, false);
+        bool NoteIfDue(List<Command> commands)
+        {
+            isDue = when(commands);
+            return false;
+        }
+
+        Host.DiesInRound = team => team.Value == 0 && isDue && !Interlocked.Exchange(ref hasDied, true);
+        using var job = PreparedJob.From(request, 2);
+        var run = await RunAsync(job, await Host.Archive.CreateAsync(job), NoteIfDue);
+        Assert.True(hasDied, "The job has ended before its team was to die.");
+        return run;
+    }
+
     public async ValueTask DisposeAsync()
     {
         await Host.DisposeAsync();
