@@ -22,7 +22,10 @@ internal sealed class AnalysisHost
         var arena = shared.BulkIn(memory);
         var program = epoch.Program;
         var counter = program.Coverage?.NewCounter();
-        var space = program.NewSpace(source => _listedEdges[source] = new AutSpace(arena, source.Shape), counter);
+        var space = program.NewSpace(
+            source => _listedEdges[source] = new AutSpace(arena, source, sharding.Count),
+            counter
+        );
         Graph = new Graph(arena, shared, space, self, sharding) { Counter = counter };
         _context = new ShardContext(
             program,

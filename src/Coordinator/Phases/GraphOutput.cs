@@ -18,10 +18,10 @@ internal interface IShardedGraph
     Task<List<(long State, string Caption)>> CaptionsAsync();
 
     /// <summary>
-    /// Puts about so many more edges from each shard into an empty list. One portion may be empty before the end, but
+    /// Replaces the edges in a list by about so many more from each shard. One portion may be empty before the end, but
     /// not two in a row.
     /// </summary>
-    Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges);
+    Task FillWithNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges);
 }
 
 /// <summary>Streams a graph from the shards into the job's output file, holding two rounds' edges at a time.</summary>
@@ -93,8 +93,7 @@ internal static class GraphOutput
         {
             for (var (left, wasEmpty) = (graph.Transitions, false); left > 0; left -= written.Count)
             {
-                portion.Clear();
-                await graph.AddNextPortionAsync(edgesPerShard, portion);
+                await graph.FillWithNextPortionAsync(edgesPerShard, portion);
                 if (portion.Count > left || (portion.Count == 0 && wasEmpty))
                     throw new InvalidOperationException("The shards gave another number of edges than they counted.");
 

@@ -63,17 +63,11 @@ internal sealed class InputLoader
         foreach (var each in portions)
             each.Clear();
 
-        // The edges of one state mostly follow each other.
-        ulong? lastSource = null;
-        var portion = portions[0];
-        for (var i = 0; i < count; i++)
+        while (count > 0)
         {
-            var edge = edges.Next();
-            if (edge.Source != lastSource)
-                portion = portions[OwnerOf(edge.Source).Value];
-
-            lastSource = edge.Source;
-            portion.Add(edge);
+            var run = edges.NextRun(count);
+            portions[OwnerOf(run.Source).Value].AddAll(run.Bytes);
+            count -= run.Edges;
         }
     }
 

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Worker.Memory;
-using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Edges;
 
@@ -11,82 +11,111 @@ namespace GlobalVars.Worker.Edges;
 /// the file. Edges that follow each other there and share their source are stored as one run, and a state's runs are
 /// chained from the last to the first.
 /// <code>
-/// run:  | address of the state's run before: 8 bytes | edges: varint | (label, target): varints … |
+/// run:  | address of the state's run before: 8 bytes | edges: 2 bytes | (label, target), all different … |
 /// </code>
 /// </summary>
-internal sealed unsafe class AutSpace(Arena arena, StateShape shape) : StateSpace
+internal sealed unsafe class AutSpace : StateSpace
 {
     private const int MostEdgesPerRun = 1024;
     private const int LinkBytes = sizeof(long);
-    private const nint NoRun = 0;
+    private const int HeaderBytes = LinkBytes + sizeof(ushort);
 
-    private readonly WordMap<nint> _lastRunBySource = new(arena);
-    private readonly NativeLog _runs = new(arena, entryBytes: 1);
+    private readonly StateShape _shape;
+    private readonly FixedWidth _label;
+    private readonly FixedWidth _target;
+    private readonly SourceIndex _lastRuns;
+    private readonly NativeLog _runs;
+    private readonly Successors _loaded;
+
+    public AutSpace(Arena arena, Source source, int shards)
+    {
+        _shape = source.Shape;
+        _label = FixedWidth.UpTo(source.Labels.Count - 1);
+        _target = FixedWidth.ForBits(_shape.Bits);
+
+        var mostSources = Math.Min(source.ListedEdges!.Value, (long)BitString.Mask(_shape.Bits));
+        _lastRuns = new SourceIndex(arena, mostSources, shards);
+        _runs = new NativeLog(arena, entryBytes: 1);
+        _loaded = new Successors(arena.NewChildInMemory().Charge);
+    }
 
     /// <param name="edges">As in <see cref="LoadEdges"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(ReadOnlySpan<byte> edges)
     {
-        var run = stackalloc byte[MostEdgesPerRun * 2 * Varint.MostBytes];
+        var source = 0UL;
         fixed (byte* start = edges)
         {
-            var at = start;
-            var end = start + edges.Length;
-            while (at < end)
+            for (var at = start; at < start + edges.Length; )
             {
-                var source = PeekSource(at);
-                var runEnd = run;
-                var count = 0UL;
-                for (; at < end && count < MostEdgesPerRun && PeekSource(at) == source; count++)
-                    CopyStep(ref at, ref runEnd);
+                var edge = ListedEdge.Read(ref at);
+                if (edge.Source != source || _loaded.Count == MostEdgesPerRun)
+                    EndRun(source);
 
-                AppendRun(source, count, new ReadOnlySpan<byte>(run, (int)(runEnd - run)));
+                source = edge.Source;
+                *_loaded.Add(new LabelId(edge.Label), words: 1) = edge.Target;
             }
         }
+
+        EndRun(source);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Expand(ulong* state, Successors into)
     {
         var first = into.End;
-        var run = _lastRunBySource.Find(*state) ?? NoRun;
-        while (run != NoRun)
-        {
-            var at = (byte*)run + LinkBytes;
-            for (var left = Varint.Read(ref at); left > 0; left--)
-            {
-                var label = new LabelId(Varint.Read(ref at));
-                var target = Varint.Read(ref at);
-                *into.Add(label, words: 1) = target;
-            }
+        var runs = 0;
+        for (var run = _lastRuns.Find(*state); run is not null; run = (byte*)Unsafe.ReadUnaligned<nint>(run), runs++)
+            AddEdges(run, into);
 
-            run = Unsafe.ReadUnaligned<nint>((void*)run);
-        }
+        if (runs > 1)
+            into.RemoveDuplicates(first, _shape);
 
-        into.RemoveDuplicates(first, shape);
         return true;
     }
 
-    private static ulong PeekSource(byte* edge) => Varint.Read(ref edge);
-
-    // Copies an edge without its source.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void CopyStep(ref byte* from, ref byte* to)
+    private void AddEdges(byte* run, Successors into)
     {
-        var edge = ListedEdge.Read(ref from);
-        Varint.Write(ref to, edge.Label);
-        Varint.Write(ref to, edge.Target);
+        int count = Unsafe.ReadUnaligned<ushort>(run + LinkBytes);
+        into.Reserve(count, words: count);
+
+        var (label, target) = (_label, _target);
+        var labels = into.Labels + into.Count;
+        var targets = into.Targets + into.Words;
+        var at = run + HeaderBytes;
+        for (var i = 0; i < count; i++, at += label.Bytes + target.Bytes)
+        {
+            labels[i] = new LabelId(label.Read(at));
+            targets[i] = target.Read(at + label.Bytes);
+        }
+
+        into.Advance(count, words: count);
     }
 
-    private void AppendRun(ulong source, ulong count, ReadOnlySpan<byte> steps)
+    // Stores the edges that were loaded since the last one ended, if there are any.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EndRun(ulong source)
     {
-        ref var lastRun = ref _lastRunBySource.GetOrAdd(source, NoRun);
-        var run = _runs.AppendRun(LinkBytes + Varint.BytesFor(count) + steps.Length);
-        Unsafe.WriteUnaligned(run, lastRun);
-        lastRun = (nint)run;
+        if (_loaded.Count == 0)
+            return;
 
-        var at = run + LinkBytes;
-        Varint.Write(ref at, count);
-        steps.CopyTo(new Span<byte>(at, steps.Length));
+        _loaded.RemoveDuplicates(from: default, _shape);
+        var (label, target, count) = (_label, _target, _loaded.Count);
+        var run = _runs.AppendRun(HeaderBytes + (count * (label.Bytes + target.Bytes)));
+
+        ref var lastRun = ref _lastRuns.GetOrAdd(source);
+        Unsafe.WriteUnaligned(run, (nint)lastRun);
+        Unsafe.WriteUnaligned(run + LinkBytes, (ushort)count);
+        lastRun = run;
+
+        var at = run + HeaderBytes;
+        for (var i = 0; i < count; i++, at += label.Bytes + target.Bytes)
+        {
+            label.Append(at, _loaded.Labels[i].Value);
+            target.Append(at + label.Bytes, _loaded.Targets[i]);
+        }
+
+        _loaded.Clear();
     }
 }

@@ -1,4 +1,5 @@
 using System.Text;
+using CsCheck;
 using GlobalVars.Calculus;
 using GlobalVars.Compiler.Aut;
 using GlobalVars.Compiler.Graphs;
@@ -8,10 +9,21 @@ namespace GlobalVars.Tests.Inputs;
 /// <summary>Files are read in parts, with a fast way for plain lines. Each must give back its edges.</summary>
 public sealed class RandomAutTests
 {
-    private const long States = 1_000_000_000_000;
+    private const long States = long.MaxValue;
     private const int LinesOfLongFile = 60_000;
 
-    private static readonly string[] Labels = ["a", " a", "tau", "b(1, 2)", "c,3", "say \"hi\"", "é", "7"];
+    private static readonly string[] Labels =
+    [
+        "a",
+        " a",
+        "tau",
+        "b(1, 2)",
+        "c,3",
+        "say \"hi\"",
+        "é",
+        "7",
+        new string(',', 70),
+    ];
 
     [Fact]
     public async Task A_file_gives_the_edges_that_it_was_made_of()
@@ -40,6 +52,40 @@ public sealed class RandomAutTests
             Assert.Contains("but there are more", error.Message, StringComparison.Ordinal);
             Assert.Equal(file.LineNumbers[declared], error.Diagnostics[0].Line);
         }
+    }
+
+    // A space in front keeps a line from the fast way.
+    [Fact]
+    public void A_damaged_line_is_taken_or_refused_as_it_is_the_slow_way()
+    {
+        static string Outcome(string line)
+        {
+            try
+            {
+                return string.Join(
+                    ' ',
+                    Read($"des (0,3,123456789)\n(0,\"a\",1)\n{line}\n(1,\"a\",0)\n", Encoding.UTF8)
+                );
+            }
+            catch (ModelException e)
+            {
+                return $"{e.Diagnostics[0].Line}: {e.Message}";
+            }
+        }
+
+        var outcomes = new HashSet<string>();
+        foreach (var dice in Dice.Cases(1500))
+        {
+            var line = $"({dice.Pick(0, 1234567, 12345678)},\"a\",{dice.Pick("", " ")}{dice.Pick(7, 123456788)})";
+            var place = dice.Below(line.Length);
+            var damaged = line.Remove(place, dice.Below(2))
+                .Insert(place, dice.Pick("", " ", ",", "9", "/", ":", ")", "\r", "é"));
+
+            Assert.Equal(Outcome(" " + damaged), Outcome(damaged));
+            outcomes.Add(Outcome(damaged));
+        }
+
+        Assert.InRange(outcomes.Count, 100, int.MaxValue);
     }
 
     private static List<(long, string, long)> Read(string text, Encoding encoding)
@@ -103,7 +149,8 @@ public sealed class RandomAutTests
             Edges.Add((source, label, target));
         }
 
-        private long State() => _dice.Pick(_dice.Below(10), States - 1 - _dice.Below(1000));
+        // Of any number of digits.
+        private long State() => _dice.Draw(Gen.Long[0, States - 1]) >> _dice.Below(64);
 
         private string Space() => _dice.Pick("", " ", "\t", "\u00A0");
     }

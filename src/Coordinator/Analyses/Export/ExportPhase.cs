@@ -61,8 +61,9 @@ internal sealed class ExportPhase(JobContext job) : IPhase, IShardedGraph
         return await job.ComputeAsync(() => captions.Select((caption, number) => ((long)number, caption)).ToList());
     }
 
-    public async Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
+    public async Task FillWithNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
     {
+        edges.Clear();
         if (_writtenRootEdges < RootEdges)
         {
             AddRootEdges(edgesPerShard, edges);

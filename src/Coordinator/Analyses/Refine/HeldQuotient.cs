@@ -25,9 +25,10 @@ internal sealed record HeldQuotient(HeldGraph Graph, LabelId[] Labels)
         job.RequireMemory((quotient.States + quotient.Transitions) * BytesPerEdge);
 
         var edges = new List<NumberedEdge>((int)quotient.Transitions);
-        for (var portion = new List<NumberedEdge>(); edges.Count < quotient.Transitions; portion.Clear())
+        var portion = new List<NumberedEdge>();
+        while (edges.Count < quotient.Transitions)
         {
-            await quotient.AddNextPortionAsync(Math.Max(1, EdgesPerRound / job.Sharding.Count), portion);
+            await quotient.FillWithNextPortionAsync(Math.Max(1, EdgesPerRound / job.Sharding.Count), portion);
             edges.AddRange(portion);
         }
 

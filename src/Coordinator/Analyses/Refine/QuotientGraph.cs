@@ -10,6 +10,7 @@ namespace GlobalVars.Coordinator.Analyses.Refine;
 internal sealed class QuotientGraph : IShardedGraph
 {
     private readonly JobContext _job;
+    private readonly Sharding _sharding;
     private readonly long _initialPosition;
 
     // By shard: the blocks that it has numbered, and those of all shards before it.
@@ -19,6 +20,7 @@ internal sealed class QuotientGraph : IShardedGraph
     private QuotientGraph(JobContext job, BlockId initial, List<QuotientShare> shares, long unlistedEdges)
     {
         _job = job;
+        _sharding = job.Sharding;
         _blocks = [.. shares.Select(share => share.Blocks)];
         _blocksBefore = [.. _blocks.Select((_, shard) => _blocks[..shard].Sum())];
         _initialPosition = PositionOf(initial);
@@ -58,8 +60,9 @@ internal sealed class QuotientGraph : IShardedGraph
             return blocks.ConvertAll(block => replay.Caption(quotient[block].State));
         });
 
-    public async Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
+    public async Task FillWithNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
     {
+        edges.Clear();
         var result = await _job.RunAsync(new ExportQuotient(edgesPerShard));
         foreach (var portion in result.Replies<QuotientPortion>())
             AddNumbered(portion.Edges, edges);
@@ -70,6 +73,7 @@ internal sealed class QuotientGraph : IShardedGraph
     }
 
     /// <summary>The initial block swaps its number with the one that would be 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long NumberOf(BlockId block) => Swapped(PositionOf(block));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -88,9 +92,9 @@ internal sealed class QuotientGraph : IShardedGraph
     {
         var position = Swapped(number);
         var shard = Array.FindLastIndex(_blocksBefore, before => before <= position);
-        return _job.Sharding.Block(new ShardId(shard), position - _blocksBefore[shard]);
+        return _sharding.Block(new ShardId(shard), position - _blocksBefore[shard]);
     }
 
-    private long PositionOf(BlockId block) =>
-        _blocksBefore[_job.Sharding.OwnerOf(block).Value] + _job.Sharding.IndexOf(block);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long PositionOf(BlockId block) => _blocksBefore[_sharding.OwnerOf(block).Value] + _sharding.IndexOf(block);
 }

@@ -42,8 +42,9 @@ internal sealed class WeakQuotientGraph : IShardedGraph
     public async Task<List<(long State, string Caption)>> CaptionsAsync() =>
         [.. (await _finer.CaptionsAsync(_members)).Select((caption, state) => ((long)state, caption))];
 
-    public Task AddNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
+    public Task FillWithNextPortionAsync(int edgesPerShard, List<NumberedEdge> edges)
     {
+        edges.Clear();
         for (; edges.Count < edgesPerShard && _nextState < States; _nextState++)
         {
             foreach (var edge in _graph[_nextState])

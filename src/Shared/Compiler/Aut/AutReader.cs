@@ -13,7 +13,7 @@ namespace GlobalVars.Compiler.Aut;
 [SuppressMessage("Design", "CA1001", Justification = "The buffer is flushed, and the stream under it stays open.")]
 internal sealed class AutReader
 {
-    private const int BytesPerPart = 1 << 19;
+    private const int BytesPerPart = 1 << 20;
     private const int BufferBytes = 1 << 16;
     private const int MostParts = 8;
     private const int BytesPerLabel = 4;

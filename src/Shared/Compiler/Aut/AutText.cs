@@ -6,12 +6,7 @@ namespace GlobalVars.Compiler.Aut;
 /// <summary>The pieces of a line of an <c>.aut</c> file, as UTF-8.</summary>
 internal static class AutText
 {
-    public const ulong NoNumber = ulong.MaxValue;
-
     private const int MostShownBytes = 60;
-
-    // No number of that length overflows.
-    private const int MostSafeDigits = 18;
 
     // A no-break space is this byte in a Windows code page, and the same after a lead byte in UTF-8.
     private const byte NoBreakSpace = 0xA0;
@@ -22,38 +17,6 @@ internal static class AutText
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text) =>
         !text.IsEmpty && IsVisibleAscii(text[0]) && IsVisibleAscii(text[^1]) ? text : TrimSpaces(text);
-
-    /// <summary>Takes some digits and a comma off the start. <see cref="NoNumber"/> if they are not there.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong TakeLeadingNumber(ref ReadOnlySpan<byte> text)
-    {
-        var (value, digits) = (0UL, 0);
-        for (; digits < text.Length && char.IsAsciiDigit((char)text[digits]); digits++)
-            value = (10 * value) + text[digits] - '0';
-
-        if (digits is 0 or > MostSafeDigits || text[digits..] is not [(byte)',', .. var rest])
-            return NoNumber;
-
-        text = rest;
-        return value;
-    }
-
-    /// <summary>Takes a comma, perhaps a space, and some digits off the end.</summary>
-    /// <returns><see cref="NoNumber"/> if they are not there.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong TakeTrailingNumber(ref ReadOnlySpan<byte> text)
-    {
-        var (value, weight, start) = (0UL, 1UL, text.Length);
-        for (; start > 0 && char.IsAsciiDigit((char)text[start - 1]); start--, weight *= 10)
-            value += weight * (ulong)(text[start - 1] - '0');
-
-        var before = text[..start] is [.. var unspaced, (byte)' '] ? unspaced : text[..start];
-        if (text.Length - start is 0 or > MostSafeDigits || before is not [.. var rest, (byte)','])
-            return NoNumber;
-
-        text = rest;
-        return value;
-    }
 
     /// <summary>The start of a piece, fit for a message.</summary>
     public static string Shown(ReadOnlySpan<byte> text)

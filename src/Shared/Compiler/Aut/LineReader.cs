@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text;
 using GlobalVars.Calculus;
@@ -10,6 +11,7 @@ namespace GlobalVars.Compiler.Aut;
 internal sealed class LineReader
 {
     private const int LongestPreamble = 4;
+    private const int SpareBytes = 64;
 
     private readonly string _name;
     private readonly Stream _input;
@@ -73,7 +75,7 @@ internal sealed class LineReader
 
     /// <summary>
     /// The next lines that have a line break, as far as about so many bytes go. They stay unread, and in their place
-    /// until they are read or skipped.
+    /// until they are read or skipped. The buffer goes on for at least a vector's length after them.
     /// </summary>
     public ReadOnlyMemory<byte> Peek(int bytes)
     {
@@ -81,6 +83,7 @@ internal sealed class LineReader
             Append(_raw.AsSpan(0, count));
 
         SkipLineFeedAfterCarriageReturn();
+        Debug.Assert(_end + SpareBytes <= _buffer.Length);
         return _buffer.AsMemory(_start, Unread.LastIndexOfAny((byte)'\n', (byte)'\r') + 1);
     }
 
@@ -131,7 +134,7 @@ internal sealed class LineReader
     {
         // As UTF-8, wide text takes less than twice its bytes.
         var unread = Unread;
-        if (_buffer.Length < unread.Length + (2 * _raw.Length))
+        if (_buffer.Length < unread.Length + (2 * _raw.Length) + SpareBytes)
             _buffer = new byte[_buffer.Length * 2];
         unread.CopyTo(_buffer);
         _dropped += _start;

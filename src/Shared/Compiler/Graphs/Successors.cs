@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using GlobalVars.Calculus.Bounds;
 
 namespace GlobalVars.Compiler.Graphs;
@@ -16,6 +17,9 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
 {
     private const long FewestWords = 256;
     private const long MostWords = 1 << 27;
+
+    // So few transitions are quicker told apart by a vector of weak sums than by a hash table.
+    private const int MostCompared = 16;
 
     private readonly Action<long> _charge = charge ?? WorkBudget.Require;
 
@@ -94,14 +98,90 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
     /// </param>
     public void RemoveDuplicates(Mark from, StateShape shape, int* keptAs = null)
     {
-        var end = Count;
-        if (end - from.Count < 2 || SurelyDiffer(from, shape))
+        if (Count - from.Count > MostCompared)
         {
-            for (var i = from.Count; i < end && keptAs is not null; i++)
+            RemoveAmongMany(from, shape, keptAs);
+        }
+        else if (Count - from.Count > 1 && PossibleRepeats(from, shape) is not 0 and var suspects)
+        {
+            RemoveAmongFew(from, shape, suspects, keptAs);
+        }
+        else
+        {
+            for (var i = from.Count; i < Count && keptAs is not null; i++)
                 keptAs[i] = i;
-            return;
+        }
+    }
+
+    /// <summary>If it is false, they may still all differ.</summary>
+    public bool SurelyDiffer(Mark from, StateShape shape) =>
+        Count - from.Count <= MostCompared && PossibleRepeats(from, shape) == 0;
+
+    // A bit for each transition that has the same weak sum as an earlier one.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [SkipLocalsInit]
+    private uint PossibleRepeats(Mark from, StateShape shape)
+    {
+        const int DroppedBits = 48;
+
+        var count = Count - from.Count;
+        var sums = stackalloc ushort[MostCompared];
+        var next = Targets + from.Words;
+        for (var i = 0; i < count; i++)
+        {
+            var sum = Labels[from.Count + i].Value * StateHash.GoldenRatio;
+            for (var end = next + shape.WordsOf(next); next < end; next++)
+                sum = BitOperations.RotateLeft(sum, 7) ^ *next;
+
+            sums[i] = (ushort)((sum * StateHash.GoldenRatio) >> DroppedBits);
         }
 
+        var allSums = Vector256.Load(sums);
+        var repeats = 0u;
+        for (var i = 0; i < count; i++)
+        {
+            var equal = Vector256.Equals(allSums, Vector256.Create(sums[i])).ExtractMostSignificantBits();
+            var later = ~1u << i;
+            repeats |= equal & later;
+        }
+
+        var used = (1u << count) - 1;
+        return repeats & used;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RemoveAmongFew(Mark from, StateShape shape, uint suspects, int* keptAs)
+    {
+        var end = Count;
+        var next = Targets + from.Words;
+        Truncate(from);
+        for (var i = from.Count; i < end; i++, suspects >>= 1)
+        {
+            var target = shape.RowAt(next);
+            next += target.Length;
+
+            var place = (suspects & 1) == 0 ? Count : PlaceOf(Labels[i], target, from, shape);
+            if (keptAs is not null)
+                keptAs[i] = place;
+            if (place == Count)
+                MoveToEnd(Labels[i], target);
+        }
+    }
+
+    // The end, if there is no such transition.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int PlaceOf(LabelId label, Row target, Mark from, StateShape shape)
+    {
+        var (place, firstWord) = from;
+        for (; place < Count && !IsAt(new Mark(place, firstWord), label, target); place++)
+            firstWord += shape.WordsOf(Targets + firstWord);
+
+        return place;
+    }
+
+    private void RemoveAmongMany(Mark from, StateShape shape, int* keptAs)
+    {
+        var end = Count;
         var seen = EmptyTable(end - from.Count);
         var slotMask = seen.Length - 1;
         var next = Targets + from.Words;
@@ -114,54 +194,41 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
             next += target.Length;
 
             var slot = (int)(StateHash.Of(target) + label.Value) & slotMask;
-            while (seen[slot].IsUsed && !Holds(seen[slot], label, target))
+            while (seen[slot].IsUsed && !IsAt(seen[slot].Place, label, target))
                 slot = (slot + 1) & slotMask;
+
+            if (!seen[slot].IsUsed)
+            {
+                seen[slot] = new Slot(Count + 1, Words);
+                MoveToEnd(label, target);
+            }
+
             if (keptAs is not null)
-                keptAs[i] = seen[slot].IsUsed ? seen[slot].Ordinal - 1 : Count;
-            if (seen[slot].IsUsed)
-                continue;
-
-            if (Count != i)
-                target.Span.CopyTo(new Span<ulong>(Targets + Words, target.Length));
-            Labels[Count] = label;
-            seen[slot] = new Slot(Count + 1, Words);
-            Advance(1, target.Length);
+                keptAs[i] = seen[slot].Place.Count;
         }
     }
 
-    /// <summary>
-    /// Duplicates are rare, and a few transitions are quicker told apart by a weak sum each than by a hash table.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    [SkipLocalsInit]
-    public bool SurelyDiffer(Mark from, StateShape shape)
-    {
-        const int MostCompared = 16;
-        var count = Count - from.Count;
-        if (count > MostCompared)
-            return false;
-
-        var sums = stackalloc ulong[MostCompared];
-        var next = Targets + from.Words;
-        var anyEqual = false;
-        for (var i = 0; i < count; i++)
-        {
-            var sum = Labels[from.Count + i].Value * StateHash.GoldenRatio;
-            for (var end = next + shape.WordsOf(next); next < end; next++)
-                sum = BitOperations.RotateLeft(sum, 7) ^ *next;
-
-            sums[i] = sum;
-            for (var earlier = 0; earlier < i; earlier++)
-                anyEqual |= sums[earlier] == sum;
-        }
-
-        return !anyEqual;
-    }
-
+    // For a transition that lies at or beyond the end.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Holds(Slot slot, LabelId label, Row target) =>
-        Labels[slot.Ordinal - 1] == label
-        && target.Span.SequenceEqual(new Row(Targets + slot.FirstWord, target.Length).Span);
+    private void MoveToEnd(LabelId label, Row target)
+    {
+        for (var word = 0; word < target.Length; word++)
+            Targets[Words + word] = target.Words[word];
+
+        Labels[Count] = label;
+        Advance(1, target.Length);
+    }
+
+    // Where lengths vary, the first words hold them, so a shorter target differs before it ends.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsAt(Mark place, LabelId label, Row target)
+    {
+        var isEqual = Labels[place.Count] == label;
+        for (var word = 0; isEqual && word < target.Length; word++)
+            isEqual = Targets[place.Words + word] == target.Words[word];
+
+        return isEqual;
+    }
 
     // At most a quarter of it fills up.
     private Span<Slot> EmptyTable(int transitions)
@@ -197,5 +264,7 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
     private readonly record struct Slot(int Ordinal, int FirstWord)
     {
         public bool IsUsed => Ordinal != 0;
+
+        public Mark Place => new(Ordinal - 1, FirstWord);
     }
 }
