@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Calculus.Bounds;
 using GlobalVars.Calculus.Semantics;
@@ -11,7 +12,16 @@ using GlobalVars.Worker.States;
 namespace GlobalVars.Worker.Edges;
 
 /// <summary>A set of claims, as the shard of an edge's source numbers it. The default is the empty set.</summary>
-internal readonly record struct ClaimSetId(uint Value);
+internal readonly record struct ClaimSetId(uint Value)
+{
+    public const int Bytes = 3;
+
+    public static FixedWidth Width
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Bytes);
+    }
+}
 
 /// <summary>
 /// Expands states with their claims. Several steps can have one label and target, so a transition has a set of claims.
@@ -19,8 +29,7 @@ internal readonly record struct ClaimSetId(uint Value);
 /// </summary>
 internal sealed unsafe class ClaimSets
 {
-    private const int IdBytes = 3;
-    private const int MostSets = 1 << (8 * IdBytes);
+    private const int MostSets = 1 << (8 * ClaimSetId.Bytes);
 
     private readonly Graph _graph;
     private readonly ClaimSpace _claims;
@@ -44,8 +53,6 @@ internal sealed unsafe class ClaimSets
         _sets = new NativeList<Extension>(arena);
         _sets.Add(default);
     }
-
-    public static FixedWidth Width => new(IdBytes);
 
     /// <summary>The claims that this shard has met.</summary>
     public List<Claim> Known => _claims.Known;

@@ -1,20 +1,8 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
-using GlobalVars.Worker.Memory;
 
 namespace GlobalVars.Worker.Edges;
-
-/// <summary>
-/// How a stored edge is laid out.
-/// <code>
-/// | the source's global id | tag | claims, if justness needs them |
-/// </code>
-/// </summary>
-internal readonly record struct EdgeFormat(FixedWidth Source, FixedWidth Tag, FixedWidth Claims = default)
-{
-    public int Bytes { get; } = Source.Bytes + Tag.Bytes + Claims.Bytes;
-}
 
 /// <summary>
 /// Walks the edges into one state. It yields when credit runs out, so a state with a great many predecessors tells them
@@ -33,7 +21,7 @@ internal unsafe struct InEdgeCursor<TTag>(byte* first, byte* end, EdgeFormat for
     public readonly ClaimSetId Claims
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => new((uint)format.Claims.Read(_next - format.Claims.Bytes));
+        get => format.ClaimsAt(_next - format.Bytes);
     }
 
     public readonly bool HasMore => _next < end;
@@ -45,9 +33,13 @@ internal unsafe struct InEdgeCursor<TTag>(byte* first, byte* end, EdgeFormat for
         if (!HasMore || !credit.IsLeft)
             return false;
 
-        Source = new GlobalStateId(format.Source.Read(_next));
-        Tag = TTag.FromBits(format.Tag.Read(_next + format.Source.Bytes));
+        Source = format.SourceAt(_next);
+        Tag = TTag.FromBits(format.Tag.Read(_next));
         _next += format.Bytes;
         return true;
     }
+
+    /// <summary>Has the edge that it took last come again.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void MoveBack() => _next -= format.Bytes;
 }

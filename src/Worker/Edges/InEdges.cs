@@ -16,7 +16,7 @@ namespace GlobalVars.Worker.Edges;
 internal sealed unsafe class InEdges<TTag>
     where TTag : struct, IEdgeTag<TTag>
 {
-    private const int RangeBits = 14;
+    private const int RangeBits = 16;
     private const int RangeStates = 1 << RangeBits;
     private const int OffsetMask = RangeStates - 1;
     private const int OffsetBytes = sizeof(ushort);
@@ -24,52 +24,38 @@ internal sealed unsafe class InEdges<TTag>
     private readonly Arena _arena;
     private readonly TargetRange[] _ranges;
     private int _sortedRanges;
-    private uint _bitsOfClaims;
 
     public InEdges(Arena arena, long states, EdgeFormat format)
     {
         _arena = arena;
         Format = format;
         _ranges = new TargetRange[(states >> RangeBits) + 1];
-        foreach (ref var range in _ranges.AsSpan())
+        for (var i = 0; i < _ranges.Length; i++)
         {
-            range.UnsortedMemory = arena.NewChild();
-            range.Unsorted = new NativeLog(range.UnsortedMemory, OffsetBytes + format.Bytes);
+            _ranges[i].States = (int)Math.Min(RangeStates, states - ((long)i << RangeBits));
+            StartLog(ref _ranges[i]);
         }
     }
 
-    /// <summary>Sorting narrows the claims to what they need.</summary>
+    /// <summary>It widens as edges with more claims are added.</summary>
     public EdgeFormat Format { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(GlobalStateId source, TTag tag, StateId target) => Append(source, tag, target);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(GlobalStateId source, TTag tag, ClaimSetId claims, StateId target)
-    {
-        Format.Claims.Append(Append(source, tag, target), claims.Value);
-        _bitsOfClaims |= claims.Value;
-    }
-
-    // Returns where the claims go.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private byte* Append(GlobalStateId source, TTag tag, StateId target)
+    public void Add(GlobalStateId source, TTag tag, StateId target, ClaimSetId claims = default)
     {
         Debug.Assert(_sortedRanges == 0);
-        var entry = _ranges[target.Value >> RangeBits].Unsorted.Append();
+        ref var range = ref _ranges[target.Value >> RangeBits];
+        if (!range.UnsortedFormat.HasRoomFor(claims))
+            Widen(ref range, claims);
+
+        var entry = range.Unsorted.Append();
         Unsafe.WriteUnaligned(entry, (ushort)(target.Value & OffsetMask));
-        Format.Source.Append(entry + OffsetBytes, source.Value);
-        Format.Tag.Append(entry + OffsetBytes + Format.Source.Bytes, tag.Bits);
-        return entry + OffsetBytes + Format.Source.Bytes + Format.Tag.Bytes;
+        range.UnsortedFormat.Append(entry + OffsetBytes, source, tag.Bits, claims);
     }
 
     /// <summary>Sorts one range, and says whether there are more.</summary>
     public bool SortNextRange()
     {
-        // The claims come last and with their low bytes first, so a narrower edge is the start of the wider.
-        if (_sortedRanges == 0 && Format.Claims.Bytes > 0)
-            Format = new EdgeFormat(Format.Source, Format.Tag, FixedWidth.UpTo(_bitsOfClaims));
-
         Sort(ref _ranges[_sortedRanges]);
         _sortedRanges++;
         return _sortedRanges < _ranges.Length;
@@ -121,6 +107,27 @@ internal sealed unsafe class InEdges<TTag>
             to[i] = from[i];
     }
 
+    private void StartLog(ref TargetRange range)
+    {
+        range.UnsortedFormat = Format;
+        range.UnsortedMemory = _arena.NewChild();
+        range.Unsorted = new NativeLog(range.UnsortedMemory, OffsetBytes + Format.Bytes);
+    }
+
+    private void Widen(ref TargetRange range, ClaimSetId claims)
+    {
+        Format = Format.WithRoomFor(claims);
+        var narrow = range;
+        StartLog(ref range);
+
+        // A new log is all zeros.
+        var entryBytes = OffsetBytes + narrow.UnsortedFormat.Bytes;
+        for (var i = 0L; i < narrow.Unsorted.Count; i++)
+            CopyEdge(narrow.Unsorted[i], range.Unsorted.Append(), entryBytes);
+
+        narrow.UnsortedMemory.Free();
+    }
+
     // A counting sort. A target's count goes two places up, so that the sums put its start one place up. Filling in its
     // edges then moves that on to its end, which is the start of the next target in its proper place.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -128,10 +135,11 @@ internal sealed unsafe class InEdges<TTag>
     {
         var unsorted = range.Unsorted;
         var edgeBytes = Format.Bytes;
+        var unsortedBytes = range.UnsortedFormat.Bytes;
         if (unsorted.Count > uint.MaxValue)
             throw new LimitException("too many edges lead to a few states of one shard");
 
-        var starts = _arena.Allocate<uint>(RangeStates + 2);
+        var starts = _arena.Allocate<uint>(range.States + 2);
         var edges = _arena.Allocate<byte>(unsorted.Count * edgeBytes).Start;
         for (var i = 0L; i < unsorted.Count; i++)
             starts[OffsetOf(unsorted[i]) + 2]++;
@@ -143,10 +151,10 @@ internal sealed unsafe class InEdges<TTag>
         {
             var entry = unsorted[i];
             long place = starts[OffsetOf(entry) + 1]++;
-            CopyEdge(entry + OffsetBytes, edges + (place * edgeBytes), edgeBytes);
+            CopyEdge(entry + OffsetBytes, edges + (place * edgeBytes), unsortedBytes);
         }
 
-        Debug.Assert(starts[RangeStates] == unsorted.Count);
+        Debug.Assert(starts[range.States] == unsorted.Count);
         range.Starts = starts;
         range.Edges = edges;
         range.UnsortedMemory.Free();
@@ -154,6 +162,8 @@ internal sealed unsafe class InEdges<TTag>
 
     private struct TargetRange
     {
+        public int States;
+        public EdgeFormat UnsortedFormat;
         public Arena UnsortedMemory;
         public NativeLog Unsorted;
 

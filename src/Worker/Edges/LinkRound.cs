@@ -3,11 +3,15 @@ using GlobalVars.Compiler.Graphs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
+using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Edges;
 
-internal readonly record struct LinkFormat(EdgeFormat Edge, StateCodec States);
+internal readonly record struct LinkFormat(FixedWidth Source, FixedWidth Tag, StateCodec States)
+{
+    public static LinkFormat Of(EdgeFormat edge, Graph graph) => new(edge.Source, edge.Tag, graph.Codec);
+}
 
 /// <summary>An edge on its way to the owner of its target.</summary>
 internal readonly struct LinkRecord<TTag>(GlobalStateId source, TTag tag, Row target)
@@ -27,23 +31,23 @@ internal readonly struct LinkRecord<TTag>(GlobalStateId source, TTag tag, Row ta
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static LinkRecord<TTag> Read(ref RecordReader reader, LinkFormat format)
     {
-        var source = new GlobalStateId(reader.Fixed(format.Edge.Source));
-        var tag = TTag.FromBits(reader.Fixed(format.Edge.Tag));
+        var source = new GlobalStateId(reader.Fixed(format.Source));
+        var tag = TTag.FromBits(reader.Fixed(format.Tag));
         return new LinkRecord<TTag>(source, tag, format.States.Read(ref reader));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ref RecordWriter writer, LinkFormat format)
     {
-        writer.Fixed(format.Edge.Source, Source.Value);
-        writer.Fixed(format.Edge.Tag, Tag.Bits);
+        writer.Fixed(format.Source, Source.Value);
+        writer.Fixed(format.Tag, Tag.Bits);
         format.States.Write(ref writer, Key);
     }
 }
 
 /// <summary>Expands the states before a level again, and has each edge stored at the owner of its target.</summary>
 internal sealed class LinkRound<TTag>(Graph graph, long level, InEdges<TTag> into, Predicate<StateId>? isWanted = null)
-    : ChannelRound<LinkRecord<TTag>, LinkFormat>(new LinkFormat(into.Format, graph.Codec))
+    : ChannelRound<LinkRecord<TTag>, LinkFormat>(LinkFormat.Of(into.Format, graph))
     where TTag : struct, IEdgeTag<TTag>
 {
     private OutEdgeCursor _unsent = new(graph, new StateRange(0, graph.Levels.CountBefore(level)), isWanted);

@@ -1,3 +1,4 @@
+using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Programs;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
@@ -37,7 +38,7 @@ internal sealed class Links(Arena parent, Graph graph, JobProgram program, Scrat
             case LinkWithClaims link:
                 Free();
                 Claims = new ClaimSets(_arena, graph, program);
-                _byLabel = NewEdges<LabelTag>(link.MostStates, LabelTag.WidthFor(program.Labels), ClaimSets.Width);
+                _byLabel = NewEdges<LabelTag>(link.MostStates, LabelTag.WidthFor(program.Labels));
                 return new ClaimLinkRound(graph, link.Level, Claims, _byLabel);
 
             case SortLinks:
@@ -68,11 +69,11 @@ internal sealed class Links(Arena parent, Graph graph, JobProgram program, Scrat
 
     private static InvalidOperationException NotLinked() => new("The edges are needed before they are linked.");
 
-    private InEdges<TTag> NewEdges<TTag>(long mostStates, FixedWidth tag, FixedWidth claims = default)
+    private InEdges<TTag> NewEdges<TTag>(long mostStates, FixedWidth tag)
         where TTag : struct, IEdgeTag<TTag>
     {
-        var source = FixedWidth.UpTo(graph.Sharding.LargestId(mostStates));
-        var edges = new InEdges<TTag>(NewEdgeMemory(), graph.States.Count, new EdgeFormat(source, tag, claims));
+        var sourceBits = Layout.BitsFor(graph.Sharding.LargestId(mostStates));
+        var edges = new InEdges<TTag>(NewEdgeMemory(), graph.States.Count, new EdgeFormat(sourceBits, tag));
         _sortNextRange = edges.SortNextRange;
         return edges;
     }

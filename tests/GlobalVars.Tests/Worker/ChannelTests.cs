@@ -71,7 +71,7 @@ public sealed unsafe class ChannelTests : IDisposable
     [Fact]
     public void A_cursor_yields_without_credit_and_goes_on_where_it_was()
     {
-        var edges = new InEdges<LabelTag>(_arena, states: 2, new EdgeFormat(new FixedWidth(2), new FixedWidth(1)));
+        var edges = new InEdges<LabelTag>(_arena, states: 2, new EdgeFormat(sourceBits: 16, new FixedWidth(1)));
         for (var source = 0UL; source < 1000; source++)
             edges.Add(new GlobalStateId(source), new LabelTag(new LabelId(source % 7)), new StateId(1));
         Assert.False(edges.SortNextRange());

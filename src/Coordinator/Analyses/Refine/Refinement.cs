@@ -47,6 +47,9 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence, Short
         set => job.State = job.State with { Refinement = value };
     }
 
+    // If most states are dirty, signing the rest costs less than finding those with an inert step to a dirty one.
+    private bool SignsAllNext => _followsInertSteps && 3 * _dirtied > 2 * job.State.Exploration.States;
+
     /// <summary>Returns the blocks of the program's seeds.</summary>
     public async Task<BlockId[]> RunAsync(RefineUntil until, EdgeScope edges)
     {
@@ -111,7 +114,7 @@ internal sealed class Refinement(JobContext job, Bisimilarity equivalence, Short
                 return seeds;
 
             Now = Now with { Round = before.Round + 1 };
-            scope = kind == SignatureKind.Steps ? SignScope.DirtyStates : SignScope.AllStates;
+            scope = kind == SignatureKind.Steps && !SignsAllNext ? SignScope.DirtyStates : SignScope.AllStates;
             if (!_hasEdges)
                 await LinkAsync(edges, Now);
         }

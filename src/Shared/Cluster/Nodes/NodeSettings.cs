@@ -15,7 +15,7 @@ internal sealed record NodeSettings(
     /// <summary>
     /// Nodes work together only if they have the same. It rises with any change to messages or kernels' records.
     /// </summary>
-    public const int CurrentProtocol = 15;
+    public const int CurrentProtocol = 16;
 
     public const int UsualSecondsToLoss = 10;
 

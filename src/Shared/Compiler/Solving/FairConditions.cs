@@ -41,7 +41,8 @@ internal sealed class FairConditions
         var claimed = fairness
             .Justness.SelectMany(kind => claims.Select(claim => (Claim: claim.Under(kind), Kind: kind)).Distinct())
             .ToList();
-        Words = BitString.WordsFor(firstClaim + claimed.Count);
+        Count = firstClaim + claimed.Count;
+        Words = BitString.WordsFor(Count);
 
         LabelFilter Filter(int set) => new(system.LabelSets[set], labels);
 
@@ -63,9 +64,12 @@ internal sealed class FairConditions
         _labelSets = ByWord(word => setsByWord[word].ToArray());
         _claims = ByWord(word => claimsByWord[word].ToArray());
         Strong = Mask(strong.Select(set => set.Place));
-        Required = Mask(Enumerable.Range(firstWeak, firstClaim - firstWeak + claimed.Count).Append(0));
+        Required = Mask(Enumerable.Range(firstWeak, Count - firstWeak).Append(0));
         AlwaysDue = Mask(Enumerable.Range(firstRecurring, fairness.Recurring.Length).Append(0));
     }
+
+    /// <summary>Of the bits, the free ones too.</summary>
+    public int Count { get; }
 
     public int Words { get; }
 

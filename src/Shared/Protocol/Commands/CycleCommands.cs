@@ -26,6 +26,7 @@ internal sealed record CandidatesLeft(long Count) : Reply;
 internal sealed record FindDue(int Word) : Command;
 
 /// <summary>The candidates with at least this priority pass it backwards within their classes, as a colour.</summary>
+/// <param name="Least">On a scale that takes the whole word.</param>
 internal sealed record SpreadPriorities(ulong Least) : Command;
 
 /// <summary>

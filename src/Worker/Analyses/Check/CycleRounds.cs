@@ -25,7 +25,7 @@ internal sealed class CycleRounds(ShardContext shard, Func<Problem> problem)
             ListClaims => Round.Answer(new ClaimList([.. shard.Links.Claims!.Known])),
             StartCycles start => NewSearch(start).Start(),
             FindDue(var word) => Flow(new DueFlow(Search, word)),
-            SpreadPriorities(var least) => Colour(Priorities.Random, least, Graph.States.All),
+            SpreadPriorities(var least) => Colour(Priorities.Random, Search.PriorityLike(least), Graph.States.All),
             SpreadEarliest(var first, var end) => Colour(
                 Priorities.EarliestFirst,
                 least: 0,

@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using GlobalVars.Calculus.Logic;
 using GlobalVars.Compiler.Graphs;
+using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.Solving;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
@@ -12,16 +13,6 @@ using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Analyses.Check;
-
-/// <summary>What the search for cycles keeps for a state.</summary>
-internal struct Placing
-{
-    /// <summary>No fair cycle leaves a class. Zero for a state that is no candidate.</summary>
-    public ulong Class;
-
-    /// <summary>Its colour, or the conditions that can be met from it, as the round has it.</summary>
-    public ulong Value;
-}
 
 /// <summary>Which states have the high priorities in a pass.</summary>
 internal enum Priorities
@@ -55,6 +46,7 @@ internal sealed class CycleSearch
     private const int SliceWords = 256;
 
     private readonly Equation _equation;
+    private readonly int _priorityBits;
     private readonly NativeArray<ulong> _answer;
     private readonly NativeArray<ulong> _doomed;
     private readonly NativeArray<ulong> _unfairRoots;
@@ -77,9 +69,18 @@ internal sealed class CycleSearch
         Claims = fairness.Justness.Length > 0 ? shard.Links.Claims : null;
         Candidates = solution.Of(LoopEquations.Goal, approximation);
         Marked = arena.Allocate<ulong>(solution.Words);
-        Placings = arena.Allocate<Placing>(solution.States);
+
+        // A priority is a global id plus one, scrambled. A value is a priority, or a word of the conditions.
+        _priorityBits = Edges.Format.SourceBits + 1;
+        var conditionBits = Math.Min(Conditions.Count, BitString.WordBits);
+        var valueWidth = FixedWidth.ForBits(Math.Max(_priorityBits, conditionBits));
+        Placings = new Placings(
+            arena,
+            solution.States,
+            new PlacingFormat(FixedWidth.ForBits(_priorityBits), valueWidth)
+        );
         Queue = new StateQueue(arena, solution.Words);
-        Due = Conditions.ByWord(_ => arena.Allocate<ulong>(solution.States));
+        Due = Conditions.ByWord(_ => new NarrowArray(arena, solution.States, (long)BitString.Mask(conditionBits)));
         ClaimsMade = Conditions.ByWord(word =>
             Claims?.Unions(arena, claim => Conditions.MadeBy(claim, word)) ?? default
         );
@@ -110,13 +111,13 @@ internal sealed class CycleSearch
     /// <summary>The fair components of this pass.</summary>
     public NativeArray<ulong> Marked { get; }
 
-    public NativeArray<Placing> Placings { get; }
+    public Placings Placings { get; }
 
     /// <summary>Empty between rounds.</summary>
     public StateQueue Queue { get; }
 
     /// <summary>By word of the conditions, and then by state.</summary>
-    public NativeArray<ulong>[] Due { get; }
+    public NarrowArray[] Due { get; }
 
     /// <summary>By word of the conditions, and then by set of claims. So is the next.</summary>
     public NativeArray<ulong>[] ClaimsMade { get; }
@@ -139,25 +140,30 @@ internal sealed class CycleSearch
     public ulong PriorityOf(StateId state)
     {
         var id = Graph.Sharding.Global(Graph.Self, state).Value;
+        var highest = BitString.Mask(_priorityBits);
         if (Priorities == Priorities.EarliestFirst)
-            return ~id;
+            return highest - id;
 
-        var mixed = (id + 1) * StateHash.GoldenRatio;
-        mixed = (mixed ^ (mixed >> 32)) * StateHash.GoldenRatio;
-        return (mixed ^ (mixed >> 29)) * StateHash.GoldenRatio;
+        var half = (_priorityBits + 1) / 2;
+        var mixed = ((id + 1) * StateHash.GoldenRatio) & highest;
+        mixed = ((mixed ^ (mixed >> half)) * StateHash.GoldenRatio) & highest;
+        return ((mixed ^ (mixed >> half)) * StateHash.GoldenRatio) & highest;
     }
+
+    /// <summary>The priority that has the same rank as a word has among all words.</summary>
+    public ulong PriorityLike(ulong word) => word >> (BitString.WordBits - _priorityBits);
 
     /// <summary>What a state meets by not having it due.</summary>
     public ulong MetBy(StateId state, int word) => ~DueIn(state, word) & Conditions.Required[word];
 
-    public ulong DueIn(StateId state, int word) => Due[word][state] | Conditions.AlwaysDue[word];
+    public ulong DueIn(StateId state, int word) => (ulong)Due[word][state.Value] | Conditions.AlwaysDue[word];
 
     public bool IsFairRoot(StateId state) =>
         Placings[state].Class == PriorityOf(state) && !Bits.Contains(_unfairRoots, state);
 
     public Round Start()
     {
-        Action<StateId> enter = state => Placings[state].Class = FirstClass;
+        Action<StateId> enter = state => Placings.SetClass(state, FirstClass);
         return Counting((word, states) => ForEach(word, states, enter));
     }
 
@@ -174,15 +180,15 @@ internal sealed class CycleSearch
     public Round SplitClasses() =>
         OverCandidates(state =>
         {
-            ref var placing = ref Placings[state];
-            placing.Class = placing.Value;
-            if (placing.Class == NoClass)
+            var colour = Placings[state].Value;
+            Placings.SetClass(state, colour);
+            if (colour == NoClass)
                 Candidates[Bits.WordOf(state)] &= ~Bits.Only(state);
         });
 
     public Round StartConditions(int word) =>
         OverCandidates(state =>
-            Placings[state].Value = MetBy(state, word) | ((DueIn(state, word) & Conditions.Strong[word]) << 1)
+            Placings.SetValue(state, MetBy(state, word) | ((DueIn(state, word) & Conditions.Strong[word]) << 1))
         );
 
     public Round Judge(int word) =>
@@ -211,7 +217,9 @@ internal sealed class CycleSearch
                 while (states != Bits.None)
                 {
                     var state = Bits.TakeFirst(word, ref states);
-                    Placings[state] = Bits.Contains(gone, state) ? default : Placings[state] with { Value = 0 };
+                    Placings.SetValue(state, 0);
+                    if (Bits.Contains(gone, state))
+                        Placings.SetClass(state, NoClass);
                 }
             }
         );

@@ -4,22 +4,37 @@ using GlobalVars.Protocol.Commands;
 using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Edges;
-using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Analyses.Check;
 
 /// <summary>What a state tells the source of an edge into it, if that is in this class.</summary>
 internal readonly record struct Notice(StateId State, ClaimSetId Claims, ulong Class, ulong Value)
-    : IRecord<Notice, NoFormat>
+    : IRecord<Notice, PlacingFormat>
 {
-    public unsafe int MostBytes => sizeof(Notice);
+    public int MostBytes => (2 * sizeof(uint)) + (2 * sizeof(ulong));
+
+    /// <summary>The state comes first in each.</summary>
+    public static int BytesIn(PlacingFormat format) =>
+        sizeof(uint) + ClaimSetId.Bytes + format.Class.Bytes + format.Value.Bytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Notice Read(ref RecordReader reader, NoFormat format) => reader.Whole<Notice>();
+    public static Notice Read(ref RecordReader reader, PlacingFormat format)
+    {
+        var state = reader.State();
+        var claims = new ClaimSetId((uint)reader.Fixed(ClaimSetId.Width));
+        var ofClass = reader.Fixed(format.Class);
+        return new Notice(state, claims, ofClass, reader.Fixed(format.Value));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Write(ref RecordWriter writer, NoFormat format) => writer.Whole(this);
+    public void Write(ref RecordWriter writer, PlacingFormat format)
+    {
+        writer.State(State);
+        writer.Fixed(ClaimSetId.Width, Claims.Value);
+        writer.Fixed(format.Class, Class);
+        writer.Fixed(format.Value, Value);
+    }
 }
 
 /// <summary>What flows backwards along the edges in one round of a <see cref="CycleSearch"/>.</summary>
@@ -33,16 +48,20 @@ internal interface IFlow
 
     /// <summary>Whether the state now has more to tell.</summary>
     bool Take(Notice notice);
+
+    /// <summary>Fetches what taking a notice for this state will read.</summary>
+    void Prefetch(StateId state);
 }
 
 /// <summary>Passes notices backwards, until no state has more to tell.</summary>
-internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow) : ChannelRound<Notice, NoFormat>(default)
+internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow)
+    : ChannelRound<Notice, PlacingFormat>(search.Placings.Format)
     where TFlow : struct, IFlow
 {
     private const int SliceWords = 256;
 
     private readonly StateQueue _queue = search.Queue;
-    private readonly NativeArray<Placing> _placings = search.Placings;
+    private readonly Placings _placings = search.Placings;
 
     // Later states mostly follow earlier ones, so it saves repeats to start from the last.
     private long _unseededWords = search.Candidates.Length;
@@ -54,7 +73,7 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow) : 
 
     private bool IsWithinWord => _word.States != Bits.None || _edges.HasMore;
 
-    protected override bool Produce(Channel<Notice, NoFormat> channel, Tally tally)
+    protected override bool Produce(Channel<Notice, PlacingFormat> channel, Tally tally)
     {
         if (_unseededWords > 0)
         {
@@ -75,27 +94,26 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow) : 
         return IsWithinWord || !_queue.IsEmpty;
     }
 
-    protected override void Receive(Records<Notice, NoFormat> records, Tally tally)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void Receive(Records<Notice, PlacingFormat> records, Tally tally)
     {
-        const int Ahead = 16;
-        var ahead = records.GetEnumerator();
-        for (var i = 0; i < Ahead && ahead.MoveNext(); i++)
-            Cache.Prefetch(_placings.Start + ahead.Current.State.Value);
+        const int Ahead = 32;
+        var taker = flow;
+        var noticeBytes = Notice.BytesIn(_placings.Format);
+        var ahead = records.Reader.At;
+        var end = ahead + records.Reader.BytesLeft;
+        for (var i = 0; i < Ahead && ahead < end; i++, ahead += noticeBytes)
+            taker.Prefetch(Unsafe.ReadUnaligned<StateId>(ahead));
 
         foreach (var notice in records)
         {
-            if (ahead.MoveNext())
-                Cache.Prefetch(_placings.Start + ahead.Current.State.Value);
+            if (ahead < end)
+                taker.Prefetch(Unsafe.ReadUnaligned<StateId>(ahead));
 
-            Take(notice);
+            ahead += noticeBytes;
+            if (taker.Take(notice))
+                _queue.Add(notice.State);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Take(Notice notice)
-    {
-        if (flow.Take(notice))
-            _queue.Add(notice.State);
     }
 
     // The states of a word are often few and far from the last, so their edges are fetched together.
@@ -108,13 +126,14 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow) : 
         for (var states = _word.States; states != Bits.None; count++)
         {
             targets[count] = Bits.TakeFirst(_word.Word, ref states);
-            Cache.Prefetch(_placings.Start + targets[count].Value);
+            _placings.Prefetch(targets[count]);
         }
 
         search.Edges.Prefetch(targets[..count]);
     }
 
-    private void TellPredecessors(Channel<Notice, NoFormat> channel)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void TellPredecessors(Channel<Notice, PlacingFormat> channel)
     {
         var sharding = search.Graph.Sharding;
         var inEdges = search.Edges;

@@ -1,16 +1,17 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
 using GlobalVars.Compiler.Solving;
+using GlobalVars.Protocol.Ids;
 using GlobalVars.Worker.Memory;
 using GlobalVars.Worker.States;
 
 namespace GlobalVars.Worker.Analyses.Check;
 
 /// <summary>Every due step tells its source what it makes due.</summary>
-internal readonly struct DueFlow(CycleSearch search, int conditionWord) : IFlow
+internal readonly unsafe struct DueFlow(CycleSearch search, int conditionWord) : IFlow
 {
     private readonly FairConditions _conditions = search.Conditions;
-    private readonly NativeArray<ulong> _due = search.Due[conditionWord];
+    private readonly NarrowArray _due = search.Due[conditionWord];
     private readonly NativeArray<ulong> _made = search.ClaimsMade[conditionWord];
 
     public ulong Seed(long word) => search.Problem.Solution.StatesIn(word);
@@ -25,9 +26,12 @@ internal readonly struct DueFlow(CycleSearch search, int conditionWord) : IFlow
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Take(Notice notice)
     {
-        _due[notice.State] |= notice.Value | CycleSearch.BitsOf(_made, notice.Claims);
+        _due[notice.State.Value] |= (long)(notice.Value | CycleSearch.BitsOf(_made, notice.Claims));
         return false;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(StateId state) => Cache.PrefetchWord(_due.AddressOf(state.Value));
 }
 
 /// <summary>
@@ -39,7 +43,7 @@ internal readonly struct DueFlow(CycleSearch search, int conditionWord) : IFlow
 internal readonly struct ColourFlow(CycleSearch search, ulong least, StateRange among) : IFlow
 {
     private readonly LabelFilter _steps = search.Steps;
-    private readonly NativeArray<Placing> _placings = search.Placings;
+    private readonly Placings _placings = search.Placings;
 
     public ulong Seed(long word)
     {
@@ -52,7 +56,7 @@ internal readonly struct ColourFlow(CycleSearch search, ulong least, StateRange 
             if (priority < least || priority <= _placings[state].Value)
                 continue;
 
-            _placings[state].Value = priority;
+            _placings.SetValue(state, priority);
             seeds |= Bits.Only(state);
         }
 
@@ -65,13 +69,16 @@ internal readonly struct ColourFlow(CycleSearch search, ulong least, StateRange 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Take(Notice notice)
     {
-        ref var placing = ref _placings[notice.State];
+        var placing = _placings[notice.State];
         if (placing.Class != notice.Class || placing.Value >= notice.Value)
             return false;
 
-        placing.Value = notice.Value;
+        _placings.SetValue(notice.State, notice.Value);
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(StateId state) => _placings.Prefetch(state);
 }
 
 /// <summary>A state can meet what its steps within its class do, and all that their targets can.</summary>
@@ -79,7 +86,7 @@ internal readonly struct ConditionFlow(CycleSearch search, int conditionWord) : 
 {
     private readonly LabelFilter _steps = search.Steps;
     private readonly FairConditions _conditions = search.Conditions;
-    private readonly NativeArray<Placing> _placings = search.Placings;
+    private readonly Placings _placings = search.Placings;
     private readonly NativeArray<ulong> _met = search.ClaimsMet[conditionWord];
 
     public ulong Seed(long word) => search.Candidates[word];
@@ -94,14 +101,17 @@ internal readonly struct ConditionFlow(CycleSearch search, int conditionWord) : 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Take(Notice notice)
     {
-        ref var placing = ref _placings[notice.State];
+        var placing = _placings[notice.State];
         var gained = (notice.Value | CycleSearch.BitsOf(_met, notice.Claims)) & ~placing.Value;
         if (placing.Class != notice.Class || gained == 0)
             return false;
 
-        placing.Value |= gained;
+        _placings.SetValue(notice.State, placing.Value | gained);
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(StateId state) => _placings.Prefetch(state);
 }
 
 /// <summary>
@@ -140,4 +150,6 @@ internal readonly struct GoalFlow(CycleSearch search, ulong[] open, NativeArray<
         goals[Bits.WordOf(notice.State)] |= Bits.OnlyIf(isWithin && met != 0, notice.State);
         return false;
     }
+
+    public void Prefetch(StateId state) => search.Placings.Prefetch(state);
 }

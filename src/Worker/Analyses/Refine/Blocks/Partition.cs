@@ -110,6 +110,9 @@ internal sealed unsafe class Partition : ISnapshot
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void PrefetchFlags(StateId state) => Cache.Prefetch(_flags.Start + state.Value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PrefetchBlock(StateId state) => Cache.Prefetch(_blockIds.Start + ((long)state.Value * IdWidth.Bytes));
+
     public void MarkAlone(StateId state) => _flags[state] |= StateFlags.Alone;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

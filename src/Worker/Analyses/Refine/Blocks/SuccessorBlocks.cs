@@ -112,6 +112,7 @@ internal sealed unsafe class SuccessorBlocks
     }
 
     /// <summary>Leaves out the <c>tau</c> steps within the state's own block, and returns how many those are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int AddStepsThatAreNotInert(StateId state, StepSet into)
     {
         var inertStep = new BlockStep(LabelId.Tau, _partition[state]);

@@ -46,7 +46,7 @@ internal enum Inheritance
 /// Where divergence counts, the cycles are collapsed at the start, and the leader of each keeps one inert step.
 /// </para>
 /// </summary>
-internal sealed class BranchingSignatures
+internal sealed unsafe class BranchingSignatures
 {
     private readonly Arena _arena;
     private readonly Graph _graph;
@@ -67,6 +67,9 @@ internal sealed class BranchingSignatures
     // its leader.
     private TauCycles? _cycles;
     private NativeArray<uint> _stepsWithinCycle;
+
+    // Whether step 1 was left out in this round: if all states are dirty, each can count its steps by itself.
+    private bool _awaitsAllInert;
 
     public BranchingSignatures(
         Arena arena,
@@ -127,7 +130,8 @@ internal sealed class BranchingSignatures
         if (scope == SignScope.AllStates)
             _partition.MarkAllDirty();
 
-        return new MarkInertRound(this, _partition, _inEdges, _graph.Sharding);
+        _awaitsAllInert = scope == SignScope.AllStates && _cycles is null;
+        return _awaitsAllInert ? Round.Done : new MarkInertRound(this, _partition, _inEdges, _graph.Sharding);
     }
 
     public Round Start()
@@ -138,6 +142,7 @@ internal sealed class BranchingSignatures
         var dirty = new DirtyCursor(_partition);
         var started = 0L;
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         bool StartSlice()
         {
             for (var i = 0; i < Round.Slice && dirty.MoveNext(); i++)
@@ -183,6 +188,27 @@ internal sealed class BranchingSignatures
         Enqueue(state);
     }
 
+    /// <summary>Fetches what merging into a state's signature, or passing that on, will read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(StateId state)
+    {
+        _partition.PrefetchBlock(state);
+        Cache.Prefetch(_current.Start + state.Value);
+        Cache.Prefetch(_awaited.Start + state.Value);
+    }
+
+    /// <summary>Those that <see cref="TakeQueued"/> gives next, as many as there is room for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<StateId> NextQueued(Span<StateId> room)
+    {
+        var next = room[..(int)Math.Min(room.Length, _queue.Count)];
+        for (var i = 0; i < next.Length; i++)
+            next[i] = _queue[_queue.Count - 1 - i];
+
+        return next;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public StateId TakeQueued()
     {
         var state = _queue.Pop();
@@ -191,17 +217,18 @@ internal sealed class BranchingSignatures
     }
 
     /// <summary>Steps 3 and 4: a state is sent the signature of an inert successor, or of a member.</summary>
-    public void Merge(in InheritRecord inherited, Inheritance inheritance)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Merge(InheritRecord inherited, Inheritance inheritance)
     {
         var state = inherited.Step.Source;
         if (IsWithinCycle(inherited.Step))
         {
-            AdoptFromCycle(state, inherited);
+            AdoptFromCycle(state, inherited.Sender, inherited.Set);
             return;
         }
 
         var before = _current[state];
-        _current[state] = Union(before, inherited);
+        _current[state] = Union(before, inherited.Sender, inherited.Set);
 
         if (inheritance == Inheritance.InOrder)
         {
@@ -219,27 +246,31 @@ internal sealed class BranchingSignatures
     private bool IsWithinCycle(TauToDirty step) => step.Leader is { } leader && leader == LeaderOf(step.Source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private SetId Union(SetId own, in InheritRecord inherited) =>
-        StepSetTable.IsTree(inherited.Set)
-            ? _sets.Union(own, Sharing.Import(inherited.Sender, inherited.Set))
-            : _sets.Union(own, inherited.Set);
+    private SetId Union(SetId own, ShardId sender, Signature inherited) =>
+        StepSetTable.IsTree(inherited)
+            ? _sets.Union(own, Sharing.Import(sender, inherited))
+            : _sets.Union(own, inherited);
 
     // What comes from within the cycle is the leader's signature, so the first is enough.
-    private void AdoptFromCycle(StateId state, in InheritRecord inherited)
+    private void AdoptFromCycle(StateId state, ShardId sender, Signature inherited)
     {
         if (_stepsWithinCycle[state] == 0)
             return;
 
         Debug.Assert(_awaited[state] == 0, "The leader has not waited for this member.");
         _stepsWithinCycle[state] = 0;
-        _current[state] = Union(SetId.Empty, inherited);
+        _current[state] = Union(SetId.Empty, sender, inherited);
         Enqueue(state);
     }
 
     // Step 2.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void StartAfresh(StateId state)
     {
         var inertSteps = AddOwnSteps(state, _steps);
+        if (_awaitsAllInert)
+            _awaited[state] = (uint)inertSteps;
+
         var stepsToDirty = _awaited[state] + (_cycles is null ? 0 : _stepsWithinCycle[state]);
         var hasCleanInertSuccessor = inertSteps > stepsToDirty;
 

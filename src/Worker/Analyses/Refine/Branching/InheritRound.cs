@@ -19,6 +19,10 @@ internal sealed class InheritRound(
     Inheritance inheritance
 ) : ChannelRound<InheritRecord, FixedWidth>(partition.IdWidth)
 {
+    // About so many states pass their signatures in a slice.
+    private const int FetchedStates = Slice / 2;
+    private const int RecordsAhead = 16;
+
     private readonly Sharding _sharding = graph.Sharding;
 
     // On cycles, the dirty states are first looked through for those that are still waiting.
@@ -39,6 +43,7 @@ internal sealed class InheritRound(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override bool Produce(Channel<InheritRecord, FixedWidth> channel, Tally tally)
     {
+        inEdges.Prefetch(signatures.NextQueued(stackalloc StateId[FetchedStates]));
         for (var i = 0; i < Slice && channel.HasCredit; i++)
         {
             if (_untold.HasMore)
@@ -59,8 +64,15 @@ internal sealed class InheritRound(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Receive(Records<InheritRecord, FixedWidth> records, Tally tally)
     {
+        var ahead = records.GetEnumerator();
+        for (var i = 0; i < RecordsAhead && ahead.MoveNext(); i++)
+            signatures.Prefetch(ahead.Current.Step.Source);
+
         foreach (var record in records)
         {
+            if (ahead.MoveNext())
+                signatures.Prefetch(ahead.Current.Step.Source);
+
             if (record.IsShared)
                 signatures.Sharing.Receive(record.Shared);
             else if (!_hasGivenUp && partition[record.Step.Source] == record.Step.Block)
@@ -74,6 +86,7 @@ internal sealed class InheritRound(
             signatures.StopWaiting(_dirty.Current);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void TakeQueued(Tally tally)
     {
         _passing = signatures.TakeQueued();
@@ -120,18 +133,25 @@ internal sealed class InheritRound(
         if (isTree && inheritance == Inheritance.OnCycles && GivesUpOnTree(tally))
             _untold = default;
 
-        for (var edges = _untold; edges.MoveNext(channel.Credit); _untold = edges)
+        var sharding = _sharding;
+        var edges = _untold;
+        while (edges.MoveNext(channel.Credit))
         {
             if (!edges.Tag.IsTau)
                 continue;
 
-            var owner = _sharding.OwnerOf(edges.Source);
+            var owner = sharding.OwnerOf(edges.Source);
             if (isTree && !TryShare(channel, owner))
-                return;
+            {
+                edges.MoveBack();
+                break;
+            }
 
-            var step = new TauToDirty(_sharding.Local(edges.Source), block, leader);
+            var step = new TauToDirty(sharding.Local(edges.Source), block, leader);
             channel.Send(owner, new InheritRecord(step, graph.Self, signature));
         }
+
+        _untold = edges;
     }
 
     // Sends a shard what it lacks to read the signature. False if no credit is left for the signature itself.

@@ -104,20 +104,9 @@ internal sealed unsafe class StepSetTable
     public SetId Union(SetId a, SetId b) => Union(a, b, depth: 0);
 
     /// <summary>The union with a flat set that lies elsewhere.</summary>
-    public SetId Union(SetId own, Signature flat)
-    {
-        if (SizeOf(flat) == 0 || AnyWidth.IsAt(_rows.Log, own.Value, flat.Row))
-            return own;
-        if (own == SetId.Empty)
-            return Intern(flat);
-        if (IsTree(this[own]))
-            return Union(own, Intern(flat));
-
-        _merged.Clear();
-        _merged.AddAll(this[own]);
-        _merged.AddAll(flat);
-        return Intern(_merged);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public SetId Union(SetId own, Signature flat) =>
+        AnyWidth.IsAt(_rows.Log, own.Value, flat.Row) ? own : UnionWithOther(own, flat);
 
     /// <summary>Appends the steps of a set. Those of a tree come in no order.</summary>
     public void AddSteps(Signature set, StepSet into)
@@ -259,6 +248,21 @@ internal sealed unsafe class StepSetTable
             parts[part] = Build(steps[..count], depth + 1);
             steps = steps[count..];
         }
+    }
+
+    private SetId UnionWithOther(SetId own, Signature flat)
+    {
+        if (SizeOf(flat) == 0)
+            return own;
+        if (own == SetId.Empty)
+            return Intern(flat);
+        if (IsTree(this[own]))
+            return Union(own, Intern(flat));
+
+        _merged.Clear();
+        _merged.AddAll(this[own]);
+        _merged.AddAll(flat);
+        return Intern(_merged);
     }
 
     private SetId Union(SetId a, SetId b, int depth)

@@ -58,7 +58,7 @@ internal sealed class SplitRound(
             else if (_movedCount > 0)
                 TellPredecessorsOf(_moved[--_movedCount], channel);
             else if (!subBlocks.Assignments.IsEmpty)
-                MoveSomeStates();
+                MoveSomeStates(tally);
             else if (_toldGroups < subBlocks.TheirGroups.Count)
                 Tell(subBlocks.TheirGroups[_toldGroups++], channel);
             else
@@ -106,10 +106,13 @@ internal sealed class SplitRound(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MoveSomeStates()
+    private void MoveSomeStates(Tally tally)
     {
+        var dirtyBefore = partition.Dirty.Count;
         for (var i = 0; i < MovesAtOnce && !subBlocks.Assignments.IsEmpty; i++)
             MoveNextState();
+
+        tally.DirtiedStates += partition.Dirty.Count - dirtyBefore;
         inEdges?.Prefetch(_moved.AsSpan(0, _movedCount));
     }
 
