@@ -59,6 +59,8 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow)
     where TFlow : struct, IFlow
 {
     private const int SliceWords = 256;
+    private const int FewestTaken = 64;
+    private const int TakesPerSlice = 128;
 
     private readonly StateQueue _queue = search.Queue;
     private readonly Placings _placings = search.Placings;
@@ -66,12 +68,14 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow)
     // Later states mostly follow earlier ones, so it saves repeats to start from the last.
     private long _unseededWords = search.Candidates.Length;
 
-    // What is left of the word that was last taken from the queue, and of the edges into the state last taken from it.
-    private (long Word, ulong States) _word;
+    // States from the queue that have yet to tell, and what is left of the edges into the one before them.
+    private readonly StateId[] _taken = new StateId[FewestTaken + Bits.PerWord];
+    private int _nextTaken;
+    private int _takenCount;
     private InEdgeCursor<LabelTag> _edges;
     private Placing _target;
 
-    private bool IsWithinWord => _word.States != Bits.None || _edges.HasMore;
+    private bool HasUntold => _nextTaken < _takenCount || _edges.HasMore;
 
     protected override bool Produce(Channel<Notice, PlacingFormat> channel, Tally tally)
     {
@@ -83,15 +87,15 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow)
             return true;
         }
 
-        for (var words = 0; words < SliceWords && channel.HasCredit && (IsWithinWord || !_queue.IsEmpty); words++)
+        for (var takes = 0; takes < TakesPerSlice && channel.HasCredit && (HasUntold || !_queue.IsEmpty); takes++)
         {
-            if (!IsWithinWord)
-                TakeWord();
+            if (!HasUntold)
+                TakeStates();
 
             TellPredecessors(channel);
         }
 
-        return IsWithinWord || !_queue.IsEmpty;
+        return HasUntold || !_queue.IsEmpty;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -116,20 +120,22 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow)
         }
     }
 
-    // The states of a word are often few and far from the last, so their edges are fetched together.
-    [SkipLocalsInit]
-    private void TakeWord()
+    // The states in the queue are often far apart, so the edges of many are fetched together.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void TakeStates()
     {
-        _word = _queue.Take();
-        Span<StateId> targets = stackalloc StateId[Bits.PerWord];
         var count = 0;
-        for (var states = _word.States; states != Bits.None; count++)
+        while (count < FewestTaken && !_queue.IsEmpty)
         {
-            targets[count] = Bits.TakeFirst(_word.Word, ref states);
-            _placings.Prefetch(targets[count]);
+            for (var (word, states) = _queue.Take(); states != Bits.None; count++)
+            {
+                _taken[count] = Bits.TakeFirst(word, ref states);
+                _placings.Prefetch(_taken[count]);
+            }
         }
 
-        search.Edges.Prefetch(targets[..count]);
+        (_nextTaken, _takenCount) = (0, count);
+        search.Edges.Prefetch(_taken.AsSpan(0, count));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -138,7 +144,6 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow)
         var sharding = search.Graph.Sharding;
         var inEdges = search.Edges;
         var teller = flow;
-        var (word, states) = _word;
         var edges = _edges;
         while (true)
         {
@@ -152,15 +157,14 @@ internal sealed unsafe class FlowRound<TFlow>(CycleSearch search, TFlow flow)
                     );
             }
 
-            if (edges.HasMore || states == Bits.None)
+            if (edges.HasMore || _nextTaken == _takenCount)
                 break;
 
-            var target = Bits.TakeFirst(word, ref states);
+            var target = _taken[_nextTaken++];
             _target = _placings[target];
             edges = inEdges.Into(target);
         }
 
-        _word = (word, states);
         _edges = edges;
     }
 }
