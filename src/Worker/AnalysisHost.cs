@@ -65,7 +65,7 @@ internal sealed class AnalysisHost
 
     private Round Load(LoadEdges command)
     {
-        _listedEdges[_context.Program.Sources[command.Side]].Load(command.Edges.Span);
+        _listedEdges[_context.Program.Sources[command.Side]].Load(command.Edges.Span, Graph.Successors);
         return Round.Done;
     }
 }

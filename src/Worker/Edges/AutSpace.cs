@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Lowering;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Worker.Memory;
 
@@ -11,53 +10,43 @@ namespace GlobalVars.Worker.Edges;
 /// the file. Edges that follow each other there and share their source are stored as one run, and a state's runs are
 /// chained from the last to the first.
 /// <code>
-/// run:  | address of the state's run before: 8 bytes | edges: 2 bytes | (label, target), all different … |
+/// run:  | address of the run before: 8 bytes | edges: 2 bytes | width of a target: 1 byte | (label, target) … |
 /// </code>
+/// The edges of one run all differ.
 /// </summary>
-internal sealed unsafe class AutSpace : StateSpace
+internal sealed unsafe class AutSpace(Arena arena, Source file, int shards) : StateSpace
 {
     private const int MostEdgesPerRun = 1024;
-    private const int LinkBytes = sizeof(long);
-    private const int HeaderBytes = LinkBytes + sizeof(ushort);
+    private const int CountAt = sizeof(long);
+    private const int WidthAt = CountAt + sizeof(ushort);
+    private const int EdgesAt = WidthAt + sizeof(byte);
 
-    private readonly StateShape _shape;
-    private readonly FixedWidth _label;
-    private readonly FixedWidth _target;
-    private readonly SourceIndex _lastRuns;
-    private readonly NativeLog _runs;
-    private readonly Successors _loaded;
-
-    public AutSpace(Arena arena, Source source, int shards)
-    {
-        _shape = source.Shape;
-        _label = FixedWidth.UpTo(source.Labels.Count - 1);
-        _target = FixedWidth.ForBits(_shape.Bits);
-
-        var mostSources = Math.Min(source.ListedEdges!.Value, (long)BitString.Mask(_shape.Bits));
-        _lastRuns = new SourceIndex(arena, mostSources, shards);
-        _runs = new NativeLog(arena, entryBytes: 1);
-        _loaded = new Successors(arena.NewChildInMemory().Charge);
-    }
+    private readonly StateShape _shape = file.Shape;
+    private readonly FixedWidth _label = FixedWidth.UpTo(file.Labels.Count - 1);
+    private readonly SourceIndex _lastRuns = new(arena, shards);
+    private readonly NativeLog _runs = new(arena, entryBytes: 1);
 
     /// <param name="edges">As in <see cref="LoadEdges"/>.</param>
+    /// <param name="buffer">Its content is lost.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Load(ReadOnlySpan<byte> edges)
+    public void Load(ReadOnlySpan<byte> edges, Successors buffer)
     {
         var source = 0UL;
+        buffer.Clear();
         fixed (byte* start = edges)
         {
             for (var at = start; at < start + edges.Length; )
             {
                 var edge = ListedEdge.Read(ref at);
-                if (edge.Source != source || _loaded.Count == MostEdgesPerRun)
-                    EndRun(source);
+                if (edge.Source != source || buffer.Count == MostEdgesPerRun)
+                    MoveIntoRun(source, buffer);
 
                 source = edge.Source;
-                *_loaded.Add(new LabelId(edge.Label), words: 1) = edge.Target;
+                *buffer.Add(new LabelId(edge.Label), words: 1) = edge.Target;
             }
         }
 
-        EndRun(source);
+        MoveIntoRun(source, buffer);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -77,13 +66,13 @@ internal sealed unsafe class AutSpace : StateSpace
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AddEdges(byte* run, Successors into)
     {
-        int count = Unsafe.ReadUnaligned<ushort>(run + LinkBytes);
+        int count = Unsafe.ReadUnaligned<ushort>(run + CountAt);
         into.Reserve(count, words: count);
 
-        var (label, target) = (_label, _target);
+        var (label, target) = (_label, new FixedWidth(run[WidthAt]));
         var labels = into.Labels + into.Count;
         var targets = into.Targets + into.Words;
-        var at = run + HeaderBytes;
+        var at = run + EdgesAt;
         for (var i = 0; i < count; i++, at += label.Bytes + target.Bytes)
         {
             labels[i] = new LabelId(label.Read(at));
@@ -93,29 +82,33 @@ internal sealed unsafe class AutSpace : StateSpace
         into.Advance(count, words: count);
     }
 
-    // Stores the edges that were loaded since the last one ended, if there are any.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void EndRun(ulong source)
+    private void MoveIntoRun(ulong source, Successors steps)
     {
-        if (_loaded.Count == 0)
+        if (steps.Count == 0)
             return;
 
-        _loaded.RemoveDuplicates(from: default, _shape);
-        var (label, target, count) = (_label, _target, _loaded.Count);
-        var run = _runs.AppendRun(HeaderBytes + (count * (label.Bytes + target.Bytes)));
+        steps.RemoveDuplicates(from: default, _shape);
+        var count = steps.Count;
+        var targetBits = 0UL;
+        for (var i = 0; i < count; i++)
+            targetBits |= steps.Targets[i];
 
+        var (label, target) = (_label, FixedWidth.UpTo(targetBits));
+        var run = _runs.AppendRun(EdgesAt + (count * (label.Bytes + target.Bytes)));
         ref var lastRun = ref _lastRuns.GetOrAdd(source);
         Unsafe.WriteUnaligned(run, (nint)lastRun);
-        Unsafe.WriteUnaligned(run + LinkBytes, (ushort)count);
+        Unsafe.WriteUnaligned(run + CountAt, (ushort)count);
+        run[WidthAt] = (byte)target.Bytes;
         lastRun = run;
 
-        var at = run + HeaderBytes;
+        var at = run + EdgesAt;
         for (var i = 0; i < count; i++, at += label.Bytes + target.Bytes)
         {
-            label.Append(at, _loaded.Labels[i].Value);
-            target.Append(at + label.Bytes, _loaded.Targets[i]);
+            label.Append(at, steps.Labels[i].Value);
+            target.Append(at + label.Bytes, steps.Targets[i]);
         }
 
-        _loaded.Clear();
+        steps.Clear();
     }
 }

@@ -67,6 +67,7 @@ internal sealed unsafe class InEdges<TTag>
         Debug.Assert(_sortedRanges == _ranges.Length);
         ref var range = ref _ranges[target.Value >> RangeBits];
         var offset = target.Value & OffsetMask;
+        Debug.Assert(offset < range.States);
         var first = range.Edges + ((long)range.Starts[offset] * Format.Bytes);
         var end = range.Edges + ((long)range.Starts[offset + 1] * Format.Bytes);
         return new InEdgeCursor<TTag>(first, end, Format);

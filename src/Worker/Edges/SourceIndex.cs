@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GlobalVars.Compiler.Graphs;
-using GlobalVars.Compiler.Lowering;
 using GlobalVars.Worker.Keys;
 using GlobalVars.Worker.Memory;
 
@@ -20,20 +19,23 @@ internal sealed unsafe class SourceIndex
 {
     // Entries are numbered from 1.
     private const uint NoEntry = 0;
+    private const int FewestBucketBits = 4;
 
     private readonly int _sharedBits;
-    private readonly int _bucketBits;
-    private readonly NativeArray<uint> _buckets;
     private readonly NativeList<Entry> _entries;
+    private Arena _bucketMemory;
+    private Arena _spareMemory;
+    private int _bucketBits;
+    private NativeArray<uint> _buckets;
 
-    /// <param name="mostSources">On all shards together.</param>
-    public SourceIndex(Arena arena, long mostSources, int shards)
+    public SourceIndex(Arena arena, int shards)
     {
         _sharedBits = BitOperations.Log2((uint)shards);
-        _bucketBits = Math.Max(0, Layout.BitsFor((ulong)Math.Max(1, mostSources) - 1) - _sharedBits);
-        _buckets = arena.Allocate<uint>(1L << _bucketBits);
+        _bucketMemory = arena.NewChild();
+        _spareMemory = arena.NewChild();
         _entries = new NativeList<Entry>(arena);
         _entries.Add(default);
+        MakeBuckets(FewestBucketBits);
     }
 
     /// <summary>Null for a source that has not been added.</summary>
@@ -49,10 +51,32 @@ internal sealed unsafe class SourceIndex
             return ref _entries[entry].Address;
 
         ShardLimit.Check(_entries.Count);
-        ref var first = ref BucketOf(source);
-        _entries.Add(new Entry { Source = source, Next = first });
-        first = (uint)(_entries.Count - 1);
+        if (_entries.Count > _buckets.Length)
+            MakeBuckets(_bucketBits + 1);
+
+        _entries.Add(new Entry { Source = source });
+        PutInBucket((uint)(_entries.Count - 1));
         return ref _entries.Last.Address;
+    }
+
+    // The old ones stay until the budget has granted the new.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MakeBuckets(int bits)
+    {
+        _buckets = _spareMemory.Allocate<uint>(1L << bits);
+        _bucketMemory.Free();
+        (_bucketMemory, _spareMemory) = (_spareMemory, _bucketMemory);
+        _bucketBits = bits;
+        for (var entry = NoEntry + 1; entry < _entries.Count; entry++)
+            PutInBucket(entry);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PutInBucket(uint entry)
+    {
+        ref var first = ref BucketOf(_entries[entry].Source);
+        _entries[entry].Next = first;
+        first = entry;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -74,7 +74,7 @@ public sealed unsafe class EdgeStoreTests : IDisposable
             {
                 var bytes = new ListedEdgeBuffer();
                 Array.ForEach(portion, bytes.Add);
-                space.Load(bytes.Bytes.Span);
+                space.Load(bytes.Bytes.Span, new Successors());
             }
 
             var twin = edges.Distinct().ToLookup(edge => edge.Source, edge => (edge.Label, edge.Target));
@@ -83,6 +83,26 @@ public sealed unsafe class EdgeStoreTests : IDisposable
 
             _arena.Free();
         }
+    }
+
+    [Fact]
+    public void A_file_takes_memory_by_the_states_that_it_has_and_not_by_its_header()
+    {
+        const int States = 200;
+        var bytes = new ListedEdgeBuffer();
+        for (var edge = 0UL; edge < States * States; edge++)
+            bytes.Add(new ListedEdge(edge / States, Label: 1, edge % States));
+
+        long MemoryFor(long declared)
+        {
+            var memory = _arena.NewShare();
+            var file = new AutSource(declared, States * States, initial: 0, new ListedLabels(["tau", "a"]));
+            new AutSpace(memory, file, shards: 1).Load(bytes.Bytes.Span, new Successors());
+            return memory.Budget.Used;
+        }
+
+        Assert.InRange(MemoryFor(States), 2 * States * States, 4 * States * States);
+        Assert.Equal(MemoryFor(States), MemoryFor(1L << 40));
     }
 
     [Theory]
