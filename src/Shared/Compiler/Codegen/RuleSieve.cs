@@ -20,8 +20,14 @@ internal sealed unsafe class RuleSieve
     // The bits of the cubes take whole vectors of so many words.
     private const int WordsPerVector = 4;
 
+    // The cubes in one turn of the loop that makes transitions.
+    private const int TakenAtOnce = 4;
+
+    private readonly int _cubes;
     private readonly int _words;
     private readonly Slice[] _slices;
+
+    // By cube, with blanks up to one past the last word.
     private readonly Outcome[] _outcomes;
 
     // For each slice and each of its values: the cubes that it allows.
@@ -30,7 +36,9 @@ internal sealed unsafe class RuleSieve
     private RuleSieve(ulong[] slices, List<Cube> cubes)
     {
         _words = cubes.Count <= WordsPerVector * BitString.WordBits ? WordsPerVector : 2 * WordsPerVector;
+        _cubes = cubes.Count;
         _outcomes = [.. cubes.Select(cube => new Outcome(cube.Kept, cube.Written, cube.Label))];
+        Array.Resize(ref _outcomes, (_words * BitString.WordBits) + 1);
         _slices = new Slice[slices.Length];
         _allowed = new ulong[(slices.Length << MostSliceBits) * _words];
         foreach (var (number, mask) in slices.Index())
@@ -77,7 +85,6 @@ internal sealed unsafe class RuleSieve
     {
         var word = *state;
         var enabled = stackalloc ulong[2 * WordsPerVector];
-        uint wordsInUse;
         fixed (ulong* allowed = _allowed)
         {
             // A row of one vector is read twice, which is cheaper than a branch.
@@ -93,34 +100,51 @@ internal sealed unsafe class RuleSieve
 
             low.Store(enabled);
             high.Store(enabled + WordsPerVector);
-            wordsInUse = NonZeroWords(low) | (NonZeroWords(high) << WordsPerVector);
         }
 
-        into!.Reserve(_outcomes.Length, _outcomes.Length);
+        var room = _cubes + TakenAtOnce;
+        into!.Reserve(room, room);
         var targets = into.Targets + into.Words;
         var labels = into.Labels + into.Count;
-
-        // One loop for all words, so that only its end can be mispredicted.
         var count = 0;
-        var outcomes = _outcomes;
-        for (; wordsInUse != 0; count++)
+        fixed (Outcome* allOutcomes = _outcomes)
         {
-            var at = BitOperations.TrailingZeroCount(wordsInUse);
-            var cubes = enabled[at];
-            ref readonly var outcome = ref outcomes[(at * BitString.WordBits) + BitOperations.TrailingZeroCount(cubes)];
-            targets[count] = (word & outcome.Kept) | outcome.Written;
-            labels[count] = outcome.Label;
-
-            enabled[at] = cubes &= cubes - 1;
-            wordsInUse ^= (uint)Unsafe.BitCast<bool, byte>(cubes == 0) << at;
+            for (var at = 0; at * BitString.WordBits < _cubes; at++)
+            {
+                Take(enabled[at], allOutcomes + (at * BitString.WordBits), word, targets + count, labels + count);
+                count += BitOperations.PopCount(enabled[at]);
+            }
         }
 
         into.Advance(count, count);
         return 0;
     }
 
+    // How many cubes are enabled cannot be predicted, so it takes several before it asks. What it writes past the last
+    // of them does not count.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint NonZeroWords(Vector256<ulong> words) => (~Vector256.IsZero(words)).ExtractMostSignificantBits();
+    private static void Take(ulong cubes, Outcome* outcomes, ulong state, ulong* targets, LabelId* labels)
+    {
+        do
+        {
+            cubes = TakeFirst(cubes, outcomes, state, targets, labels);
+            cubes = TakeFirst(cubes, outcomes, state, targets + 1, labels + 1);
+            cubes = TakeFirst(cubes, outcomes, state, targets + 2, labels + 2);
+            cubes = TakeFirst(cubes, outcomes, state, targets + 3, labels + 3);
+            targets += TakenAtOnce;
+            labels += TakenAtOnce;
+        } while (cubes != 0);
+    }
+
+    // Returns the other cubes. If there are none at all, it takes the outcome after those of the word.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong TakeFirst(ulong cubes, Outcome* outcomes, ulong state, ulong* target, LabelId* label)
+    {
+        var outcome = outcomes + ulong.TrailingZeroCount(cubes);
+        *target = (state & outcome->Kept) | outcome->Written;
+        *label = outcome->Label;
+        return cubes & (cubes - 1);
+    }
 
     // Runs of whole fields. Null if a field is too wide for one.
     private static ulong[]? SlicesOf(PackedModel program)
