@@ -7,10 +7,15 @@ internal static class LtsminSuite
 
     // Its table has 2 to the power of these many slots.
     private const int TableBits = 25;
-    private const int LargeTableBits = 28;
 
-    // Each takes gvc over 5 s, so that starting up is a small part. The next filter lock is too large for that table.
-    private static readonly (string Model, int N)[] Large = [("philosophers", 16), ("hanoi", 17), ("scheduler", 21)];
+    // Each takes gvc over 5 s, so that starting up is a small part.
+    private static readonly (string Model, int N, int TableBits)[] Large =
+    [
+        ("philosophers", 17, 28),
+        ("hanoi", 17, 28),
+        ("scheduler", 21, 28),
+        ("filter-lock", 6, 30),
+    ];
 
     public static void Run(Bench bench, int runs)
     {
@@ -23,10 +28,10 @@ internal static class LtsminSuite
         var access = MemoryLatency.Seconds();
         Console.WriteLine($"One prefetched random access takes {access * 1e9:0.0} ns of a core.");
         CompareAll(Workloads.Standard, size => Compare(bench, runs, bin, size, TableBits, access));
-        CompareAll(Large, size => Compare(bench, runs, bin, size, LargeTableBits, access));
+        CompareAll(Large, size => Compare(bench, runs, bin, (size.Model, size.N), size.TableBits, access));
     }
 
-    private static void CompareAll((string Model, int N)[] sizes, Converter<(string Model, int N), double> speedUpOf)
+    private static void CompareAll<TSize>(TSize[] sizes, Converter<TSize, double> speedUpOf)
     {
         Console.WriteLine(
             "\n| Model | gvc | LTSmin | Speed-up | Memory against LTSmin | Time against the limit |\n"

@@ -31,7 +31,7 @@ internal static class SpillSuite
         }
     }
 
-    /// <summary>Over an hour, and about 25 GB of disk.</summary>
+    /// <summary>A quarter of an hour or more, and about 25 GB of disk.</summary>
     public static void Largest(Bench bench)
     {
         var run = bench.Run([.. Workloads.Explore("philosophers", 20), "--max-memory", "2G"]);

@@ -100,7 +100,9 @@ internal sealed unsafe class ListedEdgeReader(Stream input)
         }
     }
 
-    /// <summary>The next edge, and some that follow it and have the same source. Their bytes hold until the next call.</summary>
+    /// <summary>
+    /// The next edge, and some that follow it and have the same source. Their bytes hold until the next call.
+    /// </summary>
     /// <exception cref="EndOfStreamException">There is none.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ListedRun NextRun(long mostEdges)
