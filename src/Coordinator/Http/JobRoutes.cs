@@ -5,6 +5,7 @@ using GlobalVars.Coordinator.Jobs;
 using GlobalVars.Coordinator.Output;
 using GlobalVars.Coordinator.Requests;
 using GlobalVars.Coordinator.Results;
+using GlobalVars.Coordinator.Running;
 using GlobalVars.Store.Events;
 using GlobalVars.Store.Journals;
 using Microsoft.AspNetCore.Builder;
@@ -185,10 +186,12 @@ internal sealed class JobRoutes(JobService service, Compilations compilations, S
         }
         catch (RefusedException) when (before.IsOnCluster && changesNothing)
         {
-            // The manager may have picked the job up just now. It is an error only if the job has been running all
-            // along.
+            // The manager may have picked the job up just now, or hold it back for more workers, which the history does
+            // not show. It is an error only if the job has been running all along.
+            var live = await service.ProgressAsync();
+            var isHeldBack = live.GetValueOrDefault(id)?.Phase == JobRunner.WaitingForWorkers;
             var now = await _archive.HistoryAsync(id);
-            if (wasHeld && !now.WasTakenOver && !now.IsFinal)
+            if (wasHeld && !isHeldBack && !now.WasTakenOver && !now.IsFinal)
                 throw;
         }
     }

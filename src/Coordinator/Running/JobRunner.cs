@@ -19,6 +19,9 @@ namespace GlobalVars.Coordinator.Running;
 /// <param name="output">Null puts the job's output, if it has one, in the store.</param>
 internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim, IOutputTarget? output)
 {
+    /// <summary>The phase of a job that has no epoch, unless it waits for memory.</summary>
+    public const string WaitingForWorkers = "waiting for workers";
+
     // The pause before another epoch grows with the failures, up to so many times the first.
     private const int MostRetryFactor = 10;
     private const int RetryFactorForResult = 5;
@@ -77,7 +80,7 @@ internal sealed class JobRunner(IJobHost host, PreparedJob job, JobClaim? claim,
 
     private JobProgress Waiting =>
         new(
-            Tenant is { IsWaiting: true } ? "waiting for memory" : "waiting for workers",
+            Tenant is { IsWaiting: true } ? "waiting for memory" : WaitingForWorkers,
             StoredState.Exploration.States,
             Transitions: 0,
             Depth: 0,

@@ -58,8 +58,11 @@ public sealed class FailureTests(Postgres postgres) : IClassFixture<Postgres>
             TestCluster.CheckLongJob(await cluster.Box.JsonAsync("resume", "here", "--store", store));
         });
         await TestCluster.RunAsync(store, 1, 1, async cluster =>
-            TestCluster.CheckLongJob(await cluster.Box.JsonAsync("resume", "there"))
-        );
+        {
+            // The manager then holds it back for a while, in case its second worker comes.
+            await cluster.Coordinators[0].Process.SaysAsync("job there: running");
+            TestCluster.CheckLongJob(await cluster.Box.JsonAsync("resume", "there"));
+        });
     }
 
     [SkippableFact]
