@@ -45,6 +45,23 @@ public sealed class DataTests : IDisposable
         (await _box.RunAsync("check", model, "--formula", $"!({formula})")).Exits(1);
     }
 
+    [Theory]
+    [InlineData("x", "y := v", 0)]
+    [InlineData("x", "y := v + 2", 2)]
+    [InlineData("y", "y := v", 2)]
+    public async Task A_blocked_step_below_a_large_sum_has_just_its_errors(string divisor, string block, int code)
+    {
+        var model = _box.Model(
+            $$"""
+            var x: 0..2 = 1, y: 0..2 = 0;
+            act work;
+            init encap({work}, let q = 2 div {{divisor}} in let v = x in sum k: 0..9999 . work { {{block}} });
+            """
+        );
+
+        Assert.Equal(0, (await _box.JsonAsync("explore", model)).Exits(code)["transitions"]);
+    }
+
     [Fact]
     public async Task A_constant_of_any_type_can_be_replaced()
     {

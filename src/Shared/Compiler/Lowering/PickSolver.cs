@@ -47,8 +47,12 @@ internal sealed class PickSolver
         Expr IfFaulty(Expr e, Domain domain) => domain.Covers(e) ? Expr.Constant(e.Sort, domain.First) : e;
 
         step = step with { Data = [.. step.Data.Zip(step.Domains(model), IfFaulty)] };
-        while (!step.DataCanFault(model) && premises is [.., { Value: null or { CanFault: false } }])
-            premises.RemoveAt(premises.Count - 1);
+        if (!step.DataCanFault(model))
+        {
+            step = step with { Block = null };
+            while (premises is [.., { Value: null or { CanFault: false } }])
+                premises.RemoveAt(premises.Count - 1);
+        }
 
         var inBlock = step.Block?.Descendants().SelectMany(statement => statement.Data) ?? [];
         var evaluated = premises.Select(premise => premise.Value).OfType<Expr>().Concat(step.Data).Concat(inBlock);
