@@ -34,9 +34,6 @@ internal sealed unsafe class RunAheadRound(
 
     private readonly long _gathered = seen.Count;
 
-    // Of the states of the level that was last expanded.
-    private readonly List<int> _degrees = [];
-
     private bool _isRunning = graph.Self.Value < command.Scouts;
     private int _expandedLevels;
     private long _successorWords;
@@ -89,7 +86,7 @@ internal sealed unsafe class RunAheadRound(
         }
         else if (_isRunning)
         {
-            foreach (var degree in _degrees)
+            foreach (var degree in seen.Degrees.Span)
                 tally.CountExpanded(degree);
         }
 
@@ -115,7 +112,8 @@ internal sealed unsafe class RunAheadRound(
         var successors = graph.Successors;
         var space = graph.Space;
         var shape = graph.Shape;
-        _degrees.Clear();
+        var degrees = seen.Degrees;
+        degrees.Clear();
         seen.Other.Clear();
 
         var end = level.Start + level.Words;
@@ -128,7 +126,7 @@ internal sealed unsafe class RunAheadRound(
                 if (!space.Expand(state, successors))
                     return false;
 
-                _degrees.Add(successors.Count - before);
+                degrees.Add(successors.Count - before);
             }
 
             seen.Add(successors.Targets, successors.Count, seen.Other);
@@ -147,7 +145,7 @@ internal sealed unsafe class RunAheadRound(
         {
             var state = graph.Shape.RowAt(_unsent);
             _unsent += state.Length;
-            var degree = _isRunning ? _degrees[_handedOver] : 0;
+            var degree = _isRunning ? seen.Degrees.Start[_handedOver] : 0;
             channel.Send(graph.Sharding.OwnerOf(state), new ScoutedState(_unsentLevel, degree, state));
             _handedOver++;
         }

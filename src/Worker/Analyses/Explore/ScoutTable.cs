@@ -26,6 +26,9 @@ internal sealed unsafe class ScoutTable(Arena arena, StateShape shape)
     /// <summary>The level before it, or while the frontier is expanded the level after.</summary>
     public RowBuffer Other { get; private set; } = new(arena);
 
+    /// <summary>Of the states of the level that was last expanded.</summary>
+    public Scratch<int> Degrees { get; } = new(arena);
+
     public long Count { get; private set; }
 
     /// <param name="states">About how many it is to hold.</param>
