@@ -30,19 +30,8 @@ internal readonly unsafe struct AnyWidth : IRowPolicy
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Row RowAt(StateShape shape, ulong* words) => shape.RowAt(words);
 
-    // Where lengths vary, the first words hold them, so a shorter row differs before it ends.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool IsAt(RowLog log, long position, Row row)
-    {
-        var stored = log.Wide(position);
-        for (var i = 0; i < row.Length; i++)
-        {
-            if (stored[i] != row.Words[i])
-                return false;
-        }
-
-        return true;
-    }
+    public static bool IsAt(RowLog log, long position, Row row) => row.IsAt(log.Wide(position));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Append(RowLog log, Row row) => log.AppendWide(row);

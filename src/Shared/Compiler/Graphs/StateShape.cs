@@ -12,6 +12,19 @@ internal readonly unsafe struct Row(ulong* words, int length)
     public ReadOnlySpan<ulong> Span => new(Words, Length);
 
     public ulong[] ToArray() => Span.ToArray();
+
+    // Where lengths vary, the first words hold them, so a shorter row differs before it ends.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsAt(ulong* stored)
+    {
+        for (var i = 0; i < Length; i++)
+        {
+            if (stored[i] != Words[i])
+                return false;
+        }
+
+        return true;
+    }
 }
 
 /// <summary>

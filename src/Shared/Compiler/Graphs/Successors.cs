@@ -219,16 +219,9 @@ internal sealed unsafe class Successors(Action<long>? charge = null)
         Advance(1, target.Length);
     }
 
-    // Where lengths vary, the first words hold them, so a shorter target differs before it ends.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsAt(Mark place, LabelId label, Row target)
-    {
-        var isEqual = Labels[place.Count] == label;
-        for (var word = 0; isEqual && word < target.Length; word++)
-            isEqual = Targets[place.Words + word] == target.Words[word];
-
-        return isEqual;
-    }
+    private bool IsAt(Mark place, LabelId label, Row target) =>
+        Labels[place.Count] == label && target.IsAt(Targets + place.Words);
 
     // At most a quarter of it fills up.
     private Span<Slot> EmptyTable(int transitions)
