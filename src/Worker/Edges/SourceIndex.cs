@@ -19,13 +19,12 @@ internal sealed unsafe class SourceIndex
 {
     // Entries are numbered from 1.
     private const uint NoEntry = 0;
-    private const int FewestBucketBits = 4;
+    private const int FewestBuckets = 16;
 
     private readonly int _sharedBits;
     private readonly NativeList<Entry> _entries;
     private Arena _bucketMemory;
     private Arena _spareMemory;
-    private int _bucketBits;
     private NativeArray<uint> _buckets;
 
     public SourceIndex(Arena arena, int shards)
@@ -35,7 +34,7 @@ internal sealed unsafe class SourceIndex
         _spareMemory = arena.NewChild();
         _entries = new NativeList<Entry>(arena);
         _entries.Add(default);
-        MakeBuckets(FewestBucketBits);
+        MakeBuckets(FewestBuckets);
     }
 
     /// <summary>Null for a source that has not been added.</summary>
@@ -52,7 +51,7 @@ internal sealed unsafe class SourceIndex
 
         ShardLimit.Check(_entries.Count);
         if (_entries.Count > _buckets.Length)
-            MakeBuckets(_bucketBits + 1);
+            MakeBuckets(2 * _buckets.Length);
 
         _entries.Add(new Entry { Source = source });
         PutInBucket((uint)(_entries.Count - 1));
@@ -61,12 +60,11 @@ internal sealed unsafe class SourceIndex
 
     // The old ones stay until the budget has granted the new.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MakeBuckets(int bits)
+    private void MakeBuckets(long count)
     {
-        _buckets = _spareMemory.Allocate<uint>(1L << bits);
+        _buckets = _spareMemory.Allocate<uint>(count);
         _bucketMemory.Free();
         (_bucketMemory, _spareMemory) = (_spareMemory, _bucketMemory);
-        _bucketBits = bits;
         for (var entry = NoEntry + 1; entry < _entries.Count; entry++)
             PutInBucket(entry);
     }
@@ -93,7 +91,7 @@ internal sealed unsafe class SourceIndex
     private ref uint BucketOf(ulong source)
     {
         var place = source >> _sharedBits;
-        var lap = place >> _bucketBits;
+        var lap = place >> BitOperations.TrailingZeroCount(_buckets.Length);
         return ref _buckets[(long)(place + Mixing.Of(lap)) & (_buckets.Length - 1)];
     }
 
