@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using GlobalVars.Coordinator.Requests;
+using GlobalVars.Coordinator.Results;
 using GlobalVars.Protocol.Commands;
 using GlobalVars.Store.Events;
 
@@ -28,14 +29,26 @@ public sealed class DesignRecoveryTests
             var rounds = RoundsOfWork((await jobs.RunAsync(CheckOf(entry))).Commands);
             for (var part = 1; part < Parts; part++)
             {
-                var fatal = (rounds * part / Parts) + 1;
-                var request = CheckOf(entry) with { CheckpointEvery = 0.002 };
-
-                var (result, _) = await jobs.LoseTeamAsync(request, when: sent => RoundsOfWork(sent) == fatal);
+                var result = await RunWithDeathAsync(jobs, CheckOf(entry), rounds, part);
 
                 Assert.Equal(expected, result.Properties!.Select(prop => (prop.Name, prop.Holds)));
             }
         }
+    }
+
+    // The rounds of scouts go by time, so a job may end before the fatal one. Then it runs again, to die sooner.
+    private static async Task<JobResult> RunWithDeathAsync(WatchedJobs jobs, JobRequest request, int rounds, int part)
+    {
+        var fatal = (rounds * part / Parts) + 1;
+        var (run, hasDied) = await jobs.LoseTeamAsync(request with { CheckpointEvery = 0.002 }, when: sent =>
+            RoundsOfWork(sent) == fatal
+        );
+        if (hasDied)
+            return run.Result;
+
+        var fewerRounds = RoundsOfWork(run.Commands);
+        Assert.InRange(fewerRounds, 1, rounds - 1);
+        return await RunWithDeathAsync(jobs, request, fewerRounds, part);
     }
 
     // How many of the others there are depends on timing.

@@ -69,7 +69,7 @@ internal sealed class WatchedJobs : IAsyncDisposable
     }
 
     /// <summary>Runs a stored job, whose first team dies once, when its commands so far meet a condition.</summary>
-    public async Task<WatchedRun> LoseTeamAsync(JobRequest request, Func<List<Command>, bool> when)
+    public async Task<(WatchedRun Run, bool HasDied)> LoseTeamAsync(JobRequest request, Func<List<Command>, bool> when)
     {
         var (isDue, hasDied) = (false, false);
         bool NoteIfDue(List<Command> commands)
@@ -81,8 +81,7 @@ internal sealed class WatchedJobs : IAsyncDisposable
         Host.DiesInRound = team => team.Value == 0 && isDue && !Interlocked.Exchange(ref hasDied, true);
         using var job = PreparedJob.From(request, 2);
         var run = await RunAsync(job, await Host.Archive.CreateAsync(job), NoteIfDue);
-        Assert.True(hasDied, "The job has ended before its team was to die.");
-        return run;
+        return (run, hasDied);
     }
 
     public async ValueTask DisposeAsync()
