@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Archive;
@@ -9,9 +10,9 @@ namespace GlobalVars.Cli.Hosting;
 /// <summary>Follows a job that runs in another process.</summary>
 internal sealed class Follower(Streams streams, Outputs outputs, CancellationToken interrupt)
 {
-    // A short job is seen to end soon, and a long one is not asked about too often.
-    private const int FirstPauseMilliseconds = 20;
-    private const int PauseGrowthMilliseconds = 5;
+    // The end of a job is seen within a small part of its time, and a long one is not asked about too often.
+    private const int TimePerPause = 100;
+    private const int LeastPauseMilliseconds = 20;
     private const int MostPauseMilliseconds = 500;
 
     // Kept for another try at a download, which must not start a pipe again.
@@ -23,7 +24,7 @@ internal sealed class Follower(Streams streams, Outputs outputs, CancellationTok
 
         async Task<JobView> PollAsync()
         {
-            var pause = FirstPauseMilliseconds;
+            var followed = Stopwatch.StartNew();
             while (true)
             {
                 var view = await status();
@@ -31,8 +32,8 @@ internal sealed class Follower(Streams streams, Outputs outputs, CancellationTok
                     return view;
 
                 progress = view.Progress;
-                await Task.Delay(pause, interrupt);
-                pause = Math.Min(pause + PauseGrowthMilliseconds, MostPauseMilliseconds);
+                var pause = followed.ElapsedMilliseconds / TimePerPause;
+                await Task.Delay((int)Math.Clamp(pause, LeastPauseMilliseconds, MostPauseMilliseconds), interrupt);
             }
         }
 
