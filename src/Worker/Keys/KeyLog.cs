@@ -41,7 +41,7 @@ internal sealed unsafe class KeyLog
         if (needed <= _charged)
             return;
 
-        _arena.ChargeReserved(needed - _charged);
+        _arena.Charge(needed - _charged);
         _charged = needed;
     }
 

@@ -85,7 +85,7 @@ internal sealed unsafe class KeySet<TSlot> : KeySet
     public KeySet(Arena arena, KeySetSize size)
         : base(arena, size)
     {
-        arena.ChargeReserved(size.Bytes);
+        arena.Charge(size.Bytes);
         var isLarge = Pages.UsesHugePages(size.Bytes);
         _reservedBytes = isLarge ? MostGrowthInPlace * size.Bytes : size.Bytes;
         _buckets = isLarge
@@ -146,7 +146,7 @@ internal sealed unsafe class KeySet<TSlot> : KeySet
         if (!fits || larger.Buckets < LeastGrowthInPlace * Size.Buckets)
             return false;
 
-        Arena.ChargeReserved(larger.Bytes - Size.Bytes);
+        Arena.Charge(larger.Bytes - Size.Bytes);
         var (oldSize, oldAside, oldAsideMemory) = (Size, _aside, _asideMemory);
         (Size, _aside, _asideMemory) = (larger, null, Arena.NewChild());
         Move(oldSize, oldAside, to: this);

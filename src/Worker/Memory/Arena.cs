@@ -47,17 +47,17 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
         where T : unmanaged
     {
         var bytes = count * sizeof(T);
-        ChargeReserved(bytes);
+        Charge(bytes);
         return new NativeArray<T>((T*)Reserve(bytes), count);
     }
 
-    /// <summary>Like <see cref="Allocate"/>, but the caller uses <see cref="ChargeReserved"/> as it goes.</summary>
+    /// <summary>Like <see cref="Allocate"/>, but the caller charges for the bytes as it comes to use them.</summary>
     public byte* Reserve(long bytes)
     {
         Debug.Assert(bytes >= 0);
         var place = PlaceFor(bytes);
         if (scratch is not null && place != Place.Scratch)
-            Charge(bytes);
+            Count(bytes);
 
         var length = bytes + SpareBytes;
         var start = place == Place.Scratch ? scratch!.Take(length) : (byte*)Pages.Take(length);
@@ -73,18 +73,11 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
         return resource;
     }
 
-    /// <summary>Counts the bytes that have come into use of what was reserved, unless they were dealt with then.</summary>
-    public void ChargeReserved(long bytes)
-    {
-        if (scratch is null)
-            Charge(bytes);
-    }
-
-    /// <summary>Counts bytes against the budget until the arena is freed.</summary>
+    /// <summary>Counts bytes against the budget until the arena is freed, unless it has scratch files.</summary>
     public void Charge(long bytes)
     {
-        budget.Charge(bytes);
-        _charged += bytes;
+        if (scratch is null)
+            Count(bytes);
     }
 
     /// <summary>Frees a child and forgets it.</summary>
@@ -127,6 +120,12 @@ internal sealed unsafe class Arena(MemoryBudget budget, ScratchFiles? scratch = 
             return Place.Memory;
 
         return budget.Spare > 2 * bytes && scratch.TryStayInMemory(bytes) ? Place.ShareOfScratch : Place.Scratch;
+    }
+
+    private void Count(long bytes)
+    {
+        budget.Charge(bytes);
+        _charged += bytes;
     }
 
     private Arena Adopt(Arena child)

@@ -80,7 +80,7 @@ internal sealed unsafe class NativeLog(Arena arena, int entryBytes)
             AddSegment();
 
         var entries = Math.Min(_reserved - _charged, (BytesPerCharge / entryBytes) + 1);
-        arena.ChargeReserved(entries * entryBytes);
+        arena.Charge(entries * entryBytes);
         _charged += entries;
     }
 

@@ -19,7 +19,7 @@ internal sealed unsafe class Graph
         Space = space;
         States = new StateTable(arena, shared);
         Levels = new Levels(arena, States);
-        Successors = new Successors(arena.Charge);
+        Successors = new Successors(arena.NewChildInMemory().Charge);
     }
 
     public ShardId Self { get; }

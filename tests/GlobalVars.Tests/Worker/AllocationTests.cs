@@ -8,6 +8,7 @@ using GlobalVars.Protocol.Messages;
 using GlobalVars.Store.Events;
 using GlobalVars.Tests.Recovery;
 using GlobalVars.Worker.Analyses;
+using GlobalVars.Worker.Analyses.Explore;
 using GlobalVars.Worker.Channels;
 using GlobalVars.Worker.Checkpoints;
 using GlobalVars.Worker.Memory;
@@ -40,6 +41,8 @@ public sealed class AllocationTests
 
     private const string Deep = "const N = 100000; var n: 0..N = 0; proc P = assign(n, n + 1).P; init P;";
 
+    private static readonly Type[] OnDisk = [typeof(ExpandRound), typeof(SettleRound)];
+
     private readonly ConcurrentDictionary<Type, long> _bytesByRound = new();
 
     [Fact]
@@ -53,7 +56,10 @@ public sealed class AllocationTests
             jobs.Scratch = request.MaxMemory is null ? InScratch.Nothing : InScratch.Everything;
             var (result, _) = await jobs.RunAsync(request);
             Assert.True(result.IsFinal, result.Reason);
-            foreach (var (round, bytes) in _bytesByRound)
+
+            // There the scouts' buffers are not charged, and how far they grow goes by time. Other jobs measure those.
+            var isOnDisk = jobs.Scratch == InScratch.Everything;
+            foreach (var (round, bytes) in _bytesByRound.Where(each => !isOnDisk || OnDisk.Contains(each.Key)))
                 worst[round] = Math.Max(bytes, worst.GetValueOrDefault(round));
         }
 

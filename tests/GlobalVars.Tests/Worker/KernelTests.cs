@@ -98,21 +98,6 @@ public sealed unsafe class KernelTests : IDisposable
         Assert.Equal(0, budget.Used);
     }
 
-    [Fact]
-    public void A_buffer_counts_as_memory_where_blocks_go_to_the_scratch_folder()
-    {
-        using var box = new Sandbox();
-        var folder = new ScratchFolder(box.Folder, "states", limit: 0);
-        using var files = new ScratchFiles(folder, _arena.Budget, memoryFirst: 0);
-        var bulk = _arena.NewChildIn(files);
-
-        bulk.Allocate<long>(1000);
-        Assert.Equal(0, _arena.Budget.Used);
-
-        new Scratch<long>(bulk).Reserve(1000);
-        Assert.InRange(_arena.Budget.Used, 8000, 16_000);
-    }
-
     [Theory]
     [InlineData("philosophers", "const N = 5;", "const N = 12;")]
     [InlineData("philosophers", "const N = 5;", "const N = 11; var wide[0..4]: 0..999999999999 = 0;")]

@@ -54,7 +54,7 @@ internal sealed unsafe class KeysOnDisk : KeyStore
         // Another job may have taken memory since the shares were worked out.
         var bytes = Math.Min(spill.KeyBytes, arena.Budget.Spare / 4 * 3);
         var pages = (int)Math.Clamp(bytes * ShareForBuffers / (Buffers * PageBytes), 1, MostBufferPages);
-        arena.Charge(Buffers * pages * PageBytes);
+        arena.NewChildInMemory().Charge(Buffers * pages * PageBytes);
 
         _folder = folder;
         PageBuffer[] NewBuffers(int count) => [.. Enumerable.Range(0, count).Select(_ => new PageBuffer(pages))];
