@@ -41,7 +41,18 @@ internal sealed class JobMender(JobArchive archive, JobClaim claim, Action<strin
             return null;
 
         var sources = await archive.SourcesAsync(definition.Id, claim.History);
-        return origin.Request with { Inputs = [.. sources.Files.Select(file => file.AsInput())] };
+        if (sources.Files.Count < origin.Request.Inputs!.Count)
+        {
+            throw new ModelException(
+                "the gvc that began this job may have compiled its model wrongly, and it cannot start again "
+                    + "without its .aut file; run it anew"
+            );
+        }
+
+        return origin.Request with
+        {
+            Inputs = [.. sources.Files.Select(file => file.AsInput())],
+        };
     }
 
     // Only the event makes the new program count. A job that stops before it is simply mended again.

@@ -46,6 +46,19 @@ public sealed class DataEncodingTests
         );
     }
 
+    [Fact]
+    public async Task One_text_has_the_graph_of_the_SOS_for_values_of_different_ranges()
+    {
+        var withValues = 0;
+        foreach (var dice in Dice.Cases(400))
+        {
+            var text = new RandomRanges(dice).Text();
+            await CheckAsync(dice, text, (bound, expected) => withValues += CompareAll(dice, bound, expected) ? 1 : 0);
+        }
+
+        Assert.InRange(withValues, 100, int.MaxValue);
+    }
+
     // States are equal if their terms are, however their parameters are kept.
     // So an operator or a kind that some back end has overlooked fails one of the other tests here.
     [Fact]

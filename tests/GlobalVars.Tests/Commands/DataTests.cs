@@ -62,6 +62,39 @@ public sealed class DataTests : IDisposable
         Assert.Equal(0, (await _box.JsonAsync("explore", model)).Exits(code)["transitions"]);
     }
 
+    [Theory]
+    [InlineData("let v = n + 1 in v + 1", 602)]
+    [InlineData("size({k for k in 0..n})", 601)]
+    [InlineData("if(exists k: 0..n . [k] = [300], 500, 1)", 500)]
+    public async Task One_expression_is_right_for_parameters_of_two_ranges(string expression, int largest)
+    {
+        var model = _box.Model(
+            $"""
+            var x: 0..9999 = 0;
+            act a(0..999);
+            proc C(i: 0..600) = (i < 600) -> tau.C(i + 1) + (i < 4) -> tau.P(i) + (i = 600) -> tau.Q(i);
+            proc P(n: 0..3) = a(n).assign(x, {expression});
+            proc Q(n: 0..999) = a(n).assign(x, {expression});
+            init C(0);
+            """
+        );
+
+        (await _box.RunAsync("check", model, "--formula", $"<true*> x = {largest}")).Exits(0);
+    }
+
+    [Theory]
+    [InlineData("p = x", "(j > 0) -> Q(j)")]
+    [InlineData("(let v = p + 0 in 10 div v) > 3", "(j > 0) -> Q(j)")]
+    [InlineData("p = x", "sum k: 0..9999 . (k in {0, 1} && j > k) -> Q(j)")]
+    public async Task An_argument_is_not_looked_at_before_the_guard_of_its_call(string guard, string call)
+    {
+        var model = _box.Model(
+            $"var x: 0..5 = 0, y: 0..5 = 0; act a; proc Q(p: 1..5) = ({guard}) -> a; init let j = y in {call};"
+        );
+
+        Assert.Equal(1, (await _box.JsonAsync("explore", model)).Exits(0)["deadlocks"]);
+    }
+
     [Fact]
     public async Task A_constant_of_any_type_can_be_replaced()
     {

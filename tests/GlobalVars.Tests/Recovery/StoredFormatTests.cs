@@ -80,12 +80,18 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     [Theory]
-    [InlineData("split-classes", 0, "\"states\":104,")]
-    [InlineData("folded-read", 1, "\"holds\":false")]
-    [InlineData("alike-accesses", 1, "\"holds\":false")]
-    public async Task A_job_that_a_mended_fault_makes_unsound_starts_again(string job, int code, string findings)
+    [InlineData("program-4-faults", "split-classes", 0, "\"states\":104,")]
+    [InlineData("program-4-faults", "folded-read", 1, "\"holds\":false")]
+    [InlineData("program-4-faults", "alike-accesses", 1, "\"holds\":false")]
+    [InlineData("program-4-ranges", "narrow-name", 1, "\"holds\":false")]
+    public async Task A_job_that_a_mended_fault_makes_unsound_starts_again(
+        string fixture,
+        string job,
+        int code,
+        string findings
+    )
     {
-        Unpack("program-4-faults");
+        Unpack(fixture);
 
         var result = await _box.JsonAsync("resume", job, "--max-states", "1e6");
 
@@ -94,19 +100,27 @@ public sealed class StoredFormatTests : IDisposable
     }
 
     [Theory]
-    [InlineData("any-cell", "might not keep the verdict of 'twice'")]
-    [InlineData("loop-order", "some orders of the loop")]
-    public async Task A_job_that_would_be_refused_now_gets_that_refusal(string job, string message)
+    [InlineData("program-4-faults", "any-cell", "might not keep the verdict of 'twice'")]
+    [InlineData("program-4-faults", "loop-order", "some orders of the loop")]
+    [InlineData("program-4-ranges", "beside-aut", "cannot start again without its .aut file")]
+    public async Task A_job_that_can_neither_go_on_nor_start_again_says_why(string fixture, string job, string message)
     {
-        Unpack("program-4-faults");
+        Unpack(fixture);
         (await _box.RunAsync("resume", job, "--max-states", "1e6")).Exits(2).Says(message);
     }
 
-    [Fact]
-    public async Task A_job_beside_them_that_has_none_of_the_faults_goes_on()
+    [Theory]
+    [InlineData("program-4-faults", "sound", 0, "\"holds\":true")]
+    [InlineData("program-4-ranges", "same-ranges", 1, "\"holds\":false")]
+    public async Task A_job_beside_them_that_has_none_of_the_faults_goes_on(
+        string fixture,
+        string job,
+        int code,
+        string findings
+    )
     {
-        Unpack("program-4-faults");
-        await ResumeAsync("sound", 0, "\"holds\":true");
+        Unpack(fixture);
+        await ResumeAsync(job, code, findings);
     }
 
     [Fact]

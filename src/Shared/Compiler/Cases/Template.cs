@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 
@@ -103,8 +104,16 @@ internal sealed class Template
 
     public bool HasRoomFor(Expr[] values) => Kept.Zip(values).All(pair => pair.First.Encloses(pair.Second));
 
+    /// <summary>
+    /// Whether it has room for them, or can be given that. A name that is bound within a hole has its type from the
+    /// values that are kept now, so those must stay as narrow as they are.
+    /// </summary>
+    public bool CanHaveRoomFor(Expr[] values) =>
+        HasRoomFor(values) || !_holes.Any(hole => hole.Descendants().Any(e => e.IsBinder));
+
     public Template WithRoomFor(Expr[] values)
     {
+        Debug.Assert(CanHaveRoomFor(values));
         Domain[] wider = [.. Kept.Zip(values, (domain, value) => Domain.Hull(domain, value.Domain))];
         Expr? Widen(Expr e)
         {
@@ -124,7 +133,7 @@ internal sealed class Template
     }
 
     /// <summary>
-    /// A template for the instances of this one and a term that does not match: it keeps the holes themselves.
+    /// A template for the instances of this one and a term that it cannot take in: it keeps the holes themselves.
     /// </summary>
     public Template Including(List<Expr> holes)
     {

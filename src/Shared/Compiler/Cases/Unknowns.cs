@@ -27,13 +27,33 @@ internal static class Unknowns
             : null
         );
 
-    /// <summary>As <see cref="Spelled"/>, and with each parameter replaced by its argument.</summary>
+    /// <summary>
+    /// As <see cref="Spelled"/>, and with each parameter replaced by its argument. But a binder stays as it is if its
+    /// name may have a narrower type than those arguments would give it.
+    /// </summary>
     public static Expr Resolved(Expr e) =>
         e.Replace(part =>
             part.Op is Op.Derived or Op.Argument ? Resolved(part.Operands[0])
-            : part.HasUnknowns ? null
-            : part
+            : !part.HasUnknowns || (part.IsBinder && RangeTests(part).Any()) ? part
+            : null
         );
+
+    /// <summary>
+    /// An unknown cannot fail where it stands, but perhaps only thanks to a test before it. This says whether an
+    /// expression needs no such test, other than its <see cref="RangeTests"/>.
+    /// </summary>
+    public static bool IsSafeInRange(Expr e) =>
+        e.Op == Op.Succeeds || (e.HasUnknowns ? !e.CanFailItself && e.Operands.All(IsSafeInRange) : !e.CanFault);
+
+    /// <summary>
+    /// That the arguments in an expression are of their parameters' types, innermost first. Where it stands, earlier
+    /// tests have made sure of that.
+    /// </summary>
+    public static IEnumerable<Expr> RangeTests(Expr e) =>
+        (e.HasUnknowns ? e.Descendants() : [])
+            .Where(part => part.Op == Op.Argument && !part.Domain.Encloses(part.Operands[0]))
+            .Reverse()
+            .Select(argument => Within(argument.Domain, argument.Operands[0]));
 
     /// <summary>The unknowns that a <see cref="Spelled"/> expression is made of.</summary>
     public static IEnumerable<Expr> In(Expr e) =>

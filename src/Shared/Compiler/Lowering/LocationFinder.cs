@@ -127,7 +127,7 @@ internal sealed class LocationFinder
         if (!_templates.TryGetValue(shape, out var known))
             known = _templates[shape] = Template.Of(_component, shape, holes);
 
-        var template = known.Match(holes) is null ? known.Including(holes) : known;
+        var template = known.Match(holes) is { } given && known.CanHaveRoomFor(given) ? known : known.Including(holes);
         var values = template.Match(holes)!;
         if (!template.HasRoomFor(values))
             template = template.WithRoomFor(values);

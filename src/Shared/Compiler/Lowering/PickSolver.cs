@@ -61,9 +61,6 @@ internal sealed class PickSolver
         return step;
     }
 
-    // An unknown cannot fail where it stands, but perhaps only thanks to a test before it.
-    private static bool IsSafeAnywhere(Expr e) => !Unknowns.Resolved(e).CanFault;
-
     private bool NeedsOpen(Expr e) =>
         e.HasUnknowns && e.Descendants().Any(part => part.Op == Op.Chosen && _open.Contains(part));
 
@@ -78,7 +75,7 @@ internal sealed class PickSolver
         if (premise.Kind == PremiseKind.Test && TryFix(value))
             return;
 
-        var isSafe = IsSafeAnywhere(value);
+        var isSafe = Unknowns.IsSafeInRange(value);
         if (NeedsOpen(value) && isSafe && premise.Kind == PremiseKind.Test)
         {
             _waiting.Add(premise);
@@ -87,6 +84,15 @@ internal sealed class PickSolver
 
         if (NeedsOpen(value) || (!isSafe && _waiting.Count > 0))
             LoopOverOpen();
+
+        Overtake(premise);
+    }
+
+    // The tests that wait may be what keeps its arguments within their types. If one is not, the step is not taken.
+    private void Overtake(Premise premise)
+    {
+        if (_waiting.Count > 0)
+            _done.AddRange(Unknowns.RangeTests(premise.Value!).Distinct().SelectMany(Premise.Tests));
 
         _done.Add(premise);
     }
@@ -97,7 +103,7 @@ internal sealed class PickSolver
             return false;
 
         var (name, value) = NeedsOpen(left) ? (left.Unwidened, right) : (right.Unwidened, left);
-        if (!_open.Contains(name) || NeedsOpen(value) || (_waiting.Count > 0 && !IsSafeAnywhere(value)))
+        if (!_open.Contains(name) || NeedsOpen(value) || (_waiting.Count > 0 && !Unknowns.IsSafeInRange(value)))
             return false;
 
         _open.Remove(name);
@@ -144,7 +150,7 @@ internal sealed class PickSolver
     // The name gets what another is given, if its domain has that.
     private void Give(Expr name, Premise other)
     {
-        _done.Add(other);
+        Overtake(other);
         _done.AddRange(Premise.Tests(Unknowns.Within(name.Domain, other.Name!)));
         _done.Add(Premise.Let(name, Unknowns.Fitted(name.Domain, other.Name!)));
     }

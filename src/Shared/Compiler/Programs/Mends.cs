@@ -7,22 +7,23 @@ using GlobalVars.Compiler.TermStorage;
 namespace GlobalVars.Compiler.Programs;
 
 /// <summary>
-/// Programs before <see cref="ProgramVersion.Mended"/> can hold faults that make their verdicts or their counts wrong.
+/// The programs of earlier versions can hold faults that make their verdicts or their counts wrong.
 /// This finds the few that do, whose jobs must start again. All others go on as they were.
 /// </summary>
 internal static class Mends
 {
     /// <summary>Whether it must be compiled again to know if it has a fault.</summary>
-    public static bool MayConcern(JobProgram stored) =>
-        stored.Version < ProgramVersion.Mended
-        && (
-            stored.Graph is SymmetryReduction or PartialOrderReduction || stored.Equations?.ClaimDetail > Blocking.None
-        );
+    public static bool MayConcern(JobProgram stored) => MayHaveEarlyFault(stored) || HasNarrowNames(stored);
 
     /// <summary>Why its states cannot be used. Null if they can. It needs a deep stack.</summary>
     /// <param name="fresh">The same job, compiled now.</param>
     public static string? FaultIn(JobProgram stored, JobProgram fresh)
     {
+        if (HasNarrowNames(stored) && !HasNarrowNames(fresh))
+            return "a bound name could have too narrow a type";
+        if (!MayHaveEarlyFault(stored))
+            return null;
+
         var input = stored.Models.First();
         if (stored.Find<SymmetryReduction>() is not null && HasSplitClasses(input))
             return "--symmetry did not give each class one representative";
@@ -32,6 +33,41 @@ internal static class Mends
             return "justness could overlook a read";
 
         return null;
+    }
+
+    private static bool MayHaveEarlyFault(JobProgram stored) =>
+        stored.Version < ProgramVersion.Mended
+        && (
+            stored.Graph is SymmetryReduction or PartialOrderReduction || stored.Equations?.ClaimDetail > Blocking.None
+        );
+
+    // A control location got wider values than those for which the names within its holes had been typed.
+    private static bool HasNarrowNames(JobProgram program) =>
+        program
+            .Models.OfType<PackedModel>()
+            .SelectMany(model => model.Components)
+            .SelectMany(component => component.States)
+            .Where(state => state.HasUnknowns)
+            .SelectMany(state => state.Descendants())
+            .SelectMany(term => term.Data)
+            .SelectMany(e => e.Descendants())
+            .Any(e => e.IsBinder && HasNarrowName(e));
+
+    private static bool HasNarrowName(Expr binder)
+    {
+        var bound = binder.Op == Op.Let ? binder.Operands[0].Domain : binder.Extent.Hull;
+        var open = new Stack<Expr>([binder.Operands[^1]]);
+        while (open.TryPop(out var e))
+        {
+            if (e.Op == Op.Local && e.Slot == binder.Slot && !e.Domain.Encloses(bound))
+                return true;
+
+            // What is closed may use the same slot for a name of its own.
+            foreach (var operand in e.Operands.Where(operand => operand.IsOpen))
+                open.Push(operand);
+        }
+
+        return false;
     }
 
     private static bool HasSplitClasses(LoweredModel input)

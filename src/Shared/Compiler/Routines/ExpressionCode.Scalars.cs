@@ -25,8 +25,9 @@ internal sealed partial class ExpressionCode
     }
 
     private static bool IsBranchFree(Expr junction) =>
-        junction.Size <= BranchFreeSize
-        && junction.Operands.Skip(1).All(operand => !Unknowns.Resolved(operand).CanFault);
+        junction.Size <= BranchFreeSize && junction.Operands.Skip(1).All(NeedsNoTestBefore);
+
+    private static bool NeedsNoTestBefore(Expr e) => Unknowns.IsSafeInRange(e) && !Unknowns.RangeTests(e).Any();
 
     private Node Calculated(Expr e) =>
         e.Op switch
