@@ -59,6 +59,22 @@ public sealed class DataEncodingTests
         Assert.InRange(withValues, 100, int.MaxValue);
     }
 
+    [Fact]
+    public void A_name_is_not_taken_for_an_outer_one_with_the_same_slot()
+    {
+        var bound = Lts.Bind(
+            """
+            act a(0..999), b(0..999999999);
+            proc P(n: 0..999) = let c = sum(i for i in 0..n mod 3) in a(n).b(sum(c for j in 0..n)).P((n + 1) mod 1000);
+            init P(0);
+            """
+        );
+
+        var program = Assert.IsType<PackedModel>(DeepStack.Run(() => Lowerer.Lower(bound.Model, bound.Init)));
+
+        Assert.False(Mends.MayConcern(new JobProgram(new ModelSource(program))));
+    }
+
     // States are equal if their terms are, however their parameters are kept.
     // So an operator or a kind that some back end has overlooked fails one of the other tests here.
     [Fact]
@@ -200,6 +216,7 @@ public sealed class DataEncodingTests
     {
         var bytes = new JobProgram(new ModelSource(program)).ToBytes();
         var read = ProgramFormat.FromBytes(bytes);
+        Assert.False(Mends.MayConcern(read), "A new program looks like one with a fault.");
         Assert.Equal(bytes, read.ToBytes());
         return read.Models.Single();
     }

@@ -96,6 +96,36 @@ public sealed class DataTests : IDisposable
     }
 
     [Fact]
+    public async Task An_argument_that_can_fail_waits_for_the_guard_within_a_sum()
+    {
+        var model = _box.Model(
+            """
+            var y: 0..5 = 0, z: 0..99 = 0;
+            act a(0..999999);
+            proc Q(p: 0..5) = (sum(10 div (i + p) for i in 0..1) > 3) -> a(0);
+            init let j = y in let m = z in sum k: 0..999999 . (m < 5 && k in {0, 1} && j > k) -> (a(k) + Q(m div j));
+            """
+        );
+
+        Assert.Equal(1, (await _box.JsonAsync("explore", model)).Exits(0)["deadlocks"]);
+    }
+
+    [Fact]
+    public async Task A_guard_fixes_a_sum_past_an_index_that_only_its_argument_makes_safe()
+    {
+        var model = _box.Model(
+            """
+            var x: 0..999999999 = 7, y: 0..3 = 0, up[0..3]: Bool = true;
+            act a(0..999999999);
+            proc Q(p: 0..9) = sum k: 0..999999999 . (k > 3 && up[p] && k = x) -> a(k);
+            init let j = y in Q(j);
+            """
+        );
+
+        Assert.Equal(1, (await _box.JsonAsync("explore", model)).Exits(0)["transitions"]);
+    }
+
+    [Fact]
     public async Task A_constant_of_any_type_can_be_replaced()
     {
         var model = _box.Model(Post + "init get(head(box), seen);");

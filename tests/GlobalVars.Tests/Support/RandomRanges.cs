@@ -35,7 +35,8 @@ internal sealed class RandomRanges(Dice dice)
         var (low, high) = range;
         var isWithin = $"{low} <= j && j <= {high}";
         var rest = dice.Pick("", "", " && k in s", " && k = x");
-        var call = dice.Pick($"{process}(j)", $"{process}(j)", $"b.{process}(j)");
+        var argument = dice.Pick("j", "j", "j", "j * j div j");
+        var call = $"{(dice.OneIn(3) ? "b." : "")}{process}({argument})";
         return dice.Pick(
             $"(sum j: {low}..{high} . b.{process}(j))",
             $"(sum j: {low}..{high} . b.{process}(j))",

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GlobalVars.Calculus.Terms;
 using GlobalVars.Calculus.Values;
 
@@ -81,6 +80,9 @@ internal sealed class Template
         return new Template(component, shape, [.. holes.Select(Abstract)], kept.Domains);
     }
 
+    /// <summary>Whether some name in it is bound to values that its type does not have.</summary>
+    public static bool HasNarrowName(Expr e) => e.Descendants().Any(part => part.IsBinder && BindsNarrowName(part));
+
     /// <summary>The values to keep for a term of this shape. Null if it is not of this form.</summary>
     public Expr[]? Match(List<Expr> holes)
     {
@@ -102,18 +104,17 @@ internal sealed class Template
             : null;
     }
 
-    public bool HasRoomFor(Expr[] values) => Kept.Zip(values).All(pair => pair.First.Encloses(pair.Second));
-
     /// <summary>
-    /// Whether it has room for them, or can be given that. A name that is bound within a hole has its type from the
-    /// values that are kept now, so those must stay as narrow as they are.
+    /// This template, with room for the values of a term if it lacks that. Null if the term does not match, or if a name
+    /// that is bound within a hole has too narrow a type for them.
     /// </summary>
-    public bool CanHaveRoomFor(Expr[] values) =>
-        HasRoomFor(values) || !_holes.Any(hole => hole.Descendants().Any(e => e.IsBinder));
-
-    public Template WithRoomFor(Expr[] values)
+    public Template? WithRoomFor(List<Expr> holes)
     {
-        Debug.Assert(CanHaveRoomFor(values));
+        if (Match(holes) is not { } values)
+            return null;
+        if (Kept.Zip(values).All(pair => pair.First.Encloses(pair.Second)))
+            return this;
+
         Domain[] wider = [.. Kept.Zip(values, (domain, value) => Domain.Hull(domain, value.Domain))];
         Expr? Widen(Expr e)
         {
@@ -124,12 +125,8 @@ internal sealed class Template
             return Unknowns.Kept(_component, place, wider[place]);
         }
 
-        return new Template(
-            _component,
-            Shape,
-            Array.ConvertAll(_holes, hole => Unknowns.Derive(Unknowns.Spelled(hole).Replace(Widen))),
-            wider
-        );
+        var widened = Array.ConvertAll(_holes, hole => Unknowns.Derive(Unknowns.Spelled(hole).Replace(Widen)));
+        return Array.Exists(widened, HasNarrowName) ? null : new Template(_component, Shape, widened, wider);
     }
 
     /// <summary>
@@ -175,6 +172,23 @@ internal sealed class Template
         }
 
         return revealed;
+    }
+
+    private static bool BindsNarrowName(Expr binder)
+    {
+        var bound = binder.Op == Op.Let ? binder.Operands[0].Domain : binder.Extent.Hull;
+        var pending = new Stack<Expr>([binder.Operands[^1]]);
+        while (pending.TryPop(out var e))
+        {
+            if (e.Op == Op.Local && e.Slot == binder.Slot && !e.Domain.Encloses(bound))
+                return true;
+
+            // What is closed may use the same slot for a name of its own.
+            if (e.IsOpen)
+                Array.ForEach(e.Operands, pending.Push);
+        }
+
+        return false;
     }
 
     private static bool IsFactor(Expr e) => e.IsConstant && e.Value != 0;

@@ -31,29 +31,27 @@ internal static class Unknowns
     /// As <see cref="Spelled"/>, and with each parameter replaced by its argument. But a binder stays as it is if its
     /// name may have a narrower type than those arguments would give it.
     /// </summary>
-    public static Expr Resolved(Expr e) =>
-        e.Replace(part =>
-            part.Op is Op.Derived or Op.Argument ? Resolved(part.Operands[0])
-            : !part.HasUnknowns || (part.IsBinder && RangeTests(part).Any()) ? part
-            : null
-        );
+    public static Expr Resolved(Expr e) => Unwrapped(e, stays: part => part.IsBinder && RangeTests(part).Any());
 
     /// <summary>
     /// An unknown cannot fail where it stands, but perhaps only thanks to a test before it. This says whether an
     /// expression needs no such test, other than its <see cref="RangeTests"/>.
     /// </summary>
-    public static bool IsSafeInRange(Expr e) =>
-        e.Op == Op.Succeeds || (e.HasUnknowns ? !e.CanFailItself && e.Operands.All(IsSafeInRange) : !e.CanFault);
+    public static bool IsSafeInRange(Expr e) => !Unwrapped(e, stays: _ => false).CanFault;
 
     /// <summary>
     /// That the arguments in an expression are of their parameters' types, innermost first. Where it stands, earlier
-    /// tests have made sure of that.
+    /// tests have made sure of that. Those whose errors it catches need none.
     /// </summary>
-    public static IEnumerable<Expr> RangeTests(Expr e) =>
-        (e.HasUnknowns ? e.Descendants() : [])
-            .Where(part => part.Op == Op.Argument && !part.Domain.Encloses(part.Operands[0]))
-            .Reverse()
-            .Select(argument => Within(argument.Domain, argument.Operands[0]));
+    public static IEnumerable<Expr> RangeTests(Expr e)
+    {
+        if (!e.HasUnknowns || e.Op == Op.Succeeds)
+            return [];
+
+        var inner = e.Operands.SelectMany(RangeTests);
+        var narrows = e.Op == Op.Argument && !e.Domain.Encloses(e.Operands[0]);
+        return narrows ? inner.Append(Within(e.Domain, e.Operands[0])) : inner;
+    }
 
     /// <summary>The unknowns that a <see cref="Spelled"/> expression is made of.</summary>
     public static IEnumerable<Expr> In(Expr e) =>
@@ -81,4 +79,11 @@ internal static class Unknowns
         var converted = value.Sort == domain.Sort ? value : new Expr(Op.Convert, domain.Sort, 0, [value], value.At);
         return Expr.Fit(domain, converted, "a name");
     }
+
+    private static Expr Unwrapped(Expr e, Predicate<Expr> stays) =>
+        e.Replace(part =>
+            part.Op is Op.Derived or Op.Argument ? Unwrapped(part.Operands[0], stays)
+            : !part.HasUnknowns || stays(part) ? part
+            : null
+        );
 }

@@ -127,10 +127,8 @@ internal sealed class LocationFinder
         if (!_templates.TryGetValue(shape, out var known))
             known = _templates[shape] = Template.Of(_component, shape, holes);
 
-        var template = known.Match(holes) is { } given && known.CanHaveRoomFor(given) ? known : known.Including(holes);
+        var template = known.WithRoomFor(holes) ?? known.Including(holes).WithRoomFor(holes)!;
         var values = template.Match(holes)!;
-        if (!template.HasRoomFor(values))
-            template = template.WithRoomFor(values);
         if (template.Kept.Sum(domain => domain.Bits) > Limits.ValueBits)
             throw new TooManyCasesException(term.At);
 

@@ -1,4 +1,5 @@
 using GlobalVars.Calculus.Terms;
+using GlobalVars.Compiler.Cases;
 using GlobalVars.Compiler.Lowering;
 using GlobalVars.Compiler.PartialOrder;
 using GlobalVars.Compiler.Symmetry;
@@ -50,25 +51,7 @@ internal static class Mends
             .Where(state => state.HasUnknowns)
             .SelectMany(state => state.Descendants())
             .SelectMany(term => term.Data)
-            .SelectMany(e => e.Descendants())
-            .Any(e => e.IsBinder && HasNarrowName(e));
-
-    private static bool HasNarrowName(Expr binder)
-    {
-        var bound = binder.Op == Op.Let ? binder.Operands[0].Domain : binder.Extent.Hull;
-        var open = new Stack<Expr>([binder.Operands[^1]]);
-        while (open.TryPop(out var e))
-        {
-            if (e.Op == Op.Local && e.Slot == binder.Slot && !e.Domain.Encloses(bound))
-                return true;
-
-            // What is closed may use the same slot for a name of its own.
-            foreach (var operand in e.Operands.Where(operand => operand.IsOpen))
-                open.Push(operand);
-        }
-
-        return false;
-    }
+            .Any(Template.HasNarrowName);
 
     private static bool HasSplitClasses(LoweredModel input)
     {
