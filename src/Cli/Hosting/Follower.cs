@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using GlobalVars.Calculus;
 using GlobalVars.Cli.Terminal;
 using GlobalVars.Coordinator.Archive;
@@ -10,9 +9,9 @@ namespace GlobalVars.Cli.Hosting;
 /// <summary>Follows a job that runs in another process.</summary>
 internal sealed class Follower(Streams streams, Outputs outputs, CancellationToken interrupt)
 {
-    // The end of a job is seen within a small part of its time, and a long one is not asked about too often.
-    private const int TimePerPause = 100;
-    private const int LeastPauseMilliseconds = 20;
+    // A short job is seen to end soon, and a long one is not asked about too often.
+    private const int FirstPauseMilliseconds = 20;
+    private const int PauseGrowthMilliseconds = 5;
     private const int MostPauseMilliseconds = 500;
 
     // Kept for another try at a download, which must not start a pipe again.
@@ -24,7 +23,7 @@ internal sealed class Follower(Streams streams, Outputs outputs, CancellationTok
 
         async Task<JobView> PollAsync()
         {
-            var followed = Stopwatch.StartNew();
+            var pause = FirstPauseMilliseconds;
             while (true)
             {
                 var view = await status();
@@ -32,8 +31,8 @@ internal sealed class Follower(Streams streams, Outputs outputs, CancellationTok
                     return view;
 
                 progress = view.Progress;
-                var pause = followed.ElapsedMilliseconds / TimePerPause;
-                await Task.Delay((int)Math.Clamp(pause, LeastPauseMilliseconds, MostPauseMilliseconds), interrupt);
+                await Task.Delay(pause, interrupt);
+                pause = Math.Min(pause + PauseGrowthMilliseconds, MostPauseMilliseconds);
             }
         }
 
